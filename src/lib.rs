@@ -1,13 +1,17 @@
 //! Turns a rough SVG sketch into a finished, fully named metro map.
 #![allow(dead_code)]
 
+#[doc(hidden)]
+pub mod cli;
 mod diagnostic;
 mod network;
 mod plan;
 mod report;
 mod solver;
 pub mod templates;
+mod watch;
 
 pub use diagnostic::Diagnostic;
 pub use report::{Report, ReportedLayer, ReportedLine, ReportedStation, ReportedTrack, Timings};
 pub use solver::{Options, Solved, Solver};
+pub use watch::{FileError, History, Position};

@@ -1,0 +1,94 @@
+//! What `watch`, `solve` and `check` have in common: their options, and where results go.
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueHint;
+
+use super::{Failure, terminal};
+use crate::watch::{FileError, History, disk};
+use crate::{Options, Report};
+
+#[derive(clap::Args)]
+pub(super) struct Common {
+    /// Set a map-wide option for this run, such as layout=orthogonal; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    set: Vec<(String, String)>,
+    /// Write the stations, tracks, warnings and timings to a JSON file
+    #[arg(long, value_name = "R.json", value_hint = ValueHint::FilePath)]
+    pub(super) report: Option<PathBuf>,
+    /// Refuse a drawing that has warnings
+    #[arg(long)]
+    strict: bool,
+}
+
+impl Common {
+    pub(super) fn options(&self, file: &Path) -> Options {
+        Options { set: self.set.clone(), ..options_for(file) }
+    }
+
+    /// Fails if warnings are not allowed and there are some.
+    pub(super) fn judge(&self, file: &Path, report: &Report) -> Result<(), Failure> {
+        if !self.strict || report.warnings.is_empty() {
+            return Ok(());
+        }
+        let warnings = terminal::count(report.warnings.len(), "warning");
+        Err(Failure::refused(format!(
+            "{}: left as it was: {warnings} under --strict",
+            file.display()
+        )))
+    }
+}
+
+/// The options that follow from where a drawing is.
+pub(super) fn options_for(file: &Path) -> Options {
+    Options { folder: Some(disk::folder_of(file).to_owned()), ..Options::default() }
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = (text.split_once('=').filter(|(key, _)| !key.trim().is_empty()))
+        .ok_or("write it as KEY=VALUE, such as layout=orthogonal")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}
+
+pub(super) fn same_file(a: &Path, b: &Path) -> bool {
+    disk::resolve(a) == disk::resolve(b) || same_file::is_same_file(a, b).unwrap_or(false)
+}
+
+/// Stops a slip on the command line from putting a report or a picture in a drawing's place.
+pub(super) fn keep_apart(drawing: &Path, flag: &str, other: Option<&Path>) -> Result<(), Failure> {
+    match other.filter(|other| other.is_file() && same_file(drawing, other)) {
+        Some(other) => Err(Failure::usage(format!("{flag} would overwrite {}", other.display()))
+            .hint(format!("give {flag} a file of its own"))),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn write_report(path: Option<&Path>, report: &Report) -> Result<(), Failure> {
+    let Some(path) = path else { return Ok(()) };
+    let json = serde_json::to_string(report).map_err(|e| Failure::refused(e.to_string()))?;
+    Ok(disk::write(path, (json + "\n").as_bytes())?)
+}
+
+/// Writes a drawing to `path`. One that is there already goes into the history.
+pub(super) fn write_drawing(path: &Path, svg: &[u8]) -> Result<(), FileError> {
+    if !path.is_file() {
+        return disk::write(path, svg);
+    }
+    match disk::read(path)? {
+        old if old == svg => Ok(()),
+        old => History::beside(path).replace(&old, svg),
+    }
+}
+
+/// Puts a solved drawing in `out`, or else back in `file`, and says in a few words what it did.
+pub(super) fn deliver(
+    file: &Path,
+    out: Option<&Path>,
+    (old, new): (&[u8], &[u8]),
+) -> Result<String, FileError> {
+    match out.filter(|out| !(out.is_file() && same_file(file, out))) {
+        Some(out) => write_drawing(out, new).map(|()| format!("solved into {}", out.display())),
+        None if old == new => Ok("up to date".to_owned()),
+        None => History::beside(file).replace(old, new).map(|()| "solved".to_owned()),
+    }
+}

@@ -1,0 +1,90 @@
+//! The command line: one file a command.
+
+mod check;
+mod failure;
+mod job;
+mod new;
+mod progress;
+mod solve;
+mod terminal;
+mod undo;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use failure::Failure;
+
+const EXAMPLES: &str = "\
+Examples:
+  metroink watch --new my-map.svg    start from an example city, and redraw it on every save
+  metroink solve my-map.svg --set layout=orthogonal -o square.svg
+  metroink import feed.zip -o city.svg
+
+Exit codes: 0 done, with or without warnings; 1 refused, nothing written; 2 bad usage.";
+
+/// Turns a rough SVG sketch into a finished, fully named metro map, in the same file.
+#[derive(Parser)]
+#[command(name = "metroink", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve now, and again on every save
+    Watch(watch::Args),
+    /// Solve once
+    Solve(solve::Args),
+    /// Say what is read in a drawing and what is wrong, and leave it alone
+    Check(check::Args),
+    /// Start a drawing from a template
+    New(new::Args),
+    /// Put back the version before the present one
+    Undo(undo::Args),
+    /// Take back an undo
+    Redo(undo::Args),
+    /// Print the script that completes metroink's commands in a shell
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the command that the process was started with.
+pub fn run() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Watch(args) => watch::run(args),
+        Command::Solve(args) => solve::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::New(args) => new::run(&args),
+        Command::Undo(args) => undo::undo(&args),
+        Command::Redo(args) => undo::redo(&args),
+        Command::Completions { shell } => completions(shell),
+    };
+    outcome.map_or_else(
+        |failure| {
+            terminal::error(&failure);
+            failure.exit_code()
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "metroink", &mut script);
+    terminal::raw(&script).map_err(|error| Failure::refused(format!("cannot print: {error}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_arguments_are_consistent() {
+        Cli::command().debug_assert();
+    }
+}

@@ -1,0 +1,5 @@
+//! The `metroink` command.
+
+fn main() -> std::process::ExitCode {
+    metroink::cli::run()
+}

@@ -1,0 +1,278 @@
+//! The versions that writes replaced, kept as ordinary files in a folder beside the drawing.
+//!
+//! ```text
+//! .metroink-history/city.svg/000001.svg     the oldest version, which is never dropped
+//!                            000002.svg
+//!                            state.json     {"format": 1, "shown": 1}
+//! ```
+//!
+//! The versions are one line in the order they were met. Undo and redo walk along it and never cut
+//! it short, so an edit made after an undo does not cost the versions that were undone.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::disk;
+use super::error::{Cause, FileError};
+
+const FOLDER: &str = ".metroink-history";
+const STATE: &str = "state.json";
+const FORMAT: u64 = 1;
+const MAX_VERSIONS: usize = 100;
+const MAX_BYTES: u64 = 200 << 20;
+/// The first version and the latest few stay however large they are.
+const MIN_VERSIONS: usize = 4;
+
+/// The earlier versions of one drawing, and the only safe way to overwrite it.
+#[derive(Clone, Debug)]
+pub struct History {
+    /// As the user wrote it, for messages.
+    named: PathBuf,
+    /// With links followed.
+    file: PathBuf,
+    folder: PathBuf,
+}
+
+/// Where an undo or redo has arrived.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Position {
+    /// How many more steps undo can take.
+    pub earlier: usize,
+    /// How many steps redo can take.
+    pub later: usize,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct State {
+    format: u64,
+    /// The version that an undo or redo last put in the file.
+    #[serde(default)]
+    shown: Option<u32>,
+}
+
+/// The sole right to answer a drawing's saves, until it is dropped.
+#[derive(Debug)]
+pub(crate) struct Claim {
+    lock: Option<(File, PathBuf)>,
+}
+
+impl Claim {
+    /// Whether it still keeps others out. It does not once its folder has been deleted.
+    pub(crate) fn is_firm(&self) -> bool {
+        self.lock.as_ref().is_some_and(|(_, path)| path.exists())
+    }
+}
+
+impl History {
+    /// The history of `drawing`. Nothing is read or created until it is used.
+    pub fn beside(drawing: &Path) -> Self {
+        let file = disk::resolve(drawing);
+        let folder = disk::folder_of(&file).join(FOLDER).join(file.file_name().unwrap_or_default());
+        Self { named: drawing.to_owned(), file, folder }
+    }
+
+    /// Keeps `old` as a version and puts `new` in the drawing, whole or not at all.
+    ///
+    /// # Errors
+    /// If the drawing no longer holds `old`, or either could not be written.
+    pub fn replace(&self, old: &[u8], new: &[u8]) -> Result<(), FileError> {
+        let _lock = self.open()?;
+        let mut versions = self.versions();
+        self.keep(old, self.shown()?, &mut versions)?;
+        self.show(None)?;
+        self.put(old, new)?;
+        self.prune(&versions);
+        Ok(())
+    }
+
+    /// Puts the version before the present one in the drawing. `None` if there is none.
+    ///
+    /// # Errors
+    /// If the drawing or the history could not be read or written.
+    pub fn undo(&self) -> Result<Option<Position>, FileError> {
+        let present = disk::read(&self.named)?;
+        if self.versions().is_empty() {
+            return Ok(None);
+        }
+        let _lock = self.open()?;
+        let (mut versions, shown) = (self.versions(), self.shown()?);
+        let at = match self.place_of(&present, shown, &versions) {
+            Some(at) => at,
+            None => self.keep(&present, shown, &mut versions).map(|()| versions.len() - 1)?,
+        };
+        at.checked_sub(1).map(|to| self.go(&present, &versions, to)).transpose()
+    }
+
+    /// Takes back the last undo. `None` if there was none, or the drawing has changed since.
+    ///
+    /// # Errors
+    /// If the drawing or the history could not be read or written.
+    pub fn redo(&self) -> Result<Option<Position>, FileError> {
+        let present = disk::read(&self.named)?;
+        if self.shown()?.is_none() {
+            return Ok(None);
+        }
+        let _lock = self.open()?;
+        let versions = self.versions();
+        let next = self.place_of(&present, self.shown()?, &versions).map(|at| at + 1);
+        next.filter(|&to| to < versions.len())
+            .map(|to| self.go(&present, &versions, to))
+            .transpose()
+    }
+
+    /// Whether `bytes` are what an undo or redo put in the drawing.
+    pub(crate) fn restored(&self, bytes: &[u8]) -> bool {
+        self.shown().ok().flatten().is_some_and(|number| self.holds(number, bytes))
+    }
+
+    /// `None` while another process has the claim. Where no lock can be made, it is granted:
+    /// writes are safe without it, and it only stops two daemons from answering each other.
+    pub(crate) fn claim(&self) -> Option<Claim> {
+        let path = self.folder.join("watch.lock");
+        let Ok(file) = self.lock_file(&path) else { return Some(Claim { lock: None }) };
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => None,
+            _ => Some(Claim { lock: Some((file, path)) }),
+        }
+    }
+
+    /// Waits for other writers, then clears away what a killed one left.
+    fn open(&self) -> Result<File, FileError> {
+        disk::writable(&self.named)?;
+        let lock = self.lock_file(&self.folder.join("write.lock")).map_err(|e| self.failed(e))?;
+        // Some network disks have no locks; writes are still checked against the file there.
+        if lock.lock().is_ok() {
+            for name in self.names().filter(|name| name.starts_with(disk::UNFINISHED)) {
+                let _ = fs::remove_file(self.folder.join(name));
+            }
+        }
+        Ok(lock)
+    }
+
+    fn lock_file(&self, path: &Path) -> io::Result<File> {
+        // Not `create_dir_all`: a drawing's folder that was moved away must not be made anew.
+        let made = |folder: &Path| match fs::create_dir(folder) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(false),
+            result => result.map(|()| true),
+        };
+        let all = disk::folder_of(&self.folder);
+        if made(all)? {
+            fs::write(all.join(".gitignore"), "*\n")?;
+        }
+        made(&self.folder)?;
+        File::options().create(true).append(true).open(path)
+    }
+
+    fn names(&self) -> impl Iterator<Item = String> + use<> {
+        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        entries.filter_map(|entry| entry.file_name().into_string().ok())
+    }
+
+    /// Oldest first.
+    fn versions(&self) -> Vec<u32> {
+        let number = |name: String| {
+            let number = name.split('.').next()?.parse().ok()?;
+            (self.path_of(number) == self.folder.join(name)).then_some(number)
+        };
+        let mut versions: Vec<u32> = self.names().filter_map(number).collect();
+        versions.sort_unstable();
+        versions
+    }
+
+    fn path_of(&self, number: u32) -> PathBuf {
+        let extension = self.file.extension().unwrap_or_default();
+        self.folder.join(format!("{number:06}")).with_extension(extension)
+    }
+
+    fn holds(&self, number: u32, bytes: &[u8]) -> bool {
+        let path = self.path_of(number);
+        fs::metadata(&path).is_ok_and(|file| file.len() == bytes.len() as u64)
+            && disk::read(&path).is_ok_and(|kept| kept == bytes)
+    }
+
+    fn state(&self) -> Option<State> {
+        serde_json::from_slice(&disk::read(&self.folder.join(STATE)).ok()?).ok()
+    }
+
+    /// A missing or mangled state only forgets where undo had got to.
+    fn shown(&self) -> Result<Option<u32>, FileError> {
+        match self.state() {
+            Some(State { format, .. }) if format > FORMAT => {
+                Err(FileError::new(&self.folder, Cause::NewerHistory(format)))
+            }
+            state => Ok(state.and_then(|state| state.shown)),
+        }
+    }
+
+    fn show(&self, shown: Option<u32>) -> Result<(), FileError> {
+        let json = serde_json::json!(State { format: FORMAT, shown });
+        disk::write(&self.folder.join(STATE), format!("{json}\n").as_bytes())
+    }
+
+    /// Which of the versions the drawing shows, if it is unchanged since an undo or redo.
+    fn place_of(&self, present: &[u8], shown: Option<u32>, versions: &[u32]) -> Option<usize> {
+        let number = shown.filter(|&number| self.holds(number, present))?;
+        versions.binary_search(&number).ok()
+    }
+
+    /// Makes `bytes` the latest version, after the undone one that they were made from.
+    fn keep(&self, bytes: &[u8], shown: Option<u32>, all: &mut Vec<u32>) -> Result<(), FileError> {
+        let origin = shown.and_then(|number| disk::read(&self.path_of(number)).ok());
+        for version in origin.as_deref().into_iter().chain([bytes]) {
+            if all.last().is_some_and(|&last| self.holds(last, version)) {
+                continue;
+            }
+            let number = all.last().map_or(Some(1), |last| last.checked_add(1));
+            let number =
+                number.ok_or_else(|| self.failed(io::Error::other("its history is full")))?;
+            self.stage(version)
+                .and_then(|staged| disk::rename(staged, &self.path_of(number)))
+                .map_err(|error| self.failed(error))?;
+            all.push(number);
+        }
+        Ok(())
+    }
+
+    fn go(&self, present: &[u8], versions: &[u32], to: usize) -> Result<Position, FileError> {
+        let version = disk::read(&self.path_of(versions[to]))?;
+        let before = self.shown()?;
+        // The state goes first, so that a daemon knows the version as soon as it sees it.
+        self.show(Some(versions[to]))?;
+        self.put(present, &version).inspect_err(|_| drop(self.show(before)))?;
+        Ok(Position { earlier: to, later: versions.len() - 1 - to })
+    }
+
+    fn put(&self, old: &[u8], new: &[u8]) -> Result<(), FileError> {
+        match self.stage(new).and_then(|staged| disk::replace_if(&self.file, old, staged)) {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(FileError::new(&self.named, Cause::Overtaken)),
+            Err(error) => Err(self.failed(error)),
+        }
+    }
+
+    /// A copy is as private as the drawing itself.
+    fn stage(&self, bytes: &[u8]) -> io::Result<tempfile::TempPath> {
+        disk::stage(&self.folder, bytes, fs::metadata(&self.file).ok().as_ref())
+    }
+
+    /// Drops the oldest versions but the first, until the rest are within the bounds.
+    fn prune(&self, versions: &[u32]) {
+        let size = |&number: &u32| fs::metadata(self.path_of(number)).map_or(0, |file| file.len());
+        let (mut count, mut bytes) = (versions.len(), versions.iter().map(size).sum::<u64>());
+        for number in versions.iter().skip(1) {
+            if count <= MIN_VERSIONS || (count <= MAX_VERSIONS && bytes <= MAX_BYTES) {
+                break;
+            }
+            (count, bytes) = (count - 1, bytes.saturating_sub(size(number)));
+            let _ = fs::remove_file(self.path_of(*number));
+        }
+    }
+
+    fn failed(&self, error: io::Error) -> FileError {
+        FileError::writing(&self.named, error)
+    }
+}
