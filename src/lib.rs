@@ -4,8 +4,10 @@
 #[doc(hidden)]
 pub mod cli;
 mod diagnostic;
+pub mod import;
 mod network;
 mod plan;
+mod recognise;
 mod report;
 mod solver;
 pub mod templates;

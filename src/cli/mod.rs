@@ -2,6 +2,7 @@
 
 mod check;
 mod failure;
+mod import;
 mod job;
 mod new;
 mod progress;
@@ -42,6 +43,8 @@ enum Command {
     Check(check::Args),
     /// Start a drawing from a template
     New(new::Args),
+    /// Make a sketch from a GTFS feed, GeoJSON or a finished drawing
+    Import(import::Args),
     /// Put back the version before the present one
     Undo(undo::Args),
     /// Take back an undo
@@ -60,6 +63,7 @@ pub fn run() -> ExitCode {
         Command::Solve(args) => solve::run(&args),
         Command::Check(args) => check::run(&args),
         Command::New(args) => new::run(&args),
+        Command::Import(args) => import::run(args),
         Command::Undo(args) => undo::undo(&args),
         Command::Redo(args) => undo::redo(&args),
         Command::Completions { shell } => completions(shell),

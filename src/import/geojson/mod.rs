@@ -1,0 +1,35 @@
+//! GeoJSON: a line graph that says which stations are neighbours, or plain points and lines.
+
+mod feature;
+mod graph;
+mod plain;
+
+use super::Filter;
+use super::atlas::Atlas;
+use crate::Diagnostic;
+use crate::recognise::course::simplified;
+use crate::recognise::trace::Link;
+
+/// A bend is kept if it strays from the straight way by this share of the track's length. Lesser
+/// ones would only be smoothed away.
+const BEND: f64 = 0.15;
+
+pub(super) fn read(bytes: &[u8], filter: &Filter) -> Result<Atlas, Diagnostic> {
+    let features = feature::read(bytes, filter.encoding()?)?;
+    let mut atlas = match graph::is_graph(&features) {
+        true => graph::read(&features, filter)?,
+        false => plain::read(&features, filter)?,
+    };
+    if !filter.routes.is_empty() || !filter.modes.is_empty() {
+        atlas.keep_served();
+    }
+    Ok(atlas)
+}
+
+/// Notes the bends of a link, unless another line has given that track its course already.
+fn note_bends(atlas: &mut Atlas, link: &Link) {
+    let ends = [link.from, link.to].map(|station| atlas.stations[station].at);
+    let course = simplified(&link.course, BEND * ends[0].distance(ends[1]));
+    let via = course.get(1..course.len().saturating_sub(1)).unwrap_or_default();
+    atlas.bends.entry((link.from, link.to)).or_insert_with(|| via.to_vec());
+}

@@ -1,0 +1,175 @@
+//! Plain points and lines, as QGIS or Overpass export them. A line stops at the points it passes.
+
+use std::collections::BTreeMap;
+
+use kurbo::Point;
+
+use super::feature::{Feature, Kind, Properties};
+use super::note_bends;
+use crate::Diagnostic;
+use crate::import::atlas::{Atlas, Line, SAME_STATION_METRES, Station, colour, join_namesakes};
+use crate::import::filter::{Filter, Mode, Offer, listed};
+use crate::recognise::course::Course;
+use crate::recognise::nearby::{Groups, centre};
+use crate::recognise::trace::Pieces;
+
+const STATION_NAMES: &[&str] =
+    &["name", "station_label", "stop_name", "station_name", "station", "title", "label", "name:en"];
+const LINE_NAMES: &[&str] = &[
+    "ref",
+    "route_short_name",
+    "line",
+    "line_name",
+    "name",
+    "route_name",
+    "label",
+    "title",
+    "route_id",
+];
+const COLOURS: &[&str] = &["colour", "color", "route_color", "stroke"];
+/// In metres: how far a station's point may lie from its line, and how far from any other line
+/// that stops there too, beyond twice that first distance.
+const REACH: f64 = 200.0;
+const SLACK: f64 = 60.0;
+/// In metres: the gap that is closed between two pieces of one line.
+const GAP: f64 = 15.0;
+
+/// A line while its pieces are being collected.
+#[derive(Default)]
+struct Draft {
+    line: Line,
+    long_name: String,
+    mode: Option<Mode>,
+    courses: Vec<Course>,
+}
+
+pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagnostic> {
+    let mut atlas = Atlas::default();
+    let platforms = stations(features, &mut atlas.stations);
+    if platforms.is_empty() {
+        let hint = "Export the stations too, as points with a \"name\".";
+        return Err(Diagnostic::new("import-empty", "it has no stations", hint));
+    }
+    let drafts = drafts(features);
+    let offers =
+        drafts.iter().map(|d| Offer { names: vec![&d.line.name, &d.long_name], mode: d.mode });
+    let wanted = filter.choose(&offers.collect::<Vec<_>>(), &mut atlas.warnings)?;
+
+    let all = Pieces::new(drafts.iter().flat_map(|draft| draft.courses.clone()).collect());
+    let reach = |&(_, at): &(usize, Point)| {
+        let nearest = all.passes(at, REACH).into_iter().map(|pass| pass.1).fold(REACH, f64::min);
+        (2.0 * nearest + SLACK).min(REACH)
+    };
+    let reaches: Vec<f64> = platforms.iter().map(reach).collect();
+    let some_left_out = wanted.contains(&false);
+    for (Draft { mut line, courses, .. }, _) in drafts.into_iter().zip(wanted).filter(|d| d.1) {
+        let (pieces, mut halts) = (Pieces::new(courses), Vec::new());
+        for (&(station, at), &reach) in platforms.iter().zip(&reaches) {
+            // A piece that merely ends within reach is not where the line passes the station.
+            let passes = pieces.passes(at, reach);
+            let nearest = passes.iter().map(|pass| pass.1).fold(reach, f64::min);
+            let beside = passes.into_iter().filter(|pass| pass.1 <= nearest + GAP);
+            halts.extend(beside.map(|(spot, _)| (station, spot)));
+        }
+        for link in pieces.links(&halts, GAP) {
+            note_bends(&mut atlas, &link);
+            line.links.insert((link.from, link.to));
+        }
+        atlas.lines.push(line);
+    }
+
+    let linked: Vec<usize> = atlas.links().into_iter().flat_map(<[usize; 2]>::from).collect();
+    let mut loose: BTreeMap<usize, &str> =
+        atlas.stations.iter().map(|s| &*s.name).enumerate().collect();
+    linked.iter().for_each(|station| _ = loose.remove(station));
+    if !loose.is_empty() && !some_left_out {
+        let message = format!(
+            "these points lie on no line, and were left out: {}",
+            listed(loose.into_values())
+        );
+        atlas.warnings.push(Diagnostic::new(
+            "loose-station",
+            message,
+            "Draw them in if they are stations.",
+        ));
+    }
+    atlas.keep_served();
+    Ok(atlas)
+}
+
+/// Adds the stations, and returns each point that belongs to one, with that station's number.
+fn stations(features: &[Feature], stations: &mut Vec<Station>) -> Vec<(usize, Point)> {
+    let is_station = |feature: &&Feature| {
+        let tag = feature.properties.text(&["railway", "public_transport"]).unwrap_or_default();
+        match feature.kind {
+            Kind::Point => {
+                !["subway_entrance", "switch", "signal", "level_crossing"].contains(&&*tag)
+            }
+            Kind::Area => ["station", "halt", "platform"].contains(&&*tag),
+            Kind::Line => false,
+        }
+    };
+    let named = |feature: &'_ Feature| feature.properties.text(STATION_NAMES).unwrap_or_default();
+    let mut points: Vec<(&Feature, String)> =
+        features.iter().filter(is_station).map(|f| (f, named(f))).collect();
+    // Among named points, those without a name are the nodes of tracks and roads.
+    if points.iter().any(|(_, name)| !name.is_empty()) {
+        points.retain(|(_, name)| !name.is_empty());
+    }
+    let mut groups = Groups::new(points.len());
+    let stops: Vec<(&str, Point)> =
+        points.iter().map(|(point, name)| (&**name, point.at())).collect();
+    join_namesakes(&stops, SAME_STATION_METRES, &mut groups);
+    let mut platforms = Vec::new();
+    for group in groups.into_lists() {
+        platforms.extend(group.iter().map(|&point| (stations.len(), stops[point].1)));
+        let (first, name) = &points[group[0]];
+        let at = centre(group.iter().map(|&point| stops[point].1));
+        stations.push(Station { id: String::new(), name: name.clone(), at, source: first.source });
+    }
+    platforms
+}
+
+/// Pieces with one name are one line, and so are unnamed pieces with one colour.
+fn drafts(features: &[Feature]) -> Vec<Draft> {
+    let (mut drafts, mut known) = (Vec::<Draft>::new(), BTreeMap::new());
+    for feature in features.iter().filter(|feature| feature.kind == Kind::Line) {
+        if feature.properties.text(&["railway", "public_transport"]).as_deref() == Some("platform")
+        {
+            continue;
+        }
+        // Overpass lists on each way the routes that run over it.
+        let relations = feature.properties.list("@relations").iter();
+        let mut routes: Vec<Properties> =
+            relations.map(|r| Properties::of(&r["reltags"])).collect();
+        if routes.is_empty() {
+            routes.push(feature.properties.clone());
+        }
+        for route in routes {
+            let name = route.text(LINE_NAMES).unwrap_or_default();
+            let paint = route.text(COLOURS).unwrap_or_default();
+            let mode = match route.text(&["route_type"]).and_then(|code| code.parse().ok()) {
+                Some(code) => Some(Mode::of_route_type(code)),
+                None => {
+                    route.text(&["route", "mode", "railway"]).and_then(|word| word.parse().ok())
+                }
+            };
+            let key =
+                (name.clone(), mode, if name.is_empty() { paint.clone() } else { String::new() });
+            let number = *known.entry(key).or_insert(drafts.len());
+            if number == drafts.len() {
+                let long_name = route.text(&["name"]).unwrap_or_default();
+                drafts.push(Draft {
+                    line: Line { name, ..Line::default() },
+                    long_name,
+                    mode,
+                    courses: Vec::new(),
+                });
+            }
+            let draft = &mut drafts[number];
+            draft.line.colour = draft.line.colour.or_else(|| colour(&paint));
+            draft.courses.extend(feature.parts.iter().cloned().filter_map(Course::new));
+        }
+    }
+    drafts
+}
