@@ -10,6 +10,7 @@ mod plan;
 mod recognise;
 mod report;
 mod solver;
+mod svg;
 pub mod templates;
 mod watch;
 

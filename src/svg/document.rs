@@ -1,0 +1,172 @@
+//! A parsed file: its elements, their styles and transforms, and the page.
+
+use std::collections::HashMap;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use kurbo::{Affine, Rect};
+use roxmltree::NodeId;
+use svgtypes::{Length, LengthUnit};
+
+use super::style::{self, Declarations};
+use super::{Digits, Element, SVG, Source, Style, limits, line_at};
+use crate::Diagnostic;
+
+/// A drawing that is within the limits, with every element's style worked out.
+#[derive(Debug)]
+pub(crate) struct Document<'a> {
+    pub(super) source: &'a Source,
+    pub(super) xml: roxmltree::Document<'a>,
+    /// The first element with each id.
+    ids: HashMap<String, NodeId>,
+    /// By node.
+    pub(super) declared: Vec<Declarations>,
+    /// By node.
+    pub(super) computed: Vec<Computed>,
+    page: Option<Rect>,
+    pixels_per_unit: f64,
+    has_broad_rules: bool,
+}
+
+/// What an element has from its ancestors and itself.
+#[derive(Clone, Debug)]
+pub(super) struct Computed {
+    pub(super) transform: Affine,
+    pub(super) style: Arc<Style>,
+    pub(super) displayed: bool,
+}
+
+impl<'a> Document<'a> {
+    /// Parses the text, or says where and why it cannot be used.
+    pub(crate) fn parse(source: &'a Source) -> Result<Self, Diagnostic> {
+        let xml = parse_xml(source.parsable())?;
+        let mut ids = HashMap::new();
+        for node in xml.descendants() {
+            if let Some(id) =
+                node.attributes().find(|a| a.name() == "id" && a.namespace().is_none())
+            {
+                ids.entry(id.value().to_owned()).or_insert(node.id());
+            }
+        }
+        limits::check_tree(&xml, &ids)?;
+        let (declared, has_broad_rules) = style::cascade(&xml)?;
+        let (page, pixels_per_unit) = page_of(xml.root_element());
+        let computed = Vec::new();
+        let mut document =
+            Self { source, xml, ids, declared, computed, page, pixels_per_unit, has_broad_rules };
+        document.computed = document.inherit();
+        Ok(document)
+    }
+
+    fn inherit(&self) -> Vec<Computed> {
+        let top = Computed { transform: Affine::IDENTITY, style: Arc::default(), displayed: true };
+        let mut all: Vec<Computed> = Vec::with_capacity(self.declared.len());
+        for node in self.xml.descendants() {
+            let mut own = node.parent().map_or(&top, |up| &all[up.id().get_usize()]).clone();
+            if node.is_element() {
+                let element = Element { node, document: self };
+                own.transform *= element.own_transform();
+                own.style = Style::inherited(&own.style, &self.declared[node.id().get_usize()]);
+                own.displayed &= element.declared("display") != Some("none");
+            }
+            all.push(own);
+        }
+        all
+    }
+
+    /// The `svg` element.
+    pub(crate) fn root(&self) -> Element<'_> {
+        Element { node: self.xml.root_element(), document: self }
+    }
+
+    /// The first element with this id.
+    pub(crate) fn by_id(&self, id: &str) -> Option<Element<'_>> {
+        Some(Element { node: self.xml.get_node(*self.ids.get(id)?)?, document: self })
+    }
+
+    /// The page in user units, if the file gives a view box or a size.
+    pub(crate) fn page(&self) -> Option<Rect> {
+        self.page
+    }
+
+    /// How many decimals coordinates on this page deserve.
+    pub(crate) fn digits(&self) -> Digits {
+        Digits::for_extent(self.page.map_or(1000.0, |page| page.size().max_side()))
+    }
+
+    /// A length as it measures on the printed page, such as `9pt`, in user units.
+    /// A plain number is in user units already.
+    pub(crate) fn printed_length(&self, text: &str) -> Option<f64> {
+        let length = Length::from_str(text).ok()?;
+        match length.unit {
+            LengthUnit::None => Some(length.number),
+            LengthUnit::Em | LengthUnit::Ex | LengthUnit::Percent => None,
+            _ => Some(style::resolve(length, 0.0, 0.0) / self.pixels_per_unit),
+        }
+    }
+
+    /// Whether a style rule could match elements that this program adds.
+    pub(super) fn has_broad_rules(&self) -> bool {
+        self.has_broad_rules
+    }
+}
+
+fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, Diagnostic> {
+    const SAVE_AGAIN: &str = "Save the drawing again from your editor, as SVG.";
+    if text.trim().is_empty() {
+        return Err(Diagnostic::new("broken-file", "the file is empty", SAVE_AGAIN));
+    }
+    limits::check_entities(text)?;
+    let options = roxmltree::ParsingOptions {
+        allow_dtd: true,
+        nodes_limit: limits::MOST_NODES,
+        ..Default::default()
+    };
+    let xml = roxmltree::Document::parse_with_options(text, options).map_err(|error| {
+        use roxmltree::Error::{NodesLimitReached, UnclosedRootNode, UnexpectedEndOfStream};
+        let last_line = line_at(text.as_bytes(), text.len());
+        match error {
+            NodesLimitReached => {
+                limits::exceeded(format!("it has over {} elements and texts", limits::MOST_NODES))
+            }
+            UnclosedRootNode | UnexpectedEndOfStream => {
+                Diagnostic::new("broken-file", "the file ends before the drawing does", SAVE_AGAIN)
+                    .at_line(last_line)
+            }
+            _ => {
+                Diagnostic::new("broken-file", format!("it is not sound XML: {error}"), SAVE_AGAIN)
+                    .at_line(error.pos().row)
+            }
+        }
+    })?;
+    let root = xml.root_element();
+    if root.tag_name().name() != "svg" || root.tag_name().namespace().is_some_and(|ns| ns != SVG) {
+        let message =
+            format!("it is not an SVG drawing: it starts with <{}>", root.tag_name().name());
+        let line = line_at(text.as_bytes(), root.range().start);
+        return Err(Diagnostic::new("not-svg", message, SAVE_AGAIN).at_line(line));
+    }
+    Ok(xml)
+}
+
+/// The page in user units, and how many CSS pixels one of those is.
+fn page_of(root: roxmltree::Node) -> (Option<Rect>, f64) {
+    let side = |name| {
+        let length = Length::from_str(root.attribute(name)?.trim()).ok()?;
+        Some(style::resolve(length, 16.0, 0.0)).filter(|side| side.is_normal() && *side > 0.0)
+    };
+    let (width, height) = (side("width"), side("height"));
+    let view = view_box(root);
+    let scale = view.and_then(|view| {
+        let scales = [width.map(|w| w / view.width()), height.map(|h| h / view.height())];
+        scales.into_iter().flatten().reduce(f64::min)
+    });
+    let sized = width.zip(height).map(|size| Rect::from_origin_size((0.0, 0.0), size));
+    (view.or(sized), scale.filter(|scale| scale.is_normal()).unwrap_or(1.0))
+}
+
+pub(super) fn view_box(node: roxmltree::Node) -> Option<Rect> {
+    let view = svgtypes::ViewBox::from_str(node.attribute("viewBox")?).ok()?;
+    Some(Rect::from_origin_size((view.x, view.y), (view.w, view.h)))
+        .filter(|view| view.is_finite() && view.area().is_normal())
+}

@@ -1,0 +1,216 @@
+//! The machine's font files. Opening all of them takes longer than a solve, so a family is looked
+//! for first in the files that are named after it.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use skrifa::MetadataProvider;
+use usvg::FontData;
+use usvg::fontdb::{self, Database, Source};
+
+/// The family that is built into the program.
+pub(super) const EMBEDDED: &str = "DejaVu Sans";
+
+/// A face's place in [`Installed::faces`].
+pub(super) type FaceId = usize;
+
+pub(super) struct Face {
+    pub(super) info: fontdb::FaceInfo,
+    data: Option<FontData>,
+}
+
+impl Face {
+    pub(super) fn family(&self) -> &str {
+        self.info.families.first().map_or("", |(name, _)| name)
+    }
+}
+
+/// How hard to look.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Search {
+    LikelyFiles,
+    AllFiles,
+}
+
+struct FontFile {
+    path: PathBuf,
+    /// Its name up to the first style word, folded.
+    family: String,
+    faces: Option<Vec<FaceId>>,
+}
+
+pub(super) struct Installed {
+    folders: Vec<PathBuf>,
+    files: Option<Vec<FontFile>>,
+    pub(super) faces: Vec<Face>,
+    embedded: Vec<FaceId>,
+    found: HashMap<(String, Search), Vec<FaceId>>,
+    /// The first face of all that has each character asked for so far.
+    having: HashMap<char, Option<FaceId>>,
+}
+
+impl Installed {
+    pub(super) fn new(folders: Vec<PathBuf>) -> Self {
+        use dejavu::sans::{bold, bold_oblique, oblique, regular};
+        let (faces, embedded, found, having) = Default::default();
+        let mut installed = Self { folders, files: None, faces, embedded, found, having };
+        for bytes in [regular(), bold(), oblique(), bold_oblique()] {
+            let faces = installed.open(Source::Binary(Arc::new(bytes)));
+            installed.embedded.extend(faces);
+        }
+        installed
+    }
+
+    pub(super) fn embedded(&self) -> Vec<FaceId> {
+        self.embedded.clone()
+    }
+
+    /// The faces of a family, or the one with that PostScript name.
+    pub(super) fn named(&mut self, name: &str, search: Search) -> Vec<FaceId> {
+        let name = fold(name);
+        if name == fold(EMBEDDED) {
+            return self.embedded();
+        }
+        let key = (name.clone(), search);
+        if let Some(faces) = self.found.get(&key) {
+            return faces.clone();
+        }
+        let is_likely = |file: &str| {
+            // Windows abbreviates styles, as in `arialbd`.
+            let is_styled = file.strip_prefix(&name).is_some_and(|style| style.len() <= 2);
+            is_styled || file.len() >= 4 && name.starts_with(file)
+        };
+        let faces = self.faces_in(|file| search == Search::AllFiles || is_likely(file));
+        let having = |has_name: &dyn Fn(&fontdb::FaceInfo) -> bool| -> Vec<FaceId> {
+            faces.iter().copied().filter(|&face| has_name(&self.faces[face].info)).collect()
+        };
+        let mut named =
+            having(&|info| info.families.iter().any(|(family, _)| fold(family) == name));
+        if named.is_empty() {
+            named = having(&|info| fold(&info.post_script_name) == name);
+        }
+        self.found.insert(key, named.clone());
+        named
+    }
+
+    /// Any face that has the character, a sans serif if possible.
+    pub(super) fn any_having(&mut self, c: char) -> Option<FaceId> {
+        if let Some(&known) = self.having.get(&c) {
+            return known;
+        }
+        let mut faces = self.faces_in(|_| true);
+        faces.sort_by_key(|&face| !self.faces[face].family().contains("Sans"));
+        // Mapping a file touches only its character table, where loading would copy all of it.
+        let found = faces.into_iter().find(|&face| {
+            let mut database = Database::new();
+            let id = database.push_face_info(self.faces[face].info.clone());
+            database.with_face_data(id, |bytes, index| has_all(bytes, index, [c])) == Some(true)
+        });
+        *self.having.entry(c).or_insert(found)
+    }
+
+    pub(super) fn covers(&mut self, face: FaceId, text: impl IntoIterator<Item = char>) -> bool {
+        self.data(face).is_some_and(|data| has_all(data.as_bytes(), data.index, text))
+    }
+
+    pub(super) fn data(&mut self, face: FaceId) -> Option<FontData> {
+        let Face { info, data } = self.faces.get_mut(face)?;
+        if data.is_none() {
+            *data = match &info.source {
+                Source::File(path) => Some(FontData::new(std::fs::read(path).ok()?, info.index)),
+                Source::Binary(bytes) | Source::SharedFile(_, bytes) => {
+                    Some(FontData { data: Arc::clone(bytes), index: info.index })
+                }
+            };
+        }
+        data.clone()
+    }
+
+    /// The faces in the files whose family is `wanted`, in the order of their paths.
+    fn faces_in(&mut self, wanted: impl Fn(&str) -> bool) -> Vec<FaceId> {
+        let mut files = self.files.take().unwrap_or_else(|| list(&self.folders));
+        let mut faces = Vec::new();
+        for FontFile { path, faces: own, .. } in
+            files.iter_mut().filter(|file| wanted(&file.family))
+        {
+            faces.extend(&*own.get_or_insert_with(|| self.open(Source::File(path.clone()))));
+        }
+        self.files = Some(files);
+        faces
+    }
+
+    fn open(&mut self, source: Source) -> Vec<FaceId> {
+        let mut database = Database::new();
+        database.load_font_source(source);
+        let first = self.faces.len();
+        self.faces.extend(database.faces().map(|info| Face { info: info.clone(), data: None }));
+        (first..self.faces.len()).collect()
+    }
+}
+
+fn has_all(bytes: &[u8], index: u32, text: impl IntoIterator<Item = char>) -> bool {
+    skrifa::FontRef::from_index(bytes, index).is_ok_and(|font| {
+        let characters = font.charmap();
+        text.into_iter().all(|c| characters.map(c).is_some())
+    })
+}
+
+/// A name without case, spaces or punctuation.
+pub(super) fn fold(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+fn list(folders: &[PathBuf]) -> Vec<FontFile> {
+    /// Deep enough for any system's layout, and an end to links that loop.
+    const DEEPEST: usize = 6;
+    let mut paths = Vec::new();
+    folders.iter().for_each(|folder| walk(folder, DEEPEST, &mut paths));
+    paths.sort();
+    let file = |path: PathBuf| {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let mut family = fold(stem.split(['-', '[']).next().unwrap_or(""));
+        for style in ["italic", "oblique", "bold", "regular"] {
+            family.truncate(family.strip_suffix(style).unwrap_or(&family).len());
+        }
+        FontFile { path, family, faces: None }
+    };
+    paths.into_iter().map(file).collect()
+}
+
+fn walk(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) {
+    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        let path = entry.path();
+        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if ["ttf", "otf", "ttc", "otc"].iter().any(|known| ending == *known) {
+            paths.push(path);
+        } else if depth > 0 && entry.file_type().is_ok_and(|kind| !kind.is_file()) {
+            walk(&path, depth - 1, paths);
+        }
+    }
+}
+
+/// Where this system keeps fonts.
+pub(super) fn font_folders() -> Vec<PathBuf> {
+    let under = |variable, folder| Some(PathBuf::from(std::env::var_os(variable)?).join(folder));
+    let fixed = |folder| Some(PathBuf::from(folder));
+    let folders = if cfg!(windows) {
+        vec![under("SYSTEMROOT", "Fonts"), under("LOCALAPPDATA", r"Microsoft\Windows\Fonts")]
+    } else if cfg!(target_os = "macos") {
+        vec![
+            fixed("/System/Library/Fonts"),
+            fixed("/Library/Fonts"),
+            under("HOME", "Library/Fonts"),
+        ]
+    } else {
+        vec![
+            fixed("/usr/share/fonts"),
+            fixed("/usr/local/share/fonts"),
+            fixed("/run/host/fonts"),
+            fixed("/run/current-system/sw/share/X11/fonts"),
+            under("HOME", ".fonts"),
+            under("XDG_DATA_HOME", "fonts").or_else(|| under("HOME", ".local/share/fonts")),
+        ]
+    };
+    folders.into_iter().flatten().collect()
+}

@@ -1,0 +1,43 @@
+//! SVG as editors save it. Nothing here knows about metro maps.
+//!
+//! A [`Source`] is a file's text. A [`Document`] parses it, and its [`Element`]s give styles,
+//! [`Shape`]s and [`TextRow`]s in the root's user units. [`Edits`] are spliced into the original
+//! text, so every byte that they do not touch stays as it was.
+
+mod document;
+mod edit;
+mod element;
+mod fonts;
+mod lenient;
+mod limits;
+mod markup;
+mod shape;
+mod source;
+mod standalone;
+mod style;
+mod text;
+
+pub(crate) use document::Document;
+pub(crate) use edit::Edits;
+pub(crate) use element::Element;
+pub(crate) use fonts::{FontSpec, Fonts, Measured};
+pub(crate) use markup::{Digits, Tag};
+pub(crate) use shape::{Polyline, Shape};
+pub(crate) use source::Source;
+pub(crate) use style::{Colour, Style};
+pub(crate) use text::TextRow;
+
+pub(crate) const SVG: &str = "http://www.w3.org/2000/svg";
+pub(crate) const XLINK: &str = "http://www.w3.org/1999/xlink";
+pub(crate) const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
+pub(crate) const SODIPODI: &str = "http://sodipodi.sourceforge.net/DTD/sodipodi-0.dtd";
+
+/// The prefixes that this program writes, and what they stand for.
+const PREFIXES: [(&str, &str); 3] =
+    [("inkscape", INKSCAPE), ("sodipodi", SODIPODI), ("xlink", XLINK)];
+
+/// The line, counted from 1, on which the byte at `offset` lies.
+fn line_at(text: &[u8], offset: usize) -> u32 {
+    let breaks = text[..offset.min(text.len())].iter().filter(|&&byte| byte == b'\n').count();
+    u32::try_from(breaks + 1).unwrap_or(u32::MAX)
+}

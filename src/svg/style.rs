@@ -1,0 +1,283 @@
+//! The cascade: attributes, style sheets and `style`, and what children inherit.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use simplecss::{AttributeOperator, Declaration, DeclarationTokenizer, PseudoClass, StyleSheet};
+use svgtypes::{Length, LengthListParser, LengthUnit, Paint};
+
+use super::{FontSpec, limits};
+use crate::Diagnostic;
+
+/// The properties that children inherit.
+pub(super) const INHERITED: [&str; 30] = [
+    "fill",
+    "stroke",
+    "stroke-width",
+    "stroke-dasharray",
+    "stroke-linecap",
+    "stroke-linejoin",
+    "stroke-opacity",
+    "fill-opacity",
+    "fill-rule",
+    "color",
+    "visibility",
+    "paint-order",
+    "marker-start",
+    "marker-mid",
+    "marker-end",
+    "font-family",
+    "font-weight",
+    "font-style",
+    "font-stretch",
+    "font-variant",
+    "text-anchor",
+    "letter-spacing",
+    "word-spacing",
+    "direction",
+    "writing-mode",
+    "white-space",
+    "line-height",
+    "dominant-baseline",
+    "stroke-dashoffset",
+    "stroke-miterlimit",
+];
+
+/// The other properties that matter here. `font-size` is inherited as a number.
+pub(super) const OWN: [&str; 8] = [
+    "font-size",
+    "display",
+    "opacity",
+    "clip-path",
+    "mask",
+    "filter",
+    "baseline-shift",
+    "stop-color",
+];
+
+/// The properties set on one element, weakest first.
+pub(super) type Declarations = Vec<(&'static str, Arc<str>)>;
+
+/// An opaque colour. It displays as `#rrggbb`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Colour(pub(crate) [u8; 3]);
+
+impl Colour {
+    pub(crate) const BLACK: Self = Self([0; 3]);
+    pub(crate) const WHITE: Self = Self([255; 3]);
+
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        svgtypes::Color::from_str(text).ok().map(|c| Self([c.red, c.green, c.blue]))
+    }
+
+    /// How light it looks, from 0 to 1.
+    pub(crate) fn lightness(self) -> f64 {
+        let [red, green, blue] = self.0.map(f64::from);
+        (0.299 * red + 0.587 * green + 0.114 * blue) / 255.0
+    }
+}
+
+impl fmt::Display for Colour {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [red, green, blue] = self.0;
+        write!(f, "#{red:02x}{green:02x}{blue:02x}")
+    }
+}
+
+/// An element's inherited properties. Lengths are in its own coordinates.
+#[derive(Clone, Debug)]
+pub(crate) struct Style {
+    values: [Option<Arc<str>>; INHERITED.len()],
+    font_size: f64,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self { values: Default::default(), font_size: 12.0 }
+    }
+}
+
+impl Style {
+    pub(super) fn inherited(parent: &Arc<Self>, declared: &Declarations) -> Arc<Self> {
+        let mut style = Arc::clone(parent);
+        for (name, value) in declared.iter().filter(|(_, value)| &**value != "inherit") {
+            if let Some(index) = INHERITED.iter().position(|known| known == name) {
+                Arc::make_mut(&mut style).values[index] = Some(Arc::clone(value));
+            } else if let ("font-size", Ok(size)) = (*name, Length::from_str(value)) {
+                let size = resolve(size, parent.font_size, parent.font_size);
+                if size.is_finite() && size >= 0.0 {
+                    Arc::make_mut(&mut style).font_size = size;
+                }
+            }
+        }
+        style
+    }
+
+    /// An inherited property as it was written.
+    pub(crate) fn get(&self, property: &str) -> Option<&str> {
+        self.values[INHERITED.iter().position(|known| *known == property)?].as_deref()
+    }
+
+    /// Every inherited property that is set, but for the font size.
+    pub(crate) fn properties(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        INHERITED.into_iter().zip(&self.values).filter_map(|(name, v)| Some((name, v.as_deref()?)))
+    }
+
+    /// The colour inside, if it is filled. A gradient or pattern counts as grey.
+    pub(crate) fn fill(&self) -> Option<Colour> {
+        self.paint(self.get("fill").unwrap_or("black"))
+    }
+
+    /// The colour of the outline, if it has one. A gradient or pattern counts as grey.
+    pub(crate) fn stroke(&self) -> Option<Colour> {
+        self.paint(self.get("stroke")?).filter(|_| self.stroke_width() > 0.0)
+    }
+
+    fn paint(&self, value: &str) -> Option<Colour> {
+        match Paint::from_str(value).ok()? {
+            Paint::Color(c) => (c.alpha > 0).then_some(Colour([c.red, c.green, c.blue])),
+            Paint::CurrentColor => {
+                self.get("color").and_then(Colour::parse).or(Some(Colour::BLACK))
+            }
+            Paint::FuncIRI(..) => Some(Colour([128; 3])),
+            _ => None,
+        }
+    }
+
+    fn length(&self, property: &str) -> Option<f64> {
+        let length = Length::from_str(self.get(property)?).ok()?;
+        Some(resolve(length, self.font_size, self.font_size)).filter(|length| length.is_finite())
+    }
+
+    pub(crate) fn stroke_width(&self) -> f64 {
+        self.length("stroke-width").unwrap_or(1.0).max(0.0)
+    }
+
+    /// The lengths of dashes and gaps. Empty for a solid stroke.
+    pub(crate) fn dashes(&self) -> Vec<f64> {
+        let lengths = LengthListParser::from(self.get("stroke-dasharray").unwrap_or(""));
+        let dashes: Vec<f64> =
+            lengths.map_while(Result::ok).map(|dash| resolve(dash, self.font_size, 0.0)).collect();
+        let sound = dashes.iter().all(|dash| dash.is_finite() && *dash >= 0.0);
+        if sound && dashes.iter().any(|dash| *dash > 0.0) { dashes } else { Vec::new() }
+    }
+
+    pub(crate) fn is_visible(&self) -> bool {
+        !matches!(self.get("visibility"), Some("hidden" | "collapse"))
+    }
+
+    pub(crate) fn font_size(&self) -> f64 {
+        self.font_size
+    }
+
+    pub(crate) fn font(&self) -> FontSpec {
+        let spacing = self.length("letter-spacing").unwrap_or(0.0) / self.font_size;
+        FontSpec {
+            family: self.get("font-family").unwrap_or("").to_owned(),
+            weight: self.get("font-weight").and_then(FontSpec::parse_weight).unwrap_or(400),
+            italic: matches!(self.get("font-style"), Some("italic" | "oblique")),
+            condensed: self.get("font-stretch").is_some_and(|value| value.contains("condensed")),
+            tracking: (1000.0 * spacing).round() as i16,
+        }
+    }
+
+    /// From one row's baseline to the next, where the text does not place its rows itself.
+    pub(super) fn line_height(&self) -> f64 {
+        match self.get("line-height").map(f64::from_str) {
+            Some(Ok(factor)) if factor.is_finite() => factor * self.font_size,
+            _ => self.length("line-height").unwrap_or(1.25 * self.font_size),
+        }
+        .max(self.font_size)
+    }
+}
+
+/// A length in user units, given the font size and what 100% is.
+pub(super) fn resolve(length: Length, em: f64, whole: f64) -> f64 {
+    length.number
+        * match length.unit {
+            LengthUnit::None | LengthUnit::Px => 1.0,
+            LengthUnit::Em => em,
+            LengthUnit::Ex => em / 2.0,
+            LengthUnit::In => 96.0,
+            LengthUnit::Cm => 96.0 / 2.54,
+            LengthUnit::Mm => 96.0 / 25.4,
+            LengthUnit::Pt => 96.0 / 72.0,
+            LengthUnit::Pc => 16.0,
+            LengthUnit::Percent => whole / 100.0,
+        }
+}
+
+pub(super) fn known_property(name: &str) -> Option<&'static str> {
+    INHERITED.into_iter().chain(OWN).find(|known| *known == name)
+}
+
+/// Each node's declarations, and whether some rule selects by more than class or id.
+pub(super) fn cascade(xml: &roxmltree::Document) -> Result<(Vec<Declarations>, bool), Diagnostic> {
+    /// Matching backtracks, so a selector with more steps than any editor writes is passed over.
+    const MOST_STEPS: usize = 4;
+    let mut sheet = StyleSheet::new();
+    for style in xml.descendants().filter(|node| node.tag_name().name() == "style") {
+        style.children().filter_map(|node| node.text()).for_each(|css| sheet.parse_more(css));
+    }
+    sheet.rules.retain(|rule| rule.selector.to_string().split(' ').count() <= MOST_STEPS);
+    limits::check_rules(sheet.rules.len(), xml.descendants().count())?;
+
+    let declared = xml.descendants().map(|node| {
+        if !node.is_element() {
+            return Vec::new();
+        }
+        let attributes =
+            (node.attributes().filter(|a| a.namespace().is_none() && a.name() != "font"))
+                .map(|a| Declaration { name: a.name(), value: a.value(), important: false });
+        let ruled = (sheet.rules.iter().filter(|rule| rule.selector.matches(&Selectable(node))))
+            .flat_map(|rule| rule.declarations.iter().copied());
+        let inline = DeclarationTokenizer::from(node.attribute("style").unwrap_or(""));
+        let (mut plain, mut important) = (Vec::new(), Vec::new());
+        for declaration in attributes.chain(ruled).chain(inline) {
+            declare(declaration, if declaration.important { &mut important } else { &mut plain });
+        }
+        plain.append(&mut important);
+        plain
+    });
+    let is_broad = |rule: &simplecss::Rule| rule.selector.specificity()[..2] == [0, 0];
+    Ok((declared.collect(), sheet.rules.iter().any(is_broad)))
+}
+
+fn declare(declaration: Declaration, all: &mut Declarations) {
+    if let Some(name) = known_property(declaration.name) {
+        all.push((name, declaration.value.trim().into()));
+    } else if declaration.name == "font"
+        && let Ok(font) = svgtypes::FontShorthand::from_str(declaration.value)
+    {
+        all.push(("font-style", font.font_style.unwrap_or("normal").into()));
+        all.push(("font-weight", font.font_weight.unwrap_or("normal").into()));
+        all.push(("font-size", font.font_size.into()));
+        all.push(("font-family", font.font_family.into()));
+    }
+}
+
+struct Selectable<'a>(roxmltree::Node<'a, 'a>);
+
+impl simplecss::Element for Selectable<'_> {
+    fn parent_element(&self) -> Option<Self> {
+        self.0.parent_element().map(Self)
+    }
+
+    fn prev_sibling_element(&self) -> Option<Self> {
+        self.0.prev_sibling_element().map(Self)
+    }
+
+    fn has_local_name(&self, name: &str) -> bool {
+        self.0.tag_name().name() == name
+    }
+
+    fn attribute_matches(&self, name: &str, operator: AttributeOperator) -> bool {
+        self.0.attribute(name).is_some_and(|value| operator.matches(value))
+    }
+
+    fn pseudo_class_matches(&self, class: PseudoClass) -> bool {
+        matches!(class, PseudoClass::FirstChild) && self.0.prev_sibling_element().is_none()
+    }
+}
