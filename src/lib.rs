@@ -7,6 +7,7 @@ mod diagnostic;
 pub mod import;
 mod network;
 mod plan;
+mod read;
 mod recognise;
 mod report;
 mod solver;

@@ -199,9 +199,14 @@ impl Digits {
 
     /// The number without trailing zeros.
     pub(crate) fn number(self, value: f64) -> String {
+        self.round(value).to_string()
+    }
+
+    /// The number as it will be read back.
+    pub(crate) fn round(self, value: f64) -> f64 {
         let scale = 10f64.powi(self.0 as i32);
         // Adding zero turns a negative zero into a plain one.
-        ((value * scale).round() / scale + 0.0).to_string()
+        (value * scale).round() / scale + 0.0
     }
 
     /// Path data.

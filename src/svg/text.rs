@@ -68,6 +68,14 @@ impl<'a> Element<'a> {
         self.open_rows().into_iter().map(finish).filter(is_sound).collect()
     }
 
+    /// For each row, the elements that hold its characters.
+    pub(crate) fn row_spans(self) -> Vec<Vec<Self>> {
+        let spans = |nodes: Vec<roxmltree::Node<'a, 'a>>| {
+            nodes.iter().filter_map(|node| Some(self.with_node(node.parent()?))).collect()
+        };
+        self.row_nodes().into_iter().map(spans).collect()
+    }
+
     /// For each row, the text nodes that hold its characters.
     pub(super) fn row_nodes(self) -> Vec<Vec<roxmltree::Node<'a, 'a>>> {
         self.open_rows().into_iter().map(|row| row.nodes).collect()

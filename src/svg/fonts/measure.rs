@@ -121,7 +121,7 @@ fn gather(node: &usvg::Node, shaped: &mut Shaped) {
                     }
                     // A colour glyph counts as its box.
                     other => {
-                        let ink = other.abs_bounding_box();
+                        let Some(ink) = other.abs_bounding_box() else { continue };
                         let [x0, y0, x1, y1] =
                             [ink.left(), ink.top(), ink.right(), ink.bottom()].map(f64::from);
                         shaped

@@ -1,0 +1,40 @@
+//! What the designer drew and asked for. Nothing here solves or draws.
+//!
+//! A [`Drawing`] is a document with its layers' roles and options. From it come the [`Sketch`] of
+//! the network, its [`Lettering`], the [`Room`] on the page and the [`Steering`] by markers and
+//! shapes. Together they are the [`Wishes`], which make the solver's brief.
+
+mod areas;
+mod callouts;
+mod drawing;
+mod label;
+mod layers;
+mod lettering;
+mod lines;
+mod markers;
+mod options;
+mod room;
+mod seen;
+mod sketch;
+mod stations;
+mod steering;
+mod symbols;
+mod texts;
+mod warnings;
+mod wishes;
+
+pub(crate) use callouts::check_links;
+pub(crate) use drawing::Drawing;
+pub(crate) use label::{Label, folded, join as join_label, naming_attribute};
+pub(crate) use layers::{MAP_ID, RESCUED_ID, Role};
+pub(crate) use lettering::{Break, Lettering, SetRow};
+pub(crate) use lines::Line;
+pub(crate) use options::{LAYOUTS, Layout, OptionSet, Others, SIDES, SymbolKind, word_for};
+pub(crate) use room::Room;
+pub(crate) use seen::{Binding, Directory, Seen};
+pub(crate) use sketch::Sketch;
+pub(crate) use stations::Station;
+pub(crate) use steering::Steering;
+pub(crate) use symbols::is_focus;
+pub(crate) use warnings::Warnings;
+pub(crate) use wishes::{Wishes, rules};

@@ -1,0 +1,94 @@
+//! All that was read, put as the solver's brief.
+
+use std::sync::atomic::AtomicBool;
+
+use super::options::SymbolKind;
+use super::{Lettering, OptionSet, Room, Sketch, Steering};
+use crate::network::StationId;
+use crate::plan::{Brief, Rules, StationWish, Style};
+use crate::recognise::nearby;
+
+/// How far a tick reaches from the middle of its line, in em.
+const TICK_RADIUS: f64 = 0.5;
+/// The radius in em of a designer's own symbol of the usual size.
+const OWN_RADIUS: f64 = 0.45;
+
+/// Everything that the designer asks for.
+#[derive(Debug)]
+pub(crate) struct Wishes<'a> {
+    pub(crate) sketch: Sketch<'a>,
+    pub(crate) lettering: Lettering,
+    pub(crate) steering: Steering<'a>,
+    pub(crate) room: Room,
+    pub(crate) rules: Rules,
+}
+
+pub(crate) fn rules(settings: &OptionSet, style: Style) -> Rules {
+    let usual = Rules::default();
+    Rules {
+        style,
+        rotate: settings.rotate.unwrap_or(usual.rotate),
+        aspect: settings.aspect.unwrap_or(usual.aspect),
+        size: settings.size.flatten(),
+        overflow: settings.overflow.unwrap_or(usual.overflow),
+        line_width: settings.width.flatten(),
+        corner_radius: settings.corners.flatten(),
+        bends: settings.bends.unwrap_or(usual.bends),
+        geography: settings.geography.unwrap_or(usual.geography),
+        compact: settings.compact.unwrap_or(usual.compact),
+        leaders: settings.leaders.unwrap_or(usual.leaders),
+    }
+}
+
+impl Wishes<'_> {
+    /// The brief for a first solve.
+    pub(crate) fn brief<'b>(&'b self, cancelled: &'b AtomicBool) -> Brief<'b> {
+        let Self { sketch, steering, room, .. } = self;
+        Brief {
+            network: &sketch.network,
+            page: room.page,
+            frame: room.frame,
+            rules: self.rules.clone(),
+            stations: self.station_wishes(),
+            callouts: steering.callouts.iter().map(|callout| callout.wish.clone()).collect(),
+            keep_out: room.keep_out.clone(),
+            lenses: steering.lenses.clone(),
+            regions: steering.regions.clone(),
+            route: steering.route.as_ref().map_or_else(Vec::new, |route| route.stations.clone()),
+            previous: None,
+            cancelled,
+        }
+    }
+
+    fn station_wishes(&self) -> Vec<StationWish> {
+        let Sketch { network, stations, lines } = &self.sketch;
+        let (termini, stopping) = (network.termini(), self.sketch.lines_by_station());
+        let span = |number: usize| stations[number].symbol.bounds().size().max_side();
+        let usual_span = nearby::median((0..stations.len()).map(span)).unwrap_or(1.0).max(1e-12);
+        let wish = |number: usize| {
+            let options = &stations[number].options;
+            let is_interchange = stopping[number].len() > 1;
+            let rank = if is_interchange || !termini[number].is_empty() { 1.5 } else { 1.0 };
+            let badged = termini[number].iter().filter(|line| lines[line.0].has_badge);
+            StationWish {
+                settings: self.lettering.settings(number),
+                side: options.side.flatten(),
+                may_tilt: options.tilt != Some(false),
+                priority: options.priority.unwrap_or(rank),
+                emphasis: options.emphasis.unwrap_or(1.0),
+                badges: badged
+                    .map(|&line| (line, self.lettering.lines[line.0].badge_size()))
+                    .collect(),
+                symbol_radius: match options.symbol {
+                    Some(SymbolKind::Tick) if !is_interchange => TICK_RADIUS,
+                    Some(SymbolKind::Own) => {
+                        OWN_RADIUS * (span(number) / usual_span).clamp(0.7, 3.0)
+                    }
+                    _ => 0.0,
+                },
+                pin: self.steering.pin(StationId(number)),
+            }
+        };
+        (0..stations.len()).map(wish).collect()
+    }
+}
