@@ -4,11 +4,15 @@
 #[doc(hidden)]
 pub mod cli;
 mod diagnostic;
+mod draw;
 pub mod import;
+mod map;
+mod mode;
 mod network;
 mod plan;
 mod read;
 mod recognise;
+mod redraw;
 mod report;
 mod solver;
 mod svg;

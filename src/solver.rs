@@ -3,7 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 
+use crate::mode::Mode;
+use crate::read::{Drawing, LAYOUTS, Layout, Warnings, word_for};
+use crate::redraw::Redraw;
+use crate::svg::{Document, Fonts, Source};
 use crate::{Diagnostic, Report};
 
 /// What one run is asked for, beyond what the file says.
@@ -31,27 +36,62 @@ pub struct Solved {
 }
 
 /// Solves files. It keeps fonts and text measures between runs, so keep one for many saves.
-#[derive(Debug, Default)]
-pub struct Solver {}
+#[derive(Debug)]
+pub struct Solver {
+    fonts: Fonts,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self::new()
+    }
+}
 
 impl Solver {
     /// A solver that uses the machine's fonts, which it finds when it first needs them.
     pub fn new() -> Self {
-        Self {}
+        Self { fonts: Fonts::of_this_machine() }
     }
 
     /// A solver that uses only the embedded font, and so gives the same map on every machine.
     pub fn with_embedded_fonts() -> Self {
-        Self {}
+        Self { fonts: Fonts::embedded() }
     }
 
     /// Reads the drawing, solves it, and returns it with the map in place.
     pub fn solve(&mut self, svg: &[u8], options: &Options) -> Result<Solved, Diagnostic> {
-        Ok(Solved { svg: svg.to_vec(), report: self.check(svg, options)? })
+        let (changed, report) = self.run(svg, options, true)?;
+        Ok(Solved { svg: changed.unwrap_or_else(|| svg.to_vec()), report })
     }
 
     /// Reports the network as read, and what is wrong with it.
-    pub fn check(&mut self, _svg: &[u8], _options: &Options) -> Result<Report, Diagnostic> {
-        Ok(Report::new("octilinear", ""))
+    pub fn check(&mut self, svg: &[u8], options: &Options) -> Result<Report, Diagnostic> {
+        Ok(self.run(svg, options, false)?.1)
+    }
+
+    pub(crate) fn fonts(&self) -> &Fonts {
+        &self.fonts
+    }
+
+    /// The new bytes, if the text has changed, and the report.
+    fn run(
+        &self,
+        svg: &[u8],
+        options: &Options,
+        solves: bool,
+    ) -> Result<(Option<Vec<u8>>, Report), Diagnostic> {
+        let (began, mut warnings) = (Instant::now(), Warnings::default());
+        let source = Source::decode(svg)?;
+        let document = Document::parse(&source)?;
+        let drawing = Drawing::read(&document, &self.fonts, &options.set, &mut warnings);
+        let (solved, report) = match Mode::choose(&drawing, &mut warnings)? {
+            (Mode::Redraw(style, sketch), why) => {
+                let report = Report::new(word_for(LAYOUTS, &Layout::Redraw(style)), why);
+                Redraw { options, style, solves, began, report }.run(&drawing, sketch, warnings)?
+            }
+            (Mode::Keep, why) => (None, Report::new("keep", why)),
+        };
+        let changed = solved.filter(|solved| solved.text() != source.text());
+        Ok((changed.map(|changed| changed.encode()), report))
     }
 }

@@ -17,6 +17,8 @@ use crate::svg::{Element, Shape};
 const DEFAULT_MAGNIFICATION: f64 = 2.0;
 /// A shape drawn round some stations reaches this much farther than the outermost.
 const RIM: f64 = 1.15;
+/// The share of the page that a marker in a list of stations spans at most.
+const LARGEST_MARKER: f64 = 0.035;
 
 /// Stations, each with how deep it lies in a shape: 1 at the centre and 0 on the rim.
 type Members = Vec<(StationId, f64)>;
@@ -106,7 +108,7 @@ impl<'a> Reader<'_, 'a> {
         let station = |marker: Element| {
             let bounds = Shape::bounds_of(&marker.shapes())?;
             let named = self.directory.find(&Label::of(marker).name).iter().copied();
-            let is_small = bounds.size().max_side() <= 3.0 * self.seen.reach;
+            let is_small = bounds.size().max_side() <= LARGEST_MARKER * self.seen.extent;
             self.seen.nearest(named, bounds.center()).filter(|_| is_small)
         };
         let mut stations: Vec<_> =
@@ -135,7 +137,7 @@ impl<'a> Reader<'_, 'a> {
             return Vec::new();
         };
         let outline = outline(&shapes, bounds.size().max_side() / 200.0);
-        let members = match self.seen.binding(role, bounds).filter(|b| !b.stations.is_empty()) {
+        let members = match self.seen.binding(role, bounds) {
             Some(binding) => self.with_newcomers(binding.stations.clone()),
             None => {
                 let depth = |at: Point| {

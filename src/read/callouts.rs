@@ -73,8 +73,9 @@ impl<'a> Reader<'_, 'a> {
         let (mut name, mut written) = (None, Vec::new());
         let station =
             self.station_named(object, bounds, options.station.as_deref(), &label).or_else(|| {
-                let station =
-                    self.seen.station_under(bounds).filter(|_| options.station.is_none())?;
+                let is_dropped =
+                    options.station.is_none() && !self.seen.was_unbound(Role::Callouts, bounds);
+                let station = self.seen.station_under(bounds).filter(|_| is_dropped)?;
                 match label.name.is_empty() || label.is_id {
                     true => name = Some(self.directory.address(station)),
                     false => written.push(("station", self.directory.address(station))),
@@ -93,6 +94,8 @@ impl<'a> Reader<'_, 'a> {
             let message = format!("{subject} names no station and lies on none");
             let hint = self.directory.suggest(name, bounds.center(), self.seen);
             self.warnings.add(object, "unknown-station", message, hint);
+            let (role, stations) = (Role::Callouts, Vec::new());
+            self.steering.bindings.push(Binding { role, id: None, bounds, stations });
             return None;
         };
 

@@ -11,6 +11,9 @@ use crate::diagnostic::quoted;
 use crate::network::{Network, StationId};
 use crate::svg::{Element, Shape};
 
+/// As a share of the page.
+const SHORTEST_ARROW: f64 = 0.008;
+
 /// An object that stands for a station.
 #[derive(Clone, Debug)]
 pub(crate) struct Marker<'a> {
@@ -82,11 +85,12 @@ impl<'a> Reader<'_, 'a> {
         let named = self.directory.find(&label.name);
         let is_unnamed = named.is_empty() && (label.name.is_empty() || label.is_id);
         let under = |point: Point| self.seen.station_under(Rect::from_points(point, point));
-        let arrow = arrow(&shapes, self.seen.reach);
+        let arrow = arrow(&shapes, SHORTEST_ARROW * self.seen.extent);
         let point = arrow.map_or(bounds.center(), |(_, tip)| tip);
 
         let before = self.seen.binding(role, bounds).and_then(|binding| binding.stations.first());
         let station = match (is_unnamed, arrow) {
+            (true, _) if self.seen.was_unbound(role, bounds) => None,
             (true, Some((tail, _))) => under(tail),
             (true, None) => self.seen.station_under(bounds),
             (false, _) => (before
@@ -107,6 +111,7 @@ impl<'a> Reader<'_, 'a> {
             };
             let hint = self.directory.suggest(name, point, self.seen);
             self.warnings.add(object, "unknown-station", message, hint);
+            self.steering.bindings.push(Binding { role, id: None, bounds, stations: Vec::new() });
             return None;
         };
         if is_unnamed {

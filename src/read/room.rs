@@ -75,7 +75,7 @@ impl Room {
 }
 
 /// The page, or for a file that gives none, the sketch with some room round it.
-fn page(drawing: &Drawing, sketch: &Sketch) -> Rect {
+pub(crate) fn page(drawing: &Drawing, sketch: &Sketch) -> Rect {
     drawing.document.page().filter(|page| page.size().max_side() < 1e9).unwrap_or_else(|| {
         let drawn = nearby::bounds(sketch.network.stations.iter().copied());
         drawn.inset((0.1 * drawn.size().max_side()).max(20.0))

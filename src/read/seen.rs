@@ -27,6 +27,8 @@ pub(crate) struct Seen {
     pub(crate) places: Vec<Option<Point>>,
     /// Whether the last map had the station.
     pub(crate) is_known: Vec<bool>,
+    /// The longer side of the page.
+    pub(crate) extent: f64,
     /// How near counts as being on a station.
     pub(crate) reach: f64,
     /// How far an editor's rounding may move something.
@@ -47,6 +49,7 @@ impl Seen {
             is_known: vec![false; sketch.stations.len()],
             reach: (2.0 * crate::recognise::nearby::median(radii).unwrap_or(0.0))
                 .max(0.008 * extent),
+            extent,
             rounding: 2e-4 * extent,
             bindings: Vec::new(),
             moved: Affine::IDENTITY,
@@ -68,6 +71,11 @@ impl Seen {
         self.bindings
             .iter()
             .find(|binding| binding.role == role && self.is_unmoved(binding, bounds))
+    }
+
+    /// Whether it lay on no station when it was put there. One that has come since is chance.
+    pub(crate) fn was_unbound(&self, role: Role, bounds: Rect) -> bool {
+        self.binding(role, bounds).is_some_and(|binding| binding.stations.is_empty())
     }
 
     /// The station that something with these bounds was dropped on.

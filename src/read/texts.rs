@@ -77,7 +77,7 @@ impl<'a> Text<'a> {
         self.add_below(next);
     }
 
-    fn add_below(&mut self, next: Self) {
+    pub(crate) fn add_below(&mut self, next: Self) {
         self.elements.extend(next.elements);
         self.rows.extend(next.rows);
         (self.bounds, self.end) = (self.bounds.union(next.bounds), next.end);

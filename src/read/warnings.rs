@@ -32,6 +32,10 @@ impl Warnings {
         self.0.push(warning);
     }
 
+    pub(crate) fn extend(&mut self, more: Self) {
+        self.0.extend(more.0);
+    }
+
     pub(crate) fn into_vec(self) -> Vec<Diagnostic> {
         self.0
     }

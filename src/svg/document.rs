@@ -74,6 +74,10 @@ impl<'a> Document<'a> {
         all
     }
 
+    pub(crate) fn source(&self) -> &'a Source {
+        self.source
+    }
+
     /// The `svg` element.
     pub(crate) fn root(&self) -> Element<'_> {
         Element { node: self.xml.root_element(), document: self }

@@ -1,0 +1,131 @@
+//! How each line passes from one track to the next at a station.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use kurbo::{Point, Vec2};
+
+use crate::network::{LineId, Network, StationId, TrackId};
+
+/// A track as it is left from one of its stations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Leg {
+    pub(super) track: TrackId,
+    /// Whether it runs from the track's `from` to its `to`.
+    pub(super) forward: bool,
+}
+
+impl Leg {
+    pub(super) fn reversed(self) -> Self {
+        Self { forward: !self.forward, ..self }
+    }
+
+    pub(super) fn start(self, network: &Network) -> StationId {
+        let track = &network.tracks[self.track.0];
+        if self.forward { track.from } else { track.to }
+    }
+}
+
+/// A part of a line that can be drawn in one stroke.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Strand {
+    /// Never empty.
+    pub(super) legs: Vec<Leg>,
+    pub(super) is_ring: bool,
+    /// The trunk that a branch comes out of, and the one it runs into.
+    pub(super) trunks: [Option<Leg>; 2],
+}
+
+#[derive(Debug)]
+pub(super) struct Joins {
+    /// For a line that arrives on a leg, the leg on which it leaves.
+    onward: BTreeMap<(LineId, Leg), Leg>,
+    /// For each track, the ways in which it leaves its `to` and its `from`.
+    ways: Vec<[Vec2; 2]>,
+}
+
+impl Joins {
+    /// `courses` are the tracks' centre lines, and `places` the stations' centres.
+    pub(super) fn new(
+        network: &Network,
+        courses: &[Vec<Point>],
+        places: &[Point],
+        em: f64,
+    ) -> Self {
+        // Parallel tracks out of a wide interchange differ by where they start.
+        let way = |station: StationId, start: Point, next: Point| {
+            (start + (next - start).normalize() * 10.0 * em - places[station.0]).normalize()
+        };
+        let ways = network.tracks.iter().zip(courses).map(|(track, course)| match course[..] {
+            [first, second, ..] => {
+                let last = course.len() - 1;
+                [way(track.to, course[last], course[last - 1]), way(track.from, first, second)]
+            }
+            _ => [Vec2::ZERO; 2],
+        });
+        let mut joins = Self { onward: BTreeMap::new(), ways: ways.collect() };
+
+        let mut leaving: BTreeMap<(LineId, StationId), Vec<Leg>> = BTreeMap::new();
+        for (number, track) in
+            network.tracks.iter().enumerate().filter(|(n, _)| courses[*n].len() > 1)
+        {
+            for leg in [true, false].map(|forward| Leg { track: TrackId(number), forward }) {
+                for &line in &track.lines {
+                    leaving.entry((line, leg.start(network))).or_default().push(leg);
+                }
+            }
+        }
+        for ((line, _), legs) in leaving {
+            joins.pair(line, &legs);
+        }
+        joins
+    }
+
+    /// Joins the straightest pairs, and leads an odd branch into the leg it is straightest with.
+    fn pair(&mut self, line: LineId, legs: &[Leg]) {
+        let mut pairs: Vec<(f64, Leg, Leg)> = Vec::new();
+        for (index, &a) in legs.iter().enumerate() {
+            pairs.extend(legs[..index].iter().map(|&b| (self.way(a).dot(self.way(b)), a, b)));
+        }
+        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (index, &(sharpness, a, b)) in pairs.iter().enumerate() {
+            let is_free = |leg: Leg| !self.onward.contains_key(&(line, leg.reversed()));
+            if is_free(a) && is_free(b) && (index == 0 || sharpness < -0.5) {
+                self.onward.extend([((line, a.reversed()), b), ((line, b.reversed()), a)]);
+            }
+        }
+        for (from, to) in pairs.iter().flat_map(|&(_, a, b)| [(a, b), (b, a)]) {
+            self.onward.entry((line, from.reversed())).or_insert(to);
+        }
+    }
+
+    /// The unit direction in which a leg leaves its station.
+    pub(super) fn way(&self, leg: Leg) -> Vec2 {
+        self.ways[leg.track.0][usize::from(leg.forward)]
+    }
+
+    pub(super) fn onward(&self, line: LineId, leg: Leg) -> Option<Leg> {
+        self.onward.get(&(line, leg)).copied()
+    }
+
+    /// The line over the given tracks, in as few strokes as its branches allow.
+    pub(super) fn strands(&self, line: LineId, tracks: &BTreeSet<TrackId>) -> Vec<Strand> {
+        let onward = |leg| self.onward(line, leg).filter(|next| tracks.contains(&next.track));
+        let through =
+            |leg: Leg| onward(leg).filter(|next| onward(next.reversed()) == Some(leg.reversed()));
+        let (mut left, mut strands) = (tracks.clone(), Vec::new());
+        while let Some(track) = left.pop_first() {
+            let seed = Leg { track, forward: true };
+            let mut follow = |from: Leg| {
+                let next = |&leg: &Leg| through(leg).filter(|next| left.remove(&next.track));
+                std::iter::successors(Some(from), next).collect::<Vec<Leg>>()
+            };
+            let (ahead, behind) = (follow(seed), follow(seed.reversed()));
+            let legs: Vec<Leg> =
+                behind[1..].iter().rev().map(|leg| leg.reversed()).chain(ahead).collect();
+            let (first, last) = (legs[0], legs[legs.len() - 1]);
+            let trunks = [onward(first.reversed()).map(Leg::reversed), onward(last)];
+            strands.push(Strand { is_ring: through(last) == Some(first), trunks, legs });
+        }
+        strands
+    }
+}

@@ -1,0 +1,174 @@
+//! The lines, and a bridge wherever one bundle passes over another.
+
+use kurbo::{BezPath, Line, PathEl, Point, Shape as _};
+
+use super::bundles::Bundles;
+use super::{Artist, Part};
+use crate::network::{LineId, TrackId};
+use crate::recognise::course::{Course, simplified};
+use crate::recognise::nearby::Nearby;
+use crate::recognise::trace::Pieces;
+use crate::svg::Tag;
+
+/// The strip of paper on each side of a bridge, in line widths.
+const BRIDGE_EDGE: f64 = 0.35;
+
+/// A place where two tracks cross between stations.
+struct Crossing {
+    at: Point,
+    upper: TrackId,
+    /// How far along the upper track the lower one can be met, either way.
+    span: f64,
+}
+
+impl Artist<'_, '_> {
+    pub(super) fn lines(&mut self, bundles: &Bundles) -> Vec<Tag> {
+        let (network, lines) = (&self.wishes.sketch.network, &self.wishes.sketch.lines);
+        let is_bright = |track: TrackId| self.is_bright_track(track);
+        let dims = (0..network.tracks.len()).any(|track| !is_bright(TrackId(track)));
+        let whole: Vec<BezPath> =
+            (0..lines.len()).map(|line| bundles.path(LineId(line), |_| true)).collect();
+        let bright: Vec<BezPath> = match dims {
+            true => (0..lines.len()).map(|line| bundles.path(LineId(line), is_bright)).collect(),
+            false => Vec::new(),
+        };
+
+        let mut tags = Vec::new();
+        for (paths, word, is_dim) in [(&whole, "line", dims), (&bright, "route", false)] {
+            for (number, path) in paths.iter().enumerate().filter(|(_, path)| !path.is_empty()) {
+                let name = &lines[number].name;
+                let tag = self.object("path", name, word, Part::Line(LineId(number)), name);
+                let tag = tag.with("class", "metroink-line").with("data-line", name);
+                tags.push(
+                    self.dimmed(self.stroked(tag, LineId(number)), is_dim)
+                        .with("d", self.digits.path(path)),
+                );
+            }
+        }
+        let mut flattened: Vec<Option<Pieces>> = lines.iter().map(|_| None).collect();
+        let paths = if dims { &bright } else { &whole };
+        for crossing in self.crossings(bundles) {
+            tags.extend(self.bridge(&crossing, bundles, paths, &mut flattened));
+        }
+        tags
+    }
+
+    /// Gives a path a line's colour and dashes.
+    pub(super) fn stroked(&self, tag: Tag, line: LineId) -> Tag {
+        let line = &self.wishes.sketch.lines[line.0];
+        let dashes =
+            line.dashes.iter().map(|dash| self.digits.number(dash * self.plan.pen.line_width));
+        let dashes = Some(dashes.collect::<Vec<_>>().join(" ")).filter(|dashes| !dashes.is_empty());
+        // Dashes of no length are dots, which only round caps show.
+        let cap = line.dashes.first().filter(|&&dash| dash < 0.2).map(|_| "round");
+        tag.with("stroke", line.colour)
+            .with_some("stroke-dasharray", dashes)
+            .with_some("stroke-linecap", cap)
+    }
+
+    fn crossings(&self, bundles: &Bundles) -> Vec<Crossing> {
+        let (tracks, width) = (&self.wishes.sketch.network.tracks, self.plan.pen.line_width);
+        let mut steps: Vec<(TrackId, Line)> = Vec::new();
+        for (track, course) in bundles.courses.iter().enumerate() {
+            steps.extend(
+                course.windows(2).map(|pair| (TrackId(track), Line::new(pair[0], pair[1]))),
+            );
+        }
+        let index = Nearby::new(steps.iter().map(|(_, step)| step.bounding_box()));
+        // The route passes over the rest, a solid line over a dashed one, and else the later line.
+        let height = |track: TrackId| {
+            let lines = &tracks[track.0].lines;
+            let is_solid =
+                lines.iter().all(|line| self.wishes.sketch.lines[line.0].dashes.is_empty());
+            (self.is_bright_track(track), is_solid, lines.last().copied(), track)
+        };
+        let mut crossings: Vec<Crossing> = Vec::new();
+        for &(upper, over) in &steps {
+            for (lower, under) in
+                index.within(over.bounding_box(), 0.0).into_iter().map(|n| steps[n])
+            {
+                let (a, b) = (&tracks[upper.0], &tracks[lower.0]);
+                let are_neighbours = [a.from, a.to].iter().any(|end| [b.from, b.to].contains(end));
+                let (along, across, gap) =
+                    (over.p1 - over.p0, under.p1 - under.p0, under.p0 - over.p0);
+                let shares = [gap.cross(across), gap.cross(along)].map(|s| s / along.cross(across));
+                let meet = shares.iter().all(|share| (-1e-6..=1.0 + 1e-6).contains(share));
+                let at = over.p0 + along * shares[0];
+                let is_new = || {
+                    crossings
+                        .last()
+                        .is_none_or(|last| last.upper != upper || last.at.distance(at) > width)
+                };
+                if meet && !are_neighbours && height(upper) > height(lower) && is_new() {
+                    let (sine, cosine) = super::rounded::turn(along, across).sin_cos();
+                    let edge = |track| bundles.half_width(track) + width;
+                    let span = (edge(lower) + edge(upper) * cosine.abs()) / sine.abs().max(0.3);
+                    crossings.push(Crossing { at, upper, span });
+                }
+            }
+        }
+        crossings.retain(|crossing| self.is_bright_track(crossing.upper));
+        crossings
+    }
+
+    /// Short pieces of the upper lines, drawn again on strips of paper.
+    fn bridge(
+        &mut self,
+        crossing: &Crossing,
+        bundles: &Bundles,
+        paths: &[BezPath],
+        flattened: &mut [Option<Pieces>],
+    ) -> Option<Tag> {
+        let width = self.plan.pen.line_width;
+        let (mut strips, mut decks) = (BezPath::new(), Vec::new());
+        for &line in &self.wishes.sketch.network.tracks[crossing.upper.0].lines {
+            let pieces =
+                flattened[line.0].get_or_insert_with(|| flatten(&paths[line.0], width / 100.0));
+            let passes =
+                pieces.passes(crossing.at, bundles.half_width(crossing.upper) + 2.0 * width);
+            let heading = |spot: &crate::recognise::trace::Spot| {
+                pieces.courses[spot.piece].heading(spot.along)
+            };
+            let way = Course::new(bundles.courses[crossing.upper.0].clone()).map(|course| {
+                let upper = Pieces::new(vec![course]);
+                upper
+                    .passes(crossing.at, width)
+                    .first()
+                    .map(|(spot, _)| upper.courses[0].heading(spot.along))
+            })??;
+            // A line that crosses itself passes twice.
+            let (spot, _) = passes.into_iter().max_by(|a, b| {
+                heading(&a.0).dot(way).abs().total_cmp(&heading(&b.0).dot(way).abs())
+            })?;
+            let course = &pieces.courses[spot.piece];
+            let part = |span: f64| {
+                let points = course
+                    .part((spot.along - span).max(0.0), (spot.along + span).min(course.length()));
+                let steps = simplified(&points, width / 100.0).into_iter().enumerate();
+                steps
+                    .map(|(n, at)| if n == 0 { PathEl::MoveTo(at) } else { PathEl::LineTo(at) })
+                    .collect::<BezPath>()
+            };
+            strips.extend(part(crossing.span));
+            // The deck is longer than its strip, so that no seam shows.
+            let deck =
+                Tag::new("path").with("d", self.digits.path(&part(crossing.span + width / 4.0)));
+            decks.push(self.stroked(deck, line));
+        }
+        let strips = (Tag::new("path").with("d", self.digits.path(&strips)))
+            .with("stroke", self.wishes.room.paper)
+            .with("stroke-width", self.digits.number((1.0 + 2.0 * BRIDGE_EDGE) * width));
+        let bridge = self.object("g", "crossing", "bridge", Part::Other, "Crossing");
+        Some(bridge.with("class", "metroink-backing").child(strips).children(decks))
+    }
+}
+
+fn flatten(path: &BezPath, tolerance: f64) -> Pieces {
+    let mut polylines: Vec<Vec<Point>> = Vec::new();
+    kurbo::flatten(path, tolerance, |step| match (step, polylines.last_mut()) {
+        (PathEl::MoveTo(at), _) => polylines.push(vec![at]),
+        (PathEl::LineTo(at), Some(open)) => open.push(at),
+        _ => {}
+    });
+    Pieces::new(polylines.into_iter().filter_map(Course::new).collect())
+}

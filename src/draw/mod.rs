@@ -1,0 +1,146 @@
+//! A solved plan as ordinary, editable SVG. Nothing here moves anything that the plan placed.
+
+mod bundles;
+mod joins;
+mod legend;
+mod lines;
+mod names;
+mod notes;
+mod order;
+mod rounded;
+mod stations;
+
+use std::collections::{BTreeSet, HashMap};
+
+use serde::{Deserialize, Serialize};
+
+use crate::network::{LineId, StationId, TrackId};
+use crate::plan::{Plan, Style};
+use crate::read::{Others, Wishes};
+use crate::svg::{Colour, Digits, Tag};
+use bundles::Bundles;
+pub(crate) use notes::Note;
+
+/// The opacity of all that is off a route.
+const DIM: f64 = 0.28;
+/// The widths of leaders and of notes' strokes, in em.
+const LEADER: f64 = 0.07;
+const NOTE: f64 = 0.1;
+
+/// What a drawn object stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Part {
+    Line(LineId),
+    Station(StationId),
+    Name(StationId),
+    Other,
+}
+
+/// The content of `Map`.
+#[derive(Debug)]
+pub(crate) struct Artwork {
+    /// From the bottom up.
+    pub(crate) sublayers: Vec<Tag>,
+    /// The id of every object in them.
+    pub(crate) parts: Vec<(String, Part)>,
+}
+
+struct Artist<'s, 'a> {
+    wishes: &'s Wishes<'a>,
+    plan: &'s Plan,
+    digits: Digits,
+    /// The colour of names and interchanges.
+    ink: Colour,
+    /// The route's steps in both directions, if all else is dimmed.
+    journey: Option<BTreeSet<(StationId, StationId)>>,
+    parts: Vec<(String, Part)>,
+    /// How often each id has been asked for.
+    taken: HashMap<String, usize>,
+}
+
+pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digits) -> Artwork {
+    let dimming = wishes.steering.route.as_ref().filter(|route| route.others == Others::Dim);
+    let journey = dimming.map(|route| {
+        route.stations.windows(2).flat_map(|s| [(s[0], s[1]), (s[1], s[0])]).collect()
+    });
+    let ink = ink_on(wishes.room.paper);
+    let mut artist =
+        Artist { wishes, plan, digits, ink, journey, parts: Vec::new(), taken: HashMap::new() };
+    let bundles =
+        Bundles::new(&wishes.sketch.network, plan, wishes.rules.style == Style::Curvilinear);
+
+    let layer = |word: &str| Tag::layer(&format!("metroink-{word}"), &format!("Drawn {word}"));
+    let strokes = |word: &str, width: f64| {
+        layer(word)
+            .with("fill", "none")
+            .with("stroke-width", digits.number(width))
+            .with("stroke-linejoin", "round")
+    };
+    let em = plan.type_size;
+    let family = Some(artist.usual_font().family).filter(|family| !family.is_empty());
+    let sublayers = vec![
+        strokes("leaders", LEADER * em).with("stroke", ink).children(artist.leaders()),
+        strokes("lines", plan.pen.line_width).children(artist.lines(&bundles)),
+        (layer("stations").with("stroke-width", digits.number(artist.outline_width())))
+            .children(artist.stations(&bundles)),
+        (layer("names").with("fill", ink).with_some("font-family", family))
+            .children(artist.names())
+            .children(artist.legends()),
+        (strokes("notes", NOTE * em).with("stroke", notes::COLOUR))
+            .children(notes.iter().map(|note| artist.note(note))),
+    ];
+    Artwork { sublayers, parts: artist.parts }
+}
+
+/// A colour that can be read on `ground`.
+fn ink_on(ground: Colour) -> Colour {
+    if ground.lightness() > 0.6 { Colour([0x1c, 0x1e, 0x24]) } else { Colour::WHITE }
+}
+
+impl Artist<'_, '_> {
+    /// Starts an object. Its id ends in `kind`, so that the number an editor puts after the id of
+    /// a duplicate gives the duplicate away.
+    fn object(
+        &mut self,
+        tag: &'static str,
+        subject: &str,
+        kind: &str,
+        part: Part,
+        label: &str,
+    ) -> Tag {
+        let slug: String = subject.chars().filter(char::is_ascii_alphanumeric).take(40).collect();
+        let count =
+            self.taken.entry(format!("{slug}-{kind}")).and_modify(|count| *count += 1).or_insert(1);
+        let id = match *count {
+            1 => format!("metroink-{slug}-{kind}"),
+            count => format!("metroink-{slug}-{count}-{kind}"),
+        };
+        let tag = Tag::new(tag)
+            .with("id", &id)
+            .with_some("inkscape:label", Some(label).filter(|l| !l.is_empty()));
+        self.parts.push((id, part));
+        tag
+    }
+
+    fn is_bright(&self, station: StationId) -> bool {
+        let steps = (station, StationId(0))..=(station, StationId(usize::MAX));
+        self.journey.as_ref().is_none_or(|journey| journey.range(steps).next().is_some())
+    }
+
+    fn is_bright_track(&self, track: TrackId) -> bool {
+        let track = &self.wishes.sketch.network.tracks[track.0];
+        self.journey.as_ref().is_none_or(|journey| journey.contains(&(track.from, track.to)))
+    }
+
+    fn dimmed(&self, tag: Tag, is_dim: bool) -> Tag {
+        tag.with_some("opacity", is_dim.then_some(DIM))
+    }
+
+    /// A colour as a station shows it. A dimmed symbol stays opaque, to hide the line under it.
+    fn tint(&self, colour: Colour, station: StationId) -> Colour {
+        let paper = self.wishes.room.paper;
+        let mix =
+            |n: usize| (DIM * f64::from(colour.0[n]) + (1.0 - DIM) * f64::from(paper.0[n])) as u8;
+        if self.is_bright(station) { colour } else { Colour([0, 1, 2].map(mix)) }
+    }
+}

@@ -1,0 +1,172 @@
+//! The order of lines side by side on each track, chosen so that few of them swap.
+//!
+//! Two lines keep their sides for as long as they run together. Where they part, the one that
+//! turns right wants to be on the right. Each shared stretch follows its ends' wishes, the clearest
+//! first, so a swap that cannot be avoided falls at a fork, where one line turns off anyway.
+
+use std::collections::BTreeSet;
+
+use super::joins::{Joins, Leg};
+use crate::network::{LineId, Network, TrackId};
+
+/// The lines that one word of bits can order. Further ones stay in the sketch's order.
+const MOST_ORDERED: usize = 32;
+
+/// The tracks on which two lines run together, all taken in the same direction.
+struct Stretch {
+    lines: [LineId; 2],
+    legs: Vec<Leg>,
+    /// Positive if the first line wants to be on the right.
+    wish: f64,
+}
+
+/// What is settled about one track: for each line, the set of lines to its left.
+#[derive(Clone)]
+struct Settled([u32; MOST_ORDERED]);
+
+impl Settled {
+    fn is_right_of(&self, right: usize, left: usize) -> bool {
+        self.0[right] >> left & 1 == 1
+    }
+
+    fn put_right_of(&mut self, right: usize, left: usize) {
+        let lefts = self.0[left] | 1 << left;
+        for line in 0..MOST_ORDERED {
+            if line == right || self.is_right_of(line, right) {
+                self.0[line] |= lefts;
+            }
+        }
+    }
+}
+
+/// Each track's lines from left to right, looking from its `from` to its `to`.
+pub(super) fn arrange(network: &Network, joins: &Joins) -> Vec<Vec<LineId>> {
+    let mut stretches = stretches(network, joins);
+    stretches.sort_by(|a, b| b.wish.abs().total_cmp(&a.wish.abs()));
+    let mut settled = vec![Settled([0; MOST_ORDERED]); network.tracks.len()];
+    for Stretch { lines, legs, wish } in stretches {
+        let sides = |leg: &Leg, first_on_right: bool| {
+            let [a, b] = lines.map(|line| place(network, leg.track, line).unwrap_or(0));
+            if first_on_right == leg.forward { (a, b) } else { (b, a) }
+        };
+        let clashes = |first_on_right: bool| {
+            let clashes = |leg: &&Leg| {
+                let (right, left) = sides(leg, first_on_right);
+                settled[leg.track.0].is_right_of(left, right)
+            };
+            legs.iter().filter(clashes).count()
+        };
+        let wanted = wish > 0.0;
+        let choice = if clashes(wanted) <= clashes(!wanted) { wanted } else { !wanted };
+        for leg in &legs {
+            let (right, left) = sides(leg, choice);
+            if !settled[leg.track.0].is_right_of(left, right) {
+                settled[leg.track.0].put_right_of(right, left);
+            }
+        }
+    }
+    let in_order = |(track, settled): (&crate::network::Track, Settled)| {
+        let mut places: Vec<usize> = (0..track.lines.len()).collect();
+        places.sort_by_key(|&place| {
+            settled.0.get(place).map_or(u32::MAX, |lefts| lefts.count_ones())
+        });
+        places.into_iter().map(|place| track.lines[place]).collect()
+    };
+    network.tracks.iter().zip(settled).map(in_order).collect()
+}
+
+fn place(network: &Network, track: TrackId, line: LineId) -> Option<usize> {
+    network.tracks[track.0].lines.binary_search(&line).ok().filter(|&place| place < MOST_ORDERED)
+}
+
+fn stretches(network: &Network, joins: &Joins) -> Vec<Stretch> {
+    let (mut seen, mut all) = (BTreeSet::new(), Vec::new());
+    for (number, track) in network.tracks.iter().enumerate() {
+        let lines = &track.lines[..track.lines.len().min(MOST_ORDERED)];
+        for (index, &second) in lines.iter().enumerate() {
+            for &first in &lines[..index] {
+                if seen.insert(([first, second], TrackId(number))) {
+                    let seed = Leg { track: TrackId(number), forward: true };
+                    all.push(follow(network, joins, [first, second], seed, &mut seen));
+                }
+            }
+        }
+    }
+    all
+}
+
+fn follow(
+    network: &Network,
+    joins: &Joins,
+    lines: [LineId; 2],
+    seed: Leg,
+    seen: &mut BTreeSet<([LineId; 2], TrackId)>,
+) -> Stretch {
+    let mut stretch = Stretch { lines, legs: vec![seed], wish: 0.0 };
+    let mut done = 0;
+    while let Some(&leg) = stretch.legs.get(done) {
+        done += 1;
+        for (arrival, is_ahead) in [(leg, true), (leg.reversed(), false)] {
+            let [Some(a), Some(b)] = lines.map(|line| joins.onward(line, arrival)) else {
+                continue;
+            };
+            if a == b && lines.iter().all(|&line| place(network, a.track, line).is_some()) {
+                if seen.insert((lines, a.track)) {
+                    stretch.legs.push(if is_ahead { a } else { a.reversed() });
+                }
+                continue;
+            }
+            let heading = -joins.way(arrival.reversed());
+            let [turn_a, turn_b] = [a, b]
+                .map(|next| heading.cross(joins.way(next)).atan2(heading.dot(joins.way(next))));
+            // Of two ends that disagree, the swap goes to the sharper fork, where it reads best.
+            let weight = 1.0 - 0.05 * (turn_a - turn_b).abs();
+            stretch.wish += if (turn_a > turn_b) == is_ahead { weight } else { -weight };
+        }
+    }
+    stretch
+}
+
+#[cfg(test)]
+mod tests {
+    use kurbo::Point;
+
+    use super::*;
+    use crate::network::{StationId, Track};
+
+    /// Two lines share the level tracks from station 0 to 2, the second drawn backwards.
+    fn shared_orders(outer: &[(f64, f64, usize, usize)]) -> [Vec<usize>; 2] {
+        let track = |from, to, lines: &[usize]| Track {
+            from: StationId(from),
+            to: StationId(to),
+            lines: lines.iter().map(|&line| LineId(line)).collect(),
+            via: Vec::new(),
+        };
+        let mut network = Network {
+            stations: [0.0, 10.0, 20.0].map(|x| Point::new(x, 0.0)).to_vec(),
+            tracks: vec![track(0, 1, &[0, 1]), track(2, 1, &[0, 1])],
+        };
+        for &(x, y, station, line) in outer {
+            network.tracks.push(track(station, network.stations.len(), &[line]));
+            network.stations.push(Point::new(x, y));
+        }
+        let course = |t: &Track| vec![network.stations[t.from.0], network.stations[t.to.0]];
+        let courses: Vec<_> = network.tracks.iter().map(course).collect();
+        let orders = arrange(&network, &Joins::new(&network, &courses, &network.stations, 1.0));
+        [0, 1].map(|track| orders[track].iter().map(|line| line.0).collect())
+    }
+
+    #[test]
+    fn the_line_that_turns_right_runs_on_the_right() {
+        assert_eq!(shared_orders(&[(30., 10., 2, 0), (30., -10., 2, 1)]), [[1, 0], [0, 1]]);
+        assert_eq!(shared_orders(&[(30., -10., 2, 0), (30., 10., 2, 1)]), [[0, 1], [1, 0]]);
+    }
+
+    #[test]
+    fn lines_that_must_swap_do_not_swap_on_the_way() {
+        let forks = [(30., 10., 2, 0), (30., -10., 2, 1), (-10., -10., 0, 0), (-10., 10., 0, 1)];
+        let [first, mut second] = shared_orders(&forks);
+        second.reverse();
+        assert_eq!(first, second);
+    }
+}

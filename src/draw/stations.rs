@@ -1,0 +1,153 @@
+//! Station symbols, and the badges at the ends of lines.
+
+use kurbo::{Affine, Rect, Shape as _, Vec2};
+
+use super::bundles::Bundles;
+use super::joins::Leg;
+use super::{Artist, Part, rounded};
+use crate::network::{LineId, StationId, TrackId};
+use crate::read::SymbolKind;
+use crate::svg::{Colour, FontSpec, Tag};
+
+/// The outline of a ring and the thickness of a tick, in line widths.
+const OUTLINE: f64 = 0.42;
+const TICK: f64 = 0.7;
+/// Half the height of capital letters, in em.
+pub(super) const HALF_CAPITAL: f64 = 0.355;
+
+impl Artist<'_, '_> {
+    pub(super) fn stations(&mut self, bundles: &Bundles) -> Vec<Tag> {
+        let sketch = &self.wishes.sketch;
+        let around = sketch.network.tracks_by_station().into_iter().zip(sketch.lines_by_station());
+        let mut tags = Vec::new();
+        for (number, (tracks, lines)) in around.enumerate() {
+            let (id, station) = (StationId(number), &sketch.stations[number]);
+            let colour = match lines[..] {
+                [only] => Some(self.tint(sketch.lines[only.0].colour, id)),
+                _ => None,
+            };
+            let tag = match (station.options.symbol, colour) {
+                (Some(SymbolKind::Own), _) => self.own_symbol(id),
+                (Some(SymbolKind::Tick), Some(colour)) if tracks.len() <= 2 => {
+                    self.tick(id, &tracks, bundles).with("fill", colour)
+                }
+                _ => self
+                    .ring(id)
+                    .with("fill", self.wishes.room.paper)
+                    .with("stroke", colour.unwrap_or(self.tint(self.ink, id))),
+            };
+            tags.push(tag);
+            for &(line, bounds) in &self.plan.stations[number].badges {
+                let name = &sketch.lines[line.0].name;
+                let badge = self.object(
+                    "g",
+                    &format!("{}-{name}", station.key),
+                    "badge",
+                    Part::Other,
+                    name,
+                );
+                let badge =
+                    badge.with("class", "metroink-badge").children(self.badge(line, bounds));
+                tags.push(self.dimmed(badge, !self.is_bright(id)));
+            }
+        }
+        tags
+    }
+
+    fn symbol(&mut self, tag: &'static str, id: StationId) -> Tag {
+        let station = &self.wishes.sketch.stations[id.0];
+        (self.object(tag, &station.key, "station", Part::Station(id), &station.plain_name()))
+            .with("class", "metroink-station")
+            .with("data-station", &station.key)
+    }
+
+    pub(super) fn outline_width(&self) -> f64 {
+        OUTLINE * self.plan.pen.line_width
+    }
+
+    fn ring(&mut self, id: StationId) -> Tag {
+        let placed = &self.plan.stations[id.0];
+        let (spine, digits) = (&placed.symbol.spine, self.digits);
+        let radius =
+            (placed.symbol.radius - self.outline_width() / 2.0).max(placed.symbol.radius / 2.0);
+        let centre = spine.first().copied().unwrap_or(placed.at);
+        if spine.iter().any(|point| point.distance(centre) > 1e-3 * radius) {
+            return self
+                .symbol("path", id)
+                .with("d", digits.path(&rounded::capsule(spine, radius)));
+        }
+        let circle = self.symbol("circle", id).with("cx", digits.number(centre.x));
+        circle.with("cy", digits.number(centre.y)).with("r", digits.number(radius))
+    }
+
+    /// A stub towards the name, or a bar across the end of the line.
+    fn tick(&mut self, id: StationId, tracks: &[TrackId], bundles: &Bundles) -> Tag {
+        let (placed, network) = (&self.plan.stations[id.0], &self.wishes.sketch.network);
+        let way = |&track: &TrackId| {
+            bundles.joins.way(Leg { track, forward: network.tracks[track.0].from == id })
+        };
+        let along = tracks.first().map_or(Vec2::ZERO, way) - tracks.get(1).map_or(Vec2::ZERO, way);
+        let mut across = along.turn_90();
+        if placed
+            .name
+            .as_ref()
+            .is_some_and(|name| across.dot(self.name_centre(id, name) - placed.at) < 0.0)
+        {
+            across = -across;
+        }
+        let (reach, half) = (placed.symbol.radius, TICK * self.plan.pen.line_width / 2.0);
+        let stub = Rect::new(if tracks.len() == 1 { -reach } else { 0.0 }, -half, reach, half);
+        let outline = Affine::translate(placed.at.to_vec2())
+            * Affine::rotate(across.angle())
+            * stub.to_path(0.0);
+        self.symbol("path", id).with("d", self.digits.path(&outline)).with("stroke", "none")
+    }
+
+    /// The designer's object, as large as the room that was made for it.
+    fn own_symbol(&mut self, id: StationId) -> Tag {
+        let (placed, symbol) =
+            (&self.plan.stations[id.0], &self.wishes.sketch.stations[id.0].symbol);
+        let shapes: Vec<_> = symbol.objects.iter().flat_map(|object| object.shapes()).collect();
+        let centre = symbol.centre();
+        let reach = |shape: &crate::svg::Shape| {
+            let points = shape
+                .polylines(symbol.radius() / 50.0)
+                .into_iter()
+                .flat_map(|outline| outline.points);
+            points.map(|point| point.distance(centre)).fold(0.0, f64::max)
+                + shape.stroke_width() / 2.0
+        };
+        let scale = placed.symbol.radius / shapes.iter().map(reach).fold(1e-9, f64::max);
+        let placement = Affine::translate(placed.at.to_vec2())
+            * Affine::scale(scale)
+            * Affine::translate(-centre.to_vec2());
+        let copies = symbol.objects.iter().flat_map(|object| object.copies(placement));
+        let group = self
+            .symbol("g", id)
+            .with("fill", Colour::BLACK)
+            .with("stroke", "none")
+            .with("stroke-width", 1);
+        self.dimmed(group, !self.is_bright(id)).children(copies)
+    }
+
+    /// A line's name on a plate of its colour.
+    pub(super) fn badge(&self, line: LineId, bounds: Rect) -> [Tag; 2] {
+        let (name, colour) =
+            (&self.wishes.lettering.lines[line.0], self.wishes.sketch.lines[line.0].colour);
+        let number = |value| self.digits.number(value);
+        let plate = (Tag::new("rect").with("x", number(bounds.x0)).with("y", number(bounds.y0)))
+            .with("width", number(bounds.width()))
+            .with("height", number(bounds.height()))
+            .with("rx", number(0.3 * bounds.height()))
+            .with("fill", colour)
+            .with("stroke", "none");
+        let size = name.type_size() * bounds.height() / name.badge_size().height;
+        let letters = (Tag::new("text").with("x", number(bounds.center().x)))
+            .with("y", number(bounds.center().y + HALF_CAPITAL * size))
+            .with("font-size", number(size))
+            .with("text-anchor", "middle")
+            .with("fill", super::ink_on(colour))
+            .with("stroke", "none");
+        [plate, name.bold.font.apply(letters, &FontSpec::default(), size).text(&name.text)]
+    }
+}

@@ -1,0 +1,165 @@
+//! What was last drawn, and for which stations.
+//!
+//! The record travels inside `Map`. So when an editor that never reloaded saves an older `Map`, it
+//! brings back the record of that very map, and only the designer's own changes differ from it.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use kurbo::{Point, Rect};
+use serde::{Deserialize, Serialize};
+
+use super::Stored;
+use super::look::Look;
+use crate::draw::Part;
+use crate::network::StationId;
+use crate::read::{Binding, Break, Drawing, Role, Seen, Sketch, Station};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub(crate) type_size: f64,
+    /// By their ids at the time.
+    pub(crate) stations: Vec<KnownStation>,
+    /// The lines' names, by their ids at the time.
+    pub(crate) lines: Vec<String>,
+    pub(crate) bindings: Vec<Binding>,
+    pub(crate) objects: Vec<KnownObject>,
+}
+
+impl Stored for Record {
+    const ID: &'static str = "metroink-record";
+    const FORMAT: u32 = 1;
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct KnownStation {
+    key: String,
+    name: String,
+    pub(super) sketched: Point,
+    /// Where it was drawn. `None` if it was hidden.
+    pub(crate) at: Option<Point>,
+    /// How each row of its name followed the one above.
+    pub(super) breaks: Vec<Break>,
+}
+
+impl KnownStation {
+    pub(crate) fn new(station: &Station, at: Option<Point>, breaks: Vec<Break>) -> Self {
+        let (key, name) = (station.key.clone(), station.name.clone());
+        Self { key, name, sketched: station.symbol.centre(), at, breaks }
+    }
+
+    pub(super) fn key(&self) -> &str {
+        &self.key
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct KnownObject {
+    pub(super) id: String,
+    pub(super) part: Part,
+    pub(super) look: Look,
+}
+
+impl Record {
+    /// Notes how the objects look in the drawing that they have just been written to.
+    pub(crate) fn note_objects(&mut self, map: crate::svg::Element, parts: Vec<(String, Part)>) {
+        let by_id: HashMap<&str, _> =
+            map.descendants().filter_map(|o| Some((o.id()?, o))).collect();
+        let known = |(id, part): (String, Part)| {
+            Some(KnownObject { look: Look::of(*by_id.get(&*id)?, map), id, part })
+        };
+        self.objects = parts.into_iter().filter_map(known).collect();
+    }
+
+    /// For each of today's stations, which of the record's it is.
+    ///
+    /// Editors change ids and copy names, so two of id, name and place must agree, or else one
+    /// that no other station has.
+    pub(crate) fn identify(&self, stations: &[Station]) -> Vec<Option<StationId>> {
+        let today: Vec<KnownStation> =
+            stations.iter().map(|s| KnownStation::new(s, None, Vec::new())).collect();
+        let mut matching =
+            Matching { old: &self.stations, new: &today, was: vec![None; today.len()] };
+        let place = |station: &KnownStation| {
+            [station.sketched.x, station.sketched.y].map(|v| (v * 10.0).round() as i64)
+        };
+        matching.by(|s| Some((&s.name, place(s))));
+        matching.by(|s| Some((&s.key, &s.name)));
+        matching.by(|s| Some((&s.key, place(s))));
+        matching.by(|s| Some(&s.name).filter(|name| !name.is_empty()));
+        matching.by(|s| Some(place(s)));
+        matching.was
+    }
+
+    /// The other way round: for each of the record's stations, which of today's it is.
+    pub(super) fn successors(&self, stations: &[Station]) -> Vec<Option<StationId>> {
+        let mut successors = vec![None; self.stations.len()];
+        for (now, was) in self.identify(stations).into_iter().enumerate() {
+            if let Some(was) = was {
+                successors[was.0] = Some(StationId(now));
+            }
+        }
+        successors
+    }
+
+    /// The map as the designer had it before them.
+    pub(crate) fn seen(&self, drawing: &Drawing, sketch: &Sketch, page: Rect) -> Seen {
+        let mut seen = Seen::sketch(sketch, page);
+        let Some(map) = drawing.map.filter(|_| !self.stations.is_empty()) else { return seen };
+        let successors = self.successors(&sketch.stations);
+        let successor = |was: StationId| *successors.get(was.0)?;
+        let renumbered = |binding: &Binding| {
+            let stations =
+                binding.stations.iter().filter_map(|&(was, depth)| Some((successor(was)?, depth)));
+            Binding { stations: stations.collect(), ..binding.clone() }
+        };
+        seen.bindings = self.bindings.iter().map(renumbered).collect();
+        seen.moved = map.transform();
+        successors.iter().flatten().for_each(|now| seen.is_known[now.0] = true);
+
+        let shows_sketch = drawing.layers(Role::Stations).any(|layer| layer.is_shown());
+        if map.is_shown() || !shows_sketch {
+            seen.reach = 0.8 * self.type_size;
+            // A station that is new since then can only have been seen in the sketch.
+            seen.places.iter_mut().filter(|_| !shows_sketch).for_each(|place| *place = None);
+            for (known, now) in self.stations.iter().zip(&successors) {
+                if let Some(now) = now {
+                    seen.places[now.0] = known.at.map(|at| seen.moved * at);
+                }
+            }
+        }
+        seen
+    }
+}
+
+struct Matching<'k> {
+    old: &'k [KnownStation],
+    new: &'k [KnownStation],
+    was: Vec<Option<StationId>>,
+}
+
+impl<'k> Matching<'k> {
+    /// Pairs the unpaired stations that are alone in having some trait.
+    fn by<T: Hash + Eq>(&mut self, trait_of: impl Fn(&'k KnownStation) -> Option<T>) {
+        let mut is_free = vec![true; self.old.len()];
+        self.was.iter().flatten().for_each(|was| is_free[was.0] = false);
+        let mut bearers: HashMap<T, [Vec<usize>; 2]> = HashMap::new();
+        let old = self.old.iter().enumerate().filter(|&(n, _)| is_free[n]).map(|entry| (0, entry));
+        let new = self
+            .new
+            .iter()
+            .enumerate()
+            .filter(|&(n, _)| self.was[n].is_none())
+            .map(|entry| (1, entry));
+        for (side, (number, station)) in old.chain(new) {
+            if let Some(mark) = trait_of(station) {
+                bearers.entry(mark).or_default()[side].push(number);
+            }
+        }
+        for [old, new] in bearers.into_values() {
+            if let ([old], [new]) = (&old[..], &new[..]) {
+                self.was[*new] = Some(StationId(*old));
+            }
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! With `others=hide`, the map is made of the route alone.
+
+use super::{Callout, Others, Station, Wishes};
+use crate::network::{StationId, Track};
+
+/// What was taken out of the wishes.
+#[derive(Debug, Default)]
+pub(crate) struct Hidden<'a> {
+    /// Their ids follow those of the stations that stay.
+    pub(crate) stations: Vec<Station<'a>>,
+    pub(crate) callouts: Vec<Callout<'a>>,
+}
+
+impl<'a> Wishes<'a> {
+    /// Takes out all that is off the route, if that is asked for, and numbers the rest anew.
+    pub(crate) fn hide_others(&mut self) -> Hidden<'a> {
+        let (sketch, steering) = (&mut self.sketch, &mut self.steering);
+        let Some(route) = steering.route.as_mut().filter(|route| route.others == Others::Hide)
+        else {
+            return Hidden::default();
+        };
+        let shown = route.stations.len();
+        let others =
+            (0..sketch.stations.len()).map(StationId).filter(|id| !route.stations.contains(id));
+        let order: Vec<StationId> = route.stations.iter().copied().chain(others).collect();
+        let mut new_ids = order.clone();
+        order.iter().enumerate().for_each(|(new, old)| new_ids[old.0] = StationId(new));
+        let renumber = |id: &mut StationId| {
+            *id = new_ids[id.0];
+            id.0 < shown
+        };
+        let kept = || order[..shown].iter().map(|old| old.0);
+
+        route.stations = (0..shown).map(StationId).collect();
+        sketch.network.stations = kept().map(|old| sketch.network.stations[old]).collect();
+        sketch.network.tracks.retain_mut(|Track { from, to, .. }| {
+            renumber(from) && renumber(to) && from.0.abs_diff(to.0) == 1
+        });
+        self.lettering.names = kept().map(|old| self.lettering.names[old].clone()).collect();
+        sketch.stations = order.iter().map(|old| sketch.stations[old.0].clone()).collect();
+
+        steering.handles.retain_mut(|handle| renumber(&mut handle.station));
+        steering.lenses.retain_mut(|lens| {
+            lens.stations.retain_mut(|(station, _)| renumber(station));
+            !lens.stations.is_empty()
+        });
+        steering.regions.retain_mut(|region| {
+            region.stations.retain_mut(renumber);
+            !region.stations.is_empty()
+        });
+        for (station, _) in steering.bindings.iter_mut().flat_map(|binding| &mut binding.stations) {
+            renumber(station);
+        }
+        let callouts =
+            steering.callouts.extract_if(.., |callout| !renumber(&mut callout.wish.station));
+        Hidden { callouts: callouts.collect(), stations: sketch.stations.split_off(shown) }
+    }
+}

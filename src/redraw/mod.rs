@@ -1,0 +1,118 @@
+//! Redrawing: from a sketch to a finished map in the `Map` layer.
+
+mod output;
+mod shortfalls;
+mod solution;
+
+use std::time::{Duration, Instant};
+
+use crate::map::{self, Record, Salvage, Stored};
+use crate::plan::Style;
+use crate::read::{self, Drawing, Lettering, Room, Sketch, Steering, Warnings, Wishes};
+use crate::svg::{Document, Source};
+use crate::{Diagnostic, Options, Report};
+use solution::Solution;
+
+/// One run over a drawing whose sketch has been read.
+#[derive(Debug)]
+pub(crate) struct Redraw<'o> {
+    pub(crate) options: &'o Options,
+    pub(crate) style: Style,
+    /// False for a check, which stops before solving.
+    pub(crate) solves: bool,
+    pub(crate) began: Instant,
+    pub(crate) report: Report,
+}
+
+impl Redraw<'_> {
+    /// The new file, unless there is nothing to draw, and the report.
+    pub(crate) fn run<'a>(
+        mut self,
+        drawing: &Drawing<'a>,
+        sketch: Sketch<'a>,
+        mut warnings: Warnings,
+    ) -> Result<(Option<Source>, Report), Diagnostic> {
+        // What the designer did in Map is written onto their own objects first.
+        let mut record = drawing.map.and_then(Record::load).unwrap_or_default();
+        let salvage = map::salvage(drawing, &sketch, &mut record, read::page(drawing, &sketch));
+        let Salvage { edits, decisions, warnings: rescues } = salvage;
+        self.report.decisions = decisions;
+        if edits.is_empty() {
+            warnings.extend(rescues);
+            return self.finish(drawing, sketch, &record, warnings);
+        }
+
+        // The amended drawing is then read like any other, so a decision has one meaning only.
+        let (source, mut warnings) = (drawing.document.source().edited(edits), rescues);
+        let document = Document::parse(&source).map_err(output::unwritable)?;
+        let drawing = Drawing::read(&document, drawing.fonts, &self.options.set, &mut warnings);
+        let sketch = Sketch::read(&drawing, &mut warnings)?;
+        self.finish(&drawing, sketch, &record, warnings)
+    }
+
+    fn finish<'a>(
+        self,
+        drawing: &Drawing<'a>,
+        sketch: Sketch<'a>,
+        record: &Record,
+        mut warnings: Warnings,
+    ) -> Result<(Option<Source>, Report), Diagnostic> {
+        let mut wishes = self.wishes(drawing, sketch, record, &mut warnings);
+        let Self { options, mut report, .. } = self;
+        report.layers = drawing.reported_layers();
+        report.decisions.append(&mut wishes.steering.decisions);
+        report.timings_ms.read = milliseconds(self.began.elapsed());
+        if !self.solves || wishes.sketch.stations.is_empty() {
+            wishes.sketch.describe(
+                &wishes.sketch.network.stations,
+                &wishes.sketch.courses(),
+                &mut report,
+            );
+            report.type_size = Some(record.type_size).filter(|&size| size > 0.0);
+            report.warnings = warnings.into_vec();
+            return Ok((None, report));
+        }
+
+        let hidden = wishes.hide_others();
+        let last = drawing.map.filter(|_| !options.fresh).and_then(Solution::load);
+        let station_was = record.identify(&wishes.sketch.stations);
+        let (solution, timings) = Solution::of(wishes.brief(&options.cancel), last, station_was)?;
+
+        let (began, plan) = (Instant::now(), &solution.plan);
+        let notes = shortfalls::explain(&wishes, plan, &mut warnings);
+        let source = output::write(drawing, &mut wishes, &hidden, &solution, &notes)?;
+        let places: Vec<_> = plan.stations.iter().map(|station| station.at).collect();
+        wishes.sketch.describe(&places, &plan.tracks, &mut report);
+        report.type_size = Some(plan.type_size);
+        report.warnings = warnings.into_vec();
+        report.timings_ms.layout = milliseconds(timings.layout);
+        report.timings_ms.label = milliseconds(timings.label);
+        report.timings_ms.write = milliseconds(began.elapsed());
+        Ok((Some(source), report))
+    }
+
+    fn wishes<'a>(
+        &self,
+        drawing: &Drawing<'a>,
+        sketch: Sketch<'a>,
+        record: &Record,
+        warnings: &mut Warnings,
+    ) -> Wishes<'a> {
+        if let Some(folder) = &self.options.folder {
+            read::check_links(drawing, folder, warnings);
+        }
+        let room = Room::read(drawing, &sketch, warnings);
+        let seen = record.seen(drawing, &sketch, room.page);
+        Wishes {
+            lettering: Lettering::set(drawing, &sketch, warnings),
+            steering: Steering::read(drawing, &sketch, &seen, warnings),
+            rules: read::rules(&drawing.settings, self.style),
+            room,
+            sketch,
+        }
+    }
+}
+
+fn milliseconds(time: Duration) -> f64 {
+    (time.as_secs_f64() * 1e4).round() / 10.0
+}

@@ -1,0 +1,176 @@
+//! The wishes that were not met, as warnings and as notes on the canvas.
+
+use crate::Diagnostic;
+use crate::draw::Note;
+use crate::network::StationId;
+use crate::plan::{Plan, Shortfall};
+use crate::read::{Warnings, Wishes};
+
+/// What a shortfall is about.
+enum Subject {
+    Map,
+    Station(StationId),
+    Callout(usize),
+}
+
+const MAKE_ROOM: &str = "Enlarge the frame, lower size, or remove some handles or callouts.";
+
+/// Warns of each shortfall, and returns the notes to draw.
+pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> Vec<Note> {
+    let mut notes = Vec::new();
+    for shortfall in &plan.shortfalls {
+        let (subject, code, predicate, hint) = describe(shortfall, plan);
+        let (station, callout) = match subject {
+            Subject::Map => {
+                warnings.push(Diagnostic::new(code, predicate, hint));
+                continue;
+            }
+            Subject::Station(station) => (station, None),
+            Subject::Callout(number) => match wishes.steering.callouts.get(number) {
+                Some(callout) => (callout.wish.station, Some(callout.object)),
+                None => continue,
+            },
+        };
+        let Some((sketched, placed)) =
+            wishes.sketch.stations.get(station.0).zip(plan.stations.get(station.0))
+        else {
+            continue;
+        };
+        let message = predicate.replacen("{}", &sketched.title(), 1);
+        match *shortfall {
+            Shortfall::HandleMissed { wanted, .. } => {
+                notes.push(Note { at: wanted, from: Some(placed.at), message: message.clone() })
+            }
+            Shortfall::LockBroken { .. } | Shortfall::NameCovers { .. } => {
+                notes.push(Note { at: placed.at, from: None, message: message.clone() })
+            }
+            _ => {}
+        }
+        match callout {
+            Some(callout) => warnings.add(callout, code, message, hint),
+            None => sketched.warn(warnings, code, message, hint),
+        }
+    }
+    let stations = wishes.sketch.stations.iter().zip(&plan.stations);
+    for ((sketched, placed), tracks) in stations.zip(wishes.sketch.network.tracks_by_station()) {
+        if tracks.is_empty() {
+            notes.push(Note {
+                at: placed.at,
+                from: None,
+                message: format!("{} is on no line", sketched.title()),
+            });
+        }
+    }
+    notes
+}
+
+/// The subject, the warning's code, its message with `{}` for the station, and its hint.
+fn describe(shortfall: &Shortfall, plan: &Plan) -> (Subject, &'static str, String, &'static str) {
+    use Subject::{Callout, Map, Station};
+    let in_em = |length: f64| format!("{length:.1} units ({:.1} em)", length / plan.type_size);
+    match *shortfall {
+        Shortfall::HandleMissed { station, wanted } => {
+            let miss =
+                plan.stations.get(station.0).map_or(0.0, |placed| placed.at.distance(wanted));
+            let hint = "Meeting it would force a crossing or an overlap. Move the marker, or delete one near it.";
+            (
+                Station(station),
+                "handle-missed",
+                format!("{{}} misses its handle by {}", in_em(miss)),
+                hint,
+            )
+        }
+        Shortfall::LockBroken { station, by } => {
+            let hint = "Leave more room round the locked region, or unlock it.";
+            (
+                Station(station),
+                "lock-broken",
+                format!("{{}} is locked, but had to move by {}", in_em(by)),
+                hint,
+            )
+        }
+        Shortfall::Shrunk { factor } => {
+            let message =
+                format!("the type was shrunk to {:.0}% to make everything fit", 100.0 * factor);
+            (
+                Map,
+                "shrunk",
+                message,
+                "Enlarge the frame, or set overflow=drop to leave out the least important.",
+            )
+        }
+        Shortfall::NameDropped { station } => {
+            let hint = "Raise its priority, lower size, or set overflow=shrink.";
+            (Station(station), "name-dropped", "there is no room for the name of {}".into(), hint)
+        }
+        Shortfall::NameCovers { station } => {
+            (Station(station), "name-covers", "the name of {} covers something".into(), MAKE_ROOM)
+        }
+        Shortfall::SideMissed { station } => {
+            let hint = "A line or another name is in the way. Choose another side.";
+            (
+                Station(station),
+                "side-missed",
+                "the name of {} is not on the side asked for".into(),
+                hint,
+            )
+        }
+        Shortfall::CalloutParked { callout } => {
+            let message = "there is no room for a callout of {}, so it is parked beside the page";
+            (
+                Callout(callout),
+                "callout-parked",
+                message.into(),
+                "Raise its priority, make it smaller, or enlarge the frame.",
+            )
+        }
+        Shortfall::CalloutCovers { callout } => (
+            Callout(callout),
+            "callout-covers",
+            "a callout of {} or its leader covers something".into(),
+            MAKE_ROOM,
+        ),
+        Shortfall::CalloutMoved { callout } => {
+            let hint = "Something is in the way. Move it, or delete side, dx and dy from its name.";
+            (
+                Callout(callout),
+                "callout-moved",
+                "a callout of {} is not where it was asked to be".into(),
+                hint,
+            )
+        }
+        Shortfall::LinesNotKeptOut => {
+            let message = "lines cross the legend or an object with lines=avoid";
+            (
+                Map,
+                "lines-not-kept-out",
+                message.into(),
+                "Move the object towards an edge, or draw a Frame that leaves it out.",
+            )
+        }
+        Shortfall::RouteNotLevel => (
+            Map,
+            "route-not-level",
+            "the route could not be drawn straight".into(),
+            "Remove handles and locks along it, or set others=hide.",
+        ),
+        Shortfall::NotSchematic => {
+            let message = "some tracks could not be given one of the style's directions";
+            (
+                Map,
+                "not-schematic",
+                message.into(),
+                "Untangle the densest part of the sketch, or set layout=curvilinear.",
+            )
+        }
+        Shortfall::DirectionsChanged => {
+            let message = "some directions of the sketch had to change";
+            (
+                Map,
+                "directions-changed",
+                message.into(),
+                "Remove the handles, routes or regions that turn them.",
+            )
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! A plan, and the brief that it answers. The same brief is never solved twice, which is why
+//! solving a solved file changes nothing.
+
+use std::fmt::Write;
+use std::hash::Hasher;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Diagnostic;
+use crate::map::Stored;
+use crate::network::StationId;
+use crate::plan::{self, Brief, Plan, Previous, Timings};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Solution {
+    fingerprint: u64,
+    pub(super) plan: Plan,
+}
+
+impl Stored for Solution {
+    const ID: &'static str = "metroink-plan";
+    const FORMAT: u32 = 1;
+}
+
+impl Solution {
+    /// `station_was` says which of the last solution's stations each of today's is.
+    pub(super) fn of(
+        mut brief: Brief,
+        last: Option<Self>,
+        mut station_was: Vec<Option<StationId>>,
+    ) -> Result<(Self, Timings), Diagnostic> {
+        let fingerprint = fingerprint(&mut brief);
+        let last = match last {
+            Some(last) if last.fingerprint == fingerprint && last.fits(&brief) => {
+                return Ok((last, Timings::default()));
+            }
+            last => last,
+        };
+        let previous = last.as_ref().map(|Self { plan, .. }| {
+            station_was
+                .iter_mut()
+                .for_each(|was| *was = was.filter(|was| was.0 < plan.stations.len()));
+            Previous { plan, station_was }
+        });
+        let (plan, timings) =
+            plan::make(&Brief { previous, ..brief }).map_err(|_| Diagnostic::cancelled())?;
+        Ok((Self { fingerprint, plan }, timings))
+    }
+
+    /// Whether it can be drawn for this brief. It came from the file, so it may be anything.
+    fn fits(&self, brief: &Brief) -> bool {
+        let plan = &self.plan;
+        let has_its_badges = |(placed, wish): (&plan::PlacedStation, &plan::StationWish)| {
+            placed
+                .badges
+                .iter()
+                .all(|(line, _)| wish.badges.iter().any(|(wanted, _)| wanted == line))
+        };
+        plan.stations.len() == brief.stations.len()
+            && plan.tracks.len() == brief.network.tracks.len()
+            && plan.callouts.len() == brief.callouts.len()
+            && plan.stations.iter().zip(&brief.stations).all(has_its_badges)
+            && plan.type_size > 0.0
+            && plan.pen.line_width > 0.0
+    }
+}
+
+/// A hash of all that a brief holds, by way of its `Debug` form so that no field can be forgotten.
+fn fingerprint(brief: &mut Brief) -> u64 {
+    let mut digest = Digest(rustc_hash::FxHasher::default());
+    // Printing the glyphs' outlines would take longer than all the rest of a run.
+    let settings: Vec<_> =
+        brief.stations.iter_mut().map(|wish| std::mem::take(&mut wish.settings)).collect();
+    let _ = write!(digest, "{brief:?}");
+    for (wish, settings) in brief.stations.iter_mut().zip(settings) {
+        digest.0.write_u64(settings.len() as u64);
+        for row in settings.iter().flat_map(|setting| &setting.rows) {
+            let ink = row.ink.iter().flat_map(|point| [point.x, point.y]);
+            [row.width, row.baseline]
+                .into_iter()
+                .chain(ink)
+                .for_each(|number| digest.0.write_u64(number.to_bits()));
+        }
+        wish.settings = settings;
+    }
+    digest.0.finish()
+}
+
+struct Digest(rustc_hash::FxHasher);
+
+impl Write for Digest {
+    fn write_str(&mut self, text: &str) -> std::fmt::Result {
+        self.0.write(text.as_bytes());
+        Ok(())
+    }
+}
