@@ -5,7 +5,10 @@
 pub mod cli;
 mod diagnostic;
 mod draw;
+mod editor;
+mod export;
 pub mod import;
+mod keep;
 mod map;
 mod mode;
 mod network;
@@ -20,6 +23,7 @@ pub mod templates;
 mod watch;
 
 pub use diagnostic::Diagnostic;
+pub use export::{Format, Raster, Resolution};
 pub use report::{Report, ReportedLayer, ReportedLine, ReportedStation, ReportedTrack, Timings};
 pub use solver::{Options, Solved, Solver};
 pub use watch::{FileError, History, Position};

@@ -9,7 +9,7 @@ use crate::mode::Mode;
 use crate::read::{Drawing, LAYOUTS, Layout, Warnings, word_for};
 use crate::redraw::Redraw;
 use crate::svg::{Document, Fonts, Source};
-use crate::{Diagnostic, Report};
+use crate::{Diagnostic, Report, keep};
 
 /// What one run is asked for, beyond what the file says.
 #[derive(Clone, Debug, Default)]
@@ -89,7 +89,11 @@ impl Solver {
                 let report = Report::new(word_for(LAYOUTS, &Layout::Redraw(style)), why);
                 Redraw { options, style, solves, began, report }.run(&drawing, sketch, warnings)?
             }
-            (Mode::Keep, why) => (None, Report::new("keep", why)),
+            (Mode::Keep, why) => {
+                let mut report = Report::new("keep", why);
+                let edits = keep::solve(&drawing, options, began, &mut report, warnings)?;
+                (solves.then(|| source.edited(edits)), report)
+            }
         };
         let changed = solved.filter(|solved| solved.text() != source.text());
         Ok((changed.map(|changed| changed.encode()), report))

@@ -16,6 +16,9 @@ pub(super) struct Args {
     /// The drawing
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
+    /// Draw what was understood on top of the drawing, into this PNG
+    #[arg(long, value_name = "P.png", value_hint = ValueHint::FilePath)]
+    picture: Option<PathBuf>,
     #[command(flatten)]
     common: Common,
 }
@@ -23,12 +26,18 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let file = args.file.as_path();
     job::keep_apart(file, "--report", args.common.report.as_deref())?;
+    job::keep_apart(file, "--picture", args.picture.as_deref())?;
     let (svg, options) = (disk::read(file)?, args.common.options(file));
     let mut solver = Solver::new();
     let doing = format!("Reading {}", file.display());
     let report = progress::showing(&doing, |_| solver.check(&svg, &options))
         .map_err(|refusal| Failure::in_file(file, &refusal))?;
     job::write_report(args.common.report.as_deref(), &report)?;
+    if let Some(path) = &args.picture {
+        let doing = format!("Drawing {}", path.display());
+        let picture = progress::showing(&doing, |_| solver.picture(&svg, &options));
+        disk::write(path, &picture.map_err(|refusal| Failure::in_file(file, &refusal))?)?;
+    }
     if args.common.report.as_ref().is_none_or(|path| path.is_file()) {
         terminal::tell(file, terminal::network(report.stations.len(), report.lines.len()));
         describe(&report);

@@ -8,6 +8,7 @@ use clap::ValueHint;
 
 use super::progress::{self, Meter};
 use super::{Failure, job, terminal};
+use crate::Solver;
 use crate::import::{self, Area, Filter, Imported, Mode};
 use crate::watch::{FileError, disk};
 
@@ -65,6 +66,7 @@ fn read(source: &Path, filter: &Filter, meter: &Meter) -> Result<Imported, Failu
     match start.iter().find(|byte| byte.is_ascii_graphic() || **byte == 0x1f) {
         _ if start.starts_with(b"PK") => import::gtfs_zip(BufReader::new(file), filter, &progress),
         Some(b'{' | b'[') => import::geojson(&disk::read(source)?, filter),
+        Some(b'<' | 0x1f) => import::drawing(&disk::read(source)?, &Solver::new(), filter),
         _ => {
             let message = format!("{}: this is not a GTFS feed, GeoJSON or SVG", source.display());
             return Err(Failure::refused(message).hint("for a feed, give its zip or its folder"));

@@ -9,10 +9,22 @@ use crate::watch::{FileError, History, disk};
 use crate::{Options, Report};
 
 #[derive(clap::Args)]
-pub(super) struct Common {
+pub(super) struct Settings {
     /// Set a map-wide option for this run, such as layout=orthogonal; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
     set: Vec<(String, String)>,
+}
+
+impl Settings {
+    pub(super) fn options(&self, file: &Path) -> Options {
+        Options { set: self.set.clone(), ..options_for(file) }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Common {
+    #[command(flatten)]
+    settings: Settings,
     /// Write the stations, tracks, warnings and timings to a JSON file
     #[arg(long, value_name = "R.json", value_hint = ValueHint::FilePath)]
     pub(super) report: Option<PathBuf>,
@@ -23,7 +35,7 @@ pub(super) struct Common {
 
 impl Common {
     pub(super) fn options(&self, file: &Path) -> Options {
-        Options { set: self.set.clone(), ..options_for(file) }
+        self.settings.options(file)
     }
 
     /// Fails if warnings are not allowed and there are some.

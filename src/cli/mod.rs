@@ -1,8 +1,11 @@
 //! The command line: one file a command.
 
 mod check;
+mod export;
+mod extension;
 mod failure;
 mod import;
+mod install;
 mod job;
 mod new;
 mod progress;
@@ -22,6 +25,7 @@ Examples:
   metroink watch --new my-map.svg    start from an example city, and redraw it on every save
   metroink solve my-map.svg --set layout=orthogonal -o square.svg
   metroink import feed.zip -o city.svg
+  metroink export my-map.svg -o poster.pdf
 
 Exit codes: 0 done, with or without warnings; 1 refused, nothing written; 2 bad usage.";
 
@@ -45,6 +49,10 @@ enum Command {
     New(new::Args),
     /// Make a sketch from a GTFS feed, GeoJSON or a finished drawing
     Import(import::Args),
+    /// Write the map as PNG, PDF or clean SVG, without the sketch, markers and notes
+    Export(export::Args),
+    /// Add metroink to the menu of Inkscape or Illustrator
+    Install(install::Args),
     /// Put back the version before the present one
     Undo(undo::Args),
     /// Take back an undo
@@ -58,15 +66,10 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
-    let outcome = match Cli::parse().command {
-        Command::Watch(args) => watch::run(args),
-        Command::Solve(args) => solve::run(&args),
-        Command::Check(args) => check::run(&args),
-        Command::New(args) => new::run(&args),
-        Command::Import(args) => import::run(args),
-        Command::Undo(args) => undo::undo(&args),
-        Command::Redo(args) => undo::redo(&args),
-        Command::Completions { shell } => completions(shell),
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    let outcome = match extension::Call::from_arguments(&arguments) {
+        Some(call) => call.run(),
+        None => obey(Cli::parse().command),
     };
     outcome.map_or_else(
         |failure| {
@@ -75,6 +78,21 @@ pub fn run() -> ExitCode {
         },
         |()| ExitCode::SUCCESS,
     )
+}
+
+fn obey(command: Command) -> Result<(), Failure> {
+    match command {
+        Command::Watch(args) => watch::run(args),
+        Command::Solve(args) => solve::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::New(args) => new::run(&args),
+        Command::Import(args) => import::run(args),
+        Command::Export(args) => export::run(&args),
+        Command::Install(args) => install::run(args),
+        Command::Undo(args) => undo::undo(&args),
+        Command::Redo(args) => undo::redo(&args),
+        Command::Completions { shell } => completions(shell),
+    }
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {

@@ -6,8 +6,11 @@ use std::time::{Duration, Instant};
 
 use clap::ValueHint;
 
+use super::export::Picture;
 use super::job::{self, Common};
 use super::{Failure, new, progress, terminal};
+use crate::editor::inkscape::reload::{self, Reload};
+use crate::editor::preview::Preview;
 use crate::watch::{Cause, Event, Save, Saves, disk};
 use crate::{Diagnostic, Options, Solved, Solver, templates};
 
@@ -33,6 +36,17 @@ pub(super) struct Args {
     /// Look for saves five times a second, for network and cloud folders that announce none
     #[arg(long)]
     poll: bool,
+    /// Serve a page on this machine that always shows the latest map
+    #[arg(long)]
+    preview: bool,
+    /// The port of the preview [default: the first free one from 6387]
+    #[arg(long, requires = "preview")]
+    port: Option<u16>,
+    /// Export a .png, .pdf or .svg after each save; may be repeated
+    #[arg(long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    export: Vec<PathBuf>,
+    #[command(flatten)]
+    picture: Picture,
     #[command(flatten)]
     common: Common,
 }
@@ -41,7 +55,8 @@ impl Args {
     /// Every file that is written for each drawing, by its flag.
     fn outputs(&self) -> impl Iterator<Item = (&'static str, &PathBuf)> {
         let single = [("-o", &self.output), ("--report", &self.common.report)];
-        single.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?)))
+        let single = single.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?)));
+        single.chain(self.export.iter().map(|path| ("--export", path)))
     }
 
     fn validate(&self) -> Result<(), Failure> {
@@ -55,7 +70,7 @@ impl Args {
                 job::keep_apart(path, flag, Some(&output_for(path, pattern)))?;
             }
         }
-        Ok(())
+        self.picture.validate(&self.export)
     }
 }
 
@@ -72,13 +87,19 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         }
         disk::read(path)?;
     }
+    let preview =
+        (args.preview.then(|| Preview::start(args.port)).transpose()).map_err(|error| {
+            Failure::refused(format!("cannot serve the preview: {error}"))
+                .hint("choose another --port")
+        })?;
     let saves = Saves::new(&args.paths, args.poll, args.output.is_none());
     ctrlc::set_handler(saves.stopper())
         .map_err(|error| Failure::refused(format!("cannot listen for Ctrl-C: {error}")))?;
     let names: Vec<String> = args.paths.iter().map(|path| path.display().to_string()).collect();
     terminal::say(format!("Watching {}. Press Ctrl-C to stop.", names.join(", ")));
+    preview.iter().for_each(|page| terminal::say(format!("Preview: {}", page.address())));
 
-    let mut daemon = Daemon { args, saves, solver: Solver::new(), said: BTreeMap::new() };
+    let mut daemon = Daemon { args, saves, preview, solver: Solver::new(), said: BTreeMap::new() };
     while let Some(event) = daemon.saves.next() {
         daemon.handle(event);
     }
@@ -89,6 +110,7 @@ struct Daemon {
     args: Args,
     saves: Saves,
     solver: Solver,
+    preview: Option<Preview>,
     said: BTreeMap<PathBuf, Said>,
 }
 
@@ -99,6 +121,7 @@ struct Said {
     mode: String,
     warnings: Vec<Diagnostic>,
     write_failure: Option<Failure>,
+    reload: Option<Reload>,
 }
 
 impl Daemon {
@@ -107,9 +130,13 @@ impl Daemon {
             Event::Saved(save) => {
                 if let Err(failure) = self.answer(&save) {
                     terminal::error(&failure);
+                    self.preview
+                        .iter()
+                        .for_each(|page| page.complain(&save.path, failure.message.clone()));
                 }
             }
             Event::Restored(save) => {
+                self.show_restored(&save);
                 terminal::tell(&save.path, "taken from the history; left alone until you save it");
             }
             Event::Gone(path) => {
@@ -159,18 +186,46 @@ impl Daemon {
         };
         self.saves.answered(file, if out.is_some() { &save.bytes } else { &solved.svg }.clone());
 
-        terminal::tell(file, terminal::summary(report, &outcome, began.elapsed()));
+        let summary = terminal::summary(report, &outcome, began.elapsed());
+        terminal::tell(file, &summary);
         let new_mode = (said.mode != report.mode).then_some(&report.mode);
         new_mode.into_iter().chain(&report.decisions).for_each(|s| terminal::say(format!("  {s}")));
         let is_new =
             |new: &&Diagnostic| !said.warnings.iter().any(|old| old.message == new.message);
         terminal::warnings(file, &Vec::from_iter(report.warnings.iter().filter(is_new).cloned()));
-        *said = Said {
-            mode: report.mode.clone(),
-            warnings: report.warnings.clone(),
-            write_failure: None,
-        };
-        Ok(())
+        let is_first = said.mode.is_empty();
+        (said.mode, said.warnings) = (report.mode.clone(), report.warnings.clone());
+        said.write_failure = None;
+
+        if let Some(page) = &self.preview {
+            page.show(file, (&solved.svg, report), summary, self.solver.fonts());
+        }
+        if out.is_none() && solved.svg != save.bytes {
+            let reload = reload::offer(file, &save.bytes);
+            // At the start the drawing is usually not open anywhere yet.
+            if !(is_first && reload == Reload::NotShown) {
+                advise(reload, said.reload.replace(reload));
+            }
+        }
+        let options = self.args.common.options(file);
+        self.args.export.iter().try_for_each(|pattern| {
+            self.args.picture.write(
+                &self.solver,
+                (file, &solved.svg),
+                &output_for(file, pattern),
+                &options,
+            )
+        })
+    }
+
+    fn show_restored(&mut self, save: &Save) {
+        if let Some(page) = &self.preview
+            && let Ok(report) =
+                self.solver.check(&save.bytes, &self.args.common.options(&save.path))
+        {
+            let summary = "taken from the history".to_owned();
+            page.show(&save.path, (&save.bytes, &report), summary, self.solver.fonts());
+        }
     }
 
     /// `None` if a later save has taken this one's place.
@@ -197,5 +252,19 @@ impl Daemon {
                     .hint("the file is as you saved it; please report this as a bug"))
             }
         }
+    }
+}
+
+/// Says how to get the new map into Inkscape's window, where it has not come there by itself.
+fn advise(reload: Reload, last: Option<Reload>) {
+    match reload {
+        Reload::NotShown => {
+            terminal::say("  To see it in Inkscape, choose Extensions > Metroink > Solve.")
+        }
+        Reload::NotInstalled if last != Some(reload) => {
+            terminal::say("  To see it in Inkscape, choose File > Revert.");
+            terminal::say("  `metroink install inkscape` adds a menu that saves you the trouble.");
+        }
+        Reload::NotInkscape | Reload::NotInstalled | Reload::Shown => {}
     }
 }

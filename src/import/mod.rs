@@ -4,6 +4,7 @@
 //! left is written as a sketch with named layers.
 
 mod atlas;
+mod drawing;
 mod filter;
 mod geojson;
 mod globe;
@@ -16,7 +17,7 @@ use std::path::Path;
 
 pub use filter::{Area, Filter, Mode};
 
-use crate::Diagnostic;
+use crate::{Diagnostic, Solver};
 
 /// A sketch, and what happened on the way to it.
 #[derive(Clone, Debug)]
@@ -65,4 +66,13 @@ pub fn gtfs_folder(
 /// If the file is broken, has no stations or is too large to be a map, or the filter leaves nothing.
 pub fn geojson(bytes: &[u8], filter: &Filter) -> Result<Imported, Diagnostic> {
     geojson::read(bytes, filter)?.into_sketch(filter)
+}
+
+/// Imports the network that is recognised in a finished drawing, measuring its text with the fonts
+/// of `solver`.
+///
+/// # Errors
+/// If the file is broken, no network is found in it, or the filter leaves nothing.
+pub fn drawing(svg: &[u8], solver: &Solver, filter: &Filter) -> Result<Imported, Diagnostic> {
+    drawing::read(svg, solver.fonts(), filter)?.into_sketch(filter)
 }

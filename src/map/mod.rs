@@ -13,7 +13,7 @@ mod survey;
 use kurbo::{Affine, Rect};
 
 use crate::read::{Drawing, Sketch, Warnings};
-use crate::svg::{Edits, Tag};
+use crate::svg::{Edits, Element, Tag};
 use carry::Carrier;
 pub(crate) use layer::{holds_network, show_sketch, write};
 pub(crate) use record::{KnownStation, Record};
@@ -58,15 +58,16 @@ pub(crate) fn salvage(
     salvage
 }
 
-/// Puts keep mode's sublayers in `Map`, after rescuing what the designer drew there.
+/// Puts keep mode's sublayers in `Map`, after rescuing what the designer drew or reshaped there.
 pub(crate) fn install(
     drawing: &Drawing,
     sublayers: Vec<Tag>,
+    reshaped: Vec<Element>,
     edits: &mut Edits,
     warnings: &mut Warnings,
 ) {
     if let Some(map) = drawing.map {
-        let strays = survey::Survey::of(map, &Record::default(), 0.0).strays;
+        let strays = [survey::Survey::of(map, &Record::default(), 0.0).strays, reshaped].concat();
         rescue::rescue(map, &strays, edits, warnings);
     }
     // The map that stood in for the sketch is about to go.

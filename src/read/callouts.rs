@@ -1,6 +1,6 @@
 //! Pictures and cards, and the stations that they belong to.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use kurbo::{Rect, Size, Vec2};
 
@@ -184,14 +184,7 @@ pub(crate) fn check_links(drawing: &Drawing, folder: &Path, warnings: &mut Warni
         pictures.filter(|object| object.tag() == "image" && !drawing.is_left_out(*object))
     {
         let link = picture.href().unwrap_or("");
-        let path = link.strip_prefix("file://").unwrap_or(link);
-        // One letter before a colon is a drive, and more are a scheme such as `data`.
-        let path = path.strip_prefix('/').filter(|rest| rest.find(':') == Some(1)).unwrap_or(path);
-        let is_local = path.find(':').is_none_or(|colon| colon == 1)
-            && !path.starts_with("//")
-            && !path.starts_with(r"\\");
-        if is_local && !folder.join(path).is_file() && !folder.join(percent_decoded(path)).is_file()
-        {
+        if local_path(link).is_some() && linked_file(link, folder).is_none() {
             let message =
                 format!("the linked picture {} is missing, and keeps its box", quoted(link));
             warnings.add(
@@ -202,6 +195,22 @@ pub(crate) fn check_links(drawing: &Drawing, folder: &Path, warnings: &mut Warni
             );
         }
     }
+}
+
+/// The file on this machine that a link leads to, if it is there.
+pub(crate) fn linked_file(link: &str, folder: &Path) -> Option<PathBuf> {
+    let path = local_path(link)?;
+    [folder.join(path), folder.join(percent_decoded(path))].into_iter().find(|file| file.is_file())
+}
+
+fn local_path(link: &str) -> Option<&str> {
+    let path = link.strip_prefix("file://").unwrap_or(link);
+    // One letter before a colon is a drive, and more are a scheme such as `data`.
+    let path = path.strip_prefix('/').filter(|rest| rest.find(':') == Some(1)).unwrap_or(path);
+    let is_local = path.find(':').is_none_or(|colon| colon == 1)
+        && !path.starts_with("//")
+        && !path.starts_with(r"\\");
+    is_local.then_some(path)
 }
 
 fn percent_decoded(link: &str) -> String {

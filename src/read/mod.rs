@@ -24,7 +24,7 @@ mod texts;
 mod warnings;
 mod wishes;
 
-pub(crate) use callouts::{Callout, check_links};
+pub(crate) use callouts::{Callout, check_links, linked_file};
 pub(crate) use drawing::Drawing;
 pub(crate) use hiding::Hidden;
 pub(crate) use label::{Label, folded, join as join_label, naming_attribute, split as split_label};

@@ -1,6 +1,6 @@
 //! A run of straight steps, measured along its length.
 
-use kurbo::{Line, ParamCurve, ParamCurveNearest, Point, Vec2};
+use kurbo::{Line, Point, Vec2};
 
 /// A polyline with at least one step, and no step of zero length.
 #[derive(Clone, Debug)]
@@ -12,7 +12,9 @@ pub(crate) struct Course {
 
 /// The point of a step that is nearest to `to`.
 pub(crate) fn foot(step: Line, to: Point) -> Point {
-    if step.p0 == step.p1 { step.p0 } else { step.eval(step.nearest(to, 0.0).t) }
+    let way = step.p1 - step.p0;
+    let share = (to - step.p0).dot(way) / way.hypot2();
+    if share > 0.0 { step.p0 + way * share.min(1.0) } else { step.p0 }
 }
 
 impl Course {

@@ -31,11 +31,16 @@ impl Nearby {
 
     /// The numbers whose boxes come within `reach` of `bounds`, ascending.
     pub(crate) fn within(&self, bounds: Rect, reach: f64) -> Vec<usize> {
-        let found = self.0.locate_in_envelope_intersecting(corners(bounds.inflate(reach, reach)));
-        let mut numbers: Vec<usize> = found.map(|entry| entry.data).collect();
+        let mut numbers: Vec<usize> = self.visit(bounds, reach).collect();
         numbers.sort_unstable();
         numbers.dedup();
         numbers
+    }
+
+    /// The same in no order, once for each box, and found only as they are asked for.
+    pub(crate) fn visit(&self, bounds: Rect, reach: f64) -> impl Iterator<Item = usize> {
+        let found = self.0.locate_in_envelope_intersecting(corners(bounds.inflate(reach, reach)));
+        found.map(|entry| entry.data)
     }
 
     pub(crate) fn around(&self, at: Point, reach: f64) -> Vec<usize> {

@@ -11,6 +11,7 @@ mod fonts;
 mod lenient;
 mod limits;
 mod markup;
+mod resolved;
 mod shape;
 mod source;
 mod standalone;

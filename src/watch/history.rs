@@ -67,6 +67,22 @@ impl Claim {
     }
 }
 
+/// A save that is laid out for the editor that made it to recognise. Dropping it takes it back.
+#[derive(Debug)]
+pub(crate) struct Offer(PathBuf);
+
+impl Offer {
+    pub(crate) fn is_taken(&self) -> bool {
+        !self.0.exists()
+    }
+}
+
+impl Drop for Offer {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.0);
+    }
+}
+
 impl History {
     /// The history of `drawing`. Nothing is read or created until it is used.
     pub fn beside(drawing: &Path) -> Self {
@@ -127,6 +143,16 @@ impl History {
     /// Whether `bytes` are what an undo or redo put in the drawing.
     pub(crate) fn restored(&self, bytes: &[u8]) -> bool {
         self.shown().ok().flatten().is_some_and(|number| self.holds(number, bytes))
+    }
+
+    pub(crate) fn offer(&self, saved: &[u8]) -> Result<Offer, FileError> {
+        let staged = self.stage(saved).and_then(|staged| disk::rename(staged, &self.offer_path()));
+        staged.map(|()| Offer(self.offer_path())).map_err(|error| self.failed(error))
+    }
+
+    /// Where an [`Offer`] lies. It is taken by deleting it.
+    pub(crate) fn offer_path(&self) -> PathBuf {
+        self.folder.join("offer")
     }
 
     /// `None` while another process has the claim. Where no lock can be made, it is granted:

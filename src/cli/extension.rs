@@ -1,0 +1,126 @@
+//! The program as an Inkscape extension: it gets the open document in a temporary file, and prints
+//! the new one. Inkscape takes whatever is printed even on failure, so then nothing is.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::{Failure, job, terminal};
+use crate::editor::inkscape::{COMMAND_PARAMETER, Command, UNCHANGED, reload};
+use crate::editor::selection::{self, Selection};
+use crate::read::{Drawing, Warnings};
+use crate::svg::{Document, Edits, Source};
+use crate::watch::disk;
+use crate::{Diagnostic, Options, Solver};
+
+/// What Inkscape asks for.
+pub(super) struct Call {
+    command: Command,
+    selected: Vec<String>,
+    /// The fields of the options dialog that were filled in.
+    fields: Vec<(String, String)>,
+    document: PathBuf,
+}
+
+impl Call {
+    /// `None` unless these are the arguments that Inkscape starts an extension with.
+    pub(super) fn from_arguments(arguments: &[OsString]) -> Option<Self> {
+        let (document, flags) = arguments.split_last()?;
+        let (mut command, mut selected, mut fields) = (None, Vec::new(), Vec::new());
+        for flag in flags {
+            match flag.to_str()?.strip_prefix("--")?.split_once('=')? {
+                (COMMAND_PARAMETER, word) => command = Command::named(word),
+                ("id", id) => selected.push(id.to_owned()),
+                ("selected-nodes", _) => {}
+                (_, value) if value.trim().is_empty() || value == UNCHANGED => {}
+                (key, value) => fields.push((key.to_owned(), value.trim().to_owned())),
+            }
+        }
+        Some(Self { command: command?, selected, fields, document: document.into() })
+    }
+
+    pub(super) fn run(&self) -> Result<(), Failure> {
+        let live = disk::read(&self.document)?;
+        let path =
+            std::env::var_os("DOCUMENT_PATH").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let answer = match self.command {
+            Command::Reload => {
+                path.and_then(|path| reload::accept(&path, &live)).unwrap_or_default()
+            }
+            _ => (self.answer(&live, path.as_deref())).map_err(|refusal| {
+                Failure::refused(format!("{}. Nothing was changed.", refusal.message))
+                    .hint(refusal.hint)
+            })?,
+        };
+        terminal::raw(&answer)
+            .map_err(|error| Failure::refused(format!("cannot answer Inkscape: {error}")))
+    }
+
+    fn answer(&self, live: &[u8], path: Option<&Path>) -> Result<Vec<u8>, Diagnostic> {
+        let options = Options {
+            fresh: self.command == Command::Fresh,
+            ..path.map(job::options_for).unwrap_or_default()
+        };
+        let mut solver = Solver::new();
+        let changed = match self.command {
+            Command::Sketch => return edit(live, &solver, selection::toggle_sketch),
+            Command::Options => {
+                let proposed = Options { set: self.fields.clone(), ..options.clone() };
+                let warnings = solver.check(live, &proposed)?.warnings;
+                if let Some(mut wrong) =
+                    warnings.into_iter().find(|w| w.message.starts_with("--set"))
+                {
+                    wrong.message = wrong
+                        .message
+                        .replacen("--set", "the dialog", 1)
+                        .replace(", which is ignored", "");
+                    return Err(wrong);
+                }
+                edit(live, &solver, |drawing| Ok(selection::set_options(drawing, &self.fields)))?
+            }
+            Command::Pin => {
+                self.on_selection(live, &mut solver, &options, |selection| selection.pin())?
+            }
+            Command::Unpin => {
+                self.on_selection(live, &mut solver, &options, |selection| selection.unpin())?
+            }
+            Command::Focus => {
+                self.on_selection(live, &mut solver, &options, |selection| selection.focus())?
+            }
+            Command::Callout => {
+                self.on_selection(live, &mut solver, &options, |selection| selection.callout())?
+            }
+            Command::Solve | Command::Fresh | Command::Reload => live.to_vec(),
+        };
+        Ok(solver.solve(&changed, &options)?.svg)
+    }
+
+    /// Solves first, so that the command sees the stations where the designer has dragged them.
+    fn on_selection(
+        &self,
+        live: &[u8],
+        solver: &mut Solver,
+        options: &Options,
+        command: impl FnOnce(&Selection) -> Result<Edits, Diagnostic>,
+    ) -> Result<Vec<u8>, Diagnostic> {
+        let mut stations = Vec::new();
+        edit(live, solver, |drawing| {
+            stations = selection::station_ids(drawing, &self.selected);
+            Ok(Edits::default())
+        })?;
+        let solved = solver.solve(live, options)?;
+        edit(&solved.svg, solver, |drawing| {
+            command(&Selection::new(drawing, &solved.report, &self.selected, &stations))
+        })
+    }
+}
+
+fn edit(
+    svg: &[u8],
+    solver: &Solver,
+    change: impl FnOnce(&Drawing) -> Result<Edits, Diagnostic>,
+) -> Result<Vec<u8>, Diagnostic> {
+    let source = Source::decode(svg)?;
+    let document = Document::parse(&source)?;
+    let edits = change(&Drawing::read(&document, solver.fonts(), &[], &mut Warnings::default()))?;
+    Ok(source.edited(edits).encode())
+}

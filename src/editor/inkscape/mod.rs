@@ -1,0 +1,12 @@
+//! Inkscape: the Extensions > Metroink menu, and updating an open window after a save.
+
+#[cfg(target_os = "linux")]
+mod bus;
+mod install;
+mod menu;
+mod profile;
+pub(crate) mod reload;
+
+pub(crate) use install::{install, is_installed, uninstall};
+pub(crate) use menu::{COMMAND_PARAMETER, Command, UNCHANGED};
+pub(crate) use profile::Profile;

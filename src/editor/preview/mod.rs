@@ -1,0 +1,91 @@
+//! A web page on this machine that always shows the latest map.
+
+mod board;
+mod server;
+
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::export::Linked;
+use crate::read::{self, Role, Warnings};
+use crate::svg::{Document, Edits, Fonts, Source};
+use crate::watch::disk;
+use crate::{Diagnostic, Report, map};
+use board::{Board, Drawing};
+
+#[derive(Debug)]
+pub(crate) struct Preview {
+    board: Arc<Board>,
+    port: u16,
+}
+
+impl Preview {
+    /// Serves the page on the loopback address, at `port` or else the first free one.
+    pub(crate) fn start(port: Option<u16>) -> io::Result<Self> {
+        let board = Arc::new(Board::new());
+        Ok(Self { port: server::start(Arc::clone(&board), port)?, board })
+    }
+
+    pub(crate) fn address(&self) -> String {
+        format!("http://127.0.0.1:{}/", self.port)
+    }
+
+    pub(crate) fn show(
+        &self,
+        file: &Path,
+        (svg, report): (&[u8], &Report),
+        summary: String,
+        fonts: &Fonts,
+    ) {
+        match prepared(svg, disk::folder_of(file), fonts) {
+            Ok((svg, pictures)) => self.board.post(file, |notice| {
+                notice.drawing = Some(Drawing { svg, report: report.clone(), summary, pictures });
+                notice.trouble = None;
+            }),
+            Err(refusal) => self.complain(file, refusal.to_string()),
+        }
+    }
+
+    /// Says what is wrong above the last map, which stays.
+    pub(crate) fn complain(&self, file: &Path, trouble: String) {
+        self.board.post(file, |notice| notice.trouble = Some(trouble));
+    }
+}
+
+/// The drawing with the marks that the page looks for, and the pictures that it may ask for.
+fn prepared(
+    svg: &[u8],
+    folder: &Path,
+    fonts: &Fonts,
+) -> Result<(String, BTreeMap<String, Linked>), Diagnostic> {
+    let source = Source::decode(svg)?;
+    let document = Document::parse(&source)?;
+    let drawing = read::Drawing::read(&document, fonts, &[], &mut Warnings::default());
+    let mut edits = Edits::default();
+    let is_redrawn = map::holds_network(&drawing);
+    for layer in drawing.layers.iter().filter(|layer| is_redrawn && layer.role.is_sketch()) {
+        edits.set_attribute(layer.element, "data-preview", Some("sketch"));
+    }
+    let callouts = drawing.layers(Role::Callouts).flat_map(|layer| layer.objects());
+    let names = document.root().descendants().filter(|element| !is_redrawn && element.is_text());
+    for mover in callouts.chain(names).filter(|object| object.id().is_some()) {
+        edits.set_attribute(mover, "data-preview", Some("moves"));
+    }
+    if let Some(page) = document.page() {
+        let view = format!("{} {} {} {}", page.x0, page.y0, page.width(), page.height());
+        edits.set_attribute(document.root(), "viewBox", Some(&view));
+    }
+    let mut pictures = BTreeMap::new();
+    Linked::redirect(&document, folder, &mut edits, |picture| {
+        // A changed file gets a new address, so the browser may keep the others.
+        let version =
+            (&picture.path, picture.path.metadata().and_then(|file| file.modified()).ok());
+        let address = format!("/picture/{:x}", rustc_hash::FxBuildHasher.hash_one(version));
+        pictures.insert(address.clone(), picture);
+        Some(address)
+    });
+    Ok((source.edited(edits).sound_text().to_owned(), pictures))
+}

@@ -1,0 +1,49 @@
+//! Takes out of a drawing what only steers the map.
+
+use std::collections::BTreeSet;
+
+use crate::map;
+use crate::read::{Drawing, Role};
+use crate::svg::{Edits, Element, Tag};
+
+pub(super) fn edits(drawing: &Drawing) -> Edits {
+    let root = drawing.document.root();
+    let in_map = || drawing.map.into_iter().flat_map(Element::descendants);
+    let is_called =
+        |element: Element, id: &str| element.id().is_some_and(|own| own.starts_with(id));
+    let is_redrawn = map::holds_network(drawing);
+    let is_scaffolding = |role: Role| match role {
+        Role::Callouts | Role::KeepOut => false,
+        // In a finished drawing these are the artwork.
+        Role::Lines | Role::Stations | Role::Names | Role::Frame | Role::Legend => is_redrawn,
+        Role::Handles | Role::Focus | Role::Regions | Role::Route | Role::Settings => true,
+    };
+    let layers = drawing.layers.iter().filter(|layer| is_scaffolding(layer.role));
+    let private = in_map().filter(|&e| e.tag() == "metadata" || is_called(e, "metroink-notes"));
+    let view = root.children().filter(|child| child.local_name() == "namedview");
+    let unwanted: Vec<Element> =
+        layers.map(|layer| layer.element).chain(private).chain(view).collect();
+
+    let mut edits = Edits::default();
+    let wanted =
+        root.descendants().filter(|e| !e.ancestors().any(|outer| unwanted.contains(&outer)));
+    let needed: BTreeSet<&str> = wanted.flat_map(references).collect();
+    for element in unwanted.iter().copied() {
+        // Artwork may be a clone of something in there, or share its gradient.
+        match element.descendants().any(|inner| inner.id().is_some_and(|id| needed.contains(id))) {
+            true => edits.replace(element, Tag::new("defs").verbatim(element.markup().to_owned())),
+            false => edits.remove(element),
+        }
+    }
+    if let Some(map) = drawing.map.filter(|map| map.declared("display") == Some("none")) {
+        edits.set_property(map, "display", "inline");
+    }
+    edits
+}
+
+/// The ids that an element points to.
+fn references(element: Element<'_>) -> impl Iterator<Item = &str> {
+    let urls = element.attributes().flat_map(|(_, value)| value.split("url(").skip(1));
+    let ids = urls.filter_map(|url| url.split(')').next()).map(|id| id.trim_matches(['"', '\'']));
+    ids.chain(element.href()).filter_map(|link| link.strip_prefix('#'))
+}

@@ -1,0 +1,226 @@
+//! Chooses a place for each piece, so that none is in another's way.
+//!
+//! The paper lets a genetic algorithm find the order in which a greedy pass places labels. Annealing
+//! over the places themselves gets there sooner, and leaves alone what has no reason to move.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use kurbo::Rect;
+
+use super::piece::{Kind, Piece, Trouble};
+use super::spots::{self, MARGIN, STUCK, Spot};
+use super::zones::Zones;
+use crate::plan::{Cancelled, Place};
+use crate::recognise::blob::{Blob, bounds_of};
+use crate::recognise::nearby::Nearby;
+
+/// The cost of moving a piece onto another: more than any way of staying.
+const CLASH: f64 = 4.0 * STUCK;
+/// The cost of a border callout's long leader running over a name.
+const OVER_A_NAME: f64 = 6.0;
+const SWEEPS: usize = 30;
+/// The temperature of the first sweep and of the last.
+const HEAT: (f64, f64) = (12.0, 0.3);
+/// Tries at giving a piece a cheaper place by moving what is there.
+const REPAIRS: usize = 4;
+
+/// Whether the glyphs of two pieces, where they are now, touch.
+pub(super) fn collide(a: &Piece, b: &Piece) -> bool {
+    let touch = |some: &[Blob], others: &[Blob]| {
+        some.iter().any(|a| others.iter().any(|b| a.is_within(b, 0.0)))
+    };
+    touch(&a.outline, &b.outline) && touch(&a.core, &b.core)
+}
+
+/// For each piece, the first other one that it collides with.
+pub(super) fn collisions(pieces: &[Piece]) -> Vec<Option<usize>> {
+    let index = Nearby::new(pieces.iter().map(|piece| bounds_of(&piece.outline)));
+    let first = |(own, piece): (usize, &Piece)| {
+        let mut near = index.within(bounds_of(&piece.outline), 0.0).into_iter();
+        near.find(|&other| other != own && collide(piece, &pieces[other]))
+    };
+    pieces.iter().enumerate().map(first).collect()
+}
+
+struct Board<'b, 'a> {
+    pieces: &'b [Piece<'a>],
+    /// By piece. The first is where it is.
+    spots: Vec<Vec<Spot>>,
+    neighbours: Vec<Vec<usize>>,
+    chosen: Vec<usize>,
+}
+
+/// The place of each piece. With `afresh`, where a name is now counts for nothing.
+pub(super) fn places(
+    pieces: &[Piece],
+    troubles: &[Option<Trouble>],
+    zones: &Zones,
+    afresh: bool,
+    cancel: &AtomicBool,
+) -> Result<Vec<Spot>, Cancelled> {
+    use rayon::prelude::*;
+    let go_on = || if cancel.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) };
+    let collisions = collisions(pieces);
+    let options = |own: usize| {
+        let mut present = Spot::present(&pieces[own], troubles[own]);
+        let is_reset = afresh && pieces[own].kind == Kind::Name;
+        if is_reset {
+            present.cost = present.cost.max(STUCK / 2.0);
+        }
+        let is_restless = is_reset || troubles[own].is_some() || collisions[own].is_some();
+        let free = if is_restless { spots::free(&pieces[own], zones) } else { Vec::new() };
+        go_on().map(|()| [present].into_iter().chain(free).collect())
+    };
+    let spots: Vec<Vec<Spot>> =
+        (0..pieces.len()).into_par_iter().map(options).collect::<Result<_, _>>()?;
+
+    let range =
+        |spots: &Vec<Spot>| spots.iter().fold(spots[0].bounds, |all, spot| all.union(spot.bounds));
+    let ranges: Vec<Rect> = spots.iter().map(range).collect();
+    let index = Nearby::new(ranges.iter().copied());
+    let others = |own: usize| {
+        index.within(ranges[own], pieces[own].em).into_iter().filter(|&o| o != own).collect()
+    };
+    let neighbours = (0..pieces.len()).map(others).collect();
+    // Starting from each one's best, and not from the heap that they may be in, frees them all at once.
+    let cheapest =
+        |spots: &Vec<Spot>| usize::from(spots.get(1).is_some_and(|best| best.cost < spots[0].cost));
+    let mut board =
+        Board { pieces, chosen: spots.iter().map(cheapest).collect(), spots, neighbours };
+
+    let restless: Vec<usize> =
+        (0..pieces.len()).filter(|&own| board.spots[own].len() > 1).collect();
+    let mut dice = fastrand::Rng::with_seed(1);
+    for sweep in 0..SWEEPS {
+        go_on()?;
+        let heat = HEAT.0 * (HEAT.1 / HEAT.0).powf(sweep as f64 / (SWEEPS - 1) as f64);
+        // The cheapest after Gumbel noise is a draw from the Boltzmann distribution.
+        let mut noise = || heat * (-dice.f64().max(1e-12).ln()).ln();
+        restless.iter().for_each(|&own| board.chosen[own] = board.best(own, &mut noise));
+    }
+    for _ in 0..REPAIRS {
+        go_on()?;
+        restless.iter().for_each(|&own| board.chosen[own] = board.best(own, &mut || 0.0));
+        restless.iter().for_each(|&own| board.repair(own));
+    }
+    board.withdraw(&restless);
+    Ok(board
+        .spots
+        .into_iter()
+        .zip(board.chosen)
+        .map(|(mut all, one)| all.swap_remove(one))
+        .collect())
+}
+
+impl Board<'_, '_> {
+    fn weight(&self, own: usize) -> f64 {
+        self.pieces[own].priority.clamp(0.25, 3.0)
+    }
+
+    /// What it costs for `own` to be at `spot` while `other` is where it was last put.
+    fn friction(&self, own: usize, spot: usize, other: usize) -> f64 {
+        let (a, b) = (&self.spots[own][spot], &self.spots[other][self.chosen[other]]);
+        let (one, another) = (&self.pieces[own], &self.pieces[other]);
+        let margin = MARGIN * one.em.max(another.em);
+        if !a.bounds.inflate(4.0 * margin, 4.0 * margin).overlaps(b.bounds) {
+            return 0.0;
+        } else if a.motion.is_none() && b.motion.is_none() {
+            return if collide(one, another) { STUCK } else { 0.0 };
+        }
+        let meet = |some: &[Blob], others: &[Blob], reach: f64| {
+            some.iter().any(|a| others.iter().any(|b| a.is_within(b, reach)))
+        };
+        // Names side by side need a wider gap than names above each other, or they read as one.
+        let (p, q) = (bounds_of(&a.outline), bounds_of(&b.outline));
+        let is_abreast = p.y0.max(q.y0) < p.y1.min(q.y1);
+        let leads_over = |piece: &Piece, spot: &Spot, under: &Piece, there: &Spot| {
+            let may = piece.kind == Kind::Callout(Place::Border) && under.kind == Kind::Name;
+            f64::from(meet(&spot.leader_steps, &there.outline, margin))
+                * if may { OVER_A_NAME } else { CLASH }
+        };
+        if meet(&a.outline, &b.outline, margin * if is_abreast { 4.0 } else { 1.2 })
+            || one.station != another.station && meet(&a.leader_steps, &b.leader_steps, margin)
+        {
+            return CLASH;
+        }
+        leads_over(one, a, another, b) + leads_over(another, b, one, a)
+    }
+
+    /// The cost of a place, worked out only as far as `limit`.
+    fn cost(&self, own: usize, spot: usize, limit: f64) -> f64 {
+        let mut cost = self.weight(own) * self.spots[own][spot].cost;
+        for &other in &self.neighbours[own] {
+            if cost >= limit {
+                break;
+            }
+            cost += self.friction(own, spot, other);
+        }
+        cost
+    }
+
+    fn best(&self, own: usize, noise: &mut impl FnMut() -> f64) -> usize {
+        let mut best = (self.chosen[own], f64::INFINITY);
+        for spot in 0..self.spots[own].len() {
+            let noise = noise();
+            let cost = noise + self.cost(own, spot, best.1 - noise);
+            if cost < best.1 {
+                best = (spot, cost);
+            }
+        }
+        best.0
+    }
+
+    /// Takes a cheaper place that one or two others are in, if they can move for less than it saves.
+    fn repair(&mut self, own: usize) {
+        /// Smaller savings are not worth the search.
+        const WORTHWHILE: f64 = 3.0;
+        let present = self.cost(own, self.chosen[own], f64::INFINITY);
+        for spot in 0..self.spots[own].len() {
+            if self.weight(own) * self.spots[own][spot].cost > present - WORTHWHILE {
+                continue;
+            }
+            let is_in_the_way = |&other: &usize| self.friction(own, spot, other) > 0.0;
+            let in_the_way: Vec<usize> =
+                self.neighbours[own].iter().copied().filter(is_in_the_way).take(3).collect();
+            if in_the_way.len() > 2 {
+                continue;
+            }
+            let before: Vec<(usize, usize)> =
+                in_the_way.iter().chain([&own]).map(|&p| (p, self.chosen[p])).collect();
+            let mut change = self.put(own, spot);
+            for &other in &in_the_way {
+                change += self.put(other, self.best(other, &mut || 0.0));
+            }
+            if change < -1e-9 {
+                return;
+            }
+            before.into_iter().for_each(|(piece, spot)| self.chosen[piece] = spot);
+        }
+    }
+
+    /// Returns the change in the whole cost.
+    fn put(&mut self, own: usize, spot: usize) -> f64 {
+        let old = std::mem::replace(&mut self.chosen[own], spot);
+        self.cost(own, spot, f64::INFINITY) - self.cost(own, old, f64::INFINITY)
+    }
+
+    /// Nothing is ever moved onto something else: such a piece stays where the designer had it.
+    fn withdraw(&mut self, restless: &[usize]) {
+        let clashes = |board: &Self, own: usize| {
+            let spot = board.chosen[own];
+            spot > 0
+                && board.neighbours[own]
+                    .iter()
+                    .any(|&other| board.friction(own, spot, other) >= CLASH)
+        };
+        // Each round sends one more back for good, or is the last.
+        let mut is_done = false;
+        while !std::mem::replace(&mut is_done, true) {
+            for &own in restless {
+                if clashes(self, own) {
+                    (self.chosen[own], is_done) = (0, false);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Says what was not understood in a finished drawing, and what could not be mended.
+
+use super::piece::{Kind, Piece, Trouble};
+use crate::Diagnostic;
+use crate::diagnostic::quoted;
+use crate::read::{Drawing, Warnings};
+use crate::recognise::{Bond, Found, Label};
+use crate::svg::FontSpec;
+
+/// How many examples a warning about many things gives.
+const EXAMPLES: usize = 5;
+const SEE_PICTURE: &str = "`metroink check FILE --picture P.png` shows what was understood.";
+
+/// The fonts of the names that are not installed, each of which gets a warning.
+pub(super) fn missing_fonts(
+    drawing: &Drawing,
+    found: &Found,
+    warnings: &mut Warnings,
+) -> Vec<FontSpec> {
+    let mut samples: Vec<(FontSpec, String)> = Vec::new();
+    for text in found.stations.iter().flat_map(|s| &s.name).flat_map(|(label, _)| &label.texts) {
+        if samples.iter().all(|(font, _)| *font != text.font) {
+            samples.push((text.font.clone(), text.words()));
+        }
+    }
+    let (mut missing, mut families) = (Vec::new(), Vec::new());
+    for ((font, _), measured) in samples.iter().zip(drawing.fonts.measure(&samples)) {
+        let Some((asked, used)) = &measured.substitution else { continue };
+        missing.push(font.clone());
+        if !families.contains(asked) {
+            families.push(asked.clone());
+            let message = format!(
+                "the font {} is not installed, so names were measured in {used}",
+                quoted(asked)
+            );
+            let hint = "Install it. Until then, only names that clearly collide are moved.";
+            warnings.push(Diagnostic::new("missing-font", message, hint));
+        }
+    }
+    missing
+}
+
+/// Warns of what was not found, and of what was only guessed.
+pub(crate) fn warn_of_gaps(found: &Found, warnings: &mut Warnings) {
+    let named = found.stations.iter().filter(|station| station.name.is_some()).count();
+    let bare: Vec<_> = found.stations.iter().filter(|station| station.name.is_none()).collect();
+    if found.stations.is_empty() {
+        let hint = "Draw stroked lines with dots on them, or put them in layers called Lines and Stations.";
+        warnings.push(Diagnostic::new(
+            "no-network",
+            "no lines with stations on them were found",
+            hint,
+        ));
+    } else if 4 * named < found.stations.len() && found.letter_shapes > 3 * bare.len() {
+        let message = "the names seem to be outlines, not text, so they cannot be read or moved";
+        let hint = "Save the drawing with live text (in Illustrator, Font: SVG).";
+        warnings.push(Diagnostic::new("outlined-names", message, hint));
+    } else if let Some(first) = bare.first() {
+        let message = format!(
+            "no name was found for {}",
+            some("station", bare.iter().map(|s| quoted(&s.id)))
+        );
+        let hint = format!("Give a station's object the name that its text has. {SEE_PICTURE}");
+        warnings.add_as(
+            first.object,
+            Some(&first.id),
+            Diagnostic::new("unnamed-station", message, hint),
+        );
+    }
+    let names = found.stations.iter().flat_map(|station| &station.name);
+    let unsure: Vec<&Label> =
+        names.filter(|name| name.1 == Bond::Unsure).map(|name| &name.0).collect();
+    if let Some(first) = unsure.first() {
+        let texts = some("text", unsure.iter().map(|label| quoted(&label.words())));
+        let message = format!("what may not be a station's name is never moved: {texts}");
+        warnings.add(
+            first.element(),
+            "unsure-name",
+            message,
+            format!("Put names in a layer called Names. {SEE_PICTURE}"),
+        );
+    }
+}
+
+/// "7 stations (a, b, …)".
+fn some(noun: &str, all: impl ExactSizeIterator<Item = String>) -> String {
+    let count = all.len();
+    let examples = all.take(EXAMPLES).collect::<Vec<_>>().join(", ");
+    match count {
+        1 => format!("the {noun} {examples}"),
+        ..=EXAMPLES => format!("{count} {noun}s ({examples})"),
+        _ => format!("{count} {noun}s ({examples}, …)"),
+    }
+}
+
+pub(super) fn about_place(found: &Found, piece: &Piece, trouble: Trouble, warnings: &mut Warnings) {
+    let station = &found.stations[piece.station];
+    let (code, subject) = match piece.kind {
+        Kind::Name => ("name-collides", format!("the name {}", quoted(&station.words()))),
+        Kind::Callout(_) => {
+            ("callout-collides", format!("a callout of {}", quoted(&station.words())))
+        }
+    };
+    let fault = match trouble {
+        Trouble::Brushes(_) => "touches the artwork",
+        Trouble::OnWrongSide => "is not on the side that it asks for",
+        Trouble::Astray => "is not beside its station",
+        Trouble::OffPage => "runs off the page",
+        Trouble::Covers => "covers something",
+    };
+    let hint = "No better place is free. Make room near its station, or make it smaller.";
+    warnings.add(piece.handles[0].0, code, format!("{subject} {fault}"), hint);
+}

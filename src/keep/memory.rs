@@ -1,0 +1,128 @@
+//! What one run in keep mode leaves for the next, and the leaders that are drawn from it.
+
+use std::hash::{Hash, Hasher};
+
+use kurbo::{BezPath, PathEl, Point};
+use serde::{Deserialize, Serialize};
+
+use crate::read::Drawing;
+use crate::recognise::Known;
+use crate::svg::{Colour, Digits, Edits, Element, Tag};
+
+const ID: &str = "metroink-kept";
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Memory {
+    format: u32,
+    /// Of the drawing as it was left. While that is the same, there is nothing to do.
+    pub(super) digest: String,
+    pub(super) stations: Vec<Known>,
+    pub(super) leaders: Vec<Leader>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Leader {
+    /// Its place among the remembered stations.
+    pub(super) station: usize,
+    pub(super) is_for_name: bool,
+    pub(super) points: Vec<Point>,
+    pub(super) width: f64,
+    pub(super) colour: Colour,
+}
+
+impl Memory {
+    pub(super) fn new(digest: String, stations: Vec<Known>, leaders: Vec<Leader>) -> Self {
+        Self { format: FORMAT, digest, stations, leaders }
+    }
+
+    /// Empty if there is none, or it is mangled or of another format.
+    pub(super) fn read(drawing: &Drawing) -> Self {
+        let is_it = |element: &Element| element.id().is_some_and(|id| id.starts_with(ID));
+        let stored = drawing.map.and_then(|map| map.descendants().find(is_it));
+        let memory = stored.and_then(|stored| serde_json::from_str(&stored.content()).ok());
+        memory.filter(Self::is_sound).unwrap_or_default()
+    }
+
+    fn is_sound(&self) -> bool {
+        let is_on_earth = |at: &Point| at.x.abs().max(at.y.abs()) < 1e9;
+        let is_drawable = |leader: &Leader| {
+            leader.station < self.stations.len()
+                && (2..=3).contains(&leader.points.len())
+                && leader.points.iter().all(is_on_earth)
+                && (0.0..1e9).contains(&leader.width)
+        };
+        let is_placed =
+            |known: &Known| is_on_earth(&known.at) && known.texts.iter().all(|t| is_on_earth(&t.1));
+        self.format == FORMAT
+            && self.leaders.iter().all(is_drawable)
+            && self.stations.iter().all(is_placed)
+    }
+
+    pub(super) fn name_leader(&self, station: usize) -> Option<&Leader> {
+        self.leaders.iter().find(|leader| leader.station == station && leader.is_for_name)
+    }
+
+    /// The leaders in `Map` that the designer has given another course.
+    pub(super) fn reshaped<'a>(&self, drawing: &Drawing<'a>) -> Vec<Element<'a>> {
+        let is_reshaped = |(number, leader): (usize, &Leader)| {
+            let drawn = drawing.document.by_id(&leader_id(number))?;
+            let shape = drawn
+                .shapes()
+                .pop()
+                .filter(|_| drawn.ancestors().any(|up| Some(up) == drawing.map))?;
+            let points = shape.polylines(leader.width).into_iter().flat_map(|run| run.points);
+            let is_still =
+                |at: Point| leader.points.iter().any(|own| own.distance(at) <= 4.0 * leader.width);
+            (!points.into_iter().all(is_still)).then_some(drawn)
+        };
+        self.leaders.iter().enumerate().filter_map(is_reshaped).collect()
+    }
+
+    /// All that `Map` holds.
+    pub(super) fn tags(&self, digits: Digits) -> Vec<Tag> {
+        let draw = |(number, leader): (usize, &Leader)| {
+            let station = &self.stations[leader.station];
+            let steps = leader.points[1..].iter().map(|&point| PathEl::LineTo(point));
+            let path: BezPath =
+                [PathEl::MoveTo(leader.points[0])].into_iter().chain(steps).collect();
+            let title = station.texts.first().map_or(&station.id, |text| &text.0);
+            Tag::new("path")
+                .with("id", leader_id(number))
+                .with("class", "metroink-leader")
+                .with("inkscape:label", format!("Leader: {title}"))
+                .with("data-station", &station.id)
+                .with("data-for", if leader.is_for_name { "name" } else { "callout" })
+                .with("d", digits.path(&path))
+                .with("fill", "none")
+                .with("stroke", leader.colour)
+                .with("stroke-width", digits.number(leader.width))
+        };
+        let leaders = Tag::layer("metroink-leaders", "Leaders")
+            .children(self.leaders.iter().enumerate().map(draw));
+        let stored = serde_json::to_string(self).unwrap_or_default();
+        vec![leaders, Tag::new("metadata").with("id", ID).text(stored)]
+    }
+}
+
+fn leader_id(number: usize) -> String {
+    format!("metroink-{}-leader", number + 1)
+}
+
+/// Sums up the options and every element outside `Map`, as they will be after `edits`.
+pub(super) fn digest(drawing: &Drawing, edits: &Edits) -> String {
+    let mut hasher = rustc_hash::FxHasher::default();
+    format!("{:?}", drawing.settings).hash(&mut hasher);
+    let mut waiting = vec![drawing.document.root()];
+    while let Some(element) = waiting.pop() {
+        let written = ["transform", "inkscape:label", "data-name"];
+        let others = element.attributes().filter(|(name, _)| !written.contains(name));
+        others.for_each(|attribute| attribute.hash(&mut hasher));
+        (element.tag(), written.map(|name| edits.attribute(element, name))).hash(&mut hasher);
+        if element.is_text() || element.tag() == "style" {
+            element.content().hash(&mut hasher);
+        }
+        waiting.extend(element.children().filter(|&child| Some(child) != drawing.map));
+    }
+    format!("{:x}", hasher.finish())
+}

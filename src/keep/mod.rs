@@ -1,0 +1,200 @@
+//! Keep mode: the artwork is the map already, and only the designer's names and callouts move.
+
+mod callouts;
+mod choose;
+mod doubts;
+mod memory;
+mod piece;
+mod spots;
+mod zones;
+
+use std::time::Instant;
+
+use kurbo::{Affine, Point};
+
+use crate::read::{self, Drawing, Warnings};
+use crate::recognise::blob::gap_between;
+use crate::recognise::{self, Bond, Found, Known, Label, STILL};
+use crate::svg::{Colour, Digits, Edits, FontSpec};
+use crate::{Diagnostic, Options, Report, map};
+pub(crate) use doubts::warn_of_gaps;
+use memory::{Leader, Memory};
+use piece::{BESIDE, Kind, Piece, Trouble};
+use spots::{LEADER_WIDTH, Spot};
+use zones::Zones;
+
+/// Recognises the drawing, with the help of what the last run left in it.
+pub(crate) fn recognise<'a>(drawing: &Drawing<'a>) -> Found<'a> {
+    recognise::find(drawing, &Memory::read(drawing).stations)
+}
+
+/// Places again whatever collides or was left behind, and fills in the report.
+pub(crate) fn solve(
+    drawing: &Drawing,
+    options: &Options,
+    began: Instant,
+    report: &mut Report,
+    mut warnings: Warnings,
+) -> Result<Edits, Diagnostic> {
+    let memory = Memory::read(drawing);
+    // Without the memory, a name on a leader would not be known for a name at all.
+    let found = recognise::find(drawing, &memory.stations);
+    found.describe(report);
+    warn_of_gaps(&found, &mut warnings);
+    let stand_ins = doubts::missing_fonts(drawing, &found, &mut warnings);
+    let is_settled = !options.fresh && memory.digest == memory::digest(drawing, &Edits::default());
+    report.timings_ms.read += 1e3 * began.elapsed().as_secs_f64();
+
+    // Part what may move from what may not, and see what is wrong with the former.
+    let began = Instant::now();
+    let mut edits = Edits::default();
+    let mut pieces = names(drawing, &found, &stand_ins);
+    pieces.extend(callouts::read(drawing, &found, &mut edits, &mut warnings));
+    let named = found.stations.iter().flat_map(|station| &station.name);
+    let fixed = named.filter(|(label, bond)| !is_movable(label, *bond)).map(|(label, _)| label);
+    let zones = Zones::new(&found, fixed.chain(&found.spare).flat_map(|label| &label.outline));
+    let troubles: Vec<_> =
+        pieces.iter_mut().map(|piece| assess(piece, &found, &zones, &memory)).collect();
+
+    let spots = match is_settled {
+        true => pieces.iter().map(|piece| Spot::present(piece, None)).collect(),
+        false => {
+            let afresh = drawing.settings.relabel == Some(true);
+            choose::places(&pieces, &troubles, &zones, afresh, &options.cancel)
+                .map_err(|_| Diagnostic::cancelled())?
+        }
+    };
+    let is_left = |piece: usize| spots[piece].motion.is_none();
+    for (own, collision) in choose::collisions(&pieces).into_iter().enumerate() {
+        let trouble =
+            collision.filter(|&other| is_left(other)).map(|_| Trouble::Covers).or(troubles[own]);
+        match (spots[own].motion, trouble) {
+            (Some(motion), _) => shift(&pieces[own], motion, &mut edits),
+            (None, Some(trouble)) => {
+                doubts::about_place(&found, &pieces[own], trouble, &mut warnings)
+            }
+            (None, None) => {}
+        }
+    }
+    report.decisions.extend(summary(&pieces, &spots));
+    report.timings_ms.label += 1e3 * began.elapsed().as_secs_f64();
+
+    let digits = drawing.document.digits();
+    let reshaped = memory.reshaped(drawing);
+    let memory = match is_settled {
+        true => memory,
+        false => remember(&found, &pieces, &spots, memory::digest(drawing, &edits), digits),
+    };
+    if !pieces.is_empty() || drawing.map.is_some() {
+        map::install(drawing, memory.tags(digits), reshaped, &mut edits, &mut warnings);
+    }
+    options.folder.iter().for_each(|folder| read::check_links(drawing, folder, &mut warnings));
+    (report.layers, report.warnings) = (drawing.reported_layers(), warnings.into_vec());
+    Ok(edits)
+}
+
+/// A name on a plate would leave it behind, and a clone's text is shown elsewhere too.
+fn is_movable(label: &Label, bond: Bond) -> bool {
+    bond != Bond::Unsure
+        && label.plate.is_none()
+        && label.texts.iter().all(|text| !text.handles.is_empty())
+}
+
+fn names<'a>(drawing: &Drawing<'a>, found: &Found<'a>, stand_ins: &[FontSpec]) -> Vec<Piece<'a>> {
+    let piece = |(number, station): (usize, &recognise::Station<'a>)| {
+        let (label, _) = station.name.as_ref().filter(|(label, bond)| is_movable(label, *bond))?;
+        let options = drawing.local_options(label.element()).or(&drawing.options(station.object));
+        let is_stand_in = label.texts.iter().any(|text| stand_ins.contains(&text.font));
+        Some(Piece::name(label, number, &options, is_stand_in))
+    };
+    found.stations.iter().enumerate().filter_map(piece).collect()
+}
+
+/// Gives a name the leader that it has, and says what is wrong with the piece's place.
+fn assess(piece: &mut Piece, found: &Found, zones: &Zones, memory: &Memory) -> Option<Trouble> {
+    let station = &found.stations[piece.station];
+    let bond = station.name.as_ref().map(|name| name.1).filter(|_| piece.kind == Kind::Name);
+    let is_here = |leader: &Leader| {
+        memory.stations[leader.station].at.distance(station.at) <= STILL * found.unit
+    };
+    let was_led = || memory.leaders.iter().any(|leader| leader.is_for_name && is_here(leader));
+    let is_far = || gap_between(&piece.outline, &station.outline) > BESIDE * piece.em;
+    match bond {
+        Some(Bond::Known(known)) => {
+            piece.leader = memory.name_leader(known).map(|l| l.points.clone())
+        }
+        // The designer has moved a name that is on a leader, and the leader follows.
+        Some(_) if was_led() && is_far() => {
+            let room =
+                recognise::blob::bounds_of(&piece.outline).inflate(piece.em / 4.0, piece.em / 4.0);
+            piece.leader = Some(spots::leader(&station.outline, &spots::way_to(station.at, room)));
+        }
+        Some(Bond::LeftBehind) if !piece.is_beside(zones) => return Some(Trouble::Astray),
+        _ => {}
+    }
+    piece.trouble(zones)
+}
+
+fn shift(piece: &Piece, motion: Affine, edits: &mut Edits) {
+    for &(object, onto_page) in &piece.handles {
+        let moved = onto_page.inverse() * motion * onto_page * object.own_transform();
+        if moved.is_finite() {
+            // A ten-thousandth of an em is finer than any press.
+            let [a, b, c, d, x, y] = moved.as_coeffs();
+            let grain = 10f64
+                .powf((1e-4 * piece.em / onto_page.determinant().abs().sqrt()).log10().floor());
+            let rounded =
+                Affine::new([a, b, c, d, (x / grain).round() * grain, (y / grain).round() * grain]);
+            edits.set_attribute(object, "transform", Digits::FINE.transform(rounded).as_deref());
+        }
+    }
+}
+
+fn summary(pieces: &[Piece], spots: &[Spot]) -> Option<String> {
+    let moved = |names: bool| {
+        let all = pieces.iter().zip(spots);
+        all.filter(|(piece, spot)| spot.motion.is_some() && (piece.kind == Kind::Name) == names)
+            .count()
+    };
+    let counted = [(moved(true), "name"), (moved(false), "callout")]
+        .into_iter()
+        .filter(|(count, _)| *count > 0);
+    let parts: Vec<String> =
+        counted.map(|(n, noun)| format!("{n} {noun}{}", if n == 1 { "" } else { "s" })).collect();
+    (!parts.is_empty()).then(|| format!("Moved {}.", parts.join(" and ")))
+}
+
+fn remember(
+    found: &Found,
+    pieces: &[Piece],
+    spots: &[Spot],
+    digest: String,
+    digits: Digits,
+) -> Memory {
+    let round = |at: Point| Point::new(digits.round(at.x), digits.round(at.y));
+    let known = |station: &recognise::Station| Known {
+        id: station.id.clone(),
+        at: round(station.at),
+        texts: Vec::new(),
+    };
+    let mut stations: Vec<Known> = found.stations.iter().map(known).collect();
+    let mut leaders = Vec::new();
+    for (piece, spot) in pieces.iter().zip(spots) {
+        let is_for_name = piece.kind == Kind::Name;
+        let texts =
+            found.stations[piece.station].name.as_ref().map_or(&[][..], |name| &name.0.texts);
+        if is_for_name {
+            let moved = |at: Point| round(spot.motion.unwrap_or_default() * at);
+            stations[piece.station].texts =
+                texts.iter().map(|t| (t.words(), moved(t.anchor()))).collect();
+        }
+        leaders.extend(spot.leader.as_ref().map(|points| Leader {
+            station: piece.station,
+            is_for_name,
+            points: points.iter().copied().map(round).collect(),
+            width: digits.round(LEADER_WIDTH * piece.em),
+            colour: texts.first().and_then(|text| text.colour).unwrap_or(Colour::BLACK),
+        }));
+    }
+    Memory::new(digest, stations, leaders)
+}

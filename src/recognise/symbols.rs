@@ -1,0 +1,164 @@
+//! Finds the marks that sit on a strand, and gathers those that meet into one symbol.
+
+use kurbo::{Point, Rect};
+
+use super::blob::{Blob, bounds_of};
+use super::nearby::{Groups, Nearby, centre};
+use super::scene::{Given, Mark};
+use super::strands::Strand;
+use super::trace::Spot;
+
+/// One place where a strand passes under a symbol.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Halt {
+    pub(super) strand: usize,
+    pub(super) spot: Spot,
+    /// Whether it passes through the middle, and does not just graze it.
+    pub(super) is_central: bool,
+}
+
+/// What may be a station.
+#[derive(Clone, Debug)]
+pub(super) struct Symbol<'a> {
+    /// The largest first.
+    pub(super) marks: Vec<Mark<'a>>,
+    pub(super) outline: Vec<Blob>,
+    pub(super) halts: Vec<Halt>,
+}
+
+impl Symbol<'_> {
+    pub(super) fn bounds(&self) -> Rect {
+        bounds_of(&self.outline)
+    }
+
+    pub(super) fn centre(&self) -> Point {
+        centre(self.outline.iter().map(Blob::centre))
+    }
+
+    pub(super) fn is_given(&self) -> bool {
+        self.marks.iter().any(|mark| mark.given == Given::Station)
+    }
+
+    pub(super) fn is_central(&self) -> bool {
+        self.halts.iter().any(|halt| halt.is_central)
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.marks.extend(other.marks);
+        self.outline.extend(other.outline);
+        self.halts.extend(other.halts);
+    }
+
+    /// Whether its main shape has the size and the paint of the other's, but for a line's colour.
+    pub(super) fn looks_like(&self, other: &Self) -> bool {
+        let (a, b) = (&self.marks[0], &other.marks[0]);
+        let near = |a: f64, b: f64| (a - b).abs() <= 0.15 * a.max(b);
+        near(a.blob.breadth(), b.blob.breadth())
+            && near(a.blob.area().sqrt(), b.blob.area().sqrt())
+            && (a.fill == b.fill && a.outline.is_some() == b.outline.is_some()
+                || a.fill.is_some() == b.fill.is_some() && a.outline == b.outline)
+    }
+}
+
+/// The symbols, and the marks that are none.
+pub(super) fn find<'a>(
+    marks: Vec<Mark<'a>>,
+    ticks: Vec<Mark<'a>>,
+    strands: &[Strand],
+) -> (Vec<Symbol<'a>>, Vec<Mark<'a>>) {
+    let steps = strands.iter().enumerate().flat_map(|(number, strand)| {
+        strand.strokes.iter().flat_map(|stroke| stroke.blobs()).map(move |b| (number, b.bounds()))
+    });
+    let index = Nearby::numbered(steps);
+    let (mut seated, mut rest) = (Vec::new(), Vec::new());
+    let marked = marks.into_iter().map(|mark| (mark, false));
+    for (mark, is_tick) in marked.chain(ticks.into_iter().map(|tick| (tick, true))) {
+        let is_given = mark.given == Given::Station;
+        let near = index.within(mark.blob.bounds(), mark.blob.bounds().width());
+        let halts: Vec<Halt> = (near.into_iter().filter(|_| is_given || mark.is_plain))
+            .flat_map(|number| halts(&mark, is_tick, number, &strands[number]))
+            .collect();
+        match is_given || !halts.is_empty() {
+            true => {
+                seated.push(Symbol { outline: vec![mark.blob.clone()], marks: vec![mark], halts })
+            }
+            false => rest.push(mark),
+        }
+    }
+    (gathered(seated), rest)
+}
+
+fn halts(mark: &Mark, is_tick: bool, number: usize, strand: &Strand) -> Vec<Halt> {
+    let (middle, breadth) = (mark.blob.centre(), mark.blob.breadth());
+    let radius = mark.blob.bounds().size().to_vec2().hypot() / 2.0;
+    let is_own_colour = mark.fill.or(mark.outline) == Some(strand.colour);
+    let is_unseen = is_own_colour
+        && mark.outline.is_none_or(|outline| outline == strand.colour)
+        && mark.blob.bounds().size().max_side() < 1.1 * strand.width;
+    if mark.given != Given::Station
+        && (is_unseen || breadth < 0.25 * strand.width || is_tick && !is_own_colour)
+    {
+        return Vec::new();
+    }
+    let edge = if strand.is_outline() { strand.width / 2.0 } else { 0.0 };
+    let halt = |(spot, distance): (Spot, f64)| {
+        let gap = mark.blob.gap(&Blob::point(strand.pieces.at(spot))) - edge;
+        // A tick, stroked or filled, has the line's colour and need only touch it.
+        let is_stub = is_own_colour && (is_tick || mark.blob.corners().len() == 4);
+        let is_long = radius > 0.85 * breadth;
+        let is_central =
+            is_stub || distance - edge <= 0.3 * breadth.max(strand.width) || is_long && gap <= 0.0;
+        let slack = if is_stub || mark.given == Given::Station { 0.6 } else { 0.15 };
+        (gap <= slack * strand.width).then_some(Halt { strand: number, spot, is_central })
+    };
+    let mut halts: Vec<Halt> = (strand.pieces.passes(middle, radius + strand.width).into_iter())
+        .filter_map(halt)
+        .collect();
+    if halts.is_empty() && radius > 0.85 * breadth {
+        // A line may cross a long capsule at a slant, far from the point nearest to its middle.
+        let ends =
+            mark.blob.corners().iter().map(|corner| corner.lerp(middle, breadth / radius / 2.0));
+        let passes = ends.flat_map(|end| strand.pieces.passes(end, breadth / 2.0));
+        halts.extend(passes.filter_map(halt).take(1));
+    }
+    halts
+}
+
+fn gathered(seated: Vec<Symbol<'_>>) -> Vec<Symbol<'_>> {
+    /// Only a pile of identical marks has more neighbours, and any of them joins it.
+    const MOST_NEIGHBOURS: usize = 64;
+    let index = Nearby::new(seated.iter().map(Symbol::bounds));
+    let mut groups = Groups::new(seated.len());
+    for (own, symbol) in seated.iter().enumerate() {
+        for other in index.within(symbol.bounds(), 0.0).into_iter().take(MOST_NEIGHBOURS) {
+            if symbol.outline[0].is_within(&seated[other].outline[0], 0.0) {
+                groups.join(own, other);
+            }
+        }
+    }
+    let size = |symbol: &Symbol| symbol.bounds().area();
+    let join = |members: Vec<usize>| {
+        let mut parts: Vec<Symbol> = members.into_iter().map(|m| seated[m].clone()).collect();
+        parts.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        let mut whole = parts.into_iter().reduce(|mut whole, part| {
+            whole.absorb(part);
+            whole
+        })?;
+        // A line that grazes a symbol which another passes through only runs by.
+        if whole.is_central() {
+            whole.halts.retain(|halt| halt.is_central);
+        }
+        Some(whole)
+    };
+    groups.into_lists().into_iter().filter_map(join).collect()
+}
+
+/// The bars that are symbols themselves: a round-ended stroke with no closed mark on it.
+pub(super) fn capsules<'a>(bars: &[Mark<'a>], marks: &[Mark]) -> Vec<Mark<'a>> {
+    let index = Nearby::new(marks.iter().map(|mark| mark.blob.bounds()));
+    let is_alone = |bar: &&Mark| {
+        let mut near = index.within(bar.blob.bounds(), 0.0).into_iter();
+        bar.blob.radius() > 0.0 && !near.any(|mark| marks[mark].blob.is_within(&bar.blob, 0.0))
+    };
+    bars.iter().filter(is_alone).cloned().collect()
+}
