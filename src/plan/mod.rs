@@ -1,13 +1,42 @@
-//! The solver's two ends: a [`Brief`] goes in and a [`Plan`] comes out. Nothing here knows SVG.
+//! The solver: a [`Brief`] goes in and a [`Plan`] comes out. Nothing here knows SVG.
+//!
+//! This folder decides what to ask of `layout` and `label`, and in what order.
 
 mod brief;
+mod curve;
+mod edit;
+mod finish;
+mod fit;
+mod focus;
+mod fresh;
+mod goal;
+mod job;
+mod memory;
+mod overflow;
+mod past;
+mod pins;
 mod placed;
+mod sheet;
+mod start;
+mod stretch;
+
+use std::time::{Duration, Instant};
 
 pub(crate) use brief::*;
+use edit::Edit;
+use fit::Fit;
+use job::Job;
+use memory::Asked;
+pub(crate) use memory::Memory;
+use past::{Change, Past};
+use pins::{Hold, Pin};
 pub(crate) use placed::*;
+use start::Start;
 
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Memory {}
+/// An edit that leaves the type this much smaller than a free fit gave is tried as a free fit too.
+const WORN: f64 = 1.15;
+/// And that is taken if its type is this much larger.
+const WORTH_MOVING: f64 = 1.08;
 
 /// The solve was abandoned because [`Brief::cancelled`] was set.
 #[derive(Clone, Copy, Debug)]
@@ -16,42 +45,87 @@ pub(crate) struct Cancelled;
 /// How long the solver's two halves took.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Timings {
-    pub(crate) layout: std::time::Duration,
-    pub(crate) label: std::time::Duration,
+    pub(crate) layout: Duration,
+    pub(crate) label: Duration,
 }
 
-/// Leaves every station where it was sketched, with its name to the right.
+/// Solves the map. An unchanged brief gets its previous plan back exactly.
 pub(crate) fn make(brief: &Brief) -> Result<(Plan, Timings), Cancelled> {
-    let (network, em) = (brief.network, brief.frame.width() / 120.0);
-    let stations = network.stations.iter().zip(&brief.stations).map(|(&at, wish)| PlacedStation {
-        at,
-        symbol: Symbol { spine: vec![at], radius: 0.4 * em },
-        name: wish.settings.first().map(|_| PlacedName {
-            setting: 0,
-            anchor: at + (0.6 * em, 0.3 * em),
-            align: Align::Left,
-            tilt: 0.0,
-            size: em,
-            leader: Vec::new(),
-            halo: false,
-        }),
-        badges: Vec::new(),
-    });
-    let tracks =
-        network.tracks.iter().map(|t| vec![network.stations[t.from.0], network.stations[t.to.0]]);
-    let callouts = brief.callouts.iter().map(|callout| {
-        let at = network.stations[callout.station.0];
-        let bounds = kurbo::Rect::from_origin_size(at + (em, em), callout.size);
-        PlacedCallout { bounds, leader: vec![at, bounds.origin()] }
-    });
-    let plan = Plan {
-        type_size: em,
-        pen: Pen { line_width: 0.3 * em, line_pitch: 0.34 * em, corner_radius: 0.8 * em },
-        stations: stations.collect(),
-        tracks: tracks.collect(),
-        callouts: callouts.collect(),
-        shortfalls: Vec::new(),
-        memory: Memory {},
+    let began = Instant::now();
+    let job = Job::new(brief);
+    let asked = Asked::new(&job);
+    let past = Past::new(&job, &asked);
+    let plan = match past.as_ref().map(|past| (past, past.change())) {
+        Some((past, Change::Nothing)) => past.plan.clone(),
+        Some((past, change)) => solve(&job, &asked, Some(past), change)?,
+        None => solve(&job, &asked, None, Change::Fresh)?,
     };
-    Ok((plan, Timings::default()))
+    let label =
+        (job.time_on_labels() / rayon::current_num_threads().min(2) as u32).min(began.elapsed());
+    Ok((plan, Timings { layout: began.elapsed() - label, label }))
+}
+
+fn solve(job: &Job, asked: &Asked, past: Option<&Past>, change: Change) -> Result<Plan, Cancelled> {
+    let pins = pins::pins(asked, past);
+    let start = past.filter(|_| change != Change::Fresh).map(Past::start);
+    let edit = start.as_ref().map(|start| Edit::new(job, start, &pins));
+    let mut memory = Memory::new(asked, past, &pins, start.as_ref());
+    // Keep the last map, and change only what is near the edit.
+    let best_scale = memory.free_scale(job);
+    let local = match &edit {
+        Some(edit) if change == Change::Local => edit.made(best_scale)?,
+        _ => None,
+    };
+    // If there is none, or it has worn badly, fit the whole map freely.
+    let tolerable = (WORN * best_scale).min(overflow::tolerable_scale(job).max(1.005 * best_scale));
+    let (fit, held) = match local {
+        Some(local) if local.scale() <= tolerable => (local, edit.as_ref()),
+        local => {
+            let free = free_fit(job, edit.as_ref())?;
+            memory.note_free_fit(&free, &pins, past.filter(|_| start.is_some()));
+            let pinned = with_pins(free, &pins)?;
+            let gain = if job.brief.rules.size.is_some() { 1.002 } else { WORTH_MOVING };
+            match local.filter(|local| local.scale() < gain * pinned.scale()) {
+                Some(local) => {
+                    memory.note_scale(job, local.scale());
+                    (local, edit.as_ref())
+                }
+                None => (pinned, None),
+            }
+        }
+    };
+    // Curves are drawn from the octilinear map, which is remembered for the next edit.
+    let fit = match job.brief.rules.style {
+        Style::Curvilinear => {
+            memory.base = Some(finish::trace(&fit));
+            curve::curved(&fit, &pins, held.zip(past))?
+        }
+        _ => fit,
+    };
+    Ok(finish::plan(fit, memory, &pins))
+}
+
+/// The best map that takes no notice of handles: in the last shape if there is one.
+fn free_fit<'a>(job: &'a Job<'a>, last: Option<&Edit<'a, '_>>) -> Result<Fit<'a>, Cancelled> {
+    let kept = match (stretch::solve(job)?, last) {
+        (None, Some(last)) => last.refitted()?,
+        (stretched, _) => stretched,
+    };
+    let plain = kept.map_or_else(|| fresh::solve(job), Ok)?;
+    overflow::resolved(focus::magnified(plain)?)
+}
+
+/// Handles and locks are applied to a new map as an edit of it.
+fn with_pins<'a>(free: Fit<'a>, pins: &[Pin]) -> Result<Fit<'a>, Cancelled> {
+    let pins: Vec<Pin> = pins
+        .iter()
+        .filter(|pin| pin.hold != Hold::Homeward)
+        .map(|&pin| Pin { is_old: false, ..pin })
+        .collect();
+    if pins.is_empty() {
+        return Ok(free);
+    }
+    let start = Start::of(&free);
+    let edit = Edit::new(free.job, &start, &pins).showing(free.goal.requests.clone());
+    Ok(edit.made(free.scale())?.unwrap_or(free))
 }

@@ -130,3 +130,22 @@ pub(crate) enum Shortfall {
     /// Under `stretch`, a stronger wish changed some directions.
     DirectionsChanged,
 }
+
+impl Shortfall {
+    /// Whether what it speaks of exists in a map with so many stations and callouts.
+    pub(super) fn is_within(&self, stations: usize, callouts: usize) -> bool {
+        use Shortfall::*;
+        match *self {
+            HandleMissed { station, .. } | LockBroken { station, .. } => station.0 < stations,
+            NameDropped { station } | NameCovers { station } | SideMissed { station } => {
+                station.0 < stations
+            }
+            CalloutParked { callout } | CalloutCovers { callout } | CalloutMoved { callout } => {
+                callout < callouts
+            }
+            Shrunk { .. } | LinesNotKeptOut | RouteNotLevel | NotSchematic | DirectionsChanged => {
+                true
+            }
+        }
+    }
+}

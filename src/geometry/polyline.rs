@@ -1,0 +1,100 @@
+//! Measuring, cutting and crossing polylines.
+
+use kurbo::{Line, Point};
+
+pub(crate) fn segments(points: &[Point]) -> impl Iterator<Item = Line> + Clone + '_ {
+    points.windows(2).map(|pair| Line::new(pair[0], pair[1]))
+}
+
+pub(crate) fn length(points: &[Point]) -> f64 {
+    segments(points).map(|segment| segment.p0.distance(segment.p1)).sum()
+}
+
+/// The point that lies `distance` along, or the nearer end.
+pub(crate) fn point_at(points: &[Point], distance: f64) -> Point {
+    let mut left = distance.max(0.0);
+    for Line { p0, p1 } in segments(points) {
+        let length = p0.distance(p1);
+        if left < length {
+            return p0.lerp(p1, left / length);
+        }
+        left -= length;
+    }
+    points.last().copied().unwrap_or_default()
+}
+
+/// How far along each inner point lies.
+pub(crate) fn corner_distances(points: &[Point]) -> Vec<f64> {
+    let running = segments(points).scan(0.0, |sum: &mut f64, segment| {
+        *sum += segment.p0.distance(segment.p1);
+        Some(*sum)
+    });
+    running.take(points.len().saturating_sub(2)).collect()
+}
+
+/// The inner points that lie strictly between two distances along.
+pub(crate) fn corners_between(points: &[Point], from: f64, to: f64) -> Vec<Point> {
+    const SAME_PLACE: f64 = 2e-3;
+    let corners = corner_distances(points).into_iter().zip(points.iter().skip(1));
+    corners
+        .filter(|(at, _)| *at > from + SAME_PLACE && *at < to - SAME_PLACE)
+        .map(|(_, p)| *p)
+        .collect()
+}
+
+/// The part between two distances along.
+pub(crate) fn part(points: &[Point], from: f64, to: f64) -> Vec<Point> {
+    [&[point_at(points, from)], &corners_between(points, from, to)[..], &[point_at(points, to)]]
+        .concat()
+}
+
+/// Where along `segment`, from 0 to 1, it is nearest to `point`.
+pub(crate) fn nearest_share(segment: Line, point: Point) -> f64 {
+    let along = segment.p1 - segment.p0;
+    ((point - segment.p0).dot(along) / along.hypot2().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+}
+
+pub(crate) fn distance_to(segment: Line, point: Point) -> f64 {
+    segment.p0.lerp(segment.p1, nearest_share(segment, point)).distance_squared(point).sqrt()
+}
+
+/// Where along each of two segments they cross, letting each run on by the share `slack`.
+pub(crate) fn crossing(a: Line, b: Line, slack: f64) -> Option<(f64, f64)> {
+    let (along_a, along_b, between) = (a.p1 - a.p0, b.p1 - b.p0, b.p0 - a.p0);
+    let area = along_a.cross(along_b);
+    let shares = (between.cross(along_b) / area, between.cross(along_a) / area);
+    let within = -slack..=1.0 + slack;
+    (within.contains(&shares.0) && within.contains(&shares.1)).then_some(shares)
+}
+
+/// The polyline without the points that lie within `tolerance` of the rest (Douglas and Peucker).
+pub(crate) fn simplified(points: &[Point], tolerance: f64) -> Vec<Point> {
+    let last = points.len().saturating_sub(1);
+    let mut keep: Vec<bool> = (0..points.len()).map(|index| index == 0 || index == last).collect();
+    let mut spans: Vec<(usize, usize)> = vec![(0, last)];
+    while let Some((from, to)) = spans.pop() {
+        let away = (from + 1..to)
+            .map(|i| (distance_to(Line::new(points[from], points[to]), points[i]), i));
+        if let Some((_, farthest)) =
+            away.filter(|a| a.0 > tolerance).max_by(|a, b| a.0.total_cmp(&b.0))
+        {
+            keep[farthest] = true;
+            spans.extend([(from, farthest), (farthest, to)]);
+        }
+    }
+    points.iter().zip(keep).filter(|(_, keep)| *keep).map(|(point, _)| *point).collect()
+}
+
+/// The area of a ring, positive if it runs clockwise on the page.
+pub(crate) fn area(ring: &[Point]) -> f64 {
+    let next = ring.iter().cycle().skip(1);
+    0.5 * ring.iter().zip(next).map(|(a, b)| a.to_vec2().cross(b.to_vec2())).sum::<f64>()
+}
+
+pub(crate) fn encloses(ring: &[Point], point: Point) -> bool {
+    let passes_right = |(a, b): &(&Point, &Point)| {
+        (a.y > point.y) != (b.y > point.y)
+            && a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x) > point.x
+    };
+    ring.iter().zip(ring.iter().cycle().skip(1)).filter(passes_right).count() % 2 == 1
+}

@@ -1,0 +1,385 @@
+//! The network contracted to joints and corridors, and what each way of drawing them costs.
+
+use std::f64::consts::{FRAC_PI_4, PI};
+
+use kurbo::Point;
+
+use super::course::Course;
+use crate::geometry::{Direction, mean, turn_between};
+use crate::layout::SPACING;
+use crate::layout::aims::Aim;
+use crate::network::{Chain, Planar, Role, chains};
+use crate::plan::{Brief, Style};
+
+/// The cost of one line turning by 0 to 4 eighths of a circle.
+const TURN: [f32; 5] = [0.0, 1.0, 2.3, 9.0, 30.0];
+/// Added for each corner, however many lines take it.
+const CORNER: f32 = 0.15;
+/// How much a line's lesser branches count against its straightest way through a junction.
+const BRANCH: f32 = 0.25;
+/// Added to the lines' weight at a crossing, which only reads as one if both go straight.
+const CROSSING: f32 = 2.5;
+/// For a leg in a direction that the style or the route forbids.
+const FORBIDDEN: f32 = 40.0;
+/// For a diagonal leg of the orthogonal style at a station with over four tracks.
+const TOLERATED: f32 = 4.0;
+const TOO_SHORT: f32 = 3.0;
+const TOO_LONG: f32 = 0.5;
+/// For a leg of no length between two corners. It falls to nothing at one spacing.
+const JOG: f32 = 2.0;
+/// For a tail whose last leg has no length. It falls to nothing at two spacings.
+const HOOK: f32 = 2.0;
+/// A corridor whose chord is under this share of its length is halved, to keep its detour.
+const DETOUR: f64 = 0.6;
+
+/// Which end of which corridor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct End {
+    pub(super) corridor: usize,
+    pub(super) end: usize,
+}
+
+/// A node that the search moves.
+#[derive(Clone, Debug)]
+pub(super) struct Joint {
+    pub(super) node: usize,
+    /// Clockwise.
+    pub(super) ends: Vec<End>,
+    /// Pairs of places in `ends` that lines pass between, and how many do.
+    pub(super) passages: Vec<(usize, usize, f32)>,
+    pub(super) has_name: bool,
+}
+
+/// A chain of pieces between two joints.
+#[derive(Clone, Debug)]
+pub(super) struct Corridor {
+    pub(super) joints: [usize; 2],
+    /// The joints' places for it in their `ends`.
+    pub(super) slots: [usize; 2],
+    pub(super) chain: Chain,
+    /// Its far end is free, and lies wherever its course ends.
+    pub(super) is_tail: bool,
+    /// The end, if any, beyond which there is only a tree.
+    pub(super) hanging_end: Option<usize>,
+    pub(super) wanted_length: f32,
+    /// What a step in each axis counts towards that length: level ones less, under wide names.
+    pub(super) worth: [f32; 4],
+    /// The weight of a turn on each piece.
+    pub(super) turn_weights: Vec<f32>,
+    /// The drift of the pieces so far, were they all to run in each direction.
+    pub(super) drift: Vec<[f32; 8]>,
+    /// A flat cost for a leg in each direction.
+    pub(super) tolls: [f32; 8],
+    /// For a diagonal leg at either end, in place of the toll.
+    end_tolls: [f32; 2],
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Model {
+    pub(super) joints: Vec<Joint>,
+    pub(super) corridors: Vec<Corridor>,
+}
+
+/// What a model is built from.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub(super) brief: &'a Brief<'a>,
+    pub(super) graph: &'a Planar,
+    pub(super) aims: &'a [Aim],
+    /// Rough node positions, which show where a corridor makes a detour.
+    pub(super) at: &'a [Point],
+    /// Nodes that must be joints, and that are never the free end of a tail.
+    pub(super) held: &'a [bool],
+}
+
+pub(super) fn turn_cost(from: Direction, to: Direction) -> f32 {
+    TURN[from.turn_to(to)]
+}
+
+impl Model {
+    pub(super) fn new(source: Source) -> Self {
+        let graph = source.graph;
+        let mut joint_of: Vec<Option<usize>> = vec![None; graph.at.len()];
+        let mut nodes: Vec<usize> = Vec::new();
+        let mut corridors: Vec<Corridor> = Vec::new();
+        let mut corridor_of: Vec<usize> = vec![0; graph.pieces.len()];
+        for chain in source.chains() {
+            let joints = [chain.nodes[0], chain.nodes[chain.edges.len()]].map(|node| {
+                *joint_of[node].get_or_insert_with(|| {
+                    nodes.push(node);
+                    nodes.len() - 1
+                })
+            });
+            chain.edges.iter().for_each(|&piece| corridor_of[piece] = corridors.len());
+            corridors.push(source.corridor(chain, joints));
+        }
+        let joint = |&node: &usize| {
+            let end = |&piece: &usize| {
+                let corridor = corridor_of[piece];
+                End { corridor, end: usize::from(corridors[corridor].chain.nodes[0] != node) }
+            };
+            let has_name = matches!(graph.roles[node], Role::Station(_));
+            Joint {
+                node,
+                ends: graph.around[node].iter().map(end).collect(),
+                passages: source.passages(node),
+                has_name,
+            }
+        };
+        let joints: Vec<Joint> = nodes.iter().map(joint).collect();
+        for (slot, end) in joints.iter().flat_map(|joint| joint.ends.iter().enumerate()) {
+            corridors[end.corridor].slots[end.end] = slot;
+        }
+        let mut model = Self { joints, corridors };
+        model.find_hanging_trees();
+        model
+    }
+
+    fn find_hanging_trees(&mut self) {
+        let mut left: Vec<usize> = self.joints.iter().map(|joint| joint.ends.len()).collect();
+        let mut leaves: std::collections::VecDeque<usize> =
+            (0..left.len()).filter(|&j| left[j] == 1).collect();
+        while let Some(leaf) = leaves.pop_front() {
+            let mut ends = self.joints[leaf].ends.iter();
+            let Some(end) = ends.find(|end| self.corridors[end.corridor].hanging_end.is_none())
+            else {
+                continue;
+            };
+            let corridor = &mut self.corridors[end.corridor];
+            corridor.hanging_end = Some(end.end);
+            let root = corridor.joints[1 - end.end];
+            left[root] -= 1;
+            if left[root] == 1 {
+                leaves.push_back(root);
+            }
+        }
+    }
+
+    /// Whether a joint only marks where a tail ends.
+    pub(super) fn is_tip(&self, joint: usize) -> bool {
+        matches!(self.joints[joint].ends[..], [End { corridor, end: 1 }] if self.corridors[corridor].is_tail)
+    }
+}
+
+impl Corridor {
+    /// What it costs to draw the corridor so, apart from turns at its joints and other corridors.
+    pub(super) fn cost(&self, course: &Course) -> f32 {
+        let worth =
+            |(direction, steps): (Direction, f64)| steps as f32 * self.worth[direction.axis()];
+        let length: f32 = course.legs().map(worth).sum();
+        let (pieces, last) = (self.turn_weights.len(), course.len().saturating_sub(1));
+        let (mut cost, mut passed) = (self.length_cost(length), 0.0);
+        let mut before: Option<Direction> = None;
+        for (index, leg) in course.legs().enumerate() {
+            let (direction, span) = (leg.0, worth(leg));
+            let reached = passed + span / length * pieces as f32;
+            cost += self.drift_until(reached, direction) - self.drift_until(passed, direction);
+            cost += self.toll(direction, index == 0, index == last);
+            if let Some(before) = before {
+                let weight = self.turn_weights[(passed as usize).min(pieces - 1)];
+                cost += weight * turn_cost(before, direction) + CORNER;
+            }
+            cost += match (index > 0, index < last) {
+                (false, false) => 0.0,
+                (true, true) => JOG * (1.0 - span).max(0.0),
+                (true, false) if self.is_tail => HOOK * (1.0 - 0.5 * span).max(0.0),
+                _ => JOG * (0.45 - span).max(0.0),
+            };
+            (before, passed) = (Some(direction), reached);
+        }
+        cost
+    }
+
+    pub(super) fn toll(&self, direction: Direction, is_first: bool, is_last: bool) -> f32 {
+        let mut toll = self.tolls[direction.index()];
+        for (is_at_end, end_toll) in [is_first, is_last].into_iter().zip(self.end_tolls) {
+            if is_at_end && direction.is_diagonal() {
+                toll = toll.min(end_toll);
+            }
+        }
+        toll
+    }
+
+    pub(super) fn is_on_route(&self) -> bool {
+        self.tolls[Direction::SOUTH.index()] > 0.0
+    }
+
+    fn length_cost(&self, length: f32) -> f32 {
+        let ratio = length / self.wanted_length;
+        let (short, long) = (1.0 / ratio - 1.0, ratio - 1.0);
+        let each = if ratio < 1.0 {
+            TOO_SHORT * short * short
+        } else {
+            TOO_LONG * long * long / (1.0 + 0.5 * long)
+        };
+        each * self.wanted_length
+    }
+
+    fn drift_until(&self, pieces: f32, direction: Direction) -> f32 {
+        let whole = (pieces as usize).min(self.turn_weights.len() - 1);
+        let (low, high) =
+            (self.drift[whole][direction.index()], self.drift[whole + 1][direction.index()]);
+        low + (high - low) * (pieces - whole as f32)
+    }
+}
+
+impl Source<'_> {
+    /// The corridors' chains, with loops and detours halved and tails running outwards.
+    fn chains(&self) -> Vec<Chain> {
+        let graph = self.graph;
+        let changes = |node: usize| {
+            let [a, b] = [0, 1].map(|side| graph.around[node][side]);
+            self.aims[a].level.is_some() != self.aims[b].level.is_some()
+                || graph.pieces[a].track.is_none()
+                || graph.pieces[b].track.is_none()
+        };
+        let mut open =
+            chains(graph.at.len(), &graph.edges(), |node| self.held[node] || changes(node));
+        let mut done: Vec<Chain> = Vec::new();
+        while let Some(mut chain) = open.pop() {
+            let count = chain.edges.len();
+            let (first, last) = (chain.nodes[0], chain.nodes[count]);
+            let length: f64 = chain
+                .nodes
+                .windows(2)
+                .map(|pair| self.at[pair[0]].distance(self.at[pair[1]]))
+                .sum();
+            if count > 1
+                && (first == last
+                    || count > 3 && self.at[first].distance(self.at[last]) < DETOUR * length)
+            {
+                let half = count / 2;
+                open.push(Chain {
+                    nodes: chain.nodes[..=half].to_vec(),
+                    edges: chain.edges[..half].to_vec(),
+                });
+                open.push(Chain {
+                    nodes: chain.nodes[half..].to_vec(),
+                    edges: chain.edges[half..].to_vec(),
+                });
+                continue;
+            }
+            if self.is_free_end(first) && !self.is_free_end(last) {
+                chain.nodes.reverse();
+                chain.edges.reverse();
+            }
+            done.push(chain);
+        }
+        done
+    }
+
+    fn is_free_end(&self, node: usize) -> bool {
+        self.graph.around[node].len() == 1 && !self.held[node]
+    }
+
+    fn corridor(&self, chain: Chain, joints: [usize; 2]) -> Corridor {
+        let (graph, rules) = (self.graph, &self.brief.rules);
+        let mut drift: Vec<[f32; 8]> = vec![[0.0; 8]];
+        let mut tolls: [f32; 8] = [0.0; 8];
+        for (index, (&piece, &from)) in chain.edges.iter().zip(&chain.nodes).enumerate() {
+            let (aim, reversed) = (&self.aims[piece], graph.pieces[piece].ends[0] != from);
+            let bearing = aim.bearing() + if reversed { PI } else { 0.0 };
+            let share = graph.pieces[piece].track.map_or(1, |track| graph.tracks[track.0].len());
+            let weight = rules.geography.clamp(0.02, 20.0) / share as f64;
+            drift.push(std::array::from_fn(|k| {
+                let off = turn_between(bearing, Direction::from_index(k).angle()).abs() / FRAC_PI_4;
+                drift[index][k] + (weight * (0.5 * off + 0.35 * off * off)) as f32
+            }));
+            if let Some(way) = aim.level.map(|way| if reversed { way.opposite() } else { way }) {
+                tolls =
+                    std::array::from_fn(|k| if k == way.index() { 0.0 } else { 2.0 * FORBIDDEN });
+            }
+        }
+        let is_routed = tolls.iter().any(|&toll| toll > 0.0);
+        let is_orthogonal = rules.style == Style::Orthogonal && !is_routed;
+        if is_orthogonal {
+            tolls = std::array::from_fn(|k| if k % 2 == 1 { FORBIDDEN } else { 0.0 });
+        }
+        let ends = [chain.nodes[0], chain.nodes[chain.edges.len()]];
+        let end_toll = |node: usize| {
+            if is_orthogonal && graph.around[node].len() > 4 { TOLERATED } else { f32::MAX }
+        };
+        let diagonal = std::f32::consts::SQRT_2;
+        Corridor {
+            joints,
+            slots: [0; 2],
+            is_tail: self.is_free_end(ends[1]),
+            hanging_end: None,
+            wanted_length: chain.edges.iter().map(|&piece| self.aims[piece].length as f32).sum(),
+            worth: [self.level_worth(&chain), diagonal, 1.0, diagonal],
+            turn_weights: chain.edges.iter().map(|&piece| self.turn_weight(piece)).collect(),
+            drift,
+            tolls,
+            end_tolls: ends.map(end_toll),
+            chain,
+        }
+    }
+
+    /// Names alternate along a level run, so each needs half its width and a gap.
+    fn level_worth(&self, chain: &Chain) -> f32 {
+        let width = |&node: &usize| {
+            let settings = &self.brief.stations.get(node)?.settings;
+            let setting = settings.get(1).or(settings.first())?;
+            Some(setting.rows.iter().map(|row| row.width).fold(0.0, f64::max).min(12.0))
+        };
+        let needed = 0.5 * mean(chain.nodes.iter().filter_map(width)) + 0.9;
+        (1.0 / (1.0 + 0.8 * (needed / SPACING - 1.0).max(0.0))) as f32
+    }
+
+    fn bend_weight(&self) -> f32 {
+        self.brief.rules.bends.clamp(0.02, 8.0) as f32
+    }
+
+    fn turn_weight(&self, piece: usize) -> f32 {
+        match self.graph.pieces[piece].track {
+            Some(track) => {
+                self.brief.network.tracks[track.0].lines.len() as f32 * self.bend_weight()
+            }
+            None => FORBIDDEN,
+        }
+    }
+
+    fn passages(&self, node: usize) -> Vec<(usize, usize, f32)> {
+        let (graph, pieces) = (self.graph, &self.graph.around[node]);
+        match (graph.roles[node], pieces.len()) {
+            (Role::Crossing, 4) => {
+                return (0..2)
+                    .map(|slot| (slot, slot + 2, self.turn_weight(pieces[slot]) + CROSSING))
+                    .collect();
+            }
+            (_, 2) => {
+                return vec![(0, 1, self.turn_weight(pieces[0]).min(self.turn_weight(pieces[1])))];
+            }
+            _ => {}
+        }
+        let mut served: Vec<(crate::network::LineId, usize)> = Vec::new();
+        for (slot, track) in
+            pieces.iter().enumerate().filter_map(|(s, &p)| Some((s, graph.pieces[p].track?)))
+        {
+            served
+                .extend(self.brief.network.tracks[track.0].lines.iter().map(|&line| (line, slot)));
+        }
+        served.sort_unstable();
+        let spread = |&(a, b): &(usize, usize)| {
+            turn_between(graph.bearing(node, pieces[a]), graph.bearing(node, pieces[b])).abs()
+        };
+        let mut weights: [[f32; 8]; 8] = [[0.0; 8]; 8];
+        for line in served.chunk_by(|a, b| a.0 == b.0) {
+            let slots = line.iter().map(|&(_, slot)| slot);
+            let mut pairs: Vec<(usize, usize)> = slots
+                .clone()
+                .flat_map(|a| slots.clone().filter(move |&b| a < b).map(move |b| (a, b)))
+                .collect();
+            pairs.sort_by(|a, b| spread(b).total_cmp(&spread(a)));
+            let mut joined: [bool; 8] = [false; 8];
+            for (rank, (a, b)) in pairs.into_iter().enumerate() {
+                if !(joined[a] && joined[b]) {
+                    weights[a][b] += self.bend_weight() * if rank == 0 { 1.0 } else { BRANCH };
+                    (joined[a], joined[b]) = (true, true);
+                }
+            }
+        }
+        let all = (0..8).flat_map(|a| (0..8).map(move |b| (a, b, weights[a][b])));
+        all.filter(|passage| passage.2 > 0.0).collect()
+    }
+}

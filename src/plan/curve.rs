@@ -1,0 +1,44 @@
+//! Turns a fitted octilinear map into a curvilinear one, and fits its labels again.
+
+use kurbo::Point;
+
+use super::Cancelled;
+use super::edit::Edit;
+use super::fit::{Fit, Pace};
+use super::goal::Goal;
+use super::past::Past;
+use super::pins::Pin;
+use crate::layout::{self, Lengths};
+use crate::network::TrackId;
+
+/// The weight of a relative change in type size after an edit, for each station.
+const TYPE_WEIGHT: f64 = 3000.0;
+
+/// After a local edit, the curves are held where they were last time.
+pub(super) fn curved<'a>(
+    straight: &Fit<'a>,
+    pins: &[Pin],
+    held: Option<(&Edit, &Past)>,
+) -> Result<Fit<'a>, Cancelled> {
+    let (job, network) = (straight.job, straight.job.brief.network);
+    let is_on_route = |track: TrackId| {
+        let ends = [network.tracks[track.0].from, network.tracks[track.0].to];
+        job.brief.route.windows(2).any(|pair| pair.iter().all(|station| ends.contains(station)))
+    };
+    let chart = layout::curved(straight.chart(), &job.graph, network, is_on_route);
+    let mut goal = Goal { pressure: Goal::plain(job, &chart).pressure, ..straight.goal.clone() };
+    goal.share_legs(&chart, 0.0, |_| true);
+    goal.wishes.anchors = pins.iter().map(|pin| pin.anchor(job)).collect();
+    goal.wishes.scale = None;
+    goal.requests.iter_mut().for_each(|request| request.habit = None);
+    let mut lengths = Lengths::new(chart, straight.scale());
+    if let Some((edit, past)) = held {
+        let places: Vec<Option<Point>> =
+            past.was.iter().map(|&was| Some(past.plan.stations[was?.0].at)).collect();
+        edit.hold(&mut goal, &places);
+        lengths.enlarge(job.sheet.unit / past.plan.type_size / lengths.scale);
+        (goal.pressure, goal.wishes.scale) =
+            (0.0, Some((lengths.scale, TYPE_WEIGHT * job.stations() as f64)));
+    }
+    Fit::new(job, lengths, goal).settled(Pace::FRESH)
+}

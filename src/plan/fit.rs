@@ -1,0 +1,261 @@
+//! Chooses labels and fits lengths in turn, with overlap at a rising price, until nothing overlaps.
+
+use std::collections::BTreeSet;
+
+use kurbo::{Rect, Vec2};
+
+use super::Cancelled;
+use super::goal::Goal;
+use super::job::Job;
+use crate::geometry::bounds;
+use crate::label::{Chooser, Labels, Mood, Request, Scene, Subject};
+use crate::layout::{Body, Chart, Kind, Lengths, Placed, Push, close_pairs};
+
+/// The stiffness that softening ends with, and those of hardening.
+const FIRM: f64 = 80.0;
+const HARD: [f64; 3] = [300.0, 3000.0, 20_000.0];
+/// The frame presses in full from this stiffness on. Sooner, it would crush names together.
+const FULL_PRESSURE_FROM: f64 = 30.0;
+/// Every clearance has this much to give, in em.
+const FORGIVEN: f32 = 0.03;
+/// An intrusion deeper than this may be an overlap.
+const OVERLAP: f32 = 0.13;
+/// The most that lengths are spread to fill the frame, and one way more than the other.
+const WIDEST_SPREAD: f64 = 12.0;
+const MOST_SKEW: f64 = 1.6;
+/// The most that the map is enlarged to clear one pair, and one that may be tied to the page.
+const MOST_ENLARGEMENT: f64 = 4.0;
+const MOST_ENLARGEMENT_FOR_PAGE: f64 = 1.15;
+
+/// How gently to soften.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pace {
+    pub(super) rounds: usize,
+    pub(super) softest: f64,
+    pub(super) noise: f32,
+}
+
+impl Pace {
+    pub(super) const FRESH: Self = Self { rounds: 12, softest: 1.0, noise: 1.5 };
+    pub(super) const BRISK: Self = Self { rounds: 6, softest: 4.0, noise: 0.0 };
+}
+
+#[derive(Clone)]
+pub(super) struct Fit<'a> {
+    pub(super) job: &'a Job<'a>,
+    pub(super) goal: Goal,
+    pub(super) lengths: Lengths,
+    pub(super) scene: Scene,
+    pub(super) labels: Labels,
+    /// The scene's bodies and the sheet's.
+    pub(super) fixed: Vec<Body>,
+    /// The scale that the scene and the candidates were made for.
+    surveyed_at: f64,
+    spread: Vec2,
+}
+
+/// The chart in the middle of the sheet, and a scale at which it has room for names round it.
+pub(super) fn framed(job: &Job, mut chart: Chart) -> Lengths {
+    let (extent, room) = (bounds(chart.at.iter().copied()).inflate(4.0, 1.5), job.sheet.room);
+    let scale =
+        (extent.width() / room.width()).max(extent.height() / room.height()).max(job.least_scale());
+    let shift = scale * room.center().to_vec2() - extent.center().to_vec2();
+    chart.at.iter_mut().for_each(|at| *at += shift);
+    Lengths::new(chart, scale)
+}
+
+impl<'a> Fit<'a> {
+    pub(super) fn new(job: &'a Job<'a>, lengths: Lengths, goal: Goal) -> Self {
+        let (chart, scale) = (&lengths.chart, lengths.scale);
+        let scene = Scene::new(job.brief, chart, &job.runs, job.pen(scale));
+        let labels = job
+            .labelling(|| Labels::new(job.brief, &goal.requests, chart, &job.runs, &scene, scale));
+        let fixed = [&scene.bodies[..], &job.sheet.bodies].concat();
+        Self {
+            job,
+            goal,
+            lengths,
+            scene,
+            labels,
+            fixed,
+            surveyed_at: scale,
+            spread: Vec2::new(1.0, 1.0),
+        }
+    }
+
+    /// The same map and choices, with another goal.
+    pub(super) fn with_goal(&self, goal: Goal) -> Self {
+        let mut fit =
+            Self { spread: self.spread, ..Self::new(self.job, self.lengths.clone(), goal) };
+        fit.labels.follow(&self.labels);
+        fit
+    }
+
+    pub(super) fn chart(&self) -> &Chart {
+        &self.lengths.chart
+    }
+
+    pub(super) fn scale(&self) -> f64 {
+        self.lengths.scale
+    }
+
+    /// Softens and hardens.
+    pub(super) fn settled(mut self, pace: Pace) -> Result<Self, Cancelled> {
+        self.soften(pace)?;
+        self.harden()?;
+        Ok(self)
+    }
+
+    pub(super) fn soften(&mut self, pace: Pace) -> Result<(), Cancelled> {
+        for round in 0..pace.rounds {
+            let progress = round as f64 / (pace.rounds - 1) as f64;
+            let stiffness = pace.softest * (FIRM / pace.softest).powf(progress);
+            self.resurvey(0.04);
+            self.choose(
+                stiffness,
+                pace.noise * (1.0 - 1.5 * progress as f32).max(0.0),
+                round as u64,
+            );
+            self.relax(stiffness, false)?;
+            if self.goal.is_free {
+                self.fill_frame(progress < 0.5);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn harden(&mut self) -> Result<(), Cancelled> {
+        for stiffness in HARD {
+            self.resurvey(0.01);
+            self.choose(stiffness.min(HARD[0]), 0.0, 0);
+            self.relax(stiffness, true)?;
+        }
+        if self.resurvey(0.01) {
+            self.relax(HARD[2], true)?;
+        }
+        self.clear();
+        if self.goal.is_free && self.job.sheet.kept_out().is_empty() {
+            self.centre();
+        }
+        Ok(())
+    }
+
+    /// Makes the scene and the candidates again if what they depend on has moved. Says if it did.
+    fn resurvey(&mut self, tolerance: f64) -> bool {
+        let (rules, chart) = (&self.job.brief.rules, self.chart());
+        let follows_scale = rules.line_width.or(rules.corner_radius).is_some()
+            || self.goal.requests.len() > self.job.stations();
+        let is_stale = follows_scale && (self.scale() / self.surveyed_at).ln().abs() > tolerance
+            || self.scene.is_stale(chart, tolerance);
+        if is_stale {
+            *self = self.with_goal(self.goal.clone());
+        }
+        is_stale
+    }
+
+    fn chooser(&mut self, mood: Mood) -> Chooser<'_> {
+        Chooser::new(
+            &mut self.labels,
+            &self.fixed,
+            &self.lengths.chart.at,
+            self.lengths.scale,
+            mood,
+        )
+    }
+
+    fn choose(&mut self, stiffness: f64, noise: f32, seed: u64) {
+        self.job.labelling(|| {
+            self.chooser(Mood { stiffness: stiffness as f32, noise, seed }).improve()
+        });
+    }
+
+    /// For each label, whether it overlaps something.
+    pub(super) fn overlapping(&mut self) -> Vec<bool> {
+        let intrusions = self.chooser(Mood { stiffness: 1.0, noise: 0.0, seed: 0 }).intrusions();
+        intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
+    }
+
+    /// Shows each of the `wanted` labels that was dropped but has room as the map is.
+    pub(super) fn admit(&mut self, wanted: &[Request]) {
+        let shown = self
+            .goal
+            .requests
+            .iter()
+            .filter(|request| !matches!(request.subject, Subject::Name(None)));
+        let shown: BTreeSet<(bool, usize)> = shown.map(Request::key).collect();
+        let dropped: Vec<Request> =
+            wanted.iter().filter(|request| !shown.contains(&request.key())).copied().collect();
+        let (chart, scale) = (&self.lengths.chart, self.lengths.scale);
+        let others =
+            Labels::new(self.job.brief, &dropped, chart, &self.job.runs, &self.scene, scale);
+        self.labels.admit(others, &self.fixed, &chart.at, scale);
+        self.goal.requests = self.labels.chosen().map(|(&request, _)| request).collect();
+    }
+
+    pub(super) fn bodies(&self) -> Vec<Body> {
+        self.fixed.iter().copied().chain(self.labels.bodies()).collect()
+    }
+
+    fn relax(&mut self, stiffness: f64, is_final: bool) -> Result<(), Cancelled> {
+        let pressure = self.goal.pressure * (stiffness / FULL_PRESSURE_FROM).sqrt().min(1.0);
+        let wishes = self.goal.wishes_for(self.chart(), &self.scene.least_legs, self.spread);
+        self.lengths.relax(&wishes, &self.bodies(), Push { stiffness, pressure, is_final });
+        self.job.go_on()
+    }
+
+    /// The box round everything that is drawn, in em.
+    pub(super) fn extent(&self) -> Rect {
+        let bodies = self.scene.bodies.iter().copied().chain(self.labels.bodies());
+        let boxes = bodies.map(|body| body.placed(&self.chart().at, self.scale()).outline.bounds());
+        boxes.reduce(|all, one| all.union(one)).unwrap_or_default()
+    }
+
+    fn centre(&mut self) {
+        let shift = self.scale() * self.job.sheet.room.center().to_vec2()
+            - self.extent().center().to_vec2();
+        self.lengths.chart.at.iter_mut().for_each(|at| *at += shift);
+    }
+
+    /// Asks for longer tracks in each direction in which the map falls short of the frame.
+    fn fill_frame(&mut self, is_early: bool) {
+        let (extent, room) = (self.extent(), self.job.sheet.room.size() * self.scale());
+        let grown = |spread: f64, room: f64, extent: f64| {
+            (spread * ((room + 0.3) / extent).clamp(0.7, 2.0).powi(2)).clamp(1.0, WIDEST_SPREAD)
+        };
+        let (x, y) = (
+            grown(self.spread.x, room.width, extent.width()),
+            grown(self.spread.y, room.height, extent.height()),
+        );
+        self.spread = Vec2::new(x.min(MOST_SKEW * y), y.min(MOST_SKEW * x));
+        if self.scale() > 1.01 * self.goal.wishes.least_scale {
+            // Type comes first: only the direction that has room to spare may spread.
+            self.spread /= self.spread.x.min(self.spread.y);
+        }
+        if is_early || self.job.sheet.kept_out().is_empty() {
+            self.centre();
+        }
+    }
+
+    /// Enlarges the map by the least factor that clears whatever the springs have left.
+    fn clear(&mut self) {
+        let bodies = self.bodies();
+        self.lengths.enlarge((self.goal.wishes.least_scale / self.scale()).max(1.0));
+        for _ in 0..6 {
+            let placed: Vec<Placed> =
+                bodies.iter().map(|body| body.placed(&self.chart().at, self.scale())).collect();
+            let mut factor: f64 = 1.0;
+            close_pairs(&placed, -FORGIVEN, |a, b, parting| {
+                let is_paged = [a, b]
+                    .into_iter()
+                    .any(|body| bodies[body].roams || bodies[body].kind == Kind::Card);
+                let most = if is_paged { MOST_ENLARGEMENT_FOR_PAGE } else { MOST_ENLARGEMENT };
+                let needed = placed[a].enlargement(&placed[b], parting, self.scale());
+                factor = factor.max(needed.filter(|&needed| needed <= most).unwrap_or(1.0));
+            });
+            if factor == 1.0 {
+                break;
+            }
+            self.lengths.enlarge(factor);
+        }
+    }
+}
