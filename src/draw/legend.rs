@@ -24,9 +24,17 @@ impl Artist<'_, '_> {
     }
 
     fn legend(&mut self, bounds: Rect, lines: &[LineId]) -> Tag {
-        let names = &self.wishes.lettering.lines;
+        let (names, sketched) = (&self.wishes.lettering.lines, &self.wishes.sketch.lines);
         let widest = lines.iter().map(|line| names[line.0].plain.width).fold(0.0, f64::max);
-        let entry = SWATCH + GAP + widest;
+        // A badge that only repeats the name adds nothing.
+        let has_badge =
+            |line: &LineId| sketched[line.0].has_badge && sketched[line.0].name.contains(": ");
+        let badges = lines
+            .iter()
+            .filter(|line| has_badge(line))
+            .map(|line| names[line.0].badge_size().width);
+        let swatch_length = SWATCH + badges.fold(0.0, f64::max);
+        let entry = swatch_length + GAP + widest;
         let size_with = |columns: usize| {
             let across = columns as f64 * (entry + 2.0 * PADDING);
             let down = lines.len().div_ceil(columns) as f64 * ROW + PADDING;
@@ -50,15 +58,23 @@ impl Artist<'_, '_> {
             let swatch = (Tag::new("path").with("fill", "none"))
                 .with(
                     "d",
-                    self.digits.path(&Line::new(start, start + (SWATCH * em, 0.0)).to_path(0.0)),
+                    self.digits
+                        .path(&Line::new(start, start + (swatch_length * em, 0.0)).to_path(0.0)),
                 )
                 .with("stroke-width", self.digits.number(self.plan.pen.line_width.min(0.8 * em)));
-            let text = (Tag::new("text").with("x", self.digits.number(left + (SWATCH + GAP) * em)))
-                .with("y", self.digits.number(start.y + HALF_CAPITAL * em))
-                .with("font-size", self.digits.number(em));
+            let text = (Tag::new("text")
+                .with("x", self.digits.number(left + (swatch_length + GAP) * em)))
+            .with("y", self.digits.number(start.y + HALF_CAPITAL * em))
+            .with("font-size", self.digits.number(em));
             let name = &names[line.0];
-            let text = name.plain.font.apply(text, &FontSpec::default(), em).text(&name.text);
+            let text = name.plain.font.apply(text, &FontSpec::default(), em).text(&name.long);
             legend = legend.children([self.stroked(swatch, line), text]);
+            if has_badge(&line) {
+                let centre = start + (swatch_length * em / 2.0, 0.0);
+                legend = legend.children(
+                    self.badge(line, Rect::from_center_size(centre, name.badge_size() * em)),
+                );
+            }
         }
         legend
     }

@@ -148,6 +148,6 @@ impl Artist<'_, '_> {
             .with("text-anchor", "middle")
             .with("fill", super::ink_on(colour))
             .with("stroke", "none");
-        [plate, name.bold.font.apply(letters, &FontSpec::default(), size).text(&name.text)]
+        [plate, name.bold.font.apply(letters, &FontSpec::default(), size).text(&name.short)]
     }
 }

@@ -22,8 +22,9 @@ const LONGEST_NAME: usize = 200;
 const BADGE_TYPE: f64 = 0.78;
 const BADGE_HEIGHT: f64 = 1.15;
 const BADGE_PADDING: f64 = 0.28;
-/// The characters of a line's name that a badge holds.
+/// The characters of a line's name that a badge holds, and an entry of the legend.
 const LONGEST_BADGE: usize = 28;
+const LONGEST_ENTRY: usize = 80;
 
 /// How a row follows the one above it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -51,8 +52,9 @@ pub(crate) struct SetRow {
 /// A line's name as its badges and the legend show it.
 #[derive(Clone, Debug)]
 pub(crate) struct LineName {
-    pub(crate) text: String,
+    pub(crate) short: String,
     pub(crate) bold: Arc<Measured>,
+    pub(crate) long: String,
     pub(crate) plain: Arc<Measured>,
 }
 
@@ -285,18 +287,23 @@ fn balanced(text: &str, count: usize) -> Option<Vec<(Break, &str)>> {
     Some(best.windows(2).map(row).collect())
 }
 
+/// Of `1: Harbour line`, badges show the `1` and the legend adds the rest.
 fn line_names(drawing: &Drawing, lines: &[Line], family: String) -> Vec<LineName> {
-    let texts: Vec<String> =
-        lines.iter().map(|line| shortened(&line.name, LONGEST_BADGE)).collect();
     let font = |weight| FontSpec { family: family.clone(), weight, ..FontSpec::default() };
-    let rows = texts.iter().flat_map(|text| [700, 400].map(|weight| (font(weight), text.clone())));
-    let measures = drawing.fonts.measure(&rows.collect::<Vec<_>>());
-    let name = |(text, both): (String, &[Arc<Measured>])| LineName {
-        text,
+    let parts = |line: &Line| {
+        let parts = line.name.split_once(": ").filter(|(short, _)| !short.is_empty());
+        let (short, long) = parts.unwrap_or((&line.name, &line.name));
+        [(font(700), shortened(short, LONGEST_BADGE)), (font(400), shortened(long, LONGEST_ENTRY))]
+    };
+    let rows: Vec<_> = lines.iter().flat_map(parts).collect();
+    let measures = drawing.fonts.measure(&rows);
+    let name = |(texts, both): (&[(FontSpec, String)], &[Arc<Measured>])| LineName {
+        short: texts[0].1.clone(),
         bold: both[0].clone(),
+        long: texts[1].1.clone(),
         plain: both[1].clone(),
     };
-    texts.into_iter().zip(measures.chunks(2)).map(name).collect()
+    rows.chunks(2).zip(measures.chunks(2)).map(name).collect()
 }
 
 #[cfg(test)]

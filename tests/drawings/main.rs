@@ -1,0 +1,12 @@
+//! Drawings go in and come out through the library, as a designer's saves would.
+
+mod appearance;
+mod callouts;
+mod canvas;
+mod dialects;
+mod dragging;
+mod inkscape;
+mod memory;
+mod options;
+mod reading;
+mod steering;

@@ -1,0 +1,107 @@
+//! What travels inside `Map` is only ever a help.
+
+use kurbo::Vec2;
+use metroink::Options;
+
+use crate::canvas::{Canvas, assert_near};
+
+#[test]
+fn the_same_input_gives_the_same_bytes() {
+    assert!(Canvas::town().solved().svg == Canvas::town().solved().svg);
+}
+
+#[test]
+fn a_missing_damaged_or_newer_memory_is_as_good_as_none() {
+    let town = Canvas::town().solved();
+    let damages: [fn(&str) -> String; 4] = [
+        |_| String::new(),
+        |old| format!("{}AAAA{}", &old[..200], &old[204..]),
+        |old| old.replacen(">1 ", ">999 ", 1),
+        |_| "<metadata id='metroink-plan'>1 ☃</metadata>".to_owned(),
+    ];
+    for damage in damages {
+        let damaged =
+            town.clone().editing("metroink-record", damage).editing("metroink-plan", damage);
+        assert!(damaged.solved().svg == town.svg);
+    }
+}
+
+#[test]
+fn a_map_stripped_of_classes_and_data_is_still_the_programs() {
+    let town = Canvas::town().solved();
+    let strip = |old: &str| {
+        old.replace(" class=", " x-class=")
+            .replace(" data-", " x-")
+            .replace(" inkscape:", " x-ink-")
+    };
+    let stripped = town.clone().editing("metroink-map", strip);
+    assert!(stripped.solved().svg == town.svg);
+    assert!(stripped.without("metroink-record").without("metroink-plan").solved().svg == town.svg);
+}
+
+#[test]
+fn a_save_that_brings_back_an_older_map_makes_no_false_handles_and_keeps_its_edits() {
+    let in_editor = Canvas::town().solved();
+    let first_save = in_editor.clone().with_settings("rotate=90");
+    assert!(first_save.solved().at("Zoo").distance(in_editor.at("Zoo")) > 50.0);
+
+    // The editor never saw the turned map, and goes on from the one that it has.
+    let second_save = first_save.setting("metroink-Red-line", "stroke", "#000080").solved();
+    assert_eq!((second_save.layer("Handles"), second_save.layer("Rescued")), (None, None));
+    assert_eq!(second_save.report().lines[0].colour, "#000080");
+}
+
+#[test]
+fn stations_are_known_again_when_an_editor_renames_every_id() {
+    let town = Canvas::town().solved();
+    let solved = Canvas::new(town.svg.replace("<circle id=\"s", "<circle id=\"circle")).solved();
+    assert_eq!(solved.warnings(), [""; 0]);
+    town.names().iter().for_each(|name| assert_near(solved.at(name), town.at(name), 1e-9));
+}
+
+#[test]
+fn fresh_forgets_the_last_layout() {
+    let edited = Canvas::town()
+        .with_settings("layout=orthogonal rotate=30")
+        .solved()
+        .with("layout=orthogonal rotate=30", "layout=octilinear");
+    let mut options = Options::default();
+    options.fresh = true;
+    let (fresh, town) = (edited.try_solve(&options).unwrap(), Canvas::town().solved());
+    assert_eq!(fresh.markup("metroink-map"), town.markup("metroink-map"));
+}
+
+#[test]
+fn a_hidden_or_locked_map_stays_so() {
+    let lock = "<g xmlns:s='http://sodipodi.sourceforge.net/DTD/sodipodi-0.dtd' s:insensitive='true' style='display:none' ";
+    let locked =
+        Canvas::town().solved().editing("metroink-map", |old| old.replacen("<g ", lock, 1));
+    let solved =
+        locked.setting("metroink-notes", "display", "none").with("\"Mill\"", "\"Weir\"").solved();
+    assert!(
+        solved
+            .markup("metroink-map")
+            .contains("style=\"display:none\" sodipodi:insensitive=\"true\"")
+    );
+    assert_eq!(solved.attribute("metroink-notes", "style").unwrap(), "display:none");
+    assert_eq!(solved.rows("metroink-s2-name"), ["Weir"]);
+}
+
+#[test]
+fn moving_the_whole_layer_pins_nothing() {
+    let solved = Canvas::town().solved().dragging("metroink-map", Vec2::new(30.0, 0.0)).solved();
+    assert_eq!((solved.layer("Handles"), solved.warnings()), (None, vec!["map-moved"]));
+}
+
+/// `fixtures/town-solved.svg` was written by an earlier build. To write it anew:
+/// `cargo run -- solve fixtures/town.svg -o fixtures/town-solved.svg`
+#[test]
+fn a_file_in_the_stored_format_is_still_understood() {
+    let stored = Canvas::new(include_str!("../../fixtures/town-solved.svg"));
+    assert!(stored.checked().report().type_size.is_some());
+    let solved = stored.dragging("metroink-s8-station", Vec2::new(-40.0, 20.0)).solved();
+    assert_eq!(
+        (solved.layer("Handles").unwrap().matches("<circle").count(), solved.layer("Rescued")),
+        (1, None)
+    );
+}
