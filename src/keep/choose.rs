@@ -68,7 +68,10 @@ pub(super) fn places(
             present.cost = present.cost.max(STUCK / 2.0);
         }
         let is_restless = is_reset || troubles[own].is_some() || collisions[own].is_some();
-        let free = if is_restless { spots::free(&pieces[own], zones) } else { Vec::new() };
+        let may_nudge =
+            !is_reset && troubles[own].is_none_or(|trouble| matches!(trouble, Trouble::Brushes(_)));
+        let free =
+            if is_restless { spots::free(&pieces[own], zones, may_nudge) } else { Vec::new() };
         go_on().map(|()| [present].into_iter().chain(free).collect())
     };
     let spots: Vec<Vec<Spot>> =

@@ -93,10 +93,11 @@ pub(crate) fn solve(
     Ok(edits)
 }
 
-/// A name on a plate would leave it behind, and a clone's text is shown elsewhere too.
+/// A name would leave its plate or its accents behind, and a clone's text is shown elsewhere too.
 fn is_movable(label: &Label, bond: Bond) -> bool {
     bond != Bond::Unsure
         && label.plate.is_none()
+        && !label.is_adorned
         && label.texts.iter().all(|text| !text.handles.is_empty())
 }
 

@@ -12,7 +12,7 @@ use crate::svg::Element;
 /// A name is beside its station up to this gap, in em.
 pub(super) const BESIDE: f64 = 1.1;
 /// Ink must reach this far into a glyph's box, in em, to touch the glyph.
-const GRAZE: f64 = 0.08;
+const GRAZE: f64 = 0.13;
 /// A stand-in face may be this much wider than the one that the designer sees.
 const STAND_IN: f64 = 0.8;
 
@@ -136,6 +136,8 @@ impl<'a> Piece<'a> {
         if self.kind == Kind::Name && is_inscribed {
             return None;
         }
+        let middle = Blob::point(bounds_of(own).center());
+        let is_on_station = self.outline.iter().any(|row| row.is_within(&middle, 0.2 * self.em));
         let mut brushes = 0;
         for glyph in &self.core {
             let mut is_brushed = false;
@@ -143,6 +145,11 @@ impl<'a> Piece<'a> {
                 match ink {
                     Ink::Artwork(Cover::Scenery) => {}
                     Ink::Artwork(Cover::Line | Cover::Mark) if self.kind == Kind::Name => {
+                        is_brushed = true
+                    }
+                    Ink::Station(s)
+                        if s == self.station && self.kind == Kind::Name && !is_on_station =>
+                    {
                         is_brushed = true
                     }
                     _ => return Some(Trouble::Covers),

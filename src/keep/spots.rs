@@ -16,6 +16,7 @@ pub(super) const MARGIN: f64 = 0.1;
 const INTERNAL: f64 = 0.6;
 /// The gaps at which a name is tried beside its station, and on a leader, in em.
 const GAPS: [f64; 3] = [0.28, 0.55, 0.9];
+const NUDGES: [f64; 3] = [0.25, 0.45, 0.7];
 const LEADER_GAPS: [f64; 6] = [1.5, 2.2, 3.0, 4.0, 5.5, 7.5];
 const CALLOUT_GAPS: [f64; 10] = [1.5, 2.5, 4.0, 6.0, 8.5, 12.0, 16.0, 22.0, 30.0, 40.0];
 pub(super) const LEADER_WIDTH: f64 = 0.06;
@@ -72,7 +73,7 @@ impl Spot {
     pub(super) fn present(piece: &Piece, trouble: Option<Trouble>) -> Self {
         let cost = match trouble {
             None => -TILT,
-            Some(Trouble::Brushes(glyphs)) => (2.0 + 3.0 * glyphs as f64).min(2.0 * LEADER),
+            Some(Trouble::Brushes(glyphs)) => (1.0 + 2.0 * glyphs as f64).min(2.0 * LEADER),
             Some(Trouble::OnWrongSide) => WRONG_SIDE,
             Some(_) => STUCK,
         };
@@ -81,7 +82,8 @@ impl Spot {
 }
 
 /// The free places for a piece, the cheapest first.
-pub(super) fn free(piece: &Piece, zones: &Zones) -> Vec<Spot> {
+/// With `may_nudge`, they include those a little way from where it is.
+pub(super) fn free(piece: &Piece, zones: &Zones, may_nudge: bool) -> Vec<Spot> {
     let search = Search { piece, zones, own: zones.stations[piece.station] };
     let mut spots: Vec<Spot> = Vec::new();
     match piece.kind {
@@ -91,6 +93,7 @@ pub(super) fn free(piece: &Piece, zones: &Zones) -> Vec<Spot> {
                 let tries = faces.iter().flat_map(|&face| GAPS.map(|gap| (face, gap)));
                 spots.extend(tries.filter_map(|(face, gap)| search.beside(turn, cost, face, gap)));
             }
+            spots.extend(search.nudges().filter(|_| may_nudge));
             spots.extend(search.on_leaders(&LEADER_GAPS));
         }
         Kind::Callout(Place::Near) => spots.extend(search.on_leaders(&CALLOUT_GAPS)),
@@ -109,7 +112,7 @@ fn turns(piece: &Piece) -> Vec<(f64, f64)> {
     match own.abs() < 0.02 {
         true if piece.may_tilt => vec![(0.0, 0.0), (-FRAC_PI_4, TILT), (FRAC_PI_4, TILT)],
         true => vec![(0.0, 0.0)],
-        false => vec![(0.0, 1.0), (-own, 0.0)],
+        false => vec![(0.0, 0.0), (-own, 2.0)],
     }
 }
 
@@ -188,6 +191,22 @@ impl Search<'_, '_> {
         spot.cost += AMBIGUOUS * f64::from(is_rivalled(0.4))
             + ON_SCENERY * f64::from(zones.is_on_scenery(&spot.outline));
         Some(spot)
+    }
+
+    /// A small step keeps the side and the alignment that the designer chose.
+    fn nudges(&self) -> impl Iterator<Item = Spot> {
+        let Self { piece, zones, own } = *self;
+        let steps =
+            (0..8).flat_map(|eighth| NUDGES.map(|step| (f64::from(eighth) * FRAC_PI_4, step)));
+        steps.filter_map(move |(angle, step)| {
+            let motion = Affine::translate(Vec2::from_angle(angle) * step * piece.em);
+            let spot = Spot::new(piece, Some(motion), None, 2.0 * step - 2.0);
+            let gap = gap_between(&spot.outline, own);
+            let is_beside = (0.15..0.7).contains(&(gap / piece.em))
+                && !zones.has_rival(&spot.outline, piece.station, gap + 0.3 * piece.em);
+            (is_beside && piece.side.is_none() && zones.is_free(&spot.outline, MARGIN * piece.em))
+                .then_some(spot)
+        })
     }
 
     fn on_leaders<'g>(&'g self, gaps: &'g [f64]) -> impl Iterator<Item = Spot> + 'g {

@@ -8,6 +8,7 @@ use super::blob::Blob;
 use super::course::simplified;
 use super::labels::Label;
 use super::naming::{self, Bond};
+use super::nearby::{Nearby, bounds, median};
 use super::scene::{Given, MARK_BREADTH, Mark, Scene, Stroke};
 use super::strands::Strand;
 use super::text::Text;
@@ -133,8 +134,26 @@ impl<'a> Found<'a> {
             letter_shapes: rest.marks.iter().filter(is_letter).count(),
         };
         found.reunite();
+        found.find_adornments(&rest);
         found.spare.extend(rest.codes.into_iter().map(|code| Label::new(vec![code])));
         found
+    }
+
+    fn find_adornments(&mut self, rest: &Rest) {
+        let is_a_sign = |text: &&Text| !text.words().contains(char::is_alphanumeric);
+        let signs = rest.codes.iter().filter(is_a_sign).map(|sign| bounds(sign.glyph_centres()));
+        let small: Vec<Rect> =
+            signs.chain(rest.marks.iter().map(|mark| mark.blob.bounds())).collect();
+        let index = Nearby::new(small.iter().copied());
+        for (label, _) in self.stations.iter_mut().flat_map(|station| &mut station.name) {
+            let em = label.size();
+            let is_on_it = |thing: Rect| {
+                let middle = Blob::point(thing.center());
+                thing.size().min_side() < 0.8 * em
+                    && label.outline.iter().any(|row| row.is_within(&middle, 0.3 * em))
+            };
+            label.is_adorned = index.visit(label.bounds(), em).any(|thing| is_on_it(small[thing]));
+        }
     }
 
     fn reunite(&mut self) {
@@ -175,7 +194,7 @@ impl<'a> Found<'a> {
         }
         report.tracks = tracks.into_values().collect();
         let sizes = self.stations.iter().filter_map(|s| Some(s.name.as_ref()?.0.size()));
-        report.type_size = super::nearby::median(sizes);
+        report.type_size = median(sizes);
     }
 }
 

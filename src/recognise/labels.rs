@@ -23,11 +23,18 @@ pub(crate) struct Label<'a> {
     pub(crate) outline: Vec<Blob>,
     /// The shape that it is printed on, if any.
     pub(crate) plate: Option<Blob>,
+    /// Whether something small on it belongs to it, such as an accent that was added by hand.
+    pub(crate) is_adorned: bool,
 }
 
 impl<'a> Label<'a> {
     pub(super) fn new(texts: Vec<Text<'a>>) -> Self {
-        Self { outline: texts.iter().flat_map(Text::outline).collect(), texts, plate: None }
+        Self {
+            outline: texts.iter().flat_map(Text::outline).collect(),
+            texts,
+            plate: None,
+            is_adorned: false,
+        }
     }
 
     pub(crate) fn size(&self) -> f64 {

@@ -3,6 +3,7 @@
 //! Layer roles count where there are any, but none is needed.
 
 pub(crate) mod blob;
+mod bulges;
 pub(crate) mod course;
 mod found;
 mod labels;

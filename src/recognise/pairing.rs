@@ -44,13 +44,18 @@ pub(super) fn complete(
     strands: &[Strand],
 ) {
     let index = Nearby::new(symbols.iter().map(Symbol::bounds));
+    let sample: Vec<&Symbol> = symbols.iter().step_by(symbols.len() / 200 + 1).collect();
+    let is_odd = |symbol: &Symbol| {
+        sample.iter().filter(|other| other.looks_like(symbol)).nth(sample.len() / 60).is_none()
+    };
+    let odd: Vec<bool> = symbols.iter().map(is_odd).collect();
     let mut offers = Vec::new();
     for (number, label) in labels.iter().enumerate().filter(|&(number, _)| is_free(number)) {
         let extent =
             label.plate.as_ref().map_or(label.bounds(), |p| p.bounds().union(label.bounds()));
         for symbol in index.within(extent, REACH * label.size()) {
             if names[symbol].is_none()
-                && let Some(distance) = distance(label, &symbols[symbol], strands)
+                && let Some(distance) = distance(label, &symbols[symbol], odd[symbol], strands)
             {
                 let worth = 1 + (1e6 * (-distance / FALL).exp()) as i64;
                 offers.push(Offer { label: number, symbol, worth });
@@ -67,7 +72,8 @@ pub(super) fn complete(
 }
 
 /// The gap, and a little for each sign that the label was not set for this symbol.
-fn distance(label: &Label, symbol: &Symbol, strands: &[Strand]) -> Option<f64> {
+/// `is_odd` says that few others look like the symbol.
+fn distance(label: &Label, symbol: &Symbol, is_odd: bool, strands: &[Strand]) -> Option<f64> {
     let gap = Some(gap(label, symbol)).filter(|&gap| gap <= REACH)?;
     let middles = || symbol.outline.iter().map(|blob| blob.centre());
     let from =
@@ -87,7 +93,12 @@ fn distance(label: &Label, symbol: &Symbol, strands: &[Strand]) -> Option<f64> {
     let is_of_another = is_of_a_line
         && colour.is_some_and(|colour| colour.lightness() > 0.1)
         && !symbol.halts.iter().any(|halt| Some(strands[halt.strand].colour) == colour);
-    let doubts = [(is_of_another, 0.6), (!symbol.is_central() && !symbol.is_given(), 0.8)];
+    let doubts = [
+        (is_of_another, 0.6),
+        // An odd shape under a name is more likely the gap that was cut for it.
+        (is_odd && gap == 0.0, 2.0),
+        (!symbol.is_central() && !symbol.is_given(), 0.8),
+    ];
     let doubt: f64 = doubts.iter().filter(|(applies, _)| *applies).map(|(_, em)| em).sum();
     Some(gap + 0.2 * askew / label.size() + doubt)
 }

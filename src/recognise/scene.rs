@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use kurbo::{Point, Rect};
 
 use super::blob::{Blob, area_within};
+use super::bulges;
 use super::course::Course;
 use super::nearby::{Nearby, bounds, median};
 use super::text::Text;
@@ -15,6 +16,8 @@ use crate::svg::{Colour, Element, Polyline, Shape};
 /// A station's symbol is at most this thick and this long, in units.
 pub(super) const MARK_BREADTH: f64 = 4.0;
 const MARK_LENGTH: f64 = 12.0;
+/// A plate behind a name is at most this long.
+const PLATE_LENGTH: f64 = 25.0;
 /// A filled shape stands for a stroke if it is this many times as long as it is thick.
 const SLENDER: f64 = 10.0;
 /// Curves are followed to within this many units.
@@ -163,20 +166,35 @@ impl<'a> Scene<'a> {
 
         let thickness = 2.0 * area / length;
         let is_slender = is_filled && length / 2.0 > SLENDER * thickness.max(0.4 * unit);
-        let is_small = extent.size().max_side() <= MARK_LENGTH * unit;
-        if given == Given::Station || is_closed && is_small && !is_slender {
+        let side = extent.size().max_side();
+        if given == Given::Station || is_closed && side <= PLATE_LENGTH * unit {
             let blob = Blob::around(run.points.iter().copied(), width / 2.0);
-            let fits = given == Given::Station || blob.breadth() <= MARK_BREADTH * unit;
-            let is_plain = fits && area >= 0.6 * blob.area() && opacity(shape) > 0.9;
-            if fits || is_filled {
-                self.marks.push(Mark { object, given, order, blob, fill, outline, is_plain });
-                return;
+            let mark =
+                |blob, is_plain| Mark { object, given, order, blob, fill, outline, is_plain };
+            let (is_small, solidity) = (side <= MARK_LENGTH * unit, area / blob.area());
+            let is_ringed = is_filled && outline.is_some_and(|outline| Some(outline) != fill);
+            if is_ringed && is_small && side > unit && solidity < 0.88 && given != Given::Station {
+                let discs = bulges::find(&run.points, width / 2.0);
+                if discs.len() > 1 {
+                    self.marks.extend(discs.into_iter().map(|disc| mark(disc, true)));
+                    return self.shores.extend(Course::new(run.points));
+                }
+            }
+            let fits = is_small && !is_slender && blob.breadth() <= MARK_BREADTH * unit;
+            let is_plate =
+                is_filled && (is_small && !is_slender || solidity > 0.9 && thickness > unit);
+            if given == Given::Station || fits || is_plate {
+                return self.marks.push(mark(
+                    blob,
+                    fits && (solidity >= 0.6 || area == 0.0) && opacity(shape) > 0.9,
+                ));
             }
         }
         let Some(course) = Course::new(run.points) else { return };
         let is_outline = is_slender && thickness <= 2.0 * unit && thickness > width;
-        // A line whose fill was never switched off is still a line, if it is not closed.
-        let is_area = is_filled && (run.closed || ends_meet) && given != Given::Line;
+        // A ring line may be filled, but then its stroke is no hairline.
+        let is_area =
+            is_filled && (run.closed || ends_meet) && width < 0.3 * unit && given != Given::Line;
         match if is_outline { fill } else { outline.filter(|_| !is_area) } {
             Some(colour) => self.strokes.push(Stroke {
                 object,

@@ -1,5 +1,7 @@
 //! Gathers strokes of one look into strands, any of which may turn out to be a line.
 
+use std::collections::BTreeMap;
+
 use super::blob::Blob;
 use super::nearby::Nearby;
 use super::scene::{Given, Mark, Scene, Stroke};
@@ -65,13 +67,26 @@ pub(super) fn sort<'a>(scene: &mut Scene<'a>) -> Sorted<'a> {
         twins.any(|other| is_dressing_of(stroke, &strokes[other]) && !is_casing(&strokes[other]))
     };
 
+    // A line may be black too, and drawn in short pieces.
+    let look = |stroke: &Stroke| (stroke.colour, stroke.width.to_bits());
+    let mut lengths: BTreeMap<_, f64> = BTreeMap::new();
+    strokes
+        .iter()
+        .for_each(|stroke| *lengths.entry(look(stroke)).or_default() += stroke.course.length());
+    let longest = lengths.values().copied().fold(0.0, f64::max);
+    let is_minor = |stroke: &Stroke| lengths[&look(stroke)] < 0.25 * longest || is_casing(stroke);
+
     let mut sorted = Sorted::default();
     let mut candidates = Vec::new();
     for (index, stroke) in strokes.iter().enumerate() {
         let is_short = stroke.course.length() <= SHORT * unit.max(stroke.width);
         if is_short && is_tick(index, &strokes, &all) {
             sorted.ticks.push(as_mark(stroke));
-        } else if is_short && is_neutral(stroke.colour) && stroke.given != Given::Line {
+        } else if is_short
+            && is_neutral(stroke.colour)
+            && is_minor(stroke)
+            && stroke.given != Given::Line
+        {
             sorted.bars.push(as_mark(stroke));
         } else if is_casing(stroke) || is_underlay(index) {
             sorted.rest.push(stroke.clone());
@@ -98,7 +113,7 @@ fn saturation(Colour([red, green, blue]): Colour) -> u8 {
     red.max(green).max(blue) - red.min(green).min(blue)
 }
 
-fn is_neutral(colour: Colour) -> bool {
+pub(super) fn is_neutral(colour: Colour) -> bool {
     saturation(colour) < 24 && !(0.25..0.9).contains(&colour.lightness())
 }
 

@@ -8,6 +8,9 @@ use super::scene::{Given, Mark};
 use super::strands::Strand;
 use super::trace::Spot;
 
+/// A mark touches a strand if it is this many widths from its centre line.
+const TOUCH: f64 = 0.6;
+
 /// One place where a strand passes under a symbol.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Halt {
@@ -24,6 +27,8 @@ pub(super) struct Symbol<'a> {
     pub(super) marks: Vec<Mark<'a>>,
     pub(super) outline: Vec<Blob>,
     pub(super) halts: Vec<Halt>,
+    /// The middles of the marks that a strand passes through.
+    seats: Vec<Point>,
 }
 
 impl Symbol<'_> {
@@ -32,7 +37,10 @@ impl Symbol<'_> {
     }
 
     pub(super) fn centre(&self) -> Point {
-        centre(self.outline.iter().map(Blob::centre))
+        match self.seats.is_empty() {
+            true => self.outline[0].centre(),
+            false => centre(self.seats.iter().copied()),
+        }
     }
 
     pub(super) fn is_given(&self) -> bool {
@@ -47,6 +55,7 @@ impl Symbol<'_> {
         self.marks.extend(other.marks);
         self.outline.extend(other.outline);
         self.halts.extend(other.halts);
+        self.seats.extend(other.seats);
     }
 
     /// Whether its main shape has the size and the paint of the other's, but for a line's colour.
@@ -78,11 +87,18 @@ pub(super) fn find<'a>(
         let halts: Vec<Halt> = (near.into_iter().filter(|_| is_given || mark.is_plain))
             .flat_map(|number| halts(&mark, is_tick, number, &strands[number]))
             .collect();
-        match is_given || !halts.is_empty() {
-            true => {
-                seated.push(Symbol { outline: vec![mark.blob.clone()], marks: vec![mark], halts })
-            }
-            false => rest.push(mark),
+        if is_given || !halts.is_empty() {
+            let seats = Vec::from_iter(
+                halts.iter().any(|halt| halt.is_central).then(|| mark.blob.centre()),
+            );
+            seated.push(Symbol {
+                outline: vec![mark.blob.clone()],
+                marks: vec![mark],
+                halts,
+                seats,
+            });
+        } else {
+            rest.push(mark);
         }
     }
     (gathered(seated), rest)
@@ -108,8 +124,7 @@ fn halts(mark: &Mark, is_tick: bool, number: usize, strand: &Strand) -> Vec<Halt
         let is_long = radius > 0.85 * breadth;
         let is_central =
             is_stub || distance - edge <= 0.3 * breadth.max(strand.width) || is_long && gap <= 0.0;
-        let slack = if is_stub || mark.given == Given::Station { 0.6 } else { 0.15 };
-        (gap <= slack * strand.width).then_some(Halt { strand: number, spot, is_central })
+        (gap <= TOUCH * strand.width).then_some(Halt { strand: number, spot, is_central })
     };
     let mut halts: Vec<Halt> = (strand.pieces.passes(middle, radius + strand.width).into_iter())
         .filter_map(halt)
@@ -140,15 +155,17 @@ fn gathered(seated: Vec<Symbol<'_>>) -> Vec<Symbol<'_>> {
     let join = |members: Vec<usize>| {
         let mut parts: Vec<Symbol> = members.into_iter().map(|m| seated[m].clone()).collect();
         parts.sort_by(|a, b| size(b).total_cmp(&size(a)));
-        let mut whole = parts.into_iter().reduce(|mut whole, part| {
+        // A line that grazes a mark which another passes through only runs by.
+        let seats: Vec<Point> =
+            parts.iter().flat_map(|part| part.seats.clone()).take(MOST_NEIGHBOURS).collect();
+        for part in &mut parts {
+            let is_seated = seats.iter().any(|&seat| part.outline[0].contains(seat));
+            part.halts.retain(|halt| halt.is_central || !is_seated);
+        }
+        parts.into_iter().reduce(|mut whole, part| {
             whole.absorb(part);
             whole
-        })?;
-        // A line that grazes a symbol which another passes through only runs by.
-        if whole.is_central() {
-            whole.halts.retain(|halt| halt.is_central);
-        }
-        Some(whole)
+        })
     };
     groups.into_lists().into_iter().filter_map(join).collect()
 }

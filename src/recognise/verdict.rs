@@ -7,7 +7,7 @@ use super::blob::gap_between;
 use super::naming::{Bond, Naming};
 use super::nearby::{Nearby, median};
 use super::scene::Mark;
-use super::strands::Strand;
+use super::strands::{Strand, is_neutral};
 use super::symbols::Symbol;
 use super::trace::Link;
 
@@ -35,7 +35,12 @@ pub(super) fn lines(strands: &[Strand], symbols: &[Symbol], naming: &Naming) -> 
     let lettered = is_lettered(naming);
     let mut votes = vec![Votes::default(); strands.len()];
     for (symbol, name) in symbols.iter().zip(&naming.names) {
-        let halts = || symbol.halts.iter().filter(|halt| halt.is_central);
+        let halts = || {
+            symbol
+                .halts
+                .iter()
+                .filter(|halt| halt.is_central || name.is_some() && !symbol.is_central())
+        };
         let through: BTreeSet<usize> = halts().map(|halt| halt.strand).collect();
         for &strand in through.iter().filter(|_| name.is_some() || !lettered || symbol.is_given()) {
             let is_end = halts().filter(|halt| halt.strand == strand).any(|halt| {
@@ -58,8 +63,13 @@ pub(super) fn lines(strands: &[Strand], symbols: &[Symbol], naming: &Naming) -> 
         let is_vouched = votes.own >= 2 && 4 * votes.own >= votes.stations
             || votes.stations >= 2 && votes.ends + votes.own >= 2 && votes.ends >= 1
             || votes.stations >= 4 && spacing(strand, votes) < 3.0 * usual_spacing;
+        // The bars of interchanges are short, black or white, and not as wide as the lines.
+        let is_of_bars = is_neutral(strand.colour)
+            && strand.length() < 12.0 * width * strand.strokes.len() as f64
+            && (strand.width / width).ln().abs() > 0.25;
         strand.is_given()
             || is_vouched
+                && !is_of_bars
                 && strand.width <= WIDEST * width
                 && spacing(strand, votes) <= EMPTIEST * usual_spacing
     };
@@ -125,7 +135,10 @@ pub(super) fn stations<'a>(
     let (mut guests, mut dropped) = (Vec::new(), Vec::new());
     for (own, symbol) in symbols.into_iter().enumerate() {
         match host[own].unwrap_or(own) {
-            host if !is_station[host] => dropped.extend(symbol.marks),
+            // A badge that hangs on a station is no part of it.
+            host if !is_station[host] || host != own && !symbol.is_central() => {
+                dropped.extend(symbol.marks)
+            }
             host if host == own => drop(stations.insert(own, (symbol, naming.names[own]))),
             host => guests.push((host, symbol)),
         }

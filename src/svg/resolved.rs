@@ -13,7 +13,12 @@ impl Source {
 
     /// Every shape and glyph that shows. Only embedded pictures are read: no link is followed.
     pub(crate) fn resolved(&self, fonts: &Fonts) -> Result<usvg::Tree, Diagnostic> {
-        let options = usvg::Options { font_family: "Arial".to_owned(), ..Default::default() };
+        // With no language, a `switch` shows the same text that is read and measured.
+        let options = usvg::Options {
+            font_family: "Arial".to_owned(),
+            languages: Vec::new(),
+            ..Default::default()
+        };
         let mut resolvers = usvg::Resolvers { font: fonts, ..Default::default() };
         resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
         usvg::Tree::from_str(self.sound_text(), &options, &resolvers).map_err(|error| {
