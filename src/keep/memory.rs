@@ -5,16 +5,13 @@ use std::hash::{Hash, Hasher};
 use kurbo::{BezPath, PathEl, Point};
 use serde::{Deserialize, Serialize};
 
+use crate::map::Stored;
 use crate::read::Drawing;
 use crate::recognise::Known;
 use crate::svg::{Colour, Digits, Edits, Element, Tag};
 
-const ID: &str = "metroink-kept";
-const FORMAT: u32 = 1;
-
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Memory {
-    format: u32,
     /// Of the drawing as it was left. While that is the same, there is nothing to do.
     pub(super) digest: String,
     pub(super) stations: Vec<Known>,
@@ -31,17 +28,15 @@ pub(super) struct Leader {
     pub(super) colour: Colour,
 }
 
-impl Memory {
-    pub(super) fn new(digest: String, stations: Vec<Known>, leaders: Vec<Leader>) -> Self {
-        Self { format: FORMAT, digest, stations, leaders }
-    }
+impl Stored for Memory {
+    const ID: &str = "metroink-kept";
+    const FORMAT: u32 = 1;
+}
 
+impl Memory {
     /// Empty if there is none, or it is mangled or of another format.
     pub(super) fn read(drawing: &Drawing) -> Self {
-        let is_it = |element: &Element| element.id().is_some_and(|id| id.starts_with(ID));
-        let stored = drawing.map.and_then(|map| map.descendants().find(is_it));
-        let memory = stored.and_then(|stored| serde_json::from_str(&stored.content()).ok());
-        memory.filter(Self::is_sound).unwrap_or_default()
+        drawing.map.and_then(Self::load).filter(Self::is_sound).unwrap_or_default()
     }
 
     fn is_sound(&self) -> bool {
@@ -54,9 +49,7 @@ impl Memory {
         };
         let is_placed =
             |known: &Known| is_on_earth(&known.at) && known.texts.iter().all(|t| is_on_earth(&t.1));
-        self.format == FORMAT
-            && self.leaders.iter().all(is_drawable)
-            && self.stations.iter().all(is_placed)
+        self.leaders.iter().all(is_drawable) && self.stations.iter().all(is_placed)
     }
 
     pub(super) fn name_leader(&self, station: usize) -> Option<&Leader> {
@@ -100,8 +93,7 @@ impl Memory {
         };
         let leaders = Tag::layer("metroink-leaders", "Leaders")
             .children(self.leaders.iter().enumerate().map(draw));
-        let stored = serde_json::to_string(self).unwrap_or_default();
-        vec![leaders, Tag::new("metadata").with("id", ID).text(stored)]
+        vec![leaders, self.to_tag()]
     }
 }
 

@@ -197,5 +197,5 @@ fn remember(
             colour: texts.first().and_then(|text| text.colour).unwrap_or(Colour::BLACK),
         }));
     }
-    Memory::new(digest, stations, leaders)
+    Memory { digest, stations, leaders }
 }

@@ -47,6 +47,7 @@ pub(crate) fn find<'a>(drawing: &Drawing<'a>, known: &[Known]) -> Found<'a> {
     let (symbols, mut loose) = symbols::find(marks, ticks, &lines);
     let naming =
         Setting { symbols: &symbols, strands: &lines, marks: &loose, known, unit }.name(&texts);
+    let naming = verdict::doubted(naming);
     let (stations, dropped) = verdict::stations(symbols, &naming, &bars, unit);
     loose.extend(dropped.into_iter().chain(bars));
 

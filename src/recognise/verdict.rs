@@ -22,6 +22,17 @@ pub(super) fn is_lettered(naming: &Naming) -> bool {
     named > 0 && 4 * named >= naming.names.len()
 }
 
+/// Where hardly any symbol has a name, the few texts that lie near one are likely something else.
+pub(super) fn doubted(mut naming: Naming) -> Naming {
+    if !is_lettered(&naming) {
+        let guessed = naming.names.iter_mut().flatten();
+        guessed
+            .filter(|name| !naming.labels[name.0].is_given())
+            .for_each(|name| name.1 = Bond::Unsure);
+    }
+    naming
+}
+
 /// For each strand, whether it is a line.
 pub(super) fn lines(strands: &[Strand], symbols: &[Symbol], naming: &Naming) -> Vec<bool> {
     #[derive(Clone, Default)]

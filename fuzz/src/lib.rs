@@ -1,0 +1,32 @@
+//! What the fuzz targets share.
+
+use std::cell::RefCell;
+
+use metroink::import::Imported;
+use metroink::{Diagnostic, Options, Solved, Solver};
+
+pub const SKETCH: &str = include_str!("../seeds/svg/sketch.svg");
+pub const DRAWN: &str = include_str!("../seeds/svg/drawn.svg");
+
+thread_local! {
+    static SOLVER: RefCell<Solver> = RefCell::new(Solver::with_embedded_fonts());
+}
+
+/// Solves, and insists that what comes out can be read again.
+pub fn solve(svg: &[u8], options: &Options) -> Result<Solved, Diagnostic> {
+    SOLVER.with_borrow_mut(|solver| {
+        let solved = solver.solve(svg, options)?;
+        if solved.svg != svg {
+            solver.check(&solved.svg, options).expect("a solved file can be read");
+        }
+        Ok(solved)
+    })
+}
+
+/// Insists that an imported sketch can be read.
+pub fn read_back(imported: Result<Imported, Diagnostic>) {
+    let Ok(imported) = imported else { return };
+    let report =
+        SOLVER.with_borrow_mut(|solver| solver.check(imported.svg.as_bytes(), &Options::default()));
+    assert!(!report.expect("an imported sketch can be read").stations.is_empty());
+}
