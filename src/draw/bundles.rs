@@ -14,7 +14,7 @@ use crate::recognise::course::simplified;
 
 /// Directions that differ by less than this many radians run on rather than turn.
 const RUNNING_ON: f64 = 0.35;
-/// A line that changes lanes takes this many times the shift to do so, on each side of a station.
+/// A curve that changes lanes takes this many times the shift to do so, each side of a station.
 const LANE_CHANGE: f64 = 1.4;
 /// How far an arc at a station may cut inside its corner, in line widths, so that the symbol
 /// still sits on the line.
@@ -175,8 +175,11 @@ impl<'p> Bundles<'p> {
         }
         let shift = (before + after).normalize().cross(gap).abs();
         if angle.abs() < RUNNING_ON && shift > 0.02 * pen.line_width {
-            let run = (LANE_CHANGE * shift).max(pen.line_width);
-            let radius = self.lane_radius(1e4 * pen.line_width, 0.0, 0.0);
+            // On a schematic map the change is over before the line comes out from under the symbol.
+            let (run, radius) = match self.are_curved {
+                true => ((LANE_CHANGE * shift).max(pen.line_width), self.bend_radius(next.track)),
+                false => (0.4 * symbol.radius, self.lane_radius(pen.line_width / 2.0, 0.0, 0.0)),
+            };
             return vec![
                 corner(end - before * run.min(room_before), radius),
                 corner(start + after * run.min(room_after), radius),

@@ -25,10 +25,9 @@ impl Artist<'_, '_> {
 
     fn legend(&mut self, bounds: Rect, lines: &[LineId]) -> Tag {
         let (names, sketched) = (&self.wishes.lettering.lines, &self.wishes.sketch.lines);
-        let widest = lines.iter().map(|line| names[line.0].plain.width).fold(0.0, f64::max);
+        let widest = lines.iter().map(|line| names[line.0].entry.1.width).fold(0.0, f64::max);
         // A badge that only repeats the name adds nothing.
-        let has_badge =
-            |line: &LineId| sketched[line.0].has_badge && sketched[line.0].name.contains(": ");
+        let has_badge = |line: &LineId| sketched[line.0].has_badge && names[line.0].has_code;
         let badges = lines
             .iter()
             .filter(|line| has_badge(line))
@@ -67,7 +66,7 @@ impl Artist<'_, '_> {
             .with("y", self.digits.number(start.y + HALF_CAPITAL * em))
             .with("font-size", self.digits.number(em));
             let name = &names[line.0];
-            let text = name.plain.font.apply(text, &FontSpec::default(), em).text(&name.long);
+            let text = name.entry.1.font.apply(text, &FontSpec::default(), em).text(&name.entry.0);
             legend = legend.children([self.stroked(swatch, line), text]);
             if has_badge(&line) {
                 let centre = start + (swatch_length * em / 2.0, 0.0);

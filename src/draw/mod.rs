@@ -94,7 +94,7 @@ pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digi
 
 /// A colour that can be read on `ground`.
 fn ink_on(ground: Colour) -> Colour {
-    if ground.lightness() > 0.6 { Colour([0x1c, 0x1e, 0x24]) } else { Colour::WHITE }
+    if ground.lightness() > 0.6 { Colour::BLACK } else { Colour::WHITE }
 }
 
 impl Artist<'_, '_> {

@@ -30,7 +30,6 @@ impl Artist<'_, '_> {
         });
         (self.object("g", "problem", "note", Part::Other, &note.message))
             .with("class", "metroink-note")
-            .child(Tag::new("title").text(&note.message))
             .child(ring)
             .children(line)
     }

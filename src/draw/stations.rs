@@ -9,8 +9,9 @@ use crate::network::{LineId, StationId, TrackId};
 use crate::read::SymbolKind;
 use crate::svg::{Colour, FontSpec, Tag};
 
-/// The outline of a ring and the thickness of a tick, in line widths.
+/// The outline of a ring, that of a plain stop on a bundle, and a tick, in line widths.
 const OUTLINE: f64 = 0.42;
+const PLAIN_OUTLINE: f64 = 0.24;
 const TICK: f64 = 0.7;
 /// Half the height of capital letters, in em.
 pub(super) const HALF_CAPITAL: f64 = 0.355;
@@ -36,7 +37,17 @@ impl Artist<'_, '_> {
                     .with("fill", self.wishes.room.paper)
                     .with("stroke", colour.unwrap_or(self.tint(self.ink, id))),
             };
-            tags.push(tag);
+            // A plain stop on a shared track must not weigh as much as a place where lines part.
+            let is_through = |track: &TrackId| sketch.network.tracks[track.0].lines == lines;
+            let is_plain = lines.len() > 1 && tracks.len() <= 2 && tracks.iter().all(is_through);
+            let is_ring = station.options.symbol != Some(SymbolKind::Own);
+            tags.push(
+                tag.with_some(
+                    "stroke-width",
+                    (is_plain && is_ring)
+                        .then(|| self.digits.number(PLAIN_OUTLINE * self.plan.pen.line_width)),
+                ),
+            );
             for &(line, bounds) in &self.plan.stations[number].badges {
                 let name = &sketch.lines[line.0].name;
                 let badge = self.object(
@@ -131,23 +142,27 @@ impl Artist<'_, '_> {
     }
 
     /// A line's name on a plate of its colour.
-    pub(super) fn badge(&self, line: LineId, bounds: Rect) -> [Tag; 2] {
+    pub(super) fn badge(&self, line: LineId, bounds: Rect) -> Vec<Tag> {
         let (name, colour) =
             (&self.wishes.lettering.lines[line.0], self.wishes.sketch.lines[line.0].colour);
         let number = |value| self.digits.number(value);
+        let size = name.type_size() * bounds.height() / name.badge_size().height;
         let plate = (Tag::new("rect").with("x", number(bounds.x0)).with("y", number(bounds.y0)))
             .with("width", number(bounds.width()))
             .with("height", number(bounds.height()))
-            .with("rx", number(0.3 * bounds.height()))
+            .with("rx", number(0.45 * size))
             .with("fill", colour)
             .with("stroke", "none");
-        let size = name.type_size() * bounds.height() / name.badge_size().height;
-        let letters = (Tag::new("text").with("x", number(bounds.center().x)))
-            .with("y", number(bounds.center().y + HALF_CAPITAL * size))
-            .with("font-size", number(size))
-            .with("text-anchor", "middle")
-            .with("fill", super::ink_on(colour))
-            .with("stroke", "none");
-        [plate, name.bold.font.apply(letters, &FontSpec::default(), size).text(&name.short)]
+        let first = bounds.center().y + (HALF_CAPITAL - (name.badge.len() - 1) as f64 / 2.0) * size;
+        let rows = name.badge.iter().enumerate().map(|(row, (text, measured))| {
+            let letters = (Tag::new("text").with("x", number(bounds.center().x)))
+                .with("y", number(first + row as f64 * size))
+                .with("font-size", number(size))
+                .with("text-anchor", "middle")
+                .with("fill", super::ink_on(colour))
+                .with("stroke", "none");
+            measured.font.apply(letters, &FontSpec::default(), size).text(text)
+        });
+        [plate].into_iter().chain(rows).collect()
     }
 }

@@ -2,26 +2,7 @@
 
 use super::survey::is_sublayer;
 use crate::read::{Drawing, Label, MAP_ID};
-use crate::svg::{Digits, Edits, Element, Tag};
-
-/// What the map's objects take for granted, where the designer's outer groups say otherwise.
-const INITIAL: [(&str, &str); 15] = [
-    ("fill", "#000000"),
-    ("stroke", "none"),
-    ("stroke-dasharray", "none"),
-    ("stroke-linecap", "butt"),
-    ("fill-opacity", "1"),
-    ("stroke-opacity", "1"),
-    ("marker-start", "none"),
-    ("marker-end", "none"),
-    ("text-anchor", "start"),
-    ("direction", "ltr"),
-    ("font-weight", "normal"),
-    ("font-style", "normal"),
-    ("font-stretch", "normal"),
-    ("letter-spacing", "0"),
-    ("word-spacing", "0"),
-];
+use crate::svg::{Digits, Edits, Element, INITIAL, Tag};
 
 /// Replaces `Map`, or adds it above the sketch.
 pub(crate) fn write(drawing: &Drawing, content: Vec<Tag>, edits: &mut Edits) {

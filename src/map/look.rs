@@ -14,7 +14,7 @@ pub(super) struct Look {
     pub(super) figure: Option<Figure>,
     pub(super) paints: Vec<Paint>,
     pub(super) rows: Vec<RowLook>,
-    /// Opacity, filters, clips, outlined letters and styled words: what cannot be carried back.
+    /// What cannot be carried back, such as opacity, filters, descriptions and styled words.
     pub(super) effects: String,
 }
 
@@ -215,7 +215,8 @@ fn effects(object: Element) -> String {
         let is_patterned =
             |name: &&str| part.declared(name).is_some_and(|paint| paint.starts_with("url"));
         effects.extend(["fill", "stroke"].into_iter().filter(is_patterned).map(Into::into));
-        effects.extend((part.tag() == "textPath").then(|| "textPath".into()));
+        effects
+            .extend(matches!(part.tag(), "textPath" | "title" | "desc").then(|| part.tag().into()));
     }
     for spans in texts(object).flat_map(Element::row_spans) {
         let style = |span: &Element| (span.style().font(), span.style().fill());

@@ -1,12 +1,11 @@
-//! The ways to set each name, and each line's badge, measured in the real font.
+//! The ways to set each name, measured in the real font.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use kurbo::Size;
-use serde::{Deserialize, Serialize};
-
-use super::{Drawing, Line, Sketch, Station, Warnings};
+use super::badges::LineName;
+use super::breaks::{Break, balanced, rough_width, shortened};
+use super::{Drawing, Sketch, Station, Warnings};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
 use crate::plan::{Row, Setting};
@@ -18,22 +17,6 @@ const WRAP_OVER: [f64; 2] = [4.5, 7.0];
 const LEADING: f64 = 1.1;
 /// Longer names are cut short on the map: nobody reads them, and they would shrink all the rest.
 const LONGEST_NAME: usize = 200;
-/// The size of a badge's letters, its height, and the room beside its letters, in em.
-const BADGE_TYPE: f64 = 0.78;
-const BADGE_HEIGHT: f64 = 1.15;
-const BADGE_PADDING: f64 = 0.28;
-/// The characters of a line's name that a badge holds, and an entry of the legend.
-const LONGEST_BADGE: usize = 28;
-const LONGEST_ENTRY: usize = 80;
-
-/// How a row follows the one above it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Break {
-    /// The designer typed it, or it is the first.
-    Typed,
-    AtSpace,
-    InWord,
-}
 
 /// A row of a name, ready to be written.
 #[derive(Clone, Debug)]
@@ -47,28 +30,6 @@ pub(crate) struct SetRow {
     /// `None` for the map's own.
     pub(crate) colour: Option<Colour>,
     pub(crate) measured: Arc<Measured>,
-}
-
-/// A line's name as its badges and the legend show it.
-#[derive(Clone, Debug)]
-pub(crate) struct LineName {
-    pub(crate) short: String,
-    pub(crate) bold: Arc<Measured>,
-    pub(crate) long: String,
-    pub(crate) plain: Arc<Measured>,
-}
-
-impl LineName {
-    /// The size of its letters in a badge, in em.
-    pub(crate) fn type_size(&self) -> f64 {
-        if self.bold.width > 3.0 { 0.85 * BADGE_TYPE } else { BADGE_TYPE }
-    }
-
-    /// In em.
-    pub(crate) fn badge_size(&self) -> Size {
-        let width = self.bold.width * self.type_size() + 2.0 * BADGE_PADDING;
-        Size::new(width.max(BADGE_HEIGHT), BADGE_HEIGHT)
-    }
 }
 
 /// All the text of a map.
@@ -120,8 +81,10 @@ impl Lettering {
         let family = drawing.settings.font.clone().or_else(|| {
             sketch.stations.iter().find_map(|s| Some(s.text.as_ref()?.rows[0].font.family.clone()))
         });
-        let lettering =
-            Self { names, lines: line_names(drawing, &sketch.lines, family.unwrap_or_default()) };
+        let lettering = Self {
+            names,
+            lines: LineName::of_all(&sketch.lines, &family.unwrap_or_default(), drawing.fonts),
+        };
         lettering.warn_of_fonts(sketch, warnings);
         lettering
     }
@@ -197,13 +160,6 @@ fn as_typed(station: &Station, warnings: &mut Warnings) -> Vec<Draft> {
     name.lines().enumerate().map(draft).collect()
 }
 
-fn shortened(text: &str, longest: usize) -> String {
-    match text.char_indices().nth(longest) {
-        Some((cut, _)) => format!("{}…", &text[..cut]),
-        None => text.to_owned(),
-    }
-}
-
 /// Puts measured rows below each other, farther apart where their glyphs are tall.
 fn stack(rows: Vec<Draft>, measures: &mut impl Iterator<Item = Arc<Measured>>) -> Vec<SetRow> {
     let reach =
@@ -244,80 +200,4 @@ fn wrappings(typed: &[Draft], set: &[SetRow]) -> Vec<Vec<Draft>> {
         }
     }
     settings
-}
-
-/// Only for choosing where to break. The rows that result are measured.
-fn rough_width(text: &str) -> f64 {
-    let width = |c: char| match c {
-        'i' | 'j' | 'l' | 't' | 'f' | 'r' | 'I' | ' ' | '.' | ',' | '\'' | '-' => 0.3,
-        'm' | 'w' | 'M' | 'W' => 0.85,
-        '\u{2e80}'.. => 1.0,
-        _ if c.is_uppercase() => 0.7,
-        _ => 0.55,
-    };
-    text.chars().map(width).sum()
-}
-
-/// The text in two or three rows, broken at spaces and hyphens so that the widest is least.
-fn balanced(text: &str, count: usize) -> Option<Vec<(Break, &str)>> {
-    let joins = |c: char| matches!(c, '-' | '–' | '—' | '/' | '・');
-    let cuts = text.char_indices().filter(|&(at, c)| at > 0 && (c == ' ' || joins(c)));
-    let cuts = cuts.map(|(at, c)| at + c.len_utf8());
-    // A dash stays at the end of its row.
-    let cuts: Vec<usize> =
-        cuts.filter(|&at| text[at..].starts_with(|c| c != ' ' && !joins(c))).collect();
-    let choices: Vec<Vec<usize>> = match count {
-        2 => cuts.iter().map(|&cut| vec![0, cut, text.len()]).collect(),
-        _ => (cuts.iter().enumerate())
-            .flat_map(|(n, &a)| cuts[n + 1..].iter().map(move |&b| vec![0, a, b, text.len()]))
-            .collect(),
-    };
-    let widest = |ends: &[usize]| {
-        ends.windows(2).map(|e| rough_width(text[e[0]..e[1]].trim_end())).fold(0.0, f64::max)
-    };
-    let best = choices.into_iter().min_by(|a, b| widest(a).total_cmp(&widest(b)))?;
-    let row = |ends: &[usize]| {
-        let after = match ends[0] {
-            0 => Break::Typed,
-            start if text[..start].ends_with(' ') => Break::AtSpace,
-            _ => Break::InWord,
-        };
-        (after, text[ends[0]..ends[1]].trim_end())
-    };
-    Some(best.windows(2).map(row).collect())
-}
-
-/// Of `1: Harbour line`, badges show the `1` and the legend adds the rest.
-fn line_names(drawing: &Drawing, lines: &[Line], family: String) -> Vec<LineName> {
-    let font = |weight| FontSpec { family: family.clone(), weight, ..FontSpec::default() };
-    let parts = |line: &Line| {
-        let parts = line.name.split_once(": ").filter(|(short, _)| !short.is_empty());
-        let (short, long) = parts.unwrap_or((&line.name, &line.name));
-        [(font(700), shortened(short, LONGEST_BADGE)), (font(400), shortened(long, LONGEST_ENTRY))]
-    };
-    let rows: Vec<_> = lines.iter().flat_map(parts).collect();
-    let measures = drawing.fonts.measure(&rows);
-    let name = |(texts, both): (&[(FontSpec, String)], &[Arc<Measured>])| LineName {
-        short: texts[0].1.clone(),
-        bold: both[0].clone(),
-        long: texts[1].1.clone(),
-        plain: both[1].clone(),
-    };
-    rows.chunks(2).zip(measures.chunks(2)).map(name).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn rows_are_balanced_and_keep_their_dashes() {
-        let rows = |text, count| {
-            balanced(text, count).map(|rows| rows.iter().map(|r| r.1).collect::<Vec<_>>())
-        };
-        assert_eq!(rows("Hill of the Seven Winds", 2), Some(vec!["Hill of the", "Seven Winds"]));
-        assert_eq!(rows("Harbour - Ferries", 2), Some(vec!["Harbour -", "Ferries"]));
-        assert_eq!(rows("Stoke-upon-Water", 3), Some(vec!["Stoke-", "upon-", "Water"]));
-        assert_eq!(rows("Observatory", 2), None);
-    }
 }

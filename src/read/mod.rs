@@ -5,6 +5,8 @@
 //! shapes. Together they are the [`Wishes`], which make the solver's brief.
 
 mod areas;
+mod badges;
+mod breaks;
 mod callouts;
 mod drawing;
 mod hiding;
@@ -24,12 +26,13 @@ mod texts;
 mod warnings;
 mod wishes;
 
+pub(crate) use breaks::Break;
 pub(crate) use callouts::{Callout, check_links, linked_file};
 pub(crate) use drawing::Drawing;
 pub(crate) use hiding::Hidden;
 pub(crate) use label::{Label, folded, join as join_label, naming_attribute, split as split_label};
 pub(crate) use layers::{MAP_ID, RESCUED_ID, Role};
-pub(crate) use lettering::{Break, Lettering, SetRow};
+pub(crate) use lettering::{Lettering, SetRow};
 pub(crate) use lines::Line;
 pub(crate) use options::{LAYOUTS, Layout, OptionSet, Others, SIDES, SymbolKind, word_for};
 pub(crate) use room::{Room, page};

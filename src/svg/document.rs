@@ -25,7 +25,8 @@ pub(crate) struct Document<'a> {
     pub(super) computed: Vec<Computed>,
     page: Option<Rect>,
     pixels_per_unit: f64,
-    has_broad_rules: bool,
+    /// What style rules set that could match elements which this program adds.
+    pub(super) broad: Declarations,
 }
 
 /// What an element has from its ancestors and itself.
@@ -49,11 +50,11 @@ impl<'a> Document<'a> {
             }
         }
         limits::check_tree(&xml, &ids)?;
-        let (declared, has_broad_rules) = style::cascade(&xml)?;
+        let (declared, broad) = style::cascade(&xml)?;
         let (page, pixels_per_unit) = page_of(xml.root_element());
         let computed = Vec::new();
         let mut document =
-            Self { source, xml, ids, declared, computed, page, pixels_per_unit, has_broad_rules };
+            Self { source, xml, ids, declared, computed, page, pixels_per_unit, broad };
         document.computed = document.inherit();
         Ok(document)
     }
@@ -107,11 +108,6 @@ impl<'a> Document<'a> {
             LengthUnit::Em | LengthUnit::Ex | LengthUnit::Percent => None,
             _ => Some(style::resolve(length, 0.0, 0.0) / self.pixels_per_unit),
         }
-    }
-
-    /// Whether a style rule could match elements that this program adds.
-    pub(super) fn has_broad_rules(&self) -> bool {
-        self.has_broad_rules
     }
 }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use kurbo::{Affine, Vec2};
 
 use super::markup::escape;
-use super::{Digits, Element, PREFIXES, SVG, Tag};
+use super::{Digits, Element, INITIAL, PREFIXES, SVG, Tag};
 
 /// Changes waiting to be made. One that falls inside something replaced is dropped.
 #[derive(Debug, Default)]
@@ -268,8 +268,11 @@ impl<'a> Element<'a> {
                 tag = tag.with(format!("xmlns:{prefix}"), uri);
             }
         }
-        if self.document.has_broad_rules() {
-            tag.insist(&[]);
+        let broad = &self.document.broad;
+        if !broad.is_empty() {
+            let at_risk =
+                INITIAL.iter().filter(|(name, _)| broad.iter().any(|(set, _)| set == name));
+            tag.insist(&at_risk.map(|&(name, value)| (name, value.to_owned())).collect::<Vec<_>>());
         }
         tag
     }

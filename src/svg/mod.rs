@@ -25,7 +25,7 @@ pub(crate) use fonts::{FontSpec, Fonts, Measured};
 pub(crate) use markup::{Digits, Tag};
 pub(crate) use shape::{Polyline, Shape};
 pub(crate) use source::Source;
-pub(crate) use style::{Colour, Style};
+pub(crate) use style::{Colour, INITIAL, Style};
 pub(crate) use text::TextRow;
 
 pub(crate) const SVG: &str = "http://www.w3.org/2000/svg";

@@ -57,6 +57,25 @@ pub(super) const OWN: [&str; 8] = [
     "stop-color",
 ];
 
+/// What new objects take for granted, and must state where the drawing says otherwise.
+pub(crate) const INITIAL: [(&str, &str); 15] = [
+    ("fill", "#000000"),
+    ("stroke", "none"),
+    ("stroke-dasharray", "none"),
+    ("stroke-linecap", "butt"),
+    ("fill-opacity", "1"),
+    ("stroke-opacity", "1"),
+    ("marker-start", "none"),
+    ("marker-end", "none"),
+    ("text-anchor", "start"),
+    ("direction", "ltr"),
+    ("font-weight", "normal"),
+    ("font-style", "normal"),
+    ("font-stretch", "normal"),
+    ("letter-spacing", "0"),
+    ("word-spacing", "0"),
+];
+
 /// The properties set on one element, weakest first.
 pub(super) type Declarations = Vec<(&'static str, Arc<str>)>;
 
@@ -213,8 +232,10 @@ pub(super) fn known_property(name: &str) -> Option<&'static str> {
     INHERITED.into_iter().chain(OWN).find(|known| *known == name)
 }
 
-/// Each node's declarations, and whether some rule selects by more than class or id.
-pub(super) fn cascade(xml: &roxmltree::Document) -> Result<(Vec<Declarations>, bool), Diagnostic> {
+/// Each node's declarations, and the properties that are set by rules with no class or id.
+pub(super) fn cascade(
+    xml: &roxmltree::Document,
+) -> Result<(Vec<Declarations>, Declarations), Diagnostic> {
     /// Matching backtracks, so a selector with more steps than any editor writes is passed over.
     const MOST_STEPS: usize = 4;
     let mut sheet = StyleSheet::new();
@@ -241,8 +262,11 @@ pub(super) fn cascade(xml: &roxmltree::Document) -> Result<(Vec<Declarations>, b
         plain.append(&mut important);
         plain
     });
-    let is_broad = |rule: &simplecss::Rule| rule.selector.specificity()[..2] == [0, 0];
-    Ok((declared.collect(), sheet.rules.iter().any(is_broad)))
+    let mut broad = Vec::new();
+    for rule in sheet.rules.iter().filter(|rule| rule.selector.specificity()[..2] == [0, 0]) {
+        rule.declarations.iter().for_each(|&declaration| declare(declaration, &mut broad));
+    }
+    Ok((declared.collect(), broad))
 }
 
 fn declare(declaration: Declaration, all: &mut Declarations) {

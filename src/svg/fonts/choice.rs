@@ -38,10 +38,10 @@ const FALLBACKS: [&str; 9] = [
 pub(super) struct Choice {
     /// The font to write so that editors draw what was measured.
     pub(super) written: FontSpec,
-    /// The same with only the measured family.
-    pub(super) measured: FontSpec,
-    /// The family that was asked for and is not installed.
-    pub(super) missing: Option<String>,
+    /// The face, then those for the characters that it lacks. Never empty.
+    pub(super) faces: Vec<FaceId>,
+    /// The family that was asked for and is not installed, and the one used in its place.
+    pub(super) substitution: Option<(String, String)>,
     /// A character that no installed font has.
     pub(super) lacking: Option<char>,
 }
@@ -61,13 +61,14 @@ impl Installed {
         let letters = || text.chars().filter(|&c| is_drawn(c));
         let family = self.faces[face].family().to_owned();
         let mut names: Vec<String> = asked.iter().filter_map(named).collect();
-        let missing = names.first().filter(|_| is_substitute).cloned();
+        let substitution =
+            names.first().filter(|_| is_substitute).map(|asked| (asked.clone(), family.clone()));
         if names.is_empty() && SANS.contains(&family.as_str()) {
             names.extend(SANS[..3].iter().map(|&twin| twin.to_owned()));
         }
-        names.push(family.clone());
+        names.push(family);
 
-        let (mut measured, mut lacking) = (family, None);
+        let (mut faces, mut lacking) = (vec![face], None);
         if !self.covers(face, letters()) {
             let absent: Vec<char> = letters().filter(|&c| !self.covers(face, [c])).collect();
             let mut others = Vec::new();
@@ -81,20 +82,19 @@ impl Installed {
             // One face for the whole row reads better, and every program then draws it alike.
             if let Some(whole) = others.iter().copied().find(|&other| self.covers(other, letters()))
             {
-                measured = self.faces[whole].family().to_owned();
-                names.insert(0, measured.clone());
+                faces = vec![whole];
+                names.insert(0, self.faces[whole].family().to_owned());
+            } else {
+                faces.extend(&others);
             }
             names.extend(others.iter().map(|&other| self.faces[other].family().to_owned()));
         }
         let generic = asked.iter().find(|family| named(family).is_none());
         let generic = generic.unwrap_or(&FontFamily::SansSerif);
         Choice {
-            written: FontSpec {
-                family: format!("{}, {generic}", css_list(&names)),
-                ..spec.clone()
-            },
-            measured: FontSpec { family: css_list(&[measured]), ..spec },
-            missing,
+            written: FontSpec { family: format!("{}, {generic}", css_list(&names)), ..spec },
+            faces,
+            substitution,
             lacking,
         }
     }

@@ -1,19 +1,19 @@
-//! Text shaped by usvg, many pieces at a time, and remembered.
+//! Text measured many pieces at a time, and remembered.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 use std::sync::{Arc, Mutex};
 
-use kurbo::{BezPath, PathEl, Point, Rect, Vec2};
+use kurbo::{BezPath, PathEl, Point, Rect};
 use usvg::tiny_skia_path::{self, PathSegment};
 
+use super::choice::Choice;
+use super::shaper::{Shaped, Shaper};
 use super::{FontSpec, Fonts, lock};
 use crate::svg::{SVG, Tag};
 
 /// A cache is emptied when it holds this many texts, so that a daemon's memory stays flat.
 const MOST_REMEMBERED: usize = 30_000;
-/// The font size at which rows are shaped. It is large because usvg works in single precision.
-const SHAPING_SIZE: f64 = 100.0;
 
 /// One row of text, measured in em from the left end of its baseline, with y down.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,62 +30,42 @@ pub(crate) struct Measured {
     pub(crate) lacking: Option<char>,
 }
 
-#[derive(Default)]
-struct Shaped {
-    width: f64,
-    outline: BezPath,
-}
-
 impl Fonts {
     /// Measures rows of text. Ask for many at once: each call has a fixed cost.
     pub(crate) fn measure(&self, rows: &[(FontSpec, String)]) -> Vec<Arc<Measured>> {
         remembered(&self.rows, rows, |new| {
-            let choose =
-                |(spec, text): &&(FontSpec, String)| lock(&self.installed).choose(spec, text);
-            let choices: Vec<_> = new.iter().map(choose).collect();
-            let markup = new.iter().zip(&choices).map(|((_, text), choice)| {
-                let tag = Tag::new("text").with("font-size", SHAPING_SIZE).text(text);
-                choice.measured.apply(tag, &FontSpec::default(), SHAPING_SIZE).render("")
-            });
-            let shaped = self.shape(markup);
-            let finish = |(shaped, choice): (Shaped, super::choice::Choice)| Measured {
-                width: shaped.width / SHAPING_SIZE,
-                ink: extremes(&(kurbo::Affine::scale(1.0 / SHAPING_SIZE) * shaped.outline)),
-                font: choice.written,
-                substitution: choice
-                    .missing
-                    .map(|asked| (asked, choice.measured.family.replace('\'', ""))),
-                lacking: choice.lacking,
+            let (mut installed, mut shaper) = (lock(&self.installed), Shaper::default());
+            let measure = |(spec, text): &&(FontSpec, String)| {
+                let Choice { written: font, faces, substitution, lacking } =
+                    installed.choose(spec, text);
+                let Shaped { width, ink } = shaper.shape(text, &faces, &font, &mut installed);
+                Measured { width, ink, font, substitution, lacking }
             };
-            shaped.into_iter().zip(choices).map(finish).collect()
+            new.iter().map(measure).collect()
         })
     }
 
     /// The glyph outlines of standalone text elements, in their own coordinates.
     pub(in crate::svg) fn outlines(&self, texts: &[String]) -> Vec<Arc<BezPath>> {
         remembered(&self.outlines, texts, |new| {
-            let shaped = self.shape(new.iter().map(|markup| (*markup).clone()));
-            shaped.into_iter().map(|shaped| shaped.outline).collect()
-        })
-    }
-
-    fn shape(&self, texts: impl ExactSizeIterator<Item = String>) -> Vec<Shaped> {
-        let mut shaped: Vec<Shaped> = (0..texts.len()).map(|_| Shaped::default()).collect();
-        let groups =
-            texts.enumerate().map(|(index, text)| Tag::new("g").with("id", index).verbatim(text));
-        let svg = Tag::new("svg").with("xmlns", SVG).with("viewBox", "0 0 1 1").children(groups);
-        let options = usvg::Options { font_family: "Arial".to_owned(), ..Default::default() };
-        let resolvers = usvg::Resolvers { font: self, ..Default::default() };
-        if let Ok(tree) = usvg::Tree::from_str(&svg.render(""), &options, &resolvers) {
-            for node in tree.root().children() {
-                if let Some(shaped) =
-                    node.id().parse().ok().and_then(|index: usize| shaped.get_mut(index))
+            let group = |(index, text): (usize, &&String)| {
+                Tag::new("g").with("id", index).verbatim((*text).clone())
+            };
+            let svg = Tag::new("svg").with("xmlns", SVG).with("viewBox", "0 0 1 1");
+            let svg = svg.children(new.iter().enumerate().map(group)).render("");
+            let options = usvg::Options { font_family: "Arial".to_owned(), ..Default::default() };
+            let resolvers = usvg::Resolvers { font: self, ..Default::default() };
+            let tree = usvg::Tree::from_str(&svg, &options, &resolvers);
+            let mut outlines = vec![BezPath::new(); new.len()];
+            for node in tree.iter().flat_map(|tree| tree.root().children()) {
+                if let Some(outline) =
+                    node.id().parse().ok().and_then(|n: usize| outlines.get_mut(n))
                 {
-                    gather(node, shaped);
+                    gather(node, outline);
                 }
             }
-        }
-        shaped
+            outlines
+        })
     }
 }
 
@@ -109,23 +89,21 @@ fn remembered<K: Clone + Eq + Hash, V>(
     keys.iter().map(|key| Arc::clone(&cache[key])).collect()
 }
 
-fn gather(node: &usvg::Node, shaped: &mut Shaped) {
+fn gather(node: &usvg::Node, outline: &mut BezPath) {
     match node {
-        usvg::Node::Group(group) => group.children().iter().for_each(|child| gather(child, shaped)),
+        usvg::Node::Group(group) => {
+            group.children().iter().for_each(|child| gather(child, outline))
+        }
         usvg::Node::Text(text) => {
-            shaped.width = f64::from(text.bounding_box().width());
             for glyphs in text.flattened().children() {
                 match glyphs {
-                    usvg::Node::Path(path) => {
-                        shaped.outline.extend(path.data().segments().map(step))
-                    }
+                    usvg::Node::Path(path) => outline.extend(path.data().segments().map(step)),
                     // A colour glyph counts as its box.
                     other => {
                         let Some(ink) = other.abs_bounding_box() else { continue };
                         let [x0, y0, x1, y1] =
                             [ink.left(), ink.top(), ink.right(), ink.bottom()].map(f64::from);
-                        shaped
-                            .outline
+                        outline
                             .extend(kurbo::Shape::path_elements(&Rect::new(x0, y0, x1, y1), 0.0));
                     }
                 }
@@ -146,45 +124,28 @@ fn step(segment: PathSegment) -> PathEl {
     }
 }
 
-/// The farthest points of each glyph in the eight directions. Contours that follow each other
-/// and share a column, such as a letter's holes and accents, count as one glyph.
-fn extremes(outline: &BezPath) -> Vec<Point> {
-    const WAYS: [(f64, f64); 8] =
-        [(1., 0.), (1., 1.), (0., 1.), (-1., 1.), (-1., 0.), (-1., -1.), (0., -1.), (1., -1.)];
-    fn stretch(farthest: &mut [Point; 8], point: Point) {
-        for (best, way) in farthest.iter_mut().zip(WAYS) {
-            if (point - *best).dot(Vec2::from(way)) > 0.0 {
-                *best = point;
-            }
+#[cfg(test)]
+mod tests {
+    use kurbo::Shape;
+
+    use super::*;
+
+    #[test]
+    fn a_rows_ink_lies_where_the_renderer_draws_it() {
+        let fonts = Fonts::embedded();
+        for text in ["AVATAR Wharf office", "Łódź (1)", "محطة الميناء 12", "תחנה A"]
+        {
+            let ink = &fonts.measure(&[(FontSpec::default(), text.to_owned())])[0].ink;
+            let measured =
+                ink.iter().fold(Rect::from_points(ink[0], ink[0]), |all, &at| all.union_pt(at));
+            let drawn =
+                fonts.outlines(&[format!("<text font-size='100'>{text}</text>")])[0].bounding_box();
+            let drawn = drawn.scale_from_origin(0.01);
+            assert!(
+                measured.inset(1e-3).contains_rect(drawn)
+                    && drawn.inset(0.02).contains_rect(measured),
+                "{text}"
+            );
         }
     }
-    let mut contours: Vec<[Point; 8]> = Vec::new();
-    for step in outline {
-        let points: &[Point] = match step {
-            PathEl::MoveTo(to) => {
-                contours.push([to; 8]);
-                continue;
-            }
-            PathEl::LineTo(to) => &[to],
-            PathEl::QuadTo(a, to) => &[a, to],
-            PathEl::CurveTo(a, b, to) => &[a, b, to],
-            PathEl::ClosePath => &[],
-        };
-        if let Some(farthest) = contours.last_mut() {
-            points.iter().for_each(|&point| stretch(farthest, point));
-        }
-    }
-    contours.dedup_by(|next, glyph| {
-        let spans = |outer: &[Point; 8], inner: &[Point; 8]| {
-            outer[4].x <= inner[4].x && inner[0].x <= outer[0].x
-        };
-        let is_part = spans(glyph, next) || spans(next, glyph);
-        if is_part {
-            next.iter().for_each(|&point| stretch(glyph, point));
-        }
-        is_part
-    });
-    let mut points = contours.concat();
-    points.dedup();
-    points
 }

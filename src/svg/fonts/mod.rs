@@ -3,6 +3,7 @@
 mod choice;
 mod installed;
 mod measure;
+mod shaper;
 
 use std::collections::HashMap;
 use std::fmt;
