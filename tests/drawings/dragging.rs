@@ -5,7 +5,7 @@ use kurbo::Vec2;
 use crate::canvas::{Canvas, assert_near, dot};
 
 const ZOO: &str = "metroink-s8-station";
-const UP_LEFT: Vec2 = Vec2::new(-60.0, 25.0);
+const ASIDE: Vec2 = Vec2::new(-60.0, 25.0);
 
 fn retyped(canvas: Canvas, id: &str, words: &str) -> Canvas {
     canvas.editing(id, |old| format!("{}{words}</text>", &old[..=old.find('>').unwrap()]))
@@ -20,7 +20,7 @@ fn lettered() -> Canvas {
 #[test]
 fn a_dragged_station_becomes_a_marker_however_the_editor_records_the_move() {
     let town = Canvas::town().solved();
-    let wanted = town.at("Zoo") + UP_LEFT;
+    let wanted = town.at("Zoo") + ASIDE;
     let rewritten = town.clone().setting(ZOO, "cx", &wanted.x.to_string()).setting(
         ZOO,
         "cy",
@@ -28,8 +28,8 @@ fn a_dragged_station_becomes_a_marker_however_the_editor_records_the_move() {
     );
     let wrapped =
         town.clone().editing(ZOO, |old| format!("<g transform='translate(-60,25)'>{old}</g>"));
-    let renamed = town.clone().dragging(ZOO, UP_LEFT).setting(ZOO, "id", "circle99");
-    for dragged in [town.clone().dragging(ZOO, UP_LEFT), rewritten, wrapped, renamed] {
+    let renamed = town.clone().dragging(ZOO, ASIDE).setting(ZOO, "id", "circle99");
+    for dragged in [town.clone().dragging(ZOO, ASIDE), rewritten, wrapped, renamed] {
         let solved = dragged.solved();
         assert_eq!(solved.layer("Handles").unwrap().matches("inkscape:label=\"Zoo\"").count(), 1);
         assert_eq!(solved.warnings(), [""; 0]);
@@ -40,16 +40,16 @@ fn a_dragged_station_becomes_a_marker_however_the_editor_records_the_move() {
 #[test]
 fn a_drag_outlives_a_deleted_map() {
     let town = Canvas::town().solved();
-    let anew = town.clone().dragging(ZOO, UP_LEFT).solved().solved_from_scratch();
-    assert_near(anew.at("Zoo"), town.at("Zoo") + UP_LEFT, anew.em() / 2.0);
+    let anew = town.clone().dragging(ZOO, ASIDE).solved().solved_from_scratch();
+    assert_near(anew.at("Zoo"), town.at("Zoo") + ASIDE, anew.em() / 2.0);
 }
 
 #[test]
 fn dragging_a_pinned_station_moves_its_marker() {
-    let once = Canvas::town().solved().dragging(ZOO, UP_LEFT).solved();
-    let twice = once.clone().dragging(ZOO, UP_LEFT).solved();
+    let once = Canvas::town().solved().dragging(ZOO, ASIDE).solved();
+    let twice = once.clone().dragging(ZOO, Vec2::new(90.0, 0.0)).solved();
     assert_eq!(twice.layer("Handles").unwrap().matches("<circle").count(), 1);
-    assert_near(twice.at("Zoo"), once.at("Zoo") + UP_LEFT, twice.em() / 2.0);
+    assert_near(twice.at("Zoo"), once.at("Zoo") + Vec2::new(90.0, 0.0), twice.em() / 2.0);
 }
 
 #[test]
@@ -62,7 +62,7 @@ fn stations_dragged_together_with_their_names_become_one_group_and_nothing_else(
         "metroink-s9-name",
     ];
     let solved =
-        ids.iter().fold(Canvas::town().solved(), |town, id| town.dragging(id, UP_LEFT)).solved();
+        ids.iter().fold(Canvas::town().solved(), |town, id| town.dragging(id, ASIDE)).solved();
     let handles = solved.layer("Handles").unwrap();
     assert_eq!((handles.matches("<g>").count(), handles.matches("<circle").count()), (1, 2));
     assert_eq!((solved.label("s8"), solved.layer("Rescued")), ("Zoo".into(), None));
