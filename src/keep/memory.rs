@@ -6,7 +6,7 @@ use kurbo::{BezPath, PathEl, Point};
 use serde::{Deserialize, Serialize};
 
 use crate::map::Stored;
-use crate::read::Drawing;
+use crate::read::{Drawing, RESCUED_ID};
 use crate::recognise::Known;
 use crate::svg::{Colour, Digits, Edits, Element, Tag};
 
@@ -101,20 +101,24 @@ fn leader_id(number: usize) -> String {
     format!("metroink-{}-leader", number + 1)
 }
 
-/// Sums up the options and every element outside `Map`, as they will be after `edits`.
+/// Sums up the options and every element outside `Map` and `Rescued`, as they will be after `edits`.
 pub(super) fn digest(drawing: &Drawing, edits: &Edits) -> String {
     let mut hasher = rustc_hash::FxHasher::default();
     format!("{:?}", drawing.settings).hash(&mut hasher);
     let mut waiting = vec![drawing.document.root()];
     while let Some(element) = waiting.pop() {
-        let written = ["transform", "inkscape:label", "data-name"];
+        let written = ["transform", "style", "display", "inkscape:label", "data-name"];
         let others = element.attributes().filter(|(name, _)| !written.contains(name));
         others.for_each(|attribute| attribute.hash(&mut hasher));
         (element.tag(), written.map(|name| edits.attribute(element, name))).hash(&mut hasher);
         if element.is_text() || element.tag() == "style" {
             element.content().hash(&mut hasher);
         }
-        waiting.extend(element.children().filter(|&child| Some(child) != drawing.map));
+        waiting.extend(
+            element
+                .children()
+                .filter(|&child| Some(child) != drawing.map && child.id() != Some(RESCUED_ID)),
+        );
     }
     format!("{:x}", hasher.finish())
 }

@@ -12,10 +12,10 @@ use std::time::Instant;
 
 use kurbo::{Affine, Point};
 
-use crate::read::{self, Drawing, Warnings};
+use crate::read::{self, Drawing, OptionSet, Role, Warnings};
 use crate::recognise::blob::gap_between;
 use crate::recognise::{self, Bond, Found, Known, Label, STILL};
-use crate::svg::{Colour, Digits, Edits, FontSpec};
+use crate::svg::{Colour, Digits, Edits, Element, FontSpec};
 use crate::{Diagnostic, Options, Report, map};
 pub(crate) use doubts::warn_of_gaps;
 use memory::{Leader, Memory};
@@ -48,7 +48,7 @@ pub(crate) fn solve(
     // Part what may move from what may not, and see what is wrong with the former.
     let began = Instant::now();
     let mut edits = Edits::default();
-    let mut pieces = names(drawing, &found, &stand_ins);
+    let mut pieces = names(drawing, &found, &stand_ins, &mut warnings);
     pieces.extend(callouts::read(drawing, &found, &mut edits, &mut warnings));
     let named = found.stations.iter().flat_map(|station| &station.name);
     let fixed = named.filter(|(label, bond)| !is_movable(label, *bond)).map(|(label, _)| label);
@@ -79,6 +79,10 @@ pub(crate) fn solve(
     report.decisions.extend(summary(&pieces, &spots));
     report.timings_ms.label += 1e3 * began.elapsed().as_secs_f64();
 
+    // The digest must see the sketch as it will be once `Map` no longer stands in for it.
+    if map::holds_network(drawing) {
+        map::show_sketch(drawing, true, &mut edits);
+    }
     let digits = drawing.document.digits();
     let reshaped = memory.reshaped(drawing);
     let memory = match is_settled {
@@ -101,14 +105,44 @@ fn is_movable(label: &Label, bond: Bond) -> bool {
         && label.texts.iter().all(|text| !text.handles.is_empty())
 }
 
-fn names<'a>(drawing: &Drawing<'a>, found: &Found<'a>, stand_ins: &[FontSpec]) -> Vec<Piece<'a>> {
+fn names<'a>(
+    drawing: &Drawing<'a>,
+    found: &Found<'a>,
+    stand_ins: &[FontSpec],
+    warnings: &mut Warnings,
+) -> Vec<Piece<'a>> {
     let piece = |(number, station): (usize, &recognise::Station<'a>)| {
         let (label, _) = station.name.as_ref().filter(|(label, bond)| is_movable(label, *bond))?;
-        let options = drawing.local_options(label.element()).or(&drawing.options(station.object));
+        let mut own = |object| options_of(drawing, object, warnings);
+        let options = own(label.element()).or(&own(station.object)).or(&drawing.settings);
         let is_stand_in = label.texts.iter().any(|text| stand_ins.contains(&text.font));
         Some(Piece::name(label, number, &options, is_stand_in))
     };
     found.stations.iter().enumerate().filter_map(piece).collect()
+}
+
+/// The options of a name or a station, which on a finished map need not be in a layer with a role.
+fn options_of(drawing: &Drawing, object: Element, warnings: &mut Warnings) -> OptionSet {
+    let is_in_a_layer =
+        object.ancestors().any(|outer| drawing.layers.iter().any(|l| l.element == outer));
+    if is_in_a_layer {
+        return drawing.local_options(object);
+    }
+    let read = |outer: Element| {
+        let complain = |problem: Diagnostic| {
+            if outer == object {
+                warnings.add(
+                    object,
+                    &problem.code,
+                    format!("an object {}", problem.message),
+                    problem.hint,
+                );
+            }
+        };
+        OptionSet::read(&read::Label::of(outer).options, Role::Names, drawing.document, complain)
+    };
+    let groups = object.ancestors().filter(|outer| outer.parent().is_some());
+    groups.map(read).fold(OptionSet::default(), |own, outer| own.or(&outer))
 }
 
 /// Gives a name the leader that it has, and says what is wrong with the piece's place.

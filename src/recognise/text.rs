@@ -118,6 +118,7 @@ impl<'a> Text<'a> {
             length <= 5 && word.contains(|c: char| c.is_ascii_digit())
                 || length <= 3 && word.chars().all(|c| c.is_uppercase() || c.is_ascii_punctuation())
                 || length == 1 && word.is_ascii()
+                || !word.contains(char::is_alphanumeric)
         };
         self.rows.iter().flat_map(|row| row.words.split(' ')).all(is_code)
     }

@@ -27,7 +27,9 @@ pub(crate) enum Reload {
 
 /// Offers what `file` now holds to the window that saved it as `saved`.
 pub(crate) fn offer(file: &Path, saved: &[u8]) -> Reload {
-    if !Source::decode(saved).is_ok_and(|source| source.text().contains("inkscape:version=")) {
+    let is_inkscapes =
+        |text: &str| text.contains("inkscape:version=") || text.contains(":namedview");
+    if !Source::decode(saved).is_ok_and(|source| is_inkscapes(source.text())) {
         return Reload::NotInkscape;
     } else if !Profile::all().iter().any(is_installed) {
         return Reload::NotInstalled;

@@ -45,7 +45,7 @@ struct Draft {
 
 pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagnostic> {
     let mut atlas = Atlas::default();
-    let platforms = stations(features, &mut atlas.stations);
+    let platforms = stations(features, &mut atlas);
     if platforms.is_empty() {
         let hint = "Export the stations too, as points with a \"name\".";
         return Err(Diagnostic::new("import-empty", "it has no stations", hint));
@@ -98,7 +98,8 @@ pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagn
 }
 
 /// Adds the stations, and returns each point that belongs to one, with that station's number.
-fn stations(features: &[Feature], stations: &mut Vec<Station>) -> Vec<(usize, Point)> {
+fn stations(features: &[Feature], atlas: &mut Atlas) -> Vec<(usize, Point)> {
+    let Atlas { stations, warnings, .. } = atlas;
     let is_station = |feature: &&Feature| {
         let tag = feature.properties.text(&["railway", "public_transport"]).unwrap_or_default();
         match feature.kind {
@@ -113,8 +114,11 @@ fn stations(features: &[Feature], stations: &mut Vec<Station>) -> Vec<(usize, Po
     let mut points: Vec<(&Feature, String)> =
         features.iter().filter(is_station).map(|f| (f, named(f))).collect();
     // Among named points, those without a name are the nodes of tracks and roads.
-    if points.iter().any(|(_, name)| !name.is_empty()) {
+    let unnamed = points.iter().filter(|(_, name)| name.is_empty()).count();
+    if (1..points.len()).contains(&unnamed) {
         points.retain(|(_, name)| !name.is_empty());
+        let message = format!("points without a name were left out: {unnamed}");
+        warnings.push(Diagnostic::new("unnamed-station", message, "Name those that are stations."));
     }
     let mut groups = Groups::new(points.len());
     let stops: Vec<(&str, Point)> =

@@ -94,7 +94,7 @@ impl Stops {
         join_namesakes(&named, SAME_STATION_METRES, &mut groups);
         let mut transfers = BTreeSet::new();
         let columns = ["from_stop_id", "to_stop_id", "transfer_type"];
-        tables.read_if_present("transfers", columns, 0, |row| {
+        tables.read_if_present("transfers", columns, 2, |row| {
             let [from, to, kind] = row.cells;
             let part = |id| part_of.get(&self.root(self.numbered(id)?)).copied();
             // The higher types forbid a transfer, or are about staying in one's seat.

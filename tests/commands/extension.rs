@@ -1,0 +1,98 @@
+//! The commands of Extensions > Metroink, called as Inkscape calls them.
+
+use crate::desk::{Desk, PROGRAM, Run, TOWN, adding, changed, check, finish, solve, version};
+
+fn call(desk: &Desk, svg: &str, command: &str, flags: &[&str]) -> Run {
+    desk.write("ink_ext_1", svg);
+    let mut call = desk.command(PROGRAM);
+    call.env("DOCUMENT_PATH", desk.path("map.svg")).args(flags);
+    finish(call.args([&format!("--metroink-command={command}"), "ink_ext_1"]))
+}
+
+/// The new document. Anything on standard error would open a dialog.
+fn choose(svg: &str, command: &str, flags: &[&str]) -> String {
+    let run = call(&Desk::new(), svg, command, flags);
+    assert_eq!((run.code, &*run.err), (0, ""));
+    run.out
+}
+
+fn objects_in(svg: &str, role: &str) -> usize {
+    check(svg).layers.iter().filter(|layer| layer.role == role).map(|layer| layer.objects).sum()
+}
+
+#[test]
+fn stations_are_pinned_once_and_unpinned() {
+    let selected = ["--id=metroink-s8-station", "--id=metroink-s9-name"];
+    let pinned = choose(&choose(&choose(TOWN, "solve", &[]), "pin", &selected), "pin", &selected);
+    assert_eq!(objects_in(&pinned, "Handles"), 2);
+    assert_eq!(objects_in(&choose(&pinned, "unpin", &["--id=s8"]), "Handles"), 1);
+}
+
+#[test]
+fn a_focus_is_made_of_a_shape_or_of_stations() {
+    let shape = adding(
+        &choose(TOWN, "solve", &[]),
+        "<g transform='translate(300)'><circle id='c' cx='300' cy='400' r='200'/></g>",
+    );
+    let focused = choose(&shape, "focus", &["--id=c"]);
+    assert!(objects_in(&focused, "Focus") == 1 && focused.contains("translate(300,0)"));
+    assert_eq!(focused.matches("id='c'").count(), 1);
+    assert_eq!(objects_in(&choose(TOWN, "focus", &["--id=s3", "--id=s4"]), "Focus"), 1);
+}
+
+#[test]
+fn a_picture_becomes_the_callout_of_the_station_selected_with_it() {
+    let svg = choose(
+        &adding(TOWN, "<rect id='r' width='60' height='40'/>"),
+        "callout",
+        &["--id=r", "--id=s8"],
+    );
+    assert!(svg.contains("data-station=\"s8\" data-for=\"callout\""));
+}
+
+#[test]
+fn the_sketch_is_shown_and_hidden() {
+    let shown = choose(&solve(TOWN).0, "sketch", &[]);
+    assert!(!shown.contains("display:none"));
+    assert_eq!(choose(&shown, "sketch", &[]).matches("display:none").count(), 2);
+}
+
+#[test]
+fn the_dialog_sets_what_was_filled_in_and_keeps_the_rest() {
+    let first = choose(TOWN, "options", &["--layout=orthogonal", "--tilt=unchanged", "--font="]);
+    let second = choose(&first, "options", &["--layout=unchanged", "--symbol=tick"]);
+    assert!(second.contains("Settings [layout=orthogonal symbol=tick]"));
+}
+
+#[test]
+fn a_failure_prints_no_document() {
+    for (svg, command, flags, words) in [
+        (&TOWN[..900], "solve", &[][..], "Nothing was changed"),
+        (TOWN, "pin", &[], "no station is selected"),
+        (TOWN, "options", &["--size=huge"], "\"huge\" for size"),
+    ] {
+        let run = call(&Desk::new(), svg, command, flags);
+        assert!(run.code == 1 && run.out.is_empty() && run.err.contains(words), "{}", run.err);
+    }
+}
+
+#[test]
+fn a_window_takes_the_answer_only_if_it_shows_exactly_that_save() {
+    let desk = Desk::with("the answer");
+    assert_eq!(call(&desk, TOWN, "reload", &[]).out, "");
+    desk.write(".metroink-history/map.svg/offer", TOWN);
+    let edited = call(&desk, &version("Unsaved"), "reload", &[]);
+    assert_eq!((edited.code, &*edited.out, &*edited.err), (0, "", ""));
+    let same = changed(TOWN, "<svg ", "<svg inkscape:version=\"1.2\" ");
+    assert_eq!(call(&desk, &same, "reload", &[]).out, "the answer");
+}
+
+#[test]
+#[ignore = "needs Node.js"]
+fn the_illustrator_script_works_against_a_mock() {
+    let desk = Desk::new();
+    desk.ok("install illustrator --into .");
+    let mock = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/commands/illustrator.js");
+    let run = finish(desk.command("node").args([mock, "Metroink.jsx"]));
+    assert_eq!(run.code, 0, "{}", run.err);
+}

@@ -1,0 +1,141 @@
+//! Keep mode moves the names and callouts that need it, and nothing else.
+
+use kurbo::{Affine, Point, Rect};
+
+use crate::desk::{FINISHED, TOWN, adding, changed, check, links, solve, warnings};
+
+/// The rows of the drawing that solving has changed.
+fn touched<'a>(before: &'a str, after: &str) -> Vec<&'a str> {
+    before.lines().filter(|row| !after.contains(row.trim_end_matches("</svg>"))).collect()
+}
+
+/// Where the point `at` of an object's own coordinates lies.
+fn place(svg: &str, id: &str, at: (f64, f64)) -> Point {
+    let document = roxmltree::Document::parse(svg).unwrap();
+    let node = document.descendants().find(|node| node.attribute("id") == Some(id)).unwrap();
+    let t: svgtypes::Transform = node.attribute("transform").unwrap_or("").parse().unwrap();
+    Affine::new([t.a, t.b, t.c, t.d, t.e, t.f]) * Point::from(at)
+}
+
+fn is_mended(solved: &str) -> bool {
+    let report = check(&adding(solved, "<g/>"));
+    report.decisions.is_empty()
+        && warnings(&report).is_empty()
+        && links(&report) == links(&check(FINISHED))
+}
+
+fn quay_at(x: i32, y: i32) -> String {
+    changed(FINISHED, "x=\"60\" y=\"188\"", &format!("x=\"{x}\" y=\"{y}\""))
+}
+
+#[test]
+fn a_well_lettered_map_is_not_touched() {
+    assert_eq!(touched(FINISHED, &solve(FINISHED).0), [""; 0]);
+}
+
+#[test]
+fn a_name_that_collides_moves_alone() {
+    let drawn = quay_at(70, 204);
+    let (solved, report) = solve(&drawn);
+    assert!(matches!(touched(&drawn, &solved)[..], [row] if row.contains("Quay")));
+    assert!(report.decisions == ["Moved 1 name."] && is_mended(&solved));
+}
+
+#[test]
+fn rows_fragments_and_languages_move_together() {
+    let drawn = adding(
+        FINISHED,
+        "<g id='Keep_out'><rect x='200' y='160' width='40' height='30'/><rect x='505' y='162' width='60' height='14'/><rect x='315' y='85' width='40' height='10'/></g>",
+    );
+    let (solved, _) = solve(&drawn);
+    let shift = |id| place(&solved, id, (0.0, 0.0)) - place(&drawn, id, (0.0, 0.0));
+    for (one, other) in [("text3", "text4"), ("text7", "text8")] {
+        assert!(shift(one).hypot() > 5.0 && (shift(one) - shift(other)).hypot() < 0.01);
+    }
+    assert!(solved.contains("<switch transform=") && is_mended(&solved));
+}
+
+#[test]
+fn a_name_follows_its_station_with_or_without_a_memory() {
+    for drawing in [FINISHED.to_owned(), solve(FINISHED).0] {
+        let moved = changed(&drawing, "x=\"300\" y=\"390\"", "x=\"300\" y=\"345\"");
+        let (solved, _) = solve(&moved);
+        assert!((place(&solved, "text13", (290.0, 394.0)).y - 345.0).abs() < 20.0);
+        assert!(is_mended(&solved));
+    }
+}
+
+#[test]
+fn a_name_with_no_free_side_gets_a_leader() {
+    let walled = adding(
+        &quay_at(60, 204),
+        "<g id='Keep_out'><path d='M64,180 h50 v15 h-50z M64,205 h50 v15 h-50z M6,180 h50 v15 H6z M6,205 h50 v15 H6z M6,195 h45 v10 H6z'/></g>",
+    );
+    let (solved, _) = solve(&walled);
+    assert!(solved.contains("data-station=\"quay\" data-for=\"name\"") && is_mended(&solved));
+}
+
+#[test]
+fn a_name_with_nowhere_to_go_stays_and_is_reported() {
+    let drawn = adding(
+        FINISHED,
+        "<g id='Keep_out' display='none'><rect y='60' width='100' height='270'/><rect x='100' y='60' width='85' height='135'/><rect x='100' y='230' width='85' height='100'/></g>",
+    );
+    let (solved, report) = solve(&drawn);
+    assert_eq!((touched(&drawn, &solved), warnings(&report)), (vec![], vec!["name-collides"]));
+}
+
+#[test]
+fn a_name_is_not_parted_from_its_plate_or_its_accent() {
+    let drawn = quay_at(80, 203);
+    for part in [
+        "<rect x='66' y='192' width='30' height='15' fill='#fff' opacity='0.8'/>",
+        "<text x='78' y='200'>¯</text>",
+    ] {
+        let drawn = changed(&drawn, "<text id=\"text1\"", &format!("{part}<text id=\"text1\""));
+        assert_eq!(touched(&drawn, &solve(&drawn).0), [""; 0]);
+    }
+}
+
+#[test]
+fn side_and_relabel_are_obeyed() {
+    let (solved, _) =
+        solve(&changed(FINISHED, "id=\"text1\"", "id=\"text1\" data-metroink-side=\"s\""));
+    assert!(place(&solved, "text1", (60.0, 188.0)).y > 210.0);
+
+    let (solved, report) =
+        solve(&changed(FINISHED, "<svg ", "<svg data-metroink-relabel=\"all\" "));
+    assert_eq!(report.decisions, ["Moved 14 names."]);
+    assert!(is_mended(&changed(&solved, "data-metroink-relabel=\"all\"", "")));
+}
+
+#[test]
+fn callouts_leave_their_stations_for_free_room_or_the_border() {
+    let cards = "<g id='Callouts'><rect id='rect1' x='120' y='185' width='60' height='40'/><rect id='rect2' data-name='Market [place=border]' x='380' y='190' width='60' height='40'/></g>";
+    let (solved, _) = solve(&adding(FINISHED, cards));
+    assert!(
+        solved.contains("Old Mill\\&quot;]") || solved.contains("[station=&quot;Old Mill&quot;]")
+    );
+    assert!(solved.matches("data-for=\"callout\"").count() == 2 && is_mended(&solved));
+    let near = place(&solved, "rect1", (150.0, 205.0));
+    assert!((25.0..110.0).contains(&near.distance(Point::new(140.0, 200.0))));
+    assert!(!Rect::new(45.0, 35.0, 595.0, 405.0).contains(place(&solved, "rect2", (410.0, 210.0))));
+}
+
+#[test]
+fn a_leader_that_was_redrawn_by_hand_is_rescued() {
+    let cards =
+        "<g id='Callouts'><rect data-name='Quay' x='30' y='90' width='60' height='40'/></g>";
+    let (solved, _) = solve(&adding(FINISHED, cards));
+    let (solved, report) =
+        solve(&changed(&solved, "data-for=\"callout\" d=\"M", "data-for=\"callout\" d=\"M 1,2 L"));
+    assert!(warnings(&report) == ["rescued"] && solved.contains("M 1,2 L"));
+}
+
+#[test]
+fn keeping_a_redrawn_map_brings_its_sketch_back() {
+    let (solved, report) =
+        solve(&changed(&solve(TOWN).0, "<svg ", "<svg data-metroink-layout=\"keep\" "));
+    assert_eq!(links(&report), links(&check(TOWN)));
+    assert!(!solved.contains("metroink-station") && !solved.contains("display:none"));
+}

@@ -1,0 +1,161 @@
+//! A real Inkscape window, on a display and a session bus that the test starts for itself.
+
+use std::process::Command;
+
+use crate::desk::{Desk, PROGRAM, Running, TOWN, changed, finish, until};
+
+struct Desktop {
+    desk: Desk,
+    display: String,
+    bus: String,
+    /// The bus and the display.
+    _servers: [Running; 2],
+}
+
+impl Desktop {
+    fn new() -> Self {
+        let desk = Desk::with(TOWN);
+        desk.ok("install inkscape");
+        desk.ok("solve map.svg");
+        desk.write("bus.conf", "<busconfig><type>session</type><listen>unix:tmpdir=/tmp</listen><policy context='default'>\
+            <allow own='*'/><allow send_destination='*'/><allow receive_sender='*'/></policy></busconfig>");
+        let bus = desk.start(desk.command("dbus-daemon").args([
+            "--config-file=bus.conf",
+            "--print-address",
+            "--nofork",
+        ]));
+        let display = desk.start(desk.command("Xvfb").args([
+            "-displayfd",
+            "1",
+            "-nolisten",
+            "tcp",
+            "-screen",
+            "0",
+            "1400x900x24",
+        ]));
+        let line = |server: &Running, is_it: fn(&str) -> bool| {
+            until("a server's address", || server.said().lines().any(is_it));
+            server.said().lines().find(|line| is_it(line)).unwrap().to_owned()
+        };
+        Self {
+            display: format!(":{}", line(&display, |line| line.parse::<u32>().is_ok())),
+            bus: line(&bus, |line| line.starts_with("unix:")),
+            _servers: [bus, display],
+            desk,
+        }
+    }
+
+    fn command(&self, program: &str) -> Command {
+        let mut command = self.desk.command(program);
+        command.env("DISPLAY", &self.display).env("DBUS_SESSION_BUS_ADDRESS", &self.bus);
+        command.env("HOME", self.desk.path("")).env("NO_AT_BRIDGE", "1");
+        command
+    }
+
+    fn open(&self, file: &str) -> Running {
+        let inkscape = self.desk.start(self.command("inkscape").arg(file));
+        until("the window", || {
+            finish(self.command("xdotool").args(["search", "--onlyvisible", "--name", file])).code
+                == 0
+        });
+        until("its actions", || self.try_act("/window/1", "canvas-zoom-page", None));
+        inkscape
+    }
+
+    fn try_act(&self, path: &str, action: &str, argument: Option<&str>) -> bool {
+        let argument = argument.map_or("[]".to_owned(), |text| format!("[<'{text}'>]"));
+        let mut call = self.command("gdbus");
+        call.args([
+            "call",
+            "--session",
+            "--timeout",
+            "100",
+            "--dest",
+            "org.inkscape.Inkscape",
+            "--object-path",
+        ]);
+        call.args([
+            &format!("/org/inkscape/Inkscape{path}"),
+            "--method",
+            "org.gtk.Actions.Activate",
+        ]);
+        finish(call.args([action, &argument, "{}"])).code == 0
+    }
+
+    fn act(&self, path: &str, action: &str, argument: Option<&str>) {
+        assert!(self.try_act(path, action, argument), "{action} failed");
+    }
+
+    fn drag_the_zoo(&self) {
+        self.act("", "select-by-id", Some("metroink-s8-station"));
+        self.act("", "transform-translate", Some("-60,25"));
+    }
+
+    /// What the window holds now.
+    fn shown(&self) -> String {
+        let _ = std::fs::remove_file(self.desk.path("shown.svg"));
+        self.act("", "export-filename", self.desk.path("shown.svg").to_str());
+        self.act("", "export-do", None);
+        until("the export", || self.desk.read("shown.svg").contains("</svg>"));
+        self.desk.read("shown.svg")
+    }
+
+    fn screenshot(&self, name: &str) {
+        let file = format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"));
+        assert_eq!(finish(self.command("import").args(["-window", "root", &file])).code, 0);
+    }
+}
+
+const PINNED: &str = "label=\"Handles\"";
+
+#[test]
+#[ignore = "needs Inkscape, Xvfb and D-Bus"]
+fn a_save_comes_back_into_its_window_as_one_undo_step() {
+    let desktop = Desktop::new();
+    let daemon = desktop.desk.start(desktop.command(PROGRAM).args(["watch", "map.svg"]));
+    daemon.says("up to date");
+    let _inkscape = desktop.open("map.svg");
+    desktop.drag_the_zoo();
+    desktop.act("/window/1", "document-save", None);
+    daemon.says("solved");
+    until("the new map in the window", || {
+        desktop.shown().contains(PINNED) || daemon.said().contains("To see it")
+    });
+    assert!(!daemon.said().contains("To see it"), "{}", daemon.said());
+    desktop.screenshot("inkscape.png");
+    desktop.act("/document/1", "undo", None);
+    assert!(!desktop.shown().contains(PINNED));
+}
+
+#[test]
+#[ignore = "needs Inkscape, Xvfb and D-Bus"]
+fn unsaved_edits_and_other_documents_are_left_alone() {
+    let desktop = Desktop::new();
+    let desk = &desktop.desk;
+    let _inkscape = desktop.open("map.svg");
+    let saved = desktop.shown();
+    desk.write("other.svg", &saved);
+    let daemon = desk.start(desktop.command(PROGRAM).args(["watch", "map.svg", "other.svg"]));
+    daemon.says_again("15 stations", 2);
+    desktop.drag_the_zoo();
+    let edited = desktop.shown();
+    for (round, file) in ["map.svg", "other.svg"].into_iter().enumerate() {
+        desk.write(file, changed(&saved, "label=\"Zoo\"", "label=\"Menagerie\""));
+        daemon.says_again("Extensions > Metroink > Solve", round + 1);
+        assert_eq!(desktop.shown(), edited);
+    }
+}
+
+#[test]
+#[ignore = "needs Inkscape, Xvfb and D-Bus"]
+fn the_menu_solves_and_pins() {
+    let desktop = Desktop::new();
+    desktop.desk.write("map.svg", TOWN);
+    let _inkscape = desktop.open("map.svg");
+    desktop.act("", "org.metroink.solve.noprefs", None);
+    assert!(desktop.shown().contains("metroink-name"));
+    desktop.act("", "select-by-id", Some("metroink-s8-station"));
+    desktop.act("", "org.metroink.pin.noprefs", None);
+    assert!(desktop.shown().contains(PINNED));
+    assert_eq!(desktop.desk.read("map.svg"), TOWN);
+}

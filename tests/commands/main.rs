@@ -1,0 +1,16 @@
+//! The program as a designer meets it: its commands, the daemon, and the editors.
+
+mod basics;
+mod daemon;
+mod desk;
+mod export;
+mod extension;
+mod history;
+mod import;
+mod keep;
+#[cfg(target_os = "linux")]
+mod live;
+mod preview;
+mod recognition;
+#[cfg(target_os = "linux")]
+mod trust;

@@ -1,0 +1,103 @@
+//! Lines, stations and names are found in a drawing that has no layers.
+
+use crate::desk::{FINISHED, adding, changed, check, links, solve, warnings};
+
+const LINKS: [&str; 13] = [
+    "Abbey Yr Abaty-High Cross",
+    "Abbey Yr Abaty-Old Mill",
+    "Beacon-College",
+    "College-High Cross",
+    "Downs-Turf Heath",
+    "Ferry Steps-Foundry",
+    "Foundry-High Cross",
+    "High Cross-Market",
+    "Lime Kiln-Market",
+    "Lime Kiln-Salt Pans",
+    "Market-Turf Heath",
+    "Old Mill-Quay",
+    "Salt Pans-The Point",
+];
+
+#[test]
+fn the_network_is_found_and_the_river_title_codes_and_key_are_not() {
+    let report = check(FINISHED);
+    assert_eq!(links(&report), LINKS);
+    assert_eq!((&*report.layout, report.stations.len(), warnings(&report)), ("keep", 14, vec![]));
+    let colours: Vec<&str> = report.lines.iter().map(|line| &*line.colour).collect();
+    assert_eq!(colours, ["#d7263d", "#1b6ac9", "#1e9e4a"]);
+}
+
+#[test]
+fn scale_and_rotation_make_no_difference() {
+    let turned = changed(
+        FINISHED,
+        "<path id=\"river\"",
+        "<g transform=\"matrix(0,0.05,-0.05,0,22,0)\"><path id=\"river\"",
+    );
+    let turned =
+        changed(&adding(&turned, "</g>"), "viewBox=\"0 0 640 440\"", "viewBox=\"0 0 22 32\"");
+    assert_eq!(links(&check(&turned)), LINKS);
+}
+
+#[test]
+fn a_casing_is_no_line_of_its_own() {
+    let casing = "<path d='M300,90 V390' fill='none' stroke='#333' stroke-width='7'/><g fill=\"none\" stroke-width=\"5\">";
+    let report = check(&changed(FINISHED, "<g fill=\"none\" stroke-width=\"5\">", casing));
+    assert_eq!((report.lines.len(), links(&report)), (3, LINKS.map(String::from).to_vec()));
+}
+
+#[test]
+fn black_lines_in_short_pieces_are_lines() {
+    let pieces: String = (0..12)
+        .map(|i| format!("<path d='M{},50 h20' stroke='#000' stroke-width='3'/>", 20 + 20 * i))
+        .collect();
+    let stop = |i| {
+        format!(
+            "<circle cx='{0}' cy='50' r='4' fill='#fff' stroke='#000'/><text x='{0}' y='40' font-size='10' text-anchor='middle'>Stop {i}</text>",
+            20 + 80 * i
+        )
+    };
+    let svg = format!(
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 300 100'>{pieces}{}</svg>",
+        (0..4).map(stop).collect::<String>()
+    );
+    assert_eq!(links(&check(&svg)), ["Stop 0-Stop 1", "Stop 1-Stop 2", "Stop 2-Stop 3"]);
+}
+
+#[test]
+fn layers_correct_what_was_guessed() {
+    let dot = "<use id=\"mill\" xlink:href=\"#dot\" x=\"140\" y=\"200\"/>";
+    let without = check(&changed(FINISHED, dot, &format!("<g id='Keep_out'>{dot}</g>")));
+    assert!(links(&without).contains(&"Abbey Yr Abaty-Quay".to_owned()));
+
+    let apart =
+        "<g id='Stations'><circle cx='120' cy='100' r='5'/></g><text x='130' y='104'>Isle</text>";
+    assert!(check(&adding(FINISHED, apart)).stations.iter().any(|station| station.name == "Isle"));
+}
+
+#[test]
+fn outlined_names_are_said_to_be_unreadable() {
+    let letters =
+        |x: usize| (0..6).map(move |i| format!("<path d='M{},38 l1.5,-4 l1.5,4 z'/>", x + 4 * i));
+    let stop = |i: usize| {
+        format!(
+            "<circle cx='{}' cy='50' r='4' fill='#fff' stroke='#000'/>{}",
+            40 + 80 * i,
+            letters(30 + 80 * i).collect::<String>()
+        )
+    };
+    let svg = format!(
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 500 100'><path d='M40,50 H440' stroke='red' stroke-width='4'/>{}</svg>",
+        (0..6).map(stop).collect::<String>()
+    );
+    let (solved, report) = solve(&svg);
+    assert_eq!((report.tracks.len(), warnings(&report)), (5, vec!["outlined-names"]));
+    assert_eq!(solved, svg);
+}
+
+#[test]
+fn a_drawing_that_is_no_map_is_left_as_it_is() {
+    let svg = "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 90 90'><circle r='20'/><text y='9'>Hello</text></svg>";
+    let (solved, report) = solve(svg);
+    assert_eq!((&*solved, warnings(&report)), (svg, vec!["no-network"]));
+}
