@@ -1,5 +1,4 @@
 //! Turns a rough SVG sketch into a finished, fully named metro map.
-#![allow(dead_code)]
 
 #[doc(hidden)]
 pub mod cli;

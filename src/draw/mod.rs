@@ -22,7 +22,7 @@ use bundles::Bundles;
 pub(crate) use notes::Note;
 
 /// The opacity of all that is off a route.
-const DIM: f64 = 0.28;
+const DIM: f64 = 0.35;
 /// The widths of leaders and of notes' strokes, in em.
 const LEADER: f64 = 0.07;
 const NOTE: f64 = 0.1;

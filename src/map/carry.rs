@@ -80,7 +80,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
         for (was, change) in &revision.lines {
             let line =
                 self.sketch.lines.iter().find(|line| Some(&line.name) == record.lines.get(was.0));
-            line.into_iter().for_each(|line| self.restroke(line, change));
+            line.into_iter().for_each(|line| self.amend_line(line, change));
         }
         for role in [Role::Focus, Role::Regions] {
             let groups = revision
@@ -220,7 +220,15 @@ impl<'c, 'a> Carrier<'c, 'a> {
         }
     }
 
-    fn restroke(&mut self, line: &Line, change: &LineChange) {
+    fn amend_line(&mut self, line: &Line, change: &LineChange) {
+        if let Some((name, options)) = change.label.as_deref().map(read::split_label) {
+            let options: Vec<_> =
+                options.iter().map(|(key, value)| (&**key, value.clone())).collect();
+            let name = if name.is_empty() { &line.name } else { &name };
+            for pieces in line.pieces.chunk_by(|a, b| a.object == b.object) {
+                Label::amend(pieces[0].object, Some(name), &options, &mut self.edits);
+            }
+        }
         for piece in line.pieces.iter().filter(|piece| piece.style.stroke() == Some(line.colour)) {
             // A clone's original has the last word on its own stroke.
             let holder = |property| {
@@ -245,7 +253,8 @@ impl<'c, 'a> Carrier<'c, 'a> {
                 self.edits.set_property(holder("stroke-dasharray"), "stroke-dasharray", &value);
             }
         }
-        self.decisions.push(format!("The line {} keeps its new stroke.", quoted(&line.name)));
+        self.decisions
+            .push(format!("The line {} is changed in the sketch too.", quoted(&line.name)));
     }
 
     /// Moves the handles of dragged stations, and adds markers for those that have none.

@@ -103,6 +103,11 @@ impl Look {
         self.rows.iter().flat_map(|row| row.text.chars()).filter(|c| !c.is_whitespace()).collect()
     }
 
+    /// The first of each run of rows in one style, which cutting a row in two does not change.
+    fn styles(&self) -> impl Iterator<Item = &RowLook> {
+        self.rows.chunk_by(|a, b| (&a.font, a.colour) == (&b.font, b.colour)).map(|run| &run[0])
+    }
+
     /// Whether it has the same outline, wherever it is.
     pub(super) fn has_figure_of(&self, other: &Self, rounding: f64) -> bool {
         match (&self.figure, &other.figure) {
@@ -127,7 +132,7 @@ impl Look {
         self.has_figure_of(other, rounding)
             && self.effects == other.effects
             && self.letters() == other.letters()
-            && self.rows.iter().zip(&other.rows).all(is_set_alike)
+            && self.styles().zip(other.styles()).all(is_set_alike)
             && self.paints.len() == other.paints.len()
             && self.paints.iter().zip(&other.paints).all(|(a, b)| a.is_like(b, rounding))
     }

@@ -23,9 +23,8 @@ pub(super) fn rescue(map: Element, strays: &[Element], edits: &mut Edits, warnin
     for &stray in strays.iter().filter(|stray| stray.is_object()) {
         let name = Label::of(stray).name;
         let subject = if name.is_empty() { format!("a <{}>", stray.tag()) } else { quoted(&name) };
-        let message = format!(
-            "{subject} was drawn or reshaped inside Map, so it was moved to the layer Rescued"
-        );
+        let message =
+            format!("{subject} was drawn or reshaped inside Map, so it goes to the layer Rescued");
         let hint = "Map is drawn anew on every save. Keep artwork in a layer of your own.";
         warnings.add(stray, "rescued", message, hint);
     }

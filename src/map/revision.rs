@@ -47,6 +47,8 @@ pub(super) struct Restyled {
 
 #[derive(Debug, Default)]
 pub(super) struct LineChange {
+    /// Its new object name, with any options.
+    pub(super) label: Option<String>,
     pub(super) colour: Option<Colour>,
     pub(super) dashes: Option<Vec<f64>>,
 }
@@ -132,8 +134,10 @@ impl<'a> Reviser<'_, 'a> {
                 let ([was], [is]) = (&old.paints[..], &new.paints[..]) else { return false };
                 let colour = is.stroke.filter(|_| is.stroke != was.stroke);
                 let dashes = (!is.has_dashes_of(was)).then(|| is.dashes.clone());
-                if colour.is_some() || dashes.is_some() {
-                    self.revision.lines.insert(line, LineChange { colour, dashes });
+                let label = Some(new.label.clone())
+                    .filter(|label| !label.is_empty() && *label != old.label);
+                if colour.is_some() || dashes.is_some() || label.is_some() {
+                    self.revision.lines.insert(line, LineChange { label, colour, dashes });
                 }
                 let is_as_wide = (is.width - was.width).abs() <= self.rounding;
                 new.has_figure_of(old, self.rounding)

@@ -66,12 +66,28 @@ impl<'a> Text<'a> {
         let (step, row) = (self.step_to(next), &next.rows[0]);
         // The first part may have been measured in a substitute font.
         let slack = 0.35 + 0.1 * self.end.1 / row.size();
-        row.anchor == 0.0 && step.y.abs() < 0.05 && step.x < slack.min(0.8) && step.x > -2.0 * slack
+        let is_near = (-2.0 * slack..slack.min(0.8)).contains(&step.x);
+        // A capital after a small letter more likely starts the next station's name.
+        let ends_small = self.rows[self.rows.len() - 1]
+            .text
+            .ends_with(|c: char| !c.is_uppercase() && c.is_alphanumeric());
+        let starts_anew =
+            ends_small && !row.text.starts_with(char::is_lowercase) && !self.is_spaced_from(next);
+        row.anchor == 0.0
+            && step.y.abs() < 0.05
+            && if starts_anew { step.x.abs() < 0.15 } else { is_near }
+    }
+
+    fn is_spaced_from(&self, next: &Self) -> bool {
+        let [before, after] =
+            [self.elements[self.elements.len() - 1], next.elements[0]].map(Element::content);
+        // Indented markup ends in spaces too, but after a line feed.
+        let is_typed = |text: &str| !text.contains('\n');
+        before.ends_with(' ') && is_typed(&before) || after.starts_with(' ') && is_typed(&after)
     }
 
     fn run_on(&mut self, mut next: Self) {
-        let is_spaced = self.elements[self.elements.len() - 1].content().ends_with(' ')
-            || next.elements[0].content().starts_with(' ');
+        let is_spaced = self.is_spaced_from(&next);
         let (first, last) = (next.rows.remove(0), self.rows.len() - 1);
         self.rows[last].text.extend([if is_spaced { " " } else { "" }, &first.text]);
         self.add_below(next);

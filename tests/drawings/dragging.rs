@@ -246,3 +246,38 @@ fn a_deleted_object_is_drawn_again() {
     let town = Canvas::town().solved();
     assert!(town.clone().without(ZOO).without("metroink-Red-line").solved().svg == town.svg);
 }
+
+#[test]
+fn a_line_renamed_in_the_map_is_renamed_in_the_sketch() {
+    let rename = |old: &str| old.replace("label=\"Red\"", "label=\"1: Harbour line\"");
+    let solved = Canvas::town().solved().editing("metroink-Red-line", rename).solved();
+    assert_eq!((solved.label("path1"), solved.warnings()), ("1: Harbour line".into(), vec![]));
+}
+
+#[test]
+fn no_run_of_edits_loses_artwork_or_fails_to_settle() {
+    for seed in 0..6 {
+        let (mut dice, mut town) = (fastrand::Rng::with_seed(seed), Canvas::town().solved());
+        for step in 0..5 {
+            let [station, name] =
+                ["station", "name"].map(|kind| format!("metroink-s{}-{kind}", dice.usize(1..=15)));
+            let shift = Vec2::new(dice.f64() - 0.5, dice.f64() - 0.5) * 80.0;
+            let edited = match dice.u8(..5) {
+                0 => town.dragging(&station, shift),
+                1 => town.dragging(&name, shift),
+                2 => retyped(town, &name, "Twin"),
+                3 => town.without("metroink-record"),
+                _ => town.with_layer("Focus", "<circle cx='600' cy='400' r='250'/>"),
+            };
+            town = edited
+                .editing(&station, |old| format!("{old}<path d='M0,0 H{step}' class='art'/>"))
+                .solved();
+            assert_eq!(
+                town.layer("Rescued").unwrap().matches("'art'").count(),
+                step + 1,
+                "seed {seed}"
+            );
+            assert_eq!(town.count("metroink-name"), 15, "seed {seed}");
+        }
+    }
+}

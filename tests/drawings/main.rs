@@ -8,5 +8,6 @@ mod dragging;
 mod inkscape;
 mod memory;
 mod options;
+mod program;
 mod reading;
 mod steering;

@@ -210,3 +210,13 @@ fn degenerate_geometry_and_awkward_names_still_give_a_map() {
     assert_eq!(solved.count("metroink-name"), 2);
     assert!(solved.warnings().contains(&"long-name"));
 }
+
+#[test]
+fn neighbouring_names_on_one_baseline_stay_two() {
+    let stations = dot("", (100., 400.)) + &dot("", (135., 400.));
+    let names = text("Zoo", 100., 388.) + &text("Abbey", 126., 388.);
+    let read = Canvas::sketch(LEVEL, &stations)
+        .with_layer("Names", &names)
+        .with_settings("layout=stretch");
+    assert_eq!(read.checked().names(), ["Zoo", "Abbey"]);
+}
