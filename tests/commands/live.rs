@@ -88,7 +88,7 @@ impl Desktop {
 
     fn drag_the_zoo(&self) {
         self.act("", "select-by-id", Some("metroink-s8-station"));
-        self.act("", "transform-translate", Some("-60,25"));
+        self.act("", "transform-translate", Some("60,0"));
     }
 
     /// What the window holds now.
@@ -101,6 +101,8 @@ impl Desktop {
     }
 
     fn screenshot(&self, name: &str) {
+        // Inkscape paints when it has nothing else to do.
+        std::thread::sleep(std::time::Duration::from_secs(2));
         let file = format!("{}/{name}", env!("CARGO_TARGET_TMPDIR"));
         assert_eq!(finish(self.command("import").args(["-window", "root", &file])).code, 0);
     }
@@ -112,16 +114,19 @@ const PINNED: &str = "label=\"Handles\"";
 #[ignore = "needs Inkscape, Xvfb and D-Bus"]
 fn a_save_comes_back_into_its_window_as_one_undo_step() {
     let desktop = Desktop::new();
-    let daemon = desktop.desk.start(desktop.command(PROGRAM).args(["watch", "map.svg"]));
-    daemon.says("up to date");
+    let daemon = desktop
+        .desk
+        .start(desktop.command(PROGRAM).args(["watch", "map.svg", "--export", "done.svg"]));
+    // The export comes after the window has had its turn.
+    let is_done = || std::fs::remove_file(desktop.desk.path("done.svg")).is_ok();
+    until("the first answer", is_done);
     let _inkscape = desktop.open("map.svg");
     desktop.drag_the_zoo();
     desktop.act("/window/1", "document-save", None);
     daemon.says("solved");
-    until("the new map in the window", || {
-        desktop.shown().contains(PINNED) || daemon.said().contains("To see it")
-    });
+    until("the answer to the save", is_done);
     assert!(!daemon.said().contains("To see it"), "{}", daemon.said());
+    assert!(desktop.shown().contains(PINNED));
     desktop.screenshot("inkscape.png");
     desktop.act("/document/1", "undo", None);
     assert!(!desktop.shown().contains(PINNED));
