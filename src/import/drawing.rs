@@ -40,7 +40,7 @@ pub(super) fn read(svg: &[u8], fonts: &Fonts, filter: &Filter) -> Result<Atlas, 
     for (line, _) in found.lines.iter().zip(chosen).filter(|(_, is_chosen)| *is_chosen) {
         let [red, green, blue] = line.colour.0;
         atlas.lines.push(Line {
-            name: line.name.clone(),
+            name: if line.is_name_made_up { String::new() } else { line.name.clone() },
             colour: Some(svgtypes::Color::new_rgb(red, green, blue)),
             dashed: line.is_dashed,
             links: line.links.iter().map(|link| (link.from, link.to)).collect(),

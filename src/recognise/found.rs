@@ -48,7 +48,9 @@ pub(crate) enum Cover {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Line {
+    /// No two are the same.
     pub(crate) name: String,
+    pub(crate) is_name_made_up: bool,
     pub(crate) colour: Colour,
     pub(crate) is_dashed: bool,
     pub(crate) links: Vec<Link>,
@@ -208,7 +210,8 @@ fn lines(strands: &[Strand], links: Vec<Vec<Link>>) -> Vec<Line> {
         let dashed = strand.strokes.iter().filter(|stroke| stroke.is_dashed);
         let is_dashed =
             2.0 * dashed.map(|stroke| stroke.course.length()).sum::<f64>() > strand.length();
-        lines.push(Line { name, colour: strand.colour, is_dashed, links });
+        let is_name_made_up = name_of(strand).as_ref() != Some(&name);
+        lines.push(Line { name, is_name_made_up, colour: strand.colour, is_dashed, links });
     }
     lines
 }
@@ -225,13 +228,20 @@ fn name_of(strand: &Strand) -> Option<String> {
 }
 
 fn artwork(lines: &[Strand], rest: &Rest) -> Vec<(Blob, Cover)> {
-    let lines = lines.iter().flat_map(|line| &line.strokes).flat_map(Stroke::blobs);
+    // Names are set across the dashed hairlines of ferries and walks on purpose.
+    let inked = |stroke: &'_ Stroke| {
+        let is_faint = stroke.is_dashed && stroke.width < 0.2 * rest.scene.unit;
+        Vec::from_iter(
+            stroke.blobs().map(|blob| (blob, if is_faint { Cover::Scenery } else { Cover::Line })),
+        )
+    };
+    let lines = lines.iter().flat_map(|line| &line.strokes).flat_map(inked);
     let shores = rest.scene.shores.iter().flat_map(|shore| shore.steps());
     let scenery =
         rest.strokes.iter().flat_map(Stroke::blobs).chain(shores.map(|s| Blob::stroke(s, 0.0)));
     let is_small = |mark: &Mark| mark.blob.breadth() <= MARK_BREADTH * rest.scene.unit;
     let cover = |mark: &Mark| if is_small(mark) { Cover::Mark } else { Cover::Scenery };
-    (lines.map(|blob| (blob, Cover::Line)))
+    lines
         .chain(scenery.map(|blob| (blob, Cover::Scenery)))
         .chain(rest.marks.iter().map(|mark| (mark.blob.clone(), cover(mark))))
         .chain(rest.scene.solids.iter().map(|blob| (blob.clone(), Cover::Solid)))

@@ -1,5 +1,6 @@
 //! Which label is each symbol's name: first by what is known, then by what is near.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use kurbo::Point;
@@ -71,10 +72,7 @@ impl<'a> Setting<'_, 'a> {
 
         let before = naming.names.clone();
         self.pair(&mut naming);
-        if self.split_shared(&mut naming, recalled) {
-            naming.names = before;
-            self.pair(&mut naming);
-        }
+        self.part_shared(&mut naming, recalled, &before);
         self.reclaim(&mut naming);
         naming
     }
@@ -193,37 +191,67 @@ impl<'a> Setting<'_, 'a> {
     }
 
     /// Names of neighbouring stations can stand in rows like one name. Where that has left a
-    /// station bare, they are parted again. Says whether any were.
-    fn split_shared(&self, naming: &mut Naming<'a>, first: usize) -> bool {
+    /// station bare, the rows are offered one by one, and those that find no station of their own
+    /// go back to the nearer of their neighbours. Labels before `first` stay as they are.
+    fn part_shared(
+        &self,
+        naming: &mut Naming<'a>,
+        first: usize,
+        recalled: &[Option<(usize, Bond)>],
+    ) {
         let bare =
             self.symbols.iter().enumerate().filter(|&(symbol, _)| naming.names[symbol].is_none());
         let bare = Nearby::numbered(bare.map(|(number, symbol)| (number, symbol.bounds())));
-        let mut extra = Vec::new();
+        let is_wanted = |part: &Label| {
+            bare.visit(part.bounds(), part.size())
+                .any(|symbol| gap(part, &self.symbols[symbol]) < 1.0)
+        };
+        let is_alike = |pair: &[Label]| {
+            let is_latin =
+                |label: &Label| label.words().chars().all(|c| c < '\u{250}' || !c.is_alphabetic());
+            (pair[0].size() - pair[1].size()).abs() < 0.02 * pair[0].size()
+                && is_latin(&pair[0]) == is_latin(&pair[1])
+        };
+        let is_shared = |parts: &[Label]| {
+            parts.len() > 1 && parts.windows(2).all(is_alike) && parts.iter().any(is_wanted)
+        };
+        if !naming.labels[first..].iter().any(|label| is_shared(&label.parts())) {
+            return;
+        }
+        let mut blocks = Vec::new();
+        for label in naming.labels.split_off(first) {
+            let (start, parts) = (naming.labels.len(), label.parts());
+            naming.labels.extend(if is_shared(&parts) { parts } else { vec![label] });
+            blocks.push(start..naming.labels.len());
+        }
+        naming.names = recalled.to_vec();
+        self.pair(naming);
+
+        let mut symbol_of = vec![None; naming.labels.len()];
         for (symbol, name) in self.symbols.iter().zip(&naming.names) {
-            let Some(label) = name.map(|name| name.0).filter(|&label| label >= first) else {
-                continue;
+            name.iter().for_each(|&(label, _)| symbol_of[label] = Some(symbol));
+        }
+        let parts = naming.labels.clone();
+        naming.labels.truncate(first);
+        for block in blocks {
+            let host = |&part: &usize| {
+                let distance = |host: usize| {
+                    (host.abs_diff(part), symbol_of[host].map(|s| gap(&parts[part], s)))
+                };
+                let hosts = block.clone().filter(|&host| symbol_of[host].is_some());
+                hosts.min_by(|&a, &b| {
+                    distance(a).partial_cmp(&distance(b)).unwrap_or(Ordering::Equal)
+                })
             };
-            let mut parts = naming.labels[label].parts();
-            let is_wanted = |part: &Label| {
-                let near = bare.within(part.bounds(), part.size()).into_iter();
-                near.map(|other| gap(part, &self.symbols[other]))
-                    .any(|to| to < gap(part, symbol).min(1.0))
-            };
-            let is_alike = |a: &Label, b: &Label| {
-                (a.size() - b.size()).abs() < 0.02 * a.size()
-                    && a.words().is_ascii() == b.words().is_ascii()
-            };
-            if parts.len() > 1
-                && parts.windows(2).all(|p| is_alike(&p[0], &p[1]))
-                && parts.iter().any(is_wanted)
-            {
-                extra.extend(parts.split_off(1));
-                naming.labels[label] = parts.remove(0);
+            for run in Vec::from_iter(block.clone()).chunk_by(|a, b| host(a) == host(b)) {
+                naming.labels.push(Label::new(
+                    run.iter().flat_map(|&part| parts[part].texts.clone()).collect(),
+                ));
             }
         }
-        let any = !extra.is_empty();
-        naming.labels.extend(extra);
-        any
+        labels::find_plates(&mut naming.labels, self.marks);
+        naming.names = recalled.to_vec();
+        self.pair(naming);
     }
 }
 

@@ -122,8 +122,10 @@ fn halts(mark: &Mark, is_tick: bool, number: usize, strand: &Strand) -> Vec<Halt
         // A tick, stroked or filled, has the line's colour and need only touch it.
         let is_stub = is_own_colour && (is_tick || mark.blob.corners().len() == 4);
         let is_long = radius > 0.85 * breadth;
-        let is_central =
-            is_stub || distance - edge <= 0.3 * breadth.max(strand.width) || is_long && gap <= 0.0;
+        let is_central = is_stub
+            || distance - edge
+                <= (0.3 * breadth.max(strand.width)).max((breadth - strand.width) / 2.0)
+            || is_long && gap <= 0.0;
         (gap <= TOUCH * strand.width).then_some(Halt { strand: number, spot, is_central })
     };
     let mut halts: Vec<Halt> = (strand.pieces.passes(middle, radius + strand.width).into_iter())

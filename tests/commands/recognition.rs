@@ -101,3 +101,17 @@ fn a_drawing_that_is_no_map_is_left_as_it_is() {
     let (solved, report) = solve(svg);
     assert_eq!((&*solved, warnings(&report)), (svg, vec!["no-network"]));
 }
+
+#[test]
+fn names_that_stand_like_the_rows_of_one_are_told_apart() {
+    let dots: String = [40, 53, 66, 105]
+        .map(|y| format!("<circle cx='50' cy='{y}' r='3' fill='#fff' stroke='#000'/>"))
+        .concat();
+    let rows = [(43, "Süd"), (56, "Nord"), (69, "Alter"), (81, "Markt"), (108, "Ende")];
+    let names: String =
+        rows.map(|(y, name)| format!("<text x='58' y='{y}' font-size='10'>{name}</text>")).concat();
+    let svg = format!(
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 200 150'><path d='M50,40 V105' stroke='red' stroke-width='3'/>{dots}{names}</svg>"
+    );
+    assert_eq!(links(&check(&svg)), ["Alter Markt-Ende", "Alter Markt-Nord", "Nord-Süd"]);
+}
