@@ -12,6 +12,8 @@ use crate::svg::Colour;
 const SAME_WIDTH: f64 = 1.45;
 /// A stroke no longer than this, in units, may be a tick or a bar between symbols.
 const SHORT: f64 = 3.0;
+/// A line is dressed in fewer strokes than this.
+const MOST_LAYERS: usize = 32;
 /// A tick stands at over 45 degrees to its line.
 const MOST_PARALLEL: f64 = 0.7;
 
@@ -62,8 +64,9 @@ pub(super) fn sort<'a>(scene: &mut Scene<'a>) -> Sorted<'a> {
     let starts = Nearby::points(strokes.iter().map(|stroke| stroke.course.at(0.0)));
     let is_underlay = |own: usize| {
         let stroke = &strokes[own];
-        let mut twins =
-            starts.around(stroke.course.at(0.0), 0.1 * stroke.width).into_iter().take(32);
+        let mut twins = starts
+            .visit(Blob::point(stroke.course.at(0.0)).bounds(), 0.1 * stroke.width)
+            .take(MOST_LAYERS);
         twins.any(|other| is_dressing_of(stroke, &strokes[other]) && !is_casing(&strokes[other]))
     };
 

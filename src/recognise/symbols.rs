@@ -147,7 +147,7 @@ fn gathered(seated: Vec<Symbol<'_>>) -> Vec<Symbol<'_>> {
     let index = Nearby::new(seated.iter().map(Symbol::bounds));
     let mut groups = Groups::new(seated.len());
     for (own, symbol) in seated.iter().enumerate() {
-        for other in index.within(symbol.bounds(), 0.0).into_iter().take(MOST_NEIGHBOURS) {
+        for other in index.visit(symbol.bounds(), 0.0).take(MOST_NEIGHBOURS) {
             if symbol.outline[0].is_within(&seated[other].outline[0], 0.0) {
                 groups.join(own, other);
             }
