@@ -80,7 +80,9 @@ fn path_data(atlas: &Atlas, line: &Line) -> String {
         around.entry(b).or_default().push(a);
     }
     let mut starts: Vec<usize> = around.keys().copied().collect();
-    starts.sort_by_key(|station| (around[station].len() != 1, around[station].len() % 2 == 0));
+    starts.sort_by_key(|station| {
+        (around[station].len() != 1, around[station].len().is_multiple_of(2))
+    });
     let mut strokes = Vec::new();
     for start in starts.into_iter().flat_map(|start| around[&start].iter().map(move |_| start)) {
         let (mut at, mut points) = (start, vec![atlas.stations[start].at]);

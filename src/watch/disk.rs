@@ -149,9 +149,9 @@ fn swap(_: &Path, _: &Path) -> io::Result<()> {
 
 /// Windows refuses a rename while a virus scanner or an indexer has the file open for a moment.
 pub(super) fn rename(mut staged: TempPath, target: &Path) -> io::Result<()> {
-    const RETRIES: u32 = if cfg!(windows) { 10 } else { 0 };
     const PAUSE: std::time::Duration = std::time::Duration::from_millis(20);
-    for _ in 0..RETRIES {
+    let retries = if cfg!(windows) { 10 } else { 0 };
+    for _ in 0..retries {
         match staged.persist(target) {
             Ok(()) => return Ok(()),
             Err(refused) => staged = refused.path,
