@@ -1,5 +1,7 @@
 //! Says what was not understood in a finished drawing, and what could not be mended.
 
+use std::collections::BTreeSet;
+
 use super::piece::{Kind, Piece, Trouble};
 use crate::Diagnostic;
 use crate::diagnostic::quoted;
@@ -66,6 +68,18 @@ pub(crate) fn warn_of_gaps(found: &Found, warnings: &mut Warnings) {
             Some(&first.id),
             Diagnostic::new("unnamed-station", message, hint),
         );
+    }
+    let linked: BTreeSet<usize> =
+        found.lines.iter().flat_map(|line| &line.links).flat_map(|l| [l.from, l.to]).collect();
+    for (_, station) in
+        found.stations.iter().enumerate().filter(|(number, _)| !linked.contains(number))
+    {
+        let name =
+            Some(station.words()).filter(|words| !words.is_empty()).unwrap_or(station.id.clone());
+        let hint = "Move its symbol onto a line. If it is no station, put it in Keep out.";
+        let warning =
+            Diagnostic::new("loose-station", format!("{} is on no line", quoted(&name)), hint);
+        warnings.add_as(station.object, Some(&station.id), warning);
     }
     let names = found.stations.iter().flat_map(|station| &station.name);
     let unsure: Vec<&Label> =

@@ -105,7 +105,7 @@ impl<'a> Found<'a> {
         let (mut stations, mut numbers, mut ids) = (Vec::new(), Vec::new(), BTreeSet::new());
         for (number, (symbol, name)) in named.into_iter().enumerate() {
             numbers.push(stations.len());
-            if !linked.contains(&number) && !symbol.is_given() {
+            if !linked.contains(&number) && !symbol.stands_alone() {
                 rest.marks.extend(symbol.marks);
                 continue;
             }

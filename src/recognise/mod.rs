@@ -44,7 +44,8 @@ pub(crate) fn find<'a>(drawing: &Drawing<'a>, known: &[Known]) -> Found<'a> {
         strands.into_iter().partition(|_| is_line.next() == Some(true));
 
     // With rivers and borders out of the way, find the stations and their names for good.
-    let (symbols, mut loose) = symbols::find(marks, ticks, &lines);
+    let (mut symbols, mut loose) = symbols::find(marks, ticks, &lines);
+    symbols.extend(symbols::strays(&symbols, &mut loose, unit));
     let naming =
         Setting { symbols: &symbols, strands: &lines, marks: &loose, known, unit }.name(&texts);
     let naming = verdict::doubted(naming);

@@ -51,6 +51,11 @@ impl Symbol<'_> {
         self.halts.iter().any(|halt| halt.is_central)
     }
 
+    /// Whether it is a station although no line comes to it.
+    pub(super) fn stands_alone(&self) -> bool {
+        self.is_given() || self.halts.is_empty()
+    }
+
     pub(super) fn absorb(&mut self, other: Self) {
         self.marks.extend(other.marks);
         self.outline.extend(other.outline);
@@ -61,9 +66,7 @@ impl Symbol<'_> {
     /// Whether its main shape has the size and the paint of the other's, but for a line's colour.
     pub(super) fn looks_like(&self, other: &Self) -> bool {
         let (a, b) = (&self.marks[0], &other.marks[0]);
-        let near = |a: f64, b: f64| (a - b).abs() <= 0.15 * a.max(b);
-        near(a.blob.breadth(), b.blob.breadth())
-            && near(a.blob.area().sqrt(), b.blob.area().sqrt())
+        is_as_large(a, b)
             && (a.fill == b.fill && a.outline.is_some() == b.outline.is_some()
                 || a.fill.is_some() == b.fill.is_some() && a.outline == b.outline)
     }
@@ -102,6 +105,41 @@ pub(super) fn find<'a>(
         }
     }
     (gathered(seated), rest)
+}
+
+/// Takes from `rest` the marks that lie among the symbols, on no line, and are just like many of
+/// them: stations that the designer has moved before their line.
+pub(super) fn strays<'a>(
+    symbols: &[Symbol<'a>],
+    rest: &mut Vec<Mark<'a>>,
+    unit: f64,
+) -> Vec<Symbol<'a>> {
+    /// How far from the nearest symbol one may be, in units. A key is farther off.
+    const REACH: f64 = 12.0;
+    let index = Nearby::new(symbols.iter().map(Symbol::bounds));
+    let sample: Vec<&Mark> =
+        symbols.iter().step_by(symbols.len() / 100 + 1).map(|s| &s.marks[0]).collect();
+    let is_stray = |mark: &mut Mark| {
+        let is_twin = |model: &&&Mark| {
+            is_as_large(model, mark) && (model.fill, model.outline) == (mark.fill, mark.outline)
+        };
+        mark.is_plain
+            && index.visit(mark.blob.bounds(), REACH * unit).next().is_some()
+            && index.visit(mark.blob.bounds(), 0.0).next().is_none()
+            && 4 * sample.iter().filter(is_twin).count() >= sample.len()
+    };
+    let alone = |mark: Mark<'a>| Symbol {
+        outline: vec![mark.blob.clone()],
+        marks: vec![mark],
+        halts: Vec::new(),
+        seats: Vec::new(),
+    };
+    gathered(rest.extract_if(.., is_stray).map(alone).collect())
+}
+
+fn is_as_large(a: &Mark, b: &Mark) -> bool {
+    let near = |a: f64, b: f64| (a - b).abs() <= 0.15 * a.max(b);
+    near(a.blob.breadth(), b.blob.breadth()) && near(a.blob.area().sqrt(), b.blob.area().sqrt())
 }
 
 fn halts(mark: &Mark, is_tick: bool, number: usize, strand: &Strand) -> Vec<Halt> {

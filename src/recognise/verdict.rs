@@ -137,7 +137,7 @@ pub(super) fn stations<'a>(
         .map(|(symbol, name)| {
             let alike = || sample().filter(|model| model.looks_like(symbol)).count();
             name.is_some()
-                || symbol.is_given()
+                || symbol.stands_alone() && (lettered || symbol.is_given())
                 || symbol.is_central() && 25 * alike() >= sample().count()
         })
         .collect();

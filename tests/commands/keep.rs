@@ -139,3 +139,13 @@ fn keeping_a_redrawn_map_brings_its_sketch_back() {
     assert_eq!(links(&report), links(&check(TOWN)));
     assert!(!solved.contains("metroink-station") && !solved.contains("display:none"));
 }
+
+#[test]
+fn a_name_follows_its_station_off_the_line() {
+    for drawing in [FINISHED.to_owned(), solve(FINISHED).0] {
+        let (solved, report) =
+            solve(&changed(&drawing, "x=\"140\" y=\"200\"", "x=\"140\" y=\"130\""));
+        assert!(place(&solved, "text2", (140.0, 219.0)).distance(Point::new(140.0, 130.0)) < 40.0);
+        assert_eq!(warnings(&report), ["loose-station"]);
+    }
+}
