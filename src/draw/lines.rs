@@ -87,8 +87,6 @@ impl Artist<'_, '_> {
             for (lower, under) in
                 index.within(over.bounding_box(), 0.0).into_iter().map(|n| steps[n])
             {
-                let (a, b) = (&tracks[upper.0], &tracks[lower.0]);
-                let are_neighbours = [a.from, a.to].iter().any(|end| [b.from, b.to].contains(end));
                 let (along, across, gap) =
                     (over.p1 - over.p0, under.p1 - under.p0, under.p0 - over.p0);
                 let shares = [gap.cross(across), gap.cross(along)].map(|s| s / along.cross(across));
@@ -99,7 +97,15 @@ impl Artist<'_, '_> {
                         .last()
                         .is_none_or(|last| last.upper != upper || last.at.distance(at) > width)
                 };
-                if meet && !are_neighbours && height(upper) > height(lower) && is_new() {
+                let is_fork = || {
+                    [upper, lower].iter().any(|track| {
+                        let course = &bundles.courses[track.0];
+                        [course[0], course[course.len() - 1]]
+                            .iter()
+                            .any(|end| end.distance(at) < width)
+                    })
+                };
+                if meet && !is_fork() && height(upper) > height(lower) && is_new() {
                     let (sine, cosine) = super::rounded::turn(along, across).sin_cos();
                     let edge = |track| bundles.half_width(track) + width;
                     let span = (edge(lower) + edge(upper) * cosine.abs()) / sine.abs().max(0.3);

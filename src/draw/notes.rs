@@ -22,7 +22,7 @@ impl Artist<'_, '_> {
         let (digits, em) = (self.digits, self.plan.type_size);
         let ring = (Tag::new("circle").with("cx", digits.number(note.at.x)))
             .with("cy", digits.number(note.at.y))
-            .with("r", digits.number(0.7 * em));
+            .with("r", digits.number(0.52 * em));
         let line = note.from.map(|from| {
             let path =
                 Tag::new("path").with("d", digits.path(&Line::new(from, note.at).to_path(0.0)));

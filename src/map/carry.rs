@@ -195,8 +195,12 @@ impl<'c, 'a> Carrier<'c, 'a> {
     /// Retypes the station's text, and renames the markers and callouts that bear its name.
     fn rename(&mut self, id: StationId, name: &str) {
         let station = &self.sketch.stations[id.0];
-        if let Some([first, rest @ ..]) = station.text.as_ref().map(|text| &text.elements[..]) {
-            self.edits.set_rows(*first, &name.lines().map(str::to_owned).collect::<Vec<_>>());
+        if let Some(text) = &station.text
+            && let [first, rest @ ..] = &text.elements[..]
+        {
+            let typed = format!("{name} {}", read::join_label("", &text.split().1));
+            self.edits
+                .set_rows(*first, &typed.trim_end().lines().map(str::to_owned).collect::<Vec<_>>());
             rest.iter().for_each(|&fragment| self.edits.remove(fragment));
         }
         let steering = self.drawing.layers.iter().filter(|layer| !layer.role.is_sketch());

@@ -140,7 +140,7 @@ impl Look {
 
 impl Figure {
     fn of(shapes: &[Shape], into_map: Affine) -> Option<Self> {
-        let tolerance = 2e-6
+        let tolerance = 2e-5
             * shapes
                 .first()?
                 .element

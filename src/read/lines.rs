@@ -31,20 +31,21 @@ pub(crate) struct Line<'a> {
 #[derive(PartialEq, Eq, Hash)]
 enum Kinship {
     Name(String),
-    Stroke(Option<Colour>, Vec<i64>),
+    /// Colour, dashes, and which of the widths in use it has.
+    Stroke(Option<Colour>, Vec<i64>, usize),
 }
 
 pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> Vec<Line<'a>> {
     let mut pieces = Vec::new();
     drawing.layers(Role::Lines).for_each(|layer| gather(drawing, layer, "", &mut pieces, warnings));
 
-    let mut numbers = HashMap::new();
+    let (mut numbers, mut widths) = (HashMap::new(), Vec::new());
     let mut families: Vec<(String, Vec<Shape>)> = Vec::new();
     for (name, piece) in pieces {
         let kinship = match name.is_empty() {
             true => {
                 let dashes = dashes_of(&piece).iter().map(|dash| dash.round() as i64).collect();
-                Kinship::Stroke(piece.style.stroke(), dashes)
+                Kinship::Stroke(piece.style.stroke(), dashes, width_class(&piece, &mut widths))
             }
             false => Kinship::Name(folded(&name)),
         };
@@ -70,6 +71,16 @@ pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> Vec<Li
         }
     };
     families.into_iter().map(line).collect()
+}
+
+/// Which of the widths met so far a piece has. Editors round, and scale strokes with their paths.
+fn width_class(piece: &Shape, widths: &mut Vec<f64>) -> usize {
+    const ALIKE: std::ops::Range<f64> = 0.75..1.33;
+    let width = piece.stroke_width();
+    widths.iter().position(|known| ALIKE.contains(&(width / known))).unwrap_or_else(|| {
+        widths.push(width);
+        widths.len() - 1
+    })
 }
 
 fn dashes_of(piece: &Shape) -> Vec<f64> {

@@ -81,6 +81,7 @@ pub(super) fn read<'a>(
         let holders: Vec<Element> = holders.chain(symbol.objects.iter().copied()).collect();
         let own = holders.iter().filter_map(|&holder| drawing.own_options(holder));
         let own = own.fold(OptionSet::default(), OptionSet::or);
+        let own = text.iter().fold(own, |own, text| own.or(&typed_options(text, warnings)));
         let options =
             holders.iter().fold(own, |all, &holder| all.or(&drawing.local_options(holder)));
         let name = text.as_ref().map_or(label.name, Text::words);
@@ -94,6 +95,19 @@ pub(super) fn read<'a>(
         });
     }
     Ok(stations)
+}
+
+/// The options typed in the text itself, after the name.
+fn typed_options(text: &Text, warnings: &mut Warnings) -> OptionSet {
+    let ((name, pairs), object) = (text.split(), text.elements[0]);
+    OptionSet::read(&pairs, Role::Names, object.document(), |problem| {
+        warnings.add(
+            object,
+            &problem.code,
+            format!("{} {}", quoted(&name), problem.message),
+            problem.hint,
+        );
+    })
 }
 
 /// The object of a symbol that has the best name, and that name.

@@ -2,7 +2,7 @@
 
 use kurbo::{Point, Rect, Vec2};
 
-use super::label::folded;
+use super::label::{folded, split};
 use super::symbols::{Symbol, distance};
 use crate::recognise::nearby::{self, Nearby};
 use crate::svg::{Element, Fonts, TextRow};
@@ -51,9 +51,15 @@ impl<'a> Text<'a> {
         texts
     }
 
-    /// Its rows, each on a line of its own.
+    /// Its rows, each on a line of its own, without any options typed after them.
     pub(crate) fn words(&self) -> String {
-        self.rows.iter().map(|row| row.text.as_str()).collect::<Vec<_>>().join("\n")
+        self.split().0
+    }
+
+    /// Its words, and the options in brackets after them.
+    pub(crate) fn split(&self) -> (String, Vec<(String, String)>) {
+        let typed = self.rows.iter().map(|row| row.text.as_str()).collect::<Vec<_>>().join("\n");
+        if typed.contains('=') { split(&typed) } else { (typed, Vec::new()) }
     }
 
     /// From the end of its last row to the start of `next`, in em along and below the baseline.

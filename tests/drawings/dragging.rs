@@ -281,3 +281,11 @@ fn no_run_of_edits_loses_artwork_or_fails_to_settle() {
         }
     }
 }
+
+#[test]
+fn options_typed_in_a_text_count_and_survive_a_rename() {
+    let town = lettered().editing("t", |old| old.replace("Mill", "Mill [emphasis=2]")).solved();
+    assert_eq!(town.rows("metroink-s2-name"), ["Mill"]);
+    assert!(town.number("metroink-s2-name", "font-size") > 1.9 * town.em());
+    assert_eq!(retyped(town, "metroink-s2-name", "Weir").solved().rows("t"), ["Weir [emphasis=2]"]);
+}

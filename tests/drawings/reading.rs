@@ -46,8 +46,9 @@ fn a_curve_stops_where_it_runs_and_not_at_its_control_points() {
 fn pieces_are_one_line_by_name_by_group_or_by_stroke() {
     let lines = "<g inkscape:label='G'><path stroke='red' d='M100,400 H480'/><path stroke='red' d='M900,400 H480'/></g>\
         <line stroke='blue' x1='100' y1='400' x2='400' y2='100'/><polyline stroke='blue' points='400,100 900,400'/>\
-        <path stroke='blue' stroke-dasharray='4 2' d='M100,400 Q500,800 900,400'/>";
-    assert_eq!(Canvas::sketch(lines, &ends()).checked().links(), ["A-Z:G+Line 1+Line 2"]);
+        <path stroke='blue' stroke-dasharray='4 2' d='M100,400 Q500,800 900,400'/>\
+        <path stroke='blue' stroke-width='3' d='M100,400 Q500,700 900,400'/>";
+    assert_eq!(Canvas::sketch(lines, &ends()).checked().links(), ["A-Z:G+Line 1+Line 2+Line 3"]);
 }
 
 #[test]
