@@ -9,11 +9,12 @@ use fastrand::Rng;
 use kurbo::Point;
 
 use super::course::Course;
-use super::menu::{Menus, Offer};
+use super::menu::Offer;
 use super::model::{End, Model};
 use super::moves::{Move, Mover};
 use super::skeleton::{CLASH, Footprint, Skeleton, TOUCHING};
 use super::surroundings::{Reach, Surroundings};
+use crate::geometry::Direction;
 
 /// The cost of two corridors that nearly touch. It falls to nothing at the elbow room.
 const CROWDING: f32 = 2.0;
@@ -95,7 +96,6 @@ struct Search<'a> {
     model: &'a Model,
     surroundings: &'a Surroundings,
     random: Rng,
-    menus: Menus,
     now: Skeleton,
     lies: Vec<Lie>,
     footprints: Vec<Footprint>,
@@ -122,7 +122,6 @@ impl<'a> Search<'a> {
             model,
             surroundings,
             random: Rng::with_seed(seed),
-            menus: Menus::default(),
             joint_costs: (0..model.joints.len())
                 .map(|joint| now.joint_cost(model, joint))
                 .collect(),
@@ -300,7 +299,10 @@ impl<'a> Search<'a> {
             };
             let offer = match proposal.tail {
                 Some((_, course)) => Offer { cost: self.course_cost(index, &course), course },
-                None => self.best_offer(index, &course, proposal.frees_ports)?,
+                None => {
+                    let affordable = limit - charge + lie.cost + 0.7 * (waiting - 1) as f32;
+                    self.best_offer(index, &course, proposal.frees_ports, affordable)?
+                }
             };
             self.now.set_course(self.model, index, offer.course);
             self.lies[index].cost = offer.cost;
@@ -314,9 +316,13 @@ impl<'a> Search<'a> {
     }
 
     /// The old directions refitted or a course from the menu, whichever suits the ports best.
-    fn best_offer(&mut self, index: usize, old: &Course, shakes: bool) -> Option<Offer> {
+    fn best_offer(&mut self, index: usize, old: &Course, shakes: bool, affordable: f32) -> Option<Offer> {
         let corridor = &self.model.corridors[index];
         let offset = self.now.at[corridor.joints[1]] - self.now.at[corridor.joints[0]];
+        let least_for_length = corridor.least_length_cost(offset);
+        if least_for_length + corridor.menu.first()?.floor > affordable {
+            return None;
+        }
         let refitted = if corridor.is_tail {
             Some(*old)
         } else {
@@ -341,28 +347,27 @@ impl<'a> Search<'a> {
         } else {
             0.0
         };
-        let random = &mut self.random;
-        let mut price = |offer: &Offer| {
-            let at =
-                |end: usize| offer.course.port(end).map_or(0.0, |port| ports[end][port.index()]);
-            offer.cost + at(0) + at(1) + if noise > 0.0 { noise * random.f32() } else { 0.0 }
-        };
-        let mut best: Option<(f32, Offer)> = refitted.map(|offer| (price(&offer), offer));
-        for offer in self.menus.offers(self.model, index, offset) {
-            let bar = best.as_ref().map_or(f32::MAX, |best| best.0);
-            if offer.cost >= bar {
+        let at_ports = |[from, to]: [Direction; 2]| ports[0][from.index()] + ports[1][to.index()];
+        let mut shaken = || if noise > 0.0 { noise * self.random.f32() } else { 0.0 };
+        let price = |offer: Offer| Some(offer.cost + at_ports([offer.course.port(0)?, offer.course.port(1)?]));
+        let mut best = refitted;
+        let mut bar = refitted.and_then(price).map_or(f32::MAX, |price| price + shaken());
+        for dish in &corridor.menu {
+            let floor = dish.floor + least_for_length;
+            if floor >= bar.min(affordable) {
                 break;
             }
-            let offer = Offer {
-                cost: offer.cost + self.surroundings.habit_cost(index, &offer.course),
-                ..*offer
-            };
-            let price = price(&offer);
-            if price < bar {
-                best = Some((price, offer));
+            let extra = at_ports(dish.ports);
+            let is_in_reach = floor + extra < bar.min(affordable);
+            if is_in_reach && let Some(mut offer) = dish.served(corridor, offset) {
+                offer.cost += self.surroundings.habit_cost(index, &offer.course);
+                let price = offer.cost + extra + shaken();
+                if price < bar {
+                    (bar, best) = (price, Some(offer));
+                }
             }
         }
-        best.map(|(_, offer)| offer)
+        best
     }
 
     fn trace(&mut self, index: usize) {

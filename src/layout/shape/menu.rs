@@ -1,18 +1,15 @@
-//! The few courses worth trying for a corridor, worked out once for each offset between its ends.
+//! The ways to draw each corridor with up to two bends, in order of the least that they can cost.
+//!
+//! A search reads a menu only as far as it can afford, which is seldom more than a few entries.
 
 use kurbo::Vec2;
-use rustc_hash::FxHashMap;
 
-use super::course::{Course, TOLERANCE, split_along, steps_along};
-use super::model::{Corridor, Model, turn_cost};
+use super::course::{Course, split_along, steps_along};
+use super::model::{Corridor, turn_cost};
 use crate::geometry::Direction;
 
 /// The turns that a course may make, in eighths.
 const TURNS: [i32; 4] = [1, -1, 2, -2];
-/// Courses that cost this much more than the cheapest are never chosen.
-const HOPELESS: f32 = 30.0;
-/// The cache starts afresh at this many offsets, which bounds its memory.
-const MOST_CACHED: usize = 20_000;
 
 /// A course and what it costs by itself.
 #[derive(Clone, Copy, Debug)]
@@ -21,81 +18,71 @@ pub(super) struct Offer {
     pub(super) course: Course,
 }
 
-#[derive(Default)]
-pub(super) struct Menus {
-    between: FxHashMap<(usize, i32, i32), Vec<Offer>>,
-    tails: FxHashMap<usize, Vec<Offer>>,
+/// One sequence of directions.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Dish {
+    /// The least that it costs, whatever its lengths.
+    pub(super) floor: f32,
+    /// The directions in which it leaves its two joints.
+    pub(super) ports: [Direction; 2],
+    /// For a tail, the very course; else only its directions matter.
+    course: Course,
 }
 
-impl Menus {
-    /// Cheapest first. A tail's courses end where they like; any other's span `offset`.
-    pub(super) fn offers(&mut self, model: &Model, index: usize, offset: Vec2) -> &[Offer] {
-        let corridor = &model.corridors[index];
-        if corridor.is_tail {
-            return self.tails.entry(index).or_insert_with(|| sorted(tail_offers(corridor)));
-        }
-        if self.between.len() > MOST_CACHED {
-            self.between.clear();
-        }
-        let key = |value: f64| (4.0 * value / TOLERANCE).round() as i32;
-        self.between
-            .entry((index, key(offset.x), key(offset.y)))
-            .or_insert_with(|| sorted(spanning(corridor, offset)))
-    }
+/// Cheapest floor first.
+pub(super) fn menu(corridor: &Corridor) -> Vec<Dish> {
+    let offers = if corridor.is_tail { tail_offers(corridor) } else { patterns(corridor) };
+    let dish = |Offer { cost, course }| Some(Dish { floor: cost, ports: [course.port(0)?, course.port(1)?], course });
+    let mut dishes: Vec<Dish> = offers.into_iter().filter_map(dish).collect();
+    dishes.sort_by(|a, b| a.floor.total_cmp(&b.floor));
+    dishes
 }
 
-fn sorted(mut offers: Vec<Offer>) -> Vec<Offer> {
-    offers.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-    let limit = offers.first().map_or(0.0, |best| best.cost + HOPELESS * (1.0 + 0.1 * best.cost));
-    offers.retain(|offer| offer.cost <= limit);
-    offers
-}
-
-/// The best course of up to two bends for each pair of first and last directions.
-fn spanning(corridor: &Corridor, offset: Vec2) -> Vec<Offer> {
-    let mut offers: Vec<Offer> = Vec::with_capacity(24);
-    let mut offer = |legs: &[(Direction, f64)]| {
-        let Some(course) = Course::new(legs.iter().copied()).filter(|c| c.len() == legs.len())
-        else {
-            return;
-        };
-        let new = Offer { cost: corridor.cost(&course), course };
-        let ports = |offer: &Offer| (offer.course.port(0), offer.course.port(1));
-        match offers.iter_mut().find(|old| ports(old) == ports(&new)) {
-            Some(old) if new.cost < old.cost => *old = new,
-            Some(_) => {}
-            None => offers.push(new),
-        }
+fn patterns(corridor: &Corridor) -> Vec<Offer> {
+    let mut found: Vec<Offer> = Vec::new();
+    let mut add = |directions: &[Direction]| {
+        let course = Course::new(directions.iter().map(|&direction| (direction, 1.0)));
+        found.extend(course.map(|course| Offer { cost: corridor.least_cost(directions), course }));
     };
-    let shares: &[f64] = if corridor.turn_weights.len() < 3 { &[0.5] } else { &[0.25, 0.5, 0.75] };
     for first in Direction::all() {
-        if let Some(steps) = steps_along(first, offset) {
-            offer(&[(first, steps)]);
-        }
+        add(&[first]);
         for middle in TURNS.map(|turn| first.turned(turn)) {
-            if let Some((a, b)) =
-                split_along(first, middle, offset).filter(|&(a, b)| a > 0.0 && b > 0.0)
-            {
-                offer(&[(first, a), (middle, b)]);
-            }
-            for last in TURNS.map(|turn| middle.turned(turn)) {
-                let (Some(whole), Some(each)) =
-                    (split_along(middle, last, offset), split_along(middle, last, first.step()))
-                else {
-                    continue;
-                };
-                let Some((least, most)) = first_leg_range(whole, each, corridor) else { continue };
-                for steps in shares.iter().map(|share| least + share * (most - least)) {
-                    offer(&[
-                        (first, steps),
-                        (middle, whole.0 - steps * each.0),
-                        (last, whole.1 - steps * each.1),
-                    ]);
-                }
-            }
+            add(&[first, middle]);
+            TURNS.iter().for_each(|&turn| add(&[first, middle, middle.turned(turn)]));
         }
     }
-    offers
+    found
+}
+
+impl Dish {
+    /// Its best course, if it can span `offset`. A tail's ends where it likes.
+    #[inline]
+    pub(super) fn served(&self, corridor: &Corridor, offset: Vec2) -> Option<Offer> {
+        if corridor.is_tail {
+            return Some(Offer { cost: self.floor, course: self.course });
+        }
+        let offer = |legs: &[(Direction, f64)]| {
+            let course = Course::new(legs.iter().copied()).filter(|c| c.len() == legs.len())?;
+            Some(Offer { cost: corridor.cost(&course), course })
+        };
+        match *self.course.directions() {
+            [only] => offer(&[(only, steps_along(only, offset)?)]),
+            [first, last] => {
+                let (a, b) = split_along(first, last, offset).filter(|&(a, b)| a > 0.0 && b > 0.0)?;
+                offer(&[(first, a), (last, b)])
+            }
+            [first, middle, last] => {
+                let (whole, each) = (split_along(middle, last, offset)?, split_along(middle, last, first.step())?);
+                let (least, most) = first_leg_range(whole, each, corridor)?;
+                let shares: &[f64] = if corridor.turn_weights.len() < 3 { &[0.5] } else { &[0.25, 0.5, 0.75] };
+                let offers = shares.iter().map(|share| least + share * (most - least)).filter_map(|steps| {
+                    offer(&[(first, steps), (middle, whole.0 - steps * each.0), (last, whole.1 - steps * each.1)])
+                });
+                offers.min_by(|a, b| a.cost.total_cmp(&b.cost))
+            }
+            _ => None,
+        }
+    }
 }
 
 /// The lengths of a first leg that leave both others positive, when each step takes `each` off them.

@@ -2,9 +2,10 @@
 
 use std::f64::consts::{FRAC_PI_4, PI};
 
-use kurbo::Point;
+use kurbo::{Point, Vec2};
 
 use super::course::Course;
+use super::menu::{Dish, menu};
 use crate::geometry::{Direction, mean, turn_between};
 use crate::layout::SPACING;
 use crate::layout::aims::Aim;
@@ -72,6 +73,7 @@ pub(super) struct Corridor {
     pub(super) tolls: [f32; 8],
     /// For a diagonal leg at either end, in place of the toll.
     end_tolls: [f32; 2],
+    pub(super) menu: Vec<Dish>,
 }
 
 #[derive(Clone, Debug)]
@@ -190,6 +192,32 @@ impl Corridor {
         cost
     }
 
+    /// A lower bound on the cost of any course with these directions, apart from its length.
+    pub(super) fn least_cost(&self, directions: &[Direction]) -> f32 {
+        let lightest = self.turn_weights.iter().copied().fold(f32::MAX, f32::min);
+        let turns = directions.windows(2).map(|pair| lightest * turn_cost(pair[0], pair[1]) + CORNER);
+        let last = directions.len() - 1;
+        let tolls = directions.iter().enumerate().map(|(index, &way)| self.toll(way, index == 0, index == last));
+        // The least drift so far, for each leg that the next piece may be on.
+        let mut drift: Vec<f32> = vec![0.0; directions.len()];
+        for pair in self.drift.windows(2) {
+            let mut least = f32::MAX;
+            for (drift, way) in drift.iter_mut().zip(directions) {
+                least = least.min(*drift);
+                *drift = least + pair[1][way.index()] - pair[0][way.index()];
+            }
+        }
+        turns.chain(tolls).sum::<f32>() + drift.into_iter().fold(f32::MAX, f32::min)
+    }
+
+    /// A lower bound on the cost of the length of any course that spans `offset`.
+    pub(super) fn least_length_cost(&self, offset: Vec2) -> f32 {
+        let (x, y) = (offset.x.abs() as f32, offset.y.abs() as f32);
+        let both = x.min(y);
+        let length = both * self.worth[1].min(self.worth[0] + 1.0) + (x - both) * self.worth[0] + (y - both);
+        if self.is_tail || length < self.wanted_length { 0.0 } else { self.length_cost(length) }
+    }
+
     pub(super) fn toll(&self, direction: Direction, is_first: bool, is_last: bool) -> f32 {
         let mut toll = self.tolls[direction.index()];
         for (is_at_end, end_toll) in [is_first, is_last].into_iter().zip(self.end_tolls) {
@@ -300,7 +328,8 @@ impl Source<'_> {
             if is_orthogonal && graph.around[node].len() > 4 { TOLERATED } else { f32::MAX }
         };
         let diagonal = std::f32::consts::SQRT_2;
-        Corridor {
+        let corridor = Corridor {
+            menu: Vec::new(),
             joints,
             slots: [0; 2],
             is_tail: self.is_free_end(ends[1]),
@@ -312,7 +341,8 @@ impl Source<'_> {
             tolls,
             end_tolls: ends.map(end_toll),
             chain,
-        }
+        };
+        Corridor { menu: menu(&corridor), ..corridor }
     }
 
     /// Names alternate along a level run, so each needs half its width and a gap.

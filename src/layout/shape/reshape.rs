@@ -7,7 +7,7 @@ use kurbo::{Point, Rect};
 use super::anneal::{Schedule, anneal};
 use super::course::Course;
 use super::lift::lift;
-use super::menu::Menus;
+use super::menu::menu;
 use super::model::{Corridor, Model, Source};
 use super::skeleton::Skeleton;
 use super::surroundings::{Surroundings, Tether, Tethers};
@@ -75,11 +75,11 @@ impl<'a> Reshaper<'a> {
             &model,
             model.joints.iter().map(|joint| in_spacings(before.at[joint.node])).collect(),
         );
-        let mut menus = Menus::default();
         for (index, habit) in habits.iter().enumerate() {
             let [from, to] = model.corridors[index].joints.map(|joint| start.at[joint]);
-            let course =
-                habit.or_else(|| Some(menus.offers(&model, index, to - from).first()?.course))?;
+            let corridor = &model.corridors[index];
+            let offers = corridor.menu.iter().filter_map(|dish| dish.served(corridor, to - from));
+            let course = habit.or_else(|| Some(offers.min_by(|a, b| a.cost.total_cmp(&b.cost))?.course))?;
             start.set_course(&model, index, course);
         }
         let tethers = Surroundings::Edit(self.tethers(&model, &habits, strain));
@@ -108,6 +108,9 @@ impl<'a> Reshaper<'a> {
                     .map(|(direction, steps)| steps as f32 * corridor.worth[direction.axis()])
                     .sum();
                 corridor.wanted_length = length.max(0.65 * corridor.wanted_length);
+                if corridor.is_tail {
+                    corridor.menu = menu(corridor);
+                }
             }
         }
     }
