@@ -13,7 +13,7 @@ const BETWEEN: f64 = 0.15;
 const CLEAR: f64 = 0.25;
 const MOST_IN_A_ROW: usize = 3;
 /// For badges that are by the name although the track has a free end.
-const OFF_THE_TIP: f32 = 1.2;
+const OFF_THE_TIP: f32 = 3.0;
 
 /// Each badge's box within the block of them all, whose corner is the origin.
 pub(crate) fn arranged(badges: &[(LineId, Size)]) -> Vec<(LineId, Rect)> {

@@ -40,7 +40,6 @@ pub(crate) struct Ink {
 pub(crate) struct Lined {
     pub(crate) callout: usize,
     pub(crate) placed: PlacedCallout,
-    pub(crate) names_crossed: Vec<StationId>,
     pub(crate) is_tangled: bool,
     pub(crate) is_moved: bool,
 }
@@ -381,14 +380,9 @@ impl<'a> Search<'a> {
             .collect();
         let lined =
             self.callouts.iter().zip(&self.chosen).zip(&costs).map(|((&callout, way), &cost)| {
-                let crossed = self.sight.crossed(&way.leader, self.brief.callouts[callout].station);
                 Lined {
                     callout,
                     placed: PlacedCallout { bounds: way.card, leader: way.leader.clone() },
-                    names_crossed: crossed
-                        .filter(|(ink, _)| ink.kind == Kind::Name)
-                        .filter_map(|(ink, _)| ink.station)
-                        .collect(),
                     is_tangled: cost >= TANGLE,
                     is_moved: self.brief.callouts[callout].side.is_some()
                         && way.cost % TANGLE >= WRONG_EDGE,

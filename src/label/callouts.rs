@@ -3,8 +3,6 @@
 //! The leader styles and the rules that price them follow "Spatially Efficient Design of Annotated
 //! Metro Maps": leave by the widest gap, and keep out of small regions.
 
-use std::f64::consts::TAU;
-
 use kurbo::{Rect, Size, Vec2};
 
 use super::candidate::{Candidate, Figure, Form, Pose, facing, side_cost, side_of};
@@ -147,10 +145,7 @@ impl Stand<'_> {
     fn wedge_cost(&self, way: Direction) -> f64 {
         let nearest =
             self.site.rays.iter().map(|ray| ray.along.dot(way.unit())).fold(0.0, f64::max);
-        let mut wedges = self.site.wedges().zip(&self.site.rays);
-        let own = wedges.find(|((start, sweep), _)| (way.angle() - start).rem_euclid(TAU) < *sweep);
-        let room = own.map_or(f64::INFINITY, |(_, ray)| ray.enclosed)
-            / (self.card.size.area() * self.scale.powi(2)).max(1.0);
+        let room = self.site.enclosed(way) / (self.card.size.area() * self.scale.powi(2)).max(1.0);
         NARROW * nearest + CRAMPED * (1.0 - room / 8.0).max(0.0)
     }
 

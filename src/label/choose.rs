@@ -13,6 +13,8 @@ use crate::layout::{Body, Kind, Placed};
 /// How many candidates of each label a run is chosen from, and how much worse than the best.
 const SHORTLIST: usize = 10;
 const LEEWAY: f32 = 9.0;
+/// The price of an overlap starts this steeply. Pressed overlaps are shallow, yet worth ending.
+const FIRST_TOUCH: f32 = 0.7;
 /// No two bodies want more room than this between them.
 const WIDEST_CLEARANCE: f32 = 1.6;
 
@@ -82,6 +84,7 @@ impl<'a> Chooser<'a> {
             settled: labels.iter().map(|label| vec![None; label.candidates.len()]).collect(),
             standing: vec![(Octagon::default(), Vec::new()); count],
             random: Rng::with_seed(mood.seed),
+
             labels,
             strands,
             picks,
@@ -157,7 +160,7 @@ impl<'a> Chooser<'a> {
         let firmness = if b.body.kind == Kind::Wall { Kind::WALL_FIRMNESS as f32 } else { 1.0 };
         firmness
             * self.mood.stiffness
-            * (0.2 * depth + if depth < 1.0 { 0.5 * depth * depth } else { depth - 0.5 })
+            * (FIRST_TOUCH * depth + if depth < 1.0 { 0.5 * depth * depth } else { depth - 0.5 })
     }
 
     fn clash(&self, these: &[Placed], those: &[Placed]) -> f32 {

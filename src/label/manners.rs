@@ -15,7 +15,9 @@ const SIDE_CHANGE_AT_BEND: f32 = 0.5;
 const NOT_ALTERNATING: f32 = 0.5;
 /// For names on one side of a line that are not set alike.
 const RAGGED: f32 = 0.7;
-const MIXED_TILTS: f32 = 3.0;
+const MIXED_TILTS: f32 = 5.0;
+/// For tilted neighbours on opposite sides.
+const FISHBONE: f32 = 8.0;
 
 /// Labels of one kind at neighbouring plain stations, in order.
 #[derive(Clone, Debug)]
@@ -59,7 +61,7 @@ impl Step {
         let sides = match (tilt(a).zip(tilt(b)), self.is_straight, self.is_level) {
             (None, ..) if a.pose.form == Form::Level => 0.0,
             (Some(_), true, true) if a.pose.form == Form::Tilted => {
-                f32::from(!is_same_side) * NOT_ALTERNATING
+                f32::from(!is_same_side) * FISHBONE
             }
             (None, ..) | (_, true, true) => f32::from(is_same_side) * NOT_ALTERNATING,
             (_, true, false) if !is_same_side => SIDE_CHANGE,

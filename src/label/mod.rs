@@ -39,9 +39,18 @@ pub(crate) struct Request {
     pub(crate) subject: Subject,
     /// How it stood before, and what it costs to leave that side.
     pub(crate) habit: Option<(Pose, f32)>,
+    /// What a tilt or a leader costs it beyond the usual.
+    pub(crate) plainness: f32,
 }
 
 impl Request {
+    /// What a pose costs this label beyond what it would cost any.
+    fn surcharge(&self, pose: Pose) -> f32 {
+        let is_fancy = matches!(self.subject, Subject::Name(_)) && pose.form != Form::Level;
+        self.habit.map_or(0.0, |(before, cost)| cost * pose.change_from(before))
+            + f32::from(is_fancy) * self.plainness
+    }
+
     /// The same for two requests of one name, or of one callout.
     pub(crate) fn key(&self) -> (bool, usize) {
         match self.subject {
@@ -83,11 +92,9 @@ impl Labels {
                 }
                 Subject::Callout(_, card) => callouts::candidates(site, card, scale),
             };
-            if let Some((pose, cost)) = request.habit {
-                candidates.iter_mut().for_each(|candidate| {
-                    candidate.cost += cost * candidate.pose.change_from(pose)
-                });
-            }
+            candidates
+                .iter_mut()
+                .for_each(|candidate| candidate.cost += request.surcharge(candidate.pose));
             candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
             (!candidates.is_empty()).then_some(Label { request, candidates })
         };
@@ -124,7 +131,7 @@ impl Labels {
             let taken: Vec<Placed> =
                 fixed.iter().chain(standing).map(|body| body.placed(at, scale)).collect();
             let is_clear = |part: &Body| {
-                taken.iter().all(|other| part.placed(at, scale).intrusion(other) < 0.03)
+                taken.iter().all(|other| part.placed(at, scale).intrusion(other) < 0.1)
             };
             let Some(pick) =
                 label.candidates.iter().position(|candidate| candidate.parts.iter().all(is_clear))
@@ -154,7 +161,10 @@ impl Labels {
 
     /// What the chosen candidates cost, alone and as neighbours, were nothing in their way.
     pub(crate) fn untidiness(&self) -> f64 {
-        let own: f32 = self.chosen().map(|(_, candidate)| candidate.cost).sum();
+        let usual = |(request, candidate): (&Request, &Candidate)| {
+            candidate.cost - request.surcharge(candidate.pose)
+        };
+        let own: f32 = self.chosen().map(usual).sum();
         let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
         let ties =
             self.strands.iter().flat_map(|strand| strand.labels.windows(2).zip(&strand.steps));

@@ -23,8 +23,10 @@ const SNUG: f64 = 0.5;
 const LOOSE: f32 = 1.5;
 /// For the first row more than was typed, and the second.
 const WRAPPED: [f32; 3] = [0.0, 0.9, 2.6];
-const TILTED: f32 = 12.0;
+const TILTED: f32 = 14.0;
 const FALLING: f32 = 2.0;
+/// For a name inside a closed region, so that of two equal sides the open one is taken.
+const ENCLOSED: f32 = 0.1;
 const LED: f32 = 24.0;
 const SHORTEST_LEADER: f64 = 0.9;
 
@@ -241,8 +243,14 @@ impl Writer<'_> {
         let aloofness = self.site.distance_to_symbol(nearest.unwrap_or(anchor)) as f32;
         Candidate {
             pose: Pose { side: side_of(side), form, style: self.style as u8, variant: 0 },
-            cost: cost + WRAPPED[self.style],
-            parts: vec![Body { aloofness, ..self.site.body(Kind::Name, shape) }],
+            cost: cost
+                + WRAPPED[self.style]
+                + if self.site.enclosed(side).is_finite() { ENCLOSED } else { 0.0 },
+            parts: vec![Body {
+                aloofness,
+                reads: Direction::EAST.turned((block.tilt / 45.0) as i32),
+                ..self.site.body(Kind::Name, shape)
+            }],
             centre: shape.centre().to_vec2(),
             figure: Figure::Name {
                 text: Some(Text { anchor, align: block.align, tilt: block.tilt, leader: None }),

@@ -39,12 +39,9 @@ impl Scene {
             run_bits,
             enclosed: vec![[f64::INFINITY; 2]; chart.legs.len()],
         };
-        if !brief.callouts.is_empty() {
-            for face in faces(chart) {
-                for (leg, vertex) in face.sides {
-                    survey.enclosed[leg][usize::from(chart.legs[leg].ends[0] != vertex)] =
-                        face.area;
-                }
+        for face in faces(chart) {
+            for (leg, vertex) in face.sides {
+                survey.enclosed[leg][usize::from(chart.legs[leg].ends[0] != vertex)] = face.area;
             }
         }
         let sites: Vec<Site> =

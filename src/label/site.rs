@@ -162,6 +162,14 @@ impl Site {
         })
     }
 
+    /// The area of the region that lies to one side; infinite if that is open.
+    pub(super) fn enclosed(&self, side: Direction) -> f64 {
+        let mut wedges = self.wedges().zip(&self.rays);
+        let own =
+            wedges.find(|((start, sweep), _)| (side.angle() - start).rem_euclid(TAU) < *sweep);
+        own.map_or(f64::INFINITY, |(_, ray)| ray.enclosed)
+    }
+
     /// The direction of the one straight line that the station lies on, if it is a plain stop.
     pub(super) fn axis(&self) -> Option<Direction> {
         match &self.rays[..] {

@@ -68,14 +68,9 @@ pub(crate) fn aims(brief: &Brief, graph: &Planar) -> Vec<Aim> {
 
 /// The route's pieces in order, each with whether it runs the route's way.
 fn route_pieces(brief: &Brief, graph: &Planar) -> Vec<(usize, bool)> {
-    let around = brief.network.tracks_by_station();
     let mut pieces: Vec<(usize, bool)> = Vec::new();
-    for pair in brief.route.windows(2) {
-        let joins = |track: &&crate::network::TrackId| {
-            brief.network.tracks[track.0].other(pair[0]) == pair[1]
-        };
-        let Some(track) = around[pair[0].0].iter().find(joins) else { continue };
-        let forward = brief.network.tracks[track.0].from == pair[0];
+    for (&from, track) in brief.route.iter().zip(brief.network.tracks_along(&brief.route)) {
+        let forward = brief.network.tracks[track.0].from == from;
         let mut own: Vec<usize> = graph.tracks[track.0].clone().collect();
         if !forward {
             own.reverse();

@@ -11,6 +11,8 @@ use crate::network::{Chain, Planar, Role, StationId, TrackId};
 
 /// Points nearer than this, in em, are one.
 const SAME_PLACE: f64 = 1e-2;
+/// How far a station on no line starts from anything else, in em.
+const LONER_ROOM: f64 = 1.0;
 /// A leg within this many radians of an octilinear direction takes it exactly.
 const SNAP: f64 = 0.07;
 
@@ -59,8 +61,9 @@ impl Draft {
             // A sunflower spiral, which leaves every finite set of lines behind.
             let spiral = (0..100_000)
                 .map(|i| start + f64::from(i).sqrt() * 0.7 * Vec2::from_angle(2.4 * f64::from(i)));
-            let mut free = spiral
-                .filter(|&at| taken.iter().all(|&line| polyline::distance_to(line, at) > 1.0));
+            let mut free = spiral.filter(|&at| {
+                taken.iter().all(|&line| polyline::distance_to(line, at) > LONER_ROOM)
+            });
             self.at[node] = free.next().unwrap_or(start);
             taken.push(Line::new(self.at[node], self.at[node]));
         }

@@ -19,6 +19,13 @@ const NEAR: f32 = 0.8;
 /// How often a step is solved again with the pairs that it would have brought together.
 const LOOKS_AHEAD: usize = 3;
 const HALVINGS: usize = 10;
+const SOFT_EFFORT: Effort = Effort { steps: 6, tolerance: 0.03 };
+const FINAL_EFFORT: Effort = Effort { steps: 25, tolerance: 4e-3 };
+/// The weight of the rows that are added when a step would have made a crossing.
+const GUARD_WEIGHT: f64 = 1e6;
+/// A track this many times its wanted length pulls back harder, which keeps the spacing even.
+const LONG: f64 = 2.0;
+const LONG_WEIGHT: f64 = 2.0;
 /// How firmly a slanted leg keeps its heading.
 const HEADING_WEIGHT: f64 = 300.0;
 
@@ -31,6 +38,21 @@ pub(crate) struct Push {
     pub(crate) pressure: f64,
     /// Whether to look for overlaps that the step itself would make.
     pub(crate) is_final: bool,
+}
+
+impl Push {
+    /// The weight of rows that keep the network off itself.
+    fn firmness(self) -> f64 {
+        200.0 + 8.0 * self.stiffness
+    }
+
+    fn weight(self, a: &Body, b: &Body) -> f64 {
+        match (a.kind.min(b.kind), a.kind.max(b.kind)) {
+            (first, _) if first.is_network() => self.firmness(),
+            (_, Kind::Wall) => Kind::WALL_FIRMNESS * self.stiffness,
+            _ => self.stiffness,
+        }
+    }
 }
 
 /// A chart whose lengths are being fitted.
@@ -61,31 +83,57 @@ impl Lengths {
         let mut held: FxHashSet<(usize, usize)> = FxHashSet::default();
         close_pairs(&now, NEAR, |a, b, parting| {
             held.insert((a, b));
-            self.hold_apart(&mut problem, [&now[a], &now[b]], parting, push);
+            self.hold_apart(
+                &mut problem,
+                [&now[a], &now[b]],
+                parting,
+                push.weight(&bodies[a], &bodies[b]),
+            );
         });
         let mut values = self.freedom.values(&self.chart.at);
         values.push(self.scale);
-        let effort = if push.is_final {
-            Effort { steps: 14, tolerance: 2e-3 }
-        } else {
-            Effort { steps: 6, tolerance: 0.03 }
-        };
+        let mut effort = if push.is_final { FINAL_EFFORT } else { SOFT_EFFORT };
+        let mut is_guarded = false;
         for look in 0..=LOOKS_AHEAD {
             problem.minimise(&mut values, &mut self.ordering, effort);
             let goal = self.freedom.points(&values);
-            if look == LOOKS_AHEAD || !push.is_final && self.is_sound(&mesh, &goal) {
+            let is_sound = self.is_sound(&mesh, &goal);
+            if look == LOOKS_AHEAD || is_sound && !push.is_final {
                 break;
             }
             let then: Vec<Placed> =
                 bodies.iter().map(|body| body.placed(&goal, values[self.freedom.len()])).collect();
             let before = held.len();
             close_pairs(&then, 0.0, |a, b, _| {
-                if let Some(parting) = now[a].parting(&now[b]).filter(|_| held.insert((a, b))) {
-                    self.hold_apart(&mut problem, [&now[a], &now[b]], parting, push);
+                let Some(parting) = now[a].parting(&now[b]) else { return };
+                if held.insert((a, b)) {
+                    self.hold_apart(
+                        &mut problem,
+                        [&now[a], &now[b]],
+                        parting,
+                        push.weight(&bodies[a], &bodies[b]),
+                    );
+                }
+                if !is_sound && [a, b].into_iter().all(|body| bodies[body].kind.is_network()) {
+                    // Springs were not enough, so the pair may come no nearer than touching.
+                    let clearance = (parting.clearance + f64::from(parting.spare)).min(0.1);
+                    self.hold_apart(
+                        &mut problem,
+                        [&now[a], &now[b]],
+                        Parting { clearance, ..parting },
+                        GUARD_WEIGHT,
+                    );
                 }
             });
-            if held.len() == before {
+            if is_sound && held.len() == before {
                 break;
+            }
+            if !is_sound && !std::mem::replace(&mut is_guarded, true) {
+                effort = FINAL_EFFORT;
+                for leg in &self.chart.legs {
+                    self.add_between(&mut problem, leg.ends, leg.heading);
+                    problem.at_least(0.2, GUARD_WEIGHT);
+                }
             }
         }
         self.walk_towards(&mesh, &values);
@@ -130,12 +178,14 @@ impl Lengths {
     }
 
     fn add_lengths(&self, problem: &mut Squares, wishes: &Wishes, push: Push) {
-        let firm = 150.0 + 10.0 * push.stiffness;
+        let firm = push.firmness();
         for (track, span) in wishes.spans.iter().enumerate() {
             self.add_track(problem, track, 1.0);
             problem.equal(span.wanted, span.weight);
             self.add_track(problem, track, 1.0);
             problem.at_least(span.least, 40.0);
+            self.add_track(problem, track, -1.0);
+            problem.at_least(-LONG * span.wanted, LONG_WEIGHT);
         }
         for even in &wishes.evens {
             self.add_track(problem, even.tracks[0].0, 1.0);
@@ -211,14 +261,9 @@ impl Lengths {
         problem: &mut Squares,
         [a, b]: [&Placed; 2],
         parting: Parting,
-        push: Push,
+        weight: f64,
     ) {
         let Parting { along, clearance, .. } = parting;
-        let weight = match (a.body.kind.min(b.body.kind), a.body.kind.max(b.body.kind)) {
-            (Kind::Symbol | Kind::Track, _) => 60.0 + 5.0 * push.stiffness,
-            (_, Kind::Wall) => Kind::WALL_FIRMNESS * push.stiffness,
-            _ => push.stiffness,
-        };
         let ends = |vertices: &[usize]| {
             [vertices.first().copied(), vertices.get(1).copied()]
                 .into_iter()

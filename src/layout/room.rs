@@ -9,8 +9,18 @@ use crate::geometry::{Direction, Octagon, unit};
 
 /// Two bodies can be pushed apart along a direction in which their vertices differ by this much.
 const APART: f32 = 0.05;
+/// A pair that is this nearly clear along any direction is kept apart along that one.
+const GRACE: f32 = 0.11;
 /// Stands for the gap of two bodies that no stretching would part.
 const INSEPARABLE: f32 = -6.0;
+
+/// Names need more room end to end than row to row. There is one for each axis that they read along.
+const BETWEEN_NAMES: [Octagon; 4] = [
+    Octagon([0.9, 0.55, 0.3, 0.55, 0.9, 0.55, 0.3, 0.55]),
+    Octagon([0.55, 0.9, 0.55, 0.3, 0.55, 0.9, 0.55, 0.3]),
+    Octagon([0.3, 0.55, 0.9, 0.55, 0.3, 0.55, 0.9, 0.55]),
+    Octagon([0.55, 0.3, 0.55, 0.9, 0.55, 0.3, 0.55, 0.9]),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
@@ -31,6 +41,10 @@ pub(crate) enum Kind {
 impl Kind {
     /// How much more a label's overlap counts with a wall than with anything else.
     pub(crate) const WALL_FIRMNESS: f64 = 3.0;
+
+    pub(crate) fn is_network(self) -> bool {
+        matches!(self, Self::Symbol | Self::Track)
+    }
 }
 
 /// What a body hangs on.
@@ -58,6 +72,8 @@ pub(crate) struct Body {
     pub(crate) runs: u64,
     /// How far a name is from its own symbol. It keeps farther from all others.
     pub(crate) aloofness: f32,
+    /// The way that a name reads.
+    pub(crate) reads: Direction,
     /// It may lie far from its vertex, so others can give way on any side of it.
     pub(crate) roams: bool,
 }
@@ -82,6 +98,7 @@ impl Body {
             stations: [None; 2],
             runs: 0,
             aloofness: 0.0,
+            reads: Direction::EAST,
             roams: tie == Tie::Page,
         }
     }
@@ -137,8 +154,10 @@ impl Body {
             (Track, Track) if a.vertices().iter().any(|vertex| b.vertices().contains(vertex)) => {
                 return None;
             }
-            (Name, Name) => return Some(Octagon([0.9, 0.55, 0.3, 0.55, 0.9, 0.55, 0.3, 0.55])),
-            (Name, Symbol) => a.aloofness + 0.45,
+            (Name, Name) => {
+                return Some(BETWEEN_NAMES[if a.reads == b.reads { a.reads.axis() } else { 0 }]);
+            }
+            (Name, Symbol) => a.aloofness + 0.38,
             (Name | Badge | Card | Leader, Track) if a.runs & b.runs != 0 => 0.15,
             (Name, Track) => 0.45,
             (Leader, Leader) if is_own => return None,
@@ -169,7 +188,7 @@ impl Placed<'_> {
         let (spare, apart) =
             (self.outline.gaps_to(other.outline) - clearance, self.core.gaps_to(other.core));
         let is_fixed = self.body.roams | other.body.roams;
-        let usable = |k: usize| is_fixed | (apart.0[k] > APART) | (spare.0[k] > -0.02);
+        let usable = |k: usize| is_fixed | (apart.0[k] > APART) | (spare.0[k] > -GRACE);
         Octagon(std::array::from_fn(|k| if usable(k) { spare.0[k] } else { f32::MIN }))
     }
 

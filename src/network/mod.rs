@@ -4,6 +4,7 @@ mod courses;
 mod hubs;
 mod planar;
 
+pub(crate) use hubs::open_passage;
 use kurbo::Point;
 pub(crate) use planar::{Piece, Planar, Role};
 use serde::{Deserialize, Serialize};
@@ -80,6 +81,18 @@ impl Network {
                 .collect()
         };
         self.tracks_by_station().into_iter().map(ending).collect()
+    }
+
+    /// The track between each two neighbours of a journey.
+    pub(crate) fn tracks_along(&self, stations: &[StationId]) -> Vec<TrackId> {
+        let around = self.tracks_by_station();
+        let between = |pair: &[StationId]| {
+            around[pair[0].0]
+                .iter()
+                .copied()
+                .find(|track| self.tracks[track.0].other(pair[0]) == pair[1])
+        };
+        stations.windows(2).map_while(between).collect()
     }
 
     /// The sketched course of a track, with its two stations.

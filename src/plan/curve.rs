@@ -9,7 +9,6 @@ use super::goal::Goal;
 use super::past::Past;
 use super::pins::Pin;
 use crate::layout::{self, Lengths};
-use crate::network::TrackId;
 
 /// The weight of a relative change in type size after an edit, for each station.
 const TYPE_WEIGHT: f64 = 3000.0;
@@ -21,11 +20,9 @@ pub(super) fn curved<'a>(
     held: Option<(&Edit, &Past)>,
 ) -> Result<Fit<'a>, Cancelled> {
     let (job, network) = (straight.job, straight.job.brief.network);
-    let is_on_route = |track: TrackId| {
-        let ends = [network.tracks[track.0].from, network.tracks[track.0].to];
-        job.brief.route.windows(2).any(|pair| pair.iter().all(|station| ends.contains(station)))
-    };
-    let chart = layout::curved(straight.chart(), &job.graph, network, is_on_route);
+    let route = network.tracks_along(&job.brief.route);
+    let chart =
+        layout::curved(straight.chart(), &job.graph, network, |track| route.contains(&track));
     let mut goal = Goal { pressure: Goal::plain(job, &chart).pressure, ..straight.goal.clone() };
     goal.share_legs(&chart, 0.0, |_| true);
     goal.wishes.anchors = pins.iter().map(|pin| pin.anchor(job)).collect();

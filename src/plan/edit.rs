@@ -8,7 +8,7 @@ use super::goal::{Goal, track_lengths};
 use super::job::Job;
 use super::pins::{Hold, Pin};
 use super::start::{Start, distances};
-use super::{Cancelled, Style, finish, stretch};
+use super::{Cancelled, Style, finish, fresh, stretch};
 use crate::geometry::mean;
 use crate::label::{Request, Subject};
 use crate::layout::{Anchor, Chart, Draft, Lengths, Reshaper, Strain};
@@ -114,7 +114,9 @@ impl<'a, 'b> Edit<'a, 'b> {
         let Some(chart) = draft.and_then(|draft| self.chart(&draft)) else { return Ok(None) };
         let lengths = framed(self.job, chart);
         let goal = Goal::plain(self.job, &lengths.chart);
-        Fit::new(self.job, lengths, goal).settled(Pace::FRESH).map(Some)
+        let mut fit = Fit::new(self.job, lengths, goal);
+        fit.soften(Pace::TRIAL)?;
+        fresh::polished(&fit).map(Some)
     }
 
     fn is_all_known(&self) -> bool {

@@ -6,9 +6,10 @@ use super::fit::Fit;
 use super::memory::{Memory, Trace};
 use super::pins::{Hold, Pin};
 use super::{Pen, PlacedCallout, PlacedName, PlacedStation, Plan, Shortfall, Style, Symbol};
-use crate::geometry::{Direction, Octagon};
-use crate::label::{self, Candidate, Figure, Form, Pose, Subject, border};
-use crate::layout::{Kind, Placed};
+use crate::geometry::Direction;
+use crate::label::border::{self, Lined};
+use crate::label::{self, Candidate, Figure, Form, Pose, Subject};
+use crate::layout::Placed;
 use crate::network::{StationId, TrackId};
 
 /// A handle counts as met within this many em.
@@ -146,6 +147,7 @@ pub(super) fn poses(fit: &Fit) -> (Vec<Option<Pose>>, Vec<Option<Pose>>) {
 
 /// The plan, with `memory` given each label's pose.
 pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
+    let (lined, crossed) = super::border::lined(&mut fit);
     let overlapping = fit.overlapping();
     let (brief, printer) = (fit.job.brief, Printer::new(&fit));
     let mut stations: Vec<PlacedStation> =
@@ -157,7 +159,13 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
         let (station, pose) = (request.station, candidate.pose);
         match request.subject {
             Subject::Name(size) => {
-                printer.letter(&mut stations[station.0], station, size, candidate, overlaps);
+                printer.letter(
+                    &mut stations[station.0],
+                    station,
+                    size,
+                    candidate,
+                    overlaps || crossed.contains(&station),
+                );
                 let (wish, is_shown) =
                     (&brief.stations[station.0], stations[station.0].name.is_some());
                 shortfalls.extend(
@@ -183,7 +191,11 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
             }
         }
     }
-    shortfalls.extend(line_the_border(&fit, &mut stations, &mut callouts));
+    for Lined { callout, placed, is_tangled, is_moved } in lined {
+        shortfalls.extend(is_tangled.then_some(Shortfall::CalloutCovers { callout }));
+        shortfalls.extend(is_moved.then_some(Shortfall::CalloutMoved { callout }));
+        callouts[callout] = Some(placed);
+    }
     shortfalls.extend(of_the_network(&fit, &stations, pins));
     let Pen { line_width, line_pitch, corner_radius } = fit.job.pen(fit.scale());
     let Trace { type_size, tracks, .. } = trace(&fit);
@@ -207,41 +219,6 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
         shortfalls,
         memory,
     }
-}
-
-/// Places the border's cards, and gives a halo to each name that a leader must cross.
-fn line_the_border(
-    fit: &Fit,
-    stations: &mut [PlacedStation],
-    callouts: &mut [Option<PlacedCallout>],
-) -> Vec<Shortfall> {
-    let (sheet, bodies) = (&fit.job.sheet, fit.bodies());
-    let em = sheet.unit / fit.scale();
-    let origin = Octagon::point(sheet.to_page(Point::ORIGIN, fit.scale()).to_vec2());
-    let drawn = bodies.iter().filter(|body| !matches!(body.kind, Kind::Reserved | Kind::Wall)).map(
-        |body| border::Ink {
-            kind: body.kind,
-            station: body.stations[0]
-                .filter(|_| body.kind != Kind::Track)
-                .map(|station| StationId(station as usize)),
-            outline: body.placed(&fit.chart().at, fit.scale()).outline * em as f32 + origin,
-        },
-    );
-    let at: Vec<Point> = stations.iter().map(|station| station.at).collect();
-    let lined =
-        fit.job.labelling(|| border::line_up(fit.job.brief, &at, &drawn.collect::<Vec<_>>(), em));
-    let mut shortfalls: Vec<Shortfall> = Vec::new();
-    for card in lined {
-        for station in card.names_crossed {
-            stations[station.0].name.iter_mut().for_each(|name| name.halo = true);
-        }
-        shortfalls
-            .extend(card.is_tangled.then_some(Shortfall::CalloutCovers { callout: card.callout }));
-        shortfalls
-            .extend(card.is_moved.then_some(Shortfall::CalloutMoved { callout: card.callout }));
-        callouts[card.callout] = Some(card.placed);
-    }
-    shortfalls
 }
 
 fn of_the_network(fit: &Fit, stations: &[PlacedStation], pins: &[Pin]) -> Vec<Shortfall> {

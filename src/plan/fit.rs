@@ -7,21 +7,23 @@ use kurbo::{Rect, Vec2};
 use super::Cancelled;
 use super::goal::Goal;
 use super::job::Job;
+use super::sheet::Sheet;
 use crate::geometry::bounds;
 use crate::label::{Chooser, Labels, Mood, Request, Scene, Subject};
 use crate::layout::{Body, Chart, Kind, Lengths, Placed, Push, close_pairs};
 
 /// The stiffness that softening ends with, and those of hardening.
-const FIRM: f64 = 80.0;
-const HARD: [f64; 3] = [300.0, 3000.0, 20_000.0];
+const FIRM: f64 = 500.0;
+const HARD: [f64; 3] = [1000.0, 5000.0, 30_000.0];
 /// The frame presses in full from this stiffness on. Sooner, it would crush names together.
-const FULL_PRESSURE_FROM: f64 = 30.0;
+const FULL_PRESSURE_FROM: f64 = 100.0;
 /// Every clearance has this much to give, in em.
-const FORGIVEN: f32 = 0.03;
+const FORGIVEN: f32 = 0.1;
 /// An intrusion deeper than this may be an overlap.
 const OVERLAP: f32 = 0.13;
 /// The most that lengths are spread to fill the frame, and one way more than the other.
 const WIDEST_SPREAD: f64 = 12.0;
+const ROOMY_SPREAD: f64 = 1.1;
 const MOST_SKEW: f64 = 1.6;
 /// The most that the map is enlarged to clear one pair, and one that may be tied to the page.
 const MOST_ENLARGEMENT: f64 = 4.0;
@@ -36,8 +38,10 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    pub(super) const FRESH: Self = Self { rounds: 12, softest: 1.0, noise: 1.5 };
-    pub(super) const BRISK: Self = Self { rounds: 6, softest: 4.0, noise: 0.0 };
+    pub(super) const FRESH: Self = Self { rounds: 12, softest: 2.0, noise: 1.5 };
+    pub(super) const TRIAL: Self = Self { rounds: 7, softest: 2.0, noise: 1.0 };
+    pub(super) const AGAIN: Self = Self { rounds: 9, softest: 4.0, noise: 1.0 };
+    pub(super) const BRISK: Self = Self { rounds: 5, softest: 8.0, noise: 0.0 };
 }
 
 #[derive(Clone)]
@@ -109,6 +113,7 @@ impl<'a> Fit<'a> {
     pub(super) fn soften(&mut self, pace: Pace) -> Result<(), Cancelled> {
         for round in 0..pace.rounds {
             let progress = round as f64 / (pace.rounds - 1) as f64;
+
             let stiffness = pace.softest * (FIRM / pace.softest).powf(progress);
             self.resurvey(0.04);
             self.choose(
@@ -153,25 +158,27 @@ impl<'a> Fit<'a> {
         is_stale
     }
 
-    fn chooser(&mut self, mood: Mood) -> Chooser<'_> {
-        Chooser::new(
-            &mut self.labels,
-            &self.fixed,
-            &self.lengths.chart.at,
-            self.lengths.scale,
-            mood,
-        )
+    fn chooser(&mut self, mood: Mood, heeds_frame: bool) -> Chooser<'_> {
+        let fixed = if heeds_frame {
+            &self.fixed[..]
+        } else {
+            &self.fixed[..self.fixed.len() - Sheet::WALLS]
+        };
+        Chooser::new(&mut self.labels, fixed, &self.lengths.chart.at, self.lengths.scale, mood)
     }
 
     fn choose(&mut self, stiffness: f64, noise: f32, seed: u64) {
+        // A map that was spread to fill the frame can shrink again for a label at its edge.
+        let heeds_frame = self.spread.x.min(self.spread.y) < ROOMY_SPREAD || stiffness > 0.5 * FIRM;
         self.job.labelling(|| {
-            self.chooser(Mood { stiffness: stiffness as f32, noise, seed }).improve()
+            self.chooser(Mood { stiffness: stiffness as f32, noise, seed }, heeds_frame).improve()
         });
     }
 
     /// For each label, whether it overlaps something.
     pub(super) fn overlapping(&mut self) -> Vec<bool> {
-        let intrusions = self.chooser(Mood { stiffness: 1.0, noise: 0.0, seed: 0 }).intrusions();
+        let intrusions =
+            self.chooser(Mood { stiffness: 1.0, noise: 0.0, seed: 0 }, true).intrusions();
         intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
     }
 
@@ -185,11 +192,16 @@ impl<'a> Fit<'a> {
         let shown: BTreeSet<(bool, usize)> = shown.map(Request::key).collect();
         let dropped: Vec<Request> =
             wanted.iter().filter(|request| !shown.contains(&request.key())).copied().collect();
+        self.place_again(&dropped, &[]);
+        self.goal.requests = self.labels.chosen().map(|(&request, _)| request).collect();
+    }
+
+    /// Gives each label its best place that is clear of everything and `obstacles`, if it has one.
+    pub(super) fn place_again(&mut self, requests: &[Request], obstacles: &[Body]) {
         let (chart, scale) = (&self.lengths.chart, self.lengths.scale);
         let others =
-            Labels::new(self.job.brief, &dropped, chart, &self.job.runs, &self.scene, scale);
-        self.labels.admit(others, &self.fixed, &chart.at, scale);
-        self.goal.requests = self.labels.chosen().map(|(&request, _)| request).collect();
+            Labels::new(self.job.brief, requests, chart, &self.job.runs, &self.scene, scale);
+        self.labels.admit(others, &[&self.fixed, obstacles].concat(), &chart.at, scale);
     }
 
     pub(super) fn bodies(&self) -> Vec<Body> {
@@ -197,7 +209,10 @@ impl<'a> Fit<'a> {
     }
 
     fn relax(&mut self, stiffness: f64, is_final: bool) -> Result<(), Cancelled> {
-        let pressure = self.goal.pressure * (stiffness / FULL_PRESSURE_FROM).sqrt().min(1.0);
+        // Spread lengths push back harder.
+        let pressure = self.goal.pressure
+            * self.spread.x.min(self.spread.y).powi(2)
+            * (stiffness / FULL_PRESSURE_FROM).sqrt().min(1.0);
         let wishes = self.goal.wishes_for(self.chart(), &self.scene.least_legs, self.spread);
         self.lengths.relax(&wishes, &self.bodies(), Push { stiffness, pressure, is_final });
         self.job.go_on()
@@ -220,7 +235,7 @@ impl<'a> Fit<'a> {
     fn fill_frame(&mut self, is_early: bool) {
         let (extent, room) = (self.extent(), self.job.sheet.room.size() * self.scale());
         let grown = |spread: f64, room: f64, extent: f64| {
-            (spread * ((room + 0.3) / extent).clamp(0.7, 2.0).powi(2)).clamp(1.0, WIDEST_SPREAD)
+            (spread * ((room + 0.3) / extent).clamp(0.7, 2.0).powf(1.3)).clamp(1.0, WIDEST_SPREAD)
         };
         let (x, y) = (
             grown(self.spread.x, room.width, extent.width()),

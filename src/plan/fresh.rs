@@ -11,38 +11,61 @@ use crate::layout::{Chart, Draft, Shaper};
 
 /// What a shape's merits count against one bend of one line: the logarithms are for each station.
 const TYPE_WEIGHT: f64 = 2.5;
+/// Type counts for more below this legibility, which larger maps are not held to in full.
+const FLOOR: f64 = 150.0;
+const FLOOR_UP_TO: f64 = 190.0;
+const BELOW_FLOOR_WEIGHT: f64 = 5.0;
 const FILL_WEIGHT: f64 = 0.6;
-const SPACING_WEIGHT: f64 = 1.0;
+const SPACING_WEIGHT: f64 = 1.5;
 const TIDINESS_WEIGHT: f64 = 0.25;
 
-/// How many shapes are drawn. Large maps vary less from shape to shape, and take longer.
-fn tries(stations: usize) -> u64 {
-    if stations <= 500 { 4 } else { 2 }
+/// What a tilt or a leader costs more in the calmer temper.
+const CALM: f32 = 60.0;
+
+/// How tightly each of the shapes that are tried is packed. A small map reaches ample type without
+/// folding its tails, and a very large one takes long and varies little from shape to shape.
+fn tightnesses(stations: usize) -> &'static [f64] {
+    match stations {
+        ..130 => &[0.7, 2.4, 1.1, 1.7],
+        130..500 => &[1.4, 2.8, 1.8, 2.3],
+        _ => &[1.4, 2.0],
+    }
 }
 
 pub(super) fn solve<'a>(job: &'a Job<'a>) -> Result<Fit<'a>, Cancelled> {
     let shaper = Shaper::new(job.brief, &job.graph);
-    let attempt = |seed: u64| {
-        let (draft, cost) = shaper.schematic(job.sheet.room.size(), seed)?;
+    let attempt = |(seed, &tightness): (usize, &f64)| {
+        let (draft, cost) = shaper.schematic(job.sheet.room.size(), tightness, seed as u64)?;
         let fit = softened(job, &draft).ok()?;
         Some((cost + demerit(&fit), fit))
     };
     let fits: Vec<(f64, Fit)> =
-        (0..tries(job.stations())).into_par_iter().filter_map(attempt).collect();
+        tightnesses(job.stations()).par_iter().enumerate().filter_map(attempt).collect();
     job.go_on()?;
-    let mut best = match fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
+    let best = match fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((_, fit)) => fit,
         None => softened(job, &shaper.evened())?,
     };
-    best.harden()?;
-    Ok(best)
+    polished(&best)
+}
+
+/// Softens the map again in two tempers, and keeps the better: is level type worth its room?
+pub(super) fn polished<'a>(fit: &Fit<'a>) -> Result<Fit<'a>, Cancelled> {
+    let tempered = |plainness: f32| {
+        let mut goal = fit.goal.clone();
+        goal.requests.iter_mut().for_each(|request| request.plainness = plainness);
+        fit.with_goal(goal).settled(Pace::AGAIN)
+    };
+    let (larger, calmer) = rayon::join(|| tempered(0.0), || tempered(CALM));
+    let (larger, calmer) = (larger?, calmer?);
+    Ok(if demerit(&calmer) <= demerit(&larger) { calmer } else { larger })
 }
 
 fn softened<'a>(job: &'a Job<'a>, draft: &Draft) -> Result<Fit<'a>, Cancelled> {
     let lengths = framed(job, Chart::new(&job.graph, draft));
     let goal = Goal::plain(job, &lengths.chart);
     let mut fit = Fit::new(job, lengths, goal);
-    fit.soften(Pace::FRESH)?;
+    fit.soften(Pace::TRIAL)?;
     Ok(fit)
 }
 
@@ -51,7 +74,11 @@ fn demerit(fit: &Fit) -> f64 {
     let lengths = track_lengths(fit.chart());
     let usual = mean(lengths.iter().copied()).max(1e-9);
     let variance = mean(lengths.iter().map(|length| (length / usual - 1.0).powi(2)));
-    let each = TYPE_WEIGHT * fit.scale().ln() - FILL_WEIGHT * fill.clamp(0.01, 1.0).ln()
+    let legibility = 1000.0 * (fit.job.stations() as f64 / fit.extent().area()).sqrt();
+    let floor = (FLOOR * (FLOOR_UP_TO / fit.job.stations() as f64).powf(0.25)).min(FLOOR);
+    let each = BELOW_FLOOR_WEIGHT * (floor / legibility).ln().max(0.0)
+        + TYPE_WEIGHT * fit.scale().ln()
+        - FILL_WEIGHT * fill.clamp(0.01, 1.0).ln()
         + SPACING_WEIGHT * variance;
     fit.job.stations() as f64 * each + TIDINESS_WEIGHT * fit.labels.untidiness()
 }

@@ -11,10 +11,12 @@ use crate::network::TrackId;
 /// The length that a track between plain stations would like, and the least it takes, in em.
 pub(super) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.65 };
 /// The weight of a difference between neighbouring tracks on a straight run, and round a bend.
-const EVENNESS: f64 = 8.0;
+const EVENNESS: f64 = 14.0;
 const EVENNESS_AT_BEND: f64 = 1.0;
 /// The force on the scale's logarithm, for each station.
-const PRESSURE: f64 = 10.0;
+const PRESSURE: f64 = 13.0;
+/// How much harder it presses for a type size that the designer asked for.
+const INSISTENCE: f64 = 3.0;
 /// The link from a hub to one of its ports.
 const LINK: Span = Span { wanted: 1.1, weight: 2000.0, least: 0.0 };
 /// Keeps a bend near the middle between its stations, and a curve's legs in proportion.
@@ -59,7 +61,10 @@ impl Goal {
                 ..Wishes::default()
             },
             leg_shares: Vec::new(),
-            pressure: PRESSURE * job.stations() as f64 * job.brief.rules.compact.clamp(0.02, 4.0),
+            pressure: PRESSURE
+                * if job.brief.rules.size.is_some() { INSISTENCE } else { 1.0 }
+                * job.stations() as f64
+                * job.brief.rules.compact.clamp(0.02, 4.0),
             is_free: true,
         };
         goal.share_legs(chart, BEND_WEIGHT, |track| {

@@ -9,13 +9,13 @@ use kurbo::{Affine, Rect};
 use super::sheet::Sheet;
 use super::{Brief, Cancelled, Pen, Place, Style};
 use crate::label::{Card, Request, Subject, border};
-use crate::network::{Network, Planar, Run, StationId};
+use crate::network::{Network, Planar, Run, StationId, open_passage};
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
 /// legibility, room is spent on calm. Maps drawn by hand measure 105 to 125.
 const AMPLE_LEGIBILITY: f64 = 160.0;
 /// A small map's type is no larger than that of one with this many stations.
-const FEWEST_STATIONS: f64 = 28.0;
+const FEWEST_STATIONS: f64 = 36.0;
 /// Past this many em across the frame, a fixed type size is too small to mean anything.
 const LARGEST_SCALE: f64 = 5000.0;
 /// The default pen, in em.
@@ -46,10 +46,15 @@ pub(super) struct Job<'a> {
 impl<'a> Job<'a> {
     pub(super) fn new(brief: &'a Brief<'a>) -> Self {
         let network = turned(brief.network, brief.rules.rotate);
-        let graph = match brief.rules.style {
+        let mut graph = match brief.rules.style {
             Style::Stretch => Planar::of_schematic(&network),
             _ => Planar::of_rough(&network),
         };
+        for (tracks, &station) in
+            network.tracks_along(&brief.route).windows(2).zip(brief.route.iter().skip(1))
+        {
+            open_passage(&mut graph, station, [tracks[0], tracks[1]]);
+        }
         let sheet = Sheet::new(brief, room(brief));
         Self {
             brief,
@@ -126,7 +131,7 @@ impl<'a> Job<'a> {
             });
         names
             .chain(callouts)
-            .map(|(station, subject)| Request { station, subject, habit: None })
+            .map(|(station, subject)| Request { station, subject, habit: None, plainness: 0.0 })
             .collect()
     }
 }

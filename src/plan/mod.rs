@@ -2,6 +2,7 @@
 //!
 //! This folder decides what to ask of `layout` and `label`, and in what order.
 
+mod border;
 mod brief;
 mod curve;
 mod edit;

@@ -16,11 +16,13 @@ pub(super) struct Sheet {
     pub(super) unit: f64,
     /// The room for the network and its labels.
     pub(super) room: Rect,
-    /// The walls round that room, then what the designer keeps free.
+    /// What the designer keeps free, then the walls round that room.
     pub(super) bodies: Vec<Body>,
 }
 
 impl Sheet {
+    pub(super) const WALLS: usize = 4;
+
     /// `room` is in page units.
     pub(super) fn new(brief: &Brief, room: Rect) -> Self {
         let frame = brief.frame;
@@ -39,7 +41,7 @@ impl Sheet {
             scaled,
             ..Body::new(kind, Tie::Page, Octagon::default())
         };
-        let mut bodies: Vec<Body> = walls.map(|wall| fixed(Kind::Wall, Octagon::rect(wall))).into();
+        let mut bodies: Vec<Body> = Vec::new();
         for piece in &brief.keep_out {
             let outline = Octagon::hull(piece.hull.iter().map(|&point| sheet.to_share(point)));
             if outline.gap_to(Octagon::rect(inner)) < 0.01 {
@@ -49,12 +51,13 @@ impl Sheet {
                 ));
             }
         }
+        bodies.extend(walls.map(|wall| fixed(Kind::Wall, Octagon::rect(wall))));
         Self { bodies, ..sheet }
     }
 
     /// What the designer keeps free.
     pub(super) fn kept_out(&self) -> &[Body] {
-        &self.bodies[4..]
+        &self.bodies[..self.bodies.len() - Self::WALLS]
     }
 
     pub(super) fn to_share(&self, point: Point) -> Vec2 {

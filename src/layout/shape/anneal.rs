@@ -245,7 +245,9 @@ impl<'a> Search<'a> {
         if let Some((index, _)) = proposal.tail {
             self.touch(index, true);
         }
-        self.random.shuffle(&mut self.touched);
+        // Whichever corridor is redrawn first gets the pick of the ports.
+        let first = self.random.usize(..self.touched.len());
+        self.touched.swap(0, first);
         charge
     }
 
@@ -316,11 +318,18 @@ impl<'a> Search<'a> {
     }
 
     /// The old directions refitted or a course from the menu, whichever suits the ports best.
-    fn best_offer(&mut self, index: usize, old: &Course, shakes: bool, affordable: f32) -> Option<Offer> {
+    fn best_offer(
+        &mut self,
+        index: usize,
+        old: &Course,
+        shakes: bool,
+        affordable: f32,
+    ) -> Option<Offer> {
         let corridor = &self.model.corridors[index];
         let offset = self.now.at[corridor.joints[1]] - self.now.at[corridor.joints[0]];
         let least_for_length = corridor.least_length_cost(offset);
-        if least_for_length + corridor.menu.first()?.floor > affordable {
+        let least = least_for_length + corridor.menu.dishes.first()?.floor;
+        if least > affordable {
             return None;
         }
         let refitted = if corridor.is_tail {
@@ -349,10 +358,12 @@ impl<'a> Search<'a> {
         };
         let at_ports = |[from, to]: [Direction; 2]| ports[0][from.index()] + ports[1][to.index()];
         let mut shaken = || if noise > 0.0 { noise * self.random.f32() } else { 0.0 };
-        let price = |offer: Offer| Some(offer.cost + at_ports([offer.course.port(0)?, offer.course.port(1)?]));
+        let price = |offer: Offer| {
+            Some(offer.cost + at_ports([offer.course.port(0)?, offer.course.port(1)?]))
+        };
         let mut best = refitted;
         let mut bar = refitted.and_then(price).map_or(f32::MAX, |price| price + shaken());
-        for dish in &corridor.menu {
+        for dish in corridor.menu.within(offset, &ports, bar.min(affordable) - least) {
             let floor = dish.floor + least_for_length;
             if floor >= bar.min(affordable) {
                 break;

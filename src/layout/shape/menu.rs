@@ -4,7 +4,7 @@
 
 use kurbo::Vec2;
 
-use super::course::{Course, split_along, steps_along};
+use super::course::{Course, TOLERANCE, split_along, steps_along};
 use super::model::{Corridor, turn_cost};
 use crate::geometry::Direction;
 
@@ -29,13 +29,79 @@ pub(super) struct Dish {
     course: Course,
 }
 
-/// Cheapest floor first.
-pub(super) fn menu(corridor: &Corridor) -> Vec<Dish> {
-    let offers = if corridor.is_tail { tail_offers(corridor) } else { patterns(corridor) };
-    let dish = |Offer { cost, course }| Some(Dish { floor: cost, ports: [course.port(0)?, course.port(1)?], course });
-    let mut dishes: Vec<Dish> = offers.into_iter().filter_map(dish).collect();
-    dishes.sort_by(|a, b| a.floor.total_cmp(&b.floor));
-    dishes
+/// One bit for each dish of a menu.
+type Choice = [u64; 3];
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Menu {
+    /// Cheapest floor first.
+    pub(super) dishes: Vec<Dish>,
+    /// The dishes that leave each joint in each direction.
+    by_port: [[Choice; 8]; 2],
+    /// The dishes that can span an offset in each sector.
+    by_sector: [Choice; 16],
+}
+
+/// Even sectors are the eight directions, and odd ones lie between them.
+fn sector(offset: Vec2) -> usize {
+    let (x, y) = (offset.x.abs(), offset.y.abs());
+    let in_quadrant = if y < TOLERANCE {
+        0
+    } else if x < TOLERANCE {
+        4
+    } else if (x - y).abs() < TOLERANCE {
+        2
+    } else if x > y {
+        1
+    } else {
+        3
+    };
+    let in_half = if offset.x < 0.0 { 8 - in_quadrant } else { in_quadrant };
+    (if offset.y < 0.0 { 16 - in_half } else { in_half }) % 16
+}
+
+impl Menu {
+    pub(super) fn new(corridor: &Corridor) -> Self {
+        let offers = if corridor.is_tail { tail_offers(corridor) } else { patterns(corridor) };
+        let dish = |Offer { cost, course }| {
+            Some(Dish { floor: cost, ports: [course.port(0)?, course.port(1)?], course })
+        };
+        let mut menu =
+            Self { dishes: offers.into_iter().filter_map(dish).collect(), ..Self::default() };
+        menu.dishes.sort_by(|a, b| a.floor.total_cmp(&b.floor));
+        for (index, dish) in menu.dishes.iter().enumerate() {
+            let mark = |choice: &mut Choice| choice[index / 64] |= 1 << (index % 64);
+            (0..2).for_each(|end| mark(&mut menu.by_port[end][dish.ports[end].index()]));
+            let sectors = if corridor.is_tail { 0..=15 } else { dish.sectors() };
+            sectors.for_each(|sector| mark(&mut menu.by_sector[sector.rem_euclid(16) as usize]));
+        }
+        menu
+    }
+
+    /// The dishes that may span `offset` with ports that cost less than `spare`, in order.
+    #[inline]
+    pub(super) fn within(
+        &self,
+        offset: Vec2,
+        port_costs: &[[f32; 8]; 2],
+        spare: f32,
+    ) -> impl Iterator<Item = &Dish> {
+        let mut choice = self.by_sector[sector(offset)];
+        for (costs, by_port) in port_costs.iter().zip(&self.by_port) {
+            let mut open: Choice = [0; 3];
+            for (&cost, dishes) in costs.iter().zip(by_port) {
+                let all = if cost < spare { u64::MAX } else { 0 };
+                open = std::array::from_fn(|word| open[word] | dishes[word] & all);
+            }
+            choice = std::array::from_fn(|word| choice[word] & open[word]);
+        }
+        std::iter::from_fn(move || {
+            let word = choice.iter().position(|&bits| bits != 0)?;
+            let index = 64 * word + choice[word].trailing_zeros() as usize;
+            choice[word] &= choice[word] - 1;
+            Some(&self.dishes[index])
+        })
+    }
 }
 
 fn patterns(corridor: &Corridor) -> Vec<Offer> {
@@ -55,6 +121,18 @@ fn patterns(corridor: &Corridor) -> Vec<Offer> {
 }
 
 impl Dish {
+    /// The sectors that lie strictly between its outermost directions, or on its only one.
+    fn sectors(&self) -> std::ops::RangeInclusive<i32> {
+        let directions = self.course.directions();
+        let mut heading = directions[0].index() as i32;
+        let (mut least, mut most) = (heading, heading);
+        for pair in directions.windows(2) {
+            heading += (pair[0].clockwise_to(pair[1]) as i32 + 4) % 8 - 4;
+            (least, most) = (least.min(heading), most.max(heading));
+        }
+        if least == most { 2 * least..=2 * most } else { 2 * least + 1..=2 * most - 1 }
+    }
+
     /// Its best course, if it can span `offset`. A tail's ends where it likes.
     #[inline]
     pub(super) fn served(&self, corridor: &Corridor, offset: Vec2) -> Option<Offer> {
@@ -68,16 +146,24 @@ impl Dish {
         match *self.course.directions() {
             [only] => offer(&[(only, steps_along(only, offset)?)]),
             [first, last] => {
-                let (a, b) = split_along(first, last, offset).filter(|&(a, b)| a > 0.0 && b > 0.0)?;
+                let (a, b) =
+                    split_along(first, last, offset).filter(|&(a, b)| a > 0.0 && b > 0.0)?;
                 offer(&[(first, a), (last, b)])
             }
             [first, middle, last] => {
-                let (whole, each) = (split_along(middle, last, offset)?, split_along(middle, last, first.step())?);
+                let (whole, each) =
+                    (split_along(middle, last, offset)?, split_along(middle, last, first.step())?);
                 let (least, most) = first_leg_range(whole, each, corridor)?;
-                let shares: &[f64] = if corridor.turn_weights.len() < 3 { &[0.5] } else { &[0.25, 0.5, 0.75] };
-                let offers = shares.iter().map(|share| least + share * (most - least)).filter_map(|steps| {
-                    offer(&[(first, steps), (middle, whole.0 - steps * each.0), (last, whole.1 - steps * each.1)])
-                });
+                let shares: &[f64] =
+                    if corridor.turn_weights.len() < 3 { &[0.5] } else { &[0.25, 0.5, 0.75] };
+                let offers =
+                    shares.iter().map(|share| least + share * (most - least)).filter_map(|steps| {
+                        offer(&[
+                            (first, steps),
+                            (middle, whole.0 - steps * each.0),
+                            (last, whole.1 - steps * each.1),
+                        ])
+                    });
                 offers.min_by(|a, b| a.cost.total_cmp(&b.cost))
             }
             _ => None,

@@ -25,7 +25,7 @@ use skeleton::Skeleton;
 use surroundings::{PageCost, Surroundings};
 
 const SCHEDULE: Schedule =
-    Schedule { moves_a_corridor: 400, moves: (12_000, 400_000), temperatures: (1.5, 0.1), seed: 0 };
+    Schedule { moves_a_corridor: 220, moves: (6000, 400_000), temperatures: (1.5, 0.1), seed: 0 };
 
 /// Draws shapes of one network from nothing.
 pub(crate) struct Shaper<'a> {
@@ -47,11 +47,15 @@ impl<'a> Shaper<'a> {
         Self { brief, graph, aims, smooth, model, routed }
     }
 
-    /// An octilinear shape for a page of some size, and what its bends and drift cost.
-    pub(crate) fn schematic(&self, page: Size, seed: u64) -> Option<(Draft, f64)> {
+    /// An octilinear shape for a page of some size, and what its bends and drift cost. More
+    /// `tightness` buys a smaller extent with more of both.
+    pub(crate) fn schematic(&self, page: Size, tightness: f64, seed: u64) -> Option<(Draft, f64)> {
         let (brief, routed) = (self.brief, self.routed.as_ref()?);
-        let page =
-            Surroundings::Page(PageCost::new(page, brief.stations.len(), brief.rules.compact));
+        let page = Surroundings::Page(PageCost::new(
+            page,
+            brief.stations.len(),
+            tightness * brief.rules.compact,
+        ));
         let (skeleton, cost) = if self.model.corridors.is_empty() {
             (routed.clone(), 0.0)
         } else {

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_4, PI};
 use kurbo::{Point, Vec2};
 
 use super::course::Course;
-use super::menu::{Dish, menu};
+use super::menu::Menu;
 use crate::geometry::{Direction, mean, turn_between};
 use crate::layout::SPACING;
 use crate::layout::aims::Aim;
@@ -13,7 +13,9 @@ use crate::network::{Chain, Planar, Role, chains};
 use crate::plan::{Brief, Style};
 
 /// The cost of one line turning by 0 to 4 eighths of a circle.
-const TURN: [f32; 5] = [0.0, 1.0, 2.3, 9.0, 30.0];
+const TURN: [f32; 5] = [0.0, 1.3, 3.1, 12.0, 40.0];
+/// For a track that is off its sketched bearing: for each eighth of a circle, and for their square.
+const DRIFT: [f64; 2] = [0.55, 0.6];
 /// Added for each corner, however many lines take it.
 const CORNER: f32 = 0.15;
 /// How much a line's lesser branches count against its straightest way through a junction.
@@ -23,7 +25,9 @@ const CROSSING: f32 = 2.5;
 /// For a leg in a direction that the style or the route forbids.
 const FORBIDDEN: f32 = 40.0;
 /// For a diagonal leg of the orthogonal style at a station with over four tracks.
-const TOLERATED: f32 = 4.0;
+const TOLERATED: f32 = 3.0;
+/// The share of its toll that such a leg pays again for each station spacing of its length.
+const TOLL_A_SPACING: f32 = 0.5;
 const TOO_SHORT: f32 = 3.0;
 const TOO_LONG: f32 = 0.5;
 /// For a leg of no length between two corners. It falls to nothing at one spacing.
@@ -73,7 +77,8 @@ pub(super) struct Corridor {
     pub(super) tolls: [f32; 8],
     /// For a diagonal leg at either end, in place of the toll.
     end_tolls: [f32; 2],
-    pub(super) menu: Vec<Dish>,
+
+    pub(super) menu: Menu,
 }
 
 #[derive(Clone, Debug)]
@@ -176,7 +181,7 @@ impl Corridor {
             let (direction, span) = (leg.0, worth(leg));
             let reached = passed + span / length * pieces as f32;
             cost += self.drift_until(reached, direction) - self.drift_until(passed, direction);
-            cost += self.toll(direction, index == 0, index == last);
+            cost += self.toll(direction, index == 0, index == last) * (1.0 + TOLL_A_SPACING * span);
             if let Some(before) = before {
                 let weight = self.turn_weights[(passed as usize).min(pieces - 1)];
                 cost += weight * turn_cost(before, direction) + CORNER;
@@ -195,9 +200,13 @@ impl Corridor {
     /// A lower bound on the cost of any course with these directions, apart from its length.
     pub(super) fn least_cost(&self, directions: &[Direction]) -> f32 {
         let lightest = self.turn_weights.iter().copied().fold(f32::MAX, f32::min);
-        let turns = directions.windows(2).map(|pair| lightest * turn_cost(pair[0], pair[1]) + CORNER);
+        let turns =
+            directions.windows(2).map(|pair| lightest * turn_cost(pair[0], pair[1]) + CORNER);
         let last = directions.len() - 1;
-        let tolls = directions.iter().enumerate().map(|(index, &way)| self.toll(way, index == 0, index == last));
+        let tolls = directions
+            .iter()
+            .enumerate()
+            .map(|(index, &way)| self.toll(way, index == 0, index == last));
         // The least drift so far, for each leg that the next piece may be on.
         let mut drift: Vec<f32> = vec![0.0; directions.len()];
         for pair in self.drift.windows(2) {
@@ -214,7 +223,8 @@ impl Corridor {
     pub(super) fn least_length_cost(&self, offset: Vec2) -> f32 {
         let (x, y) = (offset.x.abs() as f32, offset.y.abs() as f32);
         let both = x.min(y);
-        let length = both * self.worth[1].min(self.worth[0] + 1.0) + (x - both) * self.worth[0] + (y - both);
+        let length =
+            both * self.worth[1].min(self.worth[0] + 1.0) + (x - both) * self.worth[0] + (y - both);
         if self.is_tail || length < self.wanted_length { 0.0 } else { self.length_cost(length) }
     }
 
@@ -311,7 +321,7 @@ impl Source<'_> {
             let weight = rules.geography.clamp(0.02, 20.0) / share as f64;
             drift.push(std::array::from_fn(|k| {
                 let off = turn_between(bearing, Direction::from_index(k).angle()).abs() / FRAC_PI_4;
-                drift[index][k] + (weight * (0.5 * off + 0.35 * off * off)) as f32
+                drift[index][k] + (weight * (DRIFT[0] * off + DRIFT[1] * off * off)) as f32
             }));
             if let Some(way) = aim.level.map(|way| if reversed { way.opposite() } else { way }) {
                 tolls =
@@ -329,9 +339,10 @@ impl Source<'_> {
         };
         let diagonal = std::f32::consts::SQRT_2;
         let corridor = Corridor {
-            menu: Vec::new(),
+            menu: Menu::default(),
             joints,
             slots: [0; 2],
+
             is_tail: self.is_free_end(ends[1]),
             hanging_end: None,
             wanted_length: chain.edges.iter().map(|&piece| self.aims[piece].length as f32).sum(),
@@ -342,7 +353,7 @@ impl Source<'_> {
             end_tolls: ends.map(end_toll),
             chain,
         };
-        Corridor { menu: menu(&corridor), ..corridor }
+        Corridor { menu: Menu::new(&corridor), ..corridor }
     }
 
     /// Names alternate along a level run, so each needs half its width and a gap.

@@ -7,7 +7,7 @@ use kurbo::{Point, Rect};
 use super::anneal::{Schedule, anneal};
 use super::course::Course;
 use super::lift::lift;
-use super::menu::menu;
+use super::menu::Menu;
 use super::model::{Corridor, Model, Source};
 use super::skeleton::Skeleton;
 use super::surroundings::{Surroundings, Tether, Tethers};
@@ -78,8 +78,10 @@ impl<'a> Reshaper<'a> {
         for (index, habit) in habits.iter().enumerate() {
             let [from, to] = model.corridors[index].joints.map(|joint| start.at[joint]);
             let corridor = &model.corridors[index];
-            let offers = corridor.menu.iter().filter_map(|dish| dish.served(corridor, to - from));
-            let course = habit.or_else(|| Some(offers.min_by(|a, b| a.cost.total_cmp(&b.cost))?.course))?;
+            let offers =
+                corridor.menu.dishes.iter().filter_map(|dish| dish.served(corridor, to - from));
+            let course =
+                habit.or_else(|| Some(offers.min_by(|a, b| a.cost.total_cmp(&b.cost))?.course))?;
             start.set_course(&model, index, course);
         }
         let tethers = Surroundings::Edit(self.tethers(&model, &habits, strain));
@@ -109,7 +111,7 @@ impl<'a> Reshaper<'a> {
                     .sum();
                 corridor.wanted_length = length.max(0.65 * corridor.wanted_length);
                 if corridor.is_tail {
-                    corridor.menu = menu(corridor);
+                    corridor.menu = Menu::new(corridor);
                 }
             }
         }

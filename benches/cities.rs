@@ -1,0 +1,60 @@
+//! Times each stage and the whole job on generated cities: `cargo bench`.
+
+#[path = "../tests/cities/city.rs"]
+mod city;
+
+use std::time::Instant;
+
+use city::{City, with_layer};
+use kurbo::Point;
+use metroink::{Options, Solved, Solver, Timings};
+
+const SIZES: [usize; 6] = [30, 100, 200, 300, 1000, 3000];
+
+/// The run with the middle time, in milliseconds.
+fn median_run(runs: usize, mut solve: impl FnMut() -> Solved) -> (f64, Solved) {
+    let timed = |_| {
+        let (start, solved) = (Instant::now(), solve());
+        (1000.0 * start.elapsed().as_secs_f64(), solved)
+    };
+    let mut all: Vec<(f64, Solved)> = (0..runs).map(timed).collect();
+    all.sort_by(|a, b| a.0.total_cmp(&b.0));
+    all.swap_remove(runs / 2)
+}
+
+fn print_row(job: &str, (whole, solved): &(f64, Solved)) {
+    let (stations, Timings { read, layout, label, write, .. }) =
+        (solved.report.stations.len(), solved.report.timings_ms);
+    println!(
+        "| {stations} | {job} | {read:.0} | {layout:.0} | {label:.0} | {write:.0} | {whole:.0} |"
+    );
+}
+
+/// The solved file with a handle that pulls the end of its first line three em towards the middle.
+fn with_handle(city: &City, solved: &Solved) -> String {
+    let end = city.lines[0][0][0];
+    let station = solved.report.stations.iter().find(|station| station.id == format!("s{end}"));
+    let at = station.map_or(Point::ORIGIN, |station| Point::new(station.x, station.y));
+    let pull =
+        3.0 * solved.report.type_size.unwrap_or_default() * (city.page.center() - at).normalize();
+    with_layer(&String::from_utf8_lossy(&solved.svg), "Handles", &city.marker(end, at + pull))
+}
+
+fn main() {
+    let solve = |solver: &mut Solver, svg: &str| {
+        solver.solve(svg.as_bytes(), &Options::default()).expect("a city solves")
+    };
+    println!(
+        "| stations | job | read | layout | label | write | whole, ms |\n|---|---|---|---|---|---|---|"
+    );
+    for size in SIZES {
+        let (city, runs) = (City::new(size, 1), if size < 1000 { 7 } else { 1 });
+        let sketch = city.svg();
+        let fresh = median_run(runs, || solve(&mut Solver::new(), &sketch));
+        print_row("from the sketch", &fresh);
+        // As in `watch`, the solver has met the fonts and the names before.
+        let (mut watching, edited) = (Solver::new(), with_handle(&city, &fresh.1));
+        solve(&mut watching, &String::from_utf8_lossy(&fresh.1.svg));
+        print_row("a handle, watching", &median_run(runs, || solve(&mut watching, &edited)));
+    }
+}

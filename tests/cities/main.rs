@@ -1,0 +1,8 @@
+//! Whole maps of generated cities: they are valid whatever is asked, and they follow each wish.
+
+mod city;
+mod degenerate;
+mod edits;
+mod map;
+mod random;
+mod styles;

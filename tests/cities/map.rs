@@ -1,0 +1,198 @@
+//! A solved map, measured from the outside: by its report, and by the outlines in its SVG.
+
+use std::collections::BTreeMap;
+
+use kurbo::{Affine, Line, ParamCurveNearest, Point, Rect, Vec2};
+use metroink::{Options, Report, Solver};
+
+pub struct Map {
+    pub svg: String,
+    pub report: Report,
+}
+
+/// How far a shape reaches along each of sixteen bearings.
+#[derive(Clone, Copy)]
+pub struct Outline([f64; 16]);
+
+impl Outline {
+    pub fn new(points: &[Point]) -> Self {
+        let reach = |k: usize| {
+            let along = Vec2::from_angle(k as f64 * std::f64::consts::FRAC_PI_8);
+            points.iter().map(|at| along.dot(at.to_vec2())).fold(f64::MIN, f64::max)
+        };
+        Self(std::array::from_fn(reach))
+    }
+
+    /// No more than the true distance; negative if they may overlap.
+    pub fn gap_to(&self, other: &Self) -> f64 {
+        (0..16).map(|k| -self.0[k] - other.0[(k + 8) % 16]).fold(f64::MIN, f64::max)
+    }
+
+    pub fn bounds(&self) -> Rect {
+        Rect::new(-self.0[8], -self.0[12], self.0[0], self.0[4])
+    }
+}
+
+fn points_of(node: &usvg::Node, outer: Affine, points: &mut Vec<Point>) {
+    let affine =
+        |t: usvg::Transform| Affine::new([t.sx, t.ky, t.kx, t.sy, t.tx, t.ty].map(f64::from));
+    match node {
+        usvg::Node::Group(group) => group
+            .children()
+            .iter()
+            .for_each(|child| points_of(child, outer * affine(group.transform()), points)),
+        usvg::Node::Text(text) => {
+            text.flattened().children().iter().for_each(|child| points_of(child, outer, points))
+        }
+        usvg::Node::Path(path) => points.extend(
+            path.data().points().iter().map(|at| outer * Point::new(at.x.into(), at.y.into())),
+        ),
+        usvg::Node::Image(_) => {}
+    }
+}
+
+/// How many pairs of tracks cross or touch away from a station that they share.
+pub fn crossings(report: &Report) -> usize {
+    let segments = |points: &[[f64; 2]]| {
+        points
+            .windows(2)
+            .map(|p| Line::new((p[0][0], p[0][1]), (p[1][0], p[1][1])))
+            .collect::<Vec<_>>()
+    };
+    let tracks: Vec<Vec<Line>> =
+        report.tracks.iter().map(|track| segments(&track.points)).collect();
+    let cross = |a: &Line, b: &Line| {
+        let straddles = |a: &Line, b: &Line| {
+            (a.p1 - a.p0).cross(b.p0 - a.p0) * (a.p1 - a.p0).cross(b.p1 - a.p0) <= 0.0
+        };
+        let share_end = [a.p0, a.p1].iter().any(|end| [b.p0, b.p1].contains(end));
+        !share_end
+            && (a.p1 - a.p0).cross(b.p1 - b.p0).abs()
+                > 0.01 * (a.p1 - a.p0).hypot() * (b.p1 - b.p0).hypot()
+            && straddles(a, b)
+            && straddles(b, a)
+    };
+    let pairs = (0..tracks.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+    pairs.filter(|&(a, b)| tracks[a].iter().any(|a| tracks[b].iter().any(|b| cross(a, b)))).count()
+}
+
+impl Map {
+    pub fn solve(svg: &str) -> Self {
+        let solved =
+            Solver::with_embedded_fonts().solve(svg.as_bytes(), &Options::default()).unwrap();
+        Self { svg: String::from_utf8(solved.svg).unwrap(), report: solved.report }
+    }
+
+    pub fn em(&self) -> f64 {
+        self.report.type_size.unwrap()
+    }
+
+    pub fn at(&self, station: usize) -> Point {
+        let found =
+            self.report.stations.iter().find(|own| own.id == format!("s{station}")).unwrap();
+        Point::new(found.x, found.y)
+    }
+
+    pub fn segments(&self) -> impl Iterator<Item = Line> + '_ {
+        let pairs = self.report.tracks.iter().flat_map(|track| track.points.windows(2));
+        pairs.map(|p| Line::new((p[0][0], p[0][1]), (p[1][0], p[1][1])))
+    }
+
+    pub fn distance_to_tracks(&self, at: Point) -> f64 {
+        self.segments()
+            .map(|segment| segment.nearest(at, 1e-6).distance_sq.sqrt())
+            .fold(f64::MAX, f64::min)
+    }
+
+    pub fn warns(&self, code: &str) -> bool {
+        self.report.warnings.iter().any(|warning| warning.code == code)
+    }
+
+    /// The widest angle between a segment and a multiple of 45 degrees.
+    pub fn off_angle(&self) -> f64 {
+        let off = |segment: Line| {
+            (((segment.p1 - segment.p0).atan2().to_degrees() + 22.5).rem_euclid(45.0) - 22.5).abs()
+        };
+        self.segments().map(off).fold(0.0, f64::max)
+    }
+
+    /// The outline of each drawn object of a class, by its station.
+    pub fn outlines(&self, class: &str) -> BTreeMap<String, Outline> {
+        let mut options = usvg::Options::default();
+        options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
+        options.font_resolver.select_font =
+            Box::new(|_, fonts| fonts.faces().next().map(|face| face.id));
+        let document = roxmltree::Document::parse(&self.svg).unwrap();
+        let tree = usvg::Tree::from_str(&self.svg, &options).unwrap();
+        let drawn = document.descendants().filter(|node| node.attribute("class") == Some(class));
+        let outline = |element: roxmltree::Node| {
+            let mut points = Vec::new();
+            points_of(
+                tree.node_by_id(element.attribute("id").unwrap()).unwrap(),
+                Affine::IDENTITY,
+                &mut points,
+            );
+            (
+                element.attribute("data-station").or(element.attribute("id")).unwrap().to_owned(),
+                Outline::new(&points),
+            )
+        };
+        drawn.map(outline).collect()
+    }
+
+    /// What is wrong with the map of `sketch` that no warning owns up to.
+    pub fn faults(&self, sketch: &str, page: Rect) -> Vec<String> {
+        let read =
+            Solver::with_embedded_fonts().check(sketch.as_bytes(), &Options::default()).unwrap();
+        let (names, symbols) = (self.outlines("metroink-name"), self.outlines("metroink-station"));
+        let tracks: Vec<Outline> =
+            self.segments().map(|segment| Outline::new(&[segment.p0, segment.p1])).collect();
+        let is_excused = |station: &str| {
+            self.report
+                .warnings
+                .iter()
+                .any(|w| w.object.as_deref() == Some(station) && w.code.starts_with("name-"))
+        };
+        let mut faults: Vec<String> = Vec::new();
+        let mut need = |holds: bool, what: &dyn Fn() -> String| faults.extend((!holds).then(what));
+        let is_exact = ["octilinear", "orthogonal"].contains(&self.report.layout.as_str())
+            && !self.warns("not-schematic");
+        need(!is_exact || self.off_angle() < 0.2, &|| format!("{} degrees off", self.off_angle()));
+        need(crossings(&self.report) <= crossings(&read), &|| "a new crossing".to_owned());
+        need(
+            (read.stations.len(), read.tracks.len()) == (symbols.len(), self.report.tracks.len()),
+            &|| "another network".to_owned(),
+        );
+        for station in self
+            .report
+            .stations
+            .iter()
+            .map(|station| &station.id)
+            .filter(|station| !is_excused(station))
+        {
+            let Some(name) = names.get(station) else {
+                need(false, &|| format!("{station} has no name"));
+                continue;
+            };
+            let others = names
+                .iter()
+                .filter(|other| other.0 != station)
+                .chain(&symbols)
+                .map(|other| other.1);
+            need(others.chain(&tracks).all(|other| name.gap_to(other) > 0.0), &|| {
+                format!("the name of {station} overlaps")
+            });
+            need(page.contains_rect(name.bounds()), &|| {
+                format!("the name of {station} is off the page")
+            });
+        }
+        for (station, symbol) in &symbols {
+            let is_apart =
+                symbols.range::<String, _>(..station).all(|other| symbol.gap_to(other.1) > 0.0);
+            need(is_apart && page.contains_rect(symbol.bounds()), &|| {
+                format!("the symbol of {station} overlaps or is off the page")
+            });
+        }
+        faults
+    }
+}

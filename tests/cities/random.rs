@@ -1,0 +1,136 @@
+//! Random cities with random styles, handles, lenses and callouts.
+//!
+//! `METROINK_CITIES=0..3000` runs other seeds than the quick sample, and `METROINK_FAILURES`
+//! names a folder for the files that fail.
+
+use fastrand::Rng;
+use kurbo::{Point, Vec2};
+use rayon::prelude::*;
+
+use crate::city::{City, between, with_layer};
+use crate::map::Map;
+
+fn settings(random: &mut Rng) -> String {
+    let layout = ["octilinear", "octilinear", "octilinear", "orthogonal", "curvilinear", "stretch"]
+        [random.usize(..6)];
+    let extras = [
+        "rotate=30",
+        "rotate=-90",
+        "tilt=off",
+        "wrap=off",
+        "bends=4",
+        "geography=4",
+        "compact=0.3",
+        "size=9 overflow=drop",
+        "width=5",
+    ];
+    format!(
+        "Settings [layout={layout} {}]",
+        extras.get(random.usize(..2 * extras.len())).unwrap_or(&"")
+    )
+}
+
+/// A layer that a designer might add to a solved map.
+fn wish(random: &mut Rng, city: &City, map: &Map) -> (String, String) {
+    let (count, em) = (city.stations.len(), map.em());
+    let station = random.usize(..count);
+    let disc = |at: Point, radius: f64| {
+        format!(r#"<circle cx="{}" cy="{}" r="{radius}" fill="none" stroke="red"/>"#, at.x, at.y)
+    };
+    let cards = |random: &mut Rng| {
+        let card = |random: &mut Rng| {
+            let (name, width, height) = (
+                &city.stations[random.usize(..count)].0,
+                em * between(random, 2.0, 7.0),
+                em * between(random, 2.0, 5.0),
+            );
+            format!(
+                r#"<rect data-name="{name}" x="-300" width="{width:.1}" height="{height:.1}" fill="teal"/>"#
+            )
+        };
+        (0..random.usize(1..12)).map(|_| card(random)).collect::<String>()
+    };
+    let (name, body) = match random.u8(..9) {
+        0..3 => {
+            let handle = |random: &mut Rng| {
+                let station = random.usize(..count);
+                city.marker(
+                    station,
+                    map.at(station)
+                        + em * Vec2::new(between(random, -5.0, 5.0), between(random, -5.0, 5.0)),
+                )
+            };
+            ("Handles", (0..random.usize(1..4)).map(|_| handle(random)).collect())
+        }
+        3 => ("Focus [scale=2.5]", disc(map.at(station), em * between(random, 3.0, 10.0))),
+        4 => ("Callouts", cards(random)),
+        5 => ("Callouts [place=border]", cards(random)),
+        6 => (
+            "Route",
+            [station, random.usize(..count)].map(|end| city.marker(end, map.at(end))).concat(),
+        ),
+        7 => (
+            ["Regions [rotate=45]", "Regions [scale=0.7]", "Regions [lock=true]"]
+                [random.usize(..3)],
+            disc(map.at(station), 8.0 * em),
+        ),
+        _ => (
+            "Keep out",
+            format!(
+                r#"<rect width="{}" height="{}"/>"#,
+                0.3 * city.page.width(),
+                0.12 * city.page.height()
+            ),
+        ),
+    };
+    (name.to_owned(), body)
+}
+
+/// Solves a city, and again after each of two wishes. Returns the first file that gives a faulty map.
+fn trouble(seed: u64) -> Option<(String, Vec<String>)> {
+    let mut random = Rng::with_seed(seed);
+    let city = City::new((3.0 * 50f64.powf(random.f64().sqrt())) as usize, seed);
+    let sketch = with_layer(&city.svg(), &settings(&mut random), "");
+    let mut input = sketch.clone();
+    for step in 0..3 {
+        let Ok(map) = std::panic::catch_unwind(|| Map::solve(&input)) else {
+            return Some((input, vec!["a panic".to_owned()]));
+        };
+        let mut faults = map.faults(&sketch, city.page);
+        faults.extend(
+            (Map::solve(&map.svg).svg != map.svg).then(|| "solving again changes it".to_owned()),
+        );
+        faults.extend(
+            (step == seed % 3 && Map::solve(&input).svg != map.svg)
+                .then(|| "it is not repeatable".to_owned()),
+        );
+        if !faults.is_empty() {
+            return Some((input, faults));
+        }
+        for warning in &map.report.warnings {
+            println!("seed {seed} step {step} warns {}", warning.code);
+        }
+        let (name, body) = wish(&mut random, &city, &map);
+        input = with_layer(&map.svg, &name, &body);
+    }
+    None
+}
+
+#[test]
+fn every_city_gives_a_valid_and_repeatable_map() {
+    let seeds = std::env::var("METROINK_CITIES").unwrap_or_else(|_| "0..24".to_owned());
+    let (first, end) = seeds.split_once("..").unwrap();
+    let failure = |seed: u64| {
+        let (input, faults) = trouble(seed)?;
+        if let Some(folder) = std::env::var_os("METROINK_FAILURES") {
+            std::fs::write(std::path::Path::new(&folder).join(format!("{seed}.svg")), input)
+                .unwrap();
+        }
+        Some(format!("seed {seed}: {} faults, such as {}", faults.len(), faults[0]))
+    };
+    let failures: Vec<String> = (first.parse().unwrap()..end.parse::<u64>().unwrap())
+        .into_par_iter()
+        .filter_map(failure)
+        .collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
