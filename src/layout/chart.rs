@@ -1,5 +1,6 @@
 //! A drawing of the network in em: first by pieces, then as straight legs between vertices.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use kurbo::{Line, Point, Vec2};
@@ -7,7 +8,7 @@ use kurbo::{Line, Point, Vec2};
 use super::SPACING;
 use super::mesh::Mesh;
 use crate::geometry::{Direction, polyline, unit};
-use crate::network::{Chain, Planar, Role, StationId, TrackId};
+use crate::network::{Chain, LineId, Network, Planar, Role, StationId, TrackId};
 
 /// Points nearer than this, in em, are one.
 const SAME_PLACE: f64 = 1e-2;
@@ -224,6 +225,31 @@ impl Chart {
             .chain(legs.iter().map(|leg| leg.ends[1]))
             .map(|v| self.at[v])
             .collect()
+    }
+
+    /// How far the lines turn in all, in eighths of a circle. A branching line goes its straightest way.
+    pub(crate) fn turns(&self, network: &Network) -> f64 {
+        let mut total = 0.0;
+        for (vertex, legs) in self.around.iter().enumerate() {
+            let mut straightest: BTreeMap<LineId, usize> = BTreeMap::new();
+            let lines = |leg: usize| {
+                self.legs[leg].track.map_or(&[][..], |track| &network.tracks[track.0].lines)
+            };
+            for (&a, &b) in
+                legs.iter().flat_map(|a| legs.iter().filter(move |&b| a < b).map(move |b| (a, b)))
+            {
+                let turn = Direction::nearest(-self.leaving(vertex, a))
+                    .turn_to(Direction::nearest(self.leaving(vertex, b)));
+                for &line in lines(a).iter().filter(|line| lines(b).contains(line)) {
+                    straightest
+                        .entry(line)
+                        .and_modify(|least| *least = turn.min(*least))
+                        .or_insert(turn);
+                }
+            }
+            total += straightest.values().sum::<usize>() as f64;
+        }
+        total
     }
 
     pub(crate) fn is_octilinear(&self) -> bool {

@@ -17,8 +17,12 @@ const FLOOR_UP_TO: f64 = 190.0;
 const BELOW_FLOOR_WEIGHT: f64 = 5.0;
 const FILL_WEIGHT: f64 = 0.6;
 const SPACING_WEIGHT: f64 = 1.5;
+/// Past this relative variance of its tracks' lengths, a map soon looks ragged.
+const RAGGED: f64 = 0.4;
 const TIDINESS_WEIGHT: f64 = 0.25;
 
+/// The search's own cost is partly about lengths, which the fit has since changed.
+const SEARCH_WEIGHT: f64 = 0.6;
 /// What a tilt or a leader costs more in the calmer temper.
 const CALM: f32 = 60.0;
 
@@ -26,8 +30,10 @@ const CALM: f32 = 60.0;
 /// folding its tails, and a very large one takes long and varies little from shape to shape.
 fn tightnesses(stations: usize) -> &'static [f64] {
     match stations {
-        ..130 => &[0.7, 2.4, 1.1, 1.7],
-        130..500 => &[1.4, 2.8, 1.8, 2.3],
+        ..80 => &[0.5, 2.2, 0.8, 1.6, 1.1, 1.1],
+        80..130 => &[0.9, 2.4, 1.3, 1.8],
+        130..250 => &[1.3, 2.7, 1.7, 2.2],
+        250..500 => &[2.0, 3.6, 2.5, 3.0],
         _ => &[1.4, 2.0],
     }
 }
@@ -37,7 +43,8 @@ pub(super) fn solve<'a>(job: &'a Job<'a>) -> Result<Fit<'a>, Cancelled> {
     let attempt = |(seed, &tightness): (usize, &f64)| {
         let (draft, cost) = shaper.schematic(job.sheet.room.size(), tightness, seed as u64)?;
         let fit = softened(job, &draft).ok()?;
-        Some((cost + demerit(&fit), fit))
+        let turns = job.brief.rules.bends.min(8.0) * fit.chart().turns(job.brief.network);
+        Some((SEARCH_WEIGHT * cost + turns + demerit(&fit), fit))
     };
     let fits: Vec<(f64, Fit)> =
         tightnesses(job.stations()).par_iter().enumerate().filter_map(attempt).collect();
@@ -79,6 +86,6 @@ fn demerit(fit: &Fit) -> f64 {
     let each = BELOW_FLOOR_WEIGHT * (floor / legibility).ln().max(0.0)
         + TYPE_WEIGHT * fit.scale().ln()
         - FILL_WEIGHT * fill.clamp(0.01, 1.0).ln()
-        + SPACING_WEIGHT * variance;
+        + SPACING_WEIGHT * variance * (1.0 + (variance / RAGGED).powi(3));
     fit.job.stations() as f64 * each + TIDINESS_WEIGHT * fit.labels.untidiness()
 }

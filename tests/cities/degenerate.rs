@@ -1,6 +1,6 @@
 //! Geometry that no city has. Each gives a map or a refusal, and never a panic or an endless search.
 
-use kurbo::{Affine, Point, Vec2};
+use kurbo::{Affine, Point, Rect, Vec2};
 use metroink::{Options, Solver};
 
 use crate::city::{City, with_layer};
@@ -12,7 +12,7 @@ fn city(places: impl IntoIterator<Item = Point>, strokes: Vec<Vec<usize>>) -> Ci
     City {
         stations,
         lines: strokes.into_iter().map(|stroke| vec![stroke]).collect(),
-        page: (0.0, 0.0, 800.0, 600.0).into(),
+        page: Rect::new(0.0, 0.0, 800.0, 600.0),
     }
 }
 

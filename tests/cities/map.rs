@@ -118,12 +118,14 @@ impl Map {
 
     /// The outline of each drawn object of a class, by its station.
     pub fn outlines(&self, class: &str) -> BTreeMap<String, Outline> {
-        let mut options = usvg::Options::default();
-        options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
-        options.font_resolver.select_font =
-            Box::new(|_, fonts| fonts.faces().next().map(|face| face.id));
+        let mut fonts = usvg::fontdb::Database::new();
+        fonts.load_font_data(dejavu::sans::regular().to_vec());
+        fonts.set_sans_serif_family("DejaVu Sans");
+        fonts.set_serif_family("DejaVu Sans");
+        let resolvers =
+            usvg::Resolvers { font: &usvg::FontdbResolver::new(fonts), ..Default::default() };
         let document = roxmltree::Document::parse(&self.svg).unwrap();
-        let tree = usvg::Tree::from_str(&self.svg, &options).unwrap();
+        let tree = usvg::Tree::from_str(&self.svg, &usvg::Options::default(), &resolvers).unwrap();
         let drawn = document.descendants().filter(|node| node.attribute("class") == Some(class));
         let outline = |element: roxmltree::Node| {
             let mut points = Vec::new();

@@ -1,6 +1,6 @@
 //! What each style and weight does to the shape.
 
-use kurbo::{Line, Vec2};
+use kurbo::{Line, Rect, Vec2};
 
 use crate::city::{City, with_layer};
 use crate::map::Map;
@@ -85,7 +85,7 @@ fn stretch_keeps_every_direction_and_the_proportions_of_a_loop() {
     let city = City {
         stations: places.into_iter().enumerate().map(station).collect(),
         lines,
-        page: (0.0, 0.0, 600.0, 900.0).into(),
+        page: Rect::new(0.0, 0.0, 600.0, 900.0),
     };
     let ratio = |map: &Map| (map.at(4).x - map.at(0).x) / (map.at(6).y - map.at(4).y) / 2.0;
     let (strict, lax) =
