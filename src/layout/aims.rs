@@ -21,6 +21,8 @@ pub(crate) struct Aim {
     pub(super) sketched: f64,
     /// How far a region or the route turns it from there.
     pub(super) twist: f64,
+    /// Whether it lies wholly in a turned region.
+    pub(super) is_turned: bool,
     /// In station spacings.
     pub(super) length: f64,
     /// The way it must run, if it is on the route.
@@ -48,7 +50,13 @@ pub(crate) fn aims(brief: &Brief, graph: &Planar) -> Vec<Aim> {
             None => LINK_LENGTH,
             Some(_) => (if is_whole { 1.0 } else { CUT_LENGTH }) + HUB_ROOM * crowd as f64,
         };
-        Aim { sketched: graph.bearing(piece.ends[0], index), twist: 0.0, length, level: None }
+        Aim {
+            sketched: graph.bearing(piece.ends[0], index),
+            twist: 0.0,
+            is_turned: false,
+            length,
+            level: None,
+        }
     };
     let mut aims: Vec<Aim> = (0..graph.pieces.len()).map(aim).collect();
     straighten_route(brief, graph, &mut aims);
@@ -59,6 +67,7 @@ pub(crate) fn aims(brief: &Brief, graph: &Planar) -> Vec<Aim> {
             let share =
                 0.5 * f64::from(u8::from(inside[track.from.0]) + u8::from(inside[track.to.0]));
             for aim in aims[pieces.clone()].iter_mut().filter(|aim| aim.level.is_none()) {
+                aim.is_turned |= share == 1.0;
                 aim.twist += share * turn_between(0.0, region.rotate.to_radians());
             }
         }

@@ -31,8 +31,8 @@ const YIELDING_WITHIN: f64 = 7.0;
 const TYPE_WEIGHTS: [f64; 2] = [3000.0, 60.0];
 /// Each edit wins back this share of the type size that earlier ones cost, if it can.
 const RECOVERY: f64 = 0.01;
-/// The shapes that are tried for an edit.
-const TRIES: u64 = 2;
+/// How much a handle's pull counts against new bends, in each shape that is tried for an edit.
+const ZEALS: [f32; 2] = [1.0, 5.0];
 
 pub(super) struct Edit<'a, 'b> {
     job: &'a Job<'a>,
@@ -92,14 +92,19 @@ impl<'a, 'b> Edit<'a, 'b> {
                 return Ok(fit);
             }
         }
-        let attempt = |seed: u64| {
-            let (draft, cost) = self.reshaper.reshaped(&self.strain(), seed)?;
+        let attempt = |(seed, &zeal): (usize, &f32)| {
+            let (draft, cost) = self.reshaper.reshaped(&self.strain(zeal), seed as u64)?;
             let fit = self.fitted(&draft, wanted_scale).ok()??;
             Some((cost + self.upset(&fit), fit))
         };
-        let fits: Vec<(f64, Fit)> = (0..TRIES).into_par_iter().filter_map(attempt).collect();
+        let fits: Vec<(f64, Fit)> = ZEALS.par_iter().enumerate().filter_map(attempt).collect();
         self.job.go_on()?;
-        Ok(fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, fit)| fit))
+        match fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
+            None if self.is_all_known() => {
+                self.fitted(&self.reshaper.inherited.draft, wanted_scale)
+            }
+            best => Ok(best.map(|(_, fit)| fit)),
+        }
     }
 
     /// The last shape with the edit made, and its lengths and labels free again.
@@ -108,7 +113,7 @@ impl<'a, 'b> Edit<'a, 'b> {
             true => Some(self.reshaper.inherited.draft.clone()),
             false => self
                 .reshaper
-                .reshaped(&Strain { pins: Vec::new(), ..self.strain() }, 0)
+                .reshaped(&Strain { pins: Vec::new(), ..self.strain(1.0) }, 0)
                 .map(|(draft, _)| draft),
         };
         let Some(chart) = draft.and_then(|draft| self.chart(&draft)) else { return Ok(None) };
@@ -117,6 +122,11 @@ impl<'a, 'b> Edit<'a, 'b> {
         let mut fit = Fit::new(self.job, lengths, goal);
         fit.soften(Pace::TRIAL)?;
         fresh::polished(&fit).map(Some)
+    }
+
+    /// The scale of the last map.
+    pub(super) fn scale(&self) -> f64 {
+        self.scale
     }
 
     fn is_all_known(&self) -> bool {
@@ -128,12 +138,12 @@ impl<'a, 'b> Edit<'a, 'b> {
         Some(Chart::new(&self.job.graph, draft)).filter(Chart::is_plane)
     }
 
-    fn strain(&self) -> Strain<'_> {
+    fn strain(&self, zeal: f32) -> Strain<'_> {
         let pin = |pin: &Pin| {
             (
                 pin.station.0,
                 (self.scale * pin.anchor(self.job).to).to_point(),
-                pin.strength() as f32,
+                zeal * pin.strength() as f32,
             )
         };
         let frame = self.job.sheet.room.scale_from_origin(self.scale);

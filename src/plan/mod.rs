@@ -34,9 +34,11 @@ use pins::{Hold, Pin};
 pub(crate) use placed::*;
 use start::Start;
 
-/// An edit that leaves the type this much smaller than a free fit gave is tried as a free fit too.
-const WORN: f64 = 1.15;
-/// And that is taken if its type is this much larger.
+/// When edits have left the type this much smaller than a free fit gave, a free fit is tried again.
+/// One edit alone may cost more, since it should move nothing else.
+const WORN: f64 = 1.1;
+const WORN_AT_ONCE: f64 = 1.3;
+/// Moving everything is worth it for type this much larger.
 const WORTH_MOVING: f64 = 1.08;
 
 /// The solve was abandoned because [`Brief::cancelled`] was set.
@@ -78,11 +80,17 @@ fn solve(job: &Job, asked: &Asked, past: Option<&Past>, change: Change) -> Resul
         _ => None,
     };
     // If there is none, or it has worn badly, fit the whole map freely.
-    let tolerable = (WORN * best_scale).min(overflow::tolerable_scale(job).max(1.005 * best_scale));
+    let is_worn = edit.as_ref().is_some_and(|edit| edit.scale() > WORN * best_scale);
+    let tolerable = (if is_worn { WORN } else { WORN_AT_ONCE } * best_scale)
+        .min(overflow::tolerable_scale(job).max(1.005 * best_scale));
     let (fit, held) = match local {
         Some(local) if local.scale() <= tolerable => (local, edit.as_ref()),
         local => {
-            let free = free_fit(job, edit.as_ref())?;
+            let mut free = free_fit(job, edit.as_ref())?;
+            if local.is_some() && free.scale() > WORTH_MOVING * best_scale {
+                let fresh = free_fit(job, None)?;
+                free = if WORTH_MOVING * fresh.scale() < free.scale() { fresh } else { free };
+            }
             memory.note_free_fit(&free, &pins, past.filter(|_| start.is_some()));
             let pinned = with_pins(free, &pins)?;
             let gain = if job.brief.rules.size.is_some() { 1.002 } else { WORTH_MOVING };

@@ -9,7 +9,7 @@ use crate::layout::Anchor;
 use crate::network::StationId;
 
 /// The force of a plain handle, where stretching a track by one em takes 1.
-const HANDLE_FORCE: f64 = 300.0;
+const HANDLE_FORCE: f64 = 1200.0;
 const SLACK: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +34,9 @@ impl Pin {
     /// As a multiple of a handle's.
     pub(super) fn strength(&self) -> f64 {
         match self.hold {
-            Hold::Lock => 4.0,
+            Hold::Lock => 3.0,
             Hold::Handle => 1.0,
-            Hold::Homeward => 0.05,
+            Hold::Homeward => 0.15,
         }
     }
 

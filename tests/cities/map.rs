@@ -10,9 +10,8 @@ pub struct Map {
     pub report: Report,
 }
 
-/// How far a shape reaches along each of sixteen bearings.
-#[derive(Clone, Copy)]
-pub struct Outline([f64; 16]);
+/// How far a shape reaches along each of sixteen bearings, and its points.
+pub struct Outline([f64; 16], Vec<Point>);
 
 impl Outline {
     pub fn new(points: &[Point]) -> Self {
@@ -20,12 +19,20 @@ impl Outline {
             let along = Vec2::from_angle(k as f64 * std::f64::consts::FRAC_PI_8);
             points.iter().map(|at| along.dot(at.to_vec2())).fold(f64::MIN, f64::max)
         };
-        Self(std::array::from_fn(reach))
+        Self(std::array::from_fn(reach), points.to_vec())
     }
 
     /// No more than the true distance; negative if they may overlap.
     pub fn gap_to(&self, other: &Self) -> f64 {
         (0..16).map(|k| -self.0[k] - other.0[(k + 8) % 16]).fold(f64::MIN, f64::max)
+    }
+
+    fn is_clear_of(&self, other: &Self) -> bool {
+        let is_beside = |[from, to]: [Point; 2], sign: f64| {
+            self.1.iter().all(|&at| sign * (to - from).cross(at - from) > 0.0)
+        };
+        self.gap_to(other) > 0.0
+            || matches!(other.1[..], [from, to] if is_beside([from, to], 1.0) || is_beside([from, to], -1.0))
     }
 
     pub fn bounds(&self) -> Rect {
@@ -34,15 +41,14 @@ impl Outline {
 }
 
 fn points_of(node: &usvg::Node, outer: Affine, points: &mut Vec<Point>) {
-    let affine =
-        |t: usvg::Transform| Affine::new([t.sx, t.ky, t.kx, t.sy, t.tx, t.ty].map(f64::from));
+    let usvg::Transform { sx, ky, kx, sy, tx, ty } = node.abs_transform();
+    let own = Affine::new([sx, ky, kx, sy, tx, ty].map(f64::from));
     match node {
-        usvg::Node::Group(group) => group
-            .children()
-            .iter()
-            .for_each(|child| points_of(child, outer * affine(group.transform()), points)),
+        usvg::Node::Group(group) => {
+            group.children().iter().for_each(|child| points_of(child, outer, points))
+        }
         usvg::Node::Text(text) => {
-            text.flattened().children().iter().for_each(|child| points_of(child, outer, points))
+            text.flattened().children().iter().for_each(|glyphs| points_of(glyphs, own, points))
         }
         usvg::Node::Path(path) => points.extend(
             path.data().points().iter().map(|at| outer * Point::new(at.x.into(), at.y.into())),
@@ -123,7 +129,7 @@ impl Map {
         fonts.set_sans_serif_family("DejaVu Sans");
         fonts.set_serif_family("DejaVu Sans");
         let resolvers =
-            usvg::Resolvers { font: &usvg::FontdbResolver::new(fonts), ..Default::default() };
+            usvg::Resolvers { font: &usvg::FontdbResolver::new(|| fonts), ..Default::default() };
         let document = roxmltree::Document::parse(&self.svg).unwrap();
         let tree = usvg::Tree::from_str(&self.svg, &usvg::Options::default(), &resolvers).unwrap();
         let drawn = document.descendants().filter(|node| node.attribute("class") == Some(class));
@@ -181,7 +187,7 @@ impl Map {
                 .filter(|other| other.0 != station)
                 .chain(&symbols)
                 .map(|other| other.1);
-            need(others.chain(&tracks).all(|other| name.gap_to(other) > 0.0), &|| {
+            need(others.chain(&tracks).all(|other| name.is_clear_of(other)), &|| {
                 format!("the name of {station} overlaps")
             });
             need(page.contains_rect(name.bounds()), &|| {

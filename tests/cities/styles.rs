@@ -28,8 +28,29 @@ fn drift(city: &City, map: &Map, degrees: f64) -> f64 {
     pairs.iter().map(drift).sum::<f64>() / pairs.len() as f64
 }
 
-fn corners(map: &Map) -> usize {
-    map.segments().count() - map.report.tracks.len()
+/// How far the lines turn in all, in degrees.
+fn turning(city: &City, map: &Map) -> f64 {
+    let steps = |pair: &[usize]| {
+        let [from, to] = [pair[0], pair[1]].map(|station| format!("s{station}"));
+        let track = map
+            .report
+            .tracks
+            .iter()
+            .find(|t| [&t.from, &t.to] == [&from, &to] || [&t.to, &t.from] == [&from, &to]);
+        let mut points = track.map(|track| track.points.clone()).unwrap_or_default();
+        if track.is_some_and(|track| track.to == from) {
+            points.reverse();
+        }
+        points
+            .windows(2)
+            .map(|p| Vec2::new(p[1][0] - p[0][0], p[1][1] - p[0][1]))
+            .collect::<Vec<_>>()
+    };
+    let turning = |stroke: &Vec<usize>| {
+        let steps: Vec<Vec2> = stroke.windows(2).flat_map(steps).collect();
+        steps.windows(2).map(|pair| degrees_between(pair[0], pair[1])).sum::<f64>()
+    };
+    city.lines.iter().flatten().map(turning).sum()
 }
 
 #[test]
@@ -100,7 +121,7 @@ fn the_weights_trade_bends_against_bearings_and_room_against_type() {
     let city = City::new(70, 3);
     let (straight, true_to_life) = (solved(&city, "bends=6"), solved(&city, "geography=6"));
     let plain = solved(&city, "bends=1");
-    assert!(corners(&straight) < corners(&plain));
+    assert!(turning(&city, &straight) < turning(&city, &plain) - 40.0);
     assert!(drift(&city, &true_to_life, 0.0) < drift(&city, &plain, 0.0) - 1.0);
     assert!(solved(&city, "compact=0.2").em() < 0.9 * plain.em());
 }

@@ -16,6 +16,8 @@ use crate::plan::{Brief, Style};
 const TURN: [f32; 5] = [0.0, 1.3, 3.1, 12.0, 40.0];
 /// For a track that is off its sketched bearing: for each eighth of a circle, and for their square.
 const DRIFT: [f64; 2] = [0.55, 0.6];
+/// How much more drift counts for a track that the designer turned.
+const TURNED: f64 = 6.0;
 /// Added for each corner, however many lines take it.
 const CORNER: f32 = 0.15;
 /// How much a line's lesser branches count against its straightest way through a junction.
@@ -318,7 +320,8 @@ impl Source<'_> {
             let (aim, reversed) = (&self.aims[piece], graph.pieces[piece].ends[0] != from);
             let bearing = aim.bearing() + if reversed { PI } else { 0.0 };
             let share = graph.pieces[piece].track.map_or(1, |track| graph.tracks[track.0].len());
-            let weight = rules.geography.clamp(0.02, 20.0) / share as f64;
+            let asked = if aim.is_turned { TURNED } else { 1.0 };
+            let weight = asked * rules.geography.clamp(0.02, 20.0) / share as f64;
             drift.push(std::array::from_fn(|k| {
                 let off = turn_between(bearing, Direction::from_index(k).angle()).abs() / FRAC_PI_4;
                 drift[index][k] + (weight * (DRIFT[0] * off + DRIFT[1] * off * off)) as f32
