@@ -81,6 +81,7 @@ impl Solver {
         solves: bool,
     ) -> Result<(Option<Vec<u8>>, Report), Diagnostic> {
         let (began, mut warnings) = (Instant::now(), Warnings::default());
+        self.fonts.begin_run();
         let source = Source::decode(svg)?;
         let document = Document::parse(&source)?;
         let drawing = Drawing::read(&document, &self.fonts, &options.set, &mut warnings);

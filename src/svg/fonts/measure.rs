@@ -12,8 +12,11 @@ use super::shaper::{Shaped, Shaper};
 use super::{FontSpec, Fonts, lock};
 use crate::svg::{SVG, Tag};
 
-/// A cache is emptied when it holds this many texts, so that a daemon's memory stays flat.
-const MOST_REMEMBERED: usize = 30_000;
+/// A text is forgotten after so many runs without it, so that a daemon's memory stays flat.
+const MOST_IDLE_RUNS: u8 = 16;
+
+/// Each value, and the number of runs since it was last asked for.
+pub(super) type Cache<K, V> = Mutex<HashMap<K, (Arc<V>, u8)>>;
 
 /// One row of text, measured in em from the left end of its baseline, with y down.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +34,12 @@ pub(crate) struct Measured {
 }
 
 impl Fonts {
+    /// Forgets the texts that recent runs did not need. Call it once for each run.
+    pub(crate) fn begin_run(&self) {
+        age(&self.rows);
+        age(&self.outlines);
+    }
+
     /// Measures rows of text. Ask for many at once: each call has a fixed cost.
     pub(crate) fn measure(&self, rows: &[(FontSpec, String)]) -> Vec<Arc<Measured>> {
         remembered(&self.rows, rows, |new| {
@@ -71,22 +80,34 @@ impl Fonts {
 
 /// The value of each key, from the cache or else from one call of `make` with all that are new.
 fn remembered<K: Clone + Eq + Hash, V>(
-    cache: &Mutex<HashMap<K, Arc<V>>>,
+    cache: &Cache<K, V>,
     keys: &[K],
     make: impl FnOnce(&[&K]) -> Vec<V>,
 ) -> Vec<Arc<V>> {
     let mut cache = lock(cache);
-    if cache.len() > MOST_REMEMBERED {
-        cache.clear();
-    }
+
     let mut seen = HashSet::new();
     let new: Vec<&K> =
         keys.iter().filter(|key| !cache.contains_key(key) && seen.insert(*key)).collect();
     if !new.is_empty() {
         let values = make(&new);
-        cache.extend(new.into_iter().cloned().zip(values.into_iter().map(Arc::new)));
+        cache.extend(
+            new.into_iter().cloned().zip(values.into_iter().map(|value| (Arc::new(value), 0))),
+        );
     }
-    keys.iter().map(|key| Arc::clone(&cache[key])).collect()
+    let fetch = |key| {
+        let (value, idle) = cache.get_mut(key)?;
+        *idle = 0;
+        Some(Arc::clone(value))
+    };
+    keys.iter().filter_map(fetch).collect()
+}
+
+fn age<K, V>(cache: &Cache<K, V>) {
+    lock(cache).retain(|_, (_, idle)| {
+        *idle += 1;
+        *idle <= MOST_IDLE_RUNS
+    });
 }
 
 fn gather(node: &usvg::Node, outline: &mut BezPath) {

@@ -5,15 +5,15 @@ mod installed;
 mod measure;
 mod shaper;
 
-use std::collections::HashMap;
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use kurbo::BezPath;
 use serde::{Deserialize, Serialize};
 
 use super::Tag;
 use installed::Installed;
+use measure::Cache;
 pub(crate) use measure::Measured;
 
 /// A font as a drawing asks for it.
@@ -69,9 +69,9 @@ impl FontSpec {
 /// The fonts that can be used, and the measures of every text seen lately.
 pub(crate) struct Fonts {
     installed: Mutex<Installed>,
-    rows: Mutex<HashMap<(FontSpec, String), Arc<Measured>>>,
+    rows: Cache<(FontSpec, String), Measured>,
     /// By the text element's standalone markup.
-    outlines: Mutex<HashMap<String, Arc<BezPath>>>,
+    outlines: Cache<String, BezPath>,
 }
 
 impl Fonts {
