@@ -10,9 +10,10 @@ use super::{Label, Labels};
 use crate::geometry::{Octagon, near_pairs};
 use crate::layout::{Body, Kind, Placed};
 
-/// How many candidates of each label a run is chosen from, and how much worse than the best.
-const SHORTLIST: usize = 10;
-const LEEWAY: f32 = 9.0;
+/// How many candidates on each side of a station a run is chosen from, and how much worse than
+/// the best they may be. That is about what two changes of side cost.
+const SHORTLIST_A_SIDE: usize = 2;
+const LEEWAY: f32 = 50.0;
 /// The price of an overlap starts this steeply. Pressed overlaps are shallow, yet worth ending.
 const FIRST_TOUCH: f32 = 0.7;
 /// No two bodies want more room than this between them.
@@ -191,7 +192,7 @@ impl<'a> Chooser<'a> {
         leeway: f32,
     ) -> Vec<(f32, usize)> {
         let (candidates, now) = (&self.labels[label].candidates, self.picks[label]);
-        let mut list: Vec<(f32, usize)> = Vec::with_capacity(2 * SHORTLIST);
+        let mut list: Vec<(f32, usize)> = Vec::with_capacity(candidates.len());
         let mut bar = f32::INFINITY;
         for pick in [now].into_iter().chain((0..candidates.len()).filter(|&pick| pick != now)) {
             if candidates[pick].cost > bar {
@@ -238,7 +239,12 @@ impl<'a> Chooser<'a> {
             let span = if self.mood.noise > 0.0 { 2 } else { 1 };
             let ignored = &strand.labels[place.saturating_sub(span)..(place + span + 1).min(count)];
             let mut list = self.shortlist(label, ignored, &[], LEEWAY);
-            list.truncate(SHORTLIST);
+            let mut taken: [usize; 8] = [0; 8];
+            list.retain(|&(_, pick)| {
+                let taken = &mut taken[self.labels[label].candidates[pick].pose.side as usize];
+                *taken += 1;
+                *taken <= SHORTLIST_A_SIDE
+            });
             if list.iter().all(|entry| entry.1 != self.picks[label]) {
                 list.push((list[0].0 + LEEWAY, self.picks[label]));
             }

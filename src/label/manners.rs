@@ -9,15 +9,15 @@ use crate::layout::Chart;
 use crate::network::{Run, StationId, TrackId};
 
 /// For names that change sides of an upright or diagonal line, and of any line at a bend.
-const SIDE_CHANGE: f32 = 3.5;
+const SIDE_CHANGE: f32 = 30.0;
 const SIDE_CHANGE_AT_BEND: f32 = 0.5;
 /// For neighbours on one side of a level line, and for neighbouring cards on one side of any.
 const NOT_ALTERNATING: f32 = 0.5;
 /// For names on one side of a line that are not set alike.
 const RAGGED: f32 = 0.7;
-const MIXED_TILTS: f32 = 5.0;
+const MIXED_TILTS: f32 = 8.0;
 /// For tilted neighbours on opposite sides.
-const FISHBONE: f32 = 8.0;
+const FISHBONE: f32 = 14.0;
 
 /// Labels of one kind at neighbouring plain stations, in order.
 #[derive(Clone, Debug)]

@@ -74,6 +74,7 @@ pub(crate) struct Body {
     pub(crate) aloofness: f32,
     /// The way that a name reads.
     pub(crate) reads: Direction,
+    pub(crate) is_wrapped: bool,
     /// It may lie far from its vertex, so others can give way on any side of it.
     pub(crate) roams: bool,
 }
@@ -98,6 +99,7 @@ impl Body {
             stations: [None; 2],
             runs: 0,
             aloofness: 0.0,
+            is_wrapped: false,
             reads: Direction::EAST,
             roams: tie == Tie::Page,
         }
@@ -155,7 +157,13 @@ impl Body {
                 return None;
             }
             (Name, Name) => {
-                return Some(BETWEEN_NAMES[if a.reads == b.reads { a.reads.axis() } else { 0 }]);
+                let between = BETWEEN_NAMES[if a.reads == b.reads { a.reads.axis() } else { 0 }];
+                // The next name must not read as one more row.
+                return Some(if a.is_wrapped | b.is_wrapped {
+                    between.union(Octagon::disc(0.55))
+                } else {
+                    between
+                });
             }
             (Name, Symbol) => a.aloofness + 0.38,
             (Name | Badge | Card | Leader, Track) if a.runs & b.runs != 0 => 0.15,
@@ -165,7 +173,7 @@ impl Body {
             (Name | Badge, Badge | Card) | (Card, Card) => 0.45,
             (Name | Badge | Card | Leader, _) => 0.35,
             (Symbol, _) => 0.4,
-            (Track, _) => 0.7,
+            (Track, _) => 0.85,
         };
         Some(Octagon::disc(gap))
     }

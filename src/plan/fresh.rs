@@ -9,7 +9,8 @@ use super::job::Job;
 use crate::geometry::mean;
 use crate::layout::{Chart, Draft, Shaper};
 
-/// What a shape's merits count against one bend of one line: the logarithms are for each station.
+/// What a shape's merits count: each eighth that a line turns, then logarithms for each station.
+const TURN_WEIGHT: f64 = 1.5;
 const TYPE_WEIGHT: f64 = 2.5;
 /// Type counts for more below this legibility, which larger maps are not held to in full.
 const FLOOR: f64 = 150.0;
@@ -25,6 +26,8 @@ const TIDINESS_WEIGHT: f64 = 0.25;
 const SEARCH_WEIGHT: f64 = 0.6;
 /// What a tilt or a leader costs more in the calmer temper.
 const CALM: f32 = 60.0;
+/// How much harder the frame presses in the other.
+const PRESSING: f64 = 2.5;
 
 /// How tightly each of the shapes that are tried is packed. A small map reaches ample type without
 /// folding its tails, and a very large one takes long and varies little from shape to shape.
@@ -43,7 +46,8 @@ pub(super) fn solve<'a>(job: &'a Job<'a>) -> Result<Fit<'a>, Cancelled> {
     let attempt = |(seed, &tightness): (usize, &f64)| {
         let (draft, cost) = shaper.schematic(job.sheet.room.size(), tightness, seed as u64)?;
         let fit = softened(job, &draft).ok()?;
-        let turns = job.brief.rules.bends.min(8.0) * fit.chart().turns(job.brief.network);
+        let turns =
+            TURN_WEIGHT * job.brief.rules.bends.min(8.0) * fit.chart().turns(job.brief.network);
         Some((SEARCH_WEIGHT * cost + turns + demerit(&fit), fit))
     };
     let fits: Vec<(f64, Fit)> =
@@ -58,12 +62,14 @@ pub(super) fn solve<'a>(job: &'a Job<'a>) -> Result<Fit<'a>, Cancelled> {
 
 /// Softens the map again in two tempers, and keeps the better: is level type worth its room?
 pub(super) fn polished<'a>(fit: &Fit<'a>) -> Result<Fit<'a>, Cancelled> {
-    let tempered = |plainness: f32| {
+    let tempered = |plainness: f32, pressing: f64| {
         let mut goal = fit.goal.clone();
         goal.requests.iter_mut().for_each(|request| request.plainness = plainness);
+        goal.pressure *= pressing;
+        goal.wishes.evens.iter_mut().for_each(|even| even.weight *= pressing);
         fit.with_goal(goal).settled(Pace::AGAIN)
     };
-    let (larger, calmer) = rayon::join(|| tempered(0.0), || tempered(CALM));
+    let (larger, calmer) = rayon::join(|| tempered(0.0, PRESSING), || tempered(CALM, 1.0));
     let (larger, calmer) = (larger?, calmer?);
     Ok(if demerit(&calmer) <= demerit(&larger) { calmer } else { larger })
 }

@@ -36,7 +36,7 @@ use start::Start;
 
 /// When edits have left the type this much smaller than a free fit gave, a free fit is tried again.
 /// One edit alone may cost more, since it should move nothing else.
-const WORN: f64 = 1.1;
+const WORN: f64 = 1.07;
 const WORN_AT_ONCE: f64 = 1.3;
 /// Moving everything is worth it for type this much larger.
 const WORTH_MOVING: f64 = 1.08;

@@ -121,7 +121,8 @@ fn the_weights_trade_bends_against_bearings_and_room_against_type() {
     let city = City::new(70, 3);
     let (straight, true_to_life) = (solved(&city, "bends=6"), solved(&city, "geography=6"));
     let plain = solved(&city, "bends=1");
-    assert!(turning(&city, &straight) < turning(&city, &plain) - 40.0);
+    let winding = solved(&city, "bends=0.2");
+    assert!(turning(&city, &straight) < 0.8 * turning(&city, &winding));
     assert!(drift(&city, &true_to_life, 0.0) < drift(&city, &plain, 0.0) - 1.0);
     assert!(solved(&city, "compact=0.2").em() < 0.9 * plain.em());
 }

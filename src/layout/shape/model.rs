@@ -13,19 +13,19 @@ use crate::network::{Chain, Planar, Role, chains};
 use crate::plan::{Brief, Style};
 
 /// The cost of one line turning by 0 to 4 eighths of a circle.
-const TURN: [f32; 5] = [0.0, 1.3, 3.1, 12.0, 40.0];
+const TURN: [f32; 5] = [0.0, 2.1, 5.0, 19.0, 60.0];
 /// For a track that is off its sketched bearing: for each eighth of a circle, and for their square.
-const DRIFT: [f64; 2] = [0.55, 0.6];
+const DRIFT: [f64; 2] = [0.75, 0.8];
 /// How much more drift counts for a track that the designer turned.
 const TURNED: f64 = 6.0;
 /// Added for each corner, however many lines take it.
-const CORNER: f32 = 0.15;
+const CORNER: f32 = 0.25;
 /// How much a line's lesser branches count against its straightest way through a junction.
 const BRANCH: f32 = 0.25;
 /// Added to the lines' weight at a crossing, which only reads as one if both go straight.
 const CROSSING: f32 = 2.5;
 /// For a leg in a direction that the style or the route forbids.
-const FORBIDDEN: f32 = 40.0;
+const FORBIDDEN: f32 = 55.0;
 /// For a diagonal leg of the orthogonal style at a station with over four tracks.
 const TOLERATED: f32 = 3.0;
 /// The share of its toll that such a leg pays again for each station spacing of its length.

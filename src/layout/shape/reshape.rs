@@ -21,11 +21,11 @@ const SCHEDULE: Schedule =
     Schedule { moves_a_corridor: 250, moves: (3000, 40_000), temperatures: (1.5, 0.1), seed: 0 };
 /// What a station spacing of movement costs: within the edit, and for each junction beyond it.
 const FREE_PULL: f32 = 0.1;
-const STIFF_PULL: f32 = 3.0;
-const PIN_PULL: f32 = 40.0;
+const STIFF_PULL: f32 = 4.5;
+const PIN_PULL: f32 = 60.0;
 /// What new directions cost a corridor: within the edit, and for each junction beyond it.
 const FREE_HABIT: f32 = 0.3;
-const STIFF_HABIT: f32 = 5.0;
+const STIFF_HABIT: f32 = 8.0;
 /// Moves start from joints up to this many junctions from the edit.
 const LOOSE_WITHIN: f64 = 2.5;
 

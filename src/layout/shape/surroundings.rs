@@ -31,7 +31,7 @@ impl PageCost {
         let count = stations as f64;
         Self {
             proportions: page / page.area().sqrt(),
-            weight: compact.min(6.0) * count * (0.35 + count / 600.0).min(0.8),
+            weight: compact.min(6.0) * count * (0.4 + count / 520.0).min(0.95),
             softness: (count.sqrt() / 22.0).max(0.8),
         }
     }
