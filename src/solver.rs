@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use crate::map::{self, Salvage};
 use crate::mode::Mode;
 use crate::read::{Drawing, LAYOUTS, Layout, Warnings, word_for};
 use crate::redraw::Redraw;
@@ -92,11 +93,32 @@ impl Solver {
             }
             (Mode::Keep, why) => {
                 let mut report = Report::new("keep", why);
-                let edits = keep::solve(&drawing, options, began, &mut report, warnings)?;
-                (solves.then(|| source.edited(edits)), report)
+                let kept = kept(&drawing, options, began, &mut report, warnings)?;
+                (solves.then_some(kept), report)
             }
         };
         let changed = solved.filter(|solved| solved.text() != source.text());
         Ok((changed.map(|changed| changed.encode()), report))
     }
+}
+
+/// The drawing with its names and callouts placed, and its artwork as it was.
+fn kept(
+    drawing: &Drawing,
+    options: &Options,
+    began: Instant,
+    report: &mut Report,
+    warnings: Warnings,
+) -> Result<Source, Diagnostic> {
+    let source = drawing.document.source();
+    if !map::holds_network(drawing) {
+        return Ok(source.edited(keep::solve(drawing, options, began, report, warnings)?));
+    }
+    // A redrawn map is about to go, and what the designer did in it must not go with it.
+    let Salvage { edits, decisions, mut warnings } = map::retire(drawing)?;
+    report.decisions = decisions;
+    let source = source.edited(edits);
+    let document = Document::parse(&source)?;
+    let drawing = Drawing::read(&document, drawing.fonts, &options.set, &mut warnings);
+    Ok(source.edited(keep::solve(&drawing, options, began, report, warnings)?))
 }

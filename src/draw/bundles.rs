@@ -62,7 +62,7 @@ impl<'p> Bundles<'p> {
     }
 
     /// How far to the right of a leg's middle a line runs.
-    fn offset(&self, line: LineId, leg: Leg) -> f64 {
+    pub(super) fn offset(&self, line: LineId, leg: Leg) -> f64 {
         let lane = self.orders[leg.track.0].iter().position(|&other| other == line).unwrap_or(0);
         let offset = lane as f64 * self.plan.pen.line_pitch - self.half_width(leg.track);
         if leg.forward { offset } else { -offset }

@@ -8,6 +8,9 @@ use crate::svg::Tag;
 /// A colour that few lines have.
 pub(super) const COLOUR: &str = "#ff00a8";
 
+/// A ring's radius in em, which fits between a plain station and its name.
+const RING: f64 = 0.42;
+
 /// Something to ring on the canvas.
 #[derive(Clone, Debug)]
 pub(crate) struct Note {
@@ -22,7 +25,7 @@ impl Artist<'_, '_> {
         let (digits, em) = (self.digits, self.plan.type_size);
         let ring = (Tag::new("circle").with("cx", digits.number(note.at.x)))
             .with("cy", digits.number(note.at.y))
-            .with("r", digits.number(0.52 * em));
+            .with("r", digits.number(RING * em));
         let line = note.from.map(|from| {
             let path =
                 Tag::new("path").with("d", digits.path(&Line::new(from, note.at).to_path(0.0)));

@@ -20,34 +20,25 @@ impl Artist<'_, '_> {
     pub(super) fn stations(&mut self, bundles: &Bundles) -> Vec<Tag> {
         let sketch = &self.wishes.sketch;
         let around = sketch.network.tracks_by_station().into_iter().zip(sketch.lines_by_station());
-        let mut tags = Vec::new();
+        let (is_plain, mut tags) = (sketch.plain_stops(), Vec::new());
         for (number, (tracks, lines)) in around.enumerate() {
             let (id, station) = (StationId(number), &sketch.stations[number]);
             let colour = match lines[..] {
                 [only] => Some(self.tint(sketch.lines[only.0].colour, id)),
                 _ => None,
             };
-            let tag = match (station.options.symbol, colour) {
-                (Some(SymbolKind::Own), _) => self.own_symbol(id),
-                (Some(SymbolKind::Tick), Some(colour)) if tracks.len() <= 2 => {
-                    self.tick(id, &tracks, bundles).with("fill", colour)
+            tags.push(match station.options.symbol {
+                Some(SymbolKind::Own) => self.own_symbol(id),
+                Some(SymbolKind::Tick) if is_plain[number] => self.ticks(id, &tracks, bundles),
+                _ => {
+                    // A stop on a shared track must not weigh as much as a place where lines part.
+                    let width = (is_plain[number] && lines.len() > 1)
+                        .then(|| self.digits.number(PLAIN_OUTLINE * self.plan.pen.line_width));
+                    (self.ring(id).with("fill", self.wishes.room.paper))
+                        .with("stroke", colour.unwrap_or(self.tint(self.ink, id)))
+                        .with_some("stroke-width", width)
                 }
-                _ => self
-                    .ring(id)
-                    .with("fill", self.wishes.room.paper)
-                    .with("stroke", colour.unwrap_or(self.tint(self.ink, id))),
-            };
-            // A plain stop on a shared track must not weigh as much as a place where lines part.
-            let is_through = |track: &TrackId| sketch.network.tracks[track.0].lines == lines;
-            let is_plain = lines.len() > 1 && tracks.len() <= 2 && tracks.iter().all(is_through);
-            let is_ring = station.options.symbol != Some(SymbolKind::Own);
-            tags.push(
-                tag.with_some(
-                    "stroke-width",
-                    (is_plain && is_ring)
-                        .then(|| self.digits.number(PLAIN_OUTLINE * self.plan.pen.line_width)),
-                ),
-            );
+            });
             for &(line, bounds) in &self.plan.stations[number].badges {
                 let name = &sketch.lines[line.0].name;
                 let badge = self.object(
@@ -91,8 +82,8 @@ impl Artist<'_, '_> {
         circle.with("cy", digits.number(centre.y)).with("r", digits.number(radius))
     }
 
-    /// A stub towards the name, or a bar across the end of the line.
-    fn tick(&mut self, id: StationId, tracks: &[TrackId], bundles: &Bundles) -> Tag {
+    /// For each line a stub towards the name, or a bar across its end.
+    fn ticks(&mut self, id: StationId, tracks: &[TrackId], bundles: &Bundles) -> Tag {
         let (placed, network) = (&self.plan.stations[id.0], &self.wishes.sketch.network);
         let way = |&track: &TrackId| {
             bundles.joins.way(Leg { track, forward: network.tracks[track.0].from == id })
@@ -106,12 +97,33 @@ impl Artist<'_, '_> {
         {
             across = -across;
         }
-        let (reach, half) = (placed.symbol.radius, TICK * self.plan.pen.line_width / 2.0);
-        let stub = Rect::new(if tracks.len() == 1 { -reach } else { 0.0 }, -half, reach, half);
-        let outline = Affine::translate(placed.at.to_vec2())
-            * Affine::rotate(across.angle())
-            * stub.to_path(0.0);
-        self.symbol("path", id).with("d", self.digits.path(&outline)).with("stroke", "none")
+        let leg = Leg { track: tracks[0], forward: network.tracks[tracks[0].0].from == id };
+        let sense = bundles.joins.way(leg).turn_90().dot(across).signum();
+        let mut lanes: Vec<(f64, LineId)> = (network.tracks[leg.track.0].lines.iter())
+            .map(|&line| (sense * bundles.offset(line, leg), line))
+            .collect();
+        lanes.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+        let spine = placed.symbol.spine.iter().map(|at| at.distance(placed.at)).fold(0.0, f64::max);
+        let (reach, pen) = (spine + placed.symbol.radius, &self.plan.pen);
+        let (half, is_end) = (TICK * pen.line_width / 2.0, tracks.len() == 1);
+        let placement = Affine::translate(placed.at.to_vec2()) * Affine::rotate(across.angle());
+        // A stub runs to the middle of the next line, and the parts of a bar meet between lines.
+        let lag = if is_end { pen.line_pitch / 2.0 } else { 0.0 };
+        let stub = |(index, &(offset, line)): (usize, &(f64, LineId))| {
+            let from = if is_end && index == 0 { -reach } else { offset - lag };
+            let to = lanes.get(index + 1).map_or(reach, |next| next.0 - lag);
+            let outline = placement * Rect::new(from, -half, to, half).to_path(0.0);
+            (self.digits.path(&outline), self.tint(self.wishes.sketch.lines[line.0].colour, id))
+        };
+        let stubs: Vec<_> = lanes.iter().enumerate().map(stub).collect();
+        let filled =
+            |tag: Tag, (d, colour): &(String, Colour)| tag.with("d", d).with("fill", *colour);
+        let symbol = match &stubs[..] {
+            [only] => filled(self.symbol("path", id), only),
+            all => self.symbol("g", id).children(all.iter().map(|s| filled(Tag::new("path"), s))),
+        };
+        symbol.with("stroke", "none")
     }
 
     /// The designer's object, as large as the room that was made for it.

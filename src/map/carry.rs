@@ -78,8 +78,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
         self.pin(drags);
 
         for (was, change) in &revision.lines {
-            let line =
-                self.sketch.lines.iter().find(|line| Some(&line.name) == record.lines.get(was.0));
+            let line = record.line_now(*was, &self.sketch.lines);
             line.into_iter().for_each(|line| self.amend_line(line, change));
         }
         for role in [Role::Focus, Role::Regions] {

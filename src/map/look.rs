@@ -7,6 +7,22 @@ use crate::read::Label;
 use crate::recognise::nearby;
 use crate::svg::{Colour, Element, FontSpec, Shape, TextRow};
 
+/// Properties that the program never sets and cannot carry back to the sketch.
+const EFFECTS: [&str; 10] = [
+    "filter",
+    "clip-path",
+    "mask",
+    "marker-start",
+    "marker-mid",
+    "marker-end",
+    "mix-blend-mode",
+    "text-decoration",
+    "text-decoration-line",
+    "text-transform",
+];
+/// The effect of a row whose words differ in style.
+const MIXED: &str = "mixed";
+
 /// In the coordinates of `Map`, so that moving the whole layer changes no look.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Look {
@@ -101,6 +117,11 @@ impl Look {
     /// Its letters without the spaces and breaks, which editors move about.
     pub(super) fn letters(&self) -> String {
         self.rows.iter().flat_map(|row| row.text.chars()).filter(|c| !c.is_whitespace()).collect()
+    }
+
+    /// Whether some words of a row are set differently from the rest.
+    pub(super) fn has_styled_words(&self) -> bool {
+        self.effects.contains(MIXED)
     }
 
     /// The first of each run of rows in one style, which cutting a row in two does not change.
@@ -213,10 +234,10 @@ fn effects(object: Element) -> String {
         effects.extend(
             opacities.filter(|&opacity| opacity < 0.995).map(|opacity| format!("{opacity:.2}")),
         );
-        let others = ["filter", "clip-path", "mask", "marker-start", "marker-end"].into_iter();
-        effects.extend(
-            others.filter(|name| part.declared(name).is_some_and(|v| v != "none")).map(Into::into),
-        );
+        let others = EFFECTS.into_iter().filter(|name| {
+            part.declared(name).is_some_and(|value| !matches!(value, "none" | "normal"))
+        });
+        effects.extend(others.map(Into::into));
         let is_patterned =
             |name: &&str| part.declared(name).is_some_and(|paint| paint.starts_with("url"));
         effects.extend(["fill", "stroke"].into_iter().filter(is_patterned).map(Into::into));
@@ -226,7 +247,7 @@ fn effects(object: Element) -> String {
     for spans in texts(object).flat_map(Element::row_spans) {
         let style = |span: &Element| (span.style().font(), span.style().fill());
         effects.extend(
-            spans.windows(2).any(|pair| style(&pair[0]) != style(&pair[1])).then(|| "mixed".into()),
+            spans.windows(2).any(|pair| style(&pair[0]) != style(&pair[1])).then(|| MIXED.into()),
         );
         effects.extend(
             spans.iter().find_map(|span| span.style().stroke()).map(|colour| colour.to_string()),

@@ -12,7 +12,8 @@ mod survey;
 
 use kurbo::{Affine, Rect};
 
-use crate::read::{Drawing, Sketch, Warnings};
+use crate::Diagnostic;
+use crate::read::{self, Drawing, Sketch, Warnings};
 use crate::svg::{Edits, Element, Tag};
 use carry::Carrier;
 pub(crate) use layer::{holds_network, show_sketch, write};
@@ -38,6 +39,11 @@ pub(crate) fn salvage(
 ) -> Salvage {
     let mut salvage = Salvage::default();
     let Some(map) = drawing.map else { return salvage };
+    if record.objects.is_empty() && holds_network(drawing) {
+        let message = "Map has lost its record, so anything dragged or retyped in it was not seen";
+        let hint = "`metroink undo` brings that version back. Markers in Handles and changes to the sketch need no record.";
+        salvage.warnings.add(map, "record-lost", message, hint);
+    }
     let revision = Revision::of(drawing, map, record);
     if !(revision.stations.is_empty() && revision.lines.is_empty() && revision.regions.is_empty()) {
         let mut carrier = Carrier::new(drawing, sketch, record, page);
@@ -58,6 +64,16 @@ pub(crate) fn salvage(
     salvage
 }
 
+/// Salvages a redrawn map, empties it, and shows the sketch that it stood in for.
+pub(crate) fn retire(drawing: &Drawing) -> Result<Salvage, Diagnostic> {
+    let sketch = Sketch::read(drawing, &mut Warnings::default())?;
+    let mut record = drawing.map.and_then(Record::load).unwrap_or_default();
+    let mut salvage = salvage(drawing, &sketch, &mut record, read::page(drawing, &sketch));
+    show_sketch(drawing, true, &mut salvage.edits);
+    write(drawing, Vec::new(), &mut salvage.edits);
+    Ok(salvage)
+}
+
 /// Puts keep mode's sublayers in `Map`, after rescuing what the designer drew or reshaped there.
 pub(crate) fn install(
     drawing: &Drawing,
@@ -69,10 +85,6 @@ pub(crate) fn install(
     if let Some(map) = drawing.map {
         let strays = [survey::Survey::of(map, &Record::default(), 0.0).strays, reshaped].concat();
         rescue::rescue(map, &strays, edits, warnings);
-    }
-    // The map that stood in for the sketch is about to go.
-    if holds_network(drawing) {
-        show_sketch(drawing, true, edits);
     }
     write(drawing, sublayers, edits);
 }

@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::Stored;
 use super::look::Look;
 use crate::draw::Part;
-use crate::network::StationId;
-use crate::read::{Binding, Break, Drawing, Role, Seen, Sketch, Station};
+use crate::network::{LineId, StationId};
+use crate::read::{Binding, Break, Drawing, Line, Role, Seen, Sketch, Station};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Record {
@@ -100,6 +100,18 @@ impl Record {
             }
         }
         successors
+    }
+
+    /// Today's line of the same name, or else the newly named one in its place.
+    pub(super) fn line_now<'l, 'a>(
+        &self,
+        was: LineId,
+        lines: &'l [Line<'a>],
+    ) -> Option<&'l Line<'a>> {
+        let name = self.lines.get(was.0)?;
+        let is_renamed =
+            |line: &&Line| lines.len() == self.lines.len() && !self.lines.contains(&line.name);
+        lines.iter().find(|line| line.name == *name).or(lines.get(was.0).filter(is_renamed))
     }
 
     /// The map as the designer had it before them.

@@ -25,7 +25,15 @@ pub(super) fn rescue(map: Element, strays: &[Element], edits: &mut Edits, warnin
         let subject = if name.is_empty() { format!("a <{}>", stray.tag()) } else { quoted(&name) };
         let message =
             format!("{subject} was drawn or reshaped inside Map, so it goes to the layer Rescued");
-        let hint = "Map is drawn anew on every save. Keep artwork in a layer of your own.";
+        let hint = if stray.has_class("metroink-legend") {
+            "To move or resize the key, change the rectangle in Legend, and delete this copy."
+        } else if stray.has_class("metroink-badge") {
+            "A badge goes with its station's name. For badges of your own, set badges=off."
+        } else if stray.has_class("metroink-line") {
+            "To reshape a line, drag its stations. For thicker lines, set width on Settings."
+        } else {
+            "Map is drawn anew on every save. Keep artwork in a layer of your own."
+        };
         warnings.add(stray, "rescued", message, hint);
     }
 }

@@ -197,7 +197,7 @@ impl<'a> Reviser<'_, 'a> {
             typed_row += usize::from(index > 0 && known.breaks.get(index) == Some(&Break::Typed));
             let (font, colour) =
                 (is.restyled_from(was), is.colour.filter(|_| is.colour != was.colour));
-            if font != was.font || colour.is_some() {
+            if (font != was.font || colour.is_some()) && !new.has_styled_words() {
                 self.change(station).restyled.push(Restyled {
                     row: typed_row,
                     fonts: [was.font.clone(), font],

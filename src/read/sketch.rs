@@ -53,6 +53,17 @@ impl<'a> Sketch<'a> {
         self.network.tracks_by_station().into_iter().map(lines).collect()
     }
 
+    /// For each station, whether it is a mere stop, where no line joins or leaves the others.
+    pub(crate) fn plain_stops(&self) -> Vec<bool> {
+        let lines = |track: TrackId| &self.network.tracks[track.0].lines;
+        let is_plain = |tracks: Vec<TrackId>| match tracks[..] {
+            [_] => true,
+            [a, b] => lines(a) == lines(b),
+            _ => false,
+        };
+        self.network.tracks_by_station().into_iter().map(is_plain).collect()
+    }
+
     /// Whether it is schematic and lettered with text already.
     pub(crate) fn looks_finished(&self) -> bool {
         /// Degrees by which a step may miss a multiple of 45.

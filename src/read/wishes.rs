@@ -63,6 +63,7 @@ impl Wishes<'_> {
     fn station_wishes(&self) -> Vec<StationWish> {
         let Sketch { network, stations, lines } = &self.sketch;
         let (termini, stopping) = (network.termini(), self.sketch.lines_by_station());
+        let is_plain = self.sketch.plain_stops();
         let span = |number: usize| stations[number].symbol.bounds().size().max_side();
         let usual_span = nearby::median((0..stations.len()).map(span)).unwrap_or(1.0).max(1e-12);
         let wish = |number: usize| {
@@ -80,7 +81,7 @@ impl Wishes<'_> {
                     .map(|&line| (line, self.lettering.lines[line.0].badge_size()))
                     .collect(),
                 symbol_radius: match options.symbol {
-                    Some(SymbolKind::Tick) if !is_interchange => TICK_RADIUS,
+                    Some(SymbolKind::Tick) if is_plain[number] => TICK_RADIUS,
                     Some(SymbolKind::Own) => {
                         OWN_RADIUS * (span(number) / usual_span).clamp(0.7, 3.0)
                     }

@@ -1,5 +1,7 @@
 //! The wishes that were not met, as warnings and as notes on the canvas.
 
+use kurbo::Rect;
+
 use crate::Diagnostic;
 use crate::draw::Note;
 use crate::network::StationId;
@@ -19,7 +21,7 @@ const MAKE_ROOM: &str = "Enlarge the frame, lower size, or remove some handles o
 pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> Vec<Note> {
     let mut notes = Vec::new();
     for shortfall in &plan.shortfalls {
-        let (subject, code, predicate, hint) = describe(shortfall, plan);
+        let (subject, code, predicate, hint) = describe(shortfall, plan, wishes.room.page);
         let (station, callout) = match subject {
             Subject::Map => {
                 warnings.push(Diagnostic::new(code, predicate, hint));
@@ -65,14 +67,23 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
 }
 
 /// The subject, the warning's code, its message with `{}` for the station, and its hint.
-fn describe(shortfall: &Shortfall, plan: &Plan) -> (Subject, &'static str, String, &'static str) {
+fn describe(
+    shortfall: &Shortfall,
+    plan: &Plan,
+    page: Rect,
+) -> (Subject, &'static str, String, &'static str) {
     use Subject::{Callout, Map, Station};
     let in_em = |length: f64| format!("{length:.1} units ({:.1} em)", length / plan.type_size);
     match *shortfall {
         Shortfall::HandleMissed { station, wanted } => {
             let miss =
                 plan.stations.get(station.0).map_or(0.0, |placed| placed.at.distance(wanted));
-            let hint = "Meeting it would force a crossing or an overlap. Move the marker, or delete one near it.";
+            let hint = match page.contains(wanted) {
+                true => {
+                    "Meeting it would force a crossing or an overlap. Move the marker, or delete one near it."
+                }
+                false => "The marker is off the page. Move it onto the page, or enlarge the page.",
+            };
             (
                 Station(station),
                 "handle-missed",

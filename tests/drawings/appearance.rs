@@ -165,3 +165,33 @@ fn a_station_on_no_line_is_drawn_and_marked() {
     assert_eq!((map.count("metroink-station"), map.count("metroink-note")), (16, 1));
     assert_eq!(map.warning("loose-station").object.as_deref(), Some("station16"));
 }
+
+#[test]
+fn a_stop_on_a_shared_track_gets_a_tick_for_each_line() {
+    let course = "d='M200,400 H1000'";
+    let lines =
+        format!("<path id='P' stroke='red' {course}/><path id='Q' stroke='blue' {course}/>");
+    let stops = [("A", 200.), ("B", 600.), ("C", 1000.)].map(|(name, x)| dot(name, (x, 400.)));
+    let map = Canvas::sketch(&lines, &stops.concat())
+        .with_settings("layout=stretch size=30 symbol=tick side=n")
+        .solved();
+    let ticks = map.markup("metroink-station2-station");
+    assert!(ticks.contains("#ff0000") && ticks.contains("#0000ff"), "{ticks}");
+    let beside = Point::new(0.0, 1.3 * map.number("metroink-lines", "stroke-width")).to_vec2();
+    let [above, below] = colours(&map, [map.at("B") - beside, map.at("B") + beside]);
+    assert!(above != [255; 3] && below == [255; 3], "{above:?} {below:?}");
+}
+
+#[test]
+fn only_a_name_that_must_cover_something_gets_a_halo_under_it() {
+    assert!(!Canvas::town().solved().svg.contains("-halo"));
+    let everywhere = "<rect x='-900' y='-900' width='3000' height='2600' fill='teal'/>";
+    let map =
+        Canvas::town().with_layer("Keep out", everywhere).with_settings("paper=ivory").solved();
+    let (halo, name) = ("metroink-s2-halo", "metroink-s2-name");
+    assert!(map.warnings().contains(&"name-covers"));
+    assert_eq!(map.attribute(halo, "class").unwrap(), "metroink-backing");
+    assert_eq!(map.attribute(halo, "stroke").unwrap(), "#fffff0");
+    assert_eq!((map.rows(halo), map.number(halo, "x")), (map.rows(name), map.number(name, "x")));
+    assert!(map.svg.find(halo) < map.svg.find("class=\"metroink-name\""));
+}

@@ -289,3 +289,43 @@ fn options_typed_in_a_text_count_and_survive_a_rename() {
     assert!(town.number("metroink-s2-name", "font-size") > 1.9 * town.em());
     assert_eq!(retyped(town, "metroink-s2-name", "Weir").solved().rows("t"), ["Weir [emphasis=2]"]);
 }
+
+#[test]
+fn switching_to_keep_loses_nothing_that_was_done_in_the_map() {
+    let town = Canvas::town().solved();
+    let data = town.attribute("metroink-Red-line", "d").unwrap() + " L 600,20";
+    let edited = retyped(town.clone(), "metroink-s2-name", "Windmill")
+        .dragging(ZOO, ASIDE)
+        .setting("metroink-Red-line", "d", &data);
+    let kept = edited.with_settings("layout=keep").solved();
+    assert_eq!((kept.label("s2"), kept.count("metroink-station")), ("Windmill".into(), 0));
+    assert_eq!(kept.layer("Rescued").unwrap().matches(&data).count(), 1);
+    assert!(!kept.layer("Stations").unwrap().contains("display:none"));
+    let redrawn = kept.with("layout=keep", "layout=octilinear").solved();
+    assert_near(redrawn.at("Zoo"), town.at("Zoo") + ASIDE, 0.5 * redrawn.em());
+}
+
+#[test]
+fn a_map_without_its_record_says_that_drags_were_not_seen() {
+    let solved = Canvas::town().solved().dragging(ZOO, ASIDE).without("metroink-record").solved();
+    assert_eq!(solved.warnings(), ["record-lost"]);
+}
+
+#[test]
+fn an_underlined_name_and_one_with_a_bold_word_are_rescued_and_restyle_nothing() {
+    let town = Canvas::town().solved();
+    let bold = "<tspan font-weight='bold'>Mi</tspan>ll";
+    let solved = retyped(town.clone(), "metroink-s2-name", bold)
+        .setting("metroink-s8-name", "style", "text-decoration:underline")
+        .solved();
+    let rescued = solved.layer("Rescued").unwrap();
+    assert!(rescued.contains(bold) && rescued.contains("underline"));
+    assert_eq!(solved.layer("Stations"), town.layer("Stations"));
+}
+
+#[test]
+fn a_new_colour_reaches_a_line_that_was_renamed_in_the_same_save() {
+    let town = Canvas::town().solved().with("\"Red\"", "\"Navy\"");
+    let solved = town.setting("metroink-Red-line", "stroke", "#000080").solved();
+    assert_eq!(solved.attribute("metroink-Navy-line", "stroke").unwrap(), "#000080");
+}

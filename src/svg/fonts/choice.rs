@@ -134,7 +134,9 @@ impl Installed {
         spec.italic |=
             style.contains("italic") || style.contains("oblique") || style.ends_with("it");
 
-        let is_it = |twin: &&str| fold(twin) == fold(name) || fold(twin) == fold(family);
+        // Monotype's names end in MT, or have it after the style: `TimesNewRomanPS-ItalicMT`.
+        let spellings = [name, family, &format!("{family}MT")].map(fold);
+        let is_it = |twin: &&str| spellings.contains(&fold(twin));
         let twins = TWINS.iter().find(|twins| twins.iter().any(is_it)).copied().unwrap_or_default();
         self.first_of(&[&[name, family], twins].concat())
     }
