@@ -10,6 +10,10 @@ use crate::recognise::nearby;
 
 /// How far a tick reaches from the middle of its line, in em.
 const TICK_RADIUS: f64 = 0.5;
+/// How much further it reaches for each other line on its track, and for how many. Beyond that,
+/// the room that it takes would push the stops apart.
+const TICK_PER_LANE: f64 = 0.15;
+const MOST_LANES: usize = 3;
 /// The radius in em of a designer's own symbol of the usual size.
 const OWN_RADIUS: f64 = 0.45;
 
@@ -81,7 +85,10 @@ impl Wishes<'_> {
                     .map(|&line| (line, self.lettering.lines[line.0].badge_size()))
                     .collect(),
                 symbol_radius: match options.symbol {
-                    Some(SymbolKind::Tick) if is_plain[number] => TICK_RADIUS,
+                    Some(SymbolKind::Tick) if is_plain[number] => {
+                        let others = stopping[number].len().saturating_sub(1).min(MOST_LANES);
+                        TICK_RADIUS + TICK_PER_LANE * others as f64
+                    }
                     Some(SymbolKind::Own) => {
                         OWN_RADIUS * (span(number) / usual_span).clamp(0.7, 3.0)
                     }

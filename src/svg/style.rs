@@ -46,7 +46,7 @@ pub(super) const INHERITED: [&str; 30] = [
 ];
 
 /// The other properties that matter here. `font-size` is inherited as a number.
-pub(super) const OWN: [&str; 8] = [
+pub(super) const OWN: [&str; 12] = [
     "font-size",
     "display",
     "opacity",
@@ -55,6 +55,10 @@ pub(super) const OWN: [&str; 8] = [
     "filter",
     "baseline-shift",
     "stop-color",
+    "mix-blend-mode",
+    "text-decoration",
+    "text-decoration-line",
+    "text-transform",
 ];
 
 /// What new objects take for granted, and must state where the drawing says otherwise.

@@ -235,9 +235,12 @@ fn a_duplicated_station_is_rescued_and_is_no_drag() {
             + old
     };
     let duplicated = Canvas::town().solved().editing(ZOO, copy);
-    for canvas in [duplicated.clone(), duplicated.without("metroink-record")] {
+    let unrecorded = duplicated.clone().without("metroink-record");
+    for (canvas, warnings) in
+        [(duplicated, vec!["rescued"]), (unrecorded, vec!["record-lost", "rescued"])]
+    {
         let solved = canvas.solved();
-        assert_eq!((solved.layer("Handles"), solved.warnings()), (None, vec!["rescued"]));
+        assert_eq!((solved.layer("Handles"), solved.warnings()), (None, warnings));
     }
 }
 
