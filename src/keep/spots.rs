@@ -259,6 +259,16 @@ impl Search<'_, '_> {
         for step in &spot.leader_steps {
             crossed.extend(zones.near(step, 0.0).filter(|&ink| ink != Ink::Station(piece.station)));
         }
+        let is_on_a_line = |at: Point| {
+            zones.near(&Blob::point(at), 0.0).any(|ink| ink == Ink::Artwork(Cover::Line))
+        };
+        // A leader that runs along a line cannot be seen.
+        let is_hidden = |step: &[Point]| {
+            [0.4, 0.6, 0.8].into_iter().all(|share| is_on_a_line(step[0].lerp(step[1], share)))
+        };
+        if spot.leader.iter().flat_map(|way| way.windows(2)).any(is_hidden) {
+            return None;
+        }
         let is_blocked =
             |ink: &Ink| matches!(ink, Ink::Station(_) | Ink::Text | Ink::Artwork(Cover::Solid));
         if crossed.iter().any(is_blocked) && piece.kind != Kind::Callout(Place::Border) {

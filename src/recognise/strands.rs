@@ -79,11 +79,19 @@ pub(super) fn sort<'a>(scene: &mut Scene<'a>) -> Sorted<'a> {
     let longest = lengths.values().copied().fold(0.0, f64::max);
     let is_minor = |stroke: &Stroke| lengths[&look(stroke)] < 0.25 * longest || is_casing(stroke);
 
+    // A short spur between two stations stands on its line just as a tick does.
+    let plain: Vec<&Mark> = scene.marks.iter().filter(|mark| mark.is_plain).collect();
+    let middles = Nearby::points(plain.iter().map(|mark| mark.blob.centre()));
+    let is_spur = |Stroke { course, width, .. }: &Stroke| {
+        let mark_at = |along: f64| middles.around(course.at(along), *width / 2.0).first().copied();
+        mark_at(0.0).zip(mark_at(course.length())).is_some_and(|(first, last)| first != last)
+    };
+
     let mut sorted = Sorted::default();
     let mut candidates = Vec::new();
     for (index, stroke) in strokes.iter().enumerate() {
         let is_short = stroke.course.length() <= SHORT * unit.max(stroke.width);
-        if is_short && is_tick(index, &strokes, &all) {
+        if is_short && !is_spur(stroke) && is_tick(index, &strokes, &all) {
             sorted.ticks.push(as_mark(stroke));
         } else if is_short
             && is_neutral(stroke.colour)

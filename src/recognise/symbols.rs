@@ -104,7 +104,24 @@ pub(super) fn find<'a>(
             rest.push(mark);
         }
     }
-    (gathered(seated), rest)
+    let mut symbols = gathered(seated);
+    drop_grazes(&mut symbols, strands);
+    (symbols, rest)
+}
+
+/// A line does not stop at what it grazes on its way into a station.
+fn drop_grazes(symbols: &mut [Symbol], strands: &[Strand]) {
+    let place = |halt: &Halt| strands[halt.strand].pieces.at(halt.spot);
+    let halts = symbols.iter().flat_map(|symbol| &symbol.halts);
+    let central: Vec<Halt> = halts.filter(|halt| halt.is_central).copied().collect();
+    let index = Nearby::points(central.iter().map(place));
+    for symbol in symbols.iter_mut().filter(|symbol| symbol.is_central()) {
+        let reach = 2.0 * symbol.marks[0].blob.breadth();
+        symbol.halts.retain(|halt| {
+            let stops_there = |other: &usize| central[*other].strand == halt.strand;
+            halt.is_central || !index.around(place(halt), reach).iter().any(stops_there)
+        });
+    }
 }
 
 /// Takes from `rest` the marks that lie among the symbols, on no line, and are just like many of

@@ -115,3 +115,22 @@ fn names_that_stand_like_the_rows_of_one_are_told_apart() {
     );
     assert_eq!(links(&check(&svg)), ["Alter Markt-Ende", "Alter Markt-Nord", "Nord-Süd"]);
 }
+
+#[test]
+fn a_short_spur_is_no_tick() {
+    let spur = "<path d='M140,200 v-24' stroke='#d7263d' stroke-width='5'/><use xlink:href='#dot' x='140' y='176'/>";
+    let drawn =
+        adding(FINISHED, &format!("{spur}<text x='130' y='180' text-anchor='end'>Weir</text>"));
+    assert!(links(&check(&drawn)).contains(&"Old Mill-Weir".to_owned()));
+}
+
+#[test]
+fn a_line_does_not_stop_at_a_badge_that_it_grazes() {
+    let shuttle = "<path d='M240,110 H282' stroke='#888' stroke-width='5'/><use xlink:href='#dot' x='240' y='110'/>\
+        <use xlink:href='#dot' x='282' y='110'/><circle cx='292' cy='106' r='6' fill='#fff' stroke='#000'/>\
+        <text x='230' y='114' text-anchor='end'>Lido</text><text x='290' y='127' text-anchor='end'>Lift</text>";
+    let found = links(&check(&adding(FINISHED, shuttle)));
+    assert!(
+        found.contains(&"Beacon-College".to_owned()) && found.contains(&"Lido-Lift".to_owned())
+    );
+}
