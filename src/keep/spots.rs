@@ -1,6 +1,6 @@
 //! The places that a piece could go to, and what each costs.
 
-use std::f64::consts::FRAC_PI_4;
+use std::f64::consts::{FRAC_PI_4, TAU};
 
 use kurbo::{Affine, Line, Point, Rect, Vec2};
 
@@ -23,9 +23,15 @@ pub(super) const LEADER_WIDTH: f64 = 0.06;
 /// Only this many of a piece's cheapest places are weighed against its neighbours'.
 const MOST_SPOTS: usize = 90;
 
+/// With fewer places than this, a name is also tried on leaders at odd angles.
+const FEW_SPOTS: usize = 8;
+
 /// Costs. A plain place beside the station costs under 3.
 const TILT: f64 = 7.0;
 const LEADER: f64 = 16.0;
+/// Touching a line is never worse than this, so it is not traded for a long leader.
+const SHORT_LEADER: f64 = LEADER + 4.5;
+const ODD_ANGLE: f64 = 10.0;
 const LEADER_OVER_LINE: f64 = 5.0;
 const ON_SCENERY: f64 = 1.5;
 const AMBIGUOUS: f64 = 1.5;
@@ -73,7 +79,7 @@ impl Spot {
     pub(super) fn present(piece: &Piece, trouble: Option<Trouble>) -> Self {
         let cost = match trouble {
             None => -TILT,
-            Some(Trouble::Brushes(glyphs)) => (1.0 + 2.0 * glyphs as f64).min(2.0 * LEADER),
+            Some(Trouble::Brushes(glyphs)) => (1.0 + 2.0 * glyphs as f64).min(SHORT_LEADER),
             Some(Trouble::OnWrongSide) => WRONG_SIDE,
             Some(_) => STUCK,
         };
@@ -95,6 +101,13 @@ pub(super) fn free(piece: &Piece, zones: &Zones, may_nudge: bool) -> Vec<Spot> {
             }
             spots.extend(search.nudges().filter(|_| may_nudge));
             spots.extend(search.on_leaders(&LEADER_GAPS));
+            if spots.len() < FEW_SPOTS {
+                spots.extend(
+                    turns(piece)
+                        .into_iter()
+                        .flat_map(|(turn, cost)| search.at_any_angle(turn, cost)),
+                );
+            }
         }
         Kind::Callout(Place::Near) => spots.extend(search.on_leaders(&CALLOUT_GAPS)),
         Kind::Callout(Place::Border) => spots.extend(search.along_the_border()),
@@ -221,6 +234,27 @@ impl Search<'_, '_> {
         )
     }
 
+    /// The last resort: a straight leader in any direction, to either end of the name.
+    fn at_any_angle(&self, turn: f64, cost: f64) -> impl Iterator<Item = Spot> {
+        const DIRECTIONS: u8 = 32;
+        let Piece { frame, body, em, .. } = *self.piece;
+        let ways =
+            (0..DIRECTIONS).map(|i| Vec2::from_angle(TAU * f64::from(i) / f64::from(DIRECTIONS)));
+        ways.flat_map(|way| CALLOUT_GAPS[..7].iter().map(move |gap| (way, gap))).filter_map(
+            move |(way, gap)| {
+                let end = self.middle() + way * *gap * em;
+                let forwards = (Affine::rotate(turn) * frame * Point::new(1.0, 0.0)).to_vec2();
+                let x =
+                    if way.dot(forwards) >= 0.0 { body.x0 - 0.3 * em } else { body.x1 + 0.3 * em };
+                let facing = frame * Point::new(x, body.center().y);
+                let motion = Affine::translate(end.to_vec2())
+                    * Affine::rotate(turn)
+                    * Affine::translate(-facing.to_vec2());
+                self.led(motion, &[end], cost + ODD_ANGLE + self.side_cost(way))
+            },
+        )
+    }
+
     /// Places in the external zone's rows and columns along the page's edges, corners included.
     fn along_the_border(&self) -> Vec<Spot> {
         /// More places on an edge than this would only be neighbours of each other.
@@ -260,7 +294,9 @@ impl Search<'_, '_> {
             crossed.extend(zones.near(step, 0.0).filter(|&ink| ink != Ink::Station(piece.station)));
         }
         let is_on_a_line = |at: Point| {
-            zones.near(&Blob::point(at), 0.0).any(|ink| ink == Ink::Artwork(Cover::Line))
+            zones
+                .near(&Blob::point(at), 0.0)
+                .any(|ink| matches!(ink, Ink::Artwork(Cover::Line | Cover::Scenery)))
         };
         // A leader that runs along a line cannot be seen.
         let is_hidden = |step: &[Point]| {
