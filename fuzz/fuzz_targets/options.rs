@@ -1,7 +1,7 @@
 //! Any text as the names of layers and objects, a line each, and as `--set`.
 #![no_main]
 
-use metroink_fuzz::{SKETCH, solve};
+use metroink_fuzz::{SKETCH, check, solve};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let legal = text.replace(|c: char| c.is_control() && c != '\n' || c >= '\u{fffe}', " ");
@@ -14,5 +14,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut options = metroink::Options::default();
     let pairs = text.lines().skip(4).filter_map(|pair| pair.split_once('='));
     options.set = pairs.map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
-    let _ = solve(svg.as_bytes(), &options);
+    // Solving is far slower than reading, so only a sample goes that far.
+    match text.len() % 32 {
+        0 => drop(solve(svg.as_bytes(), &options)),
+        _ => drop(check(svg.as_bytes(), &options)),
+    }
 });

@@ -3,13 +3,17 @@
 use std::cell::RefCell;
 
 use metroink::import::Imported;
-use metroink::{Diagnostic, Options, Solved, Solver};
+use metroink::{Diagnostic, Options, Report, Solved, Solver};
 
 pub const SKETCH: &str = include_str!("../seeds/svg/sketch.svg");
 pub const DRAWN: &str = include_str!("../seeds/svg/drawn.svg");
 
 thread_local! {
     static SOLVER: RefCell<Solver> = RefCell::new(Solver::with_embedded_fonts());
+}
+
+pub fn check(svg: &[u8], options: &Options) -> Result<Report, Diagnostic> {
+    SOLVER.with_borrow_mut(|solver| solver.check(svg, options))
 }
 
 /// Solves, and insists that what comes out can be read again.
@@ -26,7 +30,6 @@ pub fn solve(svg: &[u8], options: &Options) -> Result<Solved, Diagnostic> {
 /// Insists that an imported sketch can be read.
 pub fn read_back(imported: Result<Imported, Diagnostic>) {
     let Ok(imported) = imported else { return };
-    let report =
-        SOLVER.with_borrow_mut(|solver| solver.check(imported.svg.as_bytes(), &Options::default()));
+    let report = check(imported.svg.as_bytes(), &Options::default());
     assert!(!report.expect("an imported sketch can be read").stations.is_empty());
 }
