@@ -13,7 +13,7 @@ use crate::layout::{Body, Kind, Placed};
 /// How many candidates on each side of a station a run is chosen from, and how much worse than
 /// the best they may be. That is about what two changes of side cost.
 const SHORTLIST_A_SIDE: usize = 2;
-const LEEWAY: f32 = 50.0;
+const LEEWAY: f32 = 80.0;
 /// The price of an overlap starts this steeply. Pressed overlaps are shallow, yet worth ending.
 const FIRST_TOUCH: f32 = 0.7;
 /// No two bodies want more room than this between them.

@@ -9,7 +9,7 @@ use crate::layout::Chart;
 use crate::network::{Run, StationId, TrackId};
 
 /// For names that change sides of an upright or diagonal line, and of any line at a bend.
-const SIDE_CHANGE: f32 = 30.0;
+const SIDE_CHANGE: f32 = 45.0;
 const SIDE_CHANGE_AT_BEND: f32 = 0.5;
 /// For neighbours on one side of a level line, and for neighbouring cards on one side of any.
 const NOT_ALTERNATING: f32 = 0.5;

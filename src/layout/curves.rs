@@ -9,7 +9,7 @@ use super::Chart;
 use super::chart::Leg;
 use super::mesh::{Mesh, add_point, want_point, want_vector};
 use super::squares::Squares;
-use crate::geometry::unit;
+use crate::geometry::{Direction, unit};
 use crate::network::{Network, Planar, Role, StationId, TrackId};
 
 /// The longest leg of a curve, in em.
@@ -62,8 +62,10 @@ pub(crate) fn curved(
         }
     }
     chart.at = mesh.at;
-    for Leg { ends, heading, .. } in &mut chart.legs {
-        *heading = unit(chart.at[ends[1]] - chart.at[ends[0]]);
+    for Leg { ends, heading, direction, track } in &mut chart.legs {
+        let way = chart.at[ends[1]] - chart.at[ends[0]];
+        *direction = Direction::matching(way, 0.1).filter(|_| track.is_some_and(&level));
+        *heading = direction.map_or(unit(way), Direction::unit);
     }
     chart
 }

@@ -29,7 +29,8 @@ const YIELDING_WITHIN: f64 = 7.0;
 /// The weight of a relative change in type size, for each station; and the same when a handle
 /// could not be met with that.
 const TYPE_WEIGHTS: [f64; 2] = [3000.0, 60.0];
-/// Each edit wins back this share of the type size that earlier ones cost, if it can.
+/// Each edit wins back this share of the type size that earlier ones cost, if it can. Deleting a
+/// handle wins back all.
 const RECOVERY: f64 = 0.01;
 /// How much a handle's pull counts against new bends, in each shape that is tried for an edit.
 const ZEALS: [f32; 2] = [1.0, 5.0];
@@ -79,7 +80,10 @@ impl<'a, 'b> Edit<'a, 'b> {
     /// The map with the edit made, and its type no smaller than need be nor larger than at
     /// `best_scale`. `None` if the last shape cannot take the edit.
     pub(super) fn made(&self, best_scale: f64) -> Result<Option<Fit<'a>>, Cancelled> {
-        let wanted_scale = self.scale.min(best_scale.max((1.0 - RECOVERY) * self.scale));
+        let is_freed = self.pins.iter().any(|pin| pin.hold == Hold::Homeward);
+        let least_scale =
+            if is_freed { best_scale } else { best_scale.max((1.0 - RECOVERY) * self.scale) };
+        let wanted_scale = self.scale.min(least_scale);
         let is_unmoved = self.distances.iter().all(|distance| distance.is_infinite());
         // Under `stretch`, directions change only for a handle that cannot be met with them.
         if is_unmoved || self.job.brief.rules.style == Style::Stretch && self.is_all_known() {

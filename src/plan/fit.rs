@@ -41,6 +41,7 @@ impl Pace {
     pub(super) const FRESH: Self = Self { rounds: 12, softest: 2.0, noise: 1.5 };
     pub(super) const TRIAL: Self = Self { rounds: 7, softest: 2.0, noise: 1.0 };
     pub(super) const AGAIN: Self = Self { rounds: 9, softest: 4.0, noise: 1.0 };
+    pub(super) const ONWARD: Self = Self { rounds: 7, softest: 60.0, noise: 3.0 };
     pub(super) const BRISK: Self = Self { rounds: 5, softest: 8.0, noise: 0.0 };
 }
 
@@ -182,6 +183,10 @@ impl<'a> Fit<'a> {
         intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
     }
 
+    pub(super) fn overlaps(&mut self) -> usize {
+        self.overlapping().into_iter().filter(|&overlaps| overlaps).count()
+    }
+
     /// Shows each of the `wanted` labels that was dropped but has room as the map is.
     pub(super) fn admit(&mut self, wanted: &[Request]) {
         let shown = self
@@ -223,6 +228,11 @@ impl<'a> Fit<'a> {
         let bodies = self.scene.bodies.iter().copied().chain(self.labels.bodies());
         let boxes = bodies.map(|body| body.placed(&self.chart().at, self.scale()).outline.bounds());
         boxes.reduce(|all, one| all.union(one)).unwrap_or_default()
+    }
+
+    /// About the width over the height that the map would have, were it not spread.
+    pub(super) fn natural_aspect(&self) -> f64 {
+        self.extent().aspect_ratio_width() * (self.spread.y / self.spread.x).sqrt()
     }
 
     fn centre(&mut self) {

@@ -20,26 +20,18 @@ mod placed;
 mod sheet;
 mod start;
 mod stretch;
+mod wear;
+mod whole;
 
 use std::time::{Duration, Instant};
 
 pub(crate) use brief::*;
 use edit::Edit;
-use fit::Fit;
 use job::Job;
 use memory::Asked;
 pub(crate) use memory::Memory;
 use past::{Change, Past};
-use pins::{Hold, Pin};
 pub(crate) use placed::*;
-use start::Start;
-
-/// When edits have left the type this much smaller than a free fit gave, a free fit is tried again.
-/// One edit alone may cost more, since it should move nothing else.
-const WORN: f64 = 1.07;
-const WORN_AT_ONCE: f64 = 1.3;
-/// Moving everything is worth it for type this much larger.
-const WORTH_MOVING: f64 = 1.08;
 
 /// The solve was abandoned because [`Brief::cancelled`] was set.
 #[derive(Clone, Copy, Debug)]
@@ -73,36 +65,25 @@ fn solve(job: &Job, asked: &Asked, past: Option<&Past>, change: Change) -> Resul
     let start = past.filter(|_| change != Change::Fresh).map(Past::start);
     let edit = start.as_ref().map(|start| Edit::new(job, start, &pins));
     let mut memory = Memory::new(asked, past, &pins, start.as_ref());
+
     // Keep the last map, and change only what is near the edit.
-    let best_scale = memory.free_scale(job);
     let local = match &edit {
-        Some(edit) if change == Change::Local => edit.made(best_scale)?,
+        Some(edit) if change == Change::Local => {
+            edit.made(memory.free_scale(job))?.map(|fit| (edit, fit))
+        }
         _ => None,
     };
+
     // If there is none, or it has worn badly, fit the whole map freely.
-    let is_worn = edit.as_ref().is_some_and(|edit| edit.scale() > WORN * best_scale);
-    let tolerable = (if is_worn { WORN } else { WORN_AT_ONCE } * best_scale)
-        .min(overflow::tolerable_scale(job).max(1.005 * best_scale));
     let (fit, held) = match local {
-        Some(local) if local.scale() <= tolerable => (local, edit.as_ref()),
-        local => {
-            let mut free = free_fit(job, edit.as_ref())?;
-            if local.is_some() && free.scale() > WORTH_MOVING * best_scale {
-                let fresh = free_fit(job, None)?;
-                free = if WORTH_MOVING * fresh.scale() < free.scale() { fresh } else { free };
-            }
+        Some((edit, fit)) => wear::renewed(fit, edit, &pins, &mut memory)?,
+        None => {
+            let free = whole::solve(job, edit.as_ref())?;
             memory.note_free_fit(&free, &pins, past.filter(|_| start.is_some()));
-            let pinned = with_pins(free, &pins)?;
-            let gain = if job.brief.rules.size.is_some() { 1.002 } else { WORTH_MOVING };
-            match local.filter(|local| local.scale() < gain * pinned.scale()) {
-                Some(local) => {
-                    memory.note_scale(job, local.scale());
-                    (local, edit.as_ref())
-                }
-                None => (pinned, None),
-            }
+            (whole::with_pins(free, &pins)?, None)
         }
     };
+
     // Curves are drawn from the octilinear map, which is remembered for the next edit.
     let fit = match job.brief.rules.style {
         Style::Curvilinear => {
@@ -112,29 +93,4 @@ fn solve(job: &Job, asked: &Asked, past: Option<&Past>, change: Change) -> Resul
         _ => fit,
     };
     Ok(finish::plan(fit, memory, &pins))
-}
-
-/// The best map that takes no notice of handles: in the last shape if there is one.
-fn free_fit<'a>(job: &'a Job<'a>, last: Option<&Edit<'a, '_>>) -> Result<Fit<'a>, Cancelled> {
-    let kept = match (stretch::solve(job)?, last) {
-        (None, Some(last)) => last.refitted()?,
-        (stretched, _) => stretched,
-    };
-    let plain = kept.map_or_else(|| fresh::solve(job), Ok)?;
-    overflow::resolved(focus::magnified(plain)?)
-}
-
-/// Handles and locks are applied to a new map as an edit of it.
-fn with_pins<'a>(free: Fit<'a>, pins: &[Pin]) -> Result<Fit<'a>, Cancelled> {
-    let pins: Vec<Pin> = pins
-        .iter()
-        .filter(|pin| pin.hold != Hold::Homeward)
-        .map(|&pin| Pin { is_old: false, ..pin })
-        .collect();
-    if pins.is_empty() {
-        return Ok(free);
-    }
-    let start = Start::of(&free);
-    let edit = Edit::new(free.job, &start, &pins).showing(free.goal.requests.clone());
-    Ok(edit.made(free.scale())?.unwrap_or(free))
 }

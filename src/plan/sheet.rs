@@ -3,11 +3,14 @@
 use kurbo::{Point, Rect, Vec2};
 
 use super::Brief;
-use crate::geometry::Octagon;
+use crate::geometry::{Direction, Octagon};
 use crate::layout::{Body, Kind, Tie};
 
 /// The depth of the walls round the frame, in frames.
 const WALL: f64 = 20.0;
+
+/// A gap between a kept-out object and the frame is of no use below this share of the frame.
+const SLIVER: f32 = 0.04;
 
 #[derive(Clone, Debug)]
 pub(super) struct Sheet {
@@ -45,6 +48,7 @@ impl Sheet {
         for piece in &brief.keep_out {
             let outline = Octagon::hull(piece.hull.iter().map(|&point| sheet.to_share(point)));
             if outline.gap_to(Octagon::rect(inner)) < 0.01 {
+                let outline = joined_to_edges(outline, inner);
                 bodies.push(fixed(
                     if piece.repels_lines { Kind::Wall } else { Kind::Reserved },
                     outline,
@@ -83,4 +87,11 @@ impl Sheet {
     pub(super) fn to_page(&self, point: Point, scale: f64) -> Point {
         self.centre + point.to_vec2() * self.unit / scale
     }
+}
+
+/// Runs a shape on past each edge that it nearly touches, so that nothing is pushed out that way.
+fn joined_to_edges(shape: Octagon, room: Rect) -> Octagon {
+    let edges = Direction::all()
+        .filter(|edge| !edge.is_diagonal() && shape[*edge] > Octagon::rect(room)[*edge] - SLIVER);
+    edges.fold(shape, |shape, edge| shape + Octagon::segment(Vec2::ZERO, edge.unit()))
 }

@@ -15,6 +15,7 @@ use super::moves::{Move, Mover};
 use super::skeleton::{CLASH, Footprint, Skeleton, TOUCHING};
 use super::surroundings::{Reach, Surroundings};
 use crate::geometry::Direction;
+use crate::plan::Rules;
 
 /// The cost of two corridors that nearly touch. It falls to nothing at the elbow room.
 const CROWDING: f32 = 2.0;
@@ -28,6 +29,14 @@ pub(super) struct Schedule {
     pub(super) moves: (usize, usize),
     pub(super) temperatures: (f32, f32),
     pub(super) seed: u64,
+}
+
+impl Schedule {
+    /// Dearer bends or drift raise the hills between shapes, so the search starts hotter.
+    pub(super) fn weighed(self, rules: &Rules, seed: u64) -> Self {
+        let heat = rules.bends.max(rules.geography).clamp(1.0, 8.0).powf(0.8) as f32;
+        Self { temperatures: (heat * self.temperatures.0, self.temperatures.1), seed, ..self }
+    }
 }
 
 /// The cheapest valid drawing that was met, and its cost without the page's. `None` if none was.

@@ -63,7 +63,7 @@ impl<'a> Shaper<'a> {
                 &self.model,
                 routed.clone(),
                 &page,
-                Schedule { seed, ..SCHEDULE },
+                SCHEDULE.weighed(&brief.rules, seed),
                 brief.cancelled,
             )?
         };

@@ -20,6 +20,8 @@ const DRIFT: [f64; 2] = [0.75, 0.8];
 const TURNED: f64 = 6.0;
 /// Added for each corner, however many lines take it.
 const CORNER: f32 = 0.25;
+/// How much more a turn counts at a junction, so that bends fall between stations.
+const AT_JUNCTION: f32 = 1.15;
 /// How much a line's lesser branches count against its straightest way through a junction.
 const BRANCH: f32 = 0.25;
 /// Added to the lines' weight at a crossing, which only reads as one if both go straight.
@@ -418,7 +420,8 @@ impl Source<'_> {
             let mut joined: [bool; 8] = [false; 8];
             for (rank, (a, b)) in pairs.into_iter().enumerate() {
                 if !(joined[a] && joined[b]) {
-                    weights[a][b] += self.bend_weight() * if rank == 0 { 1.0 } else { BRANCH };
+                    weights[a][b] +=
+                        self.bend_weight() * if rank == 0 { AT_JUNCTION } else { BRANCH };
                     (joined[a], joined[b]) = (true, true);
                 }
             }

@@ -86,7 +86,7 @@ impl<'a> Reshaper<'a> {
         }
         let tethers = Surroundings::Edit(self.tethers(&model, &habits, strain));
         let (skeleton, cost) =
-            anneal(&model, start, &tethers, Schedule { seed, ..SCHEDULE }, brief.cancelled)?;
+            anneal(&model, start, &tethers, SCHEDULE.weighed(&brief.rules, seed), brief.cancelled)?;
         let mut draft = lift(&model, &skeleton, graph, &self.aims, Some(before));
         for &(node, to, _) in strain.pins.iter().filter(|pin| graph.around[pin.0].is_empty()) {
             draft.at[node] = to;
