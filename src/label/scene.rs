@@ -47,7 +47,7 @@ impl Scene {
         let sites: Vec<Site> =
             (0..brief.stations.len()).map(|station| survey.site(StationId(station))).collect();
         let mut bodies: Vec<Body> =
-            sites.iter().map(|site| site.body(Kind::Symbol, site.symbol)).collect();
+            sites.iter().flat_map(|site| survey.symbol_bodies(site)).collect();
         bodies.extend((0..chart.legs.len()).filter_map(|leg| survey.leg_body(leg)));
         bodies.extend((0..chart.at.len()).filter_map(|vertex| survey.corner_body(vertex)));
         let least_legs =
@@ -122,6 +122,22 @@ impl Survey<'_> {
             ),
         };
         Site::new(station, spine, radius, rays, runs)
+    }
+
+    /// A hub's symbol follows its ports, so it is known by the edges between them.
+    fn symbol_bodies(&self, site: &Site) -> Vec<Body> {
+        let covered = self.chart.covered_by(site.station);
+        if covered.len() == 1 {
+            return vec![site.body(Kind::Symbol, site.symbol)];
+        }
+        let edge = |ends: [usize; 2]| Body {
+            tie: Tie::Slant(ends),
+            ..site.body(Kind::Symbol, Octagon::disc(site.radius as f32))
+        };
+        (1..covered.len())
+            .flat_map(|b| (0..b).map(move |a| [a, b]))
+            .map(|pair| edge(pair.map(|place| covered[place])))
+            .collect()
     }
 
     fn leg_body(&self, index: usize) -> Option<Body> {

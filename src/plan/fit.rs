@@ -15,6 +15,7 @@ use crate::layout::{Body, Chart, Kind, Lengths, Placed, Push, close_pairs};
 /// The stiffness that softening ends with, and those of hardening.
 const FIRM: f64 = 500.0;
 const HARD: [f64; 3] = [1000.0, 5000.0, 30_000.0];
+const RESURVEYS: usize = 2;
 /// The frame presses in full from this stiffness on. Sooner, it would crush names together.
 const FULL_PRESSURE_FROM: f64 = 100.0;
 /// Every clearance has this much to give, in em.
@@ -104,6 +105,11 @@ impl<'a> Fit<'a> {
         self.lengths.scale
     }
 
+    /// How much longer than they would like tracks are made, whatever their direction.
+    pub(super) fn spread(&self) -> f64 {
+        self.spread.y.min(self.spread.x)
+    }
+
     /// Softens and hardens.
     pub(super) fn settled(mut self, pace: Pace) -> Result<Self, Cancelled> {
         self.soften(pace)?;
@@ -136,10 +142,16 @@ impl<'a> Fit<'a> {
             self.choose(stiffness.min(HARD[0]), 0.0, 0);
             self.relax(stiffness, true)?;
         }
-        if self.resurvey(0.01) {
-            self.relax(HARD[2], true)?;
-        }
         self.clear();
+        // Enlarging moves a hub's ports, and changes what a length on the page is in em.
+        for _ in 0..RESURVEYS {
+            if !self.resurvey(0.01) {
+                break;
+            }
+            self.relax(HARD[2], true)?;
+            self.clear();
+        }
+        self.resurvey(0.03);
         if self.goal.is_free && self.job.sheet.kept_out().is_empty() {
             self.centre();
         }
@@ -170,7 +182,7 @@ impl<'a> Fit<'a> {
 
     fn choose(&mut self, stiffness: f64, noise: f32, seed: u64) {
         // A map that was spread to fill the frame can shrink again for a label at its edge.
-        let heeds_frame = self.spread.x.min(self.spread.y) < ROOMY_SPREAD || stiffness > 0.5 * FIRM;
+        let heeds_frame = self.spread() < ROOMY_SPREAD || stiffness > 0.5 * FIRM;
         self.job.labelling(|| {
             self.chooser(Mood { stiffness: stiffness as f32, noise, seed }, heeds_frame).improve()
         });
@@ -216,7 +228,7 @@ impl<'a> Fit<'a> {
     fn relax(&mut self, stiffness: f64, is_final: bool) -> Result<(), Cancelled> {
         // Spread lengths push back harder.
         let pressure = self.goal.pressure
-            * self.spread.x.min(self.spread.y).powi(2)
+            * self.spread().powi(2)
             * (stiffness / FULL_PRESSURE_FROM).sqrt().min(1.0);
         let wishes = self.goal.wishes_for(self.chart(), &self.scene.least_legs, self.spread);
         self.lengths.relax(&wishes, &self.bodies(), Push { stiffness, pressure, is_final });
@@ -254,7 +266,7 @@ impl<'a> Fit<'a> {
         self.spread = Vec2::new(x.min(MOST_SKEW * y), y.min(MOST_SKEW * x));
         if self.scale() > 1.01 * self.goal.wishes.least_scale {
             // Type comes first: only the direction that has room to spare may spread.
-            self.spread /= self.spread.x.min(self.spread.y);
+            self.spread /= self.spread();
         }
         if is_early || self.job.sheet.kept_out().is_empty() {
             self.centre();

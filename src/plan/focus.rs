@@ -38,10 +38,12 @@ pub(super) fn magnified(plain: Fit) -> Result<Fit, Cancelled> {
         .zip(&job.brief.network.tracks)
         .zip(track_lengths(plain.chart()))
     {
+        let length = length / plain.spread();
         let (a, b) = (zoom[track.from.0], zoom[track.to.0]);
         match (a * b).sqrt() {
             mean if mean > 1.0 && a.min(b) > 1.0 => {
                 span.wanted = grown(length.max(TRACK.wanted), mean);
+                span.weight = 3.0;
                 span.least = KEPT * span.wanted;
             }
             mean if mean < 1.0 => {
@@ -57,8 +59,11 @@ pub(super) fn magnified(plain: Fit) -> Result<Fit, Cancelled> {
         .into_iter()
         .filter(|ends| ends.iter().all(|&station| zoom[station] > 1.0))
     {
-        let least =
-            KEPT * grown(at[ends[0]].distance(at[ends[1]]), (zoom[ends[0]] * zoom[ends[1]]).sqrt());
+        let least = KEPT
+            * grown(
+                at[ends[0]].distance(at[ends[1]]) / plain.spread(),
+                (zoom[ends[0]] * zoom[ends[1]]).sqrt(),
+            );
         goal.wishes.struts.push(Strut { ends, least, weight: STRUT_WEIGHT });
     }
     plain.with_goal(goal).settled(Pace::FRESH)

@@ -3,9 +3,9 @@
 use kurbo::Vec2;
 
 use super::job::Job;
-use crate::geometry::polyline;
+use crate::geometry::{bounds, polyline};
 use crate::label::Request;
-use crate::layout::{Chart, Even, Span, Wishes};
+use crate::layout::{Anchor, Chart, Even, Span, Wishes};
 use crate::network::TrackId;
 
 /// The length that a track between plain stations would like, and the least it takes, in em.
@@ -22,6 +22,7 @@ const LINK: Span = Span { wanted: 1.1, weight: 2000.0, least: 0.0 };
 /// Keeps a bend near the middle between its stations, and a curve's legs in proportion.
 const BEND_WEIGHT: f64 = 0.2;
 const CURVE_WEIGHT: f64 = 6.0;
+const LONER_FORCE: f64 = 0.5;
 
 #[derive(Clone, Debug)]
 pub(super) struct Goal {
@@ -57,6 +58,7 @@ impl Goal {
             wishes: Wishes {
                 spans: vec![TRACK; chart.tracks.len()],
                 evens,
+                anchors: loners(job, chart),
                 least_scale: job.least_scale(),
                 ..Wishes::default()
             },
@@ -126,6 +128,20 @@ impl Goal {
         wishes.legs = legs.collect();
         wishes
     }
+}
+
+/// No track takes a station on no line along when the map spreads, so each is drawn to its place.
+fn loners(job: &Job, chart: &Chart) -> Vec<Anchor> {
+    let (extent, room) = (bounds(chart.at.iter().copied()).inflate(1.0, 1.0), job.sheet.room);
+    let anchor = |vertex: usize| {
+        let offset = chart.at[vertex] - extent.center();
+        let spread = Vec2::new(
+            offset.x * room.width() / extent.width(),
+            offset.y * room.height() / extent.height(),
+        );
+        Anchor { vertex, to: room.center().to_vec2() + spread, force: LONER_FORCE, slack: 1.0 }
+    };
+    (0..job.stations()).filter(|&station| chart.around[station].is_empty()).map(anchor).collect()
 }
 
 pub(super) fn track_lengths(chart: &Chart) -> Vec<f64> {

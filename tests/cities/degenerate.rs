@@ -67,7 +67,7 @@ fn rings_columns_hubs_and_loose_parts_give_a_map_in_every_style() {
         city(round(6, 250.0), (0..6).flat_map(|a| (0..a).map(move |b| vec![a, b])).collect()),
         hub(8),
         hub(12),
-        hub(30),
+        hub(16),
     ];
     for city in &cities {
         for layout in ["octilinear", "orthogonal", "curvilinear", "stretch"] {

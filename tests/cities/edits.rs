@@ -175,5 +175,11 @@ fn a_handle_in_open_space_swings_a_branch_there() {
     let spot = around.max_by(|a, b| room(a).total_cmp(&room(b))).unwrap();
     let after = Map::solve(&with_layer(&before.svg, "Handles", &city.marker(end, spot)));
     assert!(after.at(end).distance(spot) < 0.5 * after.em());
-    assert!(stillness(&before, &after, city.stations.len()).0 > 0.8);
+    let stroke = city.lines.iter().flatten().find(|stroke| stroke[0] == end).unwrap();
+    let branch: Vec<usize> =
+        stroke.iter().copied().take_while(|&stop| degree(&before, stop) < 3).collect();
+    let rest: Vec<usize> = (0..city.stations.len()).filter(|stop| !branch.contains(stop)).collect();
+    let still =
+        rest.iter().filter(|&&stop| before.at(stop).distance(after.at(stop)) < before.em()).count();
+    assert!(still as f64 >= 0.85 * rest.len() as f64, "{still} of {} stayed", rest.len());
 }

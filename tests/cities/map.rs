@@ -194,6 +194,16 @@ impl Map {
                 format!("the name of {station} is off the page")
             });
         }
+        for track in &self.report.tracks {
+            let ends =
+                [(&track.from, track.points[0]), (&track.to, track.points[track.points.len() - 1])];
+            let is_covered = |(station, [x, y]): (&String, [f64; 2])| {
+                symbols[station].gap_to(&Outline::new(&[Point::new(x, y)])) < 0.0
+            };
+            need(ends.into_iter().all(is_covered), &|| {
+                format!("a track of {} ends beside its symbol", track.from)
+            });
+        }
         for (station, symbol) in &symbols {
             let is_apart =
                 symbols.range::<String, _>(..station).all(|other| symbol.gap_to(other.1) > 0.0);

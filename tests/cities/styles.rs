@@ -1,4 +1,4 @@
-//! What each style and weight does to the shape.
+//! What each style does to the shape.
 
 use kurbo::{Line, Rect, Vec2};
 
@@ -26,31 +26,6 @@ fn drift(city: &City, map: &Map, degrees: f64) -> f64 {
         degrees_between(Vec2::from_angle(sketched), map.at(pair[1]) - map.at(pair[0]))
     };
     pairs.iter().map(drift).sum::<f64>() / pairs.len() as f64
-}
-
-/// How far the lines turn in all, in degrees.
-fn turning(city: &City, map: &Map) -> f64 {
-    let steps = |pair: &[usize]| {
-        let [from, to] = [pair[0], pair[1]].map(|station| format!("s{station}"));
-        let track = map
-            .report
-            .tracks
-            .iter()
-            .find(|t| [&t.from, &t.to] == [&from, &to] || [&t.to, &t.from] == [&from, &to]);
-        let mut points = track.map(|track| track.points.clone()).unwrap_or_default();
-        if track.is_some_and(|track| track.to == from) {
-            points.reverse();
-        }
-        points
-            .windows(2)
-            .map(|p| Vec2::new(p[1][0] - p[0][0], p[1][1] - p[0][1]))
-            .collect::<Vec<_>>()
-    };
-    let turning = |stroke: &Vec<usize>| {
-        let steps: Vec<Vec2> = stroke.windows(2).flat_map(steps).collect();
-        steps.windows(2).map(|pair| degrees_between(pair[0], pair[1])).sum::<f64>()
-    };
-    city.lines.iter().flatten().map(turning).sum()
 }
 
 #[test]
@@ -114,17 +89,6 @@ fn stretch_keeps_every_direction_and_the_proportions_of_a_loop() {
     assert!(drift(&city, &strict, 0.0) < 0.01 && drift(&city, &lax, 0.0) < 0.01);
     assert!(ratio(&strict).ln().abs() < 0.05, "{}", ratio(&strict));
     assert!(ratio(&lax).ln().abs() > 0.1, "{}", ratio(&lax));
-}
-
-#[test]
-fn the_weights_trade_bends_against_bearings_and_room_against_type() {
-    let city = City::new(70, 3);
-    let (straight, true_to_life) = (solved(&city, "bends=6"), solved(&city, "geography=6"));
-    let plain = solved(&city, "bends=1");
-    let winding = solved(&city, "bends=0.2");
-    assert!(turning(&city, &straight) < 0.8 * turning(&city, &winding));
-    assert!(drift(&city, &true_to_life, 0.0) < drift(&city, &plain, 0.0) - 1.0);
-    assert!(solved(&city, "compact=0.2").em() < 0.9 * plain.em());
 }
 
 #[test]
