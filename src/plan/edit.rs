@@ -13,7 +13,7 @@ use crate::geometry::mean;
 use crate::label::{Request, Subject};
 use crate::layout::{Anchor, Chart, Draft, Lengths, Reshaper, Strain};
 
-/// The force that holds a station in place: within the edit, by a changed label, and for each
+/// The force that holds a station in place: within the edit, by a changed label or a handle, and for each
 /// junction beyond the edit.
 const FREE_FORCE: f64 = 0.02;
 const YIELDING_FORCE: f64 = 1.0;
@@ -24,11 +24,13 @@ const FREE_HABIT: f32 = 0.3;
 const YIELDING_HABIT: f32 = 4.0;
 const STIFF_HABIT: f32 = 40.0;
 const LOCKED_HABIT: f32 = 300.0;
-/// Stations this many em from a changed label give way to it.
+/// Stations this many em from a changed label or a handle give way to it.
 const YIELDING_WITHIN: f64 = 7.0;
 /// The weight of a relative change in type size, for each station; and the same when a handle
-/// could not be met with that.
-const TYPE_WEIGHTS: [f64; 2] = [3000.0, 60.0];
+/// could not be met with that, or too much moved.
+const TYPE_WEIGHTS: [f64; 2] = [2000.0, 80.0];
+/// A mean movement of this many em is too much for a local edit.
+const UNSETTLING: f64 = 0.1;
 /// Each edit wins back this share of the type size that earlier ones cost, if it can. Deleting a
 /// handle wins back all.
 const RECOVERY: f64 = 0.01;
@@ -165,13 +167,13 @@ impl<'a, 'b> Edit<'a, 'b> {
         let mut goal = self.goal(&lengths.chart);
         goal.wishes.scale = weight(TYPE_WEIGHTS[0]);
         let fit = Fit::new(self.job, lengths, goal.clone()).settled(Pace::BRISK)?;
-        if self.miss(&fit) == 0.0 {
+        if self.miss(&fit) == 0.0 && self.moved(&fit) < UNSETTLING * self.job.stations() as f64 {
             return Ok(Some(fit));
         }
         goal.wishes.scale = weight(TYPE_WEIGHTS[1]);
         let smaller = fit.with_goal(goal).settled(Pace::BRISK)?;
-        // Smaller type is worth it only if it brings handles much nearer.
-        Ok(Some(if self.miss(&smaller) < 0.5 * self.miss(&fit) { smaller } else { fit }))
+        // Smaller type is worth it only if it brings handles nearer or keeps stations still.
+        Ok(Some(if self.upset(&smaller) < self.upset(&fit) { smaller } else { fit }))
     }
 
     fn away(&self, fit: &Fit, station: usize, from: Point) -> f64 {
@@ -189,19 +191,26 @@ impl<'a, 'b> Edit<'a, 'b> {
         .sum()
     }
 
-    /// What a result costs in missed handles, moved stations and smaller type, against one bend.
-    fn upset(&self, fit: &Fit) -> f64 {
+    /// How far the stations beyond the edit have moved in all, in em, counting two at most for each.
+    fn moved(&self, fit: &Fit) -> f64 {
         let held = self
             .start
             .stations
             .iter()
             .enumerate()
             .filter(|&(station, _)| self.distances[station] >= 1.0);
-        let moved: f64 =
-            held.filter_map(|(station, &at)| Some(self.away(fit, station, at?).min(2.0))).sum();
+        held.filter_map(|(station, &at)| {
+            Some((self.away(fit, station, at?) - SLACK).clamp(0.0, 2.0))
+        })
+        .sum()
+    }
+
+    /// What a result costs in missed handles, moved stations and smaller type, against one bend.
+    fn upset(&self, fit: &Fit) -> f64 {
+        let type_loss = self.job.stations() as f64 * fit.scale().ln();
         100.0 * self.miss(fit)
-            + moved
-            + 3.0 * self.job.stations() as f64 * fit.scale().ln()
+            + 3.0 * self.moved(fit)
+            + 4.0 * type_loss
             + 0.1 * fit.labels.untidiness()
     }
 
@@ -250,6 +259,8 @@ impl<'a, 'b> Edit<'a, 'b> {
             .zip(&start.relabelled)
             .filter_map(|(&at, &is_changed)| at.filter(|_| is_changed))
             .collect();
+        let pulled = self.pins.iter().filter(|pin| !pin.is_old).map(|pin| pin.to);
+        let changed: Vec<Point> = changed.into_iter().chain(pulled).collect();
         let grade = |station: usize| {
             let is_near = |at: Point| {
                 changed

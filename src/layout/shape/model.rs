@@ -26,6 +26,8 @@ const AT_JUNCTION: f32 = 1.15;
 const BRANCH: f32 = 0.25;
 /// Added to the lines' weight at a crossing, which only reads as one if both go straight.
 const CROSSING: f32 = 2.5;
+/// The weight of the turn from a hub's link into each track of its port.
+const OUTWARDS: f32 = 4.0;
 /// For a leg in a direction that the style or the route forbids.
 const FORBIDDEN: f32 = 55.0;
 /// For a diagonal leg of the orthogonal style at a station with over four tracks.
@@ -397,6 +399,11 @@ impl Source<'_> {
                 return vec![(0, 1, self.turn_weight(pieces[0]).min(self.turn_weight(pieces[1])))];
             }
             _ => {}
+        }
+        if let Role::Port(_) = graph.roles[node] {
+            // Its link to the hub comes last, and its tracks should lead on outwards from there.
+            let link = pieces.len() - 1;
+            return (0..link).map(|slot| (slot, link, OUTWARDS)).collect();
         }
         let mut served: Vec<(crate::network::LineId, usize)> = Vec::new();
         for (slot, track) in
