@@ -8,7 +8,9 @@ mod model;
 mod moves;
 mod reshape;
 mod router;
+mod search;
 mod skeleton;
+mod source;
 mod surroundings;
 
 use kurbo::{Point, Size};
@@ -19,9 +21,10 @@ use super::{Draft, SPACING};
 use crate::network::Planar;
 use crate::plan::Brief;
 use anneal::{Schedule, anneal};
-use model::{Model, Source};
+use model::Model;
 pub(crate) use reshape::{Reshaper, Strain};
 use skeleton::Skeleton;
+use source::Source;
 use surroundings::{PageCost, Surroundings};
 
 const SCHEDULE: Schedule =

@@ -1,6 +1,7 @@
 //! The last plan, checked and matched to today's network, and what has changed since.
 
-use std::collections::{BTreeMap, VecDeque};
+mod courses;
+mod soundness;
 
 use kurbo::{Point, Rect, Size};
 
@@ -8,8 +9,8 @@ use super::job::Job;
 use super::memory::{Asked, AskedStation, Trace};
 use super::start::Start;
 use super::{CalloutWish, Overflow, Plan, Shortfall, Style};
-use crate::geometry::polyline;
 use crate::network::StationId;
+use soundness::is_sound;
 
 /// A sketched place has changed if it is this share of a usual track away, and has been moved
 /// on purpose if it is the second.
@@ -17,8 +18,6 @@ const ROUNDING: f64 = 0.01;
 const MOVED: f64 = 0.25;
 /// With more than this share of the stations new or moved, it is another network.
 const MOST_UNKNOWN: f64 = 0.3;
-/// The most stations that one track can gain or lose and still keep its course.
-const MOST_HOPS: usize = 6;
 /// More callouts than this are not squeezed into the map as it is.
 const FEW_CALLOUTS: usize = 2;
 
@@ -40,48 +39,6 @@ pub(super) struct Past<'a> {
     then: &'a Asked,
     now: &'a Asked,
     usual: f64,
-}
-
-/// Whether a plan from a file is whole, and lies somewhere near the page that it was made for.
-fn is_sound(plan: &Plan) -> bool {
-    let (memory, asked) = (&plan.memory, &plan.memory.asked);
-    let size = asked.frame.size().max_side();
-    let area = asked.frame.union(asked.page).inflate(20.0 * size, 20.0 * size);
-    let (stations, callouts) = (asked.stations.len(), asked.callouts.len());
-    let is_whole = |type_size: f64, count: usize, tracks: &[Vec<Point>]| {
-        (1e-5 * size..size).contains(&type_size)
-            && (count, tracks.len()) == (stations, asked.tracks.len())
-            && tracks
-                .iter()
-                .all(|track| track.len() > 1 && track.iter().all(|&at| area.contains(at)))
-    };
-    let named = asked
-        .tracks
-        .iter()
-        .flat_map(|track| track.ends)
-        .chain(asked.callouts.iter().map(|callout| callout.station));
-    let mut named =
-        named.chain(asked.route.iter().copied()).chain(memory.homes.iter().map(|home| home.0));
-    let bases = memory
-        .base
-        .iter()
-        .flat_map(|base| &base.stations)
-        .chain(memory.homes.iter().map(|home| &home.1));
-    is_whole(plan.type_size, plan.stations.len(), &plan.tracks)
-        && memory
-            .base
-            .as_ref()
-            .is_none_or(|base| is_whole(base.type_size, base.stations.len(), &base.tracks))
-        && bases.chain(plan.stations.iter().map(|station| &station.at)).all(|&at| area.contains(at))
-        && plan.stations.iter().zip(&asked.stations).all(|(placed, asked)| {
-            !placed.symbol.spine.is_empty()
-                && placed.name.as_ref().is_none_or(|name| name.setting < asked.settings.len())
-        })
-        && (memory.name_poses.len(), memory.callout_poses.len(), plan.callouts.len())
-            == (stations, callouts, callouts)
-        && named.all(|station| station.0 < stations)
-        && plan.shortfalls.iter().all(|shortfall| shortfall.is_within(stations, callouts))
-        && memory.legibility > 0.0
 }
 
 impl<'a> Past<'a> {
@@ -264,62 +221,6 @@ impl<'a> Past<'a> {
         self.pass_on_courses(trace, &mut start);
         start
     }
-
-    /// Gives each old course to the tracks that now join the same two stations.
-    fn pass_on_courses(&self, trace: &Trace, start: &mut Start) {
-        let mut has_become: Vec<Option<usize>> = vec![None; self.then.stations.len()];
-        self.was.iter().enumerate().for_each(|(station, was)| {
-            was.iter().for_each(|old| has_become[old.0] = Some(station))
-        });
-        let (old_links, new_links) = (Links::new(self.then), Links::new(self.now));
-        let mut is_passed_on: Vec<bool> = vec![false; self.then.tracks.len()];
-        let mut pairs: Vec<(Path, Path)> = Vec::new();
-        for (station, old) in
-            (0..self.was.len()).filter_map(|station| Some((station, self.unmoved(station)?)))
-        {
-            let mut new_paths = new_links.paths_from(station, |other| self.was[other].is_none());
-            for (old_end, old_path) in
-                old_links.paths_from(old, |other| has_become[other].is_none())
-            {
-                let end =
-                    has_become[old_end].filter(|&end| end > station && self.unmoved(end).is_some());
-                pairs.extend(end.and_then(|end| Some((old_path, new_paths.remove(&end)?))));
-            }
-        }
-        pairs.sort_by_key(|(old, new)| old.len() + new.len());
-        for (old, new) in pairs {
-            let length = |asked: &Asked, path: &Path| {
-                path.iter().map(|step| asked.tracks[step.0].length).sum::<f64>()
-            };
-            let (before, after) = (length(self.then, &old), length(self.now, &new));
-            let is_respaced = old.len() + new.len() > 2;
-            let is_taken = old.iter().any(|step| is_passed_on[step.0])
-                || new.iter().any(|step| start.courses[step.0].is_some());
-            if is_taken
-                || (before - after).abs()
-                    > if is_respaced { 0.5 * before } else { 2.0 * MOVED * self.usual }
-            {
-                continue;
-            }
-            let oriented = |points: &[Point], is_forward: bool| -> Vec<Point> {
-                if is_forward { points.to_vec() } else { points.iter().rev().copied().collect() }
-            };
-            let mut course: Vec<Point> = old
-                .iter()
-                .flat_map(|&(track, is_forward)| oriented(&trace.tracks[track], is_forward))
-                .collect();
-            course.dedup();
-            old.iter().for_each(|step| is_passed_on[step.0] = true);
-            let each = polyline::length(&course) / new.len() as f64;
-            for (place, &(track, is_forward)) in new.iter().enumerate() {
-                let part = polyline::part(&course, each * place as f64, each * (place + 1) as f64);
-                start.stations[self.now.tracks[track].ends[usize::from(is_forward)].0]
-                    .get_or_insert(part[part.len() - 1]);
-                (start.courses[track], start.respaced[track]) =
-                    (Some(oriented(&part, is_forward)), is_respaced);
-            }
-        }
-    }
 }
 
 fn is_same_label(then: &AskedStation, now: &AskedStation) -> bool {
@@ -328,39 +229,4 @@ fn is_same_label(then: &AskedStation, now: &AskedStation) -> bool {
         && then.settings.iter().zip(&now.settings).all(|(a, b)| is_like(a, b))
         && then.badges.iter().zip(&now.badges).all(|(a, b)| a.0 == b.0 && is_like(&a.1, &b.1))
         && then.options.is_like(&now.options)
-}
-
-/// Tracks in order, each with whether it runs the path's way.
-type Path = Vec<(usize, bool)>;
-
-/// For each station, its neighbours and the step to each.
-struct Links(Vec<Vec<(usize, (usize, bool))>>);
-
-impl Links {
-    fn new(asked: &Asked) -> Self {
-        let mut links = vec![Vec::new(); asked.stations.len()];
-        for (track, [from, to]) in asked.tracks.iter().map(|track| track.ends).enumerate() {
-            links[from.0].push((to.0, (track, true)));
-            links[to.0].push((from.0, (track, false)));
-        }
-        Self(links)
-    }
-
-    /// The shortest path to each station that can be reached through `passable` ones only.
-    fn paths_from(&self, start: usize, passable: impl Fn(usize) -> bool) -> BTreeMap<usize, Path> {
-        let mut paths: BTreeMap<usize, Path> = BTreeMap::new();
-        let mut open: VecDeque<(usize, Path)> = VecDeque::from([(start, Vec::new())]);
-        while let Some((station, path)) = open.pop_front() {
-            for &(next, step) in self.0[station].iter().filter(|link| link.0 != start) {
-                if let std::collections::btree_map::Entry::Vacant(entry) = paths.entry(next) {
-                    let longer = entry.insert([&path[..], &[step]].concat());
-                    open.extend(
-                        (passable(next) && longer.len() < MOST_HOPS)
-                            .then(|| (next, longer.clone())),
-                    );
-                }
-            }
-        }
-        paths
-    }
 }

@@ -1,138 +1,28 @@
-//! Cards lined up along the frame's edges, assigned to their places by matching.
-//!
-//! The least total length leaves few crossings, and a local search takes out the rest.
+//! Gives each card a cell and a leader: by matching first, then by swaps that undo crossings.
 
-use kurbo::{Line, Point, Rect, Size, Vec2};
+use kurbo::{Line, Point, Rect, Vec2};
 use pathfinding::kuhn_munkres::kuhn_munkres_min;
 use pathfinding::matrix::Matrix;
 
-use super::candidate::direction_of;
-use super::leaders::{effort, to_card};
+use super::band::Band;
+use super::{Ink, Lined};
 use crate::geometry::{Octagon, polyline};
+use crate::label::candidate::direction_of;
+use crate::label::leaders::{effort, to_card};
 use crate::layout::Kind;
 use crate::network::StationId;
-use crate::plan::{Brief, CalloutWish, Place, PlacedCallout, Shortfall};
+use crate::plan::{Brief, PlacedCallout};
 
-/// The gap between cards, and between them and the map, as a share of the frame's shorter side.
-const GAP: f64 = 0.015;
-/// With fewer cards than this, only two edges are lined.
-const ALL_ROUND_FROM: usize = 7;
-/// Places for each card, in the order tried. Fewer places make fuller, more even rows.
-const PLACES_A_CARD: [f64; 4] = [1.0, 1.4, 2.0, 4.0];
 /// What a leader pays in em of length: for a name, a station, a line, and another leader or card.
 const OVER_NAME: f64 = 25.0;
 const OVER_SYMBOL: f64 = 20.0;
 const OVER_TRACK: f64 = 1.0;
 const ALONG_TRACK: f64 = 15.0;
-const TANGLE: f64 = 1e4;
-const WRONG_EDGE: f64 = 2e3;
+pub(super) const TANGLE: f64 = 1e4;
+pub(super) const WRONG_EDGE: f64 = 2e3;
 const SWEEPS: usize = 12;
 /// A card only tries this many of its best places.
 const SHORTLIST: usize = 10;
-
-/// Something drawn, in page units.
-pub(crate) struct Ink {
-    pub(crate) kind: Kind,
-    pub(crate) station: Option<StationId>,
-    pub(crate) outline: Octagon,
-}
-
-pub(crate) struct Lined {
-    pub(crate) callout: usize,
-    pub(crate) placed: PlacedCallout,
-    pub(crate) is_tangled: bool,
-    pub(crate) is_moved: bool,
-}
-
-/// The band that the cards stand in.
-struct Band {
-    frame: Rect,
-    /// The room that each card gets.
-    cell: Size,
-    gap: f64,
-    has_rows: bool,
-    has_columns: bool,
-    /// The callouts that stand here, most important first.
-    callouts: Vec<usize>,
-}
-
-impl Band {
-    fn new(brief: &Brief) -> Option<Self> {
-        let frame = brief.frame;
-        let fits = |callout: &CalloutWish| {
-            callout.size.width < 0.35 * frame.width() && callout.size.height < 0.35 * frame.height()
-        };
-        let is_lined = |callout: &CalloutWish| {
-            callout.place == Place::Border && callout.offset.is_none() && fits(callout)
-        };
-        let mut callouts: Vec<usize> =
-            (0..brief.callouts.len()).filter(|&index| is_lined(&brief.callouts[index])).collect();
-        callouts
-            .sort_by(|&a, &b| brief.callouts[b].priority.total_cmp(&brief.callouts[a].priority));
-        let cell = callouts.iter().map(|&index| brief.callouts[index].size).reduce(Size::max)?;
-        let gap = GAP * frame.size().min_side();
-        let asks = |axis: usize| {
-            callouts.iter().any(|&i| {
-                brief.callouts[i].side.is_some_and(|side| direction_of(side).axis() == axis)
-            })
-        };
-        let prefers_rows =
-            !brief.route.is_empty() || cell.height * frame.width() <= cell.width * frame.height();
-        let (has_rows, has_columns) = (prefers_rows || asks(2), !prefers_rows || asks(0));
-        let band = Self { frame, cell, gap, has_rows, has_columns, callouts };
-        let is_all_round = band.callouts.len() >= ALL_ROUND_FROM && brief.route.is_empty()
-            || band.cells(usize::MAX).len() < band.callouts.len();
-        Some(if is_all_round { Self { has_rows: true, has_columns: true, ..band } } else { band })
-    }
-
-    /// At least `wanted` evenly spaced cells, or as many as there is room for, and the edge of each.
-    fn cells(&self, wanted: usize) -> Vec<(Point, Vec2)> {
-        let centres = self.frame.inflate(-0.5 * self.cell.width, -0.5 * self.cell.height);
-        let most = |length: f64, each: f64| ((length / (each + self.gap)) as usize).clamp(1, 100);
-        let (most_across, most_down) =
-            (most(centres.width(), self.cell.width), most(centres.height(), self.cell.height));
-        let (mut across, mut down) = (1, 1);
-        let count = |across: usize, down: usize| match (self.has_rows, self.has_columns) {
-            (true, true) => 2 * (across + down),
-            (true, false) => 2 * (across + 1),
-            _ => 2 * (down + 1),
-        };
-        while count(across, down) < wanted {
-            let is_wider = centres.width() / across as f64 > centres.height() / down as f64;
-            match (self.has_rows && across < most_across, self.has_columns && down < most_down) {
-                (true, more_down) if is_wider || !more_down => across += 1,
-                (_, true) => down += 1,
-                _ => break,
-            }
-        }
-        let outwards = |index: usize, last: usize| f64::from(index == last) - f64::from(index == 0);
-        let grid = (0..=across).flat_map(|column| (0..=down).map(move |row| (column, row)));
-        let cell = |(column, row): (usize, usize)| {
-            let centre = centres.origin()
-                + (
-                    centres.width() * column as f64 / across as f64,
-                    centres.height() * row as f64 / down as f64,
-                );
-            let edge = Vec2::new(
-                f64::from(self.has_columns) * outwards(column, across),
-                f64::from(self.has_rows) * outwards(row, down),
-            );
-            (edge != Vec2::ZERO).then_some((centre, edge))
-        };
-        grid.filter_map(cell).collect()
-    }
-}
-
-/// The part of the frame that the border's cards leave for the map.
-pub(crate) fn room_inside(brief: &Brief) -> Rect {
-    Band::new(brief).map_or(brief.frame, |band| {
-        let taken = |is_lined: bool, size: f64| if is_lined { -size - 2.0 * band.gap } else { 0.0 };
-        brief.frame.inflate(
-            taken(band.has_columns, band.cell.width),
-            taken(band.has_rows, band.cell.height),
-        )
-    })
-}
 
 /// One leader to one place for one card.
 #[derive(Clone)]
@@ -143,43 +33,11 @@ struct Way {
     cost: f64,
 }
 
-/// A place for as many of the border's cards as there is room for. `em` is the type size.
-pub(crate) fn line_up(brief: &Brief, stations: &[Point], ink: &[Ink], em: f64) -> Vec<Lined> {
-    let Some(band) = Band::new(brief) else { return Vec::new() };
-    let kept_out: Vec<Octagon> = brief
-        .keep_out
-        .iter()
-        .map(|piece| Octagon::hull(piece.hull.iter().map(|at| at.to_vec2())))
-        .collect();
-    let mut best: Option<(f64, Vec<Lined>)> = None;
-    for each in PLACES_A_CARD {
-        let mut cells = band.cells((each * band.callouts.len() as f64) as usize);
-        let mut taken = kept_out.clone();
-        taken.extend(ink.iter().map(|ink| ink.outline));
-        cells.retain(|cell| {
-            taken.iter().all(|taken| {
-                taken.gap_to(Octagon::rect(Rect::from_center_size(cell.0, band.cell))) > 0.0
-            })
-        });
-        let callouts = &band.callouts[..band.callouts.len().min(cells.len())];
-        let search = Search::new(brief, &band, callouts, &cells, Sight { stations, ink, em });
-        let (cost, lined) = search.untangled();
-        let cost = cost + 10.0 * TANGLE * (band.callouts.len() - lined.len()) as f64;
-        // Even rows are worth a few crossed names.
-        if best.as_ref().is_none_or(|best| cost < 0.8 * best.0) {
-            best = Some((cost, lined));
-        } else if best.as_ref().is_some_and(|best| best.0 < WRONG_EDGE) {
-            break;
-        }
-    }
-    best.map(|best| best.1).unwrap_or_default()
-}
-
 #[derive(Clone, Copy)]
-struct Sight<'a> {
-    stations: &'a [Point],
-    ink: &'a [Ink],
-    em: f64,
+pub(super) struct Sight<'a> {
+    pub(super) stations: &'a [Point],
+    pub(super) ink: &'a [Ink],
+    pub(super) em: f64,
 }
 
 impl<'a> Sight<'a> {
@@ -227,7 +85,7 @@ impl<'a> Sight<'a> {
     }
 }
 
-struct Search<'a> {
+pub(super) struct Search<'a> {
     brief: &'a Brief<'a>,
     callouts: &'a [usize],
     sight: Sight<'a>,
@@ -237,7 +95,7 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(
+    pub(super) fn new(
         brief: &'a Brief,
         band: &Band,
         callouts: &'a [usize],
@@ -356,7 +214,7 @@ impl<'a> Search<'a> {
             .is_some()
     }
 
-    fn untangled(mut self) -> (f64, Vec<Lined>) {
+    pub(super) fn untangled(mut self) -> (f64, Vec<Lined>) {
         for _ in 0..SWEEPS {
             let mut has_changed = false;
             for card in 0..self.chosen.len() {
@@ -390,29 +248,4 @@ impl<'a> Search<'a> {
             });
         (costs.iter().sum(), lined.collect())
     }
-}
-
-/// Stacks the callouts that have no place in columns beside the page.
-pub(crate) fn park(
-    brief: &Brief,
-    placed: Vec<Option<PlacedCallout>>,
-    shortfalls: &mut Vec<Shortfall>,
-) -> Vec<PlacedCallout> {
-    let (page, gap) = (brief.page.union(brief.frame), GAP * brief.page.size().min_side());
-    let (mut corner, mut right) = (Point::new(page.x1 + 2.0 * gap, page.y0), page.x1);
-    let mut parked = |callout: usize| {
-        let size = brief.callouts[callout].size;
-        if corner.y > page.y0 && corner.y + size.height > page.y1 {
-            corner = Point::new(right + gap, page.y0);
-        }
-        let bounds = Rect::from_origin_size(corner, size);
-        (corner.y, right) = (bounds.y1 + gap, right.max(bounds.x1));
-        shortfalls.push(Shortfall::CalloutParked { callout });
-        PlacedCallout { bounds, leader: Vec::new() }
-    };
-    placed
-        .into_iter()
-        .enumerate()
-        .map(|(callout, placed)| placed.unwrap_or_else(|| parked(callout)))
-        .collect()
 }
