@@ -25,6 +25,8 @@ pub(crate) struct Mood {
     pub(crate) stiffness: f32,
     pub(crate) noise: f32,
     pub(crate) seed: u64,
+    /// The weight of how neighbours stand to each other.
+    pub(crate) manners: f32,
 }
 
 pub(crate) struct Chooser<'a> {
@@ -202,7 +204,8 @@ impl<'a> Chooser<'a> {
             for &(other, step, is_before) in steps {
                 let (own, other) =
                     (&candidates[pick], &self.labels[other].candidates[self.picks[other]]);
-                cost += if is_before { step.cost(own, other) } else { step.cost(other, own) };
+                cost += self.mood.manners
+                    * if is_before { step.cost(own, other) } else { step.cost(other, own) };
             }
             if cost > bar {
                 continue;
@@ -259,7 +262,8 @@ impl<'a> Chooser<'a> {
                 );
                 let mut least = f32::INFINITY;
                 for (index, (so_far, earlier, theirs)) in layers[place - 1].iter().enumerate() {
-                    let mannered = so_far + strand.steps[place - 1].cost(&before[*earlier], own);
+                    let mannered = so_far
+                        + self.mood.manners * strand.steps[place - 1].cost(&before[*earlier], own);
                     let total = if mannered < least {
                         mannered + self.clash(parts, theirs)
                     } else {
@@ -303,12 +307,13 @@ impl<'a> Chooser<'a> {
                 .sum::<f32>();
         }
         let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
-        cost + strand
-            .labels
-            .windows(2)
-            .zip(&strand.steps)
-            .map(|(pair, step)| step.cost(chosen(pair[0]), chosen(pair[1])))
-            .sum::<f32>()
+        cost + self.mood.manners
+            * strand
+                .labels
+                .windows(2)
+                .zip(&strand.steps)
+                .map(|(pair, step)| step.cost(chosen(pair[0]), chosen(pair[1])))
+                .sum::<f32>()
     }
 
     /// No stretching parts two labels of one station, so they are chosen together.

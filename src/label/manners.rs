@@ -50,10 +50,17 @@ impl Step {
         }
     }
 
+    /// Whether names along it belong on one side.
+    pub(super) fn is_one_sided(&self) -> bool {
+        self.is_straight && !self.is_level
+    }
+
+    pub(super) fn is_same_side(&self, a: &Candidate, b: &Candidate) -> bool {
+        (self.headings[0].cross(a.centre) > 0.0) == (self.headings[1].cross(b.centre) > 0.0)
+    }
+
     pub(super) fn cost(&self, a: &Candidate, b: &Candidate) -> f32 {
-        let side =
-            |candidate: &Candidate, end: usize| self.headings[end].cross(candidate.centre) > 0.0;
-        let is_same_side = side(a, 0) == side(b, 1);
+        let is_same_side = self.is_same_side(a, b);
         let tilt = |candidate: &Candidate| match &candidate.figure {
             Figure::Name { text, .. } => text.as_ref().map(|text| text.tilt),
             _ => None,

@@ -19,6 +19,7 @@ use kurbo::Point;
 use manners::Strand;
 pub(crate) use scene::Scene;
 
+use crate::geometry::mean;
 use crate::layout::{Body, Chart, Placed};
 use crate::network::{Run, StationId};
 use crate::plan::Brief;
@@ -157,6 +158,25 @@ impl Labels {
 
     pub(crate) fn bodies(&self) -> impl Iterator<Item = Body> + '_ {
         self.chosen().flat_map(|(_, candidate)| candidate.parts.iter().copied())
+    }
+
+    /// The share of neighbouring names on upright or diagonal lines that change sides.
+    pub(crate) fn side_changes(&self) -> f64 {
+        let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
+        let of_names = |strand: &&Strand| {
+            matches!(self.labels[strand.labels[0]].request.subject, Subject::Name(_))
+        };
+        let ties = self
+            .strands
+            .iter()
+            .filter(of_names)
+            .flat_map(|strand| strand.labels.windows(2).zip(&strand.steps));
+        let one_sided = ties.filter(|(_, step)| step.is_one_sided());
+        mean(
+            one_sided.map(|(pair, step)| {
+                f64::from(!step.is_same_side(chosen(pair[0]), chosen(pair[1])))
+            }),
+        )
     }
 
     /// What the chosen candidates cost, alone and as neighbours, were nothing in their way.

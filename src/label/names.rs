@@ -27,7 +27,7 @@ const TILTED: f32 = 14.0;
 const FALLING: f32 = 2.0;
 /// For a name inside a closed region, so that of two equal sides the open one is taken.
 const ENCLOSED: f32 = 0.1;
-const LED: f32 = 50.0;
+const LED: f32 = 130.0;
 const SHORTEST_LEADER: f64 = 0.9;
 
 /// A name's rows, aligned and turned about its anchor.

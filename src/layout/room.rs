@@ -160,14 +160,14 @@ impl Body {
                 let between = BETWEEN_NAMES[if a.reads == b.reads { a.reads.axis() } else { 0 }];
                 // The next name must not read as one more row.
                 return Some(if a.is_wrapped | b.is_wrapped {
-                    between.union(Octagon::disc(0.55))
+                    between.union(Octagon::disc(0.5))
                 } else {
                     between
                 });
             }
-            (Name, Symbol) => a.aloofness + 0.38,
+            (Name, Symbol) => a.aloofness + 0.33,
             (Name | Badge | Card | Leader, Track) if a.runs & b.runs != 0 => 0.15,
-            (Name, Track) => 0.45,
+            (Name, Track) => 0.4,
             (Leader, Leader) if is_own => return None,
             (Name | Badge | Card, Leader | Thread) if is_own => 0.12,
             (Name | Badge, Badge | Card) | (Card, Card) => 0.45,

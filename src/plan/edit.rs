@@ -126,7 +126,7 @@ impl<'a, 'b> Edit<'a, 'b> {
         let lengths = framed(self.job, chart);
         let goal = Goal::plain(self.job, &lengths.chart);
         let mut fit = Fit::new(self.job, lengths, goal);
-        fit.soften(Pace::TRIAL)?;
+        fit.try_out()?;
         fresh::polished(&fit).map(Some)
     }
 

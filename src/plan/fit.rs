@@ -40,7 +40,7 @@ pub(super) struct Pace {
 
 impl Pace {
     pub(super) const FRESH: Self = Self { rounds: 12, softest: 2.0, noise: 1.5 };
-    pub(super) const TRIAL: Self = Self { rounds: 7, softest: 2.0, noise: 1.0 };
+    const TRIAL: Self = Self { rounds: 6, softest: 3.0, noise: 1.0 };
     pub(super) const AGAIN: Self = Self { rounds: 9, softest: 4.0, noise: 1.0 };
     pub(super) const ONWARD: Self = Self { rounds: 7, softest: 60.0, noise: 3.0 };
     pub(super) const BRISK: Self = Self { rounds: 5, softest: 8.0, noise: 0.0 };
@@ -136,6 +136,12 @@ impl<'a> Fit<'a> {
         Ok(())
     }
 
+    /// Softens quickly, and then takes one hard step to show what the scale would really come to.
+    pub(super) fn try_out(&mut self) -> Result<(), Cancelled> {
+        self.soften(Pace::TRIAL)?;
+        self.relax(HARD[2], false)
+    }
+
     pub(super) fn harden(&mut self) -> Result<(), Cancelled> {
         for stiffness in HARD {
             self.resurvey(0.01);
@@ -184,14 +190,19 @@ impl<'a> Fit<'a> {
         // A map that was spread to fill the frame can shrink again for a label at its edge.
         let heeds_frame = self.spread() < ROOMY_SPREAD || stiffness > 0.5 * FIRM;
         self.job.labelling(|| {
-            self.chooser(Mood { stiffness: stiffness as f32, noise, seed }, heeds_frame).improve()
+            self.chooser(
+                Mood { stiffness: stiffness as f32, noise, seed, manners: self.goal.manners },
+                heeds_frame,
+            )
+            .improve()
         });
     }
 
     /// For each label, whether it overlaps something.
     pub(super) fn overlapping(&mut self) -> Vec<bool> {
-        let intrusions =
-            self.chooser(Mood { stiffness: 1.0, noise: 0.0, seed: 0 }, true).intrusions();
+        let intrusions = self
+            .chooser(Mood { stiffness: 1.0, noise: 0.0, seed: 0, manners: 1.0 }, true)
+            .intrusions();
         intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
     }
 

@@ -15,7 +15,7 @@ use crate::network::Track;
 const TURN_WEIGHT: f64 = 1.5;
 const TYPE_WEIGHT: f64 = 2.5;
 /// Type counts for more below this legibility, which larger maps are not held to in full.
-const FLOOR: f64 = 147.0;
+const FLOOR: f64 = 149.0;
 const FLOOR_UP_TO: f64 = 190.0;
 const BELOW_FLOOR_WEIGHT: f64 = 10.0;
 /// For the square of each degree of mean drift beyond that at which a city still looks itself.
@@ -25,21 +25,28 @@ const FILL_WEIGHT: f64 = 0.6;
 const SPACING_WEIGHT: f64 = 1.5;
 /// Past this relative variance of its tracks' lengths, a map soon looks ragged.
 const RAGGED: f64 = 0.31;
+/// Past this share, names that change sides make the whole map restless.
+const FEW_SIDE_CHANGES: f64 = 0.05;
+const RESTLESS_WEIGHT: f64 = 5.0;
 const TIDINESS_WEIGHT: f64 = 0.25;
 
 /// The search's own cost is partly about lengths, which the fit has since changed.
 const SEARCH_WEIGHT: f64 = 0.6;
 /// What a tilt or a leader costs more in the calmer temper.
 const CALM: f32 = 60.0;
+/// How much neighbours' manners count in the other.
+const BRUSQUE: f32 = 0.7;
 /// The further shapes that are tried when the best falls short of the floor, against the tightest.
 const RETRIES: [f64; 2] = [0.8, 1.1];
+/// Smaller maps should answer at once, and larger ones take long enough as it is.
+const RETRIED: std::ops::Range<usize> = 110..500;
 
 /// How tightly each of the shapes that are tried is packed. A small map reaches ample type without
 /// folding its tails, and a very large one takes long and varies little from shape to shape.
 fn tightnesses(stations: usize) -> &'static [f64] {
     match stations {
-        ..80 => &[0.5, 2.2, 0.8, 1.6, 1.1, 1.1],
-        80..130 => &[0.9, 2.4, 1.3, 1.8],
+        ..80 => &[0.6, 2.4, 1.0, 1.6],
+        80..130 => &[1.1, 2.6, 1.5, 2.0],
         130..250 => &[1.5, 3.2, 2.0, 2.6],
         250..500 => &[2.0, 3.6, 2.5, 3.0],
         _ => &[1.4, 2.0],
@@ -65,7 +72,7 @@ pub(super) fn solve<'a>(job: &'a Job<'a>) -> Result<Fit<'a>, Cancelled> {
             .collect(),
     );
     let best = match best {
-        Some(best) if shortfall(&best.1) > 0.0 && tries.len() > RETRIES.len() => {
+        Some(best) if shortfall(&best.1) > 0.0 && RETRIED.contains(&job.stations()) => {
             // Names made the map wider or taller than its shape, so aim the other way.
             let excess = best.1.natural_aspect() / page.aspect_ratio_width();
             let page = Size::new(page.width / excess.clamp(0.7, 1.4), page.height);
@@ -85,13 +92,13 @@ pub(super) fn solve<'a>(job: &'a Job<'a>) -> Result<Fit<'a>, Cancelled> {
 
 /// Softens the map again in two tempers, and keeps the better: is level type worth its room?
 pub(super) fn polished<'a>(fit: &Fit<'a>) -> Result<Fit<'a>, Cancelled> {
-    let tempered = |plainness: f32, pace: Pace| {
-        let mut goal = fit.goal.clone();
+    let tempered = |plainness: f32, manners: f32, pace: Pace| {
+        let mut goal = Goal { manners, ..fit.goal.clone() };
         goal.requests.iter_mut().for_each(|request| request.plainness = plainness);
         fit.with_goal(goal).settled(pace)
     };
     let (larger, calmer) =
-        rayon::join(|| tempered(0.0, Pace::ONWARD), || tempered(CALM, Pace::AGAIN));
+        rayon::join(|| tempered(0.0, BRUSQUE, Pace::ONWARD), || tempered(CALM, 1.0, Pace::AGAIN));
     let (larger, calmer) = (larger?, calmer?);
     Ok(if demerit(&calmer) <= demerit(&larger) { calmer } else { larger })
 }
@@ -100,7 +107,7 @@ fn softened<'a>(job: &'a Job<'a>, draft: &Draft) -> Result<Fit<'a>, Cancelled> {
     let lengths = framed(job, Chart::new(&job.graph, draft));
     let goal = Goal::plain(job, &lengths.chart);
     let mut fit = Fit::new(job, lengths, goal);
-    fit.soften(Pace::TRIAL)?;
+    fit.try_out()?;
     Ok(fit)
 }
 
@@ -132,7 +139,10 @@ fn demerit(fit: &Fit) -> f64 {
     let lengths = track_lengths(fit.chart());
     let usual = mean(lengths.iter().copied()).max(1e-9);
     let variance = mean(lengths.iter().map(|length| (length / usual - 1.0).powi(2)));
-    let each = BELOW_FLOOR_WEIGHT * shortfall(fit) + TYPE_WEIGHT * fit.scale().ln()
+    let restlessness = (fit.labels.side_changes() - FEW_SIDE_CHANGES).max(0.0);
+    let each = RESTLESS_WEIGHT * restlessness
+        + BELOW_FLOOR_WEIGHT * shortfall(fit)
+        + TYPE_WEIGHT * fit.scale().ln()
         - FILL_WEIGHT * fill.clamp(0.01, 1.0).ln()
         + SPACING_WEIGHT * variance * (1.0 + (variance / RAGGED).powi(3));
     fit.job.stations() as f64 * each + TIDINESS_WEIGHT * fit.labels.untidiness()

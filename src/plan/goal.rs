@@ -9,12 +9,12 @@ use crate::layout::{Anchor, Chart, Even, Span, Wishes};
 use crate::network::TrackId;
 
 /// The length that a track between plain stations would like, and the least it takes, in em.
-pub(super) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.65 };
+pub(super) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.6 };
 /// The weight of a difference between neighbouring tracks on a straight run, and round a bend.
-const EVENNESS: f64 = 14.0;
+const EVENNESS: f64 = 18.0;
 const EVENNESS_AT_BEND: f64 = 1.0;
 /// The force on the scale's logarithm, for each station.
-const PRESSURE: f64 = 13.0;
+const PRESSURE: f64 = 18.0;
 /// How much harder it presses for a type size that the designer asked for.
 const INSISTENCE: f64 = 3.0;
 /// The link from a hub to one of its ports.
@@ -32,6 +32,8 @@ pub(super) struct Goal {
     /// Each leg's share of its track's length, and the weight of that.
     pub(super) leg_shares: Vec<(f64, f64)>,
     pub(super) pressure: f64,
+    /// The weight of how neighbouring labels stand to each other.
+    pub(super) manners: f32,
     /// Whether the map may be centred, and spread to fill the frame.
     pub(super) is_free: bool,
 }
@@ -67,6 +69,7 @@ impl Goal {
                 * if job.brief.rules.size.is_some() { INSISTENCE } else { 1.0 }
                 * job.stations() as f64
                 * job.brief.rules.compact.clamp(0.02, 4.0),
+            manners: 1.0,
             is_free: true,
         };
         goal.share_legs(chart, BEND_WEIGHT, |track| {

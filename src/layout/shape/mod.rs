@@ -28,7 +28,7 @@ use source::Source;
 use surroundings::{PageCost, Surroundings};
 
 const SCHEDULE: Schedule =
-    Schedule { moves_a_corridor: 220, moves: (6000, 400_000), temperatures: (1.5, 0.1), seed: 0 };
+    Schedule { moves_a_corridor: 200, moves: (3000, 400_000), temperatures: (1.5, 0.1), seed: 0 };
 
 /// Draws shapes of one network from nothing.
 pub(crate) struct Shaper<'a> {

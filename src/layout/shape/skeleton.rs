@@ -11,7 +11,7 @@ pub(super) const CLASH: f32 = 400.0;
 /// Corridors nearer than this, in station spacings, touch.
 pub(super) const TOUCHING: f32 = 0.02;
 /// For a station whose widest gap between tracks is one or two eighths: its name has little room.
-const HEMMED_IN: [f32; 3] = [0.0, 3.0, 0.5];
+const HEMMED_IN: [f32; 3] = [0.0, 9.0, 1.0];
 
 #[derive(Clone, Debug)]
 pub(super) struct Skeleton {
