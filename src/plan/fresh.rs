@@ -38,8 +38,8 @@ const CALM: f32 = 60.0;
 const BRUSQUE: f32 = 0.7;
 /// The further shapes that are tried when the best falls short of the floor, against the tightest.
 const RETRIES: [f64; 2] = [0.8, 1.1];
-/// Smaller maps should answer at once, and larger ones take long enough as it is.
-const RETRIED: std::ops::Range<usize> = 110..500;
+/// Maps with this many stations take long enough as it is.
+const RETRIED_BELOW: usize = 500;
 
 /// How tightly each of the shapes that are tried is packed. A small map reaches ample type without
 /// folding its tails, and a very large one takes long and varies little from shape to shape.
@@ -72,7 +72,7 @@ pub(super) fn solve<'a>(job: &'a Job<'a>) -> Result<Fit<'a>, Cancelled> {
             .collect(),
     );
     let best = match best {
-        Some(best) if shortfall(&best.1) > 0.0 && RETRIED.contains(&job.stations()) => {
+        Some(best) if shortfall(&best.1) > 0.0 && job.stations() < RETRIED_BELOW => {
             // Names made the map wider or taller than its shape, so aim the other way.
             let excess = best.1.natural_aspect() / page.aspect_ratio_width();
             let page = Size::new(page.width / excess.clamp(0.7, 1.4), page.height);

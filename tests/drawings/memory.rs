@@ -93,12 +93,20 @@ fn moving_the_whole_layer_pins_nothing() {
     assert_eq!((solved.layer("Handles"), solved.warnings()), (None, vec!["map-moved"]));
 }
 
-/// `fixtures/town-solved.svg` was written by an earlier build. To write it anew:
-/// `cargo run -- solve fixtures/town.svg -o fixtures/town-solved.svg`
+/// `fixtures/town-solved.svg` is in format 1, and stays as it is. A new format gets a file of its own.
 #[test]
 fn a_file_in_the_stored_format_is_still_understood() {
     let stored = Canvas::new(include_str!("../../fixtures/town-solved.svg"));
     assert!(stored.checked().report().type_size.is_some());
+    let renamed = stored.clone().with("\"Mill\"", "\"Weir\"").solved();
+    for station in &renamed.report().stations {
+        let drawn = format!("metroink-{}-station", station.id);
+        let moved = Vec2::new(
+            station.x - stored.number(&drawn, "cx"),
+            station.y - stored.number(&drawn, "cy"),
+        );
+        assert!(moved.hypot() < 0.2 * renamed.em(), "{} moved", station.name);
+    }
     let solved = stored.dragging("metroink-s8-station", Vec2::new(-40.0, 20.0)).solved();
     assert_eq!(
         (solved.layer("Handles").unwrap().matches("<circle").count(), solved.layer("Rescued")),
