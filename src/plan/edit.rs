@@ -34,6 +34,8 @@ const UNSETTLING: f64 = 0.1;
 /// Each edit wins back this share of the type size that earlier ones cost, if it can. Deleting a
 /// handle wins back all.
 const RECOVERY: f64 = 0.01;
+/// Once the type is this much smaller than it was, every edit tries to win back all.
+const NOTICEABLE: f64 = 1.06;
 /// How much a handle's pull counts against new bends, in each shape that is tried for an edit.
 const ZEALS: [f32; 2] = [1.0, 5.0];
 
@@ -83,8 +85,11 @@ impl<'a, 'b> Edit<'a, 'b> {
     /// `best_scale`. `None` if the last shape cannot take the edit.
     pub(super) fn made(&self, best_scale: f64) -> Result<Option<Fit<'a>>, Cancelled> {
         let is_freed = self.pins.iter().any(|pin| pin.hold == Hold::Homeward);
-        let least_scale =
-            if is_freed { best_scale } else { best_scale.max((1.0 - RECOVERY) * self.scale) };
+        let least_scale = if is_freed || self.scale > NOTICEABLE * best_scale {
+            best_scale
+        } else {
+            best_scale.max((1.0 - RECOVERY) * self.scale)
+        };
         let wanted_scale = self.scale.min(least_scale);
         let is_unmoved = self.distances.iter().all(|distance| distance.is_infinite());
         // Under `stretch`, directions change only for a handle that cannot be met with them.

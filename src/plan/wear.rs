@@ -7,10 +7,10 @@ use super::{Cancelled, Memory, overflow, whole};
 
 /// When edits have left the type this much smaller than a free fit gave, a free fit is tried again.
 /// One edit alone may cost more, since it should move nothing else.
-const WORN: f64 = 1.07;
+const WORN: f64 = 1.12;
 const WORN_AT_ONCE: f64 = 1.3;
 /// Moving everything is worth it for type this much larger, or for any gain on a size asked for.
-const WORTH_MOVING: f64 = 1.08;
+const WORTH_MOVING: f64 = 1.1;
 const ANY_GAIN: f64 = 1.004;
 
 /// The `local` result and its edit, unless a free fit is clearly better.
