@@ -86,6 +86,15 @@ impl<'a> Label<'a> {
         self.texts.chunk_by(continues).map(|run| Self::new(run.to_vec())).collect()
     }
 
+    /// Whether the designer grouped just these texts, which makes them one name.
+    pub(super) fn is_grouped(&self) -> bool {
+        let (first, group) = (&self.texts[0], own_group(&self.texts[0]));
+        let members = first.element.parent().map_or(0, |parent| parent.objects().count());
+        group.is_some()
+            && members == self.texts.len()
+            && self.texts.iter().all(|text| own_group(text) == group)
+    }
+
     fn body(&self) -> Rect {
         let bodies = self.texts.iter().flat_map(|text| &text.rows).map(|row| row.body);
         bodies.reduce(|all, next| all.union(next)).unwrap_or_default()

@@ -212,16 +212,20 @@ impl<'a> Setting<'_, 'a> {
             (pair[0].size() - pair[1].size()).abs() < 0.02 * pair[0].size()
                 && is_latin(&pair[0]) == is_latin(&pair[1])
         };
-        let is_shared = |parts: &[Label]| {
-            parts.len() > 1 && parts.windows(2).all(is_alike) && parts.iter().any(is_wanted)
+        let is_shared = |label: &Label| {
+            let parts = label.parts();
+            !label.is_grouped()
+                && parts.len() > 1
+                && parts.windows(2).all(is_alike)
+                && parts.iter().any(is_wanted)
         };
-        if !naming.labels[first..].iter().any(|label| is_shared(&label.parts())) {
+        if !naming.labels[first..].iter().any(is_shared) {
             return;
         }
         let mut blocks = Vec::new();
         for label in naming.labels.split_off(first) {
             let (start, parts) = (naming.labels.len(), label.parts());
-            naming.labels.extend(if is_shared(&parts) { parts } else { vec![label] });
+            naming.labels.extend(if is_shared(&label) { parts } else { vec![label] });
             blocks.push(start..naming.labels.len());
         }
         naming.names = recalled.to_vec();

@@ -114,6 +114,13 @@ fn names_that_stand_like_the_rows_of_one_are_told_apart() {
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 200 150'><path d='M50,40 V105' stroke='red' stroke-width='3'/>{dots}{names}</svg>"
     );
     assert_eq!(links(&check(&svg)), ["Alter Markt-Ende", "Alter Markt-Nord", "Nord-Süd"]);
+    // Rows that the designer grouped are one name, even if that leaves a station without one.
+    let grouped = svg
+        .replace("<text x='58' y='43'", "<g><text x='58' y='43'")
+        .replace("Nord</text>", "Nord</text></g>")
+        .replace("<text x='58' y='69'", "<g><text x='58' y='69'")
+        .replace("Markt</text>", "Markt</text></g>");
+    assert!(check(&grouped).stations.iter().any(|station| station.name == "Süd Nord"));
 }
 
 #[test]
