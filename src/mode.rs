@@ -1,8 +1,9 @@
 //! The choice between the two ways of working.
 
-use crate::plan::Style;
+use crate::diagnostic::Diagnostic;
+use crate::map;
+use crate::model::Style;
 use crate::read::{Drawing, Layout, Role, Sketch, Warnings};
-use crate::{Diagnostic, map};
 
 #[derive(Debug)]
 pub(crate) enum Mode<'a> {

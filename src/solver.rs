@@ -1,30 +1,16 @@
 //! The whole job, from a file's bytes to a file's bytes.
 
-use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+use crate::diagnostic::Diagnostic;
+use crate::keep;
 use crate::map::{self, Salvage};
 use crate::mode::Mode;
+use crate::options::Options;
 use crate::read::{Drawing, LAYOUTS, Layout, Warnings, word_for};
 use crate::redraw::Redraw;
+use crate::report::Report;
 use crate::svg::{Document, Fonts, Source};
-use crate::{Diagnostic, Report, keep};
-
-/// What one run is asked for, beyond what the file says.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Map-wide options as key and value. They win over the file's.
-    pub set: Vec<(String, String)>,
-    /// Forget the last layout.
-    pub fresh: bool,
-    /// The folder that linked pictures are relative to. Without it, links are not looked at.
-    pub folder: Option<PathBuf>,
-    /// Set it from another thread to abandon the solve; see [`Diagnostic::is_cancelled`].
-    pub cancel: Arc<AtomicBool>,
-}
 
 /// A solved file.
 #[derive(Clone, Debug)]

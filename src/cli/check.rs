@@ -5,11 +5,13 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 
+use super::failure::Failure;
 use super::job::{self, Common};
+use super::progress;
 use super::terminal::{self, count, say};
-use super::{Failure, progress};
+use crate::report::Report;
+use crate::solver::Solver;
 use crate::watch::disk;
-use crate::{Report, Solver};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

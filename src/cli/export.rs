@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 
-use super::{Failure, job, progress, terminal};
+use super::failure::Failure;
+use super::{job, progress, terminal};
 use crate::export::{Format, Raster, Resolution};
+use crate::options::Options;
+use crate::solver::Solver;
 use crate::watch::disk;
-use crate::{Options, Solver};
 
 /// Sharp on a screen, and good enough for an office printer.
 const USUAL_DPI: f64 = 192.0;

@@ -4,13 +4,16 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::{Failure, job, terminal};
+use super::failure::Failure;
+use super::{job, terminal};
+use crate::diagnostic::Diagnostic;
 use crate::editor::inkscape::{COMMAND_PARAMETER, Command, UNCHANGED, reload};
 use crate::editor::selection::{self, Selection};
+use crate::options::Options;
 use crate::read::{Drawing, Warnings};
+use crate::solver::Solver;
 use crate::svg::{Document, Edits, Source};
 use crate::watch::disk;
-use crate::{Diagnostic, Options, Solver};
 
 /// What Inkscape asks for.
 pub(super) struct Call {

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::ExitCode;
 
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 use crate::watch::FileError;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 
+use super::failure::Failure;
 use super::progress::{self, Meter};
-use super::{Failure, job, terminal};
-use crate::Solver;
+use super::{job, terminal};
 use crate::import::{self, Area, Filter, Imported, Mode};
+use crate::solver::Solver;
 use crate::watch::{FileError, disk};
 
 #[derive(clap::Args)]

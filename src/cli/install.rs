@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{ValueEnum, ValueHint};
 
-use super::{Failure, terminal};
+use super::failure::Failure;
+use super::terminal;
 use crate::editor::illustrator;
 use crate::editor::inkscape::{self, Profile};
 use crate::watch::{FileError, disk};

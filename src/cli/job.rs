@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 
-use super::{Failure, terminal};
+use super::failure::Failure;
+use super::terminal;
+use crate::options::Options;
+use crate::report::Report;
 use crate::watch::{FileError, History, disk};
-use crate::{Options, Report};
 
 #[derive(clap::Args)]
 pub(super) struct Settings {

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use super::{Failure, terminal};
+use super::failure::Failure;
+use super::terminal;
 use crate::templates::{self, Template};
 use crate::watch::disk;
 

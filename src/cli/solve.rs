@@ -5,10 +5,12 @@ use std::time::Instant;
 
 use clap::ValueHint;
 
+use super::failure::Failure;
 use super::job::{self, Common};
-use super::{Failure, progress, terminal};
+use super::{progress, terminal};
+use crate::options::Options;
+use crate::solver::Solver;
 use crate::watch::{Cause, disk};
-use crate::{Options, Solver};
 
 /// How often to start over on a file that is saved again while it is being solved.
 const MAX_ATTEMPTS: usize = 5;

@@ -8,8 +8,9 @@ use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 
-use super::Failure;
-use crate::{Diagnostic, Report};
+use super::failure::Failure;
+use crate::diagnostic::Diagnostic;
+use crate::report::Report;
 
 const ERROR: Style = AnsiColor::Red.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 
-use super::{Failure, terminal};
+use super::failure::Failure;
+use super::terminal;
 use crate::watch::{History, Position};
 
 #[derive(clap::Args)]

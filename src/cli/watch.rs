@@ -7,12 +7,16 @@ use std::time::{Duration, Instant};
 use clap::ValueHint;
 
 use super::export::Picture;
+use super::failure::Failure;
 use super::job::{self, Common};
-use super::{Failure, new, progress, terminal};
+use super::{new, progress, terminal};
+use crate::diagnostic::Diagnostic;
 use crate::editor::inkscape::reload::{self, Reload};
 use crate::editor::preview::Preview;
+use crate::options::Options;
+use crate::solver::{Solved, Solver};
+use crate::templates;
 use crate::watch::{Cause, Event, Save, Saves, disk};
-use crate::{Diagnostic, Options, Solved, Solver, templates};
 
 /// A broken file that stays the same for this long is not just being written slowly.
 const REALLY_BROKEN: Duration = Duration::from_millis(600);

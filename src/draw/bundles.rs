@@ -7,10 +7,10 @@ use kurbo::{BezPath, Point};
 
 use super::joins::{Joins, Leg, Strand};
 use super::order;
-use super::rounded::{Corner, add_rounded, turn};
-use crate::network::{LineId, Network, TrackId};
-use crate::plan::Plan;
-use crate::recognise::course::simplified;
+use super::rounded::{Corner, add_rounded};
+use crate::geometry::polyline::simplified;
+use crate::geometry::{self, turn};
+use crate::model::{LineId, Network, Plan, Track, TrackId};
 
 /// Directions that differ by less than this many radians run on rather than turn.
 const RUNNING_ON: f64 = 0.35;
@@ -34,7 +34,7 @@ pub(super) struct Bundles<'p> {
 impl<'p> Bundles<'p> {
     pub(super) fn new(network: &'p Network, plan: &'p Plan, are_curved: bool) -> Self {
         let em = plan.type_size;
-        let tidy = |(track, course): (&crate::network::Track, &Vec<Point>)| {
+        let tidy = |(track, course): (&Track, &Vec<Point>)| {
             let mut course = simplified(course, if are_curved { 0.02 * em } else { 1e-4 * em });
             if let (true, [first, .., last]) = (are_curved, &course[..]) {
                 // Joining needs a straight piece under each symbol.
@@ -197,8 +197,7 @@ impl<'p> Bundles<'p> {
         let meeting = end + before * (gap.cross(after) / before.cross(after));
         let off_spine =
             symbol.spine.iter().map(|&at| at.distance(meeting)).fold(f64::MAX, f64::min);
-        let spine =
-            crate::recognise::nearby::bounds(symbol.spine.iter().copied()).size().max_side();
+        let spine = geometry::bounds(symbol.spine.iter().copied()).size().max_side();
         let is_near = off_spine <= symbol.radius + spine / 2.0 + pen.line_pitch;
         let fits = (end - meeting).dot(before) <= 2.0 * room_before
             && (meeting - start).dot(after) <= 2.0 * room_after;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use kurbo::{Point, Vec2};
 
-use crate::network::{LineId, Network, StationId, TrackId};
+use crate::model::{LineId, Network, StationId, TrackId};
 
 /// A track as it is left from one of its stations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,7 +4,7 @@ use kurbo::{Line, Point, Rect, Shape as _};
 
 use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
-use crate::network::LineId;
+use crate::model::LineId;
 use crate::svg::{FontSpec, Tag};
 
 /// The measures of an entry, in em.

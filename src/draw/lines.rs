@@ -4,10 +4,9 @@ use kurbo::{BezPath, Line, PathEl, Point, Shape as _};
 
 use super::bundles::Bundles;
 use super::{Artist, Part};
-use crate::network::{LineId, TrackId};
-use crate::recognise::course::{Course, simplified};
-use crate::recognise::nearby::Nearby;
-use crate::recognise::trace::Pieces;
+use crate::geometry::polyline::simplified;
+use crate::geometry::{Course, Nearby, Pieces, turn};
+use crate::model::{LineId, TrackId};
 use crate::svg::Tag;
 
 /// The strip of paper on each side of a bridge, in line widths.
@@ -106,7 +105,7 @@ impl Artist<'_, '_> {
                     })
                 };
                 if meet && !is_fork() && height(upper) > height(lower) && is_new() {
-                    let (sine, cosine) = super::rounded::turn(along, across).sin_cos();
+                    let (sine, cosine) = turn(along, across).sin_cos();
                     let edge = |track| bundles.half_width(track) + width;
                     let span = (edge(lower) + edge(upper) * cosine.abs()) / sine.abs().max(0.3);
                     crossings.push(Crossing { at, upper, span });
@@ -132,9 +131,8 @@ impl Artist<'_, '_> {
                 flattened[line.0].get_or_insert_with(|| flatten(&paths[line.0], width / 100.0));
             let passes =
                 pieces.passes(crossing.at, bundles.half_width(crossing.upper) + 2.0 * width);
-            let heading = |spot: &crate::recognise::trace::Spot| {
-                pieces.courses[spot.piece].heading(spot.along)
-            };
+            let heading =
+                |spot: &crate::geometry::Spot| pieces.courses[spot.piece].heading(spot.along);
             let way = Course::new(bundles.courses[crossing.upper.0].clone()).map(|course| {
                 let upper = Pieces::new(vec![course]);
                 upper

@@ -14,8 +14,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use crate::network::{LineId, StationId, TrackId};
-use crate::plan::{Plan, Style};
+use crate::model::{LineId, Plan, StationId, Style, TrackId};
 use crate::read::{Others, Wishes};
 use crate::svg::{Colour, Digits, Tag};
 use bundles::Bundles;

@@ -2,9 +2,9 @@
 
 use kurbo::{Affine, BezPath, PathEl, Point};
 
+use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
-use crate::network::StationId;
-use crate::plan::{Align, PlacedName};
+use crate::model::{Align, PlacedName, StationId};
 use crate::read::SetRow;
 use crate::svg::{FontSpec, Tag};
 
@@ -34,8 +34,7 @@ impl<'s> Artist<'s, '_> {
             Align::Centre => 0.0,
             Align::Right => -0.5,
         };
-        let down =
-            rows.last().map_or(0.0, |row| row.baseline) / 2.0 - super::stations::HALF_CAPITAL;
+        let down = rows.last().map_or(0.0, |row| row.baseline) / 2.0 - HALF_CAPITAL;
         name.anchor
             + (Affine::rotate(name.tilt.to_radians()) * Point::new(across * width, down)).to_vec2()
                 * name.size

@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use super::joins::{Joins, Leg};
-use crate::network::{LineId, Network, TrackId};
+use crate::model::{LineId, Network, Track, TrackId};
 
 /// The lines that one word of bits can order. Further ones stay in the sketch's order.
 const MOST_ORDERED: usize = 32;
@@ -65,7 +65,7 @@ pub(super) fn arrange(network: &Network, joins: &Joins) -> Vec<Vec<LineId>> {
             }
         }
     }
-    let in_order = |(track, settled): (&crate::network::Track, Settled)| {
+    let in_order = |(track, settled): (&Track, Settled)| {
         let mut places: Vec<usize> = (0..track.lines.len()).collect();
         places.sort_by_key(|&place| {
             settled.0.get(place).map_or(u32::MAX, |lefts| lefts.count_ones())
@@ -132,7 +132,7 @@ mod tests {
     use kurbo::Point;
 
     use super::*;
-    use crate::network::{StationId, Track};
+    use crate::model::{StationId, Track};
 
     /// Two lines share the level tracks from station 0 to 2, the second drawn backwards.
     fn shared_orders(outer: &[(f64, f64, usize, usize)]) -> [Vec<usize>; 2] {

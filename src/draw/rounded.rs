@@ -2,16 +2,13 @@
 
 use kurbo::{Arc, BezPath, Point, Vec2};
 
+use crate::geometry::turn;
+
 /// A point of a polyline, and the radius that it would like.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Corner {
     pub(super) at: Point,
     pub(super) radius: f64,
-}
-
-/// The angle from one direction to another, positive to the right.
-pub(super) fn turn(from: Vec2, to: Vec2) -> f64 {
-    from.cross(to).atan2(from.dot(to))
 }
 
 /// Adds the polyline to `path`. Corners that are too close for their radii share the room.

@@ -5,9 +5,9 @@ use kurbo::{Affine, Rect, Shape as _, Vec2};
 use super::bundles::Bundles;
 use super::joins::Leg;
 use super::{Artist, Part, rounded};
-use crate::network::{LineId, StationId, TrackId};
+use crate::model::{LineId, StationId, TrackId};
 use crate::read::SymbolKind;
-use crate::svg::{Colour, FontSpec, Tag};
+use crate::svg::{Colour, FontSpec, Shape, Tag};
 
 /// The outline of a ring, that of a plain stop on a bundle, and a tick, in line widths.
 const OUTLINE: f64 = 0.42;
@@ -132,7 +132,7 @@ impl Artist<'_, '_> {
             (&self.plan.stations[id.0], &self.wishes.sketch.stations[id.0].symbol);
         let shapes: Vec<_> = symbol.objects.iter().flat_map(|object| object.shapes()).collect();
         let centre = symbol.centre();
-        let reach = |shape: &crate::svg::Shape| {
+        let reach = |shape: &Shape| {
             let points = shape
                 .polylines(symbol.radius() / 50.0)
                 .into_iter()

@@ -2,10 +2,12 @@
 
 use kurbo::Point;
 
+use crate::diagnostic::Diagnostic;
+use crate::keep::Blob;
+use crate::map;
 use crate::read::{self, Drawing, Label, Role};
-use crate::recognise::blob::Blob;
+use crate::report::{Report, ReportedStation};
 use crate::svg::{Digits, Edits, Element, Tag};
-use crate::{Diagnostic, Report, ReportedStation, map};
 
 const MARKER_COLOUR: &str = "#e8590c";
 

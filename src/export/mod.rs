@@ -6,12 +6,14 @@ mod pdf;
 mod png;
 mod understood;
 
-pub(crate) use links::Linked;
 pub use png::{Raster, Resolution};
 
+use crate::diagnostic::Diagnostic;
+use crate::options::Options;
 use crate::read::{Drawing, Warnings};
+use crate::solver::Solver;
 use crate::svg::{Document, Source};
-use crate::{Diagnostic, Options, Solver};
+pub(crate) use links::Linked;
 
 /// A kind of file to export.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,7 +2,7 @@
 
 use resvg::tiny_skia::{Color, Pixmap, Transform};
 
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 
 /// An A0 poster at 300 dots an inch has 140 million. This many take 800 MB.
 const MAX_PIXELS: f64 = 200e6;

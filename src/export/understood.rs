@@ -2,11 +2,12 @@
 
 use kurbo::{BezPath, PathEl, Point};
 
+use crate::geometry::{bounds, median};
+use crate::keep::{self, Bond, Found, Label};
+use crate::map;
 use crate::read::Drawing;
-use crate::recognise::nearby::{bounds, median};
-use crate::recognise::{Bond, Found, Label};
+use crate::report::{Report, ReportedStation, ReportedTrack};
 use crate::svg::{Digits, Edits, Tag};
-use crate::{Report, ReportedStation, ReportedTrack, keep, map};
 
 const SURE: &str = "#087f3a";
 const UNSURE: &str = "#e8850c";
@@ -18,7 +19,7 @@ const WIDTH: (f64, f64) = (1400.0, 5000.0);
 /// The changes that make the picture, and how many pixels wide it should be.
 pub(super) fn edits(drawing: &Drawing, report: &Report) -> (Edits, u32) {
     let mut edits = Edits::default();
-    let found = (report.layout == "keep").then(|| keep::recognise(drawing));
+    let found = (report.layout == "keep").then(|| keep::recognised(drawing));
     let place = |station: &ReportedStation| Point::new(station.x, station.y);
     let page = drawing.document.page().unwrap_or_else(|| bounds(report.stations.iter().map(place)));
     let span = |track: &ReportedTrack| {

@@ -1,12 +1,22 @@
-//! Plane geometry for the solver: the eight directions, octagons, polylines and near pairs.
+//! Plane geometry: the eight directions, octagons, polylines, spatial search and statistics.
 
 mod direction;
+mod groups;
+mod measured;
+mod nearby;
 mod octagon;
 pub(crate) mod polyline;
+mod statistics;
+mod trace;
 
 pub(crate) use direction::Direction;
+pub(crate) use groups::Groups;
 use kurbo::{Point, Rect, Vec2};
+pub(crate) use measured::Course;
+pub(crate) use nearby::{Nearby, near_pairs};
 pub(crate) use octagon::Octagon;
+pub(crate) use statistics::{centre, mean, median, quantile};
+pub(crate) use trace::{Link, Pieces, Spot};
 
 /// The smallest rectangle round some points; the origin if there are none.
 pub(crate) fn bounds(points: impl IntoIterator<Item = Point>) -> Rect {
@@ -26,30 +36,13 @@ pub(crate) fn turn_between(from: f64, to: f64) -> f64 {
     (to - from + PI).rem_euclid(TAU) - PI
 }
 
-/// The middle of some values; `None` if there are none.
-pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
+/// How far a point lies outside a box.
+pub(crate) fn distance_outside(bounds: Rect, point: Point) -> f64 {
+    let across = (bounds.x0 - point.x).max(point.x - bounds.x1).max(0.0);
+    across.hypot((bounds.y0 - point.y).max(point.y - bounds.y1).max(0.0))
 }
 
-/// The mean of some values; zero if there are none.
-pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) =
-        values.into_iter().fold((0.0, 0.0), |(sum, n), value| (sum + value, n + 1.0));
-    sum / f64::max(count, 1.0)
-}
-
-/// Visits each pair of boxes that come within `margin`, lower index first, in a fixed order.
-pub(crate) fn near_pairs(boxes: &[Rect], margin: f64, mut visit: impl FnMut(usize, usize)) {
-    let mut swept: Vec<(Rect, usize)> = boxes.iter().copied().zip(0..).collect();
-    swept.sort_unstable_by(|a, b| a.0.y0.total_cmp(&b.0.y0).then(a.1.cmp(&b.1)));
-    for (place, &(a, i)) in swept.iter().enumerate() {
-        let reach = a.inflate(margin, margin);
-        for &(b, j) in swept[place + 1..].iter().take_while(|(b, _)| b.y0 <= reach.y1) {
-            if (b.x0 <= reach.x1) & (reach.x0 <= b.x1) {
-                visit(i.min(j), i.max(j));
-            }
-        }
-    }
+/// The angle from one direction to another, positive to the right.
+pub(crate) fn turn(from: Vec2, to: Vec2) -> f64 {
+    from.cross(to).atan2(from.dot(to))
 }

@@ -9,7 +9,7 @@ use std::ops::{Add, Index, Mul, Sub};
 
 use kurbo::{Point, Rect, Vec2};
 
-use super::Direction;
+use super::direction::Direction;
 
 /// One value for each direction: a shape's reach, or the gap between two shapes along it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -67,24 +67,6 @@ pub(crate) fn crossing(a: Line, b: Line, slack: f64) -> Option<(f64, f64)> {
     (within.contains(&shares.0) && within.contains(&shares.1)).then_some(shares)
 }
 
-/// The polyline without the points that lie within `tolerance` of the rest (Douglas and Peucker).
-pub(crate) fn simplified(points: &[Point], tolerance: f64) -> Vec<Point> {
-    let last = points.len().saturating_sub(1);
-    let mut keep: Vec<bool> = (0..points.len()).map(|index| index == 0 || index == last).collect();
-    let mut spans: Vec<(usize, usize)> = vec![(0, last)];
-    while let Some((from, to)) = spans.pop() {
-        let away = (from + 1..to)
-            .map(|i| (distance_to(Line::new(points[from], points[to]), points[i]), i));
-        if let Some((_, farthest)) =
-            away.filter(|a| a.0 > tolerance).max_by(|a, b| a.0.total_cmp(&b.0))
-        {
-            keep[farthest] = true;
-            spans.extend([(from, farthest), (farthest, to)]);
-        }
-    }
-    points.iter().zip(keep).filter(|(_, keep)| *keep).map(|(point, _)| *point).collect()
-}
-
 /// The area of a ring, positive if it runs clockwise on the page.
 pub(crate) fn area(ring: &[Point]) -> f64 {
     let next = ring.iter().cycle().skip(1);
@@ -97,4 +79,40 @@ pub(crate) fn encloses(ring: &[Point], point: Point) -> bool {
             && a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x) > point.x
     };
     ring.iter().zip(ring.iter().cycle().skip(1)).filter(passes_right).count() % 2 == 1
+}
+
+/// The point of a step that is nearest to `to`.
+pub(crate) fn foot(step: Line, to: Point) -> Point {
+    let way = step.p1 - step.p0;
+    let share = (to - step.p0).dot(way) / way.hypot2();
+    if share > 0.0 { step.p0 + way * share.min(1.0) } else { step.p0 }
+}
+
+/// The fewest of `points` that stay within `tolerance` of them all (Douglas and Peucker).
+pub(crate) fn simplified(points: &[Point], tolerance: f64) -> Vec<Point> {
+    let Some(last) = points.len().checked_sub(1) else { return Vec::new() };
+    let mut kept = vec![points[0]];
+    let mut spans = vec![(0, last)];
+    while let Some((start, end)) = spans.pop() {
+        let chord = Line::new(points[start], points[end]);
+        let offsets = (start + 1..end).map(|i| (i, foot(chord, points[i]).distance(points[i])));
+        match offsets.max_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((corner, off)) if off > tolerance => {
+                spans.extend([(corner, end), (start, corner)])
+            }
+            _ => kept.push(points[end]),
+        }
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn simplifying_drops_wobbles_and_keeps_corners() {
+        let wobbly = [(0., 0.), (5., 0.1), (10., 0.), (10., 10.)].map(Point::from);
+        assert_eq!(simplified(&wobbly, 0.5), [wobbly[0], wobbly[2], wobbly[3]]);
+    }
 }

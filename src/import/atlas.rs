@@ -5,9 +5,23 @@ use std::collections::{BTreeMap, BTreeSet};
 use kurbo::Point;
 
 use super::filter::{Filter, listed};
-use super::{Imported, room, sketch};
-use crate::Diagnostic;
-use crate::recognise::nearby::{Groups, Nearby, bounds};
+use super::{room, sketch};
+use crate::diagnostic::Diagnostic;
+use crate::geometry::{Groups, Nearby, bounds};
+
+/// A sketch, and what happened on the way to it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The drawing, with `Lines`, `Stations` and `Settings` layers.
+    pub svg: String,
+    /// How many stations it has.
+    pub stations: usize,
+    /// How many lines it has.
+    pub lines: usize,
+    /// What was left out or guessed.
+    pub warnings: Vec<Diagnostic>,
+}
 
 /// More than any printed map holds: such a source is a country, or a city's buses.
 const MAX_STATIONS: usize = 3000;

@@ -2,9 +2,10 @@
 
 use super::atlas::{Atlas, Line, Station};
 use super::filter::{Filter, Offer};
+use crate::diagnostic::Diagnostic;
+use crate::keep;
 use crate::read::{Drawing, Warnings};
 use crate::svg::{Document, Fonts, Source};
-use crate::{Diagnostic, keep};
 
 pub(super) fn read(svg: &[u8], fonts: &Fonts, filter: &Filter) -> Result<Atlas, Diagnostic> {
     if !filter.modes.is_empty() || filter.encoding.is_some() {
@@ -17,7 +18,7 @@ pub(super) fn read(svg: &[u8], fonts: &Fonts, filter: &Filter) -> Result<Atlas, 
     }
     let source = Source::decode(svg)?;
     let document = Document::parse(&source)?;
-    let found = keep::recognise(&Drawing::read(&document, fonts, &[], &mut Warnings::default()));
+    let found = keep::recognised(&Drawing::read(&document, fonts, &[], &mut Warnings::default()));
     let mut warnings = Warnings::default();
     keep::warn_of_gaps(&found, &mut warnings);
     let mut atlas = Atlas { warnings: warnings.into_vec(), ..Atlas::default() };

@@ -5,8 +5,7 @@ use std::str::FromStr;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::diagnostic::{Diagnostic, quoted};
 
 /// Which part of a source to import, and how to read it. The default takes the rail network.
 #[derive(Clone, Debug, Default)]

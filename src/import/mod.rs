@@ -15,26 +15,12 @@ mod sketch;
 use std::io::{Read, Seek};
 use std::path::Path;
 
+pub use atlas::Imported;
 pub use filter::{Area, Filter, Mode};
+pub use gtfs::Progress;
 
-use crate::{Diagnostic, Solver};
-
-/// A sketch, and what happened on the way to it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Imported {
-    /// The drawing, with `Lines`, `Stations` and `Settings` layers.
-    pub svg: String,
-    /// How many stations it has.
-    pub stations: usize,
-    /// How many lines it has.
-    pub lines: usize,
-    /// What was left out or guessed.
-    pub warnings: Vec<Diagnostic>,
-}
-
-/// Is told how many bytes of a large table have been read, and how many it has.
-pub type Progress<'a> = &'a dyn Fn(u64, u64);
+use crate::diagnostic::Diagnostic;
+use crate::solver::Solver;
 
 /// Imports a zipped GTFS feed, without unpacking it.
 ///

@@ -6,8 +6,8 @@
 use kurbo::{Affine, Line, Point, Rect, Size, Vec2};
 
 use super::atlas::Atlas;
-use crate::recognise::course::foot;
-use crate::recognise::nearby::{Nearby, bounds, quantile};
+use crate::geometry::polyline::foot;
+use crate::geometry::{Nearby, bounds, quantile};
 
 /// The width of a sketched line, and the least and greatest radius of a dot, in pixels.
 pub(super) const STROKE: f64 = 1.5;

@@ -3,11 +3,11 @@
 use kurbo::Rect;
 
 use super::piece::Piece;
+use super::recognise::blob::{Blob, gap_between};
+use super::recognise::{Found, Station};
 use super::spots::{leader, way_to};
 use crate::diagnostic::quoted;
 use crate::read::{self, Drawing, Role, Warnings};
-use crate::recognise::blob::{Blob, gap_between};
-use crate::recognise::{Found, Station};
 use crate::svg::{Edits, Element, Shape};
 
 /// Every callout that has a station. One that was dropped on its station is given its name.

@@ -8,11 +8,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use kurbo::Rect;
 
 use super::piece::{Kind, Piece, Trouble};
+use super::recognise::blob::{Blob, bounds_of};
 use super::spots::{self, MARGIN, STUCK, Spot};
 use super::zones::Zones;
-use crate::plan::{Cancelled, Place};
-use crate::recognise::blob::{Blob, bounds_of};
-use crate::recognise::nearby::Nearby;
+use crate::geometry::Nearby;
+use crate::model::Place;
+use crate::solve::Cancelled;
 
 /// The cost of moving a piece onto another: more than any way of staying.
 const CLASH: f64 = 4.0 * STUCK;

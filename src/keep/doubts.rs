@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::piece::{Kind, Piece, Trouble};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use super::recognise::{Bond, Found, Label};
+use crate::diagnostic::{Diagnostic, quoted};
 use crate::read::{Drawing, Warnings};
-use crate::recognise::{Bond, Found, Label};
 use crate::svg::FontSpec;
 
 /// How many examples a warning about many things gives.

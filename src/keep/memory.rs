@@ -5,9 +5,9 @@ use std::hash::{Hash, Hasher};
 use kurbo::{BezPath, PathEl, Point};
 use serde::{Deserialize, Serialize};
 
+use super::recognise::Known;
 use crate::map::Stored;
 use crate::read::{Drawing, RESCUED_ID};
-use crate::recognise::Known;
 use crate::svg::{Colour, Digits, Edits, Element, Tag};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -5,6 +5,7 @@ mod choose;
 mod doubts;
 mod memory;
 mod piece;
+mod recognise;
 mod spots;
 mod zones;
 
@@ -12,19 +13,23 @@ use std::time::Instant;
 
 use kurbo::{Affine, Point};
 
+use crate::diagnostic::Diagnostic;
+use crate::map;
+use crate::options::Options;
 use crate::read::{self, Drawing, OptionSet, Role, Warnings};
-use crate::recognise::blob::gap_between;
-use crate::recognise::{self, Bond, Found, Known, Label, STILL};
+use crate::report::Report;
 use crate::svg::{Colour, Digits, Edits, Element, FontSpec};
-use crate::{Diagnostic, Options, Report, map};
 pub(crate) use doubts::warn_of_gaps;
 use memory::{Leader, Memory};
 use piece::{BESIDE, Kind, Piece, Trouble};
+use recognise::blob::{self, gap_between};
+pub(crate) use recognise::{Blob, Bond, Found, Label};
+use recognise::{Known, STILL};
 use spots::{LEADER_WIDTH, Spot};
 use zones::Zones;
 
 /// Recognises the drawing, with the help of what the last run left in it.
-pub(crate) fn recognise<'a>(drawing: &Drawing<'a>) -> Found<'a> {
+pub(crate) fn recognised<'a>(drawing: &Drawing<'a>) -> Found<'a> {
     recognise::find(drawing, &Memory::read(drawing).stations)
 }
 
@@ -160,8 +165,7 @@ fn assess(piece: &mut Piece, found: &Found, zones: &Zones, memory: &Memory) -> O
         }
         // The designer has moved a name that is on a leader, and the leader follows.
         Some(_) if was_led() && is_far() => {
-            let room =
-                recognise::blob::bounds_of(&piece.outline).inflate(piece.em / 4.0, piece.em / 4.0);
+            let room = blob::bounds_of(&piece.outline).inflate(piece.em / 4.0, piece.em / 4.0);
             piece.leader = Some(spots::leader(&station.outline, &spots::way_to(station.at, room)));
         }
         Some(Bond::LeftBehind) if !piece.is_beside(zones) => return Some(Trouble::Astray),

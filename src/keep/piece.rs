@@ -2,11 +2,11 @@
 
 use kurbo::{Affine, Point, Rect, Vec2};
 
+use super::recognise::blob::{Blob, bounds_of, gap_between};
+use super::recognise::{Cover, Label};
 use super::zones::{Ink, Zones};
-use crate::plan::{Place, Side};
+use crate::model::{Place, Side};
 use crate::read::OptionSet;
-use crate::recognise::blob::{Blob, bounds_of, gap_between};
-use crate::recognise::{Cover, Label};
 use crate::svg::Element;
 
 /// A name is beside its station up to this gap, in em.

@@ -5,10 +5,10 @@ use std::f64::consts::{FRAC_PI_4, TAU};
 use kurbo::{Affine, Line, Point, Rect, Vec2};
 
 use super::piece::{BESIDE, Kind, Piece, Trouble, towards};
+use super::recognise::Cover;
+use super::recognise::blob::{Blob, bounds_of, gap_between};
 use super::zones::{Ink, Zones};
-use crate::plan::Place;
-use crate::recognise::Cover;
-use crate::recognise::blob::{Blob, bounds_of, gap_between};
+use crate::model::Place;
 
 /// The content zone reaches this far beyond the ink, in em.
 pub(super) const MARGIN: f64 = 0.1;

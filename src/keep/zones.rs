@@ -7,9 +7,9 @@
 
 use kurbo::Rect;
 
-use crate::recognise::blob::{Blob, bounds_of};
-use crate::recognise::nearby::Nearby;
-use crate::recognise::{Cover, Found};
+use super::recognise::blob::{Blob, bounds_of};
+use super::recognise::{Cover, Found};
+use crate::geometry::Nearby;
 
 /// What a piece of ink belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,10 +2,10 @@
 
 use kurbo::{Point, Rect, Vec2};
 
-use super::Record;
+use super::record::Record;
 use super::revision::{LineChange, Restyled, Revision, StationChange};
 use crate::diagnostic::quoted;
-use crate::network::StationId;
+use crate::model::StationId;
 use crate::read::{
     self, Directory, Drawing, Label, Line, Role, SIDES, Seen, Sketch, Station, Steering, Warnings,
 };

@@ -3,8 +3,8 @@
 use kurbo::{Affine, Point, Vec2};
 use serde::{Deserialize, Serialize};
 
-use crate::read::Label;
-use crate::recognise::nearby;
+use crate::geometry;
+use crate::read::{Label, folded, join_label};
 use crate::svg::{Colour, Element, FontSpec, Shape, TextRow};
 
 /// Properties that the program never sets and cannot carry back to the sketch.
@@ -90,11 +90,7 @@ impl Look {
         let label = Label::of(object);
         let is_typed = !label.is_id && !label.name.starts_with("metroink-");
         Self {
-            label: if is_typed {
-                crate::read::join_label(&label.name, &label.options)
-            } else {
-                String::new()
-            },
+            label: if is_typed { join_label(&label.name, &label.options) } else { String::new() },
             figure: Figure::of(&shapes, into_map).map(|Figure { centre, size, length, lean }| {
                 Figure {
                     centre: round(centre.to_vec2()).to_point(),
@@ -169,7 +165,7 @@ impl Figure {
                 .page()
                 .map_or(1000.0, |page| page.size().max_side());
         let outlines: Vec<_> = shapes.iter().flat_map(|shape| shape.polylines(tolerance)).collect();
-        let bounds = nearby::bounds(
+        let bounds = geometry::bounds(
             outlines.iter().flat_map(|outline| &outline.points).map(|&at| into_map * at),
         );
         let (mut length, mut moment) = (0.0, Vec2::ZERO);
@@ -203,7 +199,7 @@ impl Paint {
 impl RowLook {
     /// Its font, with whatever an editor has only spelled another way as it was in `old`.
     pub(super) fn restyled_from(&self, old: &Self) -> FontSpec {
-        let fold = |family: &str| crate::read::folded(family).replace(['\'', '"'], "");
+        let fold = |family: &str| folded(family).replace(['\'', '"'], "");
         let first = fold(self.font.family.split(',').next().unwrap_or(""));
         // Illustrator writes PostScript names, such as ArialMT and Arial-BoldMT.
         let (stem, style) =

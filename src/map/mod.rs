@@ -12,7 +12,7 @@ mod survey;
 
 use kurbo::{Affine, Rect};
 
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 use crate::read::{self, Drawing, Sketch, Warnings};
 use crate::svg::{Edits, Element, Tag};
 use carry::Carrier;

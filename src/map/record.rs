@@ -9,11 +9,12 @@ use std::hash::Hash;
 use kurbo::{Point, Rect};
 use serde::{Deserialize, Serialize};
 
-use super::Stored;
 use super::look::Look;
+use super::store::Stored;
 use crate::draw::Part;
-use crate::network::{LineId, StationId};
+use crate::model::{LineId, StationId};
 use crate::read::{Binding, Break, Drawing, Line, Role, Seen, Sketch, Station};
+use crate::svg::Element;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Record {
@@ -62,7 +63,7 @@ pub(crate) struct KnownObject {
 
 impl Record {
     /// Notes how the objects look in the drawing that they have just been written to.
-    pub(crate) fn note_objects(&mut self, map: crate::svg::Element, parts: Vec<(String, Part)>) {
+    pub(crate) fn note_objects(&mut self, map: Element, parts: Vec<(String, Part)>) {
         let by_id: HashMap<&str, _> =
             map.descendants().filter_map(|o| Some((o.id()?, o))).collect();
         let known = |(id, part): (String, Part)| {

@@ -4,14 +4,12 @@ use std::collections::BTreeMap;
 
 use kurbo::{Point, Vec2};
 
-use super::Record;
 use super::look::{self, Look, RowLook};
-use super::record::KnownObject;
+use super::record::{KnownObject, Record};
 use super::survey::Survey;
 use crate::draw::Part;
-use crate::network::{LineId, StationId};
-use crate::plan::Side;
-use crate::read::{Break, Drawing, Label, SIDES, Text, is_focus};
+use crate::model::{LineId, Side, StationId};
+use crate::read::{Break, Drawing, Label, SIDES, Text, is_focus, split_label};
 use crate::svg::{Colour, Element, FontSpec};
 
 /// Stations and lines have their ids of the record.
@@ -165,8 +163,7 @@ impl<'a> Reviser<'_, 'a> {
 
     fn relabel(&mut self, station: StationId, old: &Look, new: &Look) {
         if new.label != old.label && !new.label.is_empty() {
-            let ((was, _), (name, options)) =
-                (crate::read::split_label(&old.label), crate::read::split_label(&new.label));
+            let ((was, _), (name, options)) = (split_label(&old.label), split_label(&new.label));
             self.change(station).options.extend(options);
             if name != was && !name.is_empty() {
                 self.change(station).name = Some(name);

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::Record;
 use super::look::Look;
-use super::record::KnownObject;
+use super::record::{KnownObject, Record};
 use crate::draw::Part;
+use crate::model::StationId;
 use crate::svg::Element;
 
 /// The start of every id that the program gives.
@@ -103,7 +103,7 @@ impl<'r, 'a> Surveyor<'r, 'a> {
         };
         // What it says of itself counts only while nothing else is that object.
         let claims_to_be = |known: &&KnownObject| {
-            let is = |class, station: crate::network::StationId| {
+            let is = |class, station: StationId| {
                 let key = self.record.stations.get(station.0).map(|station| station.key());
                 object.has_class(class) && object.attribute("data-station") == key
             };

@@ -1,7 +1,10 @@
 //! With `others=hide`, the map is made of the route alone.
 
-use super::{Callout, Others, Station, Wishes};
-use crate::network::{StationId, Track};
+use super::document::Others;
+use super::sketch::Station;
+use super::steering::Callout;
+use super::wishes::Wishes;
+use crate::model::{StationId, Track};
 
 /// What was taken out of the wishes.
 #[derive(Debug, Default)]

@@ -2,11 +2,12 @@
 
 use std::sync::atomic::AtomicBool;
 
-use super::options::SymbolKind;
-use super::{Lettering, OptionSet, Room, Sketch, Steering};
-use crate::network::StationId;
-use crate::plan::{Brief, Rules, StationWish, Style};
-use crate::recognise::nearby;
+use super::document::{OptionSet, SymbolKind};
+use super::lettering::Lettering;
+use super::sketch::Sketch;
+use super::steering::{Room, Steering};
+use crate::geometry::median;
+use crate::model::{Brief, Rules, StationId, StationWish, Style};
 
 /// How far a tick reaches from the middle of its line, in em.
 const TICK_RADIUS: f64 = 0.5;
@@ -69,7 +70,7 @@ impl Wishes<'_> {
         let (termini, stopping) = (network.termini(), self.sketch.lines_by_station());
         let is_plain = self.sketch.plain_stops();
         let span = |number: usize| stations[number].symbol.bounds().size().max_side();
-        let usual_span = nearby::median((0..stations.len()).map(span)).unwrap_or(1.0).max(1e-12);
+        let usual_span = median((0..stations.len()).map(span)).unwrap_or(1.0).max(1e-12);
         let wish = |number: usize| {
             let options = &stations[number].options;
             let is_interchange = stopping[number].len() > 1;

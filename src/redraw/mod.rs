@@ -6,11 +6,13 @@ mod solution;
 
 use std::time::{Duration, Instant};
 
+use crate::diagnostic::Diagnostic;
 use crate::map::{self, Record, Salvage, Stored};
-use crate::plan::Style;
+use crate::model::Style;
+use crate::options::Options;
 use crate::read::{self, Drawing, Lettering, Room, Sketch, Steering, Warnings, Wishes};
+use crate::report::Report;
 use crate::svg::{Document, Source};
-use crate::{Diagnostic, Options, Report};
 use solution::Solution;
 
 /// One run over a drawing whose sketch has been read.

@@ -3,10 +3,10 @@
 use kurbo::Rect;
 
 use super::solution::Solution;
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 use crate::draw::{self, Note};
 use crate::map::{self, KnownStation, Record, Stored};
-use crate::plan::Plan;
+use crate::model::Plan;
 use crate::read::{Binding, Callout, Drawing, Hidden, MAP_ID, Role, Wishes};
 use crate::svg::{Document, Edits, Source};
 

@@ -2,10 +2,9 @@
 
 use kurbo::Rect;
 
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 use crate::draw::Note;
-use crate::network::StationId;
-use crate::plan::{Plan, Shortfall};
+use crate::model::{Plan, Shortfall, StationId};
 use crate::read::{Warnings, Wishes};
 
 /// What a shortfall is about.

@@ -6,10 +6,10 @@ use std::hash::Hasher;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 use crate::map::Stored;
-use crate::network::StationId;
-use crate::plan::{self, Brief, Plan, Previous, Timings};
+use crate::model::{self, Brief, Plan, Previous, StationId};
+use crate::solve::{self, Timings};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Solution {
@@ -43,14 +43,14 @@ impl Solution {
             Previous { plan, station_was }
         });
         let (plan, timings) =
-            plan::make(&Brief { previous, ..brief }).map_err(|_| Diagnostic::cancelled())?;
+            solve::make(&Brief { previous, ..brief }).map_err(|_| Diagnostic::cancelled())?;
         Ok((Self { fingerprint, plan }, timings))
     }
 
     /// Whether it can be drawn for this brief. It came from the file, so it may be anything.
     fn fits(&self, brief: &Brief) -> bool {
         let plan = &self.plan;
-        let has_its_badges = |(placed, wish): (&plan::PlacedStation, &plan::StationWish)| {
+        let has_its_badges = |(placed, wish): (&model::PlacedStation, &model::StationWish)| {
             placed
                 .badges
                 .iter()

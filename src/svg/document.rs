@@ -8,9 +8,13 @@ use kurbo::{Affine, Rect};
 use roxmltree::NodeId;
 use svgtypes::{Length, LengthUnit};
 
-use super::style::{self, Declarations};
-use super::{Digits, Element, SVG, Source, Style, limits, line_at};
-use crate::Diagnostic;
+use super::element::Element;
+use super::markup::Digits;
+use super::namespace::SVG;
+use super::source::Source;
+use super::style::{self, Declarations, Style};
+use super::{limits, line_at};
+use crate::diagnostic::Diagnostic;
 
 /// A drawing that is within the limits, with every element's style worked out.
 #[derive(Debug)]

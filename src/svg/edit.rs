@@ -5,8 +5,10 @@ use std::ops::Range;
 
 use kurbo::{Affine, Vec2};
 
-use super::markup::escape;
-use super::{Digits, Element, INITIAL, PREFIXES, SVG, Tag};
+use super::element::Element;
+use super::markup::{Digits, Tag, escape};
+use super::namespace::{PREFIXES, SVG};
+use super::property::INITIAL;
 
 /// Changes waiting to be made. One that falls inside something replaced is dropped.
 #[derive(Debug, Default)]

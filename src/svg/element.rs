@@ -7,8 +7,10 @@ use std::str::FromStr;
 use kurbo::{Affine, Rect, Size};
 use svgtypes::Length;
 
-use super::document::{Computed, view_box};
-use super::{Document, PREFIXES, SVG, Style, line_at, style};
+use super::document::{Computed, Document, view_box};
+use super::line_at;
+use super::namespace::{PREFIXES, SVG};
+use super::style::{self, Style};
 
 /// A handle on an element. Handles are equal if they are on the same element.
 #[derive(Clone, Copy)]

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use roxmltree::{Node, NodeId};
 
-use super::{XLINK, line_at};
-use crate::Diagnostic;
+use super::line_at;
+use super::namespace::XLINK;
+use crate::diagnostic::Diagnostic;
 
 pub(super) const MOST_BYTES: usize = 128 << 20;
 /// Elements, text and comments.

@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 
 use kurbo::{Affine, BezPath, PathEl, Point};
 
-use super::style::known_property;
+use super::property::{INHERITED, known_property};
 
 /// An element to be written.
 #[derive(Clone, Debug, PartialEq)]
@@ -118,7 +118,7 @@ impl Tag {
         if !style.is_empty() {
             self.attributes.push(("style".into(), style.join(";")));
         }
-        own.retain(|(name, _)| *name == "font-size" || super::style::INHERITED.contains(name));
+        own.retain(|(name, _)| *name == "font-size" || INHERITED.contains(name));
         for content in &mut self.content {
             if let Content::Tag(tag) = content {
                 tag.insist(&own);

@@ -11,6 +11,8 @@ mod fonts;
 mod lenient;
 mod limits;
 mod markup;
+mod namespace;
+mod property;
 mod resolved;
 mod shape;
 mod source;
@@ -23,19 +25,11 @@ pub(crate) use edit::Edits;
 pub(crate) use element::Element;
 pub(crate) use fonts::{FontSpec, Fonts, Measured};
 pub(crate) use markup::{Digits, Tag};
+pub(crate) use property::INITIAL;
 pub(crate) use shape::{Polyline, Shape};
 pub(crate) use source::Source;
-pub(crate) use style::{Colour, INITIAL, Style};
+pub(crate) use style::Colour;
 pub(crate) use text::TextRow;
-
-pub(crate) const SVG: &str = "http://www.w3.org/2000/svg";
-pub(crate) const XLINK: &str = "http://www.w3.org/1999/xlink";
-pub(crate) const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
-pub(crate) const SODIPODI: &str = "http://sodipodi.sourceforge.net/DTD/sodipodi-0.dtd";
-
-/// The prefixes that this program writes, and what they stand for.
-const PREFIXES: [(&str, &str); 3] =
-    [("inkscape", INKSCAPE), ("sodipodi", SODIPODI), ("xlink", XLINK)];
 
 /// The line, counted from 1, on which the byte at `offset` lies.
 fn line_at(text: &[u8], offset: usize) -> u32 {

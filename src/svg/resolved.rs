@@ -1,7 +1,8 @@
 //! A drawing for other programs to show: as plain UTF-8, or resolved for a renderer.
 
-use super::{Fonts, Source};
-use crate::Diagnostic;
+use super::fonts::Fonts;
+use super::source::Source;
+use crate::diagnostic::Diagnostic;
 
 impl Source {
     /// The text as sound XML, without the declaration of the encoding that it came in.

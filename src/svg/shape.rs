@@ -5,7 +5,9 @@ use std::sync::Arc;
 use kurbo::{Affine, BezPath, Ellipse, PathEl, Point, Rect, Shape as _};
 use svgtypes::{PointsParser, SimplePathSegment, SimplifyingPathParser};
 
-use super::{Element, Fonts, Style};
+use super::element::Element;
+use super::fonts::Fonts;
+use super::style::Style;
 
 /// Nothing is drawn this far out on purpose, and squares of such numbers are still exact enough.
 const FARTHEST: f64 = 1e9;

@@ -4,9 +4,9 @@ use std::io::{Read, Write};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::{Edits, lenient, limits, line_at};
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use super::edit::Edits;
+use super::{lenient, limits, line_at};
+use crate::diagnostic::{Diagnostic, quoted};
 
 const SAVE_AS_UTF_8: &str = "Save the drawing again with the encoding UTF-8.";
 

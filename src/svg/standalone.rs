@@ -2,8 +2,11 @@
 
 use kurbo::Affine;
 
-use super::style::{INHERITED, OWN};
-use super::{Digits, Element, Style, Tag};
+use super::element::Element;
+use super::markup::{Digits, Tag};
+use super::property::{INHERITED, OWN};
+use super::shape::Shape;
+use super::style::Style;
 
 /// The attributes that carry geometry.
 const GEOMETRY: [&str; 21] = [
@@ -33,7 +36,7 @@ const GEOMETRY: [&str; 21] = [
 impl Element<'_> {
     /// Copies of what it draws, moved from where they are on the page by `placement`.
     pub(crate) fn copies(self, placement: Affine) -> Vec<Tag> {
-        let copy = |leaf: &super::Shape| {
+        let copy = |leaf: &Shape| {
             let link = leaf.element.href().filter(|_| leaf.is_picture());
             (leaf.element.copy(&leaf.style))
                 .with_some("xlink:href", link)

@@ -3,7 +3,9 @@
 use kurbo::{Point, Vec2};
 use svgtypes::LengthListParser;
 
-use super::{Colour, Element, FontSpec, style};
+use super::element::Element;
+use super::fonts::FontSpec;
+use super::style::{self, Colour};
 
 /// One row of a text, in the root's user units. Its style is that of its longest span.
 #[derive(Clone, Debug, PartialEq)]

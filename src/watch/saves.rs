@@ -13,8 +13,9 @@ use std::time::{Duration, Instant};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
+use super::disk;
+use super::error::FileError;
 use super::watched::{Stamp, Watched};
-use super::{FileError, disk};
 
 /// Inkscape saves in hundreds of small writes. A pause this long most likely means it is done;
 /// if it was not, the answer is cancelled or withheld, and nothing is lost but the work.

@@ -4,8 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use super::history::Claim;
-use super::{Cause, Event, History, Save, disk};
+use super::disk;
+use super::error::Cause;
+use super::history::{Claim, History};
+use super::saves::{Event, Save};
 
 /// Editors that save by deleting and recreating are done well within this.
 const GONE_AFTER: Duration = Duration::from_secs(1);

@@ -4,7 +4,8 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::{Command, Profile};
+use super::menu::Command;
+use super::profile::Profile;
 use crate::watch::{FileError, disk};
 
 /// The name of the program's copy in a sandboxed profile.

@@ -10,7 +10,9 @@ use std::path::Path;
 
 use roxmltree::Node;
 
-use super::{Command, Profile, is_installed};
+use super::install::is_installed;
+use super::menu::Command;
+use super::profile::Profile;
 use crate::svg::{Document, Source};
 use crate::watch::{History, disk};
 

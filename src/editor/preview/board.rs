@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::Report;
 use crate::export::Linked;
+use crate::report::Report;
 
 /// How long a page is kept waiting before it is told to ask again. Closed pages go unnoticed until then.
 const PATIENCE: Duration = Duration::from_secs(25);

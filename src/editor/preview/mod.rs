@@ -9,11 +9,13 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::diagnostic::Diagnostic;
 use crate::export::Linked;
+use crate::map;
 use crate::read::{self, Role, Warnings};
+use crate::report::Report;
 use crate::svg::{Document, Edits, Fonts, Source};
 use crate::watch::disk;
-use crate::{Diagnostic, Report, map};
 use board::{Board, Drawing};
 
 #[derive(Debug)]

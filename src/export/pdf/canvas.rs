@@ -8,9 +8,8 @@ use usvg::tiny_skia_path::{self, PathSegment, Point};
 use usvg::{Color, FillRule, Group, ImageKind, Node, Paint, PaintOrder, Rect, Transform};
 
 use super::fonts::Fonts;
-use super::matrix;
 use super::objects::{Handle, Kind, Objects, deflated};
-use super::pictures;
+use super::{matrix, pictures};
 
 /// Effects are drawn at 300 dots an inch.
 const PRINT_DENSITY: f32 = 300.0 / 96.0;

@@ -12,7 +12,7 @@ use usvg::layout::PositionedGlyph;
 use usvg::{FontData, FontKey};
 
 use super::objects::{Handle, Kind, Objects, deflated};
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 
 const IDENTITY: SystemInfo =
     SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };

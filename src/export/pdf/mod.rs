@@ -11,7 +11,7 @@ mod pictures;
 use pdf_writer::{Filter, Finish, Rect, TextStr};
 use usvg::Transform;
 
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 use canvas::Canvas;
 use fonts::Fonts;
 use objects::{Objects, deflated};

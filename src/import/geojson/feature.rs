@@ -4,10 +4,10 @@ use encoding_rs::Encoding;
 use kurbo::Point;
 use serde_json::{Map, Value};
 
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
+use crate::geometry::centre;
 use crate::import::filter::ENCODINGS;
 use crate::import::globe::{Projection, is_degrees};
-use crate::recognise::nearby::centre;
 
 /// No projection of the earth has coordinates beyond this.
 const MAX_COORDINATE: f64 = 1e9;

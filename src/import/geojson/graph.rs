@@ -5,12 +5,10 @@ use std::collections::BTreeMap;
 
 use super::feature::{Feature, Kind, Properties};
 use super::note_bends;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::geometry::{Course, Pieces, Spot};
 use crate::import::atlas::{Atlas, Line, Station, colour};
 use crate::import::filter::{Filter, Offer};
-use crate::recognise::course::Course;
-use crate::recognise::trace::{Pieces, Spot};
 
 /// Edges meet exactly at their nodes; this only allows for rounding, in metres.
 const SAME_NODE: f64 = 1e-6;

@@ -4,11 +4,11 @@ mod feature;
 mod graph;
 mod plain;
 
-use super::Filter;
-use super::atlas::Atlas;
-use crate::Diagnostic;
-use crate::recognise::course::simplified;
-use crate::recognise::trace::Link;
+use crate::diagnostic::Diagnostic;
+use crate::geometry::Link;
+use crate::geometry::polyline::simplified;
+use crate::import::atlas::Atlas;
+use crate::import::filter::Filter;
 
 /// A bend is kept if it strays from the straight way by this share of the track's length. Lesser
 /// ones would only be smoothed away.

@@ -6,12 +6,10 @@ use kurbo::Point;
 
 use super::feature::{Feature, Kind, Properties};
 use super::note_bends;
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
+use crate::geometry::{Course, Groups, Pieces, centre};
 use crate::import::atlas::{Atlas, Line, SAME_STATION_METRES, Station, colour, join_namesakes};
 use crate::import::filter::{Filter, Mode, Offer, listed};
-use crate::recognise::course::Course;
-use crate::recognise::nearby::{Groups, centre};
-use crate::recognise::trace::Pieces;
 
 const STATION_NAMES: &[&str] =
     &["name", "station_label", "stop_name", "station_name", "station", "title", "label", "name:en"];

@@ -6,12 +6,12 @@ use std::path::Path;
 
 use zip::ZipArchive;
 
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 
 /// A table's bytes as they are read, and how many there will be.
-pub(in crate::import) type Stream<'a> = (Box<dyn Read + 'a>, u64);
+pub(crate) type Stream<'a> = (Box<dyn Read + 'a>, u64);
 
-pub(in crate::import) trait Feed {
+pub(crate) trait Feed {
     /// The table of this name, such as `stops`, if the feed has it.
     fn open(&mut self, table: &str) -> io::Result<Option<Stream<'_>>>;
 }
@@ -22,7 +22,7 @@ fn is_table(file_name: &str, table: &str) -> bool {
     matches!(name.strip_prefix(table), Some(".txt" | ".csv" | ".tsv"))
 }
 
-pub(in crate::import) struct Folder<'a>(pub(in crate::import) &'a Path);
+pub(crate) struct Folder<'a>(pub(crate) &'a Path);
 
 impl Feed for Folder<'_> {
     fn open(&mut self, table: &str) -> io::Result<Option<Stream<'_>>> {
@@ -38,10 +38,10 @@ impl Feed for Folder<'_> {
     }
 }
 
-pub(in crate::import) struct Zip<R>(ZipArchive<R>);
+pub(crate) struct Zip<R>(ZipArchive<R>);
 
 impl<R: Read + Seek> Zip<R> {
-    pub(in crate::import) fn open(reader: R) -> Result<Self, Diagnostic> {
+    pub(crate) fn open(reader: R) -> Result<Self, Diagnostic> {
         ZipArchive::new(reader).map(Self).map_err(|error| {
             let message = format!("the zip cannot be opened: {error}");
             Diagnostic::new("broken-feed", message, "It may be cut short; download it again.")

@@ -7,11 +7,12 @@ mod stops;
 mod table;
 mod trips;
 
-pub(super) use feed::{Feed, Folder, Zip};
-
-use super::atlas::{Atlas, Line};
-use super::{Filter, Progress};
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
+use crate::import::atlas::{Atlas, Line};
+use crate::import::filter::Filter;
+use feed::Feed;
+pub(crate) use feed::{Folder, Zip};
+pub use table::Progress;
 use table::Tables;
 
 pub(super) fn read(

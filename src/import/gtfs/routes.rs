@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::table::Tables;
-use crate::Diagnostic;
+use crate::diagnostic::Diagnostic;
 use crate::import::atlas::{Line, colour, too_large};
 use crate::import::filter::{Filter, Mode, Offer};
 

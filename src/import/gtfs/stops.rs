@@ -6,12 +6,11 @@ use kurbo::Point;
 
 use super::table::{Place, Tables, decimal};
 use super::trips::Pattern;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::geometry::{Groups, centre};
 use crate::import::atlas::{SAME_STATION_METRES, Station, join_namesakes, too_large};
 use crate::import::filter::listed;
 use crate::import::globe::{Projection, is_degrees};
-use crate::recognise::nearby::{Groups, centre};
 
 const MAX_STOPS: usize = 2_000_000;
 /// A boarding area is in a platform, which is in a station; a deeper chain is a loop.

@@ -7,11 +7,12 @@ use csv::{ByteRecord, ReaderBuilder};
 use encoding_rs::{Encoding, UTF_8};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::Feed;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
-use crate::import::Progress;
+use super::feed::Feed;
+use crate::diagnostic::{Diagnostic, quoted};
 use crate::import::filter::ENCODINGS;
+
+/// Is told how many bytes of a large table have been read, and how many it has.
+pub type Progress<'a> = &'a dyn Fn(u64, u64);
 
 /// No real row comes near this. A stray quote makes one row of the whole rest of the table.
 const MAX_ROW_BYTES: u64 = 1 << 20;

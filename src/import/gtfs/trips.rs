@@ -5,8 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::routes::Routes;
 use super::stops::Stops;
 use super::table::Tables;
-use crate::Diagnostic;
-use crate::diagnostic::quoted;
+use crate::diagnostic::{Diagnostic, quoted};
 use crate::import::atlas::too_large;
 
 /// At twelve bytes a call and about sixty a trip, these keep the memory under 1 GB.

@@ -4,7 +4,7 @@ use svgtypes::FontFamily;
 use usvg::fontdb::Style;
 use usvg::{FontData, FontKey, FontResolver};
 
-use super::installed::{FaceId, Installed, Search, fold};
+use super::installed::{EMBEDDED, FaceId, Installed, Search, fold};
 use super::{FontSpec, Fonts, lock};
 
 /// Families with the same widths, so that one can be measured in another's place.
@@ -23,7 +23,7 @@ const TWINS: [&[&str]; 6] = [
 
 /// Tried in order for characters that a font lacks, before every other file is opened.
 const FALLBACKS: [&str; 9] = [
-    super::installed::EMBEDDED,
+    EMBEDDED,
     "Noto Sans CJK JP",
     "Hiragino Sans",
     "PingFang SC",

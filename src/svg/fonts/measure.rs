@@ -10,7 +10,8 @@ use usvg::tiny_skia_path::{self, PathSegment};
 use super::choice::Choice;
 use super::shaper::{Shaped, Shaper};
 use super::{FontSpec, Fonts, lock};
-use crate::svg::{SVG, Tag};
+use crate::svg::markup::Tag;
+use crate::svg::namespace::SVG;
 
 /// A text is forgotten after so many runs without it, so that a daemon's memory stays flat.
 const MOST_IDLE_RUNS: u8 = 16;
@@ -55,7 +56,7 @@ impl Fonts {
     }
 
     /// The glyph outlines of standalone text elements, in their own coordinates.
-    pub(in crate::svg) fn outlines(&self, texts: &[String]) -> Vec<Arc<BezPath>> {
+    pub(crate) fn outlines(&self, texts: &[String]) -> Vec<Arc<BezPath>> {
         remembered(&self.outlines, texts, |new| {
             let group = |(index, text): (usize, &&String)| {
                 Tag::new("g").with("id", index).verbatim((*text).clone())

@@ -11,7 +11,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use kurbo::BezPath;
 use serde::{Deserialize, Serialize};
 
-use super::Tag;
+use crate::svg::markup::{Digits, Tag};
 use installed::Installed;
 use measure::Cache;
 pub(crate) use measure::Measured;
@@ -48,7 +48,7 @@ impl FontSpec {
     /// Sets on `tag` whatever differs from `inherited`, for text of the given size.
     pub(crate) fn apply(&self, tag: Tag, inherited: &Self, size: f64) -> Tag {
         let pick = |on: bool, word| if on { word } else { "normal" };
-        let spacing = super::Digits::FINE.number(f64::from(self.tracking) / 1000.0 * size);
+        let spacing = Digits::FINE.number(f64::from(self.tracking) / 1000.0 * size);
         tag.with_some("font-family", (self.family != inherited.family).then_some(&self.family))
             .with_some("font-weight", (self.weight != inherited.weight).then_some(self.weight))
             .with_some(

@@ -1,0 +1,248 @@
+//! What was recognised.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use kurbo::{Point, Rect};
+
+use super::blob::Blob;
+use super::labels::Label;
+use super::naming::{self, Bond};
+use super::scene::{Given, MARK_BREADTH, Mark, Scene, Stroke};
+use super::strands::Strand;
+use super::text::Text;
+use super::verdict::{self, Named};
+use crate::geometry::polyline::simplified;
+use crate::geometry::{Link, Nearby, bounds, median};
+use crate::read;
+use crate::report::{Report, ReportedLine, ReportedStation, ReportedTrack};
+use crate::svg::{Colour, Element};
+
+/// The network in a finished drawing, and everything round it.
+#[derive(Debug)]
+pub(crate) struct Found<'a> {
+    /// The usual size of the lettering.
+    pub(crate) unit: f64,
+    pub(crate) page: Rect,
+    pub(crate) lines: Vec<Line>,
+    pub(crate) stations: Vec<Station<'a>>,
+    /// Texts that are no station's name.
+    pub(crate) spare: Vec<Label<'a>>,
+    /// All other ink.
+    pub(crate) artwork: Vec<(Blob, Cover)>,
+    /// How many small filled shapes look like letters.
+    pub(crate) letter_shapes: usize,
+}
+
+/// What it would mean for a name to cover some ink.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cover {
+    /// Rivers, borders and shores. Names may lie on them, but are better off them.
+    Scenery,
+    Line,
+    /// Badges, pictograms and other small things, which a name may have been put on on purpose.
+    Mark,
+    /// Pictures, and whatever is in `Keep out`.
+    Solid,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Line {
+    /// No two are the same.
+    pub(crate) name: String,
+    pub(crate) is_name_made_up: bool,
+    pub(crate) colour: Colour,
+    pub(crate) is_dashed: bool,
+    pub(crate) links: Vec<Link>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Station<'a> {
+    /// The id of its object, made up if that has none. No two are the same.
+    pub(crate) id: String,
+    pub(crate) object: Element<'a>,
+    pub(crate) at: Point,
+    pub(crate) outline: Vec<Blob>,
+    pub(crate) name: Option<(Label<'a>, Bond)>,
+}
+
+impl Station<'_> {
+    /// Its name on one line. Without a text, that is what the designer called its object.
+    pub(crate) fn words(&self) -> String {
+        let called = || Some(read::Label::of(self.object)).filter(|label| !label.is_id);
+        match &self.name {
+            Some((label, _)) => label.words(),
+            None => called().map(|label| label.name.replace('\n', " ")).unwrap_or_default(),
+        }
+    }
+}
+
+/// What is neither a line, a station nor a label.
+pub(super) struct Rest<'a> {
+    pub(super) scene: Scene<'a>,
+    pub(super) marks: Vec<Mark<'a>>,
+    pub(super) strokes: Vec<Stroke<'a>>,
+    pub(super) codes: Vec<Text<'a>>,
+}
+
+impl<'a> Found<'a> {
+    pub(super) fn new(
+        strands: &[Strand],
+        named: Vec<Named<'a>>,
+        labels: Vec<Label<'a>>,
+        mut rest: Rest<'a>,
+    ) -> Self {
+        let unit = rest.scene.unit;
+        let mut links: Vec<Vec<Link>> = strands
+            .iter()
+            .enumerate()
+            .map(|(number, s)| verdict::links(number, s, &named))
+            .collect();
+        let linked: BTreeSet<usize> = links.iter().flatten().flat_map(|l| [l.from, l.to]).collect();
+
+        // A symbol that no line leads to or from is a legend's sample.
+        let mut labels: Vec<Option<Label>> = labels.into_iter().map(Some).collect();
+        let (mut stations, mut numbers, mut ids) = (Vec::new(), Vec::new(), BTreeSet::new());
+        for (number, (symbol, name)) in named.into_iter().enumerate() {
+            numbers.push(stations.len());
+            if !linked.contains(&number) && !symbol.stands_alone() {
+                rest.marks.extend(symbol.marks);
+                continue;
+            }
+            let object = symbol.marks[0].object;
+            let made_up = (stations.len() + 1..).map(|number| format!("station-{number}"));
+            let mut choices = object.id().map(str::to_owned).into_iter().chain(made_up);
+            stations.push(Station {
+                id: choices.find(|id| ids.insert(id.clone())).unwrap_or_default(),
+                object,
+                at: symbol.centre(),
+                outline: symbol.outline,
+                name: name.and_then(|(label, bond)| Some((labels[label].take()?, bond))),
+            });
+        }
+        for link in links.iter_mut().flatten() {
+            (link.from, link.to) = (numbers[link.from], numbers[link.to]);
+            link.course = simplified(&link.course, 0.1 * unit);
+        }
+
+        let is_letter = |mark: &&Mark| mark.outline.is_none() && mark.blob.breadth() < unit;
+        let mut found = Self {
+            unit,
+            page: rest.scene.page,
+            lines: lines(strands, links),
+            stations,
+            spare: labels.into_iter().flatten().collect(),
+            artwork: artwork(strands, &rest),
+            letter_shapes: rest.marks.iter().filter(is_letter).count(),
+        };
+        found.reunite();
+        found.find_adornments(&rest);
+        found.spare.extend(rest.codes.into_iter().map(|code| Label::new(vec![code])));
+        found
+    }
+
+    fn find_adornments(&mut self, rest: &Rest) {
+        let is_a_sign = |text: &&Text| !text.words().contains(char::is_alphanumeric);
+        let signs = rest.codes.iter().filter(is_a_sign).map(|sign| bounds(sign.glyph_centres()));
+        let small: Vec<Rect> =
+            signs.chain(rest.marks.iter().map(|mark| mark.blob.bounds())).collect();
+        let index = Nearby::new(small.iter().copied());
+        for (label, _) in self.stations.iter_mut().flat_map(|station| &mut station.name) {
+            let em = label.size();
+            let is_on_it = |thing: Rect| {
+                let middle = Blob::point(thing.center());
+                thing.size().min_side() < 0.8 * em
+                    && label.outline.iter().any(|row| row.is_within(&middle, 0.3 * em))
+            };
+            label.is_adorned = index.visit(label.bounds(), em).any(|thing| is_on_it(small[thing]));
+        }
+    }
+
+    fn reunite(&mut self) {
+        let is_bare = |&station: &usize| self.stations[station].name.is_none();
+        let bare: Vec<usize> = (0..self.stations.len()).filter(is_bare).collect();
+        let outlines: Vec<&[Blob]> = bare.iter().map(|&s| &self.stations[s].outline[..]).collect();
+        let named: Vec<&Label> =
+            self.stations.iter().filter_map(|s| Some(&s.name.as_ref()?.0)).collect();
+        let pairs = naming::reunite(&Vec::from_iter(&self.spare), &outlines, &named);
+        for (label, station) in pairs.into_iter().rev() {
+            self.stations[bare[station]].name = Some((self.spare.remove(label), Bond::LeftBehind));
+        }
+    }
+
+    /// Fills in the report's network.
+    pub(crate) fn describe(&self, report: &mut Report) {
+        let station = |s: &Station| ReportedStation {
+            id: s.id.clone(),
+            name: s.words(),
+            x: s.at.x,
+            y: s.at.y,
+        };
+        report.stations = self.stations.iter().map(station).collect();
+        let line =
+            |line: &Line| ReportedLine { name: line.name.clone(), colour: line.colour.to_string() };
+        report.lines = self.lines.iter().map(line).collect();
+        let mut tracks: BTreeMap<(usize, usize), ReportedTrack> = BTreeMap::new();
+        for line in &self.lines {
+            for Link { from, to, course } in &line.links {
+                let track = tracks.entry((*from, *to)).or_insert_with(|| ReportedTrack {
+                    from: self.stations[*from].id.clone(),
+                    to: self.stations[*to].id.clone(),
+                    lines: Vec::new(),
+                    points: course.iter().map(|point| [point.x, point.y]).collect(),
+                });
+                track.lines.push(line.name.clone());
+            }
+        }
+        report.tracks = tracks.into_values().collect();
+        let sizes = self.stations.iter().filter_map(|s| Some(s.name.as_ref()?.0.size()));
+        report.type_size = median(sizes);
+    }
+}
+
+fn lines(strands: &[Strand], links: Vec<Vec<Link>>) -> Vec<Line> {
+    let mut lines: Vec<Line> = Vec::new();
+    for (strand, links) in strands.iter().zip(links).filter(|(_, links)| !links.is_empty()) {
+        let made_up = (lines.len() + 1..).map(|number| format!("Line {number}"));
+        let mut choices = name_of(strand).into_iter().chain(made_up);
+        let name =
+            choices.find(|name| lines.iter().all(|line| line.name != *name)).unwrap_or_default();
+        let dashed = strand.strokes.iter().filter(|stroke| stroke.is_dashed);
+        let is_dashed =
+            2.0 * dashed.map(|stroke| stroke.course.length()).sum::<f64>() > strand.length();
+        let is_name_made_up = name_of(strand).as_ref() != Some(&name);
+        lines.push(Line { name, is_name_made_up, colour: strand.colour, is_dashed, links });
+    }
+    lines
+}
+
+/// What the designer called all its pieces. Ids on a finished map are seldom meant to be read.
+fn name_of(strand: &Strand) -> Option<String> {
+    let name = |stroke: &Stroke| {
+        let label = read::Label::of(stroke.object);
+        (!label.name.is_empty() && (!label.is_id || stroke.given == Given::Line))
+            .then_some(label.name)
+    };
+    name(&strand.strokes[0])
+        .filter(|first| strand.strokes.iter().all(|s| name(s).as_ref() == Some(first)))
+}
+
+fn artwork(lines: &[Strand], rest: &Rest) -> Vec<(Blob, Cover)> {
+    // Names are set across the dashed hairlines of ferries and walks on purpose.
+    let inked = |stroke: &'_ Stroke| {
+        let is_faint = stroke.is_dashed && stroke.width < 0.2 * rest.scene.unit;
+        Vec::from_iter(
+            stroke.blobs().map(|blob| (blob, if is_faint { Cover::Scenery } else { Cover::Line })),
+        )
+    };
+    let lines = lines.iter().flat_map(|line| &line.strokes).flat_map(inked);
+    let shores = rest.scene.shores.iter().flat_map(|shore| shore.steps());
+    let scenery =
+        rest.strokes.iter().flat_map(Stroke::blobs).chain(shores.map(|s| Blob::stroke(s, 0.0)));
+    let is_small = |mark: &Mark| mark.blob.breadth() <= MARK_BREADTH * rest.scene.unit;
+    let cover = |mark: &Mark| if is_small(mark) { Cover::Mark } else { Cover::Scenery };
+    lines
+        .chain(scenery.map(|blob| (blob, Cover::Scenery)))
+        .chain(rest.marks.iter().map(|mark| (mark.blob.clone(), cover(mark))))
+        .chain(rest.scene.solids.iter().map(|blob| (blob.clone(), Cover::Solid)))
+        .collect()
+}

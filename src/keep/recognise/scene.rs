@@ -1,0 +1,301 @@
+//! Everything that a drawing shows, sorted by its form alone into texts, marks and strokes.
+
+use std::collections::BTreeMap;
+
+use kurbo::{Point, Rect};
+
+use super::blob::{Blob, area_within};
+use super::bulges;
+use super::text::Text;
+use crate::geometry::{Course, Nearby, bounds, median};
+use crate::map;
+use crate::read::{Drawing, Role};
+use crate::svg::{Colour, Element, Polyline, Shape};
+
+/// A station's symbol is at most this thick and this long, in units.
+pub(super) const MARK_BREADTH: f64 = 4.0;
+const MARK_LENGTH: f64 = 12.0;
+/// A plate behind a name is at most this long.
+const PLATE_LENGTH: f64 = 25.0;
+/// A filled shape stands for a stroke if it is this many times as long as it is thick.
+const SLENDER: f64 = 10.0;
+/// Curves are followed to within this many units.
+const TOLERANCE: f64 = 0.03;
+
+/// What the designer's layers say that an object is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Given {
+    #[default]
+    Nothing,
+    Line,
+    Station,
+    Name,
+    /// An object that is switched off.
+    Artwork,
+    /// Artwork that no name may cover, even while it is hidden.
+    KeepOut,
+    /// No part of the map: a marker, a callout, or this program's own work.
+    Absent,
+}
+
+/// A small closed shape, or a tick.
+#[derive(Clone, Debug)]
+pub(super) struct Mark<'a> {
+    pub(super) object: Element<'a>,
+    pub(super) given: Given,
+    pub(super) order: usize,
+    pub(super) blob: Blob,
+    pub(super) fill: Option<Colour>,
+    pub(super) outline: Option<Colour>,
+    /// Whether it is solid and roughly convex, as symbols are and letters and pictograms are not.
+    pub(super) is_plain: bool,
+}
+
+/// A stroked run, or the outline of a slender filled shape.
+#[derive(Clone, Debug)]
+pub(super) struct Stroke<'a> {
+    pub(super) object: Element<'a>,
+    pub(super) given: Given,
+    pub(super) order: usize,
+    pub(super) course: Course,
+    pub(super) colour: Colour,
+    pub(super) width: f64,
+    pub(super) is_dashed: bool,
+    pub(super) is_outline: bool,
+}
+
+impl Stroke<'_> {
+    pub(super) fn blobs(&self) -> impl Iterator<Item = Blob> {
+        let width = if self.is_outline { 0.0 } else { self.width };
+        self.course.steps().map(move |step| Blob::stroke(step, width))
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Scene<'a> {
+    /// The usual size of its lettering. Every other size is judged by this.
+    pub(super) unit: f64,
+    pub(super) page: Rect,
+    /// The colour of the paper.
+    pub(super) ground: Option<Colour>,
+    pub(super) texts: Vec<Text<'a>>,
+    pub(super) marks: Vec<Mark<'a>>,
+    pub(super) strokes: Vec<Stroke<'a>>,
+    /// Pictures and what the designer keeps names off.
+    pub(super) solids: Vec<Blob>,
+    /// The edges of seas, parks and boxes.
+    pub(super) shores: Vec<Course>,
+}
+
+impl<'a> Scene<'a> {
+    pub(super) fn of(drawing: &Drawing<'a>) -> Self {
+        let (document, roles) = (drawing.document, roles(drawing));
+        let given = |shape: &Shape| {
+            let role = shape.object.ancestors().find_map(|up| roles.get(&up.index()));
+            match role.copied().unwrap_or_default() {
+                Given::Line | Given::Station if shape.element.is_text() => Given::Nothing,
+                Given::Absent => Given::Absent,
+                _ if drawing.is_left_out(shape.object) => Given::Artwork,
+                given => given,
+            }
+        };
+        let ink = document.root().ink(drawing.fonts);
+        // A sketch that the program's map stands in for is the drawing, though it is hidden.
+        let is_stood_in_for = map::holds_network(drawing);
+        let is_displayed = |shape: &Shape| {
+            let is_sketch = |outer: Element| {
+                drawing.layers.iter().any(|l| l.element == outer && l.role.is_sketch())
+            };
+            let is_shown =
+                |outer: Element| outer.declared("display") != Some("none") || is_sketch(outer);
+            shape.object.is_shown() || is_stood_in_for && shape.object.ancestors().all(is_shown)
+        };
+        let shown: Vec<(&Shape, Given)> = (ink.iter().map(|shape| (shape, given(shape))))
+            .filter(|&(shape, given)| match given {
+                Given::Absent => false,
+                Given::KeepOut => true,
+                _ => is_displayed(shape) && is_inked(shape),
+            })
+            .collect();
+        let drawn = || Shape::bounds_of(&ink).unwrap_or_default();
+        let mut scene = Self { page: document.page().unwrap_or_else(drawn), ..Self::default() };
+        let (texts, shapes): (Vec<_>, Vec<_>) =
+            shown.into_iter().enumerate().partition(|(_, (shape, _))| shape.element.is_text());
+        let texts = texts.into_iter().filter_map(|(at, (shape, given))| Text::of(shape, given, at));
+        scene.texts = without_copies(texts.collect());
+
+        let side = scene.page.size().max_side().max(1e-6);
+        let lettering = scene.texts.iter().filter(|text| !text.is_like_a_code());
+        let usual = median(lettering.map(|text| text.size))
+            .or(median(scene.texts.iter().map(|text| text.size)));
+        scene.unit = usual.unwrap_or(side / 80.0).clamp(side / 5000.0, side / 10.0);
+        shapes.into_iter().for_each(|(order, (shape, given))| scene.add(shape, given, order));
+        scene
+    }
+
+    fn add(&mut self, shape: &Shape<'a>, given: Given, order: usize) {
+        let extent = shape.bounds();
+        let is_ground = extent.intersect(self.page).area() > 0.5 * self.page.area();
+        if shape.is_picture() {
+            if !is_ground || given == Given::KeepOut {
+                self.solids.push(Blob::rect(extent));
+            }
+            return;
+        }
+        if is_ground && shape.element.tag() == "rect" {
+            self.ground = shape.style.fill().or(self.ground);
+        }
+        for run in shape.polylines(TOLERANCE * self.unit) {
+            match given {
+                Given::KeepOut | Given::Artwork => self.keep_out(shape, &run),
+                _ => self.add_run(shape, run, given, order),
+            }
+        }
+    }
+
+    fn add_run(&mut self, shape: &Shape<'a>, run: Polyline, given: Given, order: usize) {
+        let (object, width, unit) = (shape.object, shape.stroke_width(), self.unit);
+        let (fill, outline) = (shape.style.fill(), shape.style.stroke());
+        let extent = bounds(run.points.iter().copied());
+        let area = area_within(&run.points);
+        let length: f64 = run.points.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+        let ends_meet = run.points[0].distance(run.points[run.points.len() - 1]) <= 0.02 * length;
+        let is_filled = fill.is_some() && area > 0.1 * length * width.max(TOLERANCE * unit);
+        let is_closed = run.closed || ends_meet || is_filled;
+
+        let thickness = 2.0 * area / length;
+        let is_slender = is_filled && length / 2.0 > SLENDER * thickness.max(0.4 * unit);
+        let side = extent.size().max_side();
+        if given == Given::Station || is_closed && side <= PLATE_LENGTH * unit {
+            let blob = Blob::around(run.points.iter().copied(), width / 2.0);
+            let mark =
+                |blob, is_plain| Mark { object, given, order, blob, fill, outline, is_plain };
+            let (is_small, solidity) = (side <= MARK_LENGTH * unit, area / blob.area());
+            let is_ringed = is_filled && outline.is_some_and(|outline| Some(outline) != fill);
+            if is_ringed && is_small && side > unit && solidity < 0.88 && given != Given::Station {
+                let discs = bulges::find(&run.points, width / 2.0);
+                if discs.len() > 1 {
+                    self.marks.extend(discs.into_iter().map(|disc| mark(disc, true)));
+                    return self.shores.extend(Course::new(run.points));
+                }
+            }
+            let fits = is_small && !is_slender && blob.breadth() <= MARK_BREADTH * unit;
+            let is_plate =
+                is_filled && (is_small && !is_slender || solidity > 0.9 && thickness > unit);
+            if given == Given::Station || fits || is_plate {
+                return self.marks.push(mark(
+                    blob,
+                    fits && (solidity >= 0.6 || area == 0.0) && opacity(shape) > 0.9,
+                ));
+            }
+        }
+        let Some(course) = Course::new(run.points) else { return };
+        let is_outline = is_slender && thickness <= 2.0 * unit && thickness > width;
+        // A ring line may be filled, but then its stroke is no hairline.
+        let is_area =
+            is_filled && (run.closed || ends_meet) && width < 0.3 * unit && given != Given::Line;
+        match if is_outline { fill } else { outline.filter(|_| !is_area) } {
+            Some(colour) => self.strokes.push(Stroke {
+                object,
+                given,
+                order,
+                course,
+                colour,
+                width: if is_outline { thickness } else { width },
+                is_dashed: !shape.style.dashes().is_empty(),
+                is_outline,
+            }),
+            None => self.shores.push(course),
+        }
+    }
+
+    /// A closed shape is kept clear inside too: by slices, since it need not be convex.
+    fn keep_out(&mut self, shape: &Shape, run: &Polyline) {
+        const MOST_SLICES: f64 = 400.0;
+        let steps = || run.points.windows(2).map(|pair| kurbo::Line::new(pair[0], pair[1]));
+        self.solids.extend(steps().map(|step| Blob::stroke(step, shape.stroke_width())));
+        if !run.closed {
+            return;
+        }
+        let extent = bounds(run.points.iter().copied());
+        let slices = (2.0 * extent.height() / self.unit).ceil().clamp(1.0, MOST_SLICES);
+        for slice in 0..slices as usize {
+            let y = extent.y0 + extent.height() * (slice as f64 + 0.5) / slices;
+            let crossing = |kurbo::Line { p0, p1 }| {
+                ((p0.y < y) != (p1.y < y)).then(|| p0.lerp(p1, (y - p0.y) / (p1.y - p0.y)))
+            };
+            let mut ends: Vec<Point> = steps().filter_map(crossing).collect();
+            ends.sort_by(|a, b| a.x.total_cmp(&b.x));
+            self.solids.extend(ends.chunks(2).map(|pair| Blob::around(pair.iter().copied(), 0.0)));
+        }
+    }
+}
+
+/// What each layer says of its objects. Finished maps have layers called Lines and Stations that
+/// hold a bit of everything, and those say nothing.
+fn roles(drawing: &Drawing) -> BTreeMap<usize, Given> {
+    let given = |layer: Element, role| {
+        let count = |is: fn(Element) -> bool| layer.descendants().filter(|&e| is(e)).count();
+        let (all, texts) = (count(|e| e.is_object() && !e.is_group()), count(|e| e.is_text()));
+        let dots = count(|element| matches!(element.tag(), "circle" | "ellipse"));
+        match role {
+            Role::Lines if 5 * (texts + dots) <= all => Given::Line,
+            Role::Stations if 5 * texts <= 3 * all => Given::Station,
+            Role::Lines | Role::Stations => Given::Nothing,
+            Role::Names => Given::Name,
+            Role::KeepOut | Role::Legend => Given::KeepOut,
+            _ => Given::Absent,
+        }
+    };
+    let layers = drawing.layers.iter().map(|l| (l.element.index(), given(l.element, l.role)));
+    layers.chain(drawing.map.map(|map| (map.index(), Given::Absent))).collect()
+}
+
+fn opacity(shape: &Shape) -> f64 {
+    let own = [shape.element.declared("opacity"), shape.object.declared("opacity")];
+    let fill = shape.style.get("fill-opacity").filter(|_| shape.style.stroke().is_none());
+    own.into_iter()
+        .chain([fill])
+        .flatten()
+        .filter_map(|value| value.parse().ok())
+        .fold(1.0, f64::min)
+}
+
+fn is_inked(shape: &Shape) -> bool {
+    let is_painted = shape.is_picture() || shape.style.fill().or(shape.style.stroke()).is_some();
+    let is_clipped_away = shape.clip.is_some_and(|_| shape.bounds().area() <= 0.0);
+    shape.style.is_visible() && is_painted && !is_clipped_away && opacity(shape) > 0.05
+}
+
+/// A halo is often a second copy of the text, or a clone of it. The two are one text.
+fn without_copies(texts: Vec<Text<'_>>) -> Vec<Text<'_>> {
+    let index = Nearby::points(texts.iter().map(Text::anchor));
+    let is_copy = |a: &Text, b: &Text| a.words() == b.words();
+    let topmost = |text: &Text| {
+        let near = index.around(text.anchor(), 0.15 * text.size).into_iter().rev();
+        near.take(8).find(|&other| is_copy(text, &texts[other]))
+    };
+    let tops: Vec<Option<usize>> = texts.iter().map(topmost).collect();
+    let mut kept: Vec<Option<Text>> = texts.into_iter().map(Some).collect();
+    for (own, top) in tops.into_iter().enumerate() {
+        if let Some(top) = top.filter(|&top| top > own)
+            && let (Some(copy), Some(text)) = (kept[own].take(), &mut kept[top])
+        {
+            text.has_halo = true;
+            text.handles.extend(copy.handles);
+            text.handles.sort_by_key(|(handle, _)| handle.index());
+            text.handles.dedup_by_key(|(handle, _)| handle.index());
+        }
+    }
+    let mut texts: Vec<Text> = kept.into_iter().flatten().collect();
+    let mut showings: BTreeMap<usize, usize> = BTreeMap::new();
+    for (handle, _) in texts.iter().flat_map(|text| &text.handles) {
+        *showings.entry(handle.index()).or_default() += 1;
+    }
+    for text in &mut texts {
+        if text.handles.iter().any(|(handle, _)| showings[&handle.index()] > 1) {
+            text.handles.clear();
+        }
+    }
+    texts
+}

@@ -1,0 +1,205 @@
+//! What the solver is asked for. Lengths are in page units unless they say em.
+
+use std::sync::atomic::AtomicBool;
+
+use kurbo::{Point, Rect, Size, Vec2};
+use serde::{Deserialize, Serialize};
+
+use super::network::{LineId, Network, StationId};
+use super::plan::Plan;
+
+/// Everything that decides a map. Every number is finite.
+#[derive(Clone, Debug)]
+pub(crate) struct Brief<'a> {
+    pub(crate) network: &'a Network,
+    pub(crate) page: Rect,
+    /// Where the map goes. It has a positive width and height.
+    pub(crate) frame: Rect,
+    pub(crate) rules: Rules,
+    /// One for each station of the network.
+    pub(crate) stations: Vec<StationWish>,
+    pub(crate) callouts: Vec<CalloutWish>,
+    pub(crate) keep_out: Vec<KeepOut>,
+    pub(crate) lenses: Vec<Lens>,
+    pub(crate) regions: Vec<Region>,
+    /// Every station of the journey to lay out level, in order, none twice. Empty if there is none.
+    pub(crate) route: Vec<StationId>,
+    pub(crate) previous: Option<Previous<'a>>,
+    /// Set from another thread to abandon the solve.
+    pub(crate) cancelled: &'a AtomicBool,
+}
+
+/// The last plan. It comes from the file, so the solver checks it before use.
+#[derive(Clone, Debug)]
+pub(crate) struct Previous<'a> {
+    pub(crate) plan: &'a Plan,
+    /// For each of today's stations, which station of `plan` it is. None is used twice.
+    pub(crate) station_was: Vec<Option<StationId>>,
+}
+
+/// The map-wide options.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Rules {
+    pub(crate) style: Style,
+    /// Degrees clockwise.
+    pub(crate) rotate: f64,
+    /// How far a closed region's width-to-height ratio may change under [`Style::Stretch`].
+    pub(crate) aspect: f64,
+    /// The type size; `None` is the largest that fits.
+    pub(crate) size: Option<f64>,
+    pub(crate) overflow: Overflow,
+    /// The width of a line; `None` follows the type.
+    pub(crate) line_width: Option<f64>,
+    /// The radius of a corner; `None` follows the type.
+    pub(crate) corner_radius: Option<f64>,
+    /// Weights, each zero or more.
+    pub(crate) bends: f64,
+    pub(crate) geography: f64,
+    pub(crate) compact: f64,
+    pub(crate) leaders: f64,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self {
+            style: Style::Octilinear,
+            rotate: 0.0,
+            aspect: 0.5,
+            size: None,
+            overflow: Overflow::Shrink,
+            line_width: None,
+            corner_radius: None,
+            bends: 1.0,
+            geography: 1.0,
+            compact: 1.0,
+            leaders: 1.0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Style {
+    Octilinear,
+    Orthogonal,
+    Curvilinear,
+    Stretch,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Overflow {
+    Shrink,
+    Drop,
+}
+
+/// A side of a station, clockwise from east as the page's y runs down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Side {
+    East,
+    SouthEast,
+    South,
+    SouthWest,
+    West,
+    NorthWest,
+    North,
+    NorthEast,
+}
+
+/// What the designer wants of one station.
+#[derive(Clone, Debug)]
+pub(crate) struct StationWish {
+    /// The ways to set its name: as typed first, then with more rows. Empty if it has no name.
+    pub(crate) settings: Vec<Setting>,
+    pub(crate) side: Option<Side>,
+    pub(crate) may_tilt: bool,
+    /// Higher is dropped later.
+    pub(crate) priority: f64,
+    /// How much larger than the map's type its name is set.
+    pub(crate) emphasis: f64,
+    /// The lines that end here and the size of each one's badge, in em.
+    pub(crate) badges: Vec<(LineId, Size)>,
+    /// The least radius of its symbol in em, for a symbol that needs more room than a dot.
+    pub(crate) symbol_radius: f64,
+    /// Where a handle wants it.
+    pub(crate) pin: Option<Point>,
+}
+
+impl Default for StationWish {
+    fn default() -> Self {
+        Self {
+            settings: Vec::new(),
+            side: None,
+            may_tilt: true,
+            priority: 1.0,
+            emphasis: 1.0,
+            badges: Vec::new(),
+            symbol_radius: 0.0,
+            pin: None,
+        }
+    }
+}
+
+/// A name broken into rows and measured, in em of its own font size.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Setting {
+    /// Never empty.
+    pub(crate) rows: Vec<Row>,
+}
+
+/// One measured row of a name.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Row {
+    /// The advance width, by which rows are aligned.
+    pub(crate) width: f64,
+    /// How far its baseline lies below the first row's.
+    pub(crate) baseline: f64,
+    /// Points on its glyphs' outlines, measured from the left end of its baseline with y down:
+    /// for each glyph, the farthest in each of the eight directions.
+    pub(crate) ink: Vec<Point>,
+}
+
+/// A picture or card that belongs to a station.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct CalloutWish {
+    pub(crate) station: StationId,
+    pub(crate) size: Size,
+    pub(crate) place: Place,
+    pub(crate) side: Option<Side>,
+    pub(crate) priority: f64,
+    /// From the station to the callout's centre, if the designer placed it.
+    pub(crate) offset: Option<Vec2>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Place {
+    Near,
+    Border,
+}
+
+/// A convex piece of something that no name or callout may cover.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct KeepOut {
+    /// Points whose convex hull is the piece. Never empty.
+    pub(crate) hull: Vec<Point>,
+    /// Whether tracks and stations keep off it too.
+    pub(crate) repels_lines: bool,
+}
+
+/// A focus: stations to magnify.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Lens {
+    /// Each station under it, and how deep it lies: 1 at the centre, 0 on the rim.
+    pub(crate) stations: Vec<(StationId, f64)>,
+    /// The magnification at the centre. Positive.
+    pub(crate) scale: f64,
+}
+
+/// Stations that are turned, scaled or locked together.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Region {
+    pub(crate) stations: Vec<StationId>,
+    /// Degrees clockwise.
+    pub(crate) rotate: f64,
+    /// Positive.
+    pub(crate) scale: f64,
+    pub(crate) lock: bool,
+}

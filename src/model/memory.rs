@@ -1,0 +1,121 @@
+//! What a plan remembers for the next solve: what was asked, and how each label stood.
+
+use kurbo::{Point, Rect, Size};
+use serde::{Deserialize, Serialize};
+
+use super::brief::{CalloutWish, Rules, Side};
+use super::network::{LineId, StationId};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Memory {
+    pub(crate) asked: Asked,
+    /// By station, and by callout.
+    pub(crate) name_poses: Vec<Option<Pose>>,
+    pub(crate) callout_poses: Vec<Option<Pose>>,
+    /// Where each pinned station was before it had a handle.
+    pub(crate) homes: Vec<(StationId, Point)>,
+    /// The type size when the map was last fitted freely, times the root of its number of stations.
+    pub(crate) legibility: f64,
+    /// The octilinear map that a curvilinear one was drawn from.
+    pub(crate) base: Option<Trace>,
+}
+
+/// Where the network lies on the page.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Trace {
+    pub(crate) type_size: f64,
+    pub(crate) stations: Vec<Point>,
+    pub(crate) tracks: Vec<Vec<Point>>,
+}
+
+/// A brief, cut down to what shows whether it has changed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Asked {
+    pub(crate) rules: Rules,
+    pub(crate) page: Rect,
+    pub(crate) frame: Rect,
+    pub(crate) stations: Vec<AskedStation>,
+    pub(crate) tracks: Vec<AskedTrack>,
+    pub(crate) callouts: Vec<CalloutWish>,
+    /// Each piece's box, and whether lines avoid it.
+    pub(crate) keep_out: Vec<(Rect, bool)>,
+    pub(crate) route: Vec<StationId>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct AskedStation {
+    pub(crate) at: Point,
+    /// The ink of each setting of its name, in em.
+    pub(crate) settings: Vec<Size>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) options: StationOptions,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) badges: Vec<(LineId, Size)>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) pin: Option<Point>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) is_locked: bool,
+    /// The logarithm of its magnification.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) zoom: f64,
+    /// How far regions turn it, in degrees.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) twist: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct StationOptions {
+    pub(crate) side: Option<Side>,
+    pub(crate) may_tilt: bool,
+    pub(crate) priority: f64,
+    pub(crate) emphasis: f64,
+    pub(crate) symbol_radius: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct AskedTrack {
+    pub(crate) ends: [StationId; 2],
+    pub(crate) lines: Vec<LineId>,
+    /// The length of its sketched course.
+    pub(crate) length: f64,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+impl Default for StationOptions {
+    fn default() -> Self {
+        Self { side: None, may_tilt: true, priority: 1.0, emphasis: 1.0, symbol_radius: 0.0 }
+    }
+}
+
+impl StationOptions {
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        *self == Self { symbol_radius: self.symbol_radius, ..other.clone() }
+            && (self.symbol_radius - other.symbol_radius).abs() < 0.02
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Form {
+    Level,
+    Tilted,
+    /// At the end of a leader.
+    Led,
+    /// Where the designer put it.
+    Put,
+}
+
+/// What tells a candidate from the others, and finds it again in a later solve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Pose {
+    pub(crate) side: Side,
+    pub(crate) form: Form,
+    /// A name's setting, or a callout's leader style.
+    pub(crate) style: u8,
+    /// Where a name's badges are, or how long a callout's leader is.
+    pub(crate) variant: u8,
+}

@@ -1,0 +1,18 @@
+//! Data alone: the network, what was asked, what was solved, and what is remembered of it.
+
+mod brief;
+mod memory;
+mod network;
+mod plan;
+
+pub(crate) use brief::{
+    Brief, CalloutWish, KeepOut, Lens, Overflow, Place, Previous, Region, Row, Rules, Setting,
+    Side, StationWish, Style,
+};
+pub(crate) use memory::{
+    Asked, AskedStation, AskedTrack, Form, Memory, Pose, StationOptions, Trace,
+};
+pub(crate) use network::{Chain, LineId, Network, Run, StationId, Track, TrackId, chains};
+pub(crate) use plan::{
+    Align, Pen, PlacedCallout, PlacedName, PlacedStation, Plan, Shortfall, Symbol,
+};

@@ -1,0 +1,168 @@
+//! The network as a graph: stations, the tracks between them, and the lines on each track.
+
+use kurbo::Point;
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::{self, median};
+/// Declares a typed index into one kind of list.
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        pub(crate) struct $name(pub(crate) usize);
+    };
+}
+
+index_type!(
+    /// A station's place in [`Network::stations`].
+    StationId
+);
+index_type!(
+    /// A track's place in [`Network::tracks`].
+    TrackId
+);
+index_type!(
+    /// A line's place in the sketch's list of lines.
+    LineId
+);
+
+/// The stretch between two neighbouring stations. No two tracks join the same pair.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Track {
+    pub(crate) from: StationId,
+    /// Never the same as `from`.
+    pub(crate) to: StationId,
+    /// Ascending, and never empty.
+    pub(crate) lines: Vec<LineId>,
+    /// The sketched course between the two stations, without them. Empty if it is straight.
+    pub(crate) via: Vec<Point>,
+}
+
+impl Track {
+    /// The end that is not `station`.
+    pub(crate) fn other(&self, station: StationId) -> StationId {
+        if self.from == station { self.to } else { self.from }
+    }
+}
+
+/// The network as sketched, in page units. Every coordinate is finite.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Network {
+    pub(crate) stations: Vec<Point>,
+    pub(crate) tracks: Vec<Track>,
+}
+
+impl Network {
+    /// The tracks that end at each station.
+    pub(crate) fn tracks_by_station(&self) -> Vec<Vec<TrackId>> {
+        let mut around: Vec<Vec<TrackId>> = vec![Vec::new(); self.stations.len()];
+        for (index, track) in self.tracks.iter().enumerate() {
+            around[track.from.0].push(TrackId(index));
+            around[track.to.0].push(TrackId(index));
+        }
+        around
+    }
+
+    /// The lines that end at each station.
+    pub(crate) fn termini(&self) -> Vec<Vec<LineId>> {
+        let ending = |tracks: Vec<TrackId>| {
+            let mut lines: Vec<LineId> =
+                tracks.iter().flat_map(|track| self.tracks[track.0].lines.clone()).collect();
+            lines.sort_unstable();
+            lines
+                .chunk_by(|a, b| a == b)
+                .filter(|same| same.len() == 1)
+                .map(|same| same[0])
+                .collect()
+        };
+        self.tracks_by_station().into_iter().map(ending).collect()
+    }
+
+    /// The track between each two neighbours of a journey.
+    pub(crate) fn tracks_along(&self, stations: &[StationId]) -> Vec<TrackId> {
+        let around = self.tracks_by_station();
+        let between = |pair: &[StationId]| {
+            around[pair[0].0]
+                .iter()
+                .copied()
+                .find(|track| self.tracks[track.0].other(pair[0]) == pair[1])
+        };
+        stations.windows(2).map_while(between).collect()
+    }
+
+    /// The sketched course of a track, with its two stations.
+    pub(crate) fn course(&self, track: &Track) -> Vec<Point> {
+        [&[self.stations[track.from.0]], &track.via[..], &[self.stations[track.to.0]]].concat()
+    }
+
+    /// The length of a middling track, by which tolerances are set. Always positive.
+    pub(crate) fn usual_length(&self) -> f64 {
+        let lengths =
+            self.tracks.iter().map(|t| self.stations[t.from.0].distance(self.stations[t.to.0]));
+        let extent = geometry::bounds(self.stations.iter().copied()).size().max_side();
+        let spread = extent / (self.stations.len() as f64).sqrt();
+        median(lengths.filter(|&length| length > 1e-9 * extent)).unwrap_or(if spread > 0.0 {
+            spread
+        } else {
+            1.0
+        })
+    }
+
+    /// The network cut into runs at its junctions and ends. Every track is in exactly one.
+    pub(crate) fn runs(&self) -> Vec<Run> {
+        let ends: Vec<[usize; 2]> = self.tracks.iter().map(|t| [t.from.0, t.to.0]).collect();
+        let run = |Chain { nodes, edges }| Run {
+            stations: nodes.into_iter().map(StationId).collect(),
+            tracks: edges.into_iter().map(TrackId).collect(),
+        };
+        chains(self.stations.len(), &ends, |_| false).into_iter().map(run).collect()
+    }
+}
+
+/// A stretch with only plain stations between its ends. A ring begins and ends at one station.
+#[derive(Clone, Debug)]
+pub(crate) struct Run {
+    pub(crate) stations: Vec<StationId>,
+    pub(crate) tracks: Vec<TrackId>,
+}
+
+/// A path in any graph, with one node more than it has edges.
+#[derive(Clone, Debug)]
+pub(crate) struct Chain {
+    pub(crate) nodes: Vec<usize>,
+    pub(crate) edges: Vec<usize>,
+}
+
+/// Cuts a graph into paths at each node that `is_cut` or has other than two edges.
+pub(crate) fn chains(
+    nodes: usize,
+    edges: &[[usize; 2]],
+    is_cut: impl Fn(usize) -> bool,
+) -> Vec<Chain> {
+    let mut around: Vec<Vec<usize>> = vec![Vec::new(); nodes];
+    for (edge, ends) in edges.iter().enumerate() {
+        ends.iter().for_each(|&node| around[node].push(edge));
+    }
+    let stops = |node: usize| around[node].len() != 2 || is_cut(node);
+    let mut taken: Vec<bool> = vec![false; edges.len()];
+    let mut found: Vec<Chain> = Vec::new();
+    // What is left after the first pass are rings, which may start anywhere.
+    for start in (0..nodes).filter(|&node| stops(node)).chain(0..nodes) {
+        for &first in &around[start] {
+            let mut chain = Chain { nodes: vec![start], edges: Vec::new() };
+            let (mut node, mut edge) = (start, first);
+            while !std::mem::replace(&mut taken[edge], true) {
+                node = edges[edge][0] + edges[edge][1] - node;
+                chain.nodes.push(node);
+                chain.edges.push(edge);
+                if !stops(node) {
+                    edge = around[node][0] + around[node][1] - edge;
+                }
+            }
+            if !chain.edges.is_empty() {
+                found.push(chain);
+            }
+        }
+    }
+    found
+}

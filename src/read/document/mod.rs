@@ -1,0 +1,133 @@
+//! A document seen as a metro drawing: its layers, their options, and the program's own layer.
+
+mod label;
+mod layers;
+mod options;
+mod warnings;
+
+use std::collections::HashMap;
+
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::report::ReportedLayer;
+use crate::svg::{Document, Element, Fonts};
+pub(crate) use label::{Label, folded, is_layer, join_label, naming_attribute, split_label};
+use layers::Layer;
+pub(crate) use layers::{MAP_ID, RESCUED_ID, Role, is_closed};
+pub(crate) use options::{LAYOUTS, Layout, OptionSet, Others, SIDES, SymbolKind, word_for};
+pub(crate) use warnings::Warnings;
+
+/// What both ways of working start from.
+#[derive(Debug)]
+pub(crate) struct Drawing<'a> {
+    pub(crate) document: &'a Document<'a>,
+    pub(crate) fonts: &'a Fonts,
+    /// From the bottom up.
+    pub(crate) layers: Vec<Layer<'a>>,
+    /// The map-wide options.
+    pub(crate) settings: OptionSet,
+    /// The program's own layer, if the file was solved before.
+    pub(crate) map: Option<Element<'a>>,
+    /// By element, for those that have options.
+    options: HashMap<usize, OptionSet>,
+}
+
+impl<'a> Drawing<'a> {
+    /// `set` holds the map-wide options that win over the file's.
+    pub(crate) fn read(
+        document: &'a Document<'a>,
+        fonts: &'a Fonts,
+        set: &[(String, String)],
+        warnings: &mut Warnings,
+    ) -> Self {
+        let root = document.root();
+        let map = find_map(root).filter(|map| *map != root);
+        let layers = layers::find(root, map, warnings);
+        if root.descendants().any(|element| matches!(element.local_name(), "pgf" | "aipgf")) {
+            warnings.push(Diagnostic::new(
+                "illustrator-private-data",
+                "the file holds Illustrator's private copy, which Illustrator opens instead of the SVG",
+                "Save it again with \"Preserve Illustrator Editing Capabilities\" off.",
+            ));
+        }
+
+        let mut settings = own_options(root, Role::Settings, warnings).unwrap_or_default();
+        let mut options = HashMap::new();
+        for &Layer { element: layer, role } in &layers {
+            if role == Role::Settings {
+                settings = own_options(layer, role, warnings).unwrap_or_default().or(&settings);
+                continue;
+            }
+            let objects = layer.descendants().filter(|element| element.is_object());
+            options
+                .extend(objects.filter_map(|o| Some((o.index(), own_options(o, role, warnings)?))));
+        }
+        let set = OptionSet::read(set, Role::Settings, document, |mut problem| {
+            problem.message.insert_str(0, "--set ");
+            warnings.push(problem);
+        });
+        Self { document, fonts, layers, settings: set.or(&settings), map, options }
+    }
+
+    pub(crate) fn layers(&self, role: Role) -> impl Iterator<Item = Element<'a>> {
+        self.layers.iter().filter(move |layer| layer.role == role).map(|layer| layer.element)
+    }
+
+    /// The objects directly in a layer or group, but for those that are switched off.
+    pub(crate) fn objects(&self, parent: Element<'a>) -> impl Iterator<Item = Element<'a>> {
+        parent.objects().filter(|&object| !self.is_off(object) && Some(object) != self.map)
+    }
+
+    fn is_off(&self, object: Element) -> bool {
+        self.own_options(object).is_some_and(|options| options.off == Some(true))
+    }
+
+    /// Whether it, or a group that it is in, is switched off or is the program's.
+    pub(crate) fn is_left_out(&self, object: Element<'a>) -> bool {
+        object.ancestors().any(|outer| self.is_off(outer) || Some(outer) == self.map)
+    }
+
+    /// The options written on this very object.
+    pub(crate) fn own_options(&self, object: Element) -> Option<&OptionSet> {
+        self.options.get(&object.index())
+    }
+
+    /// An object's options with those of its groups and layer, but not the map-wide ones.
+    pub(crate) fn local_options(&self, object: Element) -> OptionSet {
+        let sets = object.ancestors().filter_map(|outer| self.own_options(outer));
+        sets.fold(OptionSet::default(), OptionSet::or)
+    }
+
+    /// An object's options with all that it inherits.
+    pub(crate) fn options(&self, object: Element) -> OptionSet {
+        self.local_options(object).or(&self.settings)
+    }
+
+    pub(crate) fn reported_layers(&self) -> Vec<ReportedLayer> {
+        let report = |layer: &Layer| ReportedLayer {
+            name: Label::of(layer.element).name,
+            role: layer.role.word().to_owned(),
+            objects: layer.element.objects().count(),
+        };
+        self.layers.iter().map(report).collect()
+    }
+}
+
+/// Illustrator may have put a suffix on the id.
+fn find_map(root: Element) -> Option<Element> {
+    let has_suffix = |id: &str| {
+        let suffix = id.strip_prefix(MAP_ID);
+        suffix.is_some_and(|suffix| suffix.starts_with('_') && suffix.ends_with('_'))
+    };
+    let renamed = || root.descendants().find(|element| element.id().is_some_and(has_suffix));
+    root.document().by_id(MAP_ID).or_else(renamed).filter(|map| map.is_group())
+}
+
+fn own_options(object: Element, role: Role, warnings: &mut Warnings) -> Option<OptionSet> {
+    let label = Label::of(object);
+    let complain = |problem: Diagnostic| {
+        let subject = if label.name.is_empty() { "an object".into() } else { quoted(&label.name) };
+        warnings.add(object, &problem.code, format!("{subject} {}", problem.message), problem.hint);
+    };
+    (!label.options.is_empty())
+        .then(|| OptionSet::read(&label.options, role, object.document(), complain))
+}

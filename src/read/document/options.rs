@@ -1,0 +1,228 @@
+//! Every option: its values, and where it has a meaning.
+
+use super::layers::Role::{
+    self, Callouts, Focus, KeepOut, Lines, Names, Regions, Route, Settings, Stations,
+};
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::model::{Overflow, Place, Side, Style};
+use crate::svg::{Colour, Document, FontSpec};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Redraw(Style),
+    Keep,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SymbolKind {
+    Dot,
+    Tick,
+    Own,
+}
+
+/// What becomes of the network off a route.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Others {
+    Dim,
+    Show,
+    Hide,
+}
+
+type Words<T> = &'static [(&'static str, T)];
+
+pub(crate) const LAYOUTS: Words<Layout> = &[
+    ("octilinear", Layout::Redraw(Style::Octilinear)),
+    ("orthogonal", Layout::Redraw(Style::Orthogonal)),
+    ("curvilinear", Layout::Redraw(Style::Curvilinear)),
+    ("stretch", Layout::Redraw(Style::Stretch)),
+    ("keep", Layout::Keep),
+];
+/// Clockwise from east, then the word for no side.
+pub(crate) const SIDES: Words<Option<Side>> = &[
+    ("e", Some(Side::East)),
+    ("se", Some(Side::SouthEast)),
+    ("s", Some(Side::South)),
+    ("sw", Some(Side::SouthWest)),
+    ("w", Some(Side::West)),
+    ("nw", Some(Side::NorthWest)),
+    ("n", Some(Side::North)),
+    ("ne", Some(Side::NorthEast)),
+    ("auto", None),
+];
+const OVERFLOWS: Words<Overflow> = &[("shrink", Overflow::Shrink), ("drop", Overflow::Drop)];
+const SYMBOLS: Words<SymbolKind> =
+    &[("dot", SymbolKind::Dot), ("tick", SymbolKind::Tick), ("own", SymbolKind::Own)];
+const PLACES: Words<Place> = &[("near", Place::Near), ("border", Place::Border)];
+const OTHERS: Words<Others> =
+    &[("dim", Others::Dim), ("show", Others::Show), ("hide", Others::Hide)];
+const AUTO: Words<bool> = &[("auto", true), ("off", false)];
+const TRUTHS: Words<bool> = &[("true", true), ("false", false), ("yes", true), ("no", false)];
+
+/// A value as typed. Each way to read it fails with what was expected.
+struct Typed<'a> {
+    text: &'a str,
+    document: &'a Document<'a>,
+}
+
+impl Typed<'_> {
+    fn word<T: Copy>(&self, words: Words<T>) -> Result<T, String> {
+        let found = words.iter().find(|(word, _)| word.eq_ignore_ascii_case(self.text));
+        found.map(|&(_, value)| value).ok_or_else(|| {
+            format!("one of {}", words.iter().map(|w| w.0).collect::<Vec<_>>().join(", "))
+        })
+    }
+
+    fn decimal(&self) -> String {
+        self.text.replace(',', ".").replace('−', "-").replace([' ', '°'], "").to_lowercase()
+    }
+
+    fn number(&self, least: f64, most: f64) -> Result<f64, String> {
+        let number = self.decimal().parse().ok().filter(|number| (least..=most).contains(number));
+        number.ok_or_else(|| format!("a number from {least} to {most}"))
+    }
+
+    /// `None` for `auto`.
+    fn length(&self, may_be_zero: bool) -> Result<Option<f64>, String> {
+        /// Shares of the page between which a length can be drawn.
+        const SOUND: std::ops::RangeInclusive<f64> = 1e-5..=1.0;
+        if self.text.eq_ignore_ascii_case("auto") {
+            return Ok(None);
+        }
+        let page = self.document.page().map_or(1000.0, |page| page.size().max_side());
+        let is_sound =
+            |&length: &f64| SOUND.contains(&(length / page)) || may_be_zero && length == 0.0;
+        let length = self.document.printed_length(&self.decimal()).filter(is_sound);
+        length.map(Some).ok_or_else(|| "auto, or a length that fits the page, such as 9pt".into())
+    }
+
+    fn colour(&self) -> Result<Colour, String> {
+        Colour::parse(self.text).ok_or_else(|| "a colour such as #1b6ac9 or navy".into())
+    }
+
+    fn weight(&self) -> Result<u16, String> {
+        FontSpec::parse_weight(self.text).ok_or_else(|| "normal, bold, or 100 to 900".into())
+    }
+
+    fn name(&self) -> Result<String, String> {
+        Some(self.text.to_owned()).filter(|text| !text.is_empty()).ok_or_else(|| "a name".into())
+    }
+}
+
+macro_rules! options {
+    ($($(#[$doc:meta])* $key:ident: $type:ty = $read:ident($($with:expr),*) in $roles:expr;)*) => {
+        /// The options that are set on an object, or for the whole map.
+        #[derive(Clone, Debug, Default, PartialEq)]
+        pub(crate) struct OptionSet {
+            $($(#[$doc])* pub(crate) $key: Option<$type>,)*
+        }
+
+        /// Each key, and the roles of the layers in which it has a meaning.
+        const KEYS: &[(&str, &[Role])] = &[$((stringify!($key), &$roles)),*];
+
+        impl OptionSet {
+            /// These options, with those of `outer` where they are not set.
+            pub(crate) fn or(self, outer: &Self) -> Self {
+                Self { $($key: self.$key.or_else(|| outer.$key.to_owned()),)* }
+            }
+
+            fn store(&mut self, key: &str, typed: &Typed) -> Result<(), String> {
+                $(if key == stringify!($key) {
+                    self.$key = Some(typed.$read($($with),*)?);
+                })*
+                Ok(())
+            }
+        }
+    };
+}
+
+options! {
+    layout: Layout = word(LAYOUTS) in [Settings];
+    /// Whether keep mode places every name afresh.
+    relabel: bool = word(&[("auto", false), ("all", true)]) in [Settings];
+    rotate: f64 = number(-360.0, 360.0) in [Settings, Regions, Stations];
+    aspect: f64 = number(0.0, 100.0) in [Settings];
+    size: Option<f64> = length(false) in [Settings];
+    overflow: Overflow = word(OVERFLOWS) in [Settings];
+    width: Option<f64> = length(false) in [Settings];
+    corners: Option<f64> = length(true) in [Settings];
+    bends: f64 = number(0.0, 100.0) in [Settings];
+    geography: f64 = number(0.0, 100.0) in [Settings];
+    compact: f64 = number(0.0, 100.0) in [Settings];
+    leaders: f64 = number(0.0, 100.0) in [Settings];
+    paper: Colour = colour() in [Settings];
+    badges: bool = word(AUTO) in [Settings, Lines];
+    symbol: SymbolKind = word(SYMBOLS) in [Settings, Stations];
+    font: String = name() in [Settings, Stations, Names];
+    weight: u16 = weight() in [Settings, Stations, Names];
+    italic: bool = word(TRUTHS) in [Settings, Stations, Names];
+    colour: Colour = colour() in [Settings, Stations, Names];
+    tilt: bool = word(AUTO) in [Settings, Stations, Names];
+    wrap: bool = word(AUTO) in [Settings, Stations, Names];
+    emphasis: f64 = number(0.2, 10.0) in [Settings, Stations, Names];
+    side: Option<Side> = word(SIDES) in [Settings, Stations, Names, Callouts];
+    priority: f64 = number(-1000.0, 1000.0) in [Settings, Stations, Names, Callouts];
+    place: Place = word(PLACES) in [Settings, Callouts];
+    /// The station of a callout that has a name of its own.
+    station: String = name() in [Callouts];
+    /// From its station to the centre of a callout that the designer placed.
+    dx: f64 = number(-1e9, 1e9) in [Callouts];
+    dy: f64 = number(-1e9, 1e9) in [Callouts];
+    scale: f64 = number(0.1, 10.0) in [Focus, Regions, Stations];
+    lock: bool = word(TRUTHS) in [Regions, Stations];
+    others: Others = word(OTHERS) in [Settings, Route];
+    /// Whether the network keeps off the object too.
+    lines: bool = word(&[("cross", false), ("avoid", true)]) in [Settings, KeepOut];
+    off: bool = word(TRUTHS) in Role::ALL;
+}
+
+impl OptionSet {
+    /// Reads the options of an object in a layer with this role. What is wrong with one goes to
+    /// `complain`, worded to follow the object's name.
+    pub(crate) fn read(
+        pairs: &[(String, String)],
+        role: Role,
+        document: &Document,
+        mut complain: impl FnMut(Diagnostic),
+    ) -> Self {
+        let mut options = Self::default();
+        for (key, text) in pairs {
+            let key = if key.eq_ignore_ascii_case("color") {
+                "colour".into()
+            } else {
+                key.to_lowercase()
+            };
+            match KEYS.iter().find(|(known, _)| *known == key) {
+                None => complain(unknown(&key, role)),
+                Some((_, roles)) if !roles.contains(&role) => complain(misplaced(&key, roles)),
+                Some(_) => {
+                    if let Err(expected) = options.store(&key, &Typed { text, document }) {
+                        let message = format!("has {} for {key}, which is ignored", quoted(text));
+                        let hint = format!("{key} takes {expected}.");
+                        complain(Diagnostic::new("bad-option", message, hint));
+                    }
+                }
+            }
+        }
+        options
+    }
+}
+
+fn unknown(key: &str, role: Role) -> Diagnostic {
+    let start: String = key.chars().take(20).collect();
+    let nearest = KEYS.iter().min_by_key(|(known, roles)| {
+        (strsim::damerau_levenshtein(known, &start), !roles.contains(&role))
+    });
+    let hint = format!("The nearest option is {}.", nearest.map_or("", |(known, _)| known));
+    Diagnostic::new("unknown-option", format!("has the unknown option {}", quoted(key)), hint)
+}
+
+fn misplaced(key: &str, roles: &[Role]) -> Diagnostic {
+    let places: Vec<&str> = roles.iter().map(|role| role.word()).collect();
+    let message = format!("has the option {key}, which means nothing there");
+    Diagnostic::new("misplaced-option", message, format!("It belongs in {}.", places.join(" or ")))
+}
+
+/// The word for a value.
+pub(crate) fn word_for<T: PartialEq>(words: Words<T>, value: &T) -> &'static str {
+    words.iter().find(|(_, known)| known == value).map_or("", |(word, _)| word)
+}

@@ -1,0 +1,185 @@
+//! The lines of a sketch, and the tracks that they make between its stations.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use kurbo::{Point, Shape as _};
+
+use super::stations::Station;
+use crate::diagnostic::quoted;
+use crate::geometry::polyline::simplified;
+use crate::geometry::{Course, Link, Nearby, Pieces, median};
+use crate::model::{LineId, Network, StationId, Track};
+use crate::read::document::{Drawing, Label, Role, Warnings, folded};
+use crate::svg::{Colour, Element, Shape};
+
+/// A line as the designer drew it.
+#[derive(Clone, Debug)]
+pub(crate) struct Line<'a> {
+    /// Made up if it has none. No two are the same.
+    pub(crate) name: String,
+    /// Whether its ends show its name.
+    pub(crate) has_badge: bool,
+    pub(crate) colour: Colour,
+    /// Dashes and gaps in line widths. Empty for a solid line.
+    pub(crate) dashes: Vec<f64>,
+    /// Never empty.
+    pub(crate) pieces: Vec<Shape<'a>>,
+}
+
+/// What makes pieces one line.
+#[derive(PartialEq, Eq, Hash)]
+enum Kinship {
+    Name(String),
+    /// Colour, dashes, and which of the widths in use it has.
+    Stroke(Option<Colour>, Vec<i64>, usize),
+}
+
+pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> Vec<Line<'a>> {
+    let mut pieces = Vec::new();
+    drawing.layers(Role::Lines).for_each(|layer| gather(drawing, layer, "", &mut pieces, warnings));
+
+    let (mut numbers, mut widths) = (HashMap::new(), Vec::new());
+    let mut families: Vec<(String, Vec<Shape>)> = Vec::new();
+    for (name, piece) in pieces {
+        let kinship = match name.is_empty() {
+            true => {
+                let dashes = dashes_of(&piece).iter().map(|dash| dash.round() as i64).collect();
+                Kinship::Stroke(piece.style.stroke(), dashes, width_class(&piece, &mut widths))
+            }
+            false => Kinship::Name(folded(&name)),
+        };
+        let number = *numbers.entry(kinship).or_insert(families.len());
+        match families.get_mut(number) {
+            Some((_, family)) => family.push(piece),
+            None => families.push((name.replace('\n', " "), vec![piece])),
+        }
+    }
+
+    let taken: HashSet<String> = families.iter().map(|(name, _)| name.clone()).collect();
+    let mut made_up = (1..).map(|number| format!("Line {number}")).filter(|n| !taken.contains(n));
+    let line = |(name, pieces): (String, Vec<Shape<'a>>)| {
+        // Of a stroke and its casing, which are as long as each other, the upper one counts.
+        let length = |piece: &&Shape| (piece.path.perimeter(0.1) as f32).to_bits() >> 16;
+        let main = pieces.iter().max_by_key(length).unwrap_or(&pieces[0]);
+        Line {
+            has_badge: !name.is_empty() && drawing.options(main.object).badges != Some(false),
+            name: if name.is_empty() { made_up.next().unwrap_or_default() } else { name },
+            colour: main.style.stroke().unwrap_or(Colour::BLACK),
+            dashes: dashes_of(main),
+            pieces,
+        }
+    };
+    families.into_iter().map(line).collect()
+}
+
+/// Which of the widths met so far a piece has. Editors round, and scale strokes with their paths.
+fn width_class(piece: &Shape, widths: &mut Vec<f64>) -> usize {
+    const ALIKE: std::ops::Range<f64> = 0.75..1.33;
+    let width = piece.stroke_width();
+    widths.iter().position(|known| ALIKE.contains(&(width / known))).unwrap_or_else(|| {
+        widths.push(width);
+        widths.len() - 1
+    })
+}
+
+fn dashes_of(piece: &Shape) -> Vec<f64> {
+    let dashes = piece.style.dashes().into_iter();
+    dashes.map(|dash| (dash / piece.style.stroke_width()).min(100.0)).collect()
+}
+
+/// Finds the stroked shapes, each with its own name or else that of its group.
+fn gather<'a>(
+    drawing: &Drawing<'a>,
+    parent: Element<'a>,
+    outer: &str,
+    pieces: &mut Vec<(String, Shape<'a>)>,
+    warnings: &mut Warnings,
+) {
+    for object in drawing.objects(parent).filter(|object| !object.is_text()) {
+        let own = Label::of(object).name;
+        let name =
+            if own.is_empty() || object.is_group() && !is_one_line(object) { outer } else { &own };
+        if object.is_group() {
+            gather(drawing, object, name, pieces, warnings);
+            continue;
+        }
+        let mut shapes = object.shapes();
+        shapes.retain(|shape| shape.stroke_width() > 0.0);
+        if shapes.is_empty() {
+            let message = "a shape in Lines has no stroke or no length, so it is not a line";
+            warnings.add(
+                object,
+                "not-a-line",
+                message,
+                "Give it a stroke, or move it to a layer of artwork.",
+            );
+        }
+        pieces.extend(shapes.into_iter().map(|shape| (name.to_owned(), shape)));
+    }
+}
+
+/// Whether a group's strokes have one colour, but for a white or black casing.
+fn is_one_line(group: Element) -> bool {
+    let shapes = group.shapes();
+    let colours = shapes.iter().filter_map(|shape| shape.style.stroke());
+    let colours = colours.filter(|colour| ![Colour::WHITE, Colour::BLACK].contains(colour));
+    colours.collect::<HashSet<_>>().len() <= 1
+}
+
+/// Follows every line from station to station.
+pub(super) fn network(lines: &[Line], stations: &[Station], warnings: &mut Warnings) -> Network {
+    let centres: Vec<Point> = stations.iter().map(|station| station.symbol.centre()).collect();
+    let radius = median(stations.iter().map(|s| s.symbol.radius())).unwrap_or(1.0);
+    let reaches = stations.iter().map(|s| s.symbol.bounds().inset(s.symbol.radius()));
+    let index = Nearby::new(reaches);
+    let mut tracks: BTreeMap<(usize, usize), Track> = BTreeMap::new();
+    for (number, line) in lines.iter().enumerate() {
+        let links = follow(line, stations, &index, radius);
+        if links.is_empty() {
+            let message = format!("the line {} does not join two stations", quoted(&line.name));
+            let hint = "Draw it through the stations' dots, or move it to a layer of artwork.";
+            warnings.add(line.pieces[0].object, "loose-line", message, hint);
+        }
+        for Link { from, to, course } in links {
+            let track = tracks.entry((from, to)).or_insert_with(|| {
+                let is_clear = |point: &Point| {
+                    let spot = kurbo::Rect::from_points(*point, *point);
+                    [from, to].iter().all(|&end| stations[end].symbol.distance(spot) > 0.0)
+                };
+                let corners = simplified(&course, radius / 4.0);
+                let inner = corners.get(1..corners.len().saturating_sub(1)).unwrap_or_default();
+                let via = inner.iter().copied().filter(is_clear).collect();
+                Track { from: StationId(from), to: StationId(to), lines: Vec::new(), via }
+            });
+            track.lines.push(LineId(number));
+        }
+    }
+    Network { stations: centres, tracks: tracks.into_values().collect() }
+}
+
+fn follow(line: &Line, stations: &[Station], index: &Nearby, radius: f64) -> Vec<Link> {
+    let (mut courses, mut widths) = (Vec::new(), Vec::new());
+    for piece in &line.pieces {
+        let polylines = piece.polylines(radius / 10.0).into_iter();
+        courses.extend(polylines.filter_map(|polyline| Course::new(polyline.points)));
+        widths.resize(courses.len(), piece.stroke_width());
+    }
+    let widest = widths.iter().copied().fold(0.0, f64::max);
+    let steps = courses.iter().flat_map(Course::steps);
+    let mut near: Vec<usize> =
+        steps.flat_map(|step| index.within(step.bounding_box(), widest)).collect();
+    near.sort_unstable();
+    near.dedup();
+
+    let pieces = Pieces::new(courses);
+    let mut halts = Vec::new();
+    for station in near {
+        for disc in &stations[station].symbol.discs {
+            let reach = |width: f64| disc.radius + disc.radius.max(width / 2.0);
+            let passes = pieces.passes(disc.center, reach(widest)).into_iter();
+            let stops = passes.filter(|(spot, gap)| *gap <= reach(widths[spot.piece]));
+            halts.extend(stops.map(|(spot, _)| (station, spot)));
+        }
+    }
+    pieces.links(&halts, widest.max(radius))
+}

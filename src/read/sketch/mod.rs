@@ -1,0 +1,122 @@
+//! The network as the designer sketched it.
+
+mod lines;
+mod stations;
+mod symbols;
+mod texts;
+
+use std::collections::BTreeSet;
+
+use kurbo::{ParamCurve, PathSeg, Point};
+
+use crate::diagnostic::Diagnostic;
+use crate::model::{LineId, Network, TrackId};
+use crate::read::document::{Drawing, Warnings};
+use crate::report::{Report, ReportedLine, ReportedStation, ReportedTrack};
+pub(crate) use lines::Line;
+pub(crate) use stations::Station;
+pub(crate) use symbols::{is_focus, is_region, units};
+pub(crate) use texts::Text;
+
+/// The objects behind a network. Stations and lines are in the order of their ids.
+#[derive(Clone, Debug)]
+pub(crate) struct Sketch<'a> {
+    pub(crate) network: Network,
+    pub(crate) stations: Vec<Station<'a>>,
+    pub(crate) lines: Vec<Line<'a>>,
+}
+
+impl<'a> Sketch<'a> {
+    pub(crate) fn read(drawing: &Drawing<'a>, warnings: &mut Warnings) -> Result<Self, Diagnostic> {
+        let stations = stations::read(drawing, warnings)?;
+        let lines = lines::read(drawing, warnings);
+        let network = lines::network(&lines, &stations, warnings);
+        for (station, tracks) in stations.iter().zip(network.tracks_by_station()) {
+            if tracks.is_empty() {
+                let hint = "Move its dot onto a line, or draw a line through it.";
+                station.warn(
+                    warnings,
+                    "loose-station",
+                    format!("{} is on no line", station.title()),
+                    hint,
+                );
+            }
+            if station.name.is_empty() {
+                let hint = "Name its object, or put a text beside it in Names.";
+                station.warn(
+                    warnings,
+                    "unnamed-station",
+                    format!("{} has no name", station.title()),
+                    hint,
+                );
+            }
+        }
+        Ok(Self { network, stations, lines })
+    }
+
+    /// The lines that stop at each station, ascending.
+    pub(crate) fn lines_by_station(&self) -> Vec<Vec<LineId>> {
+        let lines = |tracks: Vec<TrackId>| {
+            let all = tracks.iter().flat_map(|track| &self.network.tracks[track.0].lines);
+            all.copied().collect::<BTreeSet<_>>().into_iter().collect()
+        };
+        self.network.tracks_by_station().into_iter().map(lines).collect()
+    }
+
+    /// For each station, whether it is a mere stop, where no line joins or leaves the others.
+    pub(crate) fn plain_stops(&self) -> Vec<bool> {
+        let lines = |track: TrackId| &self.network.tracks[track.0].lines;
+        let is_plain = |tracks: Vec<TrackId>| match tracks[..] {
+            [_] => true,
+            [a, b] => lines(a) == lines(b),
+            _ => false,
+        };
+        self.network.tracks_by_station().into_iter().map(is_plain).collect()
+    }
+
+    /// Whether it is schematic and lettered with text already.
+    pub(crate) fn looks_finished(&self) -> bool {
+        /// Degrees by which a step may miss a multiple of 45.
+        const EXACT: f64 = 1.0;
+        let pieces = self.lines.iter().flat_map(|line| &line.pieces);
+        let steps = pieces.flat_map(|piece| piece.path.segments());
+        let (mut schematic, mut all) = (0.0, 0.0);
+        for step in steps {
+            let chord = step.end() - step.start();
+            let off = ((chord.angle().to_degrees() + 22.5).rem_euclid(45.0) - 22.5).abs();
+            let is_straight = matches!(step, PathSeg::Line(_));
+            schematic += if is_straight && off <= EXACT { chord.hypot() } else { 0.0 };
+            all += chord.hypot() * if is_straight { 1.0 } else { 0.25 };
+        }
+        let lettered = self.stations.iter().filter(|station| station.text.is_some()).count();
+        schematic > 0.85 * all && 2 * lettered > self.stations.len()
+    }
+
+    /// Fills in the report, with the stations and tracks at the given places.
+    pub(crate) fn describe(&self, places: &[Point], courses: &[Vec<Point>], report: &mut Report) {
+        let station = |(station, at): (&Station, &Point)| ReportedStation {
+            id: station.key.clone(),
+            name: station.plain_name(),
+            x: at.x,
+            y: at.y,
+        };
+        report.stations = self.stations.iter().zip(places).map(station).collect();
+        let tracks = self.network.tracks.iter().zip(courses).map(|(track, course)| ReportedTrack {
+            from: self.stations[track.from.0].key.clone(),
+            to: self.stations[track.to.0].key.clone(),
+            lines: track.lines.iter().map(|line| self.lines[line.0].name.clone()).collect(),
+            points: course.iter().map(|point| [point.x, point.y]).collect(),
+        });
+        report.tracks = tracks.collect();
+        let line =
+            |line: &Line| ReportedLine { name: line.name.clone(), colour: line.colour.to_string() };
+        report.lines = self.lines.iter().map(line).collect();
+    }
+
+    /// Each track's course as it was sketched.
+    pub(crate) fn courses(&self) -> Vec<Vec<Point>> {
+        let at = &self.network.stations;
+        let tracks = self.network.tracks.iter();
+        tracks.map(|t| [&[at[t.from.0]], &t.via[..], &[at[t.to.0]]].concat()).collect()
+    }
+}

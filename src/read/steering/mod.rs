@@ -1,0 +1,74 @@
+//! Everything by which the designer steers the map from the canvas.
+
+mod areas;
+mod callouts;
+mod markers;
+mod room;
+mod seen;
+
+use kurbo::Point;
+
+use crate::model::{Lens, Region, StationId};
+use crate::read::document::{Drawing, Others, Warnings};
+use crate::read::sketch::Sketch;
+use crate::svg::Edits;
+pub(crate) use callouts::{Callout, check_links, linked_file};
+use markers::Marker;
+pub(crate) use room::{Room, page};
+pub(crate) use seen::{Binding, Directory, Seen};
+
+#[derive(Debug, Default)]
+pub(crate) struct Steering<'a> {
+    pub(crate) handles: Vec<Marker<'a>>,
+    pub(crate) lenses: Vec<Lens>,
+    pub(crate) regions: Vec<Region>,
+    pub(crate) route: Option<Route>,
+    pub(crate) callouts: Vec<Callout<'a>>,
+    /// The stations of each shape and marker, to remember for the next run.
+    pub(crate) bindings: Vec<Binding>,
+    /// Names for markers, and the places of callouts that were moved.
+    pub(crate) edits: Edits,
+    /// Those edits, a sentence each.
+    pub(crate) decisions: Vec<String>,
+}
+
+/// A journey to draw straight.
+#[derive(Debug)]
+pub(crate) struct Route {
+    /// Two or more, none twice.
+    pub(crate) stations: Vec<StationId>,
+    pub(crate) others: Others,
+}
+
+/// What the readers of the steering layers share.
+pub(super) struct Reader<'r, 'a> {
+    pub(super) drawing: &'r Drawing<'a>,
+    pub(super) sketch: &'r Sketch<'a>,
+    pub(super) seen: &'r Seen,
+    pub(super) directory: Directory<'r, 'a>,
+    pub(super) warnings: &'r mut Warnings,
+    pub(super) steering: Steering<'a>,
+}
+
+impl<'a> Steering<'a> {
+    pub(crate) fn read(
+        drawing: &Drawing<'a>,
+        sketch: &Sketch<'a>,
+        seen: &Seen,
+        warnings: &mut Warnings,
+    ) -> Self {
+        let (directory, steering) = (Directory::new(sketch), Self::default());
+        let mut reader = Reader { drawing, sketch, seen, directory, warnings, steering };
+        reader.read_handles();
+        reader.read_areas();
+        reader.read_groups_of_stations();
+        reader.read_route();
+        reader.read_callouts();
+        reader.steering
+    }
+
+    /// Where a handle wants the station.
+    pub(crate) fn pin(&self, station: StationId) -> Option<Point> {
+        self.handles.iter().find(|handle| handle.station == station).map(|handle| handle.point)
+    }
+}

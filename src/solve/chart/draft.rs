@@ -1,0 +1,67 @@
+//! A drawing of the plane graph in em, piece by piece.
+
+use kurbo::{Line, Point, Vec2};
+
+use crate::geometry::polyline;
+use crate::model::Chain;
+use crate::solve::graph::Planar;
+
+/// The distance between stations that the shape is drawn with, in em.
+pub(crate) const SPACING: f64 = 2.6;
+
+/// How far a station on no line starts from anything else, in em.
+const LONER_ROOM: f64 = 1.0;
+
+/// Where a planar graph's nodes are, and the corners of each piece from its first end on.
+#[derive(Clone, Debug)]
+pub(crate) struct Draft {
+    pub(crate) at: Vec<Point>,
+    pub(crate) bends: Vec<Vec<Point>>,
+}
+
+impl Draft {
+    pub(crate) fn straight(graph: &Planar, at: Vec<Point>) -> Self {
+        Self { at, bends: vec![Vec::new(); graph.pieces.len()] }
+    }
+
+    /// A piece's points, starting at one of its ends.
+    pub(crate) fn course_from(&self, graph: &Planar, piece: usize, node: usize) -> Vec<Point> {
+        let [from, to] = graph.pieces[piece].ends;
+        let mut points: Vec<Point> =
+            [&[self.at[from]], &self.bends[piece][..], &[self.at[to]]].concat();
+        if from != node {
+            points.reverse();
+        }
+        points
+    }
+
+    pub(crate) fn course_in_spacings(&self, graph: &Planar, chain: &Chain) -> Vec<Point> {
+        let steps = chain.edges.iter().zip(&chain.nodes);
+        let onward = steps
+            .flat_map(|(&piece, &from)| self.course_from(graph, piece, from).into_iter().skip(1));
+        [self.at[chain.nodes[0]]]
+            .into_iter()
+            .chain(onward)
+            .map(|p| (p.to_vec2() / SPACING).to_point())
+            .collect()
+    }
+
+    /// Moves each station on no line to the nearest place that is off everything else.
+    pub(crate) fn clear_loners(&mut self, graph: &Planar) {
+        let course = |piece: usize| self.course_from(graph, piece, graph.pieces[piece].ends[0]);
+        let mut taken: Vec<Line> = (0..graph.pieces.len())
+            .flat_map(|piece| polyline::segments(&course(piece)).collect::<Vec<_>>())
+            .collect();
+        for node in (0..graph.at.len()).filter(|&node| graph.around[node].is_empty()) {
+            let start = self.at[node];
+            // A sunflower spiral, which leaves every finite set of lines behind.
+            let spiral = (0..100_000)
+                .map(|i| start + f64::from(i).sqrt() * 0.7 * Vec2::from_angle(2.4 * f64::from(i)));
+            let mut free = spiral.filter(|&at| {
+                taken.iter().all(|&line| polyline::distance_to(line, at) > LONER_ROOM)
+            });
+            self.at[node] = free.next().unwrap_or(start);
+            taken.push(Line::new(self.at[node], self.at[node]));
+        }
+    }
+}

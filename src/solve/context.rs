@@ -1,0 +1,177 @@
+//! What every stage of one solve works from.
+
+use std::sync::atomic::Ordering;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use kurbo::{Affine, Rect};
+
+use super::graph::{Planar, open_passage};
+use super::label::{Card, Request, Subject, border};
+use super::sheet::Sheet;
+use crate::model::{Brief, Network, Pen, Place, Run, StationId, Style};
+
+/// Type size in thousandths of the frame, times the root of the number of stations. Past this
+/// legibility, room is spent on calm. Maps drawn by hand measure 105 to 125.
+const AMPLE_LEGIBILITY: f64 = 160.0;
+/// A small map's type is no larger than that of one with this many stations.
+const FEWEST_STATIONS: f64 = 36.0;
+/// Past this many em across the frame, a fixed type size is too small to mean anything.
+const LARGEST_SCALE: f64 = 5000.0;
+/// The default pen, in em.
+const LINE_WIDTH: f64 = 0.3;
+const CORNER_RADIUS: f64 = 0.8;
+/// A line's pitch in a bundle, in line widths.
+const PITCH: f64 = 1.15;
+/// Lines wider and corners rounder than this many em would leave no room for a map.
+const WIDEST_LINE: f64 = 2.0;
+const ROUNDEST_CORNER: f64 = 4.0;
+/// The share of a lens's magnification, as a power, that its rim still has.
+const RIM: f64 = 0.45;
+/// Names grow with this power of the magnification.
+const NAME_GROWTH: f64 = 0.3;
+
+pub(crate) struct Job<'a> {
+    pub(super) brief: &'a Brief<'a>,
+    /// Turned by the map's rotation.
+    pub(super) graph: Planar,
+    pub(super) runs: Vec<Run>,
+    pub(super) sheet: Sheet,
+    /// How much lenses and regions magnify each station.
+    pub(super) zoom: Vec<f64>,
+    /// Time spent on labels, summed over the threads. It is reported, and decides nothing.
+    labelling: Mutex<Duration>,
+}
+
+impl<'a> Job<'a> {
+    pub(super) fn new(brief: &'a Brief<'a>) -> Self {
+        let network = turned(brief.network, brief.rules.rotate);
+        let mut graph = match brief.rules.style {
+            Style::Stretch => Planar::of_schematic(&network),
+            _ => Planar::of_rough(&network),
+        };
+        for (tracks, &station) in
+            network.tracks_along(&brief.route).windows(2).zip(brief.route.iter().skip(1))
+        {
+            open_passage(&mut graph, station, [tracks[0], tracks[1]]);
+        }
+        let sheet = Sheet::new(brief, room(brief));
+        Self {
+            brief,
+            graph,
+            runs: network.runs(),
+            sheet,
+            zoom: zoom(brief),
+            labelling: Mutex::default(),
+        }
+    }
+
+    pub(super) fn go_on(&self) -> Result<(), Cancelled> {
+        if self.brief.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
+    }
+
+    pub(super) fn labelling<T>(&self, work: impl FnOnce() -> T) -> T {
+        let (start, done) = (Instant::now(), work());
+        *self.labelling.lock().unwrap_or_else(PoisonError::into_inner) += start.elapsed();
+        done
+    }
+
+    pub(super) fn time_on_labels(&self) -> Duration {
+        *self.labelling.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn stations(&self) -> usize {
+        self.brief.stations.len()
+    }
+
+    /// The scale at which the type is as large as anyone wants.
+    pub(super) fn least_scale(&self) -> f64 {
+        let rules = &self.brief.rules;
+        let ample =
+            1000.0 * (self.stations() as f64).max(FEWEST_STATIONS).sqrt() / AMPLE_LEGIBILITY;
+        let automatic = ample / rules.compact.clamp(0.05, 4.0).powf(0.3);
+        rules.size.map_or(automatic, |size| (self.sheet.unit / size).clamp(1.0, LARGEST_SCALE))
+    }
+
+    /// The pen in em.
+    pub(super) fn pen(&self, scale: f64) -> Pen {
+        let (rules, em) = (&self.brief.rules, self.sheet.unit / scale);
+        let line_width = rules.line_width.map_or(LINE_WIDTH, |width| (width / em).min(WIDEST_LINE));
+        let corner_radius =
+            rules.corner_radius.map_or(CORNER_RADIUS, |radius| (radius / em).min(ROUNDEST_CORNER));
+        Pen { line_width, line_pitch: PITCH * line_width, corner_radius }
+    }
+
+    /// Every name, and then every callout that stands near its station.
+    pub(super) fn requests(&self, is_magnified: bool) -> Vec<Request> {
+        let brief = self.brief;
+        let names =
+            brief.stations.iter().zip(&self.zoom).enumerate().map(|(station, (wish, zoom))| {
+                let growth = if is_magnified { zoom.powf(NAME_GROWTH) } else { 1.0 };
+                (StationId(station), Subject::Name(Some(wish.emphasis.clamp(0.1, 10.0) * growth)))
+            });
+        let near = brief
+            .callouts
+            .iter()
+            .enumerate()
+            .filter(|(_, callout)| callout.place == Place::Near || callout.offset.is_some());
+        let callouts = near
+            .filter(|(_, c)| {
+                c.size.width < brief.frame.width() && c.size.height < brief.frame.height()
+            })
+            .map(|(index, callout)| {
+                let card = Card {
+                    size: callout.size / self.sheet.unit,
+                    offset: callout.offset.map(|offset| offset / self.sheet.unit),
+                    side: callout.side,
+                    is_on_route: brief.route.contains(&callout.station),
+                    leader_weight: brief.rules.leaders.min(50.0),
+                };
+                (callout.station, Subject::Callout(index, card))
+            });
+        names
+            .chain(callouts)
+            .map(|(station, subject)| Request { station, subject, habit: None, plainness: 0.0 })
+            .collect()
+    }
+}
+
+fn turned(network: &Network, degrees: f64) -> Network {
+    let (mut network, turn) = (network.clone(), Affine::rotate((degrees % 360.0).to_radians()));
+    let waypoints = network.tracks.iter_mut().flat_map(|track| &mut track.via);
+    network.stations.iter_mut().chain(waypoints).for_each(|point| *point = turn * *point);
+    network
+}
+
+/// The frame less the border's cards, but reaching to any handle that is on the page.
+fn room(brief: &Brief) -> Rect {
+    let inside = border::room_inside(brief);
+    let margin = 0.02 * inside.size().min_side();
+    let pins =
+        brief.stations.iter().filter_map(|wish| wish.pin).filter(|&pin| brief.page.contains(pin));
+    let around = pins
+        .map(|pin| Rect::from_center_size(pin, (2.0 * margin, 2.0 * margin)).intersect(brief.page));
+    around.fold(inside, |room, pin| room.union(pin))
+}
+
+/// A fisheye by depth under each lens, after "Focus+Context Metro Map Layout and Annotation". That
+/// falls to 1 at the rim; this keeps some power there, so every station under the shape gains.
+fn zoom(brief: &Brief) -> Vec<f64> {
+    let mut zoom: Vec<f64> = vec![1.0; brief.stations.len()];
+    for lens in &brief.lenses {
+        for &(station, depth) in &lens.stations {
+            let own = lens.scale.powf(RIM + (1.0 - RIM) * depth.clamp(0.0, 1.0));
+            if own.ln().abs() > zoom[station.0].ln().abs() {
+                zoom[station.0] = own;
+            }
+        }
+    }
+    for region in &brief.regions {
+        region.stations.iter().for_each(|station| zoom[station.0] *= region.scale);
+    }
+    zoom.into_iter().map(|zoom| zoom.clamp(0.2, 8.0)).collect()
+}
+
+/// The solve was abandoned because [`Brief::cancelled`] was set.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cancelled;

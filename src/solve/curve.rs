@@ -1,0 +1,39 @@
+//! Turns a fitted octilinear map into a curvilinear one, and fits its labels again.
+
+use kurbo::Point;
+
+use super::context::Cancelled;
+use super::edit::{Edit, Past, Pin};
+use super::fit::{Fit, Goal, Pace};
+use super::lengths::Lengths;
+use super::shape;
+
+/// The weight of a relative change in type size after an edit, for each station.
+const TYPE_WEIGHT: f64 = 3000.0;
+
+/// After a local edit, the curves are held where they were last time.
+pub(super) fn curved<'a>(
+    straight: &Fit<'a>,
+    pins: &[Pin],
+    held: Option<(&Edit, &Past)>,
+) -> Result<Fit<'a>, Cancelled> {
+    let (job, network) = (straight.job, straight.job.brief.network);
+    let route = network.tracks_along(&job.brief.route);
+    let chart =
+        shape::curved(straight.chart(), &job.graph, network, |track| route.contains(&track));
+    let mut goal = Goal { pressure: Goal::plain(job, &chart).pressure, ..straight.goal.clone() };
+    goal.share_legs(&chart, 0.0, |_| true);
+    goal.wishes.anchors = pins.iter().map(|pin| pin.anchor(job)).collect();
+    goal.wishes.scale = None;
+    goal.requests.iter_mut().for_each(|request| request.habit = None);
+    let mut lengths = Lengths::new(chart, straight.scale());
+    if let Some((edit, past)) = held {
+        let places: Vec<Option<Point>> =
+            past.was.iter().map(|&was| Some(past.plan.stations[was?.0].at)).collect();
+        edit.hold(&mut goal, &places);
+        lengths.enlarge(job.sheet.unit / past.plan.type_size / lengths.scale);
+        (goal.pressure, goal.wishes.scale) =
+            (0.0, Some((lengths.scale, TYPE_WEIGHT * job.stations() as f64)));
+    }
+    Fit::new(job, lengths, goal).settled(Pace::FRESH)
+}

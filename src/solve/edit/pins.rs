@@ -1,0 +1,96 @@
+//! The stations that must be somewhere: by a handle, by a lock, or back where a handle took them from.
+
+use kurbo::Point;
+
+use super::past::Past;
+use crate::model::{Asked, AskedStation, StationId};
+use crate::solve::context::Job;
+use crate::solve::lengths::Anchor;
+
+/// The force of a plain handle, where stretching a track by one em takes 1.
+const HANDLE_FORCE: f64 = 1200.0;
+const SLACK: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Hold {
+    Lock,
+    Handle,
+    /// Its handle is gone.
+    Homeward,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pin {
+    pub(crate) station: StationId,
+    /// On the page.
+    pub(crate) to: Point,
+    pub(crate) hold: Hold,
+    /// Whether it was held there last time too.
+    pub(crate) is_old: bool,
+}
+
+impl Pin {
+    /// As a multiple of a handle's.
+    pub(super) fn strength(&self) -> f64 {
+        match self.hold {
+            Hold::Lock => 3.0,
+            Hold::Handle => 1.0,
+            Hold::Homeward => 0.15,
+        }
+    }
+
+    pub(crate) fn anchor(&self, job: &Job) -> Anchor {
+        let to = job.sheet.to_share(job.sheet.nearest_in_room(self.to));
+        Anchor { vertex: self.station.0, to, force: HANDLE_FORCE * self.strength(), slack: SLACK }
+    }
+}
+
+/// One pin at most for each station. A lock wins over a handle.
+pub(crate) fn held_stations(asked: &Asked, past: Option<&Past>) -> Vec<Pin> {
+    let pin = |(index, now): (usize, &AskedStation)| {
+        let station = StationId(index);
+        let then =
+            past.and_then(|past| Some((past.plan, past.was[index]?, past.asked_of(index)?.pin)));
+        match (then, now.pin) {
+            (Some((plan, was, _)), _) if now.is_locked => {
+                Some(Pin { station, to: plan.stations[was.0].at, hold: Hold::Lock, is_old: true })
+            }
+            (_, Some(to)) => {
+                let is_old = then.is_some_and(|(plan, _, pin)| {
+                    pin.is_some_and(|pin| pin.distance(to) < 0.02 * plan.type_size)
+                });
+                Some(Pin { station, to, hold: Hold::Handle, is_old })
+            }
+            (Some((plan, was, Some(_))), None) => {
+                let home = plan.memory.homes.iter().find(|home| home.0 == was)?;
+                Some(Pin { station, to: home.1, hold: Hold::Homeward, is_old: false })
+            }
+            _ => None,
+        }
+    };
+    asked.stations.iter().enumerate().filter_map(pin).collect()
+}
+
+/// Where each station with a handle was without one: as remembered, or else where it is in `before`.
+pub(crate) fn homes(
+    pins: &[Pin],
+    past: Option<&Past>,
+    before: &[Option<Point>],
+) -> Vec<(StationId, Point)> {
+    let remembered = |station: StationId| {
+        let past = past?;
+        past.plan
+            .memory
+            .homes
+            .iter()
+            .find(|home| Some(home.0) == past.was[station.0])
+            .map(|home| home.1)
+    };
+    let handles = pins.iter().filter(|pin| pin.hold == Hold::Handle);
+    handles
+        .filter_map(|pin| Some((pin.station, remembered(pin.station).or(before[pin.station.0])?)))
+        .collect()
+}
+
+/// A handle counts as met within this many em.
+pub(crate) const MET: f64 = 0.5;

@@ -1,0 +1,127 @@
+//! Turns a fitted map into a plan in page units, and says which wishes it falls short of.
+
+use super::edit::{Hold, MET, Pin};
+use super::fit::print::{Printer, poses, trace};
+use super::fit::{Fit, border, overflow, stretch};
+use super::label::Subject;
+use super::label::border::{Lined, park};
+use super::lengths::{Body, Placed};
+use super::shape::faired;
+use crate::geometry::Direction;
+use crate::model::{
+    Form, Memory, Pen, PlacedCallout, PlacedStation, Plan, Shortfall, StationId, Style, Trace,
+};
+
+/// The plan, with `memory` given each label's pose.
+pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
+    let (lined, crossed) = border::lined(&mut fit);
+    let overlapping = fit.overlapping();
+    let (brief, printer) = (fit.job.brief, Printer::new(&fit));
+    let mut stations: Vec<PlacedStation> =
+        (0..brief.stations.len()).map(|s| printer.station(StationId(s))).collect();
+    let mut callouts: Vec<Option<PlacedCallout>> = vec![None; brief.callouts.len()];
+    let mut shortfalls: Vec<Shortfall> = Vec::new();
+    (memory.name_poses, memory.callout_poses) = poses(&fit);
+    for ((request, candidate), overlaps) in fit.labels.chosen().zip(overlapping) {
+        let (station, pose) = (request.station, candidate.pose);
+        match request.subject {
+            Subject::Name(size) => {
+                printer.letter(
+                    &mut stations[station.0],
+                    station,
+                    size,
+                    candidate,
+                    overlaps || crossed.contains(&station),
+                );
+                let (wish, is_shown) =
+                    (&brief.stations[station.0], stations[station.0].name.is_some());
+                shortfalls.extend(
+                    (!is_shown && !wish.settings.is_empty())
+                        .then_some(Shortfall::NameDropped { station }),
+                );
+                shortfalls
+                    .extend((is_shown && overlaps).then_some(Shortfall::NameCovers { station }));
+                shortfalls.extend(
+                    (is_shown && wish.side.is_some_and(|side| side != pose.side))
+                        .then_some(Shortfall::SideMissed { station }),
+                );
+            }
+            Subject::Callout(callout, card) => {
+                callouts[callout] = printer.callout(callout, candidate);
+                let is_moved = if card.offset.is_some() {
+                    pose.form != Form::Put
+                } else {
+                    card.side.is_some_and(|side| side != pose.side)
+                };
+                shortfalls.extend(overlaps.then_some(Shortfall::CalloutCovers { callout }));
+                shortfalls.extend(is_moved.then_some(Shortfall::CalloutMoved { callout }));
+            }
+        }
+    }
+    for Lined { callout, placed, is_tangled, is_moved } in lined {
+        shortfalls.extend(is_tangled.then_some(Shortfall::CalloutCovers { callout }));
+        shortfalls.extend(is_moved.then_some(Shortfall::CalloutMoved { callout }));
+        callouts[callout] = Some(placed);
+    }
+    shortfalls.extend(of_the_network(&fit, &stations, pins));
+    let Pen { line_width, line_pitch, corner_radius } = fit.job.pen(fit.scale());
+    let Trace { type_size, tracks, .. } = trace(&fit);
+    Plan {
+        type_size,
+        pen: Pen {
+            line_width: printer.length(line_width),
+            line_pitch: printer.length(line_pitch),
+            corner_radius: printer.length(corner_radius),
+        },
+        stations,
+        tracks: if brief.rules.style == Style::Curvilinear {
+            faired(brief.network, &tracks)
+                .iter()
+                .map(|track| track.iter().map(|&at| printer.rounded(at)).collect())
+                .collect()
+        } else {
+            tracks
+        },
+        callouts: park(brief, callouts, &mut shortfalls),
+        shortfalls,
+        memory,
+    }
+}
+
+fn of_the_network(fit: &Fit, stations: &[PlacedStation], pins: &[Pin]) -> Vec<Shortfall> {
+    let (job, chart) = (fit.job, fit.chart());
+    let (brief, em) = (job.brief, job.sheet.unit / fit.scale());
+    let mut shortfalls: Vec<Shortfall> = Vec::new();
+    for (station, (wish, placed)) in brief.stations.iter().zip(stations).enumerate() {
+        let missed = wish.pin.filter(|pin| pin.distance(placed.at) > MET * em);
+        shortfalls.extend(
+            missed.map(|wanted| Shortfall::HandleMissed { station: StationId(station), wanted }),
+        );
+    }
+    for pin in pins.iter().filter(|pin| pin.hold == Hold::Lock) {
+        let by = pin.to.distance(stations[pin.station.0].at);
+        shortfalls
+            .extend((by > MET * em).then_some(Shortfall::LockBroken { station: pin.station, by }));
+    }
+    shortfalls.extend(stretch::has_strayed(fit).then_some(Shortfall::DirectionsChanged));
+    if fit.scale() > overflow::tolerable_scale(job) {
+        shortfalls.push(Shortfall::Shrunk { factor: job.least_scale() / fit.scale() });
+    }
+    let place = |body| Body::placed(body, &chart.at, fit.scale());
+    let lines: Vec<Placed> = fit.scene.bodies.iter().map(place).collect();
+    let is_trespassed = job
+        .sheet
+        .kept_out()
+        .iter()
+        .map(place)
+        .any(|kept| lines.iter().any(|line| line.intrusion(&kept) > 0.12));
+    shortfalls.extend(is_trespassed.then_some(Shortfall::LinesNotKeptOut));
+    let is_level = |pair: &[StationId]| {
+        let way = chart.at[pair[1].0] - chart.at[pair[0].0];
+        Direction::matching(way, 0.03).is_some_and(|direction| direction.axis() == 0)
+    };
+    shortfalls.extend((!brief.route.windows(2).all(is_level)).then_some(Shortfall::RouteNotLevel));
+    let is_free_form = matches!(brief.rules.style, Style::Curvilinear | Style::Stretch);
+    shortfalls.extend((!is_free_form && !chart.is_octilinear()).then_some(Shortfall::NotSchematic));
+    shortfalls
+}

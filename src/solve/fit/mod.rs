@@ -1,0 +1,317 @@
+//! Chooses labels and fits lengths in turn, with overlap at a rising price, until nothing overlaps.
+
+pub(crate) mod border;
+pub(crate) mod focus;
+pub(crate) mod fresh;
+mod goal;
+pub(crate) mod overflow;
+pub(crate) mod print;
+pub(crate) mod stretch;
+
+use std::collections::BTreeSet;
+
+use kurbo::{Rect, Vec2};
+
+use crate::geometry::bounds;
+use crate::solve::chart::Chart;
+use crate::solve::context::{Cancelled, Job};
+use crate::solve::label::{Chooser, Labels, Mood, Request, Scene, Subject};
+use crate::solve::lengths::{Body, Kind, Lengths, Placed, Push, close_pairs};
+use crate::solve::sheet::Sheet;
+pub(crate) use goal::{Goal, TRACK, track_lengths};
+
+/// The stiffness that softening ends with, and those of hardening.
+const FIRM: f64 = 500.0;
+const HARD: [f64; 3] = [1000.0, 5000.0, 30_000.0];
+const RESURVEYS: usize = 2;
+/// The frame presses in full from this stiffness on. Sooner, it would crush names together.
+const FULL_PRESSURE_FROM: f64 = 100.0;
+/// Every clearance has this much to give, in em.
+const FORGIVEN: f32 = 0.1;
+/// An intrusion deeper than this may be an overlap.
+const OVERLAP: f32 = 0.13;
+/// The most that lengths are spread to fill the frame, and one way more than the other.
+const WIDEST_SPREAD: f64 = 12.0;
+const ROOMY_SPREAD: f64 = 1.1;
+const MOST_SKEW: f64 = 1.6;
+/// The most that the map is enlarged to clear one pair, and one that may be tied to the page.
+const MOST_ENLARGEMENT: f64 = 4.0;
+const MOST_ENLARGEMENT_FOR_PAGE: f64 = 1.15;
+
+/// How gently to soften.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pace {
+    pub(super) rounds: usize,
+    pub(super) softest: f64,
+    pub(super) noise: f32,
+}
+
+impl Pace {
+    pub(super) const FRESH: Self = Self { rounds: 12, softest: 2.0, noise: 1.5 };
+    const TRIAL: Self = Self { rounds: 6, softest: 3.0, noise: 1.0 };
+    pub(super) const AGAIN: Self = Self { rounds: 9, softest: 4.0, noise: 1.0 };
+    pub(super) const ONWARD: Self = Self { rounds: 7, softest: 60.0, noise: 3.0 };
+    pub(super) const BRISK: Self = Self { rounds: 5, softest: 8.0, noise: 0.0 };
+}
+
+#[derive(Clone)]
+pub(crate) struct Fit<'a> {
+    pub(super) job: &'a Job<'a>,
+    pub(super) goal: Goal,
+    pub(super) lengths: Lengths,
+    pub(super) scene: Scene,
+    pub(super) labels: Labels,
+    /// The scene's bodies and the sheet's.
+    pub(super) fixed: Vec<Body>,
+    /// The scale that the scene and the candidates were made for.
+    surveyed_at: f64,
+    spread: Vec2,
+}
+
+/// The chart in the middle of the sheet, and a scale at which it has room for names round it.
+pub(super) fn framed(job: &Job, mut chart: Chart) -> Lengths {
+    let (extent, room) = (bounds(chart.at.iter().copied()).inflate(4.0, 1.5), job.sheet.room);
+    let scale =
+        (extent.width() / room.width()).max(extent.height() / room.height()).max(job.least_scale());
+    let shift = scale * room.center().to_vec2() - extent.center().to_vec2();
+    chart.at.iter_mut().for_each(|at| *at += shift);
+    Lengths::new(chart, scale)
+}
+
+impl<'a> Fit<'a> {
+    pub(super) fn new(job: &'a Job<'a>, lengths: Lengths, goal: Goal) -> Self {
+        let (chart, scale) = (&lengths.chart, lengths.scale);
+        let scene = Scene::new(job.brief, chart, &job.runs, job.pen(scale));
+        let labels = job
+            .labelling(|| Labels::new(job.brief, &goal.requests, chart, &job.runs, &scene, scale));
+        let fixed = [&scene.bodies[..], &job.sheet.bodies].concat();
+        Self {
+            job,
+            goal,
+            lengths,
+            scene,
+            labels,
+            fixed,
+            surveyed_at: scale,
+            spread: Vec2::new(1.0, 1.0),
+        }
+    }
+
+    /// The same map and choices, with another goal.
+    pub(super) fn with_goal(&self, goal: Goal) -> Self {
+        let mut fit =
+            Self { spread: self.spread, ..Self::new(self.job, self.lengths.clone(), goal) };
+        fit.labels.follow(&self.labels);
+        fit
+    }
+
+    pub(super) fn chart(&self) -> &Chart {
+        &self.lengths.chart
+    }
+
+    pub(super) fn scale(&self) -> f64 {
+        self.lengths.scale
+    }
+
+    /// How much longer than they would like tracks are made, whatever their direction.
+    pub(super) fn spread(&self) -> f64 {
+        self.spread.y.min(self.spread.x)
+    }
+
+    /// Softens and hardens.
+    pub(super) fn settled(mut self, pace: Pace) -> Result<Self, Cancelled> {
+        self.soften(pace)?;
+        self.harden()?;
+        Ok(self)
+    }
+
+    pub(super) fn soften(&mut self, pace: Pace) -> Result<(), Cancelled> {
+        for round in 0..pace.rounds {
+            let progress = round as f64 / (pace.rounds - 1) as f64;
+
+            let stiffness = pace.softest * (FIRM / pace.softest).powf(progress);
+            self.resurvey(0.04);
+            self.choose(
+                stiffness,
+                pace.noise * (1.0 - 1.5 * progress as f32).max(0.0),
+                round as u64,
+            );
+            self.relax(stiffness, false)?;
+            if self.goal.is_free {
+                self.fill_frame(progress < 0.5);
+            }
+        }
+        Ok(())
+    }
+
+    /// Softens quickly, and then takes one hard step to show what the scale would really come to.
+    pub(super) fn try_out(&mut self) -> Result<(), Cancelled> {
+        self.soften(Pace::TRIAL)?;
+        self.relax(HARD[2], false)
+    }
+
+    pub(super) fn harden(&mut self) -> Result<(), Cancelled> {
+        for stiffness in HARD {
+            self.resurvey(0.01);
+            self.choose(stiffness.min(HARD[0]), 0.0, 0);
+            self.relax(stiffness, true)?;
+        }
+        self.clear();
+        // Enlarging moves a hub's ports, and changes what a length on the page is in em.
+        for _ in 0..RESURVEYS {
+            if !self.resurvey(0.01) {
+                break;
+            }
+            self.relax(HARD[2], true)?;
+            self.clear();
+        }
+        self.resurvey(0.03);
+        if self.goal.is_free && self.job.sheet.kept_out().is_empty() {
+            self.centre();
+        }
+        Ok(())
+    }
+
+    /// Makes the scene and the candidates again if what they depend on has moved. Says if it did.
+    fn resurvey(&mut self, tolerance: f64) -> bool {
+        let (rules, chart) = (&self.job.brief.rules, self.chart());
+        let follows_scale = rules.line_width.or(rules.corner_radius).is_some()
+            || self.goal.requests.len() > self.job.stations();
+        let is_stale = follows_scale && (self.scale() / self.surveyed_at).ln().abs() > tolerance
+            || self.scene.is_stale(chart, tolerance);
+        if is_stale {
+            *self = self.with_goal(self.goal.clone());
+        }
+        is_stale
+    }
+
+    fn chooser(&mut self, mood: Mood, heeds_frame: bool) -> Chooser<'_> {
+        let fixed = if heeds_frame {
+            &self.fixed[..]
+        } else {
+            &self.fixed[..self.fixed.len() - Sheet::WALLS]
+        };
+        Chooser::new(&mut self.labels, fixed, &self.lengths.chart.at, self.lengths.scale, mood)
+    }
+
+    fn choose(&mut self, stiffness: f64, noise: f32, seed: u64) {
+        // A map that was spread to fill the frame can shrink again for a label at its edge.
+        let heeds_frame = self.spread() < ROOMY_SPREAD || stiffness > 0.5 * FIRM;
+        self.job.labelling(|| {
+            self.chooser(
+                Mood { stiffness: stiffness as f32, noise, seed, manners: self.goal.manners },
+                heeds_frame,
+            )
+            .improve()
+        });
+    }
+
+    /// For each label, whether it overlaps something.
+    pub(super) fn overlapping(&mut self) -> Vec<bool> {
+        let intrusions = self
+            .chooser(Mood { stiffness: 1.0, noise: 0.0, seed: 0, manners: 1.0 }, true)
+            .intrusions();
+        intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
+    }
+
+    pub(super) fn overlaps(&mut self) -> usize {
+        self.overlapping().into_iter().filter(|&overlaps| overlaps).count()
+    }
+
+    /// Shows each of the `wanted` labels that was dropped but has room as the map is.
+    pub(super) fn admit(&mut self, wanted: &[Request]) {
+        let shown = self
+            .goal
+            .requests
+            .iter()
+            .filter(|request| !matches!(request.subject, Subject::Name(None)));
+        let shown: BTreeSet<(bool, usize)> = shown.map(Request::key).collect();
+        let dropped: Vec<Request> =
+            wanted.iter().filter(|request| !shown.contains(&request.key())).copied().collect();
+        self.place_again(&dropped, &[]);
+        self.goal.requests = self.labels.chosen().map(|(&request, _)| request).collect();
+    }
+
+    /// Gives each label its best place that is clear of everything and `obstacles`, if it has one.
+    pub(super) fn place_again(&mut self, requests: &[Request], obstacles: &[Body]) {
+        let (chart, scale) = (&self.lengths.chart, self.lengths.scale);
+        let others =
+            Labels::new(self.job.brief, requests, chart, &self.job.runs, &self.scene, scale);
+        self.labels.admit(others, &[&self.fixed, obstacles].concat(), &chart.at, scale);
+    }
+
+    pub(super) fn bodies(&self) -> Vec<Body> {
+        self.fixed.iter().copied().chain(self.labels.bodies()).collect()
+    }
+
+    fn relax(&mut self, stiffness: f64, is_final: bool) -> Result<(), Cancelled> {
+        // Spread lengths push back harder.
+        let pressure = self.goal.pressure
+            * self.spread().powi(2)
+            * (stiffness / FULL_PRESSURE_FROM).sqrt().min(1.0);
+        let wishes = self.goal.wishes_for(self.chart(), &self.scene.least_legs, self.spread);
+        self.lengths.relax(&wishes, &self.bodies(), Push { stiffness, pressure, is_final });
+        self.job.go_on()
+    }
+
+    /// The box round everything that is drawn, in em.
+    pub(super) fn extent(&self) -> Rect {
+        let bodies = self.scene.bodies.iter().copied().chain(self.labels.bodies());
+        let boxes = bodies.map(|body| body.placed(&self.chart().at, self.scale()).outline.bounds());
+        boxes.reduce(|all, one| all.union(one)).unwrap_or_default()
+    }
+
+    /// About the width over the height that the map would have, were it not spread.
+    pub(super) fn natural_aspect(&self) -> f64 {
+        self.extent().aspect_ratio_width() * (self.spread.y / self.spread.x).sqrt()
+    }
+
+    fn centre(&mut self) {
+        let shift = self.scale() * self.job.sheet.room.center().to_vec2()
+            - self.extent().center().to_vec2();
+        self.lengths.chart.at.iter_mut().for_each(|at| *at += shift);
+    }
+
+    /// Asks for longer tracks in each direction in which the map falls short of the frame.
+    fn fill_frame(&mut self, is_early: bool) {
+        let (extent, room) = (self.extent(), self.job.sheet.room.size() * self.scale());
+        let grown = |spread: f64, room: f64, extent: f64| {
+            (spread * ((room + 0.3) / extent).clamp(0.7, 2.0).powf(1.3)).clamp(1.0, WIDEST_SPREAD)
+        };
+        let (x, y) = (
+            grown(self.spread.x, room.width, extent.width()),
+            grown(self.spread.y, room.height, extent.height()),
+        );
+        self.spread = Vec2::new(x.min(MOST_SKEW * y), y.min(MOST_SKEW * x));
+        if self.scale() > 1.01 * self.goal.wishes.least_scale {
+            // Type comes first: only the direction that has room to spare may spread.
+            self.spread /= self.spread();
+        }
+        if is_early || self.job.sheet.kept_out().is_empty() {
+            self.centre();
+        }
+    }
+
+    /// Enlarges the map by the least factor that clears whatever the springs have left.
+    fn clear(&mut self) {
+        let bodies = self.bodies();
+        self.lengths.enlarge((self.goal.wishes.least_scale / self.scale()).max(1.0));
+        for _ in 0..6 {
+            let placed: Vec<Placed> =
+                bodies.iter().map(|body| body.placed(&self.chart().at, self.scale())).collect();
+            let mut factor: f64 = 1.0;
+            close_pairs(&placed, -FORGIVEN, |a, b, parting| {
+                let is_paged = [a, b]
+                    .into_iter()
+                    .any(|body| bodies[body].roams || bodies[body].kind == Kind::Card);
+                let most = if is_paged { MOST_ENLARGEMENT_FOR_PAGE } else { MOST_ENLARGEMENT };
+                let needed = placed[a].enlargement(&placed[b], parting, self.scale());
+                factor = factor.max(needed.filter(|&needed| needed <= most).unwrap_or(1.0));
+            });
+            if factor == 1.0 {
+                break;
+            }
+            self.lengths.enlarge(factor);
+        }
+    }
+}

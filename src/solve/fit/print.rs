@@ -1,0 +1,139 @@
+//! Reads a fitted map off in page units.
+
+use kurbo::{Point, Rect, Vec2};
+
+use super::Fit;
+use crate::geometry::polyline;
+use crate::model::{
+    PlacedCallout, PlacedName, PlacedStation, Pose, StationId, Symbol, Trace, TrackId,
+};
+use crate::solve::label::{self, Candidate, Figure, Subject};
+
+/// Maps em to the page, rounded to a ten-thousandth of the type size or finer.
+pub(crate) struct Printer<'a> {
+    fit: &'a Fit<'a>,
+    em: f64,
+    grain: f64,
+}
+
+impl<'a> Printer<'a> {
+    pub(crate) fn new(fit: &'a Fit<'a>) -> Self {
+        let em = fit.job.sheet.unit / fit.scale();
+        Self { fit, em, grain: 10f64.powi(4 - em.log10().floor() as i32) }
+    }
+
+    fn round(&self, value: f64) -> f64 {
+        (value * self.grain).round() / self.grain
+    }
+
+    pub(crate) fn length(&self, em: f64) -> f64 {
+        self.round(em * self.em)
+    }
+
+    fn point(&self, at: Point) -> Point {
+        self.rounded(self.fit.job.sheet.to_page(at, self.fit.scale()))
+    }
+
+    pub(crate) fn rounded(&self, on_page: Point) -> Point {
+        Point::new(self.round(on_page.x), self.round(on_page.y))
+    }
+
+    fn beside(&self, station: StationId, offset: Vec2) -> Point {
+        self.point(self.fit.chart().at[station.0] + offset)
+    }
+
+    pub(crate) fn station(&self, station: StationId) -> PlacedStation {
+        let site = &self.fit.scene.sites[station.0];
+        let spine = site.spine.iter().map(|&offset| self.beside(station, offset)).collect();
+        let symbol = Symbol { spine, radius: self.length(site.radius) };
+        PlacedStation {
+            at: self.beside(station, Vec2::ZERO),
+            symbol,
+            name: None,
+            badges: Vec::new(),
+        }
+    }
+
+    pub(crate) fn letter(
+        &self,
+        placed: &mut PlacedStation,
+        station: StationId,
+        size: Option<f64>,
+        candidate: &Candidate,
+        halo: bool,
+    ) {
+        let Figure::Name { text, badges } = &candidate.figure else { return };
+        placed.name = text.as_ref().zip(size).map(|(text, size)| PlacedName {
+            setting: candidate.pose.style.into(),
+            anchor: self.beside(station, text.anchor),
+            align: text.align,
+            tilt: text.tilt,
+            size: self.length(size),
+            leader: text
+                .leader
+                .iter()
+                .flatten()
+                .map(|&offset| self.beside(station, offset))
+                .collect(),
+            halo,
+        });
+        if let Some(corner) = *badges {
+            let on_page = |at: Point| self.beside(station, corner + at.to_vec2());
+            let boxes = label::arranged(&self.fit.job.brief.stations[station.0].badges).into_iter();
+            placed.badges = boxes
+                .map(|(line, at)| {
+                    (
+                        line,
+                        Rect::from_points(on_page(at.origin()), on_page(Point::new(at.x1, at.y1))),
+                    )
+                })
+                .collect();
+        }
+    }
+
+    pub(crate) fn callout(&self, index: usize, candidate: &Candidate) -> Option<PlacedCallout> {
+        let (wish, scale) = (&self.fit.job.brief.callouts[index], self.fit.scale());
+        let (leader, corner): (Vec<Vec2>, Vec2) = match &candidate.figure {
+            Figure::Name { .. } => return None,
+            Figure::Callout { leader, card } => {
+                (leader.clone(), *leader.last()? + scale * card.origin().to_vec2())
+            }
+            Figure::PutCallout { leader, card } => {
+                (leader.iter().map(|&at| scale * at).collect(), scale * card.origin().to_vec2())
+            }
+        };
+        Some(PlacedCallout {
+            bounds: Rect::from_origin_size(self.beside(wish.station, corner), wish.size),
+            leader: leader.into_iter().map(|offset| self.beside(wish.station, offset)).collect(),
+        })
+    }
+}
+
+pub(crate) fn trace(fit: &Fit) -> Trace {
+    let (printer, chart) = (Printer::new(fit), fit.chart());
+    let track = |track: usize| {
+        let points = chart.points(TrackId(track));
+        let is_sharp = chart.tracks[track].clone().all(|leg| chart.legs[leg].direction.is_some());
+        // A crossing is no corner.
+        let points = if is_sharp { polyline::simplified(&points, 1e-4) } else { points };
+        points.into_iter().map(|at| printer.point(at)).collect()
+    };
+    Trace {
+        type_size: printer.length(1.0),
+        stations: chart.at[..fit.job.stations()].iter().map(|&at| printer.point(at)).collect(),
+        tracks: (0..chart.tracks.len()).map(track).collect(),
+    }
+}
+
+/// The pose of each station's name, and of each callout.
+pub(crate) fn poses(fit: &Fit) -> (Vec<Option<Pose>>, Vec<Option<Pose>>) {
+    let (mut names, mut callouts) =
+        (vec![None; fit.job.stations()], vec![None; fit.job.brief.callouts.len()]);
+    for (request, candidate) in fit.labels.chosen() {
+        match request.subject {
+            Subject::Name(_) => names[request.station.0] = Some(candidate.pose),
+            Subject::Callout(callout, _) => callouts[callout] = Some(candidate.pose),
+        }
+    }
+    (names, callouts)
+}

@@ -1,0 +1,158 @@
+//! The network as a plane graph: a node at every crossing, and a known order round every node.
+
+mod courses;
+mod hubs;
+
+use kurbo::{Line, Point, Rect, Vec2};
+
+use crate::geometry::{near_pairs, polyline};
+use crate::model::{Network, StationId, TrackId};
+pub(crate) use hubs::open_passage;
+
+/// Nodes are shaken by this share of a usual track, so that no three are exactly in line.
+const SHAKE: f64 = 1e-5;
+
+/// What a node stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Station(StationId),
+    /// Where some tracks of a hub of over eight end, under its symbol.
+    Port(StationId),
+    Crossing,
+    /// A point that one track passes.
+    Waypoint,
+}
+
+impl Role {
+    /// The station whose symbol covers the node.
+    pub(crate) fn station(self) -> Option<StationId> {
+        match self {
+            Self::Station(station) | Self::Port(station) => Some(station),
+            Self::Crossing | Self::Waypoint => None,
+        }
+    }
+}
+
+/// A straight part of a track, running the way the track does.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Piece {
+    pub(crate) ends: [usize; 2],
+    /// `None` for the link from a hub to one of its ports.
+    pub(crate) track: Option<TrackId>,
+}
+
+impl Piece {
+    pub(crate) fn other(&self, node: usize) -> usize {
+        self.ends[0] + self.ends[1] - node
+    }
+}
+
+/// The first nodes are the stations, in their order.
+#[derive(Clone, Debug)]
+pub(crate) struct Planar {
+    pub(crate) at: Vec<Point>,
+    pub(crate) roles: Vec<Role>,
+    /// The pieces of each track follow each other, in the order of the tracks. Links come last.
+    pub(crate) pieces: Vec<Piece>,
+    /// The pieces at each node, clockwise. Never more than eight.
+    pub(crate) around: Vec<Vec<usize>>,
+    /// Each track's pieces.
+    pub(crate) tracks: Vec<std::ops::Range<usize>>,
+}
+
+impl Planar {
+    /// The graph of a rough sketch, in which only what a track goes round matters.
+    pub(crate) fn of_rough(network: &Network) -> Self {
+        Self::new(network, &courses::essential(network))
+    }
+
+    /// The graph of a schematic sketch, with a waypoint at every bend.
+    pub(crate) fn of_schematic(network: &Network) -> Self {
+        Self::new(network, &courses::as_drawn(network))
+    }
+
+    fn new(network: &Network, courses: &[Vec<Point>]) -> Self {
+        let mut graph = Self {
+            at: network.stations.clone(),
+            roles: (0..network.stations.len()).map(|s| Role::Station(StationId(s))).collect(),
+            pieces: Vec::new(),
+            around: Vec::new(),
+            tracks: Vec::new(),
+        };
+        for (index, (track, course)) in network.tracks.iter().zip(courses).enumerate() {
+            let mut nodes: Vec<usize> = vec![track.from.0];
+            nodes.extend(
+                course[1..course.len() - 1].iter().map(|&at| graph.add(at, Role::Waypoint)),
+            );
+            nodes.push(track.to.0);
+            graph.join(&nodes, Some(TrackId(index)));
+        }
+        let (mut random, shake) = (fastrand::Rng::with_seed(1), SHAKE * network.usual_length());
+        for at in &mut graph.at {
+            *at += shake * Vec2::new(random.f64() - 0.5, random.f64() - 0.5);
+        }
+        graph.cut_at_crossings();
+        graph.sort_around();
+        hubs::split(&mut graph);
+        let mut start = 0;
+        for same in graph.pieces.chunk_by(|a, b| a.track == b.track).take(network.tracks.len()) {
+            graph.tracks.push(start..start + same.len());
+            start += same.len();
+        }
+        graph
+    }
+
+    pub(super) fn add(&mut self, at: Point, role: Role) -> usize {
+        self.at.push(at);
+        self.roles.push(role);
+        self.at.len() - 1
+    }
+
+    fn join(&mut self, nodes: &[usize], track: Option<TrackId>) {
+        self.pieces.extend(nodes.windows(2).map(|pair| Piece { ends: [pair[0], pair[1]], track }));
+    }
+
+    fn cut_at_crossings(&mut self) {
+        let whole: Vec<Piece> = std::mem::take(&mut self.pieces);
+        let lines: Vec<Line> =
+            whole.iter().map(|p| Line::new(self.at[p.ends[0]], self.at[p.ends[1]])).collect();
+        let boxes: Vec<Rect> =
+            lines.iter().map(|line| Rect::from_points(line.p0, line.p1)).collect();
+        let mut cuts: Vec<Vec<(f64, usize)>> = vec![Vec::new(); whole.len()];
+        near_pairs(&boxes, 0.0, |a, b| {
+            let meet = whole[a].ends.iter().any(|end| whole[b].ends.contains(end));
+            if !meet && let Some((on_a, on_b)) = polyline::crossing(lines[a], lines[b], 0.0) {
+                let node = self.add(lines[a].p0.lerp(lines[a].p1, on_a), Role::Crossing);
+                cuts[a].push((on_a, node));
+                cuts[b].push((on_b, node));
+            }
+        });
+        for (piece, mut cuts) in whole.into_iter().zip(cuts) {
+            cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let inner = cuts.into_iter().map(|(_, node)| node);
+            let nodes: Vec<usize> =
+                [piece.ends[0]].into_iter().chain(inner).chain([piece.ends[1]]).collect();
+            self.join(&nodes, piece.track);
+        }
+    }
+
+    fn sort_around(&mut self) {
+        let mut around: Vec<Vec<usize>> = vec![Vec::new(); self.at.len()];
+        for (index, piece) in self.pieces.iter().enumerate() {
+            piece.ends.iter().for_each(|&node| around[node].push(index));
+        }
+        for (node, pieces) in around.iter_mut().enumerate() {
+            pieces.sort_by(|&a, &b| self.bearing(node, a).total_cmp(&self.bearing(node, b)));
+        }
+        self.around = around;
+    }
+
+    /// The sketched bearing of a piece, leaving `node`.
+    pub(crate) fn bearing(&self, node: usize, piece: usize) -> f64 {
+        (self.at[self.pieces[piece].other(node)] - self.at[node]).atan2()
+    }
+
+    pub(crate) fn edges(&self) -> Vec<[usize; 2]> {
+        self.pieces.iter().map(|piece| piece.ends).collect()
+    }
+}

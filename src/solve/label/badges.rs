@@ -1,0 +1,129 @@
+//! Where a terminus shows its lines' badges: beyond the end of the track, or next to its name.
+
+use kurbo::{Point, Rect, Size, Vec2};
+
+use super::candidate::{Candidate, Figure, direction_of, facing, side_of};
+use super::site::{Obstacle, Site, slide};
+use crate::geometry::{Direction, Octagon};
+use crate::model::{Form, LineId, Pose, StationWish};
+use crate::solve::lengths::Kind;
+
+const BETWEEN: f64 = 0.15;
+const CLEAR: f64 = 0.25;
+const MOST_IN_A_ROW: usize = 3;
+/// For badges that are by the name although the track has a free end.
+const OFF_THE_TIP: f32 = 3.0;
+
+/// Each badge's box within the block of them all, whose corner is the origin.
+pub(crate) fn arranged(badges: &[(LineId, Size)]) -> Vec<(LineId, Rect)> {
+    let mut boxes: Vec<(LineId, Rect)> = Vec::new();
+    let mut corner = Point::ORIGIN;
+    let rows = badges.len().div_ceil(MOST_IN_A_ROW).max(1);
+    for row in badges.chunks(badges.len().div_ceil(rows).max(1)) {
+        for &(line, size) in row {
+            boxes.push((line, Rect::from_origin_size(corner, size)));
+            corner.x += size.width + BETWEEN;
+        }
+        corner = Point::new(
+            0.0,
+            corner.y + row.iter().map(|badge| badge.1.height).fold(0.0, f64::max) + BETWEEN,
+        );
+    }
+    boxes
+}
+
+fn block(wish: &StationWish) -> Option<Rect> {
+    arranged(&wish.badges).into_iter().map(|badge| badge.1).reduce(|all, one| all.union(one))
+}
+
+/// The block, slid along `way` from where it is until it is clear.
+fn cleared(obstacles: &[Obstacle], block: Rect, way: Vec2, most: f64) -> Option<Rect> {
+    Some(block + slide(obstacles, Octagon::rect(block), way, CLEAR, most)? * way)
+}
+
+fn beside_symbol(site: &Site, block: Rect, side: Direction) -> Option<Rect> {
+    let is_square = block.width() < 1.5 * block.height();
+    let handle = if is_square { block.center().to_vec2() } else { facing(block, side) };
+    cleared(&site.obstacles, block - handle, side.unit(), f64::from(site.symbol.largest()) + 2.5)
+}
+
+fn with_badges(
+    site: &Site,
+    mut candidate: Candidate,
+    block: Rect,
+    variant: u8,
+    cost: f32,
+) -> Candidate {
+    candidate.parts.push(site.body(Kind::Badge, Octagon::rect(block)));
+    candidate.cost += cost;
+    candidate.pose.variant = variant;
+    if let Figure::Name { badges, .. } = &mut candidate.figure {
+        *badges = Some(block.origin().to_vec2());
+    }
+    candidate
+}
+
+/// The candidates of a station that shows no name.
+pub(super) fn alone(site: &Site, wish: &StationWish) -> Vec<Candidate> {
+    let bare = |side: Direction| Candidate {
+        pose: Pose { side: side_of(side), form: Form::Level, style: 0, variant: 0 },
+        cost: 0.0,
+        parts: Vec::new(),
+        centre: side.unit(),
+        figure: Figure::Name { text: None, badges: None },
+    };
+    let placed = |side: Direction| {
+        let crowding =
+            site.rays.iter().map(|ray| 1.0 + ray.along.dot(side.unit())).fold(0.0, f64::max);
+        Some(with_badges(
+            site,
+            bare(side),
+            beside_symbol(site, block(wish)?, side)?,
+            0,
+            crowding as f32,
+        ))
+    };
+    let found: Vec<Candidate> = Direction::all().filter_map(placed).collect();
+    if found.is_empty() { vec![bare(Direction::EAST)] } else { found }
+}
+
+/// Each name with each place that it leaves for the badges.
+pub(super) fn attach(site: &Site, wish: &StationWish, names: Vec<Candidate>) -> Vec<Candidate> {
+    let Some(block) = block(wish) else { return names };
+    let tip = match &site.rays[..] {
+        [only] => beside_symbol(site, block, Direction::nearest(-only.along)),
+        _ => None,
+    };
+    let mut found: Vec<Candidate> = Vec::new();
+    for name in &names {
+        let shape = name.parts[0].shape;
+        if let Some(tip) = tip.filter(|&tip| {
+            name.parts.iter().all(|part| part.shape.gap_to(Octagon::rect(tip)) > 0.22)
+        }) {
+            found.push(with_badges(site, name.clone(), tip, 0, 0.0));
+            continue;
+        }
+        let mut obstacles = site.obstacles.clone();
+        obstacles.extend(name.parts.iter().map(|part| Obstacle::new(part.shape)));
+        let (text, outwards) = (shape.bounds(), direction_of(name.pose.side).step().x);
+        // Above or below, the block lines up with the edge of the name that is nearer the station.
+        let aligned = Vec2::new(
+            text.center().x - 0.5 * outwards * (text.width() - block.width()),
+            text.center().y,
+        );
+        let places = [(Vec2::new(0.0, -1.0), aligned), (Vec2::new(0.0, 1.0), aligned)];
+        let after =
+            (Vec2::new(if outwards < 0.0 { -1.0 } else { 1.0 }, 0.0), text.center().to_vec2());
+        for ((way, centre), variant) in places.into_iter().chain([after]).zip(1..) {
+            let size = text.size() + block.size();
+            let most = 0.5 * (way.x * size.width + way.y * size.height).abs() + CLEAR + 0.1;
+            let start = block + (centre - block.center().to_vec2());
+            let cost = if tip.is_some() { OFF_THE_TIP } else { 0.0 };
+            found.extend(
+                cleared(&obstacles, start, way, most)
+                    .map(|at| with_badges(site, name.clone(), at, variant, cost)),
+            );
+        }
+    }
+    if found.is_empty() { names } else { found }
+}

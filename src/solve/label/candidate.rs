@@ -1,0 +1,90 @@
+//! One way to place one label. Places are in em from its station.
+
+use kurbo::{Rect, Vec2};
+
+use crate::geometry::Direction;
+use crate::model::{Align, Pose, Side};
+use crate::solve::lengths::Body;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Candidate {
+    pub(crate) pose: Pose,
+    pub(super) cost: f32,
+    pub(crate) parts: Vec<Body>,
+    /// The middle of the name or card.
+    pub(super) centre: Vec2,
+    pub(crate) figure: Figure,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Figure {
+    Name {
+        text: Option<Text>,
+        badges: Option<Vec2>,
+    },
+    /// The card's corner is at `end + scale × card.origin()`, where `end` is the leader's.
+    Callout {
+        leader: Vec<Vec2>,
+        card: Rect,
+    },
+    /// Both are shares of the scale.
+    PutCallout {
+        leader: Vec<Vec2>,
+        card: Rect,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Text {
+    pub(crate) anchor: Vec2,
+    pub(crate) align: Align,
+    /// Degrees clockwise.
+    pub(crate) tilt: f64,
+    pub(crate) leader: Option<[Vec2; 2]>,
+}
+
+const SIDES: [Side; 8] = [
+    Side::East,
+    Side::SouthEast,
+    Side::South,
+    Side::SouthWest,
+    Side::West,
+    Side::NorthWest,
+    Side::North,
+    Side::NorthEast,
+];
+/// For each eighth of a circle between a label and the side that was asked for.
+const WRONG_SIDE: f32 = 400.0;
+
+pub(super) fn side_of(direction: Direction) -> Side {
+    SIDES[direction.index()]
+}
+
+pub(super) fn direction_of(side: Side) -> Direction {
+    Direction::from_index(side as usize)
+}
+
+pub(super) fn side_cost(side: Side, asked: Option<Side>) -> f32 {
+    asked.map_or(0.0, |asked| WRONG_SIDE * direction_of(asked).turn_to(direction_of(side)) as f32)
+}
+
+/// The point of a box that faces a station, when the box lies on `side` of it.
+pub(super) fn facing(bounds: Rect, side: Direction) -> Vec2 {
+    let step = side.step();
+    bounds.center().to_vec2()
+        - Vec2::new(0.5 * step.x * bounds.width(), 0.5 * step.y * bounds.height())
+}
+
+impl Pose {
+    /// How much of a change this is from an earlier pose: 1 for another side, less for a detail.
+    pub(super) fn change_from(self, before: Self) -> f32 {
+        match (self.side == before.side, self.form == before.form) {
+            (false, _) => {
+                1.0 + 0.05 * direction_of(self.side).turn_to(direction_of(before.side)) as f32
+            }
+            (true, false) => 0.6,
+            (true, true) if self == before => 0.0,
+            (true, true) => 0.3,
+        }
+    }
+}

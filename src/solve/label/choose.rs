@@ -1,0 +1,337 @@
+//! Chooses a candidate for every label on a map that stands still, with overlap at a price.
+//!
+//! Runs are chosen whole by dynamic programming, then single labels, then pairs at one station.
+
+use fastrand::Rng;
+use kurbo::{Point, Rect};
+
+use super::neighbours::{Step, Strand};
+use super::{Label, Labels};
+use crate::geometry::{Octagon, near_pairs};
+use crate::solve::lengths::{Body, Kind, Placed, WIDEST_CLEARANCE};
+
+/// How many candidates on each side of a station a run is chosen from, and how much worse than
+/// the best they may be. That is about what two changes of side cost.
+const SHORTLIST_A_SIDE: usize = 2;
+const LEEWAY: f32 = 80.0;
+/// The price of an overlap starts this steeply. Pressed overlaps are shallow, yet worth ending.
+const FIRST_TOUCH: f32 = 0.7;
+
+/// What overlap costs, and how much chance is mixed in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mood {
+    pub(crate) stiffness: f32,
+    pub(crate) noise: f32,
+    pub(crate) seed: u64,
+    /// The weight of how neighbours stand to each other.
+    pub(crate) manners: f32,
+}
+
+pub(crate) struct Chooser<'a> {
+    labels: &'a [Label],
+    strands: &'a [Strand],
+    picks: &'a mut Vec<usize>,
+    at: &'a [Point],
+    scale: f64,
+    mood: Mood,
+    random: Rng,
+    fixed: Vec<Placed<'a>>,
+    /// For each label, the fixed bodies and the labels that any of its candidates may meet.
+    near_fixed: Vec<Vec<usize>>,
+    near_labels: Vec<Vec<usize>>,
+    /// Each label's chosen parts, and the outline of them all.
+    standing: Vec<(Octagon, Vec<Placed<'a>>)>,
+    /// What each candidate costs by itself and against the fixed bodies, once that is known.
+    settled: Vec<Vec<Option<f32>>>,
+}
+
+fn outline(parts: &[Placed]) -> Octagon {
+    parts.iter().map(|part| part.outline).reduce(Octagon::union).unwrap_or(Octagon::disc(-1e9))
+}
+
+impl<'a> Chooser<'a> {
+    pub(crate) fn new(
+        labels: &'a mut Labels,
+        fixed: &'a [Body],
+        at: &'a [Point],
+        scale: f64,
+        mood: Mood,
+    ) -> Self {
+        let Labels { labels, picks, strands } = labels;
+        let fixed: Vec<Placed> = fixed.iter().map(|body| body.placed(at, scale)).collect();
+        let envelope = |label: &Label| {
+            let parts = label.candidates.iter().flat_map(|candidate| &candidate.parts);
+            let reach = parts.fold(Octagon::default(), |all, part| {
+                all.union(part.shape + part.scaled * scale as f32)
+            });
+            reach.bounds() + at[label.request.station.0].to_vec2()
+        };
+        let boxes: Vec<Rect> = labels
+            .iter()
+            .map(envelope)
+            .chain(fixed.iter().map(|body| body.outline.bounds()))
+            .collect();
+        let count = labels.len();
+        let (mut near_fixed, mut near_labels) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        near_pairs(&boxes, 1.2, |a, b| match b.checked_sub(count) {
+            Some(body) if a < count => near_fixed[a].push(body),
+            Some(_) => {}
+            None => {
+                near_labels[a].push(b);
+                near_labels[b].push(a);
+            }
+        });
+        let mut chooser = Self {
+            settled: labels.iter().map(|label| vec![None; label.candidates.len()]).collect(),
+            standing: vec![(Octagon::default(), Vec::new()); count],
+            random: Rng::with_seed(mood.seed),
+
+            labels,
+            strands,
+            picks,
+            at,
+            scale,
+            mood,
+            fixed,
+            near_fixed,
+            near_labels,
+        };
+        (0..count).for_each(|label| chooser.take(label, chooser.picks[label]));
+        chooser
+    }
+
+    /// Chooses again for every label.
+    pub(crate) fn improve(&mut self) {
+        let mut steps: Vec<Vec<(usize, &Step, bool)>> = vec![Vec::new(); self.labels.len()];
+        for strand in self.strands {
+            self.choose_strand(strand);
+            for (pair, step) in strand.labels.windows(2).zip(&strand.steps) {
+                steps[pair[0]].push((pair[1], step, true));
+                steps[pair[1]].push((pair[0], step, false));
+            }
+        }
+        for label in 0..self.labels.len() {
+            let station = self.labels[label].request.station;
+            let is_sibling = |&&other: &&usize| self.labels[other].request.station == station;
+            let siblings: Vec<usize> =
+                self.near_labels[label].iter().filter(is_sibling).copied().collect();
+            for &sibling in siblings.iter().filter(|&&sibling| sibling > label) {
+                self.choose_pair([label, sibling], &steps);
+            }
+            let best = self.shortlist(label, &[], &steps[label], 0.0);
+            self.take(label, best[0].1);
+        }
+    }
+
+    /// How far each label intrudes on anything, at the worst.
+    pub(crate) fn intrusions(&self) -> Vec<f32> {
+        let worst = |label: usize| {
+            let fixed = self.near_fixed[label].iter().map(|&body| &self.fixed[body]);
+            let others = fixed
+                .chain(self.near_labels[label].iter().flat_map(|&other| &self.standing[other].1));
+            others
+                .flat_map(|other| {
+                    self.standing[label].1.iter().map(move |part| part.intrusion(other))
+                })
+                .fold(0.0, f32::max)
+        };
+        (0..self.labels.len()).map(worst).collect()
+    }
+
+    fn parts(&self, label: usize, pick: usize) -> impl Iterator<Item = Placed<'a>> + use<'a> {
+        let (labels, at, scale) = (self.labels, self.at, self.scale);
+        labels[label].candidates[pick].parts.iter().map(move |part| part.placed(at, scale))
+    }
+
+    fn take(&mut self, label: usize, pick: usize) {
+        let parts = self.parts(label, pick);
+        let standing = &mut self.standing[label];
+        standing.1.clear();
+        standing.1.extend(parts);
+        standing.0 = outline(&standing.1);
+        self.picks[label] = pick;
+    }
+
+    #[inline]
+    fn price(&self, a: &Placed, b: &Placed) -> f32 {
+        let depth = a.intrusion(b);
+        if depth == 0.0 {
+            return 0.0;
+        }
+        let firmness = if b.body.kind == Kind::Wall { Kind::WALL_FIRMNESS as f32 } else { 1.0 };
+        firmness
+            * self.mood.stiffness
+            * (FIRST_TOUCH * depth + if depth < 1.0 { 0.5 * depth * depth } else { depth - 0.5 })
+    }
+
+    fn clash(&self, these: &[Placed], those: &[Placed]) -> f32 {
+        these.iter().flat_map(|a| those.iter().map(|b| self.price(a, b))).sum()
+    }
+
+    fn settled_cost(&mut self, label: usize, pick: usize) -> f32 {
+        if let Some(known) = self.settled[label][pick] {
+            return known;
+        }
+        let mut cost =
+            self.labels[label].candidates[pick].cost + self.mood.noise * self.random.f32();
+        for part in self.parts(label, pick) {
+            cost += self.near_fixed[label]
+                .iter()
+                .map(|&body| self.price(&part, &self.fixed[body]))
+                .sum::<f32>();
+        }
+        *self.settled[label][pick].insert(cost)
+    }
+
+    /// The best candidates within `leeway` of the very best, against all labels but `ignored`.
+    fn shortlist(
+        &mut self,
+        label: usize,
+        ignored: &[usize],
+        steps: &[(usize, &Step, bool)],
+        leeway: f32,
+    ) -> Vec<(f32, usize)> {
+        let (candidates, now) = (&self.labels[label].candidates, self.picks[label]);
+        let mut list: Vec<(f32, usize)> = Vec::with_capacity(candidates.len());
+        let mut bar = f32::INFINITY;
+        for pick in [now].into_iter().chain((0..candidates.len()).filter(|&pick| pick != now)) {
+            if candidates[pick].cost > bar {
+                break;
+            }
+            let mut cost = self.settled_cost(label, pick);
+            for &(other, step, is_before) in steps {
+                let (own, other) =
+                    (&candidates[pick], &self.labels[other].candidates[self.picks[other]]);
+                cost += self.mood.manners
+                    * if is_before { step.cost(own, other) } else { step.cost(other, own) };
+            }
+            if cost > bar {
+                continue;
+            }
+            for part in self.parts(label, pick) {
+                for other in &self.near_labels[label] {
+                    let (whole, parts) = &self.standing[*other];
+                    if part.outline.gap_to(*whole) < WIDEST_CLEARANCE && !ignored.contains(other) {
+                        cost += parts.iter().map(|other| self.price(&part, other)).sum::<f32>();
+                    }
+                }
+            }
+            bar = bar.min(cost + leeway);
+            list.push((cost, pick));
+        }
+        list.sort_by(|a, b| a.0.total_cmp(&b.0));
+        list.truncate(list.partition_point(|entry| entry.0 <= bar).max(1));
+        list
+    }
+
+    fn options(&self, label: usize, list: Vec<(f32, usize)>) -> Vec<(f32, usize, Vec<Placed<'a>>)> {
+        list.into_iter()
+            .map(|(cost, pick)| (cost, pick, self.parts(label, pick).collect()))
+            .collect()
+    }
+
+    fn choose_strand(&mut self, strand: &Strand) {
+        let count = strand.labels.len();
+        // Each option holds the least cost of the strand up to it.
+        let mut layers: Vec<Vec<(f32, usize, Vec<Placed>)>> = Vec::with_capacity(count);
+        let mut came_from: Vec<Vec<usize>> = Vec::with_capacity(count);
+        for (place, &label) in strand.labels.iter().enumerate() {
+            // Next-but-one neighbours would hold a level run to the alternation that it has.
+            let span = if self.mood.noise > 0.0 { 2 } else { 1 };
+            let ignored = &strand.labels[place.saturating_sub(span)..(place + span + 1).min(count)];
+            let mut list = self.shortlist(label, ignored, &[], LEEWAY);
+            let mut taken: [usize; 8] = [0; 8];
+            list.retain(|&(_, pick)| {
+                let taken = &mut taken[self.labels[label].candidates[pick].pose.side as usize];
+                *taken += 1;
+                *taken <= SHORTLIST_A_SIDE
+            });
+            if list.iter().all(|entry| entry.1 != self.picks[label]) {
+                list.push((list[0].0 + LEEWAY, self.picks[label]));
+            }
+            let mut layer = self.options(label, list);
+            let mut links: Vec<usize> = vec![0; layer.len()];
+            for ((cost, pick, parts), link) in
+                layer.iter_mut().zip(&mut links).filter(|_| place > 0)
+            {
+                let (before, own) = (
+                    &self.labels[strand.labels[place - 1]].candidates,
+                    &self.labels[label].candidates[*pick],
+                );
+                let mut least = f32::INFINITY;
+                for (index, (so_far, earlier, theirs)) in layers[place - 1].iter().enumerate() {
+                    let mannered = so_far
+                        + self.mood.manners * strand.steps[place - 1].cost(&before[*earlier], own);
+                    let total = if mannered < least {
+                        mannered + self.clash(parts, theirs)
+                    } else {
+                        mannered
+                    };
+                    if total < least {
+                        (least, *link) = (total, index);
+                    }
+                }
+                *cost += least;
+            }
+            layers.push(layer);
+            came_from.push(links);
+        }
+        let last = &layers[count - 1];
+        let mut index =
+            (0..last.len()).min_by(|&a, &b| last[a].0.total_cmp(&last[b].0)).unwrap_or(0);
+        let before: Vec<usize> = strand.labels.iter().map(|&label| self.picks[label]).collect();
+        let cost_before = (self.mood.noise == 0.0).then(|| self.strand_cost(strand));
+        for place in (0..count).rev() {
+            self.take(strand.labels[place], layers[place][index].1);
+            index = came_from[place][index];
+        }
+        // The programme sees only neighbours, so late in the search its answer is checked.
+        if cost_before.is_some_and(|cost| cost < self.strand_cost(strand)) {
+            strand.labels.iter().zip(before).for_each(|(&label, pick)| self.take(label, pick));
+        }
+    }
+
+    fn strand_cost(&mut self, strand: &Strand) -> f32 {
+        let mut cost: f32 =
+            strand.labels.iter().map(|&label| self.settled_cost(label, self.picks[label])).sum();
+        for &label in &strand.labels {
+            let (whole, parts) = &self.standing[label];
+            let near = self.near_labels[label]
+                .iter()
+                .filter(|&&other| whole.gap_to(self.standing[other].0) < WIDEST_CLEARANCE);
+            let share = |other: usize| if strand.labels.contains(&other) { 0.5 } else { 1.0 };
+            cost += near
+                .map(|&other| share(other) * self.clash(parts, &self.standing[other].1))
+                .sum::<f32>();
+        }
+        let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
+        cost + self.mood.manners
+            * strand
+                .labels
+                .windows(2)
+                .zip(&strand.steps)
+                .map(|(pair, step)| step.cost(chosen(pair[0]), chosen(pair[1])))
+                .sum::<f32>()
+    }
+
+    /// No stretching parts two labels of one station, so they are chosen together.
+    fn choose_pair(&mut self, pair: [usize; 2], steps: &[Vec<(usize, &Step, bool)>]) {
+        let [first, second] = pair.map(|label| {
+            let list = self.shortlist(label, &pair, &steps[label], f32::INFINITY);
+            self.options(label, list)
+        });
+        let mut best: (f32, [usize; 2]) = (f32::INFINITY, pair.map(|label| self.picks[label]));
+        for a in &first {
+            for b in &second {
+                if a.0 + b.0 >= best.0 {
+                    break;
+                }
+                let cost = a.0 + b.0 + self.clash(&a.2, &b.2);
+                if cost < best.0 {
+                    best = (cost, [a.1, b.1]);
+                }
+            }
+        }
+        pair.into_iter().zip(best.1).for_each(|(label, pick)| self.take(label, pick));
+    }
+}

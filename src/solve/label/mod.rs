@@ -1,0 +1,195 @@
+//! Names, badges and callouts: the ways each could stand, and which to take. Nothing here knows SVG.
+
+mod badges;
+pub(crate) mod border;
+mod callouts;
+mod candidate;
+mod choose;
+mod leaders;
+mod names;
+mod neighbours;
+mod scene;
+mod site;
+
+use kurbo::Point;
+
+use crate::geometry::mean;
+use crate::model::{Brief, Form, Pose, Run, StationId};
+use crate::solve::chart::Chart;
+use crate::solve::lengths::{Body, Placed};
+pub(crate) use badges::arranged;
+pub(crate) use callouts::Card;
+pub(crate) use candidate::{Candidate, Figure};
+pub(crate) use choose::{Chooser, Mood};
+use neighbours::Strand;
+pub(crate) use scene::Scene;
+
+/// What a label shows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Subject {
+    /// A station's badges, and its name at some size in em unless that is dropped.
+    Name(Option<f64>),
+    /// The brief's callout with this number.
+    Callout(usize, Card),
+}
+
+/// A label that is wanted.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Request {
+    pub(crate) station: StationId,
+    pub(crate) subject: Subject,
+    /// How it stood before, and what it costs to leave that side.
+    pub(crate) habit: Option<(Pose, f32)>,
+    /// What a tilt or a leader costs it beyond the usual.
+    pub(crate) plainness: f32,
+}
+
+impl Request {
+    /// What a pose costs this label beyond what it would cost any.
+    fn surcharge(&self, pose: Pose) -> f32 {
+        let is_fancy = matches!(self.subject, Subject::Name(_)) && pose.form != Form::Level;
+        self.habit.map_or(0.0, |(before, cost)| cost * pose.change_from(before))
+            + f32::from(is_fancy) * self.plainness
+    }
+
+    /// The same for two requests of one name, or of one callout.
+    pub(crate) fn key(&self) -> (bool, usize) {
+        match self.subject {
+            Subject::Name(_) => (false, self.station.0),
+            Subject::Callout(index, _) => (true, index),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Label {
+    pub(crate) request: Request,
+    /// Cheapest first. Never empty.
+    candidates: Vec<Candidate>,
+}
+
+/// Every label that has somewhere to stand, and the candidate that each has taken.
+#[derive(Clone, Debug)]
+pub(crate) struct Labels {
+    labels: Vec<Label>,
+    picks: Vec<usize>,
+    strands: Vec<Strand>,
+}
+
+impl Labels {
+    pub(crate) fn new(
+        brief: &Brief,
+        requests: &[Request],
+        chart: &Chart,
+        runs: &[Run],
+        scene: &Scene,
+        scale: f64,
+    ) -> Self {
+        let label = |&request: &Request| {
+            let site = &scene.sites[request.station.0];
+            let mut candidates = match request.subject {
+                Subject::Name(size) => {
+                    names::candidates(site, &brief.stations[request.station.0], size)
+                }
+                Subject::Callout(_, card) => callouts::candidates(site, card, scale),
+            };
+            candidates
+                .iter_mut()
+                .for_each(|candidate| candidate.cost += request.surcharge(candidate.pose));
+            candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+            (!candidates.is_empty()).then_some(Label { request, candidates })
+        };
+        let labels: Vec<Label> = requests.iter().filter_map(label).collect();
+        Self {
+            picks: vec![0; labels.len()],
+            strands: neighbours::strands(&labels, chart, runs),
+            labels,
+        }
+    }
+
+    /// Takes for each label the candidate most like the one that it had in `before`.
+    pub(crate) fn follow(&mut self, before: &Self) {
+        let poses: std::collections::BTreeMap<(bool, usize), Pose> =
+            before.chosen().map(|(request, candidate)| (request.key(), candidate.pose)).collect();
+        for (label, pick) in self.labels.iter().zip(&mut self.picks) {
+            let Some(&pose) = poses.get(&label.request.key()) else { continue };
+            let change = |index: usize| label.candidates[index].pose.change_from(pose);
+            *pick = (0..label.candidates.len())
+                .min_by(|&a, &b| change(a).total_cmp(&change(b)))
+                .unwrap_or(0);
+        }
+    }
+
+    /// Adds each of `others` that has a candidate with nothing in its way, in place of its namesake.
+    pub(crate) fn admit(&mut self, others: Self, fixed: &[Body], at: &[Point], scale: f64) {
+        for label in others.labels {
+            let namesake =
+                self.labels.iter().position(|own| own.request.key() == label.request.key());
+            let standing = self
+                .chosen()
+                .filter(|(request, _)| request.key() != label.request.key())
+                .flat_map(|(_, c)| &c.parts);
+            let taken: Vec<Placed> =
+                fixed.iter().chain(standing).map(|body| body.placed(at, scale)).collect();
+            let is_clear = |part: &Body| {
+                taken.iter().all(|other| part.placed(at, scale).intrusion(other) < 0.1)
+            };
+            let Some(pick) =
+                label.candidates.iter().position(|candidate| candidate.parts.iter().all(is_clear))
+            else {
+                continue;
+            };
+            match namesake {
+                Some(index) => (self.labels[index], self.picks[index]) = (label, pick),
+                None => {
+                    self.labels.push(label);
+                    self.picks.push(pick);
+                }
+            }
+        }
+    }
+
+    pub(crate) fn chosen(&self) -> impl Iterator<Item = (&Request, &Candidate)> + '_ {
+        self.labels
+            .iter()
+            .zip(&self.picks)
+            .map(|(label, &pick)| (&label.request, &label.candidates[pick]))
+    }
+
+    pub(crate) fn bodies(&self) -> impl Iterator<Item = Body> + '_ {
+        self.chosen().flat_map(|(_, candidate)| candidate.parts.iter().copied())
+    }
+
+    /// The share of neighbouring names on upright or diagonal lines that change sides.
+    pub(crate) fn side_changes(&self) -> f64 {
+        let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
+        let of_names = |strand: &&Strand| {
+            matches!(self.labels[strand.labels[0]].request.subject, Subject::Name(_))
+        };
+        let ties = self
+            .strands
+            .iter()
+            .filter(of_names)
+            .flat_map(|strand| strand.labels.windows(2).zip(&strand.steps));
+        let one_sided = ties.filter(|(_, step)| step.is_one_sided());
+        mean(
+            one_sided.map(|(pair, step)| {
+                f64::from(!step.is_same_side(chosen(pair[0]), chosen(pair[1])))
+            }),
+        )
+    }
+
+    /// What the chosen candidates cost, alone and as neighbours, were nothing in their way.
+    pub(crate) fn untidiness(&self) -> f64 {
+        let usual = |(request, candidate): (&Request, &Candidate)| {
+            candidate.cost - request.surcharge(candidate.pose)
+        };
+        let own: f32 = self.chosen().map(usual).sum();
+        let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
+        let ties =
+            self.strands.iter().flat_map(|strand| strand.labels.windows(2).zip(&strand.steps));
+        f64::from(
+            own + ties.map(|(pair, step)| step.cost(chosen(pair[0]), chosen(pair[1]))).sum::<f32>(),
+        )
+    }
+}

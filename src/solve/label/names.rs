@@ -1,0 +1,262 @@
+//! The ways to set a station's name beside it, with the badges of the lines that end there.
+
+use std::f64::consts::FRAC_PI_8;
+
+use kurbo::{Affine, Point, Rect, Vec2};
+
+use super::badges;
+use super::candidate::{Candidate, Figure, Text, facing, side_cost, side_of};
+use super::site::{Site, slide};
+use crate::geometry::{Direction, Octagon, bounds};
+use crate::model::{Align, Form, Pose, Setting, StationWish};
+use crate::solve::lengths::{Body, Kind};
+
+/// Every row takes at least this room above and below its baseline, so that names line up.
+const CAP_HEIGHT: f64 = 0.72;
+const DESCENT: f64 = 0.16;
+/// The gap between a name and its own symbol and tracks.
+const CLEAR: f64 = 0.2;
+/// A name farther than this from its symbol needs a leader.
+const FARTHEST: f64 = 1.05;
+/// Distance beyond this costs, for each em.
+const SNUG: f64 = 0.5;
+const LOOSE: f32 = 1.5;
+/// For the first row more than was typed, and the second.
+const WRAPPED: [f32; 3] = [0.0, 0.9, 2.6];
+const TILTED: f32 = 14.0;
+const FALLING: f32 = 2.0;
+/// For a name inside a closed region, so that of two equal sides the open one is taken.
+const ENCLOSED: f32 = 0.1;
+const LED: f32 = 130.0;
+const SHORTEST_LEADER: f64 = 0.9;
+
+/// A name's rows, aligned and turned about its anchor.
+struct Block {
+    align: Align,
+    tilt: f64,
+    /// Before it is turned.
+    bounds: Rect,
+    shape: Octagon,
+    ink: Vec<Vec2>,
+}
+
+impl Block {
+    fn new(setting: &Setting, size: f64, align: Align, tilt: f64) -> Self {
+        let share = match align {
+            Align::Left => 0.0,
+            Align::Centre => 0.5,
+            Align::Right => 1.0,
+        };
+        let (mut corners, mut ink): (Vec<Point>, Vec<Point>) = (Vec::new(), Vec::new());
+        for row in &setting.rows {
+            let start = Vec2::new(-share * row.width, row.baseline);
+            let room = row
+                .ink
+                .iter()
+                .fold(Rect::new(0.0, -CAP_HEIGHT, row.width, DESCENT), |room, &at| {
+                    room.union_pt(at)
+                })
+                + start;
+            corners.extend(
+                [(room.x0, room.y0), (room.x1, room.y0), (room.x1, room.y1), (room.x0, room.y1)]
+                    .map(Point::from),
+            );
+            ink.extend(row.ink.iter().map(|&at| at + start));
+        }
+        let turn = Affine::rotate(tilt.to_radians()) * Affine::scale(size);
+        let turned = |at: &Point| (turn * *at).to_vec2();
+        let ink = if ink.is_empty() { &corners } else { &ink }.iter().map(turned).collect();
+        let bounds = bounds(corners.iter().copied()).scale_from_origin(size);
+        Self { align, tilt, bounds, shape: Octagon::hull(corners.iter().map(turned)), ink }
+    }
+}
+
+/// `size` is the name's type size in em. Without one, only the station's badges are placed.
+pub(super) fn candidates(site: &Site, wish: &StationWish, size: Option<f64>) -> Vec<Candidate> {
+    let mut found: Vec<Candidate> = Vec::new();
+    let Some(size) = size.filter(|_| !wish.settings.is_empty()) else {
+        return badges::alone(site, wish);
+    };
+    let writers =
+        wish.settings.iter().enumerate().take(WRAPPED.len()).map(|(style, setting)| Writer {
+            site,
+            setting,
+            size,
+            style,
+            level: [Align::Left, Align::Centre, Align::Right]
+                .map(|align| Block::new(setting, size, align, 0.0)),
+        });
+    let writers: Vec<Writer> = writers.collect();
+    found.extend(
+        writers.iter().flat_map(|writer| Direction::all().filter_map(|side| writer.beside(side))),
+    );
+    let is_hemmed_in = found.len() < 2 * writers.len() || site.rays.len() > 4;
+    if wish.may_tilt && (is_hemmed_in || site.axis().is_none_or(|axis| axis.axis() == 0)) {
+        let diagonals = Direction::all().filter(|side| side.is_diagonal());
+        found.extend(
+            writers
+                .iter()
+                .take(2)
+                .flat_map(|writer| diagonals.clone().filter_map(|side| writer.tilted(side))),
+        );
+    }
+    if is_hemmed_in {
+        found.extend(
+            writers.iter().flat_map(|writer| site.wedges().filter_map(|wedge| writer.led(wedge))),
+        );
+    }
+    if found.is_empty() {
+        let block = &writers[0].level[0];
+        let anchor =
+            Vec2::new(site.symbol.bounds().x1 + CLEAR, 0.0) - facing(block.bounds, Direction::EAST);
+        found.push(writers[0].candidate(block, anchor, Direction::EAST, Form::Level, 0.0));
+    }
+    found
+        .iter_mut()
+        .for_each(|candidate| candidate.cost += side_cost(candidate.pose.side, wish.side));
+    badges::attach(site, wish, found)
+}
+
+/// Makes the candidates for one setting of one name.
+struct Writer<'a> {
+    site: &'a Site,
+    setting: &'a Setting,
+    size: f64,
+    style: usize,
+    level: [Block; 3],
+}
+
+impl Writer<'_> {
+    /// Rows align towards the station.
+    fn block_for(&self, side: Direction) -> &Block {
+        &self.level[(1 - side.lattice_step().0) as usize]
+    }
+
+    /// The anchor of a block that starts with `handle` on the station and slides clear along `way`.
+    fn slid(&self, block: &Block, handle: Vec2, way: Vec2, most: f64) -> Option<(Vec2, f64)> {
+        let moved =
+            slide(&self.site.obstacles, block.shape + Octagon::point(-handle), way, CLEAR, most)?;
+        Some((moved * way - handle, moved))
+    }
+
+    fn reach(&self) -> f64 {
+        f64::from(self.site.symbol.largest()) + FARTHEST + 0.6
+    }
+
+    fn beside(&self, side: Direction) -> Option<Candidate> {
+        let block = self.block_for(side);
+        let mut handle = facing(block.bounds, side);
+        if side.is_diagonal() {
+            // A corner name sits nearly level with its station.
+            handle.y += 0.2 * self.size * side.step().y;
+        } else if side.axis() == 0 {
+            handle.y -= 0.5 * DESCENT * self.size;
+        }
+        let (anchor, _) = self.slid(block, handle, side.unit(), self.reach())?;
+        let cost = match (self.site.axis(), side.is_diagonal()) {
+            (Some(axis), true) if axis.is_diagonal() => {
+                if axis.axis() == side.axis() {
+                    0.3
+                } else {
+                    0.0
+                }
+            }
+            (Some(axis), false) if axis.is_diagonal() && side.axis() == 2 => 0.6,
+            (Some(_), true) => 0.7,
+            (None, true) => 0.2,
+            (_, false) => 0.0,
+        };
+        self.if_near(self.candidate(block, anchor, side, Form::Level, cost))
+    }
+
+    fn tilted(&self, side: Direction) -> Option<Candidate> {
+        let (is_falling, reads_outwards) = (side.axis() == 1, side.step().x > 0.0);
+        let align = if reads_outwards { Align::Left } else { Align::Right };
+        let block =
+            Block::new(self.setting, self.size, align, if is_falling { 45.0 } else { -45.0 });
+        let end =
+            facing(block.bounds, if reads_outwards { Direction::EAST } else { Direction::WEST });
+        let handle = (Affine::rotate(block.tilt.to_radians()) * end.to_point()).to_vec2();
+        let steep =
+            Vec2::from_angle(side.angle() + if is_falling { FRAC_PI_8 } else { -FRAC_PI_8 });
+        let ways = [side.unit(), steep]
+            .into_iter()
+            .filter_map(|way| self.slid(&block, handle, way, self.reach()));
+        let (anchor, _) = ways.min_by(|a, b| a.1.total_cmp(&b.1))?;
+        self.if_near(self.candidate(
+            &block,
+            anchor,
+            side,
+            Form::Tilted,
+            TILTED + if is_falling { FALLING } else { 0.0 },
+        ))
+    }
+
+    fn led(&self, (start, sweep): (f64, f64)) -> Option<Candidate> {
+        let way = Vec2::from_angle(start + 0.5 * sweep);
+        let least = self.site.edge(way, SHORTEST_LEADER);
+        let sides = [-0.3, 0.3]
+            .map(|nudge| Direction::nearest(Vec2::from_angle(start + 0.5 * sweep + nudge)));
+        let placings = sides.into_iter().filter_map(|side| {
+            let block = self.block_for(side);
+            let (anchor, moved) =
+                self.slid(block, facing(block.bounds, side) - least * way, way, 40.0)?;
+            Some((side, anchor, least + moved))
+        });
+        let (side, anchor, length) = placings.min_by(|a, b| a.2.total_cmp(&b.2))?;
+        let mut candidate = self.candidate(
+            self.block_for(side),
+            anchor,
+            side,
+            Form::Led,
+            LED + 2.0 * length as f32,
+        );
+        let leader = [self.site.edge(way, 0.0) * way, (length - 0.1) * way];
+        candidate.parts[0].aloofness = 0.2;
+        candidate.parts.push(self.site.body(Kind::Leader, Octagon::segment(leader[0], leader[1])));
+        if let Figure::Name { text: Some(text), .. } = &mut candidate.figure {
+            text.leader = Some(leader);
+        }
+        Some(candidate)
+    }
+
+    fn if_near(&self, mut candidate: Candidate) -> Option<Candidate> {
+        let distance = candidate.parts[0].aloofness;
+        candidate.cost += LOOSE * (distance - SNUG as f32).max(0.0);
+        (f64::from(distance) <= FARTHEST).then_some(candidate)
+    }
+
+    fn candidate(
+        &self,
+        block: &Block,
+        anchor: Vec2,
+        side: Direction,
+        form: Form,
+        cost: f32,
+    ) -> Candidate {
+        let shape = block.shape + Octagon::point(anchor);
+        let nearest = block
+            .ink
+            .iter()
+            .map(|&at| at + anchor)
+            .min_by(|a, b| a.hypot2().total_cmp(&b.hypot2()));
+        let aloofness = self.site.distance_to_symbol(nearest.unwrap_or(anchor)) as f32;
+        Candidate {
+            pose: Pose { side: side_of(side), form, style: self.style as u8, variant: 0 },
+            cost: cost
+                + WRAPPED[self.style]
+                + if self.site.enclosed(side).is_finite() { ENCLOSED } else { 0.0 },
+            parts: vec![Body {
+                aloofness,
+                is_wrapped: self.setting.rows.len() > 1,
+                reads: Direction::EAST.turned((block.tilt / 45.0) as i32),
+                ..self.site.body(Kind::Name, shape)
+            }],
+            centre: shape.centre().to_vec2(),
+            figure: Figure::Name {
+                text: Some(Text { anchor, align: block.align, tilt: block.tilt, leader: None }),
+                badges: None,
+            },
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! How neighbouring labels on a run should stand to each other.
+
+use kurbo::Vec2;
+
+use super::candidate::{Candidate, Figure};
+use super::{Label, Subject};
+use crate::geometry::Direction;
+use crate::model::{Form, Run, StationId, TrackId};
+use crate::solve::chart::Chart;
+
+/// For names that change sides of an upright or diagonal line, and of any line at a bend.
+const SIDE_CHANGE: f32 = 45.0;
+const SIDE_CHANGE_AT_BEND: f32 = 0.5;
+/// For neighbours on one side of a level line, and for neighbouring cards on one side of any.
+const NOT_ALTERNATING: f32 = 0.5;
+/// For names on one side of a line that are not set alike.
+const RAGGED: f32 = 0.7;
+const MIXED_TILTS: f32 = 8.0;
+/// For tilted neighbours on opposite sides.
+const FISHBONE: f32 = 14.0;
+
+/// Labels of one kind at neighbouring plain stations, in order.
+#[derive(Clone, Debug)]
+pub(super) struct Strand {
+    pub(super) labels: Vec<usize>,
+    /// One fewer than the labels.
+    pub(super) steps: Vec<Step>,
+}
+
+/// The track from one label's station to the next one's.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    /// The way it runs as it leaves, and as it arrives.
+    headings: [Vec2; 2],
+    is_straight: bool,
+    is_level: bool,
+}
+
+impl Step {
+    fn new(chart: &Chart, track: TrackId, from: StationId) -> Self {
+        let legs = &chart.legs[chart.tracks[track.0].clone()];
+        let (first, last) = (legs[0].heading, legs[legs.len() - 1].heading);
+        let is_forward = chart.roles[legs[0].ends[0]].station() == Some(from);
+        Self {
+            headings: if is_forward { [first, last] } else { [-last, -first] },
+            is_straight: legs.iter().all(|leg| leg.heading.dot(first) > 0.85),
+            is_level: [first, last]
+                .into_iter()
+                .any(|heading| Direction::nearest(heading).axis() == 0),
+        }
+    }
+
+    /// Whether names along it belong on one side.
+    pub(super) fn is_one_sided(&self) -> bool {
+        self.is_straight && !self.is_level
+    }
+
+    pub(super) fn is_same_side(&self, a: &Candidate, b: &Candidate) -> bool {
+        (self.headings[0].cross(a.centre) > 0.0) == (self.headings[1].cross(b.centre) > 0.0)
+    }
+
+    pub(super) fn cost(&self, a: &Candidate, b: &Candidate) -> f32 {
+        let is_same_side = self.is_same_side(a, b);
+        let tilt = |candidate: &Candidate| match &candidate.figure {
+            Figure::Name { text, .. } => text.as_ref().map(|text| text.tilt),
+            _ => None,
+        };
+        let sides = match (tilt(a).zip(tilt(b)), self.is_straight, self.is_level) {
+            (None, ..) if a.pose.form == Form::Level => 0.0,
+            (Some(_), true, true) if a.pose.form == Form::Tilted => {
+                f32::from(!is_same_side) * FISHBONE
+            }
+            (None, ..) | (_, true, true) => f32::from(is_same_side) * NOT_ALTERNATING,
+            (_, true, false) if !is_same_side => SIDE_CHANGE,
+            (_, true, false) => f32::from(a.pose.side != b.pose.side) * RAGGED,
+            (_, false, true) => 0.0,
+            (_, false, false) => f32::from(!is_same_side) * SIDE_CHANGE_AT_BEND,
+        };
+        sides + f32::from(self.is_straight && tilt(a) != tilt(b)) * MIXED_TILTS
+    }
+}
+
+/// The names along each run, and then the first callouts of its stations.
+pub(super) fn strands(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<Strand> {
+    let mut found: Vec<Strand> = Vec::new();
+    for of_callouts in [false, true] {
+        let mut label_of: Vec<Option<usize>> = vec![None; chart.at.len()];
+        for (index, Label { request, .. }) in labels.iter().enumerate().rev() {
+            if matches!(request.subject, Subject::Callout(..)) == of_callouts
+                && chart.around[request.station.0].len() <= 2
+            {
+                label_of[request.station.0] = Some(index);
+            }
+        }
+        for run in runs {
+            let mut open: Option<Strand> = None;
+            for (place, station) in run.stations.iter().enumerate() {
+                match (label_of[station.0].take(), &mut open) {
+                    (Some(label), Some(strand)) => {
+                        strand.labels.push(label);
+                        strand.steps.push(Step::new(
+                            chart,
+                            run.tracks[place - 1],
+                            run.stations[place - 1],
+                        ));
+                    }
+                    (Some(label), None) => {
+                        open = Some(Strand { labels: vec![label], steps: Vec::new() })
+                    }
+                    (None, _) => found.extend(open.take()),
+                }
+            }
+            found.extend(open);
+        }
+    }
+    found.retain(|strand| !strand.steps.is_empty());
+    found
+}

@@ -1,0 +1,222 @@
+//! The room that the drawn network takes: its lines, its symbols and its corners, in em.
+
+use kurbo::{Point, Vec2};
+
+use super::site::{Ray, Site};
+use crate::geometry::Octagon;
+use crate::model::{Brief, LineId, Pen, Run, StationId};
+use crate::solve::chart::{Chart, faces};
+use crate::solve::graph::Role;
+use crate::solve::lengths::{Body, Kind, Tie};
+
+const STOP_RADIUS: f64 = 0.34;
+const INTERCHANGE_RADIUS: f64 = 0.46;
+/// How far a symbol reaches beyond the outermost of its lines.
+const SYMBOL_LIP: f64 = 0.16;
+/// The shortest leg, and the straight part that a leg keeps between what stands at its ends.
+const SHORTEST_LEG: f64 = 0.5;
+const STRAIGHT: f64 = 0.12;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Scene {
+    /// One for each station.
+    pub(crate) sites: Vec<Site>,
+    pub(crate) bodies: Vec<Body>,
+    /// The least length of each leg.
+    pub(crate) least_legs: Vec<f64>,
+}
+
+impl Scene {
+    /// `pen` is in em.
+    pub(crate) fn new(brief: &Brief, chart: &Chart, runs: &[Run], pen: Pen) -> Self {
+        let mut run_bits: Vec<u64> = vec![0; chart.tracks.len()];
+        for (index, run) in runs.iter().enumerate() {
+            run.tracks.iter().for_each(|track| run_bits[track.0] = 1 << (index % 64));
+        }
+        let mut survey = Survey {
+            brief,
+            chart,
+            pen,
+            run_bits,
+            enclosed: vec![[f64::INFINITY; 2]; chart.legs.len()],
+        };
+        for face in faces(chart) {
+            for (leg, vertex) in face.sides {
+                survey.enclosed[leg][usize::from(chart.legs[leg].ends[0] != vertex)] = face.area;
+            }
+        }
+        let sites: Vec<Site> =
+            (0..brief.stations.len()).map(|station| survey.site(StationId(station))).collect();
+        let mut bodies: Vec<Body> =
+            sites.iter().flat_map(|site| survey.symbol_bodies(site)).collect();
+        bodies.extend((0..chart.legs.len()).filter_map(|leg| survey.leg_body(leg)));
+        bodies.extend((0..chart.at.len()).filter_map(|vertex| survey.corner_body(vertex)));
+        let least_legs =
+            (0..chart.legs.len()).map(|leg| survey.least_length(leg, &sites)).collect();
+        Self { sites, bodies, least_legs }
+    }
+
+    /// Whether a port has moved or a slanted track has turned by more than `tolerance` since.
+    pub(crate) fn is_stale(&self, chart: &Chart, tolerance: f64) -> bool {
+        let has_changed = |site: &Site, ray: &Ray| {
+            let moved = chart.at[ray.vertex] - chart.at[site.station.0] - ray.from;
+            moved.hypot2().max((chart.leaving(ray.vertex, ray.leg) - ray.along).hypot2())
+                > (4.0 * tolerance).powi(2)
+        };
+        self.sites.iter().any(|site| site.rays.iter().any(|ray| has_changed(site, ray)))
+    }
+}
+
+struct Survey<'a> {
+    brief: &'a Brief<'a>,
+    chart: &'a Chart,
+    pen: Pen,
+    run_bits: Vec<u64>,
+    /// The area of the region clockwise of each leg, as it leaves either end.
+    enclosed: Vec<[f64; 2]>,
+}
+
+impl Survey<'_> {
+    fn half_width(&self, leg: usize) -> f64 {
+        let lines = self.chart.legs[leg]
+            .track
+            .map_or(1, |track| self.brief.network.tracks[track.0].lines.len());
+        0.5 * (self.pen.line_width + (lines - 1) as f64 * self.pen.line_pitch)
+    }
+
+    fn site(&self, station: StationId) -> Site {
+        let chart = self.chart;
+        let covered = chart.covered_by(station);
+        let offset = |vertex: usize| chart.at[vertex] - chart.at[station.0];
+        let (mut rays, mut runs): (Vec<Ray>, u64) = (Vec::new(), 0);
+        let mut lines = Vec::new();
+        for (vertex, &leg) in covered
+            .iter()
+            .flat_map(|&vertex| chart.around[vertex].iter().map(move |leg| (vertex, leg)))
+        {
+            let Some(track) = chart.legs[leg].track else { continue };
+            runs |= self.run_bits[track.0];
+            lines.extend(&self.brief.network.tracks[track.0].lines);
+            rays.push(Ray {
+                vertex,
+                leg,
+                from: offset(vertex),
+                along: chart.leaving(vertex, leg),
+                length: chart.at[vertex].distance(chart.at[chart.far_end(vertex, leg)]),
+                half_width: self.half_width(leg),
+                is_slanted: chart.legs[leg].direction.is_none(),
+                enclosed: self.enclosed[leg][usize::from(chart.legs[leg].ends[0] != vertex)],
+            });
+        }
+        rays.sort_by(|a, b| a.along.atan2().total_cmp(&b.along.atan2()));
+        let is_interchange = rays.len() > 2 && lines.iter().any(|&line: &LineId| line != lines[0]);
+        let least = self.brief.stations[station.0]
+            .symbol_radius
+            .max(0.5 * self.pen.line_width + SYMBOL_LIP);
+        let least = least.max(if is_interchange { INTERCHANGE_RADIUS } else { STOP_RADIUS });
+        let (spine, radius) = match covered[..] {
+            [_] => capsule(&rays, least),
+            _ => (
+                covered.iter().copied().map(offset).collect(),
+                rays.iter().map(|r| r.half_width + SYMBOL_LIP).fold(least, f64::max),
+            ),
+        };
+        Site::new(station, spine, radius, rays, runs)
+    }
+
+    /// A hub's symbol follows its ports, so it is known by the edges between them.
+    fn symbol_bodies(&self, site: &Site) -> Vec<Body> {
+        let covered = self.chart.covered_by(site.station);
+        if covered.len() == 1 {
+            return vec![site.body(Kind::Symbol, site.symbol)];
+        }
+        let edge = |ends: [usize; 2]| Body {
+            tie: Tie::Slant(ends),
+            ..site.body(Kind::Symbol, Octagon::disc(site.radius as f32))
+        };
+        (1..covered.len())
+            .flat_map(|b| (0..b).map(move |a| [a, b]))
+            .map(|pair| edge(pair.map(|place| covered[place])))
+            .collect()
+    }
+
+    fn leg_body(&self, index: usize) -> Option<Body> {
+        let leg = &self.chart.legs[index];
+        let tie = if leg.direction.is_some() { Tie::Leg(leg.ends) } else { Tie::Slant(leg.ends) };
+        Some(Body {
+            stations: leg
+                .ends
+                .map(|end| self.chart.roles[end].station().map(|station| station.0 as u32)),
+            runs: self.run_bits[leg.track?.0],
+            ..Body::new(Kind::Track, tie, Octagon::disc(self.half_width(index) as f32))
+        })
+    }
+
+    /// The two ways out of a bend, and how far along them its rounding starts.
+    fn rounding(&self, vertex: usize) -> Option<([Vec2; 2], f64)> {
+        let (Role::Waypoint, &[a, b]) = (self.chart.roles[vertex], &self.chart.around[vertex][..])
+        else {
+            return None;
+        };
+        self.chart.legs[a].direction?;
+        let ways = [a, b].map(|leg| self.chart.leaving(vertex, leg));
+        let half_turn = 0.5 * (-ways[0].dot(ways[1])).clamp(-0.5, 1.0).acos();
+        Some((
+            ways,
+            (self.pen.corner_radius + self.half_width(a) - 0.5 * self.pen.line_width)
+                * half_turn.tan(),
+        ))
+    }
+
+    /// A rounded right angle cuts into the room inside it.
+    fn corner_body(&self, vertex: usize) -> Option<Body> {
+        let (ways, tangent) =
+            self.rounding(vertex).filter(|(ways, _)| ways[0].dot(ways[1]) > -0.5)?;
+        let chord = Octagon::segment(0.55 * tangent * ways[0], 0.55 * tangent * ways[1]);
+        let half_width = self.half_width(self.chart.around[vertex][0]) as f32;
+        Some(Body::new(
+            Kind::Reserved,
+            Tie::Vertex(vertex),
+            chord + Octagon::disc(half_width - 0.1),
+        ))
+    }
+
+    fn least_length(&self, leg: usize, sites: &[Site]) -> f64 {
+        let chart = self.chart;
+        let taken = |vertex: usize| match chart.roles[vertex] {
+            Role::Station(station) | Role::Port(station) => sites[station.0].radius,
+            Role::Crossing => {
+                chart.around[vertex].iter().map(|&leg| self.half_width(leg)).fold(0.0, f64::max)
+                    + 0.2
+            }
+            Role::Waypoint => self.rounding(vertex).map_or(0.0, |(_, tangent)| tangent),
+        };
+        match chart.legs[leg] {
+            crate::solve::chart::Leg { track: None, .. } => SHORTEST_LEG,
+            crate::solve::chart::Leg { direction: None, .. } => 0.5 * SHORTEST_LEG,
+            crate::solve::chart::Leg { ends, .. } => {
+                (taken(ends[0]) + taken(ends[1]) + STRAIGHT).max(SHORTEST_LEG)
+            }
+        }
+    }
+}
+
+/// A spine across the thickest bundle, and a radius that covers the others.
+fn capsule(rays: &[Ray], least: f64) -> (Vec<Vec2>, f64) {
+    let Some(thickest) = rays.iter().max_by(|a, b| a.half_width.total_cmp(&b.half_width)) else {
+        return (vec![Point::ORIGIN.to_vec2()], least);
+    };
+    let across = thickest.along.turn_90();
+    let mut radius = least;
+    // Each bundle must fit under what the spine and the radius reach across it.
+    for ray in rays {
+        let (spanned, wanted) = (across.cross(ray.along).abs(), thickest.half_width + SYMBOL_LIP);
+        if spanned < 0.95 {
+            radius = radius.max((ray.half_width + SYMBOL_LIP - spanned * wanted) / (1.0 - spanned));
+        }
+    }
+    match thickest.half_width + SYMBOL_LIP - radius {
+        half if half > 0.06 => (vec![-half * across, half * across], radius),
+        half => (vec![Vec2::ZERO], radius + half.max(0.0)),
+    }
+}

@@ -1,0 +1,292 @@
+//! Everything that takes up room on the map, and how far each kind keeps from each other.
+//!
+//! A body hangs on vertices of the chart. Part of its size is in em, like a name's, and part is
+//! in the page's measure, like a picture's, and so grows with the map's scale.
+
+use kurbo::{Point, Vec2};
+
+use crate::geometry::{Direction, Octagon, unit};
+
+/// Two bodies can be pushed apart along a direction in which their vertices differ by this much.
+const APART: f32 = 0.05;
+/// A pair that is this nearly clear along any direction is kept apart along that one.
+const GRACE: f32 = 0.11;
+/// No two bodies want more room than this between them.
+pub(crate) const WIDEST_CLEARANCE: f32 = 1.6;
+/// Stands for the gap of two bodies that no stretching would part.
+const INSEPARABLE: f32 = -6.0;
+
+/// Names need more room end to end than row to row. There is one for each axis that they read along.
+const BETWEEN_NAMES: [Octagon; 4] = [
+    Octagon([0.9, 0.55, 0.3, 0.55, 0.9, 0.55, 0.3, 0.55]),
+    Octagon([0.55, 0.9, 0.55, 0.3, 0.55, 0.9, 0.55, 0.3]),
+    Octagon([0.3, 0.55, 0.9, 0.55, 0.3, 0.55, 0.9, 0.55]),
+    Octagon([0.55, 0.3, 0.55, 0.9, 0.55, 0.3, 0.55, 0.9]),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    Name,
+    Badge,
+    Card,
+    Leader,
+    /// The leader of a card that the designer placed. It may cross lines.
+    Thread,
+    Symbol,
+    Track,
+    /// Kept free of labels.
+    Reserved,
+    /// Kept free of everything.
+    Wall,
+}
+
+impl Kind {
+    /// How much more a label's overlap counts with a wall than with anything else.
+    pub(crate) const WALL_FIRMNESS: f64 = 3.0;
+
+    pub(crate) fn is_network(self) -> bool {
+        matches!(self, Self::Symbol | Self::Track)
+    }
+}
+
+/// What a body hangs on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Tie {
+    Page,
+    Vertex(usize),
+    /// A leg that keeps its direction.
+    Leg([usize; 2]),
+    /// A leg at any bearing.
+    Slant([usize; 2]),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Body {
+    pub(crate) kind: Kind,
+    pub(crate) tie: Tie,
+    /// Its reach from its vertices, in em.
+    pub(crate) shape: Octagon,
+    /// Its further reach, as a share of the map's scale.
+    pub(crate) scaled: Octagon,
+    /// The stations at either end of it, or twice its own. It does not keep off their other bodies.
+    pub(crate) stations: [Option<u32>; 2],
+    /// One bit for each run that it belongs to. Runs share bits, which at worst costs some margin.
+    pub(crate) runs: u64,
+    /// How far a name is from its own symbol. It keeps farther from all others.
+    pub(crate) aloofness: f32,
+    /// The way that a name reads.
+    pub(crate) reads: Direction,
+    pub(crate) is_wrapped: bool,
+    /// It may lie far from its vertex, so others can give way on any side of it.
+    pub(crate) roams: bool,
+}
+
+/// A body where it is now.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Placed<'a> {
+    pub(crate) body: &'a Body,
+    pub(crate) outline: Octagon,
+    /// The part of the outline that spreads when the map is enlarged.
+    core: Octagon,
+    ends: [Vec2; 2],
+}
+
+impl Body {
+    pub(crate) fn new(kind: Kind, tie: Tie, shape: Octagon) -> Self {
+        Self {
+            kind,
+            tie,
+            shape,
+            scaled: Octagon::default(),
+            stations: [None; 2],
+            runs: 0,
+            aloofness: 0.0,
+            is_wrapped: false,
+            reads: Direction::EAST,
+            roams: tie == Tie::Page,
+        }
+    }
+
+    pub(crate) fn vertices(&self) -> &[usize] {
+        match &self.tie {
+            Tie::Page => &[],
+            Tie::Vertex(vertex) => std::slice::from_ref(vertex),
+            Tie::Leg(ends) | Tie::Slant(ends) => ends,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn placed(&self, at: &[Point], scale: f64) -> Placed<'_> {
+        let grown = self.scaled * scale as f32;
+        let (ends, core) = match self.tie {
+            Tie::Page => {
+                return Placed {
+                    body: self,
+                    outline: grown + self.shape,
+                    core: grown,
+                    ends: [Vec2::ZERO; 2],
+                };
+            }
+            Tie::Vertex(vertex) => {
+                ([at[vertex].to_vec2(); 2], Octagon::point(at[vertex].to_vec2()))
+            }
+            Tie::Leg([a, b]) | Tie::Slant([a, b]) => (
+                [at[a].to_vec2(), at[b].to_vec2()],
+                Octagon::segment(at[a].to_vec2(), at[b].to_vec2()),
+            ),
+        };
+        Placed { body: self, outline: core + grown + self.shape, core, ends }
+    }
+
+    fn shares_station(&self, other: &Self) -> bool {
+        self.stations.iter().any(|station| station.is_some() && other.stations.contains(station))
+    }
+
+    /// The gap that two bodies want in each direction; `None` if they may touch.
+    #[inline]
+    pub(crate) fn clearance(&self, other: &Self) -> Option<Octagon> {
+        use Kind::*;
+        let (a, b) = if self.kind <= other.kind { (self, other) } else { (other, self) };
+        let is_own = a.shares_station(b);
+        let gap = match (a.kind, b.kind) {
+            (Thread | Reserved | Wall, _) | (Leader, Thread) | (Symbol | Track, Reserved) => {
+                return None;
+            }
+            (_, Wall) => 0.08,
+            (_, Reserved) => 0.25,
+            (_, Symbol | Track) if is_own => return None,
+            (Track, Track) if a.vertices().iter().any(|vertex| b.vertices().contains(vertex)) => {
+                return None;
+            }
+            (Name, Name) => {
+                let between = BETWEEN_NAMES[if a.reads == b.reads { a.reads.axis() } else { 0 }];
+                // The next name must not read as one more row.
+                return Some(if a.is_wrapped | b.is_wrapped {
+                    between.union(Octagon::disc(0.5))
+                } else {
+                    between
+                });
+            }
+            (Name, Symbol) => a.aloofness + 0.33,
+            (Name | Badge | Card | Leader, Track) if a.runs & b.runs != 0 => 0.15,
+            (Name, Track) => 0.4,
+            (Leader, Leader) if is_own => return None,
+            (Name | Badge | Card, Leader | Thread) if is_own => 0.12,
+            (Name | Badge, Badge | Card) | (Card, Card) => 0.45,
+            (Name | Badge | Card | Leader, _) => 0.35,
+            (Symbol, _) => 0.4,
+            (Track, _) => 0.85,
+        };
+        Some(Octagon::disc(gap))
+    }
+}
+
+/// The direction along which to keep two bodies apart.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Parting {
+    /// From the first body to the second.
+    pub(crate) along: Vec2,
+    pub(crate) clearance: f64,
+    /// The room that they have to spare; negative if they are too near.
+    pub(crate) spare: f32,
+}
+
+impl Placed<'_> {
+    /// The spare room in each direction in which there is some, or stretching would make some.
+    #[inline]
+    fn spares(&self, other: &Self, clearance: Octagon) -> Octagon {
+        let (spare, apart) =
+            (self.outline.gaps_to(other.outline) - clearance, self.core.gaps_to(other.core));
+        let is_fixed = self.body.roams | other.body.roams;
+        let usable = |k: usize| is_fixed | (apart.0[k] > APART) | (spare.0[k] > -GRACE);
+        Octagon(std::array::from_fn(|k| if usable(k) { spare.0[k] } else { f32::MIN }))
+    }
+
+    /// How much nearer they are than they should be; zero if they are clear.
+    #[inline]
+    pub(crate) fn intrusion(&self, other: &Self) -> f32 {
+        if self.outline.gap_to(other.outline) > WIDEST_CLEARANCE {
+            return 0.0;
+        }
+        let Some(clearance) = self.body.clearance(other.body) else { return 0.0 };
+        let spare = self.spares(other, clearance).largest();
+        if spare >= 0.0 {
+            return 0.0;
+        }
+        let spare =
+            self.across_slants(other, clearance).map_or(spare, |parting| parting.spare.max(spare));
+        (-if spare == f32::MIN { INSEPARABLE } else { spare }).max(0.0)
+    }
+
+    /// `None` if they may touch, or nothing would part them.
+    pub(crate) fn parting(&self, other: &Self) -> Option<Parting> {
+        let clearance = self.body.clearance(other.body)?;
+        let spares = self.spares(other, clearance);
+        let best: Direction = spares.best_direction();
+        let straight = Parting {
+            along: best.unit(),
+            clearance: f64::from(clearance[best]),
+            spare: spares[best],
+        };
+        let slanted =
+            self.across_slants(other, clearance).filter(|parting| parting.spare > straight.spare);
+        slanted.or((straight.spare > f32::MIN).then_some(straight))
+    }
+
+    /// An octagon is a loose fit for a slanted leg, so its own normal is tried too.
+    fn across_slants(&self, other: &Self, clearance: Octagon) -> Option<Parting> {
+        let slants =
+            [self, other].into_iter().filter(|placed| matches!(placed.body.tie, Tie::Slant(_)));
+        let normals = slants.map(|placed| unit(placed.ends[1] - placed.ends[0]).turn_90());
+        let parting = |along: Vec2| {
+            let apart = -other.core_reach(-along) - self.core_reach(along);
+            let clearance = f64::from(clearance[Direction::EAST]);
+            let between = -other.outline_reach(-along) - self.outline_reach(along);
+            (apart > 0.0).then_some(Parting {
+                along,
+                clearance,
+                spare: (between - clearance) as f32,
+            })
+        };
+        normals
+            .flat_map(|normal| [normal, -normal])
+            .filter_map(parting)
+            .max_by(|a, b| a.spare.total_cmp(&b.spare))
+    }
+
+    fn core_reach(&self, along: Vec2) -> f64 {
+        if self.body.tie == Tie::Page {
+            self.core.reach(along)
+        } else {
+            along.dot(self.ends[0]).max(along.dot(self.ends[1]))
+        }
+    }
+
+    fn outline_reach(&self, along: Vec2) -> f64 {
+        self.core_reach(along) + (self.outline - self.core).reach(along)
+    }
+
+    /// The vertices that lead in a direction: one of a leg that keeps its direction, else all.
+    pub(super) fn leading(&self, along: Vec2) -> &[usize] {
+        let vertices = self.body.vertices();
+        match self.body.tie {
+            Tie::Leg(_) if along.dot(self.ends[1] - self.ends[0]) > 0.0 => &vertices[1..],
+            Tie::Leg(_) => &vertices[..1],
+            _ => vertices,
+        }
+    }
+
+    /// The least factor by which the whole map must grow to part them, if any would.
+    pub(crate) fn enlargement(&self, other: &Self, parting: Parting, scale: f64) -> Option<f64> {
+        let spreading = |placed: &Self, along: Vec2| {
+            placed.core_reach(along)
+                + if placed.body.tie == Tie::Page {
+                    0.0
+                } else {
+                    scale * placed.body.scaled.reach(along)
+                }
+        };
+        let apart = -spreading(other, -parting.along) - spreading(self, parting.along);
+        (apart > 0.01).then(|| 1.0 - f64::from(parting.spare) / apart)
+    }
+}

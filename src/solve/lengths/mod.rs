@@ -1,0 +1,306 @@
+//! Fits lengths round whatever needs room, with every direction kept.
+//!
+//! The map is measured in em and centred on the frame. One more variable, the scale, is the size
+//! of the frame in em: the smaller it gets, the larger the type is on the page.
+
+mod bodies;
+mod freedom;
+mod targets;
+
+use kurbo::{Point, Rect, Vec2};
+use rustc_hash::FxHashSet;
+
+use crate::geometry::{near_pairs, unit};
+use crate::solve::chart::Chart;
+use crate::solve::squares::{Effort, Mesh, Ordering, Squares};
+use bodies::Parting;
+pub(crate) use bodies::{Body, Kind, Placed, Tie, WIDEST_CLEARANCE};
+use freedom::Freedom;
+pub(crate) use targets::{Anchor, Even, Proportion, Span, Strut, Wishes};
+
+/// Pairs with less spare room than this, in em, get a row.
+const NEAR: f32 = 0.8;
+/// How often a step is solved again with the pairs that it would have brought together.
+const LOOKS_AHEAD: usize = 3;
+const HALVINGS: usize = 10;
+const SOFT_EFFORT: Effort = Effort { steps: 6, tolerance: 0.03 };
+const FINAL_EFFORT: Effort = Effort { steps: 25, tolerance: 4e-3 };
+/// The weight of the rows that are added when a step would have made a crossing.
+const GUARD_WEIGHT: f64 = 1e6;
+/// A track this many times its wanted length pulls back harder, which keeps the spacing even.
+const LONG: f64 = 2.0;
+const LONG_WEIGHT: f64 = 2.0;
+/// How firmly a slanted leg keeps its heading.
+const HEADING_WEIGHT: f64 = 300.0;
+
+/// How hard one step works against overlap.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Push {
+    /// The weight of a label's overlap, where a track's length has 1.
+    pub(crate) stiffness: f64,
+    /// The force that shrinks the scale, for each unit of its logarithm.
+    pub(crate) pressure: f64,
+    /// Whether to look for overlaps that the step itself would make.
+    pub(crate) is_final: bool,
+}
+
+impl Push {
+    /// The weight of rows that keep the network off itself.
+    fn firmness(self) -> f64 {
+        200.0 + 8.0 * self.stiffness
+    }
+
+    fn weight(self, a: &Body, b: &Body) -> f64 {
+        match (a.kind.min(b.kind), a.kind.max(b.kind)) {
+            (first, _) if first.is_network() => self.firmness(),
+            (_, Kind::Wall) => Kind::WALL_FIRMNESS * self.stiffness,
+            _ => self.stiffness,
+        }
+    }
+}
+
+/// A chart whose lengths are being fitted.
+#[derive(Clone, Debug)]
+pub(crate) struct Lengths {
+    pub(crate) chart: Chart,
+    pub(crate) scale: f64,
+    freedom: Freedom,
+    ordering: Ordering,
+}
+
+impl Lengths {
+    pub(crate) fn new(mut chart: Chart, scale: f64) -> Self {
+        let freedom = Freedom::new(&chart);
+        chart.at = freedom.points(&freedom.values(&chart.at));
+        Self { chart, scale, freedom, ordering: Ordering::default() }
+    }
+
+    /// Moves towards the wishes without a new crossing.
+    pub(crate) fn relax(&mut self, wishes: &Wishes, bodies: &[Body], push: Push) {
+        let mut problem = Squares::default();
+        self.add_lengths(&mut problem, wishes, push);
+        self.add_places(&mut problem, wishes, push);
+        let edges = self.chart.edges();
+        let mesh = Mesh::new(self.chart.at.clone(), &edges, 0.0);
+        let now: Vec<Placed> =
+            bodies.iter().map(|body| body.placed(&self.chart.at, self.scale)).collect();
+        let mut held: FxHashSet<(usize, usize)> = FxHashSet::default();
+        close_pairs(&now, NEAR, |a, b, parting| {
+            held.insert((a, b));
+            self.hold_apart(
+                &mut problem,
+                [&now[a], &now[b]],
+                parting,
+                push.weight(&bodies[a], &bodies[b]),
+            );
+        });
+        let mut values = self.freedom.values(&self.chart.at);
+        values.push(self.scale);
+        let mut effort = if push.is_final { FINAL_EFFORT } else { SOFT_EFFORT };
+        let mut is_guarded = false;
+        for look in 0..=LOOKS_AHEAD {
+            problem.minimise(&mut values, &mut self.ordering, effort);
+            let goal = self.freedom.points(&values);
+            let is_sound = self.is_sound(&mesh, &goal);
+            if look == LOOKS_AHEAD || is_sound && !push.is_final {
+                break;
+            }
+            let then: Vec<Placed> =
+                bodies.iter().map(|body| body.placed(&goal, values[self.freedom.len()])).collect();
+            let before = held.len();
+            close_pairs(&then, 0.0, |a, b, _| {
+                let Some(parting) = now[a].parting(&now[b]) else { return };
+                if held.insert((a, b)) {
+                    self.hold_apart(
+                        &mut problem,
+                        [&now[a], &now[b]],
+                        parting,
+                        push.weight(&bodies[a], &bodies[b]),
+                    );
+                }
+                if !is_sound && [a, b].into_iter().all(|body| bodies[body].kind.is_network()) {
+                    // Springs were not enough, so the pair may come no nearer than touching.
+                    let clearance = (parting.clearance + f64::from(parting.spare)).min(0.1);
+                    self.hold_apart(
+                        &mut problem,
+                        [&now[a], &now[b]],
+                        Parting { clearance, ..parting },
+                        GUARD_WEIGHT,
+                    );
+                }
+            });
+            if is_sound && held.len() == before {
+                break;
+            }
+            if !is_sound && !std::mem::replace(&mut is_guarded, true) {
+                effort = FINAL_EFFORT;
+                for leg in &self.chart.legs {
+                    self.add_between(&mut problem, leg.ends, leg.heading);
+                    problem.at_least(0.2, GUARD_WEIGHT);
+                }
+            }
+        }
+        self.walk_towards(&mesh, &values);
+    }
+
+    fn walk_towards(&mut self, mesh: &Mesh, values: &[f64]) {
+        let (goal, scale) = (self.freedom.points(values), values[self.freedom.len()]);
+        for share in std::iter::successors(Some(1.0), |share| Some(0.5 * share)).take(HALVINGS) {
+            let there: Vec<Point> =
+                self.chart.at.iter().zip(&goal).map(|(from, to)| from.lerp(*to, share)).collect();
+            if self.is_sound(mesh, &there) {
+                self.chart.at = there;
+                self.scale = (self.scale + share * (scale - self.scale)).max(0.3 * self.scale);
+                return;
+            }
+        }
+    }
+
+    fn is_sound(&self, mesh: &Mesh, at: &[Point]) -> bool {
+        let runs_forwards = self.chart.legs.iter().all(|leg| {
+            let length = |at: &[Point]| leg.heading.dot(at[leg.ends[1]] - at[leg.ends[0]]);
+            length(at) >= length(&self.chart.at).min(0.05) - 1e-9
+        });
+        runs_forwards && mesh.keeps_topology(at)
+    }
+
+    /// Grows the map and the frame alike, which makes the type smaller and nothing else.
+    pub(crate) fn enlarge(&mut self, factor: f64) {
+        self.chart.at.iter_mut().for_each(|at| *at = (factor * at.to_vec2()).to_point());
+        self.scale *= factor;
+    }
+
+    fn add_between(&self, problem: &mut Squares, [from, to]: [usize; 2], along: Vec2) {
+        self.freedom.add(problem, to, along);
+        self.freedom.add(problem, from, -along);
+    }
+
+    fn add_track(&self, problem: &mut Squares, track: usize, factor: f64) {
+        for leg in &self.chart.legs[self.chart.tracks[track].clone()] {
+            self.add_between(problem, leg.ends, factor * leg.heading);
+        }
+    }
+
+    fn add_lengths(&self, problem: &mut Squares, wishes: &Wishes, push: Push) {
+        let firm = push.firmness();
+        for (track, span) in wishes.spans.iter().enumerate() {
+            self.add_track(problem, track, 1.0);
+            problem.equal(span.wanted, span.weight);
+            self.add_track(problem, track, 1.0);
+            problem.at_least(span.least, 40.0);
+            self.add_track(problem, track, -1.0);
+            problem.at_least(-LONG * span.wanted, LONG_WEIGHT);
+        }
+        for even in &wishes.evens {
+            self.add_track(problem, even.tracks[0].0, 1.0);
+            self.add_track(problem, even.tracks[1].0, -even.ratio);
+            problem.equal(0.0, even.weight);
+        }
+        for (leg, wish) in self.chart.legs.iter().zip(&wishes.legs) {
+            self.add_between(problem, leg.ends, leg.heading);
+            problem.at_least(wish.least, firm);
+            self.add_between(problem, leg.ends, leg.heading);
+            problem.equal(wish.wanted, wish.weight);
+            if leg.direction.is_none() {
+                self.add_between(problem, leg.ends, leg.heading.turn_90());
+                problem.equal(0.0, HEADING_WEIGHT);
+            }
+        }
+        for strut in &wishes.struts {
+            self.add_between(
+                problem,
+                strut.ends,
+                unit(self.chart.at[strut.ends[1]] - self.chart.at[strut.ends[0]]),
+            );
+            problem.at_least(strut.least, strut.weight);
+        }
+        for proportion in &wishes.proportions {
+            self.add_proportion(problem, proportion, firm);
+        }
+    }
+
+    fn add_proportion(
+        &self,
+        problem: &mut Squares,
+        Proportion { ring, least, most }: &Proportion,
+        weight: f64,
+    ) {
+        let (east, south) = (Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0));
+        let farthest = |along: Vec2| {
+            let reach = |vertex: usize| along.dot(self.chart.at[vertex].to_vec2());
+            ring.iter().copied().max_by(|&a, &b| reach(a).total_cmp(&reach(b))).unwrap_or(0)
+        };
+        for (ratio, sign) in [(least.sqrt(), 1.0), (most.sqrt(), -1.0)] {
+            self.add_between(problem, [farthest(-east), farthest(east)], sign / ratio * east);
+            self.add_between(problem, [farthest(-south), farthest(south)], -sign * ratio * south);
+            problem.at_least(0.0, weight);
+        }
+    }
+
+    fn add_places(&self, problem: &mut Squares, wishes: &Wishes, push: Push) {
+        let scale = self.freedom.len();
+        for anchor in &wishes.anchors {
+            // A constant force beyond the slack, so that what must give way does and the rest stays.
+            let away = (self.chart.at[anchor.vertex].to_vec2() - self.scale * anchor.to).hypot();
+            for along in [Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0)] {
+                self.freedom.add(problem, anchor.vertex, along);
+                problem.add(scale, -along.dot(anchor.to));
+                problem.equal(0.0, anchor.force / away.max(anchor.slack));
+            }
+        }
+        problem.add(scale, 1.0);
+        problem.at_least(wishes.least_scale, 1e4);
+        // The logarithm is only linear nearby, so the scale is also held a little.
+        problem.add(scale, 1.0);
+        problem.equal(self.scale, (2.0 * push.pressure + 1.0) / self.scale.powi(2));
+        if let Some((wanted, weight)) = wishes.scale {
+            problem.add(scale, 1.0);
+            problem.equal(wanted, weight / wanted.powi(2));
+        }
+        problem.press(scale, push.pressure / self.scale);
+    }
+
+    fn hold_apart(
+        &self,
+        problem: &mut Squares,
+        [a, b]: [&Placed; 2],
+        parting: Parting,
+        weight: f64,
+    ) {
+        let Parting { along, clearance, .. } = parting;
+        let ends = |vertices: &[usize]| {
+            [vertices.first().copied(), vertices.get(1).copied()]
+                .into_iter()
+                .take(vertices.len().max(1))
+        };
+        for from in ends(a.leading(along)) {
+            for to in ends(b.leading(-along)) {
+                from.inspect(|&vertex| self.freedom.add(problem, vertex, -along));
+                to.inspect(|&vertex| self.freedom.add(problem, vertex, along));
+                problem.add(
+                    self.freedom.len(),
+                    -a.body.scaled.reach(along) - b.body.scaled.reach(-along),
+                );
+                problem.at_least(
+                    a.body.shape.reach(along) + b.body.shape.reach(-along) + clearance,
+                    weight,
+                );
+            }
+        }
+    }
+}
+
+/// Visits each pair that can be parted and has less than `spare` em to spare.
+pub(crate) fn close_pairs(
+    placed: &[Placed],
+    spare: f32,
+    mut visit: impl FnMut(usize, usize, Parting),
+) {
+    let boxes: Vec<Rect> = placed.iter().map(|placed| placed.outline.bounds()).collect();
+    near_pairs(&boxes, f64::from(spare) + 1.2, |a, b| {
+        if let Some(parting) = placed[a].parting(&placed[b]).filter(|parting| parting.spare < spare)
+        {
+            visit(a, b, parting);
+        }
+    });
+}

@@ -1,0 +1,64 @@
+//! What the fit of lengths tries for, besides keeping things apart. Lengths are in em.
+
+use kurbo::Vec2;
+
+use crate::model::TrackId;
+
+/// The length of a track or a leg.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    pub(crate) wanted: f64,
+    pub(crate) weight: f64,
+    pub(crate) least: f64,
+}
+
+/// Two neighbouring tracks, of which the first should be `ratio` times as long as the second.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Even {
+    pub(crate) tracks: [TrackId; 2],
+    pub(crate) ratio: f64,
+    pub(crate) weight: f64,
+}
+
+/// Draws a vertex to a place on the page.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Anchor {
+    pub(crate) vertex: usize,
+    /// As a share of the scale.
+    pub(crate) to: Vec2,
+    pub(crate) force: f64,
+    /// Within this distance the force fades.
+    pub(crate) slack: f64,
+}
+
+/// Holds two vertices apart that no track joins.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Strut {
+    pub(crate) ends: [usize; 2],
+    pub(crate) least: f64,
+    pub(crate) weight: f64,
+}
+
+/// Bounds on a closed region's width over its height.
+#[derive(Clone, Debug)]
+pub(crate) struct Proportion {
+    pub(crate) ring: Vec<usize>,
+    pub(crate) least: f64,
+    pub(crate) most: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Wishes {
+    /// One for each track.
+    pub(crate) spans: Vec<Span>,
+    /// One for each leg.
+    pub(crate) legs: Vec<Span>,
+    pub(crate) evens: Vec<Even>,
+    pub(crate) anchors: Vec<Anchor>,
+    pub(crate) struts: Vec<Strut>,
+    pub(crate) proportions: Vec<Proportion>,
+    /// Type larger than at this scale is not wanted.
+    pub(crate) least_scale: f64,
+    /// A scale to stay near, and the weight of a relative change.
+    pub(crate) scale: Option<(f64, f64)>,
+}

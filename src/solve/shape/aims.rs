@@ -1,0 +1,145 @@
+//! What each piece of track would like: its bearing and its length.
+
+use std::f64::consts::PI;
+
+use kurbo::Vec2;
+
+use crate::geometry::{Direction, mean, turn_between};
+use crate::model::Brief;
+use crate::solve::graph::{Planar, Role};
+use crate::solve::squares::{Effort, Ordering, Squares};
+
+/// The wish of a piece that a crossing or waypoint cuts short, in station spacings.
+const CUT_LENGTH: f64 = 0.8;
+/// The extra room for each track above four at a piece's end.
+const HUB_ROOM: f64 = 0.15;
+const LINK_LENGTH: f64 = 0.6;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Aim {
+    /// The bearing in the sketch, after the whole map's rotation.
+    pub(super) sketched: f64,
+    /// How far a region or the route turns it from there.
+    pub(super) twist: f64,
+    /// Whether it lies wholly in a turned region.
+    pub(super) is_turned: bool,
+    /// In station spacings.
+    pub(super) length: f64,
+    /// The way it must run, if it is on the route.
+    pub(super) level: Option<Direction>,
+}
+
+impl Aim {
+    pub(super) fn bearing(&self) -> f64 {
+        self.sketched + self.twist
+    }
+
+    pub(super) fn vector(&self) -> Vec2 {
+        self.length * Vec2::from_angle(self.bearing())
+    }
+}
+
+/// One aim for each piece of `graph`, which is already turned by the map's rotation.
+pub(crate) fn aims(brief: &Brief, graph: &Planar) -> Vec<Aim> {
+    let aim = |index: usize| {
+        let piece = &graph.pieces[index];
+        let is_whole = piece.ends.iter().all(|&node| graph.roles[node].station().is_some());
+        let crowd: usize =
+            piece.ends.iter().map(|&node| graph.around[node].len().saturating_sub(4)).sum();
+        let length = match piece.track {
+            None => LINK_LENGTH,
+            Some(_) => (if is_whole { 1.0 } else { CUT_LENGTH }) + HUB_ROOM * crowd as f64,
+        };
+        Aim {
+            sketched: graph.bearing(piece.ends[0], index),
+            twist: 0.0,
+            is_turned: false,
+            length,
+            level: None,
+        }
+    };
+    let mut aims: Vec<Aim> = (0..graph.pieces.len()).map(aim).collect();
+    straighten_route(brief, graph, &mut aims);
+    for region in brief.regions.iter().filter(|region| region.rotate != 0.0) {
+        let mut inside: Vec<bool> = vec![false; brief.stations.len()];
+        region.stations.iter().for_each(|station| inside[station.0] = true);
+        for (track, pieces) in brief.network.tracks.iter().zip(&graph.tracks) {
+            let share =
+                0.5 * f64::from(u8::from(inside[track.from.0]) + u8::from(inside[track.to.0]));
+            for aim in aims[pieces.clone()].iter_mut().filter(|aim| aim.level.is_none()) {
+                aim.is_turned |= share == 1.0;
+                aim.twist += share * turn_between(0.0, region.rotate.to_radians());
+            }
+        }
+    }
+    aims
+}
+
+/// The route's pieces in order, each with whether it runs the route's way.
+fn route_pieces(brief: &Brief, graph: &Planar) -> Vec<(usize, bool)> {
+    let mut pieces: Vec<(usize, bool)> = Vec::new();
+    for (&from, track) in brief.route.iter().zip(brief.network.tracks_along(&brief.route)) {
+        let forward = brief.network.tracks[track.0].from == from;
+        let mut own: Vec<usize> = graph.tracks[track.0].clone().collect();
+        if !forward {
+            own.reverse();
+        }
+        let start = graph.pieces[own[0]].ends[usize::from(!forward)];
+        let end = graph.pieces[own[own.len() - 1]].ends[usize::from(forward)];
+        // At a split hub the journey also runs along the links to its two ports.
+        let link = |node: usize| {
+            let is_link = |&&piece: &&usize| {
+                graph.pieces[piece].track.is_none() && graph.pieces[piece].ends[1] == node
+            };
+            graph.around[node]
+                .iter()
+                .find(is_link)
+                .filter(|_| matches!(graph.roles[node], Role::Port(_)))
+                .copied()
+        };
+        pieces.extend(link(start).map(|piece| (piece, true)));
+        pieces.extend(own.into_iter().map(|piece| (piece, forward)));
+        pieces.extend(link(end).map(|piece| (piece, false)));
+    }
+    pieces
+}
+
+/// Turns the route's pieces level, and the rest of the network smoothly with them.
+fn straighten_route(brief: &Brief, graph: &Planar, aims: &mut [Aim]) {
+    let route = route_pieces(brief, graph);
+    let Some((first, last)) =
+        brief.route.first().zip(brief.route.last()).filter(|_| !route.is_empty())
+    else {
+        return;
+    };
+    let way =
+        if graph.at[last.0].x >= graph.at[first.0].x { Direction::EAST } else { Direction::WEST };
+    // Bearings are unwound along the journey, so that a route that curls uncurls.
+    let mut unwound: Vec<f64> = Vec::new();
+    for &(piece, forward) in &route {
+        let bearing = aims[piece].sketched + if forward { 0.0 } else { PI };
+        let before = unwound.last().copied().unwrap_or(bearing);
+        unwound.push(before + turn_between(before, bearing));
+    }
+    let middle = mean(unwound.iter().copied());
+    let level = middle + turn_between(middle, way.angle());
+    let mut problem = Squares::default();
+    for (&(piece, _), bearing) in route.iter().zip(&unwound) {
+        problem.add(piece, 1.0);
+        problem.equal(level - bearing, 1e3);
+    }
+    for pieces in &graph.around {
+        for (&a, &b) in pieces.iter().zip(pieces.iter().cycle().skip(1)) {
+            problem.add(a, 1.0);
+            problem.add(b, -1.0);
+            problem.equal(0.0, 1.0);
+        }
+    }
+    let mut twists: Vec<f64> = vec![level - middle; aims.len()];
+    problem.minimise(&mut twists, &mut Ordering::default(), Effort::LINEAR);
+    aims.iter_mut().zip(twists).for_each(|(aim, twist)| aim.twist = twist);
+    for ((piece, forward), bearing) in route.into_iter().zip(unwound) {
+        aims[piece].twist = level - bearing;
+        aims[piece].level = Some(if forward { way } else { way.opposite() });
+    }
+}

@@ -1,0 +1,73 @@
+//! Simulated annealing over the joints' places and the corridors' courses.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::corridors::Model;
+use super::moves::{Move, Mover};
+use super::search::Search;
+use super::skeleton::Skeleton;
+use super::surroundings::Surroundings;
+use crate::model::Rules;
+
+/// The temperature is lowered, and sums are made afresh, this many times.
+const STAGES: usize = 100;
+
+/// How long and how hot to search.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Schedule {
+    pub(super) moves_a_corridor: usize,
+    pub(super) moves: (usize, usize),
+    pub(super) temperatures: (f32, f32),
+    pub(super) seed: u64,
+}
+
+impl Schedule {
+    /// Dearer bends or drift raise the hills between shapes, so the search starts hotter.
+    pub(super) fn weighed(self, rules: &Rules, seed: u64) -> Self {
+        let heat = rules.bends.max(rules.geography).clamp(1.0, 8.0).powf(0.8) as f32;
+        Self { temperatures: (heat * self.temperatures.0, self.temperatures.1), seed, ..self }
+    }
+}
+
+/// The cheapest valid drawing that was met, and its cost without the page's. `None` if none was.
+pub(super) fn anneal(
+    model: &Model,
+    start: Skeleton,
+    surroundings: &Surroundings,
+    schedule: Schedule,
+    cancelled: &AtomicBool,
+) -> Option<(Skeleton, f32)> {
+    let mover = Mover::new(model, surroundings);
+    let mut search = Search::new(model, start, surroundings, schedule.seed);
+    let mut proposal = Move::new(model);
+    let mut best: Option<(Skeleton, f32, f32)> = None;
+    let moves =
+        (schedule.moves_a_corridor * mover.reach()).clamp(schedule.moves.0, schedule.moves.1);
+    let (hot, cold) = schedule.temperatures;
+    for stage in 0..=STAGES {
+        let trouble = search.trouble();
+        let (cost, page) = (search.cost(), search.page_cost);
+        if trouble.is_empty() && best.as_ref().is_none_or(|best| cost + page < best.1 + best.2) {
+            best = Some((search.now.clone(), cost, page));
+        }
+        if stage == STAGES || cancelled.load(Ordering::Relaxed) {
+            break;
+        }
+        // The last stages only go downhill.
+        let temperature = if stage + 3 < STAGES {
+            hot * (cold / hot).powf(stage as f32 / STAGES as f32)
+        } else {
+            0.0
+        };
+        for _ in 0..moves / STAGES {
+            if mover.propose(&search.now, &trouble, &mut search.random, &mut proposal).is_some() {
+                let allowance = -temperature * (search.random.f32() + 1e-7).ln();
+                search.attempt(&proposal, allowance);
+            }
+        }
+    }
+    best.map(|(mut skeleton, cost, _)| {
+        skeleton.settle_tips(model);
+        (skeleton, cost)
+    })
+}

@@ -1,0 +1,235 @@
+//! The network contracted to joints and corridors, and what each way of drawing them costs.
+
+use kurbo::Vec2;
+
+use super::course::Course;
+use super::patterns::Menu;
+use super::pricing::Source;
+use crate::geometry::Direction;
+use crate::model::Chain;
+use crate::solve::graph::Role;
+
+/// The cost of one line turning by 0 to 4 eighths of a circle.
+const TURN: [f32; 5] = [0.0, 2.1, 5.0, 19.0, 60.0];
+/// Added for each corner, however many lines take it.
+const CORNER: f32 = 0.25;
+/// The share of its toll that such a leg pays again for each station spacing of its length.
+const TOLL_A_SPACING: f32 = 0.5;
+const TOO_SHORT: f32 = 3.0;
+const TOO_LONG: f32 = 0.5;
+/// For a leg of no length between two corners. It falls to nothing at one spacing.
+const JOG: f32 = 2.0;
+/// For a tail whose last leg has no length. It falls to nothing at two spacings.
+const HOOK: f32 = 2.0;
+
+/// Which end of which corridor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct End {
+    pub(super) corridor: usize,
+    pub(super) end: usize,
+}
+
+/// A node that the search moves.
+#[derive(Clone, Debug)]
+pub(super) struct Joint {
+    pub(super) node: usize,
+    /// Clockwise.
+    pub(super) ends: Vec<End>,
+    /// Pairs of places in `ends` that lines pass between, and how many do.
+    pub(super) passages: Vec<(usize, usize, f32)>,
+    pub(super) has_name: bool,
+}
+
+/// A chain of pieces between two joints.
+#[derive(Clone, Debug)]
+pub(super) struct Corridor {
+    pub(super) joints: [usize; 2],
+    /// The joints' places for it in their `ends`.
+    pub(super) slots: [usize; 2],
+    pub(super) chain: Chain,
+    /// Its far end is free, and lies wherever its course ends.
+    pub(super) is_tail: bool,
+    /// The end, if any, beyond which there is only a tree.
+    pub(super) hanging_end: Option<usize>,
+    pub(super) wanted_length: f32,
+    /// What a step in each axis counts towards that length: level ones less, under wide names.
+    pub(super) worth: [f32; 4],
+    /// The weight of a turn on each piece.
+    pub(super) turn_weights: Vec<f32>,
+    /// The drift of the pieces so far, were they all to run in each direction.
+    pub(super) drift: Vec<[f32; 8]>,
+    /// A flat cost for a leg in each direction.
+    pub(super) tolls: [f32; 8],
+    /// For a diagonal leg at either end, in place of the toll.
+    pub(super) end_tolls: [f32; 2],
+
+    pub(super) menu: Menu,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Model {
+    pub(super) joints: Vec<Joint>,
+    pub(super) corridors: Vec<Corridor>,
+}
+
+pub(super) fn turn_cost(from: Direction, to: Direction) -> f32 {
+    TURN[from.turn_to(to)]
+}
+
+impl Model {
+    pub(super) fn new(source: Source) -> Self {
+        let graph = source.graph;
+        let mut joint_of: Vec<Option<usize>> = vec![None; graph.at.len()];
+        let mut nodes: Vec<usize> = Vec::new();
+        let mut corridors: Vec<Corridor> = Vec::new();
+        let mut corridor_of: Vec<usize> = vec![0; graph.pieces.len()];
+        for chain in source.chains() {
+            let joints = [chain.nodes[0], chain.nodes[chain.edges.len()]].map(|node| {
+                *joint_of[node].get_or_insert_with(|| {
+                    nodes.push(node);
+                    nodes.len() - 1
+                })
+            });
+            chain.edges.iter().for_each(|&piece| corridor_of[piece] = corridors.len());
+            corridors.push(source.corridor(chain, joints));
+        }
+        let joint = |&node: &usize| {
+            let end = |&piece: &usize| {
+                let corridor = corridor_of[piece];
+                End { corridor, end: usize::from(corridors[corridor].chain.nodes[0] != node) }
+            };
+            let has_name = matches!(graph.roles[node], Role::Station(_));
+            Joint {
+                node,
+                ends: graph.around[node].iter().map(end).collect(),
+                passages: source.passages(node),
+                has_name,
+            }
+        };
+        let joints: Vec<Joint> = nodes.iter().map(joint).collect();
+        for (slot, end) in joints.iter().flat_map(|joint| joint.ends.iter().enumerate()) {
+            corridors[end.corridor].slots[end.end] = slot;
+        }
+        let mut model = Self { joints, corridors };
+        model.find_hanging_trees();
+        model
+    }
+
+    fn find_hanging_trees(&mut self) {
+        let mut left: Vec<usize> = self.joints.iter().map(|joint| joint.ends.len()).collect();
+        let mut leaves: std::collections::VecDeque<usize> =
+            (0..left.len()).filter(|&j| left[j] == 1).collect();
+        while let Some(leaf) = leaves.pop_front() {
+            let mut ends = self.joints[leaf].ends.iter();
+            let Some(end) = ends.find(|end| self.corridors[end.corridor].hanging_end.is_none())
+            else {
+                continue;
+            };
+            let corridor = &mut self.corridors[end.corridor];
+            corridor.hanging_end = Some(end.end);
+            let root = corridor.joints[1 - end.end];
+            left[root] -= 1;
+            if left[root] == 1 {
+                leaves.push_back(root);
+            }
+        }
+    }
+
+    /// Whether a joint only marks where a tail ends.
+    pub(super) fn is_tip(&self, joint: usize) -> bool {
+        matches!(self.joints[joint].ends[..], [End { corridor, end: 1 }] if self.corridors[corridor].is_tail)
+    }
+}
+
+impl Corridor {
+    /// What it costs to draw the corridor so, apart from turns at its joints and other corridors.
+    pub(super) fn cost(&self, course: &Course) -> f32 {
+        let worth =
+            |(direction, steps): (Direction, f64)| steps as f32 * self.worth[direction.axis()];
+        let length: f32 = course.legs().map(worth).sum();
+        let (pieces, last) = (self.turn_weights.len(), course.len().saturating_sub(1));
+        let (mut cost, mut passed) = (self.length_cost(length), 0.0);
+        let mut before: Option<Direction> = None;
+        for (index, leg) in course.legs().enumerate() {
+            let (direction, span) = (leg.0, worth(leg));
+            let reached = passed + span / length * pieces as f32;
+            cost += self.drift_until(reached, direction) - self.drift_until(passed, direction);
+            cost += self.toll(direction, index == 0, index == last) * (1.0 + TOLL_A_SPACING * span);
+            if let Some(before) = before {
+                let weight = self.turn_weights[(passed as usize).min(pieces - 1)];
+                cost += weight * turn_cost(before, direction) + CORNER;
+            }
+            cost += match (index > 0, index < last) {
+                (false, false) => 0.0,
+                (true, true) => JOG * (1.0 - span).max(0.0),
+                (true, false) if self.is_tail => HOOK * (1.0 - 0.5 * span).max(0.0),
+                _ => JOG * (0.45 - span).max(0.0),
+            };
+            (before, passed) = (Some(direction), reached);
+        }
+        cost
+    }
+
+    /// A lower bound on the cost of any course with these directions, apart from its length.
+    pub(super) fn least_cost(&self, directions: &[Direction]) -> f32 {
+        let lightest = self.turn_weights.iter().copied().fold(f32::MAX, f32::min);
+        let turns =
+            directions.windows(2).map(|pair| lightest * turn_cost(pair[0], pair[1]) + CORNER);
+        let last = directions.len() - 1;
+        let tolls = directions
+            .iter()
+            .enumerate()
+            .map(|(index, &way)| self.toll(way, index == 0, index == last));
+        // The least drift so far, for each leg that the next piece may be on.
+        let mut drift: Vec<f32> = vec![0.0; directions.len()];
+        for pair in self.drift.windows(2) {
+            let mut least = f32::MAX;
+            for (drift, way) in drift.iter_mut().zip(directions) {
+                least = least.min(*drift);
+                *drift = least + pair[1][way.index()] - pair[0][way.index()];
+            }
+        }
+        turns.chain(tolls).sum::<f32>() + drift.into_iter().fold(f32::MAX, f32::min)
+    }
+
+    /// A lower bound on the cost of the length of any course that spans `offset`.
+    pub(super) fn least_length_cost(&self, offset: Vec2) -> f32 {
+        let (x, y) = (offset.x.abs() as f32, offset.y.abs() as f32);
+        let both = x.min(y);
+        let length =
+            both * self.worth[1].min(self.worth[0] + 1.0) + (x - both) * self.worth[0] + (y - both);
+        if self.is_tail || length < self.wanted_length { 0.0 } else { self.length_cost(length) }
+    }
+
+    pub(super) fn toll(&self, direction: Direction, is_first: bool, is_last: bool) -> f32 {
+        let mut toll = self.tolls[direction.index()];
+        for (is_at_end, end_toll) in [is_first, is_last].into_iter().zip(self.end_tolls) {
+            if is_at_end && direction.is_diagonal() {
+                toll = toll.min(end_toll);
+            }
+        }
+        toll
+    }
+
+    pub(super) fn is_on_route(&self) -> bool {
+        self.tolls[Direction::SOUTH.index()] > 0.0
+    }
+
+    fn length_cost(&self, length: f32) -> f32 {
+        let ratio = length / self.wanted_length;
+        let (short, long) = (1.0 / ratio - 1.0, ratio - 1.0);
+        let each = if ratio < 1.0 {
+            TOO_SHORT * short * short
+        } else {
+            TOO_LONG * long * long / (1.0 + 0.5 * long)
+        };
+        each * self.wanted_length
+    }
+
+    fn drift_until(&self, pieces: f32, direction: Direction) -> f32 {
+        let whole = (pieces as usize).min(self.turn_weights.len() - 1);
+        let (low, high) =
+            (self.drift[whole][direction.index()], self.drift[whole + 1][direction.index()]);
+        low + (high - low) * (pieces - whole as f32)
+    }
+}

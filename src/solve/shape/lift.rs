@@ -1,0 +1,128 @@
+//! Puts the plain stations back along a skeleton's corridors, with the bends between them.
+
+use kurbo::{Line, Point, Vec2};
+
+use super::aims::Aim;
+use super::corridors::{Corridor, Model};
+use super::course::Course;
+use super::skeleton::Skeleton;
+use crate::geometry::{Direction, bounds, polyline};
+use crate::solve::chart::{Draft, SPACING};
+use crate::solve::graph::{Planar, Role};
+
+/// A place on a course: which leg, and how far along it from 0 to 1.
+type Berth = (usize, f64);
+
+/// A corridor that has kept its directions since `before` keeps each station on its leg.
+pub(super) fn lift(
+    model: &Model,
+    skeleton: &Skeleton,
+    graph: &Planar,
+    aims: &[Aim],
+    before: Option<&Draft>,
+) -> Draft {
+    let mut draft = Draft::straight(
+        graph,
+        before.map_or_else(|| vec![Point::ORIGIN; graph.at.len()], |d| d.at.clone()),
+    );
+    for (corridor, course) in model.corridors.iter().zip(&skeleton.courses) {
+        let mut points = course.points(skeleton.at[corridor.joints[0]]);
+        points[course.len()] = skeleton.at[corridor.joints[1]];
+        points.iter_mut().for_each(|point| *point = (SPACING * point.to_vec2()).to_point());
+        let kept = before.and_then(|before| berths_as_before(corridor, course, graph, before));
+        let inner = kept.unwrap_or_else(|| even_berths(corridor, course, aims));
+        let berths: Vec<Berth> = [&[(0, 0.0)], &inner[..], &[(course.len() - 1, 1.0)]].concat();
+        for (&node, &(leg, share)) in corridor.chain.nodes.iter().zip(&berths) {
+            draft.at[node] = points[leg].lerp(points[leg + 1], share);
+        }
+        for ((&piece, &from), pair) in
+            corridor.chain.edges.iter().zip(&corridor.chain.nodes).zip(berths.windows(2))
+        {
+            draft.bends[piece] = points[pair[0].0 + 1..=pair[1].0].to_vec();
+            if graph.pieces[piece].ends[0] != from {
+                draft.bends[piece].reverse();
+            }
+        }
+    }
+    for joint in &model.joints {
+        slide_off_corner(&mut draft, graph, aims, joint.node);
+    }
+    draft
+}
+
+fn even_berths(corridor: &Corridor, course: &Course, aims: &[Aim]) -> Vec<Berth> {
+    let worth =
+        |(direction, steps): (Direction, f64)| steps * f64::from(corridor.worth[direction.axis()]);
+    let spans: Vec<f64> = course.legs().map(worth).collect();
+    let each = spans.iter().sum::<f64>()
+        / corridor.chain.edges.iter().map(|&piece| aims[piece].length).sum::<f64>();
+    let (mut leg, mut along) = (0, 0.0);
+    let pieces = &corridor.chain.edges;
+    let berth = |&piece: &usize| {
+        let step = each * aims[piece].length;
+        along += step;
+        while along > spans[leg] && leg + 1 < spans.len() {
+            along -= spans[leg];
+            leg += 1;
+        }
+        let margin = (0.25 * step / spans[leg]).min(0.3);
+        (leg, (along / spans[leg]).clamp(margin, 1.0 - margin))
+    };
+    pieces[..pieces.len() - 1].iter().map(berth).collect()
+}
+
+fn berths_as_before(
+    corridor: &Corridor,
+    course: &Course,
+    graph: &Planar,
+    before: &Draft,
+) -> Option<Vec<Berth>> {
+    let old = before.course_in_spacings(graph, &corridor.chain);
+    let corners =
+        Course::through(&old).filter(|old| old.directions() == course.directions())?.points(old[0]);
+    let mut leg = 0;
+    let berth = |&node: &usize| {
+        let at = (before.at[node].to_vec2() / SPACING).to_point();
+        let line = |leg: usize| Line::new(corners[leg], corners[leg + 1]);
+        leg = (leg..course.len()).find(|&leg| polyline::distance_to(line(leg), at) < 0.01)?;
+        Some((leg, polyline::nearest_share(line(leg), at).clamp(0.005, 0.995)))
+    };
+    corridor.chain.nodes[1..corridor.chain.edges.len()].iter().map(berth).collect()
+}
+
+/// Moves a plain station that sits on a corner a little way along one of its tracks.
+fn slide_off_corner(draft: &mut Draft, graph: &Planar, aims: &[Aim], node: usize) {
+    let (Role::Station(_), &[a, b]) = (graph.roles[node], &graph.around[node][..]) else { return };
+    let corner = draft.at[node];
+    let leaving = |piece: usize| draft.course_from(graph, piece, node)[1] - corner;
+    let is_link = |piece: usize| graph.pieces[piece].track.is_none();
+    if Direction::nearest(leaving(a)) == Direction::nearest(leaving(b)).opposite()
+        || is_link(a)
+        || is_link(b)
+    {
+        return;
+    }
+    let merit = |piece: usize| (aims[piece].level.is_some(), leaving(piece).hypot());
+    let (onto, other) = if merit(a) > merit(b) { (a, b) } else { (b, a) };
+    let way = leaving(onto);
+    draft.at[node] += way * (0.35 * SPACING / way.hypot()).min(0.35);
+    let place = if graph.pieces[other].ends[0] == node { 0 } else { draft.bends[other].len() };
+    draft.bends[other].insert(place, corner);
+}
+
+/// Gives each station on no line a free place that matches where it lies in `rough`.
+pub(super) fn place_loners(draft: &mut Draft, graph: &Planar, rough: &[Point]) {
+    let (joined, loners): (Vec<usize>, Vec<usize>) =
+        (0..graph.at.len()).partition(|&n| !graph.around[n].is_empty());
+    let from = bounds(joined.iter().map(|&node| rough[node])).inflate(1.0, 1.0);
+    let to = bounds(joined.iter().map(|&node| draft.at[node])).inflate(SPACING, SPACING);
+    for &node in &loners {
+        let offset = rough[node] - from.center();
+        draft.at[node] = to.center()
+            + Vec2::new(
+                offset.x * to.width() / from.width(),
+                offset.y * to.height() / from.height(),
+            );
+    }
+    draft.clear_loners(graph);
+}

@@ -1,0 +1,90 @@
+//! Chooses every track's directions: route for a valid start, then anneal.
+
+mod aims;
+mod anneal;
+mod corridors;
+mod course;
+mod curves;
+mod inherit;
+mod lift;
+mod moves;
+mod patterns;
+mod pricing;
+mod reshape;
+mod router;
+mod search;
+mod skeleton;
+mod smooth;
+mod surroundings;
+
+use kurbo::{Point, Size};
+
+use crate::model::Brief;
+use crate::solve::chart::{Draft, SPACING};
+use crate::solve::graph::Planar;
+use aims::{Aim, aims};
+use anneal::{Schedule, anneal};
+use corridors::Model;
+pub(crate) use curves::{curved, faired};
+use pricing::Source;
+pub(crate) use reshape::{Reshaper, Strain};
+use skeleton::Skeleton;
+use smooth::smooth;
+use surroundings::{PageCost, Surroundings};
+
+const SCHEDULE: Schedule =
+    Schedule { moves_a_corridor: 200, moves: (3000, 400_000), temperatures: (1.5, 0.1), seed: 0 };
+
+/// Draws shapes of one network from nothing.
+pub(crate) struct Shaper<'a> {
+    brief: &'a Brief<'a>,
+    graph: &'a Planar,
+    aims: Vec<Aim>,
+    smooth: Vec<Point>,
+    model: Model,
+    routed: Option<Skeleton>,
+}
+
+impl<'a> Shaper<'a> {
+    pub(crate) fn new(brief: &'a Brief, graph: &'a Planar) -> Self {
+        let aims = aims(brief, graph);
+        let smooth = smooth(graph, &aims);
+        let held: Vec<bool> = vec![false; graph.at.len()];
+        let model = Model::new(Source { brief, graph, aims: &aims, at: &smooth, held: &held });
+        let routed = router::route(&model, graph, &smooth);
+        Self { brief, graph, aims, smooth, model, routed }
+    }
+
+    /// An octilinear shape for a page of some size, and what its bends and drift cost. More
+    /// `tightness` buys a smaller extent with more of both.
+    pub(crate) fn schematic(&self, page: Size, tightness: f64, seed: u64) -> Option<(Draft, f64)> {
+        let (brief, routed) = (self.brief, self.routed.as_ref()?);
+        let page = Surroundings::Page(PageCost::new(
+            page,
+            brief.stations.len(),
+            tightness * brief.rules.compact,
+        ));
+        let (skeleton, cost) = if self.model.corridors.is_empty() {
+            (routed.clone(), 0.0)
+        } else {
+            anneal(
+                &self.model,
+                routed.clone(),
+                &page,
+                SCHEDULE.weighed(&brief.rules, seed),
+                brief.cancelled,
+            )?
+        };
+        let mut draft = lift::lift(&self.model, &skeleton, self.graph, &self.aims, None);
+        lift::place_loners(&mut draft, self.graph, &self.smooth);
+        Some((draft, f64::from(cost)))
+    }
+
+    /// The evened-out sketch, whose tracks run at any bearing. There always is one.
+    pub(crate) fn evened(&self) -> Draft {
+        let at = self.smooth.iter().map(|at| (SPACING * at.to_vec2()).to_point()).collect();
+        let mut draft = Draft::straight(self.graph, at);
+        lift::place_loners(&mut draft, self.graph, &self.smooth);
+        draft
+    }
+}

@@ -1,0 +1,256 @@
+//! The random changes that annealing tries.
+
+use fastrand::Rng;
+use kurbo::Vec2;
+
+use super::corridors::{End, Model};
+use super::course::{Course, TOLERANCE, split_along, steps_along};
+use super::patterns::tail_course;
+use super::skeleton::Skeleton;
+use super::surroundings::{Surroundings, Tether};
+use crate::geometry::Direction;
+
+/// The length of a joint's step, in station spacings.
+const STEP: f64 = 0.5;
+/// Steps of 0 leave the joint where it is and choose its corridors afresh.
+const STEP_COUNTS: [f64; 8] = [0.0, 1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 3.0];
+const TAIL_SHARE: f32 = 0.1;
+const SNAP_SHARE: f32 = 0.33;
+const PIN_SHARE: f32 = 0.15;
+/// The share of moves that drag neighbours along, and the most joints that they take.
+const GROUP_SHARE: f32 = 0.6;
+const LARGEST_GROUP: usize = 14;
+
+/// One proposed change. Its lists are reused from move to move.
+pub(super) struct Move {
+    /// The joints that move.
+    pub(super) moved: Vec<usize>,
+    /// By joint; `None` for those that stay.
+    pub(super) shifts: Vec<Option<Vec2>>,
+    /// Whether the first joint's corridors give up their ports.
+    pub(super) frees_ports: bool,
+    /// A new course for one tail, in place of any shifts.
+    pub(super) tail: Option<(usize, Course)>,
+}
+
+pub(super) struct Mover<'a> {
+    model: &'a Model,
+    /// The joints that a move may start from.
+    joints: Vec<usize>,
+    tails: Vec<usize>,
+    between: Vec<usize>,
+    pins: Vec<(usize, Tether)>,
+}
+
+impl Move {
+    pub(super) fn new(model: &Model) -> Self {
+        Self {
+            moved: Vec::new(),
+            shifts: vec![None; model.joints.len()],
+            frees_ports: false,
+            tail: None,
+        }
+    }
+
+    fn shift(&mut self, joint: usize, by: Vec2) {
+        self.shifts[joint] = Some(by);
+        self.moved.push(joint);
+    }
+}
+
+fn pick<T: Copy>(random: &mut Rng, items: &[T]) -> Option<T> {
+    random.choice(items).copied()
+}
+
+impl<'a> Mover<'a> {
+    pub(super) fn new(model: &'a Model, surroundings: &Surroundings) -> Self {
+        let tethers =
+            if let Surroundings::Edit(tethers) = surroundings { Some(tethers) } else { None };
+        let is_loose = |joint: usize| tethers.is_none_or(|tethers| tethers.loose[joint]);
+        let loose = (0..model.corridors.len())
+            .filter(|&c| model.corridors[c].joints.into_iter().any(is_loose));
+        let (tails, between) = loose.partition(|&index| model.corridors[index].is_tail);
+        let all_tethers =
+            tethers.iter().flat_map(|tethers| tethers.joints.iter().copied().enumerate());
+        Self {
+            model,
+            joints: (0..model.joints.len())
+                .filter(|&joint| is_loose(joint) && !model.is_tip(joint))
+                .collect(),
+            tails,
+            between,
+            pins: all_tethers.filter(|(_, tether)| tether.is_pin).collect(),
+        }
+    }
+
+    /// How many corridors the moves are spread over.
+    pub(super) fn reach(&self) -> usize {
+        self.tails.len() + self.between.len()
+    }
+
+    /// Fills `proposal`, unless the dice gave nothing to try. `trouble` lists joints at a clash.
+    pub(super) fn propose(
+        &self,
+        now: &Skeleton,
+        trouble: &[usize],
+        random: &mut Rng,
+        proposal: &mut Move,
+    ) -> Option<()> {
+        proposal.moved.drain(..).for_each(|joint| proposal.shifts[joint] = None);
+        (proposal.frees_ports, proposal.tail) = (false, None);
+        let dice = random.f32();
+        let (joint, shift, fixed) = if dice < TAIL_SHARE {
+            proposal.tail = Some(self.redrawn_tail(now, random)?);
+            return Some(());
+        } else if dice < TAIL_SHARE + SNAP_SHARE {
+            self.snap(now, random)?
+        } else if dice > 1.0 - PIN_SHARE && !self.pins.is_empty() {
+            self.towards_pin(now, random)?
+        } else {
+            let joint = pick(
+                random,
+                if !trouble.is_empty() && dice < 0.7 { trouble } else { &self.joints },
+            )?;
+            (joint, self.step(now, joint, random)?, None)
+        };
+        proposal.shift(joint, shift);
+        proposal.frees_ports = shift == Vec2::ZERO || !self.pins.is_empty() && random.f32() < 0.3;
+        if shift != Vec2::ZERO {
+            self.drag_group(now, fixed, random, proposal);
+        }
+        Some(())
+    }
+
+    fn step(&self, now: &Skeleton, joint: usize, random: &mut Rng) -> Option<Vec2> {
+        let direction = if random.bool() {
+            Direction::from_index(random.usize(..8))
+        } else {
+            now.ports[joint][random.usize(..self.model.joints[joint].ends.len())]?
+                .turned(4 * random.i32(0..2))
+        };
+        Some(STEP * pick(random, &STEP_COUNTS)? * direction.step())
+    }
+
+    fn towards_pin(
+        &self,
+        now: &Skeleton,
+        random: &mut Rng,
+    ) -> Option<(usize, Vec2, Option<usize>)> {
+        let (joint, tether) = pick(random, &self.pins)?;
+        let way = tether.to - now.at[joint];
+        let along = Direction::from_index(random.usize(..4)).unit();
+        let shift = match random.u8(..4) {
+            0 => way.dot(along) * along,
+            1 => 0.5 * way,
+            _ => way,
+        };
+        (shift.hypot() > TOLERANCE).then_some((joint, shift, None))
+    }
+
+    /// Moves one end of a corridor so that a leg vanishes or takes its neighbour's direction.
+    fn snap(&self, now: &Skeleton, random: &mut Rng) -> Option<(usize, Vec2, Option<usize>)> {
+        let index = pick(random, &self.between)?;
+        let course = Some(&now.courses[index]).filter(|course| course.len() > 0)?;
+        let leg = random.usize(..course.len());
+        let (direction, steps) = course.leg(leg);
+        let towards = match (leg > 0, leg + 1 < course.len()) {
+            (false, false) => direction.turned(if random.bool() { 1 } else { -1 }),
+            (true, later) if !later || random.bool() => course.leg(leg - 1).0,
+            _ => course.leg(leg + 1).0,
+        };
+        let new_steps = match random.u8(..3) {
+            0 if course.len() > 1 => 0.0,
+            1 => steps,
+            _ => (steps * direction.step_length() / towards.step_length() / STEP).round() * STEP,
+        };
+        let change = new_steps * towards.step() - steps * direction.step();
+        let [from, to] = self.model.corridors[index].joints;
+        Some(if random.bool() { (to, change, Some(from)) } else { (from, -change, Some(to)) })
+    }
+
+    fn redrawn_tail(&self, now: &Skeleton, random: &mut Rng) -> Option<(usize, Course)> {
+        let index = pick(random, &self.tails)?;
+        let corridor = &self.model.corridors[index];
+        let mut direction =
+            now.courses[index].port(0)?.turned(pick(random, &[0, 0, 0, 0, 1, -1, 2, -2])?);
+        let mut left = corridor.turn_weights.len();
+        let mut legs: [(Direction, usize); 3] = Default::default();
+        let count = pick(random, &[1, 2, 2, 2, 3])?;
+        for (index, leg) in legs.iter_mut().enumerate().take(count) {
+            let pieces =
+                if index + 1 == count || left < 4 { left } else { random.usize(1..left - 1) };
+            *leg = (direction, pieces);
+            left -= pieces;
+            direction = direction.turned(pick(random, &[1, -1, 1, -1, 2, -2])?);
+        }
+        Some((index, tail_course(corridor, &legs)?))
+    }
+
+    /// Takes along, breadth first, the neighbours whose corridors could not keep their directions.
+    fn drag_group(
+        &self,
+        now: &Skeleton,
+        fixed: Option<usize>,
+        random: &mut Rng,
+        proposal: &mut Move,
+    ) {
+        let limit = if random.f32() < GROUP_SHARE { random.usize(2..LARGEST_GROUP) } else { 0 };
+        let (takes_trees, slides) = (random.f32() < 0.7, random.f32() < 0.7);
+        let mut next = 0;
+        while let Some(&joint) = proposal.moved.get(next) {
+            next += 1;
+            let shift = proposal.shifts[joint].unwrap_or_default();
+            for &end in &self.model.joints[joint].ends {
+                let corridor = &self.model.corridors[end.corridor];
+                let other = corridor.joints[1 - end.end];
+                if corridor.is_tail || proposal.shifts[other].is_some() || Some(other) == fixed {
+                    continue;
+                }
+                if takes_trees && corridor.hanging_end == Some(1 - end.end) {
+                    proposal.shift(other, shift);
+                } else if proposal.moved.len() < limit && !self.absorbs(now, end, shift) {
+                    let slid =
+                        slides.then(|| self.slid(now, end, shift, random, proposal)).flatten();
+                    proposal.shift(other, slid.unwrap_or(shift));
+                }
+            }
+        }
+    }
+
+    /// Whether a corridor keeps its directions and a decent length when one end is shifted.
+    fn absorbs(&self, now: &Skeleton, End { corridor, end }: End, shift: Vec2) -> bool {
+        let course = &now.courses[corridor];
+        let change = if end == 0 { -shift } else { shift };
+        if course.len() != 1 {
+            return course.refitted(course.offset() + change, 0).is_some();
+        }
+        let (direction, steps) = course.leg(0);
+        let wanted = f64::from(self.model.corridors[corridor].wanted_length);
+        steps_along(direction, change).is_some_and(|more| {
+            more >= 0.0 || (steps + more) * direction.step_length() > 0.85 * wanted
+        })
+    }
+
+    /// A shift for the far end of a straight corridor that also keeps one of its other ones straight.
+    fn slid(
+        &self,
+        now: &Skeleton,
+        end: End,
+        shift: Vec2,
+        random: &mut Rng,
+        proposal: &Move,
+    ) -> Option<Vec2> {
+        let straight =
+            |end: &End| Some(&now.courses[end.corridor]).filter(|c| c.len() == 1)?.port(end.end);
+        let along = straight(&end)?;
+        let ends = &self.model.joints[self.model.corridors[end.corridor].joints[1 - end.end]].ends;
+        let first = random.usize(..ends.len());
+        ends[first..].iter().chain(&ends[..first]).find_map(|rail| {
+            let corridor =
+                Some(&self.model.corridors[rail.corridor]).filter(|corridor| !corridor.is_tail)?;
+            let rail_shift = proposal.shifts[corridor.joints[1 - rail.end]].unwrap_or_default();
+            let (steps, _) = split_along(along, straight(rail)?, rail_shift - shift)?;
+            (now.courses[end.corridor].leg(0).1 + steps > 0.2).then(|| shift + steps * along.step())
+        })
+    }
+}

@@ -1,0 +1,235 @@
+//! The ways to draw each corridor with up to two bends, in order of the least that they can cost.
+//!
+//! A search reads a menu only as far as it can afford, which is seldom more than a few entries.
+
+use kurbo::Vec2;
+
+use super::corridors::{Corridor, turn_cost};
+use super::course::{Course, TOLERANCE, split_along, steps_along};
+use crate::geometry::Direction;
+
+/// The turns that a course may make, in eighths.
+const TURNS: [i32; 4] = [1, -1, 2, -2];
+
+/// A course and what it costs by itself.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Offer {
+    pub(super) cost: f32,
+    pub(super) course: Course,
+}
+
+/// One sequence of directions.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Dish {
+    /// The least that it costs, whatever its lengths.
+    pub(super) floor: f32,
+    /// The directions in which it leaves its two joints.
+    pub(super) ports: [Direction; 2],
+    /// For a tail, the very course; else only its directions matter.
+    course: Course,
+}
+
+/// One bit for each dish of a menu.
+type Choice = [u64; 3];
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Menu {
+    /// Cheapest floor first.
+    pub(super) dishes: Vec<Dish>,
+    /// The dishes that leave each joint in each direction.
+    by_port: [[Choice; 8]; 2],
+    /// The dishes that can span an offset in each sector.
+    by_sector: [Choice; 16],
+}
+
+/// Even sectors are the eight directions, and odd ones lie between them.
+fn sector(offset: Vec2) -> usize {
+    let (x, y) = (offset.x.abs(), offset.y.abs());
+    let in_quadrant = if y < TOLERANCE {
+        0
+    } else if x < TOLERANCE {
+        4
+    } else if (x - y).abs() < TOLERANCE {
+        2
+    } else if x > y {
+        1
+    } else {
+        3
+    };
+    let in_half = if offset.x < 0.0 { 8 - in_quadrant } else { in_quadrant };
+    (if offset.y < 0.0 { 16 - in_half } else { in_half }) % 16
+}
+
+impl Menu {
+    pub(super) fn new(corridor: &Corridor) -> Self {
+        let offers = if corridor.is_tail { tail_offers(corridor) } else { patterns(corridor) };
+        let dish = |Offer { cost, course }| {
+            Some(Dish { floor: cost, ports: [course.port(0)?, course.port(1)?], course })
+        };
+        let mut menu =
+            Self { dishes: offers.into_iter().filter_map(dish).collect(), ..Self::default() };
+        menu.dishes.sort_by(|a, b| a.floor.total_cmp(&b.floor));
+        for (index, dish) in menu.dishes.iter().enumerate() {
+            let mark = |choice: &mut Choice| choice[index / 64] |= 1 << (index % 64);
+            (0..2).for_each(|end| mark(&mut menu.by_port[end][dish.ports[end].index()]));
+            let sectors = if corridor.is_tail { 0..=15 } else { dish.sectors() };
+            sectors.for_each(|sector| mark(&mut menu.by_sector[sector.rem_euclid(16) as usize]));
+        }
+        menu
+    }
+
+    /// The dishes that may span `offset` with ports that cost less than `spare`, in order.
+    #[inline]
+    pub(super) fn within(
+        &self,
+        offset: Vec2,
+        port_costs: &[[f32; 8]; 2],
+        spare: f32,
+    ) -> impl Iterator<Item = &Dish> {
+        let mut choice = self.by_sector[sector(offset)];
+        for (costs, by_port) in port_costs.iter().zip(&self.by_port) {
+            let mut open: Choice = [0; 3];
+            for (&cost, dishes) in costs.iter().zip(by_port) {
+                let all = if cost < spare { u64::MAX } else { 0 };
+                open = std::array::from_fn(|word| open[word] | dishes[word] & all);
+            }
+            choice = std::array::from_fn(|word| choice[word] & open[word]);
+        }
+        std::iter::from_fn(move || {
+            let word = choice.iter().position(|&bits| bits != 0)?;
+            let index = 64 * word + choice[word].trailing_zeros() as usize;
+            choice[word] &= choice[word] - 1;
+            Some(&self.dishes[index])
+        })
+    }
+}
+
+fn patterns(corridor: &Corridor) -> Vec<Offer> {
+    let mut found: Vec<Offer> = Vec::new();
+    let mut add = |directions: &[Direction]| {
+        let course = Course::new(directions.iter().map(|&direction| (direction, 1.0)));
+        found.extend(course.map(|course| Offer { cost: corridor.least_cost(directions), course }));
+    };
+    for first in Direction::all() {
+        add(&[first]);
+        for middle in TURNS.map(|turn| first.turned(turn)) {
+            add(&[first, middle]);
+            TURNS.iter().for_each(|&turn| add(&[first, middle, middle.turned(turn)]));
+        }
+    }
+    found
+}
+
+impl Dish {
+    /// The sectors that lie strictly between its outermost directions, or on its only one.
+    fn sectors(&self) -> std::ops::RangeInclusive<i32> {
+        let directions = self.course.directions();
+        let mut heading = directions[0].index() as i32;
+        let (mut least, mut most) = (heading, heading);
+        for pair in directions.windows(2) {
+            heading += (pair[0].clockwise_to(pair[1]) as i32 + 4) % 8 - 4;
+            (least, most) = (least.min(heading), most.max(heading));
+        }
+        if least == most { 2 * least..=2 * most } else { 2 * least + 1..=2 * most - 1 }
+    }
+
+    /// Its best course, if it can span `offset`. A tail's ends where it likes.
+    #[inline]
+    pub(super) fn served(&self, corridor: &Corridor, offset: Vec2) -> Option<Offer> {
+        if corridor.is_tail {
+            return Some(Offer { cost: self.floor, course: self.course });
+        }
+        let offer = |legs: &[(Direction, f64)]| {
+            let course = Course::new(legs.iter().copied()).filter(|c| c.len() == legs.len())?;
+            Some(Offer { cost: corridor.cost(&course), course })
+        };
+        match *self.course.directions() {
+            [only] => offer(&[(only, steps_along(only, offset)?)]),
+            [first, last] => {
+                let (a, b) =
+                    split_along(first, last, offset).filter(|&(a, b)| a > 0.0 && b > 0.0)?;
+                offer(&[(first, a), (last, b)])
+            }
+            [first, middle, last] => {
+                let (whole, each) =
+                    (split_along(middle, last, offset)?, split_along(middle, last, first.step())?);
+                let (least, most) = first_leg_range(whole, each, corridor)?;
+                let shares: &[f64] =
+                    if corridor.turn_weights.len() < 3 { &[0.5] } else { &[0.25, 0.5, 0.75] };
+                let offers =
+                    shares.iter().map(|share| least + share * (most - least)).filter_map(|steps| {
+                        offer(&[
+                            (first, steps),
+                            (middle, whole.0 - steps * each.0),
+                            (last, whole.1 - steps * each.1),
+                        ])
+                    });
+                offers.min_by(|a, b| a.cost.total_cmp(&b.cost))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The lengths of a first leg that leave both others positive, when each step takes `each` off them.
+fn first_leg_range(whole: (f64, f64), each: (f64, f64), corridor: &Corridor) -> Option<(f64, f64)> {
+    let (mut least, mut most) = (0.0, f64::INFINITY);
+    for (whole, each) in [(whole.0, each.0), (whole.1, each.1)] {
+        if each > 0.0 {
+            most = most.min(whole / each);
+        } else if each < 0.0 {
+            least = f64::max(least, whole / each);
+        } else if whole <= 0.0 {
+            return None;
+        }
+    }
+    let most =
+        if most.is_finite() { most } else { least + 1.0 + f64::from(corridor.wanted_length) / 3.0 };
+    (most > least + 0.1).then_some((least, most))
+}
+
+/// A tail's course from the direction and number of pieces of each leg, at its wanted length.
+pub(super) fn tail_course(corridor: &Corridor, legs: &[(Direction, usize)]) -> Option<Course> {
+    let each = corridor.wanted_length / corridor.turn_weights.len() as f32;
+    Course::new(legs.iter().map(|&(direction, pieces)| {
+        (direction, f64::from(pieces as f32 * each / corridor.worth[direction.axis()]))
+    }))
+}
+
+/// For each first direction: straight on, the best with each single bend, and the best of all.
+fn tail_offers(corridor: &Corridor) -> Vec<Offer> {
+    let pieces = corridor.turn_weights.len();
+    let offer = |legs: &[(Direction, usize)]| {
+        tail_course(corridor, legs).map(|course| Offer { cost: corridor.cost(&course), course })
+    };
+    // By dynamic programming: the cost from each piece on, and the direction to take after it.
+    let mut onward: Vec<[(f32, Direction); 8]> = vec![Default::default(); pieces + 1];
+    for piece in (0..pieces).rev() {
+        for direction in Direction::all() {
+            let mut best = (onward[piece + 1][direction.index()].0, direction);
+            for next in TURNS.map(|turn| direction.turned(turn)) {
+                let turn = corridor.turn_weights[piece] * turn_cost(direction, next)
+                    + corridor.tolls[next.index()];
+                let cost = onward[piece + 1][next.index()].0 + turn + 0.5;
+                best = if cost < best.0 { (cost, next) } else { best };
+            }
+            let drift = corridor.drift[piece + 1][direction.index()]
+                - corridor.drift[piece][direction.index()];
+            onward[piece][direction.index()] = (best.0 + drift, best.1);
+        }
+    }
+    let mut offers: Vec<Offer> = Vec::new();
+    for first in Direction::all() {
+        offers.extend(offer(&[(first, pieces)]));
+        for second in TURNS.map(|turn| first.turned(turn)) {
+            let bent = (1..pieces)
+                .filter_map(|before| offer(&[(first, before), (second, pieces - before)]));
+            offers.extend(bent.min_by(|a, b| a.cost.total_cmp(&b.cost)));
+        }
+        let best = (0..pieces).scan(first, |now, piece| {
+            Some((std::mem::replace(now, onward[piece][now.index()].1), 1))
+        });
+        offers.extend(offer(&best.collect::<Vec<_>>()).filter(|offer| offer.course.len() > 2));
+    }
+    offers
+}

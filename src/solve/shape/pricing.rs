@@ -1,0 +1,215 @@
+//! Cuts the network into corridors, and prices their turns and directions from the brief.
+
+use std::f64::consts::{FRAC_PI_4, PI};
+
+use kurbo::Point;
+
+use super::aims::Aim;
+use super::corridors::Corridor;
+use super::patterns::Menu;
+use crate::geometry::{Direction, mean, turn_between};
+use crate::model::{Brief, Chain, LineId, Style, chains};
+use crate::solve::chart::SPACING;
+use crate::solve::graph::{Planar, Role};
+
+/// For a track that is off its sketched bearing: for each eighth of a circle, and for their square.
+const DRIFT: [f64; 2] = [0.75, 0.8];
+/// How much more drift counts for a track that the designer turned.
+const TURNED: f64 = 6.0;
+/// How much more a turn counts at a junction, so that bends fall between stations.
+const AT_JUNCTION: f32 = 1.15;
+/// How much a line's lesser branches count against its straightest way through a junction.
+const BRANCH: f32 = 0.25;
+/// Added to the lines' weight at a crossing, which only reads as one if both go straight.
+const CROSSING: f32 = 2.5;
+/// The weight of the turn from a hub's link into each track of its port.
+const OUTWARDS: f32 = 4.0;
+/// For a leg in a direction that the style or the route forbids.
+const FORBIDDEN: f32 = 55.0;
+/// For a diagonal leg of the orthogonal style at a station with over four tracks.
+const TOLERATED: f32 = 3.0;
+/// A corridor whose chord is under this share of its length is halved, to keep its detour.
+const DETOUR: f64 = 0.6;
+
+/// What a model is built from.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub(super) brief: &'a Brief<'a>,
+    pub(super) graph: &'a Planar,
+    pub(super) aims: &'a [Aim],
+    /// Rough node positions, which show where a corridor makes a detour.
+    pub(super) at: &'a [Point],
+    /// Nodes that must be joints, and that are never the free end of a tail.
+    pub(super) held: &'a [bool],
+}
+
+impl Source<'_> {
+    /// The corridors' chains, with loops and detours halved and tails running outwards.
+    pub(super) fn chains(&self) -> Vec<Chain> {
+        let graph = self.graph;
+        let changes = |node: usize| {
+            let [a, b] = [0, 1].map(|side| graph.around[node][side]);
+            self.aims[a].level.is_some() != self.aims[b].level.is_some()
+                || graph.pieces[a].track.is_none()
+                || graph.pieces[b].track.is_none()
+        };
+        let mut open =
+            chains(graph.at.len(), &graph.edges(), |node| self.held[node] || changes(node));
+        let mut done: Vec<Chain> = Vec::new();
+        while let Some(mut chain) = open.pop() {
+            let count = chain.edges.len();
+            let (first, last) = (chain.nodes[0], chain.nodes[count]);
+            let length: f64 = chain
+                .nodes
+                .windows(2)
+                .map(|pair| self.at[pair[0]].distance(self.at[pair[1]]))
+                .sum();
+            if count > 1
+                && (first == last
+                    || count > 3 && self.at[first].distance(self.at[last]) < DETOUR * length)
+            {
+                let half = count / 2;
+                open.push(Chain {
+                    nodes: chain.nodes[..=half].to_vec(),
+                    edges: chain.edges[..half].to_vec(),
+                });
+                open.push(Chain {
+                    nodes: chain.nodes[half..].to_vec(),
+                    edges: chain.edges[half..].to_vec(),
+                });
+                continue;
+            }
+            if self.is_free_end(first) && !self.is_free_end(last) {
+                chain.nodes.reverse();
+                chain.edges.reverse();
+            }
+            done.push(chain);
+        }
+        done
+    }
+
+    fn is_free_end(&self, node: usize) -> bool {
+        self.graph.around[node].len() == 1 && !self.held[node]
+    }
+
+    pub(super) fn corridor(&self, chain: Chain, joints: [usize; 2]) -> Corridor {
+        let (graph, rules) = (self.graph, &self.brief.rules);
+        let mut drift: Vec<[f32; 8]> = vec![[0.0; 8]];
+        let mut tolls: [f32; 8] = [0.0; 8];
+        for (index, (&piece, &from)) in chain.edges.iter().zip(&chain.nodes).enumerate() {
+            let (aim, reversed) = (&self.aims[piece], graph.pieces[piece].ends[0] != from);
+            let bearing = aim.bearing() + if reversed { PI } else { 0.0 };
+            let share = graph.pieces[piece].track.map_or(1, |track| graph.tracks[track.0].len());
+            let asked = if aim.is_turned { TURNED } else { 1.0 };
+            let weight = asked * rules.geography.clamp(0.02, 20.0) / share as f64;
+            drift.push(std::array::from_fn(|k| {
+                let off = turn_between(bearing, Direction::from_index(k).angle()).abs() / FRAC_PI_4;
+                drift[index][k] + (weight * (DRIFT[0] * off + DRIFT[1] * off * off)) as f32
+            }));
+            if let Some(way) = aim.level.map(|way| if reversed { way.opposite() } else { way }) {
+                tolls =
+                    std::array::from_fn(|k| if k == way.index() { 0.0 } else { 2.0 * FORBIDDEN });
+            }
+        }
+        let is_routed = tolls.iter().any(|&toll| toll > 0.0);
+        let is_orthogonal = rules.style == Style::Orthogonal && !is_routed;
+        if is_orthogonal {
+            tolls = std::array::from_fn(|k| if k % 2 == 1 { FORBIDDEN } else { 0.0 });
+        }
+        let ends = [chain.nodes[0], chain.nodes[chain.edges.len()]];
+        let end_toll = |node: usize| {
+            if is_orthogonal && graph.around[node].len() > 4 { TOLERATED } else { f32::MAX }
+        };
+        let diagonal = std::f32::consts::SQRT_2;
+        let corridor = Corridor {
+            menu: Menu::default(),
+            joints,
+            slots: [0; 2],
+
+            is_tail: self.is_free_end(ends[1]),
+            hanging_end: None,
+            wanted_length: chain.edges.iter().map(|&piece| self.aims[piece].length as f32).sum(),
+            worth: [self.level_worth(&chain), diagonal, 1.0, diagonal],
+            turn_weights: chain.edges.iter().map(|&piece| self.turn_weight(piece)).collect(),
+            drift,
+            tolls,
+            end_tolls: ends.map(end_toll),
+            chain,
+        };
+        Corridor { menu: Menu::new(&corridor), ..corridor }
+    }
+
+    /// Names alternate along a level run, so each needs half its width and a gap.
+    fn level_worth(&self, chain: &Chain) -> f32 {
+        let width = |&node: &usize| {
+            let settings = &self.brief.stations.get(node)?.settings;
+            let setting = settings.get(1).or(settings.first())?;
+            Some(setting.rows.iter().map(|row| row.width).fold(0.0, f64::max).min(12.0))
+        };
+        let needed = 0.5 * mean(chain.nodes.iter().filter_map(width)) + 0.9;
+        (1.0 / (1.0 + 0.8 * (needed / SPACING - 1.0).max(0.0))) as f32
+    }
+
+    fn bend_weight(&self) -> f32 {
+        self.brief.rules.bends.clamp(0.02, 8.0) as f32
+    }
+
+    fn turn_weight(&self, piece: usize) -> f32 {
+        match self.graph.pieces[piece].track {
+            Some(track) => {
+                self.brief.network.tracks[track.0].lines.len() as f32 * self.bend_weight()
+            }
+            None => FORBIDDEN,
+        }
+    }
+
+    pub(super) fn passages(&self, node: usize) -> Vec<(usize, usize, f32)> {
+        let (graph, pieces) = (self.graph, &self.graph.around[node]);
+        match (graph.roles[node], pieces.len()) {
+            (Role::Crossing, 4) => {
+                return (0..2)
+                    .map(|slot| (slot, slot + 2, self.turn_weight(pieces[slot]) + CROSSING))
+                    .collect();
+            }
+            (_, 2) => {
+                return vec![(0, 1, self.turn_weight(pieces[0]).min(self.turn_weight(pieces[1])))];
+            }
+            _ => {}
+        }
+        if let Role::Port(_) = graph.roles[node] {
+            // Its link to the hub comes last, and its tracks should lead on outwards from there.
+            let link = pieces.len() - 1;
+            return (0..link).map(|slot| (slot, link, OUTWARDS)).collect();
+        }
+        let mut served: Vec<(LineId, usize)> = Vec::new();
+        for (slot, track) in
+            pieces.iter().enumerate().filter_map(|(s, &p)| Some((s, graph.pieces[p].track?)))
+        {
+            served
+                .extend(self.brief.network.tracks[track.0].lines.iter().map(|&line| (line, slot)));
+        }
+        served.sort_unstable();
+        let spread = |&(a, b): &(usize, usize)| {
+            turn_between(graph.bearing(node, pieces[a]), graph.bearing(node, pieces[b])).abs()
+        };
+        let mut weights: [[f32; 8]; 8] = [[0.0; 8]; 8];
+        for line in served.chunk_by(|a, b| a.0 == b.0) {
+            let slots = line.iter().map(|&(_, slot)| slot);
+            let mut pairs: Vec<(usize, usize)> = slots
+                .clone()
+                .flat_map(|a| slots.clone().filter(move |&b| a < b).map(move |b| (a, b)))
+                .collect();
+            pairs.sort_by(|a, b| spread(b).total_cmp(&spread(a)));
+            let mut joined: [bool; 8] = [false; 8];
+            for (rank, (a, b)) in pairs.into_iter().enumerate() {
+                if !(joined[a] && joined[b]) {
+                    weights[a][b] +=
+                        self.bend_weight() * if rank == 0 { AT_JUNCTION } else { BRANCH };
+                    (joined[a], joined[b]) = (true, true);
+                }
+            }
+        }
+        let all = (0..8).flat_map(|a| (0..8).map(move |b| (a, b, weights[a][b])));
+        all.filter(|passage| passage.2 > 0.0).collect()
+    }
+}

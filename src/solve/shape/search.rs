@@ -1,0 +1,439 @@
+//! A drawing with its costs kept up to date, in which a move is tried and then kept or undone.
+//!
+//! A move is judged in order of expense: its own corridors, the turns at their joints, the page,
+//! and only then its neighbours. Clashes have a price that a valid drawing never pays.
+
+use fastrand::Rng;
+use kurbo::Point;
+
+use super::corridors::{End, Model};
+use super::course::Course;
+use super::moves::Move;
+use super::patterns::Offer;
+use super::skeleton::{CLASH, Footprint, Skeleton, TOUCHING};
+use super::surroundings::{Reach, Surroundings};
+use crate::geometry::Direction;
+
+/// The cost of two corridors that nearly touch. It falls to nothing at the elbow room.
+const CROWDING: f32 = 2.0;
+
+/// What is known of one corridor as it lies now.
+#[derive(Clone, Copy, Default)]
+struct Lie {
+    /// Its course's own cost.
+    cost: f32,
+    /// What the surroundings charge for where it is.
+    rent: f32,
+    reach: Reach,
+}
+
+/// A corridor that a move touches, as it was.
+struct Touched {
+    index: usize,
+    course: Course,
+    lie: Lie,
+    /// Its ends moved apart or together, so it needs a new course.
+    is_redrawn: bool,
+}
+
+pub(super) struct Search<'a> {
+    model: &'a Model,
+    surroundings: &'a Surroundings,
+    pub(super) random: Rng,
+    pub(super) now: Skeleton,
+    lies: Vec<Lie>,
+    footprints: Vec<Footprint>,
+    /// Each footprint's box, packed for scanning.
+    boxes: Vec<[f32; 4]>,
+    joint_costs: Vec<f32>,
+    /// For each corridor, those that it is too near, and what that costs.
+    crowds: Vec<Vec<(usize, f32)>>,
+    reach: Reach,
+    pub(super) page_cost: f32,
+    // What the move in hand has changed.
+    touched: Vec<Touched>,
+    is_touched: Vec<bool>,
+    old_places: Vec<(usize, Point)>,
+    new_joint_costs: Vec<(usize, f32)>,
+    new_crowds: Vec<(usize, usize, f32)>,
+    has_placed: bool,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(
+        model: &'a Model,
+        now: Skeleton,
+        surroundings: &'a Surroundings,
+        seed: u64,
+    ) -> Self {
+        let count = model.corridors.len();
+        let mut search = Self {
+            model,
+            surroundings,
+            random: Rng::with_seed(seed),
+            joint_costs: (0..model.joints.len())
+                .map(|joint| now.joint_cost(model, joint))
+                .collect(),
+            now,
+            lies: vec![Lie::default(); count],
+            footprints: vec![Footprint::default(); count],
+            boxes: vec![[0.0; 4]; count],
+            crowds: vec![Vec::new(); count],
+            reach: [0.0; 4],
+            page_cost: 0.0,
+            touched: Vec::new(),
+            is_touched: vec![false; count],
+            old_places: Vec::new(),
+            new_joint_costs: Vec::new(),
+            new_crowds: Vec::new(),
+            has_placed: false,
+        };
+        for index in 0..count {
+            search.touch(index, false);
+            search.lies[index].cost = search.course_cost(index, &search.now.courses[index]);
+            search.place(index);
+        }
+        search.find_crowds(f32::INFINITY);
+        search.keep();
+        search
+    }
+
+    pub(super) fn cost(&self) -> f32 {
+        let crowding: f32 = self.crowds.iter().flatten().map(|crowd| 0.5 * crowd.1).sum();
+        let places = self.now.at.iter().enumerate().filter(|(joint, _)| !self.model.is_tip(*joint));
+        let tethers: f32 = places.map(|(joint, &at)| self.surroundings.joint_cost(joint, at)).sum();
+        let own: f32 = self.lies.iter().map(|lie| lie.cost + lie.rent).sum();
+        own + crowding + tethers + self.joint_costs.iter().sum::<f32>()
+    }
+
+    /// The joints at which the drawing is not valid.
+    pub(super) fn trouble(&self) -> Vec<usize> {
+        let clashing = self
+            .model
+            .corridors
+            .iter()
+            .zip(&self.crowds)
+            .filter(|(_, c)| c.iter().any(|c| c.1 >= CLASH));
+        let disordered =
+            (0..self.model.joints.len()).filter(|&joint| !self.now.is_in_order(self.model, joint));
+        let root = |joint: usize| {
+            let corridor = &self.model.corridors[self.model.joints[joint].ends[0].corridor];
+            if self.model.is_tip(joint) { corridor.joints[0] } else { joint }
+        };
+        clashing.flat_map(|(corridor, _)| corridor.joints).chain(disordered).map(root).collect()
+    }
+
+    fn course_cost(&self, index: usize, course: &Course) -> f32 {
+        self.model.corridors[index].cost(course) + self.surroundings.habit_cost(index, course)
+    }
+
+    pub(super) fn attempt(&mut self, proposal: &Move, allowance: f32) {
+        if self.change(proposal, allowance).is_some() { self.keep() } else { self.undo() }
+    }
+
+    fn touch(&mut self, index: usize, is_redrawn: bool) {
+        if !std::mem::replace(&mut self.is_touched[index], true) {
+            self.touched.push(Touched {
+                index,
+                course: self.now.courses[index],
+                lie: self.lies[index],
+                is_redrawn,
+            });
+        }
+    }
+
+    /// Makes the move, and gives up as soon as it must cost more than `allowance`.
+    fn change(&mut self, proposal: &Move, allowance: f32) -> Option<()> {
+        let mut left = allowance - self.shift_joints(proposal);
+        left += self.old_crowding();
+        let hope = self.most_to_gain_from_surroundings();
+        left -= self.redraw(proposal, left + hope)?;
+        for (joint, cost) in &mut self.new_joint_costs {
+            *cost = self.now.joint_cost(self.model, *joint);
+            left -= *cost - self.joint_costs[*joint];
+        }
+        let is_still = self.old_places.iter().all(|&(joint, at)| self.now.at[joint] == at);
+        if left + hope < 0.0
+            || is_still && self.touched.iter().all(|t| t.course == self.now.courses[t.index])
+        {
+            return None;
+        }
+        self.has_placed = true;
+        let mut reach = self.reach;
+        for place in 0..self.touched.len() {
+            let Touched { index, lie: old, .. } = self.touched[place];
+            self.place(index);
+            left -= self.lies[index].rent - old.rent;
+            reach = std::array::from_fn(|side| {
+                reach[side] - old.reach[side] + self.lies[index].reach[side]
+            });
+        }
+        if let Surroundings::Page(page) = self.surroundings {
+            left -= page.cost(std::array::from_fn(|side| reach[side].max(1e-9 * self.reach[side])))
+                - self.page_cost;
+        }
+        (left >= 0.0 && self.find_crowds(left)).then_some(())
+    }
+
+    /// Moves the joints and lists the corridors that this touches. Returns what the tethers charge.
+    fn shift_joints(&mut self, proposal: &Move) -> f32 {
+        let mut charge = 0.0;
+        for (rank, &joint) in proposal.moved.iter().enumerate() {
+            let (from, shift) = (self.now.at[joint], proposal.shifts[joint]);
+            self.old_places.push((joint, from));
+            self.now.at[joint] += shift.unwrap_or_default();
+            charge += self.surroundings.joint_cost(joint, self.now.at[joint])
+                - self.surroundings.joint_cost(joint, from);
+            for end in &self.model.joints[joint].ends {
+                let corridor = &self.model.corridors[end.corridor];
+                let is_strained =
+                    !corridor.is_tail && proposal.shifts[corridor.joints[1 - end.end]] != shift;
+                self.touch(end.corridor, is_strained || proposal.frees_ports && rank == 0);
+            }
+        }
+        if let Some((index, _)) = proposal.tail {
+            self.touch(index, true);
+        }
+        // Whichever corridor is redrawn first gets the pick of the ports.
+        let first = self.random.usize(..self.touched.len());
+        self.touched.swap(0, first);
+        charge
+    }
+
+    fn old_crowding(&self) -> f32 {
+        let once = |touched: &Touched| {
+            let counted =
+                |crowd: &&(usize, f32)| !self.is_touched[crowd.0] || crowd.0 <= touched.index;
+            self.crowds[touched.index].iter().filter(counted).map(|crowd| crowd.1).sum::<f32>()
+        };
+        self.touched.iter().map(once).sum()
+    }
+
+    /// An optimistic guess at what the page or the tethers could give back for this move.
+    fn most_to_gain_from_surroundings(&self) -> f32 {
+        let Surroundings::Page(page) = self.surroundings else {
+            return self.touched.iter().map(|touched| touched.lie.rent).sum();
+        };
+        let share = |side: usize| {
+            self.touched.iter().map(|t| t.lie.reach[side]).sum::<f64>() / self.reach[side]
+        };
+        let shares: Reach = std::array::from_fn(share);
+        if shares.iter().all(|&share| share < 0.02) {
+            return 0.0;
+        }
+        let least = if self.old_places.is_empty() { 0.02 } else { 0.3 };
+        self.page_cost
+            - page.cost(std::array::from_fn(|side| {
+                self.reach[side] * (1.0 - shares[side]).max(least)
+            }))
+    }
+
+    /// Gives each strained corridor a new course. Returns what that costs, unless it is hopeless.
+    fn redraw(&mut self, proposal: &Move, mut limit: f32) -> Option<f32> {
+        let mut waiting = 0;
+        for touched in self.touched.iter().filter(|touched| touched.is_redrawn) {
+            waiting += 1;
+            for joint in self.model.corridors[touched.index].joints {
+                if self.new_joint_costs.iter().all(|known| known.0 != joint) {
+                    self.new_joint_costs.push((joint, 0.0));
+                    limit += self.joint_costs[joint];
+                }
+            }
+            if proposal.frees_ports {
+                self.now.set_course(self.model, touched.index, Course::default());
+            }
+        }
+        let mut charge = 0.0;
+        for place in 0..self.touched.len() {
+            let Touched { index, course, lie, is_redrawn: true } = self.touched[place] else {
+                continue;
+            };
+            let offer = match proposal.tail {
+                Some((_, course)) => Offer { cost: self.course_cost(index, &course), course },
+                None => {
+                    let affordable = limit - charge + lie.cost + 0.7 * (waiting - 1) as f32;
+                    self.best_offer(index, &course, proposal.frees_ports, affordable)?
+                }
+            };
+            self.now.set_course(self.model, index, offer.course);
+            self.lies[index].cost = offer.cost;
+            charge += offer.cost - lie.cost;
+            waiting -= 1;
+            if charge - 0.7 * waiting as f32 > limit {
+                return None;
+            }
+        }
+        Some(charge)
+    }
+
+    /// The old directions refitted or a course from the menu, whichever suits the ports best.
+    fn best_offer(
+        &mut self,
+        index: usize,
+        old: &Course,
+        shakes: bool,
+        affordable: f32,
+    ) -> Option<Offer> {
+        let corridor = &self.model.corridors[index];
+        let offset = self.now.at[corridor.joints[1]] - self.now.at[corridor.joints[0]];
+        let least_for_length = corridor.least_length_cost(offset);
+        let least = least_for_length + corridor.menu.dishes.first()?.floor;
+        if least > affordable {
+            return None;
+        }
+        let refitted = if corridor.is_tail {
+            Some(*old)
+        } else {
+            old.refitted(offset, self.random.usize(..8))
+        };
+        let refitted = refitted
+            .filter(|c| c.len() > 0)
+            .map(|course| Offer { cost: self.course_cost(index, &course), course });
+        if !shakes
+            && refitted.is_some_and(|offer| {
+                offer.course.len() == 1 && offer.course.port(0) == old.port(0) && old.len() == 1
+            })
+        {
+            return refitted;
+        }
+        let ports = [0, 1].map(|end| self.now.port_costs(self.model, End { corridor: index, end }));
+        let is_clashing = self.crowds[index].iter().any(|crowd| crowd.1 >= CLASH);
+        let noise = if is_clashing {
+            12.0
+        } else if shakes {
+            2.0
+        } else {
+            0.0
+        };
+        let at_ports = |[from, to]: [Direction; 2]| ports[0][from.index()] + ports[1][to.index()];
+        let mut shaken = || if noise > 0.0 { noise * self.random.f32() } else { 0.0 };
+        let price = |offer: Offer| {
+            Some(offer.cost + at_ports([offer.course.port(0)?, offer.course.port(1)?]))
+        };
+        let mut best = refitted;
+        let mut bar = refitted.and_then(price).map_or(f32::MAX, |price| price + shaken());
+        for dish in corridor.menu.within(offset, &ports, bar.min(affordable) - least) {
+            let floor = dish.floor + least_for_length;
+            if floor >= bar.min(affordable) {
+                break;
+            }
+            let extra = at_ports(dish.ports);
+            let is_in_reach = floor + extra < bar.min(affordable);
+            if is_in_reach && let Some(mut offer) = dish.served(corridor, offset) {
+                offer.cost += self.surroundings.habit_cost(index, &offer.course);
+                let price = offer.cost + extra + shaken();
+                if price < bar {
+                    (bar, best) = (price, Some(offer));
+                }
+            }
+        }
+        best
+    }
+
+    fn trace(&mut self, index: usize) {
+        self.footprints[index] = self.now.footprint(self.model, index);
+        let [east, _, south, _, west, _, north, _] = self.footprints[index].whole.0;
+        self.boxes[index] = [east, south, west, north];
+    }
+
+    fn place(&mut self, index: usize) {
+        self.trace(index);
+        let (corridor, whole) = (&self.model.corridors[index], self.footprints[index].whole);
+        if let Surroundings::Page(page) = self.surroundings {
+            self.lies[index].reach = page.reach(whole);
+            return;
+        }
+        let tip = self.now.at[corridor.joints[0]] + self.now.courses[index].offset();
+        let strayed = if corridor.is_tail {
+            self.surroundings.joint_cost(corridor.joints[1], tip)
+        } else {
+            0.0
+        };
+        self.lies[index].rent = strayed + self.surroundings.outside_cost(whole);
+    }
+
+    /// Lists what the touched corridors now crowd, and says whether that costs no more than `limit`.
+    fn find_crowds(&mut self, mut limit: f32) -> bool {
+        let room = self.surroundings.elbow_room();
+        for &Touched { index, .. } in &self.touched {
+            let [east, south, west, north] = self.boxes[index].map(|reach| -reach - room);
+            let print = &self.footprints[index];
+            for (other, area) in self.boxes.iter().enumerate() {
+                let is_near =
+                    (area[0] > west) & (area[1] > north) & (area[2] > east) & (area[3] > south);
+                if !is_near || self.is_touched[other] && other > index {
+                    continue;
+                }
+                let gap = if other == index {
+                    print.gap_to_itself()
+                } else {
+                    print.gap_to(&self.footprints[other])
+                };
+                if gap < room {
+                    let cost = if gap < TOUCHING {
+                        CLASH + (-gap).clamp(0.0, 3.0) * 4.0
+                    } else {
+                        CROWDING * (1.0 - gap / room)
+                    };
+                    self.new_crowds.push((index, other, cost));
+                    limit -= cost;
+                    if limit < 0.0 {
+                        return false;
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    fn keep(&mut self) {
+        for &(joint, cost) in &self.new_joint_costs {
+            self.joint_costs[joint] = cost;
+        }
+        for touched in &self.touched {
+            while let Some((other, _)) = self.crowds[touched.index].pop() {
+                self.crowds[other].retain(|crowd| crowd.0 != touched.index);
+            }
+        }
+        for &(a, b, cost) in &self.new_crowds {
+            self.crowds[a].push((b, cost));
+            if a != b {
+                self.crowds[b].push((a, cost));
+            }
+        }
+        if let Surroundings::Page(page) = self.surroundings {
+            // Summed afresh, since terms of very different size do not subtract cleanly.
+            self.reach = self
+                .lies
+                .iter()
+                .fold([0.0; 4], |sum, lie| std::array::from_fn(|side| sum[side] + lie.reach[side]));
+            self.page_cost = page.cost(self.reach);
+        }
+        self.finish();
+    }
+
+    fn undo(&mut self) {
+        for &(joint, at) in &self.old_places {
+            self.now.at[joint] = at;
+        }
+        for place in 0..self.touched.len() {
+            let Touched { index, course, lie, is_redrawn } = self.touched[place];
+            self.lies[index] = lie;
+            if is_redrawn {
+                self.now.set_course(self.model, index, course);
+            }
+            if self.has_placed {
+                self.trace(index);
+            }
+        }
+        self.finish();
+    }
+
+    fn finish(&mut self) {
+        self.touched.drain(..).for_each(|touched| self.is_touched[touched.index] = false);
+        self.old_places.clear();
+        self.new_joint_costs.clear();
+        self.new_crowds.clear();
+        self.has_placed = false;
+    }
+}

@@ -1,0 +1,160 @@
+//! One drawing of a model: where its joints are, and the course of each corridor.
+
+use kurbo::Point;
+
+use super::corridors::{End, Model, turn_cost};
+use super::course::{Course, MOST_LEGS};
+use crate::geometry::{Direction, Octagon};
+
+/// For two corridors that touch, or leave a joint out of order. More than any valid choice gains.
+pub(super) const CLASH: f32 = 400.0;
+/// Corridors nearer than this, in station spacings, touch.
+pub(super) const TOUCHING: f32 = 0.02;
+/// For a station whose widest gap between tracks is one or two eighths: its name has little room.
+const HEMMED_IN: [f32; 3] = [0.0, 9.0, 1.0];
+
+#[derive(Clone, Debug)]
+pub(super) struct Skeleton {
+    pub(super) at: Vec<Point>,
+    pub(super) courses: Vec<Course>,
+    /// For each joint, the direction that each of its corridors leaves in, if it has one.
+    pub(super) ports: Vec<[Option<Direction>; 8]>,
+}
+
+/// A corridor's legs as shapes, for testing against others.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Footprint {
+    pub(super) whole: Octagon,
+    legs: [Octagon; MOST_LEGS],
+    count: usize,
+    joints: [usize; 2],
+}
+
+impl Skeleton {
+    pub(super) fn unrouted(model: &Model, at: Vec<Point>) -> Self {
+        Self {
+            ports: vec![[None; 8]; at.len()],
+            courses: vec![Course::default(); model.corridors.len()],
+            at,
+        }
+    }
+
+    pub(super) fn set_course(&mut self, model: &Model, index: usize, course: Course) {
+        let corridor = &model.corridors[index];
+        self.courses[index] = course;
+        for end in 0..2 {
+            self.ports[corridor.joints[end]][corridor.slots[end]] = course.port(end);
+        }
+    }
+
+    /// Whether a joint's corridors leave in distinct directions, in the sketch's order.
+    pub(super) fn is_in_order(&self, model: &Model, joint: usize) -> bool {
+        self.gaps(model, joint).is_some()
+    }
+
+    /// The widest gap between a joint's ports, in eighths, if they are in order.
+    fn gaps(&self, model: &Model, joint: usize) -> Option<usize> {
+        let ports = &self.ports[joint][..model.joints[joint].ends.len()];
+        let mut before = (*ports.last()?)?;
+        let (mut round, mut widest) = (0, 0);
+        for &port in ports {
+            let gap = before.turned(1).clockwise_to(port?) + 1;
+            (round, widest, before) = (round + gap, widest.max(gap), port?);
+        }
+        (round == 8).then_some(widest)
+    }
+
+    /// The cost of the turns that lines make at a joint.
+    pub(super) fn joint_cost(&self, model: &Model, index: usize) -> f32 {
+        let (joint, ports) = (&model.joints[index], &self.ports[index]);
+        let turn = |&(a, b, weight): &(usize, usize, f32)| {
+            Some(weight * turn_cost(ports[a]?.opposite(), ports[b]?))
+        };
+        let room = match self.gaps(model, index) {
+            None => CLASH,
+            Some(widest) if joint.has_name => HEMMED_IN.get(widest).copied().unwrap_or(0.0),
+            Some(_) => 0.0,
+        };
+        room + joint.passages.iter().filter_map(turn).sum::<f32>()
+    }
+
+    /// What each direction would cost for one corridor's end, given the others at its joint.
+    pub(super) fn port_costs(&self, model: &Model, End { corridor, end }: End) -> [f32; 8] {
+        let corridor = &model.corridors[corridor];
+        let (joint, slot) = (&model.joints[corridor.joints[end]], corridor.slots[end]);
+        let (ports, count) = (&self.ports[corridor.joints[end]], joint.ends.len());
+        let next = (1..count).find_map(|skip| Some((ports[(slot + skip) % count]?, skip)));
+        let before =
+            (1..count).find_map(|skip| Some((ports[(slot + count - skip) % count]?, skip)));
+        let Some(((next, next_skip), (before, before_skip))) = next.zip(before) else {
+            return [0.0; 8];
+        };
+        let mut costs: [f32; 8] = [CLASH; 8];
+        // Ends in between that have no port yet must be left a direction each.
+        let gap = before.turned(1).clockwise_to(next) + 1;
+        for eighths in before_skip..=gap.saturating_sub(next_skip) {
+            costs[before.turned(eighths as i32).index()] = 0.0;
+        }
+        for &(a, b, weight) in joint.passages.iter().filter(|&&(a, b, _)| a == slot || b == slot) {
+            if let Some(other) = ports[a + b - slot] {
+                for direction in Direction::all() {
+                    costs[direction.index()] += weight * turn_cost(other.opposite(), direction);
+                }
+            }
+        }
+        costs
+    }
+
+    pub(super) fn footprint(&self, model: &Model, index: usize) -> Footprint {
+        let (joints, course) = (model.corridors[index].joints, &self.courses[index]);
+        let mut at = self.at[joints[0]].to_vec2();
+        let mut start = Octagon::point(at);
+        let mut print =
+            Footprint { whole: start, count: course.len(), joints, ..Footprint::default() };
+        for (leg, (direction, steps)) in print.legs.iter_mut().zip(course.legs()) {
+            at += steps * direction.step();
+            let end = Octagon::point(at);
+            *leg = start.union(end);
+            print.whole = print.whole.union(end);
+            start = end;
+        }
+        print
+    }
+
+    /// Puts the tips of the tails where their courses end.
+    pub(super) fn settle_tips(&mut self, model: &Model) {
+        for (corridor, course) in
+            model.corridors.iter().zip(&self.courses).filter(|(c, _)| c.is_tail)
+        {
+            self.at[corridor.joints[1]] = self.at[corridor.joints[0]] + course.offset();
+        }
+    }
+}
+
+impl Footprint {
+    /// The least distance to another corridor, apart from the legs that meet at a shared joint.
+    pub(super) fn gap_to(&self, other: &Self) -> f32 {
+        let end_leg = |print: &Self, end: usize| end * print.count.saturating_sub(1);
+        let mut meeting: u64 = 0;
+        for (mine, theirs) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            if self.joints[mine] == other.joints[theirs] {
+                meeting |= 1 << (end_leg(self, mine) * MOST_LEGS + end_leg(other, theirs));
+            }
+        }
+        let mut least = f32::MAX;
+        for (i, a) in self.legs[..self.count].iter().enumerate() {
+            for (j, b) in other.legs[..other.count].iter().enumerate() {
+                if meeting >> (i * MOST_LEGS + j) & 1 == 0 {
+                    least = least.min(a.gap_to(*b));
+                }
+            }
+        }
+        least
+    }
+
+    /// The least distance between its own legs that are not neighbours or next but one.
+    pub(super) fn gap_to_itself(&self) -> f32 {
+        let pairs = (3..self.count).flat_map(|j| (0..j - 2).map(move |i| (i, j)));
+        pairs.map(|(i, j)| self.legs[i].gap_to(self.legs[j])).fold(f32::MAX, f32::min)
+    }
+}

@@ -1,0 +1,69 @@
+//! Evens out the sketch: every piece near its wanted length and bearing, and nothing newly crossed.
+//!
+//! This is the smooth deformation of "Focus+Context Metro Map Layout and Annotation" (its equation 6), with
+//! one-sided rows in place of checks after each step.
+
+use kurbo::{Point, Vec2};
+
+use super::aims::Aim;
+use crate::geometry::{bounds, median};
+use crate::solve::graph::Planar;
+use crate::solve::squares::{Mesh, Squares, want_point, want_vector};
+
+/// The least distance between a node and another piece, in station spacings.
+const GAP: f64 = 0.4;
+const SIDEWAYS_WEIGHT: f64 = 3.0;
+const ROUTE_WEIGHT: f64 = 60.0;
+/// Keeps separate parts and lone stations roughly where they were sketched.
+const PLACE_WEIGHT: f64 = 0.002;
+/// The most that a piece is asked to turn in one step, in radians.
+const TWIST_A_STEP: f64 = 0.2;
+/// Full steps to take after the twisting is done.
+const FULL_STEPS: usize = 3;
+const MOST_STEPS: usize = 60;
+
+/// Node positions in station spacings, round the origin.
+pub(super) fn smooth(graph: &Planar, aims: &[Aim]) -> Vec<Point> {
+    let edges = graph.edges();
+    let sketched = normalised(graph, &edges);
+    let mut mesh = Mesh::new(sketched.clone(), &edges, GAP);
+    let mut firmness: Vec<f64> = vec![1.0; edges.len()];
+    let widest = aims.iter().map(|aim| aim.twist.abs()).fold(TWIST_A_STEP, f64::max);
+    let (mut twisted, mut full_steps): (f64, usize) = (0.0, 0);
+    for _ in 0..MOST_STEPS {
+        twisted = (twisted + TWIST_A_STEP / widest).min(1.0);
+        let mut problem = Squares::default();
+        for ((&ends, aim), &firmness) in edges.iter().zip(aims).zip(&firmness) {
+            let wanted = aim.length * Vec2::from_angle(aim.sketched + twisted * aim.twist);
+            let weights = match aim.level {
+                Some(_) => [3.0 * firmness, ROUTE_WEIGHT * (1 + full_steps).pow(2) as f64],
+                None => [firmness, SIDEWAYS_WEIGHT],
+            };
+            want_vector(&mut problem, ends, wanted, weights);
+        }
+        for (node, &at) in sketched.iter().enumerate() {
+            want_point(&mut problem, node, at, PLACE_WEIGHT);
+        }
+        let share = mesh.step(problem);
+        full_steps += usize::from(share == 1.0 && twisted == 1.0);
+        if full_steps == FULL_STEPS || share == 0.0 {
+            break;
+        }
+        for ((&[a, b], aim), firmness) in edges.iter().zip(aims).zip(&mut firmness) {
+            if share == 1.0 && mesh.at[a].distance(mesh.at[b]) < 0.8 * aim.length {
+                *firmness = (3.0 * *firmness).min(27.0);
+            }
+        }
+    }
+    mesh.at
+}
+
+/// The sketch, centred, with a middling piece one spacing long.
+fn normalised(graph: &Planar, edges: &[[usize; 2]]) -> Vec<Point> {
+    let area = bounds(graph.at.iter().copied());
+    let spread = area.size().max_side() / (graph.at.len() as f64).sqrt();
+    let usual =
+        median(edges.iter().map(|&[a, b]| graph.at[a].distance(graph.at[b]))).unwrap_or(spread);
+    let spacing = usual.max(0.01 * spread).max(f64::MIN_POSITIVE);
+    graph.at.iter().map(|&at| ((at - area.center()) / spacing).to_point()).collect()
+}

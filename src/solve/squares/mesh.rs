@@ -1,0 +1,166 @@
+//! Moves a straight-line drawing towards a least-squares optimum without changing its topology.
+
+use std::collections::BTreeSet;
+
+use kurbo::{Line, Point, Rect, Vec2};
+
+use super::{Effort, Ordering, Squares};
+use crate::geometry::{near_pairs, polyline, unit};
+
+/// How firmly a node is held off a piece, against weights near 1 for the shape.
+const GAP_WEIGHT: f64 = 40.0;
+/// How often a step is solved again with the pairs that it would have brought together.
+const LOOKS_AHEAD: usize = 3;
+const HALVINGS: usize = 12;
+
+/// Adds `along · point` to the open row, where a point's variables are its x and y.
+pub(crate) fn add_point(problem: &mut Squares, point: usize, along: Vec2) {
+    problem.add(2 * point, along.x);
+    problem.add(2 * point + 1, along.y);
+}
+
+/// Adds rows that want the vector between two points to be `wanted`.
+pub(crate) fn want_vector(
+    problem: &mut Squares,
+    [from, to]: [usize; 2],
+    wanted: Vec2,
+    weights: [f64; 2],
+) {
+    let along = unit(wanted);
+    for (axis, weight) in [along, along.turn_90()].into_iter().zip(weights) {
+        add_point(problem, to, axis);
+        add_point(problem, from, -axis);
+        problem.equal(axis.dot(wanted), weight);
+    }
+}
+
+/// Adds rows that want a point at `wanted`.
+pub(crate) fn want_point(problem: &mut Squares, point: usize, wanted: Point, weight: f64) {
+    for (variable, target) in [(2 * point, wanted.x), (2 * point + 1, wanted.y)] {
+        problem.add(variable, 1.0);
+        problem.equal(target, weight);
+    }
+}
+
+/// The points that minimise `problem`, searched from `start`.
+pub(crate) fn solve(
+    problem: &Squares,
+    start: &[Point],
+    ordering: &mut Ordering,
+    effort: Effort,
+) -> Vec<Point> {
+    let mut values: Vec<f64> = start.iter().flat_map(|point| [point.x, point.y]).collect();
+    problem.minimise(&mut values, ordering, effort);
+    values.chunks_exact(2).map(|pair| Point::new(pair[0], pair[1])).collect()
+}
+
+/// A drawing with no crossings.
+pub(crate) struct Mesh<'a> {
+    pub(crate) at: Vec<Point>,
+    edges: &'a [[usize; 2]],
+    /// The neighbours of each node with three or more, clockwise.
+    fans: Vec<(usize, Vec<usize>)>,
+    /// The distance that nodes keep from other pieces.
+    gap: f64,
+    ordering: Ordering,
+}
+
+impl<'a> Mesh<'a> {
+    pub(crate) fn new(at: Vec<Point>, edges: &'a [[usize; 2]], gap: f64) -> Self {
+        let mut neighbours: Vec<Vec<usize>> = vec![Vec::new(); at.len()];
+        for &[a, b] in edges {
+            neighbours[a].push(b);
+            neighbours[b].push(a);
+        }
+        let mut fans: Vec<(usize, Vec<usize>)> =
+            neighbours.into_iter().enumerate().filter(|(_, fan)| fan.len() > 2).collect();
+        for (node, fan) in &mut fans {
+            fan.sort_by(|&a, &b| {
+                (at[a] - at[*node]).atan2().total_cmp(&(at[b] - at[*node]).atan2())
+            });
+        }
+        Self { at, edges, fans, gap, ordering: Ordering::default() }
+    }
+
+    /// Takes one step towards the optimum of `problem`, and says what share of the way it got.
+    pub(crate) fn step(&mut self, mut problem: Squares) -> f64 {
+        let mut held: BTreeSet<(usize, usize)> = BTreeSet::new();
+        let mut goal: Vec<Point> = self.at.clone();
+        for look in 0..=LOOKS_AHEAD {
+            let before = held.len();
+            for (node, edge) in self.close_pairs(&goal) {
+                if held.insert((node, edge)) {
+                    self.hold_apart(&mut problem, node, self.edges[edge]);
+                }
+            }
+            if look > 0 && held.len() == before {
+                break;
+            }
+            goal = solve(&problem, &goal, &mut self.ordering, Effort { steps: 3, tolerance: 0.02 });
+        }
+        let mut share = 1.0;
+        for _ in 0..HALVINGS {
+            let there: Vec<Point> =
+                self.at.iter().zip(&goal).map(|(from, to)| from.lerp(*to, share)).collect();
+            if self.keeps_topology(&there) {
+                self.at = there;
+                return share;
+            }
+            share *= 0.5;
+        }
+        0.0
+    }
+
+    fn hold_apart(&self, problem: &mut Squares, node: usize, [a, b]: [usize; 2]) {
+        let share = polyline::nearest_share(Line::new(self.at[a], self.at[b]), self.at[node]);
+        let away = unit(self.at[node] - self.at[a].lerp(self.at[b], share));
+        add_point(problem, node, away);
+        add_point(problem, a, -(1.0 - share) * away);
+        add_point(problem, b, -share * away);
+        problem.at_least(self.gap, GAP_WEIGHT);
+    }
+
+    fn lines(&self, at: &[Point]) -> (Vec<Line>, Vec<Rect>) {
+        self.edges
+            .iter()
+            .map(|&[a, b]| (Line::new(at[a], at[b]), Rect::from_points(at[a], at[b])))
+            .unzip()
+    }
+
+    fn meet(&self, a: usize, b: usize) -> bool {
+        self.edges[a].iter().any(|end| self.edges[b].contains(end))
+    }
+
+    /// Each node and edge that would be too close or crossed at `at`.
+    fn close_pairs(&self, at: &[Point]) -> Vec<(usize, usize)> {
+        let (lines, boxes) = self.lines(at);
+        let mut pairs: Vec<(usize, usize)> = Vec::new();
+        near_pairs(&boxes, self.gap, |a, b| {
+            let crossed = !self.meet(a, b) && polyline::crossing(lines[a], lines[b], 0.0).is_some();
+            for (edge, other) in [(a, b), (b, a)] {
+                let foreign =
+                    self.edges[other].into_iter().filter(|node| !self.edges[edge].contains(node));
+                let close = |&node: &usize| {
+                    crossed || polyline::distance_to(lines[edge], at[node]) < self.gap
+                };
+                pairs.extend(foreign.filter(close).map(|node| (node, edge)));
+            }
+        });
+        pairs
+    }
+
+    pub(crate) fn keeps_topology(&self, at: &[Point]) -> bool {
+        let in_order = self.fans.iter().all(|(node, fan)| {
+            let bearings: Vec<f64> =
+                fan.iter().map(|&other| (at[other] - at[*node]).atan2()).collect();
+            bearings.iter().zip(bearings.iter().cycle().skip(1)).filter(|(a, b)| b <= a).count()
+                == 1
+        });
+        let (lines, boxes) = self.lines(at);
+        let mut crossed = false;
+        near_pairs(&boxes, 0.0, |a, b| {
+            crossed |= !self.meet(a, b) && polyline::crossing(lines[a], lines[b], 0.0).is_some();
+        });
+        in_order && !crossed
+    }
+}

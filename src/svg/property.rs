@@ -1,0 +1,74 @@
+//! The style properties that SVG has.
+
+/// The properties that children inherit.
+pub(super) const INHERITED: [&str; 30] = [
+    "fill",
+    "stroke",
+    "stroke-width",
+    "stroke-dasharray",
+    "stroke-linecap",
+    "stroke-linejoin",
+    "stroke-opacity",
+    "fill-opacity",
+    "fill-rule",
+    "color",
+    "visibility",
+    "paint-order",
+    "marker-start",
+    "marker-mid",
+    "marker-end",
+    "font-family",
+    "font-weight",
+    "font-style",
+    "font-stretch",
+    "font-variant",
+    "text-anchor",
+    "letter-spacing",
+    "word-spacing",
+    "direction",
+    "writing-mode",
+    "white-space",
+    "line-height",
+    "dominant-baseline",
+    "stroke-dashoffset",
+    "stroke-miterlimit",
+];
+
+/// The other properties that matter here. `font-size` is inherited as a number.
+pub(super) const OWN: [&str; 12] = [
+    "font-size",
+    "display",
+    "opacity",
+    "clip-path",
+    "mask",
+    "filter",
+    "baseline-shift",
+    "stop-color",
+    "mix-blend-mode",
+    "text-decoration",
+    "text-decoration-line",
+    "text-transform",
+];
+
+/// What new objects take for granted, and must state where the drawing says otherwise.
+pub(crate) const INITIAL: [(&str, &str); 15] = [
+    ("fill", "#000000"),
+    ("stroke", "none"),
+    ("stroke-dasharray", "none"),
+    ("stroke-linecap", "butt"),
+    ("fill-opacity", "1"),
+    ("stroke-opacity", "1"),
+    ("marker-start", "none"),
+    ("marker-end", "none"),
+    ("text-anchor", "start"),
+    ("direction", "ltr"),
+    ("font-weight", "normal"),
+    ("font-style", "normal"),
+    ("font-stretch", "normal"),
+    ("letter-spacing", "0"),
+    ("word-spacing", "0"),
+];
+
+pub(super) fn known_property(name: &str) -> Option<&'static str> {
+    INHERITED.into_iter().chain(OWN).find(|known| *known == name)
+}
