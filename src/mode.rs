@@ -2,20 +2,20 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::map;
-use crate::model::Style;
+use crate::model::LayoutStyle;
 use crate::read::{Drawing, Layout, Role, Sketch, Warnings};
 
 #[derive(Debug)]
-pub(crate) enum Mode<'a> {
+pub(crate) enum WayOfWorking<'a> {
     /// The finished map is drawn from a sketch.
-    Redraw(Style, Sketch<'a>),
+    Redraw(LayoutStyle, Sketch<'a>),
     /// The artwork is the map already, and only names and callouts move.
     Keep,
 }
 
 const TO_KEEP: &str = "To keep the artwork and only move names, set layout=keep.";
 
-impl<'a> Mode<'a> {
+impl<'a> WayOfWorking<'a> {
     /// The way to work on a drawing, with why it was chosen and how to ask for the other.
     pub(crate) fn choose(
         drawing: &Drawing<'a>,
@@ -65,7 +65,7 @@ impl<'a> Mode<'a> {
             }
             (false, None) => format!("Redrawn from the layers Lines and Stations. {TO_KEEP}"),
         };
-        Ok((Self::Redraw(style.unwrap_or(Style::Octilinear), sketch), why))
+        Ok((Self::Redraw(style.unwrap_or(LayoutStyle::Octilinear), sketch), why))
     }
 }
 

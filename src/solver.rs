@@ -5,7 +5,7 @@ use std::time::Instant;
 use crate::diagnostic::Diagnostic;
 use crate::keep;
 use crate::map::{self, Salvage};
-use crate::mode::Mode;
+use crate::mode::WayOfWorking;
 use crate::options::Options;
 use crate::read::{Drawing, LAYOUTS, Layout, Warnings, word_for};
 use crate::redraw::Redraw;
@@ -72,12 +72,12 @@ impl Solver {
         let source = Source::decode(svg)?;
         let document = Document::parse(&source)?;
         let drawing = Drawing::read(&document, &self.fonts, &options.set, &mut warnings);
-        let (solved, report) = match Mode::choose(&drawing, &mut warnings)? {
-            (Mode::Redraw(style, sketch), why) => {
+        let (solved, report) = match WayOfWorking::choose(&drawing, &mut warnings)? {
+            (WayOfWorking::Redraw(style, sketch), why) => {
                 let report = Report::new(word_for(LAYOUTS, &Layout::Redraw(style)), why);
                 Redraw { options, style, solves, began, report }.run(&drawing, sketch, warnings)?
             }
-            (Mode::Keep, why) => {
+            (WayOfWorking::Keep, why) => {
                 let mut report = Report::new("keep", why);
                 let kept = kept(&drawing, options, began, &mut report, warnings)?;
                 (solves.then_some(kept), report)

@@ -14,7 +14,7 @@ use crate::solver::Solver;
 use crate::watch::disk;
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct CheckArgs {
     /// The drawing
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
@@ -25,7 +25,7 @@ pub(super) struct Args {
     common: Common,
 }
 
-pub(super) fn run(args: &Args) -> Result<(), Failure> {
+pub(super) fn run(args: &CheckArgs) -> Result<(), Failure> {
     let file = args.file.as_path();
     job::keep_apart(file, "--report", args.common.report.as_deref())?;
     job::keep_apart(file, "--picture", args.picture.as_deref())?;

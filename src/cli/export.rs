@@ -15,7 +15,7 @@ use crate::watch::disk;
 const USUAL_DPI: f64 = 192.0;
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct ExportArgs {
     /// The drawing; a sketch is solved on the way, and left as it is
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
@@ -90,7 +90,7 @@ impl Picture {
     }
 }
 
-pub(super) fn run(args: &Args) -> Result<(), Failure> {
+pub(super) fn run(args: &ExportArgs) -> Result<(), Failure> {
     let (file, output) = (args.file.as_path(), args.output.as_path());
     args.picture.validate(std::slice::from_ref(&args.output))?;
     job::keep_apart(file, "-o", Some(output))?;

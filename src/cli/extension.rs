@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::failure::Failure;
 use super::{job, terminal};
 use crate::diagnostic::Diagnostic;
-use crate::editor::inkscape::{COMMAND_PARAMETER, Command, UNCHANGED, reload};
+use crate::editor::inkscape::{COMMAND_PARAMETER, MenuCommand, UNCHANGED, reload};
 use crate::editor::selection::{self, Selection};
 use crate::options::Options;
 use crate::read::{Drawing, Warnings};
@@ -17,7 +17,7 @@ use crate::watch::disk;
 
 /// What Inkscape asks for.
 pub(super) struct Call {
-    command: Command,
+    command: MenuCommand,
     selected: Vec<String>,
     /// The fields of the options dialog that were filled in.
     fields: Vec<(String, String)>,
@@ -31,7 +31,7 @@ impl Call {
         let (mut command, mut selected, mut fields) = (None, Vec::new(), Vec::new());
         for flag in flags {
             match flag.to_str()?.strip_prefix("--")?.split_once('=')? {
-                (COMMAND_PARAMETER, word) => command = Command::named(word),
+                (COMMAND_PARAMETER, word) => command = MenuCommand::named(word),
                 ("id", id) => selected.push(id.to_owned()),
                 ("selected-nodes", _) => {}
                 (_, value) if value.trim().is_empty() || value == UNCHANGED => {}
@@ -46,7 +46,7 @@ impl Call {
         let path =
             std::env::var_os("DOCUMENT_PATH").filter(|path| !path.is_empty()).map(PathBuf::from);
         let answer = match self.command {
-            Command::Reload => {
+            MenuCommand::Reload => {
                 path.and_then(|path| reload::accept(&path, &live)).unwrap_or_default()
             }
             _ => (self.answer(&live, path.as_deref())).map_err(|refusal| {
@@ -60,13 +60,13 @@ impl Call {
 
     fn answer(&self, live: &[u8], path: Option<&Path>) -> Result<Vec<u8>, Diagnostic> {
         let options = Options {
-            fresh: self.command == Command::Fresh,
+            fresh: self.command == MenuCommand::Fresh,
             ..path.map(job::options_for).unwrap_or_default()
         };
         let mut solver = Solver::new();
         let changed = match self.command {
-            Command::Sketch => return edit(live, &solver, selection::toggle_sketch),
-            Command::Options => {
+            MenuCommand::Sketch => return edit(live, &solver, selection::toggle_sketch),
+            MenuCommand::Options => {
                 let proposed = Options { set: self.fields.clone(), ..options.clone() };
                 let warnings = solver.check(live, &proposed)?.warnings;
                 if let Some(mut wrong) =
@@ -80,19 +80,19 @@ impl Call {
                 }
                 edit(live, &solver, |drawing| Ok(selection::set_options(drawing, &self.fields)))?
             }
-            Command::Pin => {
+            MenuCommand::Pin => {
                 self.on_selection(live, &mut solver, &options, |selection| selection.pin())?
             }
-            Command::Unpin => {
+            MenuCommand::Unpin => {
                 self.on_selection(live, &mut solver, &options, |selection| selection.unpin())?
             }
-            Command::Focus => {
+            MenuCommand::Focus => {
                 self.on_selection(live, &mut solver, &options, |selection| selection.focus())?
             }
-            Command::Callout => {
+            MenuCommand::Callout => {
                 self.on_selection(live, &mut solver, &options, |selection| selection.callout())?
             }
-            Command::Solve | Command::Fresh | Command::Reload => live.to_vec(),
+            MenuCommand::Solve | MenuCommand::Fresh | MenuCommand::Reload => live.to_vec(),
         };
         Ok(solver.solve(&changed, &options)?.svg)
     }

@@ -14,7 +14,7 @@ use crate::solver::Solver;
 use crate::watch::{FileError, disk};
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct ImportArgs {
     /// A GTFS feed (zip or folder), a GeoJSON file, or a finished SVG drawing
     #[arg(value_hint = ValueHint::AnyPath)]
     source: PathBuf,
@@ -35,8 +35,8 @@ pub(super) struct Args {
     encoding: Option<String>,
 }
 
-pub(super) fn run(args: Args) -> Result<(), Failure> {
-    let Args { source, output, mode: modes, route: routes, area, encoding } = args;
+pub(super) fn run(args: ImportArgs) -> Result<(), Failure> {
+    let ImportArgs { source, output, mode: modes, route: routes, area, encoding } = args;
     job::keep_apart(&source, "-o", Some(&output))?;
     let filter = Filter { modes, routes, area, encoding };
     let doing = format!("Reading {}", source.display());

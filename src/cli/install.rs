@@ -12,7 +12,7 @@ use crate::editor::inkscape::{self, Profile};
 use crate::watch::{FileError, disk};
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct InstallArgs {
     /// The editor
     editor: Editor,
     /// Take it out again
@@ -31,7 +31,7 @@ enum Editor {
     Illustrator,
 }
 
-pub(super) fn run(args: Args) -> Result<(), Failure> {
+pub(super) fn run(args: InstallArgs) -> Result<(), Failure> {
     match args.editor {
         Editor::Inkscape => for_inkscape(args.into, args.remove),
         Editor::Illustrator => for_illustrator(args.into, args.remove),

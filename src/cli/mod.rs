@@ -40,23 +40,23 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Solve now, and again on every save
-    Watch(watch::Args),
+    Watch(watch::WatchArgs),
     /// Solve once
-    Solve(solve::Args),
+    Solve(solve::SolveArgs),
     /// Say what is read in a drawing and what is wrong, and leave it alone
-    Check(check::Args),
+    Check(check::CheckArgs),
     /// Start a drawing from a template
-    New(new::Args),
+    New(new::NewArgs),
     /// Make a sketch from a GTFS feed, GeoJSON or a finished drawing
-    Import(import::Args),
+    Import(import::ImportArgs),
     /// Write the map as PNG, PDF or clean SVG, without the sketch, markers and notes
-    Export(export::Args),
+    Export(export::ExportArgs),
     /// Add metroink to the menu of Inkscape or Illustrator
-    Install(install::Args),
+    Install(install::InstallArgs),
     /// Put back the version before the present one
-    Undo(undo::Args),
+    Undo(undo::UndoArgs),
     /// Take back an undo
-    Redo(undo::Args),
+    Redo(undo::UndoArgs),
     /// Print the script that completes metroink's commands in a shell
     Completions {
         /// The shell to write it for

@@ -11,7 +11,7 @@ use crate::templates::{self, Template};
 use crate::watch::disk;
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct NewArgs {
     /// The drawing to create; one that exists is never overwritten
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
@@ -27,7 +27,7 @@ fn names() -> impl TypedValueParser<Value = Template> {
         .try_map(|name| templates::named(&name).copied().ok_or("there is no such template"))
 }
 
-pub(super) fn run(args: &Args) -> Result<(), Failure> {
+pub(super) fn run(args: &NewArgs) -> Result<(), Failure> {
     create(&args.file, &args.template)?;
     terminal::say("  Open it in your editor, and run `metroink watch` on it.");
     Ok(())

@@ -16,7 +16,7 @@ use crate::watch::{Cause, disk};
 const MAX_ATTEMPTS: usize = 5;
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct SolveArgs {
     /// The drawing
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
@@ -30,7 +30,7 @@ pub(super) struct Args {
     common: Common,
 }
 
-pub(super) fn run(args: &Args) -> Result<(), Failure> {
+pub(super) fn run(args: &SolveArgs) -> Result<(), Failure> {
     let (file, report_path) = (args.file.as_path(), args.common.report.as_deref());
     job::keep_apart(file, "--report", report_path)?;
     let options = Options { fresh: args.fresh, ..args.common.options(file) };

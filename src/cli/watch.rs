@@ -24,7 +24,7 @@ const REALLY_BROKEN: Duration = Duration::from_millis(600);
 const NAME: &str = "{name}";
 
 #[derive(clap::Args)]
-pub(super) struct Args {
+pub(super) struct WatchArgs {
     /// Drawings, or folders of them
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::AnyPath)]
     paths: Vec<PathBuf>,
@@ -55,7 +55,7 @@ pub(super) struct Args {
     common: Common,
 }
 
-impl Args {
+impl WatchArgs {
     /// Every file that is written for each drawing, by its flag.
     fn outputs(&self) -> impl Iterator<Item = (&'static str, &PathBuf)> {
         let single = [("-o", &self.output), ("--report", &self.common.report)];
@@ -83,7 +83,7 @@ fn output_for(drawing: &Path, pattern: &Path) -> PathBuf {
     pattern.to_str().map_or_else(|| pattern.to_owned(), |text| text.replace(NAME, &name).into())
 }
 
-pub(super) fn run(args: Args) -> Result<(), Failure> {
+pub(super) fn run(args: WatchArgs) -> Result<(), Failure> {
     args.validate()?;
     for path in args.paths.iter().filter(|path| !path.is_dir()) {
         if args.new && !path.exists() {
@@ -111,7 +111,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
 }
 
 struct Daemon {
-    args: Args,
+    args: WatchArgs,
     saves: Saves,
     solver: Solver,
     preview: Option<Preview>,

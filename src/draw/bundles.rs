@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use kurbo::{BezPath, Point};
 
-use super::joins::{Joins, Leg, Strand};
+use super::joins::{DirectedTrack, Joins, LineStroke};
 use super::order;
 use super::rounded::{Corner, add_rounded};
 use crate::geometry::polyline::simplified;
@@ -62,7 +62,7 @@ impl<'p> Bundles<'p> {
     }
 
     /// How far to the right of a leg's middle a line runs.
-    pub(super) fn offset(&self, line: LineId, leg: Leg) -> f64 {
+    pub(super) fn offset(&self, line: LineId, leg: DirectedTrack) -> f64 {
         let lane = self.orders[leg.track.0].iter().position(|&other| other == line).unwrap_or(0);
         let offset = lane as f64 * self.plan.pen.line_pitch - self.half_width(leg.track);
         if leg.forward { offset } else { -offset }
@@ -85,10 +85,10 @@ impl<'p> Bundles<'p> {
         path
     }
 
-    fn corners(&self, line: LineId, strand: &Strand) -> Vec<Corner> {
+    fn corners(&self, line: LineId, strand: &LineStroke) -> Vec<Corner> {
         let [before, after] =
             if strand.is_ring { [None, Some(strand.legs[0])] } else { strand.trunks };
-        let legs: Vec<Leg> =
+        let legs: Vec<DirectedTrack> =
             before.into_iter().chain(strand.legs.iter().copied()).chain(after).collect();
         let mut lanes: Vec<Vec<Corner>> = legs.iter().map(|&leg| self.lane(line, leg)).collect();
         let middle = |a: Corner, b: Corner| Corner { at: a.at.midpoint(b.at), radius: 0.0 };
@@ -120,7 +120,7 @@ impl<'p> Bundles<'p> {
     }
 
     /// A line's course along one leg.
-    fn lane(&self, line: LineId, leg: Leg) -> Vec<Corner> {
+    fn lane(&self, line: LineId, leg: DirectedTrack) -> Vec<Corner> {
         let mut points = self.courses[leg.track.0].clone();
         if !leg.forward {
             points.reverse();
@@ -160,7 +160,7 @@ impl<'p> Bundles<'p> {
     fn join(
         &self,
         line: LineId,
-        next: Leg,
+        next: DirectedTrack,
         [from, end]: [Point; 2],
         [start, to]: [Point; 2],
     ) -> Vec<Corner> {

@@ -8,13 +8,13 @@ use crate::model::{LineId, Network, StationId, TrackId};
 
 /// A track as it is left from one of its stations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Leg {
+pub(super) struct DirectedTrack {
     pub(super) track: TrackId,
     /// Whether it runs from the track's `from` to its `to`.
     pub(super) forward: bool,
 }
 
-impl Leg {
+impl DirectedTrack {
     pub(super) fn reversed(self) -> Self {
         Self { forward: !self.forward, ..self }
     }
@@ -27,18 +27,18 @@ impl Leg {
 
 /// A part of a line that can be drawn in one stroke.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Strand {
+pub(super) struct LineStroke {
     /// Never empty.
-    pub(super) legs: Vec<Leg>,
+    pub(super) legs: Vec<DirectedTrack>,
     pub(super) is_ring: bool,
     /// The trunk that a branch comes out of, and the one it runs into.
-    pub(super) trunks: [Option<Leg>; 2],
+    pub(super) trunks: [Option<DirectedTrack>; 2],
 }
 
 #[derive(Debug)]
 pub(super) struct Joins {
     /// For a line that arrives on a leg, the leg on which it leaves.
-    onward: BTreeMap<(LineId, Leg), Leg>,
+    onward: BTreeMap<(LineId, DirectedTrack), DirectedTrack>,
     /// For each track, the ways in which it leaves its `to` and its `from`.
     ways: Vec<[Vec2; 2]>,
 }
@@ -64,11 +64,13 @@ impl Joins {
         });
         let mut joins = Self { onward: BTreeMap::new(), ways: ways.collect() };
 
-        let mut leaving: BTreeMap<(LineId, StationId), Vec<Leg>> = BTreeMap::new();
+        let mut leaving: BTreeMap<(LineId, StationId), Vec<DirectedTrack>> = BTreeMap::new();
         for (number, track) in
             network.tracks.iter().enumerate().filter(|(n, _)| courses[*n].len() > 1)
         {
-            for leg in [true, false].map(|forward| Leg { track: TrackId(number), forward }) {
+            for leg in
+                [true, false].map(|forward| DirectedTrack { track: TrackId(number), forward })
+            {
                 for &line in &track.lines {
                     leaving.entry((line, leg.start(network))).or_default().push(leg);
                 }
@@ -81,14 +83,14 @@ impl Joins {
     }
 
     /// Joins the straightest pairs, and leads an odd branch into the leg it is straightest with.
-    fn pair(&mut self, line: LineId, legs: &[Leg]) {
-        let mut pairs: Vec<(f64, Leg, Leg)> = Vec::new();
+    fn pair(&mut self, line: LineId, legs: &[DirectedTrack]) {
+        let mut pairs: Vec<(f64, DirectedTrack, DirectedTrack)> = Vec::new();
         for (index, &a) in legs.iter().enumerate() {
             pairs.extend(legs[..index].iter().map(|&b| (self.way(a).dot(self.way(b)), a, b)));
         }
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (index, &(sharpness, a, b)) in pairs.iter().enumerate() {
-            let is_free = |leg: Leg| !self.onward.contains_key(&(line, leg.reversed()));
+            let is_free = |leg: DirectedTrack| !self.onward.contains_key(&(line, leg.reversed()));
             if is_free(a) && is_free(b) && (index == 0 || sharpness < -0.5) {
                 self.onward.extend([((line, a.reversed()), b), ((line, b.reversed()), a)]);
             }
@@ -99,32 +101,34 @@ impl Joins {
     }
 
     /// The unit direction in which a leg leaves its station.
-    pub(super) fn way(&self, leg: Leg) -> Vec2 {
+    pub(super) fn way(&self, leg: DirectedTrack) -> Vec2 {
         self.ways[leg.track.0][usize::from(leg.forward)]
     }
 
-    pub(super) fn onward(&self, line: LineId, leg: Leg) -> Option<Leg> {
+    pub(super) fn onward(&self, line: LineId, leg: DirectedTrack) -> Option<DirectedTrack> {
         self.onward.get(&(line, leg)).copied()
     }
 
     /// The line over the given tracks, in as few strokes as its branches allow.
-    pub(super) fn strands(&self, line: LineId, tracks: &BTreeSet<TrackId>) -> Vec<Strand> {
+    pub(super) fn strands(&self, line: LineId, tracks: &BTreeSet<TrackId>) -> Vec<LineStroke> {
         let onward = |leg| self.onward(line, leg).filter(|next| tracks.contains(&next.track));
-        let through =
-            |leg: Leg| onward(leg).filter(|next| onward(next.reversed()) == Some(leg.reversed()));
+        let through = |leg: DirectedTrack| {
+            onward(leg).filter(|next| onward(next.reversed()) == Some(leg.reversed()))
+        };
         let (mut left, mut strands) = (tracks.clone(), Vec::new());
         while let Some(track) = left.pop_first() {
-            let seed = Leg { track, forward: true };
-            let mut follow = |from: Leg| {
-                let next = |&leg: &Leg| through(leg).filter(|next| left.remove(&next.track));
-                std::iter::successors(Some(from), next).collect::<Vec<Leg>>()
+            let seed = DirectedTrack { track, forward: true };
+            let mut follow = |from: DirectedTrack| {
+                let next =
+                    |&leg: &DirectedTrack| through(leg).filter(|next| left.remove(&next.track));
+                std::iter::successors(Some(from), next).collect::<Vec<DirectedTrack>>()
             };
             let (ahead, behind) = (follow(seed), follow(seed.reversed()));
-            let legs: Vec<Leg> =
+            let legs: Vec<DirectedTrack> =
                 behind[1..].iter().rev().map(|leg| leg.reversed()).chain(ahead).collect();
             let (first, last) = (legs[0], legs[legs.len() - 1]);
-            let trunks = [onward(first.reversed()).map(Leg::reversed), onward(last)];
-            strands.push(Strand { is_ring: through(last) == Some(first), trunks, legs });
+            let trunks = [onward(first.reversed()).map(DirectedTrack::reversed), onward(last)];
+            strands.push(LineStroke { is_ring: through(last) == Some(first), trunks, legs });
         }
         strands
     }

@@ -5,7 +5,7 @@ use kurbo::{BezPath, Line, PathEl, Point, Shape as _};
 use super::bundles::Bundles;
 use super::{Artist, Part};
 use crate::geometry::polyline::simplified;
-use crate::geometry::{Course, Nearby, Pieces, turn};
+use crate::geometry::{MeasuredPolyline, Nearby, OnStroke, Strokes, turn};
 use crate::model::{LineId, TrackId};
 use crate::svg::Tag;
 
@@ -44,7 +44,7 @@ impl Artist<'_, '_> {
                 );
             }
         }
-        let mut flattened: Vec<Option<Pieces>> = lines.iter().map(|_| None).collect();
+        let mut flattened: Vec<Option<Strokes>> = lines.iter().map(|_| None).collect();
         let paths = if dims { &bright } else { &whole };
         for crossing in self.crossings(bundles) {
             tags.extend(self.bridge(&crossing, bundles, paths, &mut flattened));
@@ -122,7 +122,7 @@ impl Artist<'_, '_> {
         crossing: &Crossing,
         bundles: &Bundles,
         paths: &[BezPath],
-        flattened: &mut [Option<Pieces>],
+        flattened: &mut [Option<Strokes>],
     ) -> Option<Tag> {
         let width = self.plan.pen.line_width;
         let (mut strips, mut decks) = (BezPath::new(), Vec::new());
@@ -131,15 +131,16 @@ impl Artist<'_, '_> {
                 flattened[line.0].get_or_insert_with(|| flatten(&paths[line.0], width / 100.0));
             let passes =
                 pieces.passes(crossing.at, bundles.half_width(crossing.upper) + 2.0 * width);
-            let heading =
-                |spot: &crate::geometry::Spot| pieces.courses[spot.piece].heading(spot.along);
-            let way = Course::new(bundles.courses[crossing.upper.0].clone()).map(|course| {
-                let upper = Pieces::new(vec![course]);
-                upper
-                    .passes(crossing.at, width)
-                    .first()
-                    .map(|(spot, _)| upper.courses[0].heading(spot.along))
-            })??;
+            let heading = |spot: &OnStroke| pieces.courses[spot.piece].heading(spot.along);
+            let way = MeasuredPolyline::new(bundles.courses[crossing.upper.0].clone()).map(
+                |course| {
+                    let upper = Strokes::new(vec![course]);
+                    upper
+                        .passes(crossing.at, width)
+                        .first()
+                        .map(|(spot, _)| upper.courses[0].heading(spot.along))
+                },
+            )??;
             // A line that crosses itself passes twice.
             let (spot, _) = passes.into_iter().max_by(|a, b| {
                 heading(&a.0).dot(way).abs().total_cmp(&heading(&b.0).dot(way).abs())
@@ -167,12 +168,12 @@ impl Artist<'_, '_> {
     }
 }
 
-fn flatten(path: &BezPath, tolerance: f64) -> Pieces {
+fn flatten(path: &BezPath, tolerance: f64) -> Strokes {
     let mut polylines: Vec<Vec<Point>> = Vec::new();
     kurbo::flatten(path, tolerance, |step| match (step, polylines.last_mut()) {
         (PathEl::MoveTo(at), _) => polylines.push(vec![at]),
         (PathEl::LineTo(at), Some(open)) => open.push(at),
         _ => {}
     });
-    Pieces::new(polylines.into_iter().filter_map(Course::new).collect())
+    Strokes::new(polylines.into_iter().filter_map(MeasuredPolyline::new).collect())
 }

@@ -14,7 +14,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{LineId, Plan, StationId, Style, TrackId};
+use crate::model::{LayoutStyle, LineId, Plan, StationId, TrackId};
 use crate::read::{Others, Wishes};
 use crate::svg::{Colour, Digits, Tag};
 use bundles::Bundles;
@@ -66,7 +66,7 @@ pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digi
     let mut artist =
         Artist { wishes, plan, digits, ink, journey, parts: Vec::new(), taken: HashMap::new() };
     let bundles =
-        Bundles::new(&wishes.sketch.network, plan, wishes.rules.style == Style::Curvilinear);
+        Bundles::new(&wishes.sketch.network, plan, wishes.rules.style == LayoutStyle::Curvilinear);
 
     let layer = |word: &str| Tag::layer(&format!("metroink-{word}"), &format!("Drawn {word}"));
     let strokes = |word: &str, width: f64| {

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use super::joins::{Joins, Leg};
+use super::joins::{DirectedTrack, Joins};
 use crate::model::{LineId, Network, Track, TrackId};
 
 /// The lines that one word of bits can order. Further ones stay in the sketch's order.
@@ -15,7 +15,7 @@ const MOST_ORDERED: usize = 32;
 /// The tracks on which two lines run together, all taken in the same direction.
 struct Stretch {
     lines: [LineId; 2],
-    legs: Vec<Leg>,
+    legs: Vec<DirectedTrack>,
     /// Positive if the first line wants to be on the right.
     wish: f64,
 }
@@ -45,12 +45,12 @@ pub(super) fn arrange(network: &Network, joins: &Joins) -> Vec<Vec<LineId>> {
     stretches.sort_by(|a, b| b.wish.abs().total_cmp(&a.wish.abs()));
     let mut settled = vec![Settled([0; MOST_ORDERED]); network.tracks.len()];
     for Stretch { lines, legs, wish } in stretches {
-        let sides = |leg: &Leg, first_on_right: bool| {
+        let sides = |leg: &DirectedTrack, first_on_right: bool| {
             let [a, b] = lines.map(|line| place(network, leg.track, line).unwrap_or(0));
             if first_on_right == leg.forward { (a, b) } else { (b, a) }
         };
         let clashes = |first_on_right: bool| {
-            let clashes = |leg: &&Leg| {
+            let clashes = |leg: &&DirectedTrack| {
                 let (right, left) = sides(leg, first_on_right);
                 settled[leg.track.0].is_right_of(left, right)
             };
@@ -86,7 +86,7 @@ fn stretches(network: &Network, joins: &Joins) -> Vec<Stretch> {
         for (index, &second) in lines.iter().enumerate() {
             for &first in &lines[..index] {
                 if seen.insert(([first, second], TrackId(number))) {
-                    let seed = Leg { track: TrackId(number), forward: true };
+                    let seed = DirectedTrack { track: TrackId(number), forward: true };
                     all.push(follow(network, joins, [first, second], seed, &mut seen));
                 }
             }
@@ -99,7 +99,7 @@ fn follow(
     network: &Network,
     joins: &Joins,
     lines: [LineId; 2],
-    seed: Leg,
+    seed: DirectedTrack,
     seen: &mut BTreeSet<([LineId; 2], TrackId)>,
 ) -> Stretch {
     let mut stretch = Stretch { lines, legs: vec![seed], wish: 0.0 };

@@ -3,7 +3,7 @@
 use kurbo::{Affine, Rect, Shape as _, Vec2};
 
 use super::bundles::Bundles;
-use super::joins::Leg;
+use super::joins::DirectedTrack;
 use super::{Artist, Part, rounded};
 use crate::model::{LineId, StationId, TrackId};
 use crate::read::SymbolKind;
@@ -86,7 +86,7 @@ impl Artist<'_, '_> {
     fn ticks(&mut self, id: StationId, tracks: &[TrackId], bundles: &Bundles) -> Tag {
         let (placed, network) = (&self.plan.stations[id.0], &self.wishes.sketch.network);
         let way = |&track: &TrackId| {
-            bundles.joins.way(Leg { track, forward: network.tracks[track.0].from == id })
+            bundles.joins.way(DirectedTrack { track, forward: network.tracks[track.0].from == id })
         };
         let along = tracks.first().map_or(Vec2::ZERO, way) - tracks.get(1).map_or(Vec2::ZERO, way);
         let mut across = along.turn_90();
@@ -97,7 +97,8 @@ impl Artist<'_, '_> {
         {
             across = -across;
         }
-        let leg = Leg { track: tracks[0], forward: network.tracks[tracks[0].0].from == id };
+        let leg =
+            DirectedTrack { track: tracks[0], forward: network.tracks[tracks[0].0].from == id };
         let sense = bundles.joins.way(leg).turn_90().dot(across).signum();
         let mut lanes: Vec<(f64, LineId)> = (network.tracks[leg.track.0].lines.iter())
             .map(|&line| (sense * bundles.offset(line, leg), line))

@@ -5,7 +5,7 @@ use kurbo::Point;
 use crate::diagnostic::Diagnostic;
 use crate::keep::Blob;
 use crate::map;
-use crate::read::{self, Drawing, Label, Role};
+use crate::read::{self, Drawing, ObjectName, Role};
 use crate::report::{Report, ReportedStation};
 use crate::svg::{Digits, Edits, Element, Tag};
 
@@ -144,7 +144,7 @@ impl<'s, 'a> Selection<'s, 'a> {
     fn markers_of_stations(&self) -> impl Iterator<Item = Element<'a>> {
         let all = self.drawing.layers(Role::Handles).flat_map(|layer| layer.descendants().skip(1));
         all.filter(|marker| {
-            let name = read::folded(&Label::of(*marker).name);
+            let name = read::folded(&ObjectName::of(*marker).name);
             let is_its = |station: &&ReportedStation| {
                 [&station.name, &station.id].iter().any(|own| read::folded(own) == name)
             };
@@ -234,7 +234,7 @@ pub(crate) fn set_options(drawing: &Drawing, options: &[(String, String)]) -> Ed
         Some(layer) => {
             let options: Vec<_> =
                 options.iter().map(|(key, value)| (key.as_str(), value.clone())).collect();
-            Label::amend(layer, None, &options, &mut edits);
+            ObjectName::amend(layer, None, &options, &mut edits);
         }
         None => edits.append(
             drawing.document.root(),

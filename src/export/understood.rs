@@ -3,7 +3,7 @@
 use kurbo::{BezPath, PathEl, Point};
 
 use crate::geometry::{bounds, median};
-use crate::keep::{self, Bond, Found, Label};
+use crate::keep::{self, Bond, Caption, Found};
 use crate::map;
 use crate::read::Drawing;
 use crate::report::{Report, ReportedStation, ReportedTrack};
@@ -80,7 +80,7 @@ pub(super) fn edits(drawing: &Drawing, report: &Report) -> (Edits, u32) {
 fn name_marks(found: &Found) -> Vec<(Vec<Point>, &'static str)> {
     let mut marks = Vec::new();
     for station in &found.stations {
-        let Some((Label { outline, .. }, bond)) = &station.name else { continue };
+        let Some((Caption { outline, .. }, bond)) = &station.name else { continue };
         let colour = if *bond == Bond::Unsure { UNSURE } else { SURE };
         marks.extend(
             outline.iter().map(|row| ([row.corners(), &row.corners()[..1]].concat(), colour)),

@@ -4,13 +4,13 @@ use kurbo::{Line, Point, Vec2};
 
 /// A polyline with at least one step, and no step of zero length.
 #[derive(Clone, Debug)]
-pub(crate) struct Course {
+pub(crate) struct MeasuredPolyline {
     points: Vec<Point>,
     /// The distance from the start to each point.
     along: Vec<f64>,
 }
 
-impl Course {
+impl MeasuredPolyline {
     /// `None` if the points go nowhere, or are not finite.
     pub(crate) fn new(mut points: Vec<Point>) -> Option<Self> {
         points.dedup_by(|a, b| a.distance(*b) < 1e-9);
@@ -79,7 +79,8 @@ mod tests {
 
     #[test]
     fn a_part_keeps_its_corners_and_its_direction() {
-        let course = Course::new(points(&[(0., 0.), (10., 0.), (10., 0.), (10., 10.)])).unwrap();
+        let course =
+            MeasuredPolyline::new(points(&[(0., 0.), (10., 0.), (10., 0.), (10., 10.)])).unwrap();
         assert_eq!(course.part(15.0, 5.0), points(&[(10., 5.), (10., 0.), (5., 0.)]));
         assert_eq!(course.part(1.0, 2.0), points(&[(1., 0.), (2., 0.)]));
     }

@@ -12,11 +12,11 @@ mod trace;
 pub(crate) use direction::Direction;
 pub(crate) use groups::Groups;
 use kurbo::{Point, Rect, Vec2};
-pub(crate) use measured::Course;
+pub(crate) use measured::MeasuredPolyline;
 pub(crate) use nearby::{Nearby, near_pairs};
 pub(crate) use octagon::Octagon;
 pub(crate) use statistics::{centre, mean, median, quantile};
-pub(crate) use trace::{Link, Pieces, Spot};
+pub(crate) use trace::{Hop, OnStroke, Strokes};
 
 /// The smallest rectangle round some points; the origin if there are none.
 pub(crate) fn bounds(points: impl IntoIterator<Item = Point>) -> Rect {

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use kurbo::{Line, Point, Rect};
 use pathfinding::prelude::dijkstra_all;
 
-use super::measured::Course;
+use super::measured::MeasuredPolyline;
 use super::nearby::Nearby;
 use super::polyline::foot;
 
@@ -20,14 +20,14 @@ const GRAIN: f64 = 1e-9;
 
 /// A place on a piece.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Spot {
+pub(crate) struct OnStroke {
     pub(crate) piece: usize,
     pub(crate) along: f64,
 }
 
 /// Two neighbouring stations, the lower number first, and the line's course between them.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Link {
+pub(crate) struct Hop {
     pub(crate) from: usize,
     pub(crate) to: usize,
     pub(crate) course: Vec<Point>,
@@ -35,30 +35,31 @@ pub(crate) struct Link {
 
 /// Pieces of line, ready to be searched.
 #[derive(Debug)]
-pub(crate) struct Pieces {
-    pub(crate) courses: Vec<Course>,
+pub(crate) struct Strokes {
+    pub(crate) courses: Vec<MeasuredPolyline>,
     /// The piece and step that each box of the index stands for.
     steps: Vec<(usize, usize)>,
     index: Nearby,
 }
 
-impl Pieces {
-    pub(crate) fn new(courses: Vec<Course>) -> Self {
-        let numbered = |(piece, course): (usize, &Course)| {
+impl Strokes {
+    pub(crate) fn new(courses: Vec<MeasuredPolyline>) -> Self {
+        let numbered = |(piece, course): (usize, &MeasuredPolyline)| {
             (0..course.points().len() - 1).map(move |step| (piece, step))
         };
         let steps: Vec<_> = courses.iter().enumerate().flat_map(numbered).collect();
-        let boxes = courses.iter().flat_map(Course::steps).map(|s| Rect::from_points(s.p0, s.p1));
+        let boxes =
+            courses.iter().flat_map(MeasuredPolyline::steps).map(|s| Rect::from_points(s.p0, s.p1));
         Self { index: Nearby::new(boxes), steps, courses }
     }
 
-    pub(crate) fn at(&self, spot: Spot) -> Point {
+    pub(crate) fn at(&self, spot: OnStroke) -> Point {
         self.courses[spot.piece].at(spot.along)
     }
 
     /// The nearest spot of each pass that a piece makes within `reach` of `at`, and its distance.
-    pub(crate) fn passes(&self, at: Point, reach: f64) -> Vec<(Spot, f64)> {
-        let mut passes: Vec<(Spot, f64)> = Vec::new();
+    pub(crate) fn passes(&self, at: Point, reach: f64) -> Vec<(OnStroke, f64)> {
+        let mut passes: Vec<(OnStroke, f64)> = Vec::new();
         let mut last_step = None;
         for number in self.index.around(at, reach) {
             let (piece, step) = self.steps[number];
@@ -68,7 +69,8 @@ impl Pieces {
             if distance > reach {
                 continue;
             }
-            let pass = (Spot { piece, along: self.courses[piece].along(step, nearest) }, distance);
+            let pass =
+                (OnStroke { piece, along: self.courses[piece].along(step, nearest) }, distance);
             let continues =
                 step > 0 && last_step == Some(number - 1) && line.p0.distance(at) <= reach;
             match passes.last_mut() {
@@ -83,18 +85,19 @@ impl Pieces {
 
     /// The neighbours among the stations that the line halts at. A piece's loose end is joined to
     /// the pieces within `gap` of it.
-    pub(crate) fn links(&self, halts: &[(usize, Spot)], gap: f64) -> Vec<Link> {
+    pub(crate) fn links(&self, halts: &[(usize, OnStroke)], gap: f64) -> Vec<Hop> {
         let mut stops: Vec<Vec<f64>> = vec![Vec::new(); self.courses.len()];
         halts.iter().for_each(|(_, spot)| stops[spot.piece].push(spot.along));
         let joins = self.joins(&stops, gap);
 
         let spots = halts.iter().map(|halt| halt.1).chain(joins.iter().flatten().copied());
-        let mut cuts: Vec<Spot> = spots.collect();
-        let order = |a: &Spot, b: &Spot| a.piece.cmp(&b.piece).then(a.along.total_cmp(&b.along));
+        let mut cuts: Vec<OnStroke> = spots.collect();
+        let order =
+            |a: &OnStroke, b: &OnStroke| a.piece.cmp(&b.piece).then(a.along.total_cmp(&b.along));
         cuts.sort_by(order);
         cuts.dedup();
         let cut_at =
-            |spot: Spot| cuts.partition_point(|cut| order(cut, &spot).is_lt() && *cut != spot);
+            |spot: OnStroke| cuts.partition_point(|cut| order(cut, &spot).is_lt() && *cut != spot);
 
         let along = (1..cuts.len()).filter(|&cut| cuts[cut - 1].piece == cuts[cut].piece);
         let edges: Vec<[usize; 2]> = along
@@ -105,11 +108,11 @@ impl Pieces {
         self.neighbours(&cuts, &edges, &halts)
     }
 
-    fn joins(&self, stops: &[Vec<f64>], gap: f64) -> Vec<[Spot; 2]> {
+    fn joins(&self, stops: &[Vec<f64>], gap: f64) -> Vec<[OnStroke; 2]> {
         let mut joins = Vec::new();
         for (piece, course) in self.courses.iter().enumerate() {
             for (along, outwards) in [(0.0, -1.0), (course.length(), 1.0)] {
-                let end = Spot { piece, along };
+                let end = OnStroke { piece, along };
                 let is_halt = stops[piece].iter().any(|stop| (stop - along).abs() <= gap);
                 for (mut met, _) in self.passes(course.at(along), gap) {
                     let host = &self.courses[met.piece];
@@ -135,7 +138,7 @@ impl Pieces {
     }
 
     /// The way between two cuts: along their piece if they follow each other, else straight.
-    fn way(&self, cuts: &[Spot], from: usize, to: usize) -> Vec<Point> {
+    fn way(&self, cuts: &[OnStroke], from: usize, to: usize) -> Vec<Point> {
         let (a, b) = (cuts[from], cuts[to]);
         let straight = vec![self.at(a), self.at(b)];
         let follows = a.piece == b.piece && from.abs_diff(to) == 1;
@@ -144,11 +147,11 @@ impl Pieces {
 
     fn neighbours(
         &self,
-        cuts: &[Spot],
+        cuts: &[OnStroke],
         edges: &[[usize; 2]],
         halts: &[(usize, usize)],
-    ) -> Vec<Link> {
-        let grain = GRAIN * self.courses.iter().map(Course::length).sum::<f64>();
+    ) -> Vec<Hop> {
+        let grain = GRAIN * self.courses.iter().map(MeasuredPolyline::length).sum::<f64>();
         let length = |&[a, b]: &[usize; 2]| {
             let way = self.way(cuts, a, b);
             let length: f64 = way.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
@@ -187,7 +190,7 @@ impl Pieces {
         }
         let link = |((from, to), (_, path)): ((usize, usize), (u64, Vec<usize>))| {
             let ways = path.windows(2).flat_map(|pair| self.way(cuts, pair[0], pair[1]));
-            Link { from, to, course: ways.collect() }
+            Hop { from, to, course: ways.collect() }
         };
         shortest.into_iter().map(link).collect()
     }
@@ -198,8 +201,10 @@ mod tests {
     use super::*;
 
     fn neighbours(pieces: &[&[(f64, f64)]], stations: &[(f64, f64)]) -> Vec<(usize, usize)> {
-        let course = |piece: &&[(f64, f64)]| Course::new(piece.iter().map(|&p| p.into()).collect());
-        let pieces = Pieces::new(pieces.iter().filter_map(course).collect());
+        let course = |piece: &&[(f64, f64)]| {
+            MeasuredPolyline::new(piece.iter().map(|&p| p.into()).collect())
+        };
+        let pieces = Strokes::new(pieces.iter().filter_map(course).collect());
         let mut halts = Vec::new();
         for (station, &at) in stations.iter().enumerate() {
             halts

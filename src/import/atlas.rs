@@ -31,15 +31,15 @@ pub(super) const SAME_STATION_METRES: f64 = 400.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Atlas {
-    pub(super) stations: Vec<Station>,
-    pub(super) lines: Vec<Line>,
+    pub(super) stations: Vec<AtlasStation>,
+    pub(super) lines: Vec<AtlasLine>,
     /// The course between two stations, the lower number first, without them. None is straight.
     pub(super) bends: BTreeMap<(usize, usize), Vec<Point>>,
     pub(super) warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Station {
+pub(super) struct AtlasStation {
     /// The source's own, if that is worth keeping.
     pub(super) id: String,
     /// May have several rows.
@@ -51,7 +51,7 @@ pub(super) struct Station {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Line {
+pub(super) struct AtlasLine {
     pub(super) name: String,
     pub(super) colour: Option<svgtypes::Color>,
     pub(super) dashed: bool,
@@ -104,7 +104,7 @@ pub(super) fn too_large(what: String) -> Diagnostic {
 impl Atlas {
     pub(super) fn into_sketch(mut self, filter: &Filter) -> Result<Imported, Diagnostic> {
         self.crop(filter)?;
-        let (lines, trackless): (Vec<Line>, _) =
+        let (lines, trackless): (Vec<AtlasLine>, _) =
             self.lines.drain(..).partition(|line| !line.links.is_empty());
         self.lines = lines;
         if self.lines.is_empty() {

@@ -1,7 +1,7 @@
 //! The network that is recognised in a finished drawing.
 
-use super::atlas::{Atlas, Line, Station};
-use super::filter::{Filter, Offer};
+use super::atlas::{Atlas, AtlasLine, AtlasStation};
+use super::filter::{Filter, LineFacts};
 use crate::diagnostic::Diagnostic;
 use crate::keep;
 use crate::read::{Drawing, Warnings};
@@ -26,7 +26,7 @@ pub(super) fn read(svg: &[u8], fonts: &Fonts, filter: &Filter) -> Result<Atlas, 
     for station in &found.stations {
         let name =
             station.name.as_ref().map_or_else(|| station.words(), |name| name.0.rows().join("\n"));
-        atlas.stations.push(Station {
+        atlas.stations.push(AtlasStation {
             id: String::new(),
             name,
             at: station.at,
@@ -34,13 +34,13 @@ pub(super) fn read(svg: &[u8], fonts: &Fonts, filter: &Filter) -> Result<Atlas, 
         });
     }
     let colours: Vec<String> = found.lines.iter().map(|line| line.colour.to_string()).collect();
-    let offers: Vec<Offer> = (found.lines.iter().zip(&colours))
-        .map(|(line, colour)| Offer { names: vec![&line.name, colour], mode: None })
+    let offers: Vec<LineFacts> = (found.lines.iter().zip(&colours))
+        .map(|(line, colour)| LineFacts { names: vec![&line.name, colour], mode: None })
         .collect();
     let chosen = filter.choose(&offers, &mut atlas.warnings)?;
     for (line, _) in found.lines.iter().zip(chosen).filter(|(_, is_chosen)| *is_chosen) {
         let [red, green, blue] = line.colour.0;
-        atlas.lines.push(Line {
+        atlas.lines.push(AtlasLine {
             name: if line.is_name_made_up { String::new() } else { line.name.clone() },
             colour: Some(svgtypes::Color::new_rgb(red, green, blue)),
             dashed: line.is_dashed,

@@ -22,7 +22,7 @@ pub struct Filter {
 }
 
 /// What a line says about itself, for choosing it.
-pub(super) struct Offer<'a> {
+pub(super) struct LineFacts<'a> {
     /// The name to show first, then others that it answers to.
     pub(super) names: Vec<&'a str>,
     pub(super) mode: Option<Mode>,
@@ -32,10 +32,10 @@ impl Filter {
     /// Which of the offered lines to take. Says which modes the default left out.
     pub(super) fn choose(
         &self,
-        offers: &[Offer],
+        offers: &[LineFacts],
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<bool>, Diagnostic> {
-        let answers = |offer: &Offer, route: &str| {
+        let answers = |offer: &LineFacts, route: &str| {
             offer.names.iter().any(|name| name.to_lowercase() == route.trim().to_lowercase())
         };
         if let Some(route) = self.routes.iter().find(|r| !offers.iter().any(|o| answers(o, r))) {
@@ -43,10 +43,10 @@ impl Filter {
             let message = format!("there is no route {}", quoted(route));
             return Err(Diagnostic::new("import-filter", message, format!("It has {names}.")));
         }
-        let on_rails = |offer: &Offer| offer.mode.is_some_and(Mode::is_default);
+        let on_rails = |offer: &LineFacts| offer.mode.is_some_and(Mode::is_default);
         let by_default =
             self.modes.is_empty() && self.routes.is_empty() && offers.iter().any(on_rails);
-        let wanted = |offer: &Offer| {
+        let wanted = |offer: &LineFacts| {
             (self.routes.is_empty() || self.routes.iter().any(|route| answers(offer, route)))
                 && (self.modes.is_empty() || offer.mode.is_some_and(|m| self.modes.contains(&m)))
                 && (!by_default || offer.mode.is_none() || on_rails(offer))

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use kurbo::Size;
 
-use super::atlas::{Atlas, Line, ordered};
+use super::atlas::{Atlas, AtlasLine, ordered};
 use super::room::STROKE;
 
 /// For lines that come without a colour: distinct side by side, and all dark enough for white paper.
@@ -72,7 +72,7 @@ fn lines(atlas: &Atlas) -> String {
 }
 
 /// The line in as few strokes as its branches allow, each begun at an end where there is one.
-fn path_data(atlas: &Atlas, line: &Line) -> String {
+fn path_data(atlas: &Atlas, line: &AtlasLine) -> String {
     let mut left = line.links.clone();
     let mut around: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for &(a, b) in &line.links {

@@ -2,9 +2,9 @@
 
 use kurbo::Rect;
 
-use super::piece::Piece;
+use super::movable::Movable;
 use super::recognise::blob::{Blob, gap_between};
-use super::recognise::{Found, Station};
+use super::recognise::{Found, FoundStation};
 use super::spots::{leader, way_to};
 use crate::diagnostic::quoted;
 use crate::read::{self, Drawing, Role, Warnings};
@@ -16,7 +16,7 @@ pub(super) fn read<'a>(
     found: &Found,
     edits: &mut Edits,
     warnings: &mut Warnings,
-) -> Vec<Piece<'a>> {
+) -> Vec<Movable<'a>> {
     let mut waiting: Vec<Element> = drawing.layers(Role::Callouts).collect();
     let mut pieces = Vec::new();
     while let Some(layer) = waiting.pop() {
@@ -36,7 +36,7 @@ pub(super) fn read<'a>(
                 );
                 continue;
             };
-            let (label, options) = (read::Label::of(object), drawing.options(object));
+            let (label, options) = (read::ObjectName::of(object), drawing.options(object));
             let called = options.station.as_ref().unwrap_or(&label.name);
             let named = nearest(found, bounds, |station| is_called(station, called));
             let dropped = || {
@@ -62,9 +62,9 @@ pub(super) fn read<'a>(
             if named.is_none() {
                 let address =
                     Some(host.words()).filter(|words| !words.is_empty()).unwrap_or(host.id.clone());
-                read::Label::amend(object, None, &[("station", address)], edits);
+                read::ObjectName::amend(object, None, &[("station", address)], edits);
             }
-            let mut piece = Piece::callout(object, bounds, station, &options, found.unit);
+            let mut piece = Movable::callout(object, bounds, station, &options, found.unit);
             piece.leader = Some(leader(&host.outline, &way_to(host.at, bounds)));
             pieces.push(piece);
         }
@@ -73,18 +73,18 @@ pub(super) fn read<'a>(
 }
 
 /// A name in two languages answers to either.
-fn is_called(station: &Station, name: &str) -> bool {
+fn is_called(station: &FoundStation, name: &str) -> bool {
     let rows = station.name.iter().flat_map(|(label, _)| label.rows());
     let mut names = rows.chain([station.words(), station.id.clone()]);
     !name.is_empty() && names.any(|own| read::folded(&own) == read::folded(name))
 }
 
-fn gap(station: &Station, bounds: Rect) -> f64 {
+fn gap(station: &FoundStation, bounds: Rect) -> f64 {
     gap_between(&station.outline, &[Blob::rect(bounds)])
 }
 
-fn nearest(found: &Found, bounds: Rect, counts: impl Fn(&Station) -> bool) -> Option<usize> {
-    let distance = |station: &Station| station.at.distance(bounds.center());
+fn nearest(found: &Found, bounds: Rect, counts: impl Fn(&FoundStation) -> bool) -> Option<usize> {
+    let distance = |station: &FoundStation| station.at.distance(bounds.center());
     let all = found.stations.iter().enumerate().filter(|(_, station)| counts(station));
     all.min_by(|a, b| distance(a.1).total_cmp(&distance(b.1))).map(|(number, _)| number)
 }

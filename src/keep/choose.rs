@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use kurbo::Rect;
 
-use super::piece::{Kind, Piece, Trouble};
+use super::movable::{Movable, MovableKind, Trouble};
 use super::recognise::blob::{Blob, bounds_of};
 use super::spots::{self, MARGIN, STUCK, Spot};
 use super::zones::Zones;
@@ -26,7 +26,7 @@ const HEAT: (f64, f64) = (12.0, 0.3);
 const REPAIRS: usize = 4;
 
 /// Whether the glyphs of two pieces, where they are now, touch.
-pub(super) fn collide(a: &Piece, b: &Piece) -> bool {
+pub(super) fn collide(a: &Movable, b: &Movable) -> bool {
     let touch = |some: &[Blob], others: &[Blob]| {
         some.iter().any(|a| others.iter().any(|b| a.is_within(b, 0.0)))
     };
@@ -34,17 +34,17 @@ pub(super) fn collide(a: &Piece, b: &Piece) -> bool {
 }
 
 /// For each piece, the first other one that it collides with.
-pub(super) fn collisions(pieces: &[Piece]) -> Vec<Option<usize>> {
+pub(super) fn collisions(pieces: &[Movable]) -> Vec<Option<usize>> {
     let index = Nearby::new(pieces.iter().map(|piece| bounds_of(&piece.outline)));
-    let first = |(own, piece): (usize, &Piece)| {
+    let first = |(own, piece): (usize, &Movable)| {
         let mut near = index.within(bounds_of(&piece.outline), 0.0).into_iter();
         near.find(|&other| other != own && collide(piece, &pieces[other]))
     };
     pieces.iter().enumerate().map(first).collect()
 }
 
-struct Board<'b, 'a> {
-    pieces: &'b [Piece<'a>],
+struct Placements<'b, 'a> {
+    pieces: &'b [Movable<'a>],
     /// By piece. The first is where it is.
     spots: Vec<Vec<Spot>>,
     neighbours: Vec<Vec<usize>>,
@@ -53,7 +53,7 @@ struct Board<'b, 'a> {
 
 /// The place of each piece. With `afresh`, where a name is now counts for nothing.
 pub(super) fn places(
-    pieces: &[Piece],
+    pieces: &[Movable],
     troubles: &[Option<Trouble>],
     zones: &Zones,
     afresh: bool,
@@ -64,7 +64,7 @@ pub(super) fn places(
     let collisions = collisions(pieces);
     let options = |own: usize| {
         let mut present = Spot::present(&pieces[own], troubles[own]);
-        let is_reset = afresh && pieces[own].kind == Kind::Name;
+        let is_reset = afresh && pieces[own].kind == MovableKind::Name;
         if is_reset {
             present.cost = present.cost.max(STUCK / 2.0);
         }
@@ -90,7 +90,7 @@ pub(super) fn places(
     let cheapest =
         |spots: &Vec<Spot>| usize::from(spots.get(1).is_some_and(|best| best.cost < spots[0].cost));
     let mut board =
-        Board { pieces, chosen: spots.iter().map(cheapest).collect(), spots, neighbours };
+        Placements { pieces, chosen: spots.iter().map(cheapest).collect(), spots, neighbours };
 
     let restless: Vec<usize> =
         (0..pieces.len()).filter(|&own| board.spots[own].len() > 1).collect();
@@ -116,7 +116,7 @@ pub(super) fn places(
         .collect())
 }
 
-impl Board<'_, '_> {
+impl Placements<'_, '_> {
     fn weight(&self, own: usize) -> f64 {
         self.pieces[own].priority.clamp(0.25, 3.0)
     }
@@ -137,8 +137,9 @@ impl Board<'_, '_> {
         // Names side by side need a wider gap than names above each other, or they read as one.
         let (p, q) = (bounds_of(&a.outline), bounds_of(&b.outline));
         let is_abreast = p.y0.max(q.y0) < p.y1.min(q.y1);
-        let leads_over = |piece: &Piece, spot: &Spot, under: &Piece, there: &Spot| {
-            let may = piece.kind == Kind::Callout(Place::Border) && under.kind == Kind::Name;
+        let leads_over = |piece: &Movable, spot: &Spot, under: &Movable, there: &Spot| {
+            let may = piece.kind == MovableKind::Callout(Place::Border)
+                && under.kind == MovableKind::Name;
             f64::from(meet(&spot.leader_steps, &there.outline, margin))
                 * if may { OVER_A_NAME } else { CLASH }
         };

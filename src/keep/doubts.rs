@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::piece::{Kind, Piece, Trouble};
-use super::recognise::{Bond, Found, Label};
+use super::movable::{Movable, MovableKind, Trouble};
+use super::recognise::{Bond, Caption, Found};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::read::{Drawing, Warnings};
 use crate::svg::FontSpec;
@@ -81,7 +81,7 @@ pub(crate) fn warn_of_gaps(found: &Found, warnings: &mut Warnings) {
         warnings.add_as(station.object, Some(&station.id), warning);
     }
     let names = found.stations.iter().flat_map(|station| &station.name);
-    let unsure: Vec<&Label> =
+    let unsure: Vec<&Caption> =
         names.filter(|name| name.1 == Bond::Unsure).map(|name| &name.0).collect();
     if let Some(first) = unsure.first() {
         let texts = some("text", unsure.iter().map(|label| quoted(&label.words())));
@@ -106,11 +106,16 @@ fn some(noun: &str, all: impl ExactSizeIterator<Item = String>) -> String {
     }
 }
 
-pub(super) fn about_place(found: &Found, piece: &Piece, trouble: Trouble, warnings: &mut Warnings) {
+pub(super) fn about_place(
+    found: &Found,
+    piece: &Movable,
+    trouble: Trouble,
+    warnings: &mut Warnings,
+) {
     let station = &found.stations[piece.station];
     let (code, subject) = match piece.kind {
-        Kind::Name => ("name-collides", format!("the name {}", quoted(&station.words()))),
-        Kind::Callout(_) => {
+        MovableKind::Name => ("name-collides", format!("the name {}", quoted(&station.words()))),
+        MovableKind::Callout(_) => {
             ("callout-collides", format!("a callout of {}", quoted(&station.words())))
         }
     };

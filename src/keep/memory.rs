@@ -11,7 +11,7 @@ use crate::read::{Drawing, RESCUED_ID};
 use crate::svg::{Colour, Digits, Edits, Element, Tag};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Memory {
+pub(super) struct KeptMemory {
     /// Of the drawing as it was left. While that is the same, there is nothing to do.
     pub(super) digest: String,
     pub(super) stations: Vec<Known>,
@@ -28,12 +28,12 @@ pub(super) struct Leader {
     pub(super) colour: Colour,
 }
 
-impl Stored for Memory {
+impl Stored for KeptMemory {
     const ID: &str = "metroink-kept";
     const FORMAT: u32 = 1;
 }
 
-impl Memory {
+impl KeptMemory {
     /// Empty if there is none, or it is mangled or of another format.
     pub(super) fn read(drawing: &Drawing) -> Self {
         drawing.map.and_then(Self::load).filter(Self::is_sound).unwrap_or_default()

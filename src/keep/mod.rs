@@ -4,7 +4,7 @@ mod callouts;
 mod choose;
 mod doubts;
 mod memory;
-mod piece;
+mod movable;
 mod recognise;
 mod spots;
 mod zones;
@@ -20,17 +20,17 @@ use crate::read::{self, Drawing, OptionSet, Role, Warnings};
 use crate::report::Report;
 use crate::svg::{Colour, Digits, Edits, Element, FontSpec};
 pub(crate) use doubts::warn_of_gaps;
-use memory::{Leader, Memory};
-use piece::{BESIDE, Kind, Piece, Trouble};
+use memory::{KeptMemory, Leader};
+use movable::{BESIDE, Movable, MovableKind, Trouble};
 use recognise::blob::{self, gap_between};
-pub(crate) use recognise::{Blob, Bond, Found, Label};
+pub(crate) use recognise::{Blob, Bond, Caption, Found};
 use recognise::{Known, STILL};
 use spots::{LEADER_WIDTH, Spot};
 use zones::Zones;
 
 /// Recognises the drawing, with the help of what the last run left in it.
 pub(crate) fn recognised<'a>(drawing: &Drawing<'a>) -> Found<'a> {
-    recognise::find(drawing, &Memory::read(drawing).stations)
+    recognise::find(drawing, &KeptMemory::read(drawing).stations)
 }
 
 /// Places again whatever collides or was left behind, and fills in the report.
@@ -41,7 +41,7 @@ pub(crate) fn solve(
     report: &mut Report,
     mut warnings: Warnings,
 ) -> Result<Edits, Diagnostic> {
-    let memory = Memory::read(drawing);
+    let memory = KeptMemory::read(drawing);
     // Without the memory, a name on a leader would not be known for a name at all.
     let found = recognise::find(drawing, &memory.stations);
     found.describe(report);
@@ -103,7 +103,7 @@ pub(crate) fn solve(
 }
 
 /// A name would leave its plate or its accents behind, and a clone's text is shown elsewhere too.
-fn is_movable(label: &Label, bond: Bond) -> bool {
+fn is_movable(label: &Caption, bond: Bond) -> bool {
     bond != Bond::Unsure
         && label.plate.is_none()
         && !label.is_adorned
@@ -115,13 +115,13 @@ fn names<'a>(
     found: &Found<'a>,
     stand_ins: &[FontSpec],
     warnings: &mut Warnings,
-) -> Vec<Piece<'a>> {
-    let piece = |(number, station): (usize, &recognise::Station<'a>)| {
+) -> Vec<Movable<'a>> {
+    let piece = |(number, station): (usize, &recognise::FoundStation<'a>)| {
         let (label, _) = station.name.as_ref().filter(|(label, bond)| is_movable(label, *bond))?;
         let mut own = |object| options_of(drawing, object, warnings);
         let options = own(label.element()).or(&own(station.object)).or(&drawing.settings);
         let is_stand_in = label.texts.iter().any(|text| stand_ins.contains(&text.font));
-        Some(Piece::name(label, number, &options, is_stand_in))
+        Some(Movable::name(label, number, &options, is_stand_in))
     };
     found.stations.iter().enumerate().filter_map(piece).collect()
 }
@@ -144,16 +144,26 @@ fn options_of(drawing: &Drawing, object: Element, warnings: &mut Warnings) -> Op
                 );
             }
         };
-        OptionSet::read(&read::Label::of(outer).options, Role::Names, drawing.document, complain)
+        OptionSet::read(
+            &read::ObjectName::of(outer).options,
+            Role::Names,
+            drawing.document,
+            complain,
+        )
     };
     let groups = object.ancestors().filter(|outer| outer.parent().is_some());
     groups.map(read).fold(OptionSet::default(), |own, outer| own.or(&outer))
 }
 
 /// Gives a name the leader that it has, and says what is wrong with the piece's place.
-fn assess(piece: &mut Piece, found: &Found, zones: &Zones, memory: &Memory) -> Option<Trouble> {
+fn assess(
+    piece: &mut Movable,
+    found: &Found,
+    zones: &Zones,
+    memory: &KeptMemory,
+) -> Option<Trouble> {
     let station = &found.stations[piece.station];
-    let bond = station.name.as_ref().map(|name| name.1).filter(|_| piece.kind == Kind::Name);
+    let bond = station.name.as_ref().map(|name| name.1).filter(|_| piece.kind == MovableKind::Name);
     let is_here = |leader: &Leader| {
         memory.stations[leader.station].at.distance(station.at) <= STILL * found.unit
     };
@@ -174,7 +184,7 @@ fn assess(piece: &mut Piece, found: &Found, zones: &Zones, memory: &Memory) -> O
     piece.trouble(zones)
 }
 
-fn shift(piece: &Piece, motion: Affine, edits: &mut Edits) {
+fn shift(piece: &Movable, motion: Affine, edits: &mut Edits) {
     for &(object, onto_page) in &piece.handles {
         let moved = onto_page.inverse() * motion * onto_page * object.own_transform();
         if moved.is_finite() {
@@ -189,11 +199,13 @@ fn shift(piece: &Piece, motion: Affine, edits: &mut Edits) {
     }
 }
 
-fn summary(pieces: &[Piece], spots: &[Spot]) -> Option<String> {
+fn summary(pieces: &[Movable], spots: &[Spot]) -> Option<String> {
     let moved = |names: bool| {
         let all = pieces.iter().zip(spots);
-        all.filter(|(piece, spot)| spot.motion.is_some() && (piece.kind == Kind::Name) == names)
-            .count()
+        all.filter(|(piece, spot)| {
+            spot.motion.is_some() && (piece.kind == MovableKind::Name) == names
+        })
+        .count()
     };
     let counted = [(moved(true), "name"), (moved(false), "callout")]
         .into_iter()
@@ -205,13 +217,13 @@ fn summary(pieces: &[Piece], spots: &[Spot]) -> Option<String> {
 
 fn remember(
     found: &Found,
-    pieces: &[Piece],
+    pieces: &[Movable],
     spots: &[Spot],
     digest: String,
     digits: Digits,
-) -> Memory {
+) -> KeptMemory {
     let round = |at: Point| Point::new(digits.round(at.x), digits.round(at.y));
-    let known = |station: &recognise::Station| Known {
+    let known = |station: &recognise::FoundStation| Known {
         id: station.id.clone(),
         at: round(station.at),
         texts: Vec::new(),
@@ -219,7 +231,7 @@ fn remember(
     let mut stations: Vec<Known> = found.stations.iter().map(known).collect();
     let mut leaders = Vec::new();
     for (piece, spot) in pieces.iter().zip(spots) {
-        let is_for_name = piece.kind == Kind::Name;
+        let is_for_name = piece.kind == MovableKind::Name;
         let texts =
             found.stations[piece.station].name.as_ref().map_or(&[][..], |name| &name.0.texts);
         if is_for_name {
@@ -235,5 +247,5 @@ fn remember(
             colour: texts.first().and_then(|text| text.colour).unwrap_or(Colour::BLACK),
         }));
     }
-    Memory { digest, stations, leaders }
+    KeptMemory { digest, stations, leaders }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_4, TAU};
 
 use kurbo::{Affine, Line, Point, Rect, Vec2};
 
-use super::piece::{BESIDE, Kind, Piece, Trouble, towards};
+use super::movable::{BESIDE, Movable, MovableKind, Trouble, towards};
 use super::recognise::Cover;
 use super::recognise::blob::{Blob, bounds_of, gap_between};
 use super::zones::{Ink, Zones};
@@ -63,7 +63,7 @@ pub(super) struct Spot {
 }
 
 impl Spot {
-    fn new(piece: &Piece, motion: Option<Affine>, leader: Option<Vec<Point>>, cost: f64) -> Self {
+    fn new(piece: &Movable, motion: Option<Affine>, leader: Option<Vec<Point>>, cost: f64) -> Self {
         let moved = |blob: &Blob| blob.moved(motion.unwrap_or_default());
         let outline: Vec<Blob> = piece.outline.iter().map(moved).collect();
         let step =
@@ -76,7 +76,7 @@ impl Spot {
     }
 
     /// Where the piece is. A name that only brushes a line is not worth a tilt or a leader.
-    pub(super) fn present(piece: &Piece, trouble: Option<Trouble>) -> Self {
+    pub(super) fn present(piece: &Movable, trouble: Option<Trouble>) -> Self {
         let cost = match trouble {
             None => -TILT,
             Some(Trouble::Brushes(glyphs)) => (1.0 + 2.0 * glyphs as f64).min(SHORT_LEADER),
@@ -89,11 +89,11 @@ impl Spot {
 
 /// The free places for a piece, the cheapest first.
 /// With `may_nudge`, they include those a little way from where it is.
-pub(super) fn free(piece: &Piece, zones: &Zones, may_nudge: bool) -> Vec<Spot> {
-    let search = Search { piece, zones, own: zones.stations[piece.station] };
+pub(super) fn free(piece: &Movable, zones: &Zones, may_nudge: bool) -> Vec<Spot> {
+    let search = SpotSearch { piece, zones, own: zones.stations[piece.station] };
     let mut spots: Vec<Spot> = Vec::new();
     match piece.kind {
-        Kind::Name => {
+        MovableKind::Name => {
             for (turn, cost) in turns(piece) {
                 let faces = &FACES[..if cost == TILT { 12 } else { FACES.len() }];
                 let tries = faces.iter().flat_map(|&face| GAPS.map(|gap| (face, gap)));
@@ -109,8 +109,8 @@ pub(super) fn free(piece: &Piece, zones: &Zones, may_nudge: bool) -> Vec<Spot> {
                 );
             }
         }
-        Kind::Callout(Place::Near) => spots.extend(search.on_leaders(&CALLOUT_GAPS)),
-        Kind::Callout(Place::Border) => spots.extend(search.along_the_border()),
+        MovableKind::Callout(Place::Near) => spots.extend(search.on_leaders(&CALLOUT_GAPS)),
+        MovableKind::Callout(Place::Border) => spots.extend(search.along_the_border()),
     }
     spots.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     spots.truncate(MOST_SPOTS);
@@ -119,7 +119,7 @@ pub(super) fn free(piece: &Piece, zones: &Zones, may_nudge: bool) -> Vec<Spot> {
 
 /// The angles by which a name may be turned, and their costs: as the designer set it, level, and
 /// at 45 degrees.
-fn turns(piece: &Piece) -> Vec<(f64, f64)> {
+fn turns(piece: &Movable) -> Vec<(f64, f64)> {
     let [cos, sin, ..] = piece.frame.as_coeffs();
     let own = sin.atan2(cos);
     match own.abs() < 0.02 {
@@ -129,13 +129,13 @@ fn turns(piece: &Piece) -> Vec<(f64, f64)> {
     }
 }
 
-struct Search<'s, 'a> {
-    piece: &'s Piece<'a>,
+struct SpotSearch<'s, 'a> {
+    piece: &'s Movable<'a>,
     zones: &'s Zones<'s>,
     own: &'s [Blob],
 }
 
-impl Search<'_, '_> {
+impl SpotSearch<'_, '_> {
     fn middle(&self) -> Point {
         bounds_of(self.own).center()
     }
@@ -145,7 +145,7 @@ impl Search<'_, '_> {
     fn push_out(&self, turn: f64, (across, down): (f64, f64), gap: f64) -> (Affine, Point, Vec2) {
         /// Each round closes most of what is missing of the gap.
         const ROUNDS: usize = 12;
-        let Piece { frame, body, outline, em, .. } = self.piece;
+        let Movable { frame, body, outline, em, .. } = self.piece;
         let facing =
             *frame * (body.center() + Vec2::new(across * body.width(), down * body.height()) / 2.0);
         let outwards = Affine::rotate(turn) * *frame * Point::new(-across.trunc(), -down.trunc());
@@ -227,8 +227,11 @@ impl Search<'_, '_> {
         faces.flat_map(|face| gaps.iter().map(move |gap| (face, gap))).filter_map(
             |(&(across, down, cost), &gap)| {
                 let (motion, facing, outwards) = self.push_out(0.0, (across, down), gap);
-                let short =
-                    if self.piece.kind == Kind::Name { 2.5 * MARGIN * self.piece.em } else { 0.0 };
+                let short = if self.piece.kind == MovableKind::Name {
+                    2.5 * MARGIN * self.piece.em
+                } else {
+                    0.0
+                };
                 self.led(motion, &[facing - outwards * short], cost + self.side_cost(outwards))
             },
         )
@@ -237,7 +240,7 @@ impl Search<'_, '_> {
     /// The last resort: a straight leader in any direction, to either end of the name.
     fn at_any_angle(&self, turn: f64, cost: f64) -> impl Iterator<Item = Spot> {
         const DIRECTIONS: u8 = 32;
-        let Piece { frame, body, em, .. } = *self.piece;
+        let Movable { frame, body, em, .. } = *self.piece;
         let ways =
             (0..DIRECTIONS).map(|i| Vec2::from_angle(TAU * f64::from(i) / f64::from(DIRECTIONS)));
         ways.flat_map(|way| CALLOUT_GAPS[..7].iter().map(move |gap| (way, gap))).filter_map(
@@ -285,7 +288,7 @@ impl Search<'_, '_> {
         let length: f64 = leader.windows(2).map(|step| step[0].distance(step[1])).sum();
         let cost = cost + LEADER + 1.5 * (length / piece.em).powf(0.7);
         let mut spot = Spot::new(piece, Some(motion), Some(leader), cost);
-        let margin = if piece.kind == Kind::Name { 2.0 * MARGIN } else { INTERNAL };
+        let margin = if piece.kind == MovableKind::Name { 2.0 * MARGIN } else { INTERNAL };
         if !zones.is_free(&spot.outline, margin * piece.em) {
             return None;
         }
@@ -307,7 +310,7 @@ impl Search<'_, '_> {
         }
         let is_blocked =
             |ink: &Ink| matches!(ink, Ink::Station(_) | Ink::Text | Ink::Artwork(Cover::Solid));
-        if crossed.iter().any(is_blocked) && piece.kind != Kind::Callout(Place::Border) {
+        if crossed.iter().any(is_blocked) && piece.kind != MovableKind::Callout(Place::Border) {
             return None;
         }
         let crossings = crossed.iter().filter(|&&ink| ink != Ink::Artwork(Cover::Scenery)).count();

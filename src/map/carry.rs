@@ -7,7 +7,8 @@ use super::revision::{LineChange, Restyled, Revision, StationChange};
 use crate::diagnostic::quoted;
 use crate::model::StationId;
 use crate::read::{
-    self, Directory, Drawing, Label, Line, Role, SIDES, Seen, Sketch, Station, Steering, Warnings,
+    self, Directory, Drawing, ObjectName, Role, SIDES, Seen, Sketch, SketchedLine, SketchedStation,
+    Steering, Warnings,
 };
 use crate::svg::{Digits, Edits, Element, Shape, Tag};
 
@@ -127,12 +128,12 @@ impl<'c, 'a> Carrier<'c, 'a> {
             self.decisions.push(format!("The name of {title} keeps its new style."));
         }
 
-        let label = Label::of(station.object);
+        let label = ObjectName::of(station.object);
         let bears_name = station.text.is_none() || !label.name.is_empty() && !label.is_id;
         let name = change.name.as_deref().filter(|_| bears_name);
         options.dedup_by_key(|(key, _)| *key);
         if name.is_some() || !options.is_empty() {
-            Label::amend(station.object, name, &options, &mut self.edits);
+            ObjectName::amend(station.object, name, &options, &mut self.edits);
         }
         if let Some(name) = &change.name {
             self.rename(id, name);
@@ -143,7 +144,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
     /// Styles the station's text, or where that would not show, gives the station options.
     fn restyle(
         &mut self,
-        station: &Station<'a>,
+        station: &SketchedStation<'a>,
         change: &Restyled,
         options: &mut Vec<(&str, String)>,
     ) {
@@ -216,20 +217,20 @@ impl<'c, 'a> Carrier<'c, 'a> {
                 self.drawing.own_options(object).and_then(|options| options.station.as_deref());
             let plain = name.replace('\n', " ");
             if option.is_some_and(means_it) {
-                Label::amend(object, None, &[("station", plain)], &mut self.edits);
-            } else if option.is_none() && means_it(&Label::of(object).name) {
-                Label::amend(object, Some(&plain), &[], &mut self.edits);
+                ObjectName::amend(object, None, &[("station", plain)], &mut self.edits);
+            } else if option.is_none() && means_it(&ObjectName::of(object).name) {
+                ObjectName::amend(object, Some(&plain), &[], &mut self.edits);
             }
         }
     }
 
-    fn amend_line(&mut self, line: &Line, change: &LineChange) {
+    fn amend_line(&mut self, line: &SketchedLine, change: &LineChange) {
         if let Some((name, options)) = change.label.as_deref().map(read::split_label) {
             let options: Vec<_> =
                 options.iter().map(|(key, value)| (&**key, value.clone())).collect();
             let name = if name.is_empty() { &line.name } else { &name };
             for pieces in line.pieces.chunk_by(|a, b| a.object == b.object) {
-                Label::amend(pieces[0].object, Some(name), &options, &mut self.edits);
+                ObjectName::amend(pieces[0].object, Some(name), &options, &mut self.edits);
             }
         }
         for piece in line.pieces.iter().filter(|piece| piece.style.stroke() == Some(line.colour)) {
@@ -296,7 +297,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
     fn list(&mut self, role: Role, lists: &[(Element, Vec<(String, Point)>)]) {
         let mut tags = Vec::new();
         for (group, members) in lists {
-            let Label { name, options, .. } = Label::of(*group);
+            let ObjectName { name, options, .. } = ObjectName::of(*group);
             let markers = members.iter().map(|(name, at)| self.marker(name, *at, REGION_COLOUR));
             tags.push(
                 self.named(Tag::new("g"), &read::join_label(&name, &options)).children(markers),

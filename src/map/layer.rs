@@ -1,7 +1,7 @@
 //! Writes the `Map` layer into the drawing.
 
 use super::survey::is_sublayer;
-use crate::read::{Drawing, Label, MAP_ID};
+use crate::read::{Drawing, MAP_ID, ObjectName};
 use crate::svg::{Digits, Edits, Element, INITIAL, Tag};
 
 /// Replaces `Map`, or adds it above the sketch.
@@ -10,7 +10,7 @@ pub(crate) fn write(drawing: &Drawing, content: Vec<Tag>, edits: &mut Edits) {
     let parent = drawing.map.and_then(Element::parent).unwrap_or(root);
     let name = drawing
         .map
-        .map(|map| Label::of(map).name)
+        .map(|map| ObjectName::of(map).name)
         .filter(|name| !name.is_empty() && !name.starts_with("metroink"));
     let name = name.as_deref().unwrap_or("Map");
     let resets = INITIAL.into_iter().filter(|(property, _)| parent.style().get(property).is_some());

@@ -4,7 +4,7 @@ use kurbo::{Affine, Point, Vec2};
 use serde::{Deserialize, Serialize};
 
 use crate::geometry;
-use crate::read::{Label, folded, join_label};
+use crate::read::{ObjectName, folded, join_label};
 use crate::svg::{Colour, Element, FontSpec, Shape, TextRow};
 
 /// Properties that the program never sets and cannot carry back to the sketch.
@@ -27,7 +27,7 @@ const MIXED: &str = "mixed";
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Look {
     pub(super) label: String,
-    pub(super) figure: Option<Figure>,
+    pub(super) figure: Option<Silhouette>,
     pub(super) paints: Vec<Paint>,
     pub(super) rows: Vec<RowLook>,
     /// What cannot be carried back, such as opacity, filters, descriptions and styled words.
@@ -36,7 +36,7 @@ pub(super) struct Look {
 
 /// A few numbers that change when a shape does.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Figure {
+pub(super) struct Silhouette {
     pub(super) centre: Point,
     size: Vec2,
     length: f64,
@@ -87,18 +87,18 @@ impl Look {
             font: row.font,
             colour: row.colour,
         };
-        let label = Label::of(object);
+        let label = ObjectName::of(object);
         let is_typed = !label.is_id && !label.name.starts_with("metroink-");
         Self {
             label: if is_typed { join_label(&label.name, &label.options) } else { String::new() },
-            figure: Figure::of(&shapes, into_map).map(|Figure { centre, size, length, lean }| {
-                Figure {
+            figure: Silhouette::of(&shapes, into_map).map(
+                |Silhouette { centre, size, length, lean }| Silhouette {
                     centre: round(centre.to_vec2()).to_point(),
                     size: round(size),
                     length: digits.round(length),
                     lean: round(lean),
-                }
-            }),
+                },
+            ),
             paints: shapes.iter().map(paint).collect(),
             rows: texts(object).flat_map(Element::text_rows).map(row).collect(),
             effects: effects(object),
@@ -155,7 +155,7 @@ impl Look {
     }
 }
 
-impl Figure {
+impl Silhouette {
     fn of(shapes: &[Shape], into_map: Affine) -> Option<Self> {
         let tolerance = 2e-5
             * shapes

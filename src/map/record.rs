@@ -13,7 +13,7 @@ use super::look::Look;
 use super::store::Stored;
 use crate::draw::Part;
 use crate::model::{LineId, StationId};
-use crate::read::{Binding, Break, Drawing, Line, Role, Seen, Sketch, Station};
+use crate::read::{Binding, Break, Drawing, Role, Seen, Sketch, SketchedLine, SketchedStation};
 use crate::svg::Element;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -44,7 +44,7 @@ pub(crate) struct KnownStation {
 }
 
 impl KnownStation {
-    pub(crate) fn new(station: &Station, at: Option<Point>, breaks: Vec<Break>) -> Self {
+    pub(crate) fn new(station: &SketchedStation, at: Option<Point>, breaks: Vec<Break>) -> Self {
         let (key, name) = (station.key.clone(), station.name.clone());
         Self { key, name, sketched: station.symbol.centre(), at, breaks }
     }
@@ -76,7 +76,7 @@ impl Record {
     ///
     /// Editors change ids and copy names, so two of id, name and place must agree, or else one
     /// that no other station has.
-    pub(crate) fn identify(&self, stations: &[Station]) -> Vec<Option<StationId>> {
+    pub(crate) fn identify(&self, stations: &[SketchedStation]) -> Vec<Option<StationId>> {
         let today: Vec<KnownStation> =
             stations.iter().map(|s| KnownStation::new(s, None, Vec::new())).collect();
         let mut matching =
@@ -93,7 +93,7 @@ impl Record {
     }
 
     /// The other way round: for each of the record's stations, which of today's it is.
-    pub(super) fn successors(&self, stations: &[Station]) -> Vec<Option<StationId>> {
+    pub(super) fn successors(&self, stations: &[SketchedStation]) -> Vec<Option<StationId>> {
         let mut successors = vec![None; self.stations.len()];
         for (now, was) in self.identify(stations).into_iter().enumerate() {
             if let Some(was) = was {
@@ -107,11 +107,12 @@ impl Record {
     pub(super) fn line_now<'l, 'a>(
         &self,
         was: LineId,
-        lines: &'l [Line<'a>],
-    ) -> Option<&'l Line<'a>> {
+        lines: &'l [SketchedLine<'a>],
+    ) -> Option<&'l SketchedLine<'a>> {
         let name = self.lines.get(was.0)?;
-        let is_renamed =
-            |line: &&Line| lines.len() == self.lines.len() && !self.lines.contains(&line.name);
+        let is_renamed = |line: &&SketchedLine| {
+            lines.len() == self.lines.len() && !self.lines.contains(&line.name)
+        };
         lines.iter().find(|line| line.name == *name).or(lines.get(was.0).filter(is_renamed))
     }
 

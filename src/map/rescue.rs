@@ -1,7 +1,7 @@
 //! Moves what the designer drew or reshaped in `Map` to a layer where it is safe.
 
 use crate::diagnostic::quoted;
-use crate::read::{Label, RESCUED_ID, Warnings};
+use crate::read::{ObjectName, RESCUED_ID, Warnings};
 use crate::svg::{Digits, Edits, Element, Tag};
 
 /// Adds the objects to `Rescued`. They leave `Map` when that is next written.
@@ -21,7 +21,7 @@ pub(super) fn rescue(map: Element, strays: &[Element], edits: &mut Edits, warnin
         ),
     }
     for &stray in strays.iter().filter(|stray| stray.is_object()) {
-        let name = Label::of(stray).name;
+        let name = ObjectName::of(stray).name;
         let subject = if name.is_empty() { format!("a <{}>", stray.tag()) } else { quoted(&name) };
         let message =
             format!("{subject} was drawn or reshaped inside Map, so it goes to the layer Rescued");

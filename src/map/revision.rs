@@ -9,7 +9,7 @@ use super::record::{KnownObject, Record};
 use super::survey::Survey;
 use crate::draw::Part;
 use crate::model::{LineId, Side, StationId};
-use crate::read::{Break, Drawing, Label, SIDES, Text, is_focus, split_label};
+use crate::read::{Break, Drawing, NameText, ObjectName, SIDES, is_focus, split_label};
 use crate::svg::{Colour, Element, FontSpec};
 
 /// Stations and lines have their ids of the record.
@@ -89,7 +89,7 @@ impl<'a> Revision<'a> {
 
 impl<'a> Reviser<'_, 'a> {
     fn group(&mut self, group: Element<'a>, found: &[(&KnownObject, Element<'a>)]) {
-        let steers = Label::of(group)
+        let steers = ObjectName::of(group)
             .options
             .iter()
             .any(|(key, _)| matches!(&**key, "rotate" | "scale" | "lock"));
@@ -236,8 +236,8 @@ impl<'a> Reviser<'_, 'a> {
     }
 
     /// A drawn name as one text, though an editor may have cut it up.
-    fn text(&self, object: Element<'a>) -> Option<Text<'a>> {
-        Text::gather(look::texts(object), self.drawing.fonts).into_iter().reduce(
+    fn text(&self, object: Element<'a>) -> Option<NameText<'a>> {
+        NameText::gather(look::texts(object), self.drawing.fonts).into_iter().reduce(
             |mut whole, part| {
                 whole.add_below(part);
                 whole

@@ -40,10 +40,10 @@ pub(crate) struct Previous<'a> {
 /// The map-wide options.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Rules {
-    pub(crate) style: Style,
+    pub(crate) style: LayoutStyle,
     /// Degrees clockwise.
     pub(crate) rotate: f64,
-    /// How far a closed region's width-to-height ratio may change under [`Style::Stretch`].
+    /// How far a closed region's width-to-height ratio may change under [`LayoutStyle::Stretch`].
     pub(crate) aspect: f64,
     /// The type size; `None` is the largest that fits.
     pub(crate) size: Option<f64>,
@@ -62,7 +62,7 @@ pub(crate) struct Rules {
 impl Default for Rules {
     fn default() -> Self {
         Self {
-            style: Style::Octilinear,
+            style: LayoutStyle::Octilinear,
             rotate: 0.0,
             aspect: 0.5,
             size: None,
@@ -78,7 +78,7 @@ impl Default for Rules {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Style {
+pub(crate) enum LayoutStyle {
     Octilinear,
     Orthogonal,
     Curvilinear,

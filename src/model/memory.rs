@@ -100,7 +100,7 @@ impl StationOptions {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Form {
+pub(crate) enum LabelForm {
     Level,
     Tilted,
     /// At the end of a leader.
@@ -113,7 +113,7 @@ pub(crate) enum Form {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Pose {
     pub(crate) side: Side,
-    pub(crate) form: Form,
+    pub(crate) form: LabelForm,
     /// A name's setting, or a callout's leader style.
     pub(crate) style: u8,
     /// Where a name's badges are, or how long a callout's leader is.

@@ -6,13 +6,13 @@ mod network;
 mod plan;
 
 pub(crate) use brief::{
-    Brief, CalloutWish, KeepOut, Lens, Overflow, Place, Previous, Region, Row, Rules, Setting,
-    Side, StationWish, Style,
+    Brief, CalloutWish, KeepOut, LayoutStyle, Lens, Overflow, Place, Previous, Region, Row, Rules,
+    Setting, Side, StationWish,
 };
 pub(crate) use memory::{
-    Asked, AskedStation, AskedTrack, Form, Memory, Pose, StationOptions, Trace,
+    Asked, AskedStation, AskedTrack, LabelForm, Memory, Pose, StationOptions, Trace,
 };
 pub(crate) use network::{Chain, LineId, Network, Run, StationId, Track, TrackId, chains};
 pub(crate) use plan::{
-    Align, Pen, PlacedCallout, PlacedName, PlacedStation, Plan, Shortfall, Symbol,
+    Align, Pen, PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Plan, Shortfall,
 };

@@ -37,7 +37,7 @@ pub(crate) struct Pen {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct PlacedStation {
     pub(crate) at: Point,
-    pub(crate) symbol: Symbol,
+    pub(crate) symbol: PlacedSymbol,
     /// `None` if it has no name, or the name was dropped.
     pub(crate) name: Option<PlacedName>,
     pub(crate) badges: Vec<(LineId, Rect)>,
@@ -45,7 +45,7 @@ pub(crate) struct PlacedStation {
 
 /// The room for a station's symbol, outline included: all within `radius` of the spine's hull.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Symbol {
+pub(crate) struct PlacedSymbol {
     /// One point for a ring, two for a capsule, more for a hub of over eight tracks.
     pub(crate) spine: Vec<Point>,
     pub(crate) radius: f64,

@@ -1,7 +1,7 @@
 //! With `others=hide`, the map is made of the route alone.
 
 use super::document::Others;
-use super::sketch::Station;
+use super::sketch::SketchedStation;
 use super::steering::Callout;
 use super::wishes::Wishes;
 use crate::model::{StationId, Track};
@@ -10,7 +10,7 @@ use crate::model::{StationId, Track};
 #[derive(Debug, Default)]
 pub(crate) struct Hidden<'a> {
     /// Their ids follow those of the stations that stay.
-    pub(crate) stations: Vec<Station<'a>>,
+    pub(crate) stations: Vec<SketchedStation<'a>>,
     pub(crate) callouts: Vec<Callout<'a>>,
 }
 

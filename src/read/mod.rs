@@ -12,12 +12,12 @@ mod steering;
 mod wishes;
 
 pub(crate) use document::{
-    Drawing, LAYOUTS, Label, Layout, MAP_ID, OptionSet, Others, RESCUED_ID, Role, SIDES,
+    Drawing, LAYOUTS, Layout, MAP_ID, ObjectName, OptionSet, Others, RESCUED_ID, Role, SIDES,
     SymbolKind, Warnings, folded, join_label, naming_attribute, split_label, word_for,
 };
 pub(crate) use hiding::Hidden;
 pub(crate) use lettering::{Break, Lettering, SetRow};
-pub(crate) use sketch::{Line, Sketch, Station, Text, is_focus};
+pub(crate) use sketch::{NameText, Sketch, SketchedLine, SketchedStation, is_focus};
 pub(crate) use steering::{
     Binding, Callout, Directory, Room, Seen, Steering, check_links, linked_file, page,
 };

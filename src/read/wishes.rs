@@ -7,7 +7,7 @@ use super::lettering::Lettering;
 use super::sketch::Sketch;
 use super::steering::{Room, Steering};
 use crate::geometry::median;
-use crate::model::{Brief, Rules, StationId, StationWish, Style};
+use crate::model::{Brief, LayoutStyle, Rules, StationId, StationWish};
 
 /// How far a tick reaches from the middle of its line, in em.
 const TICK_RADIUS: f64 = 0.5;
@@ -28,7 +28,7 @@ pub(crate) struct Wishes<'a> {
     pub(crate) rules: Rules,
 }
 
-pub(crate) fn rules(settings: &OptionSet, style: Style) -> Rules {
+pub(crate) fn rules(settings: &OptionSet, style: LayoutStyle) -> Rules {
     let usual = Rules::default();
     Rules {
         style,

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::diagnostic::Diagnostic;
 use crate::map::{self, Record, Salvage, Stored};
-use crate::model::Style;
+use crate::model::LayoutStyle;
 use crate::options::Options;
 use crate::read::{self, Drawing, Lettering, Room, Sketch, Steering, Warnings, Wishes};
 use crate::report::Report;
@@ -19,7 +19,7 @@ use solution::Solution;
 #[derive(Debug)]
 pub(crate) struct Redraw<'o> {
     pub(crate) options: &'o Options,
-    pub(crate) style: Style,
+    pub(crate) style: LayoutStyle,
     /// False for a check, which stops before solving.
     pub(crate) solves: bool,
     pub(crate) began: Instant,

@@ -8,7 +8,7 @@ use crate::model::{Plan, Shortfall, StationId};
 use crate::read::{Warnings, Wishes};
 
 /// What a shortfall is about.
-enum Subject {
+enum Concern {
     Map,
     Station(StationId),
     Callout(usize),
@@ -22,12 +22,12 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
     for shortfall in &plan.shortfalls {
         let (subject, code, predicate, hint) = describe(shortfall, plan, wishes.room.page);
         let (station, callout) = match subject {
-            Subject::Map => {
+            Concern::Map => {
                 warnings.push(Diagnostic::new(code, predicate, hint));
                 continue;
             }
-            Subject::Station(station) => (station, None),
-            Subject::Callout(number) => match wishes.steering.callouts.get(number) {
+            Concern::Station(station) => (station, None),
+            Concern::Callout(number) => match wishes.steering.callouts.get(number) {
                 Some(callout) => (callout.wish.station, Some(callout.object)),
                 None => continue,
             },
@@ -70,8 +70,8 @@ fn describe(
     shortfall: &Shortfall,
     plan: &Plan,
     page: Rect,
-) -> (Subject, &'static str, String, &'static str) {
-    use Subject::{Callout, Map, Station};
+) -> (Concern, &'static str, String, &'static str) {
+    use Concern::{Callout, Map, Station};
     let in_em = |length: f64| format!("{length:.1} units ({:.1} em)", length / plan.type_size);
     match *shortfall {
         Shortfall::HandleMissed { station, wanted } => {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::diagnostic::Diagnostic;
 use crate::map::Stored;
 use crate::model::{self, Brief, Plan, Previous, StationId};
-use crate::solve::{self, Timings};
+use crate::solve::{self, StageTimes};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Solution {
@@ -28,11 +28,11 @@ impl Solution {
         mut brief: Brief,
         last: Option<Self>,
         mut station_was: Vec<Option<StationId>>,
-    ) -> Result<(Self, Timings), Diagnostic> {
+    ) -> Result<(Self, StageTimes), Diagnostic> {
         let fingerprint = fingerprint(&mut brief);
         let last = match last {
             Some(last) if last.fingerprint == fingerprint && last.fits(&brief) => {
-                return Ok((last, Timings::default()));
+                return Ok((last, StageTimes::default()));
             }
             last => last,
         };

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 
 use kurbo::{Affine, Rect};
 
-use super::graph::{Planar, open_passage};
+use super::graph::{PlaneGraph, open_passage};
 use super::label::{Card, Request, Subject, border};
 use super::sheet::Sheet;
-use crate::model::{Brief, Network, Pen, Place, Run, StationId, Style};
+use crate::model::{Brief, LayoutStyle, Network, Pen, Place, Run, StationId};
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
 /// legibility, room is spent on calm. Maps drawn by hand measure 105 to 125.
@@ -31,24 +31,24 @@ const RIM: f64 = 0.45;
 /// Names grow with this power of the magnification.
 const NAME_GROWTH: f64 = 0.3;
 
-pub(crate) struct Job<'a> {
+pub(crate) struct Context<'a> {
     pub(super) brief: &'a Brief<'a>,
     /// Turned by the map's rotation.
-    pub(super) graph: Planar,
+    pub(super) graph: PlaneGraph,
     pub(super) runs: Vec<Run>,
     pub(super) sheet: Sheet,
     /// How much lenses and regions magnify each station.
     pub(super) zoom: Vec<f64>,
-    /// Time spent on labels, summed over the threads. It is reported, and decides nothing.
+    /// Time spent on labels, summed over the leaders. It is reported, and decides nothing.
     labelling: Mutex<Duration>,
 }
 
-impl<'a> Job<'a> {
+impl<'a> Context<'a> {
     pub(super) fn new(brief: &'a Brief<'a>) -> Self {
         let network = turned(brief.network, brief.rules.rotate);
         let mut graph = match brief.rules.style {
-            Style::Stretch => Planar::of_schematic(&network),
-            _ => Planar::of_rough(&network),
+            LayoutStyle::Stretch => PlaneGraph::of_schematic(&network),
+            _ => PlaneGraph::of_rough(&network),
         };
         for (tracks, &station) in
             network.tracks_along(&brief.route).windows(2).zip(brief.route.iter().skip(1))
@@ -66,7 +66,7 @@ impl<'a> Job<'a> {
         }
     }
 
-    pub(super) fn go_on(&self) -> Result<(), Cancelled> {
+    pub(super) fn check_cancelled(&self) -> Result<(), Cancelled> {
         if self.brief.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
     }
 
@@ -131,7 +131,12 @@ impl<'a> Job<'a> {
             });
         names
             .chain(callouts)
-            .map(|(station, subject)| Request { station, subject, habit: None, plainness: 0.0 })
+            .map(|(station, subject)| Request {
+                station,
+                subject,
+                last_pose: None,
+                level_bias: 0.0,
+            })
             .collect()
     }
 }

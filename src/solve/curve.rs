@@ -4,7 +4,7 @@ use kurbo::Point;
 
 use super::context::Cancelled;
 use super::edit::{Edit, Past, Pin};
-use super::fit::{Fit, Goal, Pace};
+use super::fit::{Fit, Goal, Stiffening};
 use super::lengths::Lengths;
 use super::shape;
 
@@ -17,23 +17,24 @@ pub(super) fn curved<'a>(
     pins: &[Pin],
     held: Option<(&Edit, &Past)>,
 ) -> Result<Fit<'a>, Cancelled> {
-    let (job, network) = (straight.job, straight.job.brief.network);
-    let route = network.tracks_along(&job.brief.route);
+    let (context, network) = (straight.context, straight.context.brief.network);
+    let route = network.tracks_along(&context.brief.route);
     let chart =
-        shape::curved(straight.chart(), &job.graph, network, |track| route.contains(&track));
-    let mut goal = Goal { pressure: Goal::plain(job, &chart).pressure, ..straight.goal.clone() };
+        shape::curved(straight.chart(), &context.graph, network, |track| route.contains(&track));
+    let mut goal =
+        Goal { pressure: Goal::plain(context, &chart).pressure, ..straight.goal.clone() };
     goal.share_legs(&chart, 0.0, |_| true);
-    goal.wishes.anchors = pins.iter().map(|pin| pin.anchor(job)).collect();
-    goal.wishes.scale = None;
-    goal.requests.iter_mut().for_each(|request| request.habit = None);
+    goal.targets.anchors = pins.iter().map(|pin| pin.anchor(context)).collect();
+    goal.targets.scale = None;
+    goal.requests.iter_mut().for_each(|request| request.last_pose = None);
     let mut lengths = Lengths::new(chart, straight.scale());
     if let Some((edit, past)) = held {
         let places: Vec<Option<Point>> =
             past.was.iter().map(|&was| Some(past.plan.stations[was?.0].at)).collect();
         edit.hold(&mut goal, &places);
-        lengths.enlarge(job.sheet.unit / past.plan.type_size / lengths.scale);
-        (goal.pressure, goal.wishes.scale) =
-            (0.0, Some((lengths.scale, TYPE_WEIGHT * job.stations() as f64)));
+        lengths.enlarge(context.sheet.unit / past.plan.type_size / lengths.scale);
+        (goal.pressure, goal.targets.scale) =
+            (0.0, Some((lengths.scale, TYPE_WEIGHT * context.stations() as f64)));
     }
-    Fit::new(job, lengths, goal).settled(Pace::FRESH)
+    Fit::new(context, lengths, goal).settled(Stiffening::FRESH)
 }

@@ -4,19 +4,20 @@ use super::edit::{Hold, MET, Pin};
 use super::fit::print::{Printer, poses, trace};
 use super::fit::{Fit, border, overflow, stretch};
 use super::label::Subject;
-use super::label::border::{Lined, park};
-use super::lengths::{Body, Placed};
+use super::label::border::{BorderCard, park};
+use super::lengths::{Body, PlacedBody};
 use super::shape::faired;
 use crate::geometry::Direction;
 use crate::model::{
-    Form, Memory, Pen, PlacedCallout, PlacedStation, Plan, Shortfall, StationId, Style, Trace,
+    LabelForm, LayoutStyle, Memory, Pen, PlacedCallout, PlacedStation, Plan, Shortfall, StationId,
+    Trace,
 };
 
 /// The plan, with `memory` given each label's pose.
 pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
     let (lined, crossed) = border::lined(&mut fit);
     let overlapping = fit.overlapping();
-    let (brief, printer) = (fit.job.brief, Printer::new(&fit));
+    let (brief, printer) = (fit.context.brief, Printer::new(&fit));
     let mut stations: Vec<PlacedStation> =
         (0..brief.stations.len()).map(|s| printer.station(StationId(s))).collect();
     let mut callouts: Vec<Option<PlacedCallout>> = vec![None; brief.callouts.len()];
@@ -49,7 +50,7 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
             Subject::Callout(callout, card) => {
                 callouts[callout] = printer.callout(callout, candidate);
                 let is_moved = if card.offset.is_some() {
-                    pose.form != Form::Put
+                    pose.form != LabelForm::Put
                 } else {
                     card.side.is_some_and(|side| side != pose.side)
                 };
@@ -58,13 +59,13 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
             }
         }
     }
-    for Lined { callout, placed, is_tangled, is_moved } in lined {
+    for BorderCard { callout, placed, is_tangled, is_moved } in lined {
         shortfalls.extend(is_tangled.then_some(Shortfall::CalloutCovers { callout }));
         shortfalls.extend(is_moved.then_some(Shortfall::CalloutMoved { callout }));
         callouts[callout] = Some(placed);
     }
     shortfalls.extend(of_the_network(&fit, &stations, pins));
-    let Pen { line_width, line_pitch, corner_radius } = fit.job.pen(fit.scale());
+    let Pen { line_width, line_pitch, corner_radius } = fit.context.pen(fit.scale());
     let Trace { type_size, tracks, .. } = trace(&fit);
     Plan {
         type_size,
@@ -74,7 +75,7 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
             corner_radius: printer.length(corner_radius),
         },
         stations,
-        tracks: if brief.rules.style == Style::Curvilinear {
+        tracks: if brief.rules.style == LayoutStyle::Curvilinear {
             faired(brief.network, &tracks)
                 .iter()
                 .map(|track| track.iter().map(|&at| printer.rounded(at)).collect())
@@ -89,8 +90,8 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
 }
 
 fn of_the_network(fit: &Fit, stations: &[PlacedStation], pins: &[Pin]) -> Vec<Shortfall> {
-    let (job, chart) = (fit.job, fit.chart());
-    let (brief, em) = (job.brief, job.sheet.unit / fit.scale());
+    let (context, chart) = (fit.context, fit.chart());
+    let (brief, em) = (context.brief, context.sheet.unit / fit.scale());
     let mut shortfalls: Vec<Shortfall> = Vec::new();
     for (station, (wish, placed)) in brief.stations.iter().zip(stations).enumerate() {
         let missed = wish.pin.filter(|pin| pin.distance(placed.at) > MET * em);
@@ -104,12 +105,12 @@ fn of_the_network(fit: &Fit, stations: &[PlacedStation], pins: &[Pin]) -> Vec<Sh
             .extend((by > MET * em).then_some(Shortfall::LockBroken { station: pin.station, by }));
     }
     shortfalls.extend(stretch::has_strayed(fit).then_some(Shortfall::DirectionsChanged));
-    if fit.scale() > overflow::tolerable_scale(job) {
-        shortfalls.push(Shortfall::Shrunk { factor: job.least_scale() / fit.scale() });
+    if fit.scale() > overflow::tolerable_scale(context) {
+        shortfalls.push(Shortfall::Shrunk { factor: context.least_scale() / fit.scale() });
     }
     let place = |body| Body::placed(body, &chart.at, fit.scale());
-    let lines: Vec<Placed> = fit.scene.bodies.iter().map(place).collect();
-    let is_trespassed = job
+    let lines: Vec<PlacedBody> = fit.scene.bodies.iter().map(place).collect();
+    let is_trespassed = context
         .sheet
         .kept_out()
         .iter()
@@ -121,7 +122,7 @@ fn of_the_network(fit: &Fit, stations: &[PlacedStation], pins: &[Pin]) -> Vec<Sh
         Direction::matching(way, 0.03).is_some_and(|direction| direction.axis() == 0)
     };
     shortfalls.extend((!brief.route.windows(2).all(is_level)).then_some(Shortfall::RouteNotLevel));
-    let is_free_form = matches!(brief.rules.style, Style::Curvilinear | Style::Stretch);
+    let is_free_form = matches!(brief.rules.style, LayoutStyle::Curvilinear | LayoutStyle::Stretch);
     shortfalls.extend((!is_free_form && !chart.is_octilinear()).then_some(Shortfall::NotSchematic));
     shortfalls
 }

@@ -1,19 +1,19 @@
 //! A map in which everything may move, and then its handles.
 
-use super::context::{Cancelled, Job};
+use super::context::{Cancelled, Context};
 use super::edit::{Edit, Hold, Pin, Start};
 use super::fit::{Fit, focus, fresh, overflow, stretch};
 
 /// The best map that takes no notice of handles: in the last shape if there is one.
 pub(super) fn solve<'a>(
-    job: &'a Job<'a>,
+    context: &'a Context<'a>,
     last: Option<&Edit<'a, '_>>,
 ) -> Result<Fit<'a>, Cancelled> {
-    let kept = match (stretch::solve(job)?, last) {
+    let kept = match (stretch::solve(context)?, last) {
         (None, Some(last)) => last.refitted()?,
         (stretched, _) => stretched,
     };
-    let plain = kept.map_or_else(|| fresh::solve(job), Ok)?;
+    let plain = kept.map_or_else(|| fresh::solve(context), Ok)?;
     overflow::resolved(focus::magnified(plain)?)
 }
 
@@ -28,6 +28,6 @@ pub(super) fn with_pins<'a>(free: Fit<'a>, pins: &[Pin]) -> Result<Fit<'a>, Canc
         return Ok(free);
     }
     let start = Start::of(&free);
-    let edit = Edit::new(free.job, &start, &pins).showing(free.goal.requests.clone());
+    let edit = Edit::new(free.context, &start, &pins).showing(free.goal.requests.clone());
     Ok(edit.made(free.scale())?.unwrap_or(free))
 }

@@ -19,45 +19,50 @@ mod squares;
 
 use std::time::{Duration, Instant};
 
-use crate::model::{Asked, Brief, Memory, Plan, Style};
+use crate::model::{Asked, Brief, LayoutStyle, Memory, Plan};
 pub(crate) use context::Cancelled;
-use context::Job;
+use context::Context;
 use edit::{Change, Edit, Past, held_stations};
 use fit::print;
 
 /// How long the solver's two halves took.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Timings {
+pub(crate) struct StageTimes {
     pub(crate) layout: Duration,
     pub(crate) label: Duration,
 }
 
 /// Solves the map. An unchanged brief gets its previous plan back exactly.
-pub(crate) fn make(brief: &Brief) -> Result<(Plan, Timings), Cancelled> {
+pub(crate) fn make(brief: &Brief) -> Result<(Plan, StageTimes), Cancelled> {
     let began = Instant::now();
-    let job = Job::new(brief);
-    let asked = Asked::new(&job);
-    let past = Past::new(&job, &asked);
+    let context = Context::new(brief);
+    let asked = Asked::new(&context);
+    let past = Past::new(&context, &asked);
     let plan = match past.as_ref().map(|past| (past, past.change())) {
         Some((past, Change::Nothing)) => past.plan.clone(),
-        Some((past, change)) => solve(&job, &asked, Some(past), change)?,
-        None => solve(&job, &asked, None, Change::Fresh)?,
+        Some((past, change)) => solve(&context, &asked, Some(past), change)?,
+        None => solve(&context, &asked, None, Change::Fresh)?,
     };
-    let label =
-        (job.time_on_labels() / rayon::current_num_threads().min(2) as u32).min(began.elapsed());
-    Ok((plan, Timings { layout: began.elapsed() - label, label }))
+    let label = (context.time_on_labels() / rayon::current_num_threads().min(2) as u32)
+        .min(began.elapsed());
+    Ok((plan, StageTimes { layout: began.elapsed() - label, label }))
 }
 
-fn solve(job: &Job, asked: &Asked, past: Option<&Past>, change: Change) -> Result<Plan, Cancelled> {
+fn solve(
+    context: &Context,
+    asked: &Asked,
+    past: Option<&Past>,
+    change: Change,
+) -> Result<Plan, Cancelled> {
     let pins = held_stations(asked, past);
     let start = past.filter(|_| change != Change::Fresh).map(Past::start);
-    let edit = start.as_ref().map(|start| Edit::new(job, start, &pins));
+    let edit = start.as_ref().map(|start| Edit::new(context, start, &pins));
     let mut memory = Memory::new(asked, past, &pins, start.as_ref());
 
     // Keep the last map, and change only what is near the edit.
     let local = match &edit {
         Some(edit) if change == Change::Local => {
-            edit.made(memory.free_scale(job))?.map(|fit| (edit, fit))
+            edit.made(memory.free_scale(context))?.map(|fit| (edit, fit))
         }
         _ => None,
     };
@@ -66,15 +71,15 @@ fn solve(job: &Job, asked: &Asked, past: Option<&Past>, change: Change) -> Resul
     let (fit, held) = match local {
         Some((edit, fit)) => renew::renewed(fit, edit, &pins, &mut memory)?,
         None => {
-            let free = free::solve(job, edit.as_ref())?;
+            let free = free::solve(context, edit.as_ref())?;
             memory.note_free_fit(&free, &pins, past.filter(|_| start.is_some()));
             (free::with_pins(free, &pins)?, None)
         }
     };
 
     // Curves are drawn from the octilinear map, which is remembered for the next edit.
-    let fit = match job.brief.rules.style {
-        Style::Curvilinear => {
+    let fit = match context.brief.rules.style {
+        LayoutStyle::Curvilinear => {
             memory.base = Some(print::trace(&fit));
             curve::curved(&fit, &pins, held.zip(past))?
         }

@@ -21,24 +21,27 @@ pub(super) fn renewed<'a, 'b, 'c>(
     pins: &[Pin],
     memory: &mut Memory,
 ) -> Result<(Fit<'a>, Option<&'c Edit<'a, 'b>>), Cancelled> {
-    let (job, overlaps) = (local.job, local.overlaps());
-    let best_scale = memory.free_scale(job);
+    let (context, overlaps) = (local.context, local.overlaps());
+    let best_scale = memory.free_scale(context);
     let allowed = if edit.scale() > WORN * best_scale { WORN } else { WORN_AT_ONCE };
     let tolerable =
-        (allowed * best_scale).min(overflow::tolerable_scale(job).max(ANY_GAIN * best_scale));
+        (allowed * best_scale).min(overflow::tolerable_scale(context).max(ANY_GAIN * best_scale));
     if local.scale() <= tolerable && overlaps == 0 {
         return Ok((local, Some(edit)));
     }
-    let mut free = free::solve(job, Some(edit))?;
+    let mut free = free::solve(context, Some(edit))?;
     if free.scale() > WORTH_MOVING * best_scale {
-        let fresh = free::solve(job, None)?;
+        let fresh = free::solve(context, None)?;
         free = if WORTH_MOVING * fresh.scale() < free.scale() { fresh } else { free };
     }
     let free_scale = free.scale();
     let mut pinned = free::with_pins(free, pins)?;
-    let gain = if job.brief.rules.size.is_some() { ANY_GAIN } else { WORTH_MOVING };
+    let gain = if context.brief.rules.size.is_some() { ANY_GAIN } else { WORTH_MOVING };
     let is_better = pinned.overlaps() < overlaps || gain * pinned.scale() < local.scale();
     // What a handle costs is not wear: it comes back when the handle goes.
-    memory.note_scale(job, if is_better || !pins.is_empty() { free_scale } else { local.scale() });
+    memory.note_scale(
+        context,
+        if is_better || !pins.is_empty() { free_scale } else { local.scale() },
+    );
     Ok(if is_better { (pinned, None) } else { (local, Some(edit)) })
 }

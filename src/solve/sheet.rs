@@ -2,7 +2,7 @@
 
 use kurbo::{Point, Rect, Vec2};
 
-use super::lengths::{Body, Kind, Tie};
+use super::lengths::{Body, BodyKind, Tie};
 use crate::geometry::{Direction, Octagon};
 use crate::model::Brief;
 
@@ -40,7 +40,7 @@ impl Sheet {
             Rect { y1: inner.y0, ..outer },
             Rect { y0: inner.y1, ..outer },
         ];
-        let fixed = |kind: Kind, scaled: Octagon| Body {
+        let fixed = |kind: BodyKind, scaled: Octagon| Body {
             scaled,
             ..Body::new(kind, Tie::Page, Octagon::default())
         };
@@ -50,12 +50,12 @@ impl Sheet {
             if outline.gap_to(Octagon::rect(inner)) < 0.01 {
                 let outline = joined_to_edges(outline, inner);
                 bodies.push(fixed(
-                    if piece.repels_lines { Kind::Wall } else { Kind::Reserved },
+                    if piece.repels_lines { BodyKind::Wall } else { BodyKind::Reserved },
                     outline,
                 ));
             }
         }
-        bodies.extend(walls.map(|wall| fixed(Kind::Wall, Octagon::rect(wall))));
+        bodies.extend(walls.map(|wall| fixed(BodyKind::Wall, Octagon::rect(wall))));
         Self { bodies, ..sheet }
     }
 

@@ -16,11 +16,11 @@ pub(crate) struct Source {
     text: String,
     /// The text with small faults mended, every byte at the same offset. `None` if it has none.
     mended: Option<String>,
-    form: Form,
+    form: FileForm,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Form {
+struct FileForm {
     encoding: &'static Encoding,
     byte_order_mark: bool,
     gzipped: bool,
@@ -35,7 +35,7 @@ impl Source {
         limits::check_size(bytes.len())?;
 
         let (encoding, mark) = encoding_of(bytes)?;
-        let form = Form { encoding, byte_order_mark: mark > 0, gzipped };
+        let form = FileForm { encoding, byte_order_mark: mark > 0, gzipped };
         let text = decode_strictly(&bytes[mark..], encoding)?;
         if form.is_legacy() && form.encode(&text) != bytes {
             let message =
@@ -45,7 +45,7 @@ impl Source {
         Ok(Self::new(text, form))
     }
 
-    fn new(text: String, form: Form) -> Self {
+    fn new(text: String, form: FileForm) -> Self {
         Self { mended: lenient::mend(&text), text, form }
     }
 
@@ -89,7 +89,7 @@ impl Source {
     }
 }
 
-impl Form {
+impl FileForm {
     fn is_legacy(self) -> bool {
         ![UTF_8, UTF_16LE, UTF_16BE].contains(&self.encoding)
     }

@@ -39,7 +39,7 @@ struct OpenRow<'a> {
 }
 
 #[derive(Default)]
-struct Reader<'a> {
+struct RowReader<'a> {
     pen: Point,
     rows: Vec<OpenRow<'a>>,
     /// Whether the next characters start a row.
@@ -84,7 +84,7 @@ impl<'a> Element<'a> {
     }
 
     fn open_rows(self) -> Vec<OpenRow<'a>> {
-        let mut reader = Reader { broken: true, ..Reader::default() };
+        let mut reader = RowReader { broken: true, ..RowReader::default() };
         if let Some(region) = self.descendants().find(|part| part.tag() == "rect") {
             // Flowed text starts in the corner of its region.
             reader.pen = region.offset() * Point::ZERO;
@@ -101,7 +101,7 @@ impl<'a> Element<'a> {
     }
 }
 
-impl<'a> Reader<'a> {
+impl<'a> RowReader<'a> {
     fn read(&mut self, element: Element<'a>) {
         self.move_to(element);
         for node in element.node.children() {

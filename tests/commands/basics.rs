@@ -1,37 +1,37 @@
 //! `new`, `solve`, `check` and `install`: what they write, say and exit with.
 
-use crate::desk::{Desk, FINISHED, TOWN, changed};
+use crate::sandbox::{FINISHED, Sandbox, TOWN, changed};
 
 #[test]
 fn new_never_overwrites() {
-    let desk = Desk::new();
-    desk.ok("new map.svg --template blank");
-    let blank = desk.read("map.svg");
-    let again = desk.run("new map.svg");
-    assert_eq!((again.code, desk.read("map.svg")), (1, blank));
+    let sandbox = Sandbox::new();
+    sandbox.ok("new map.svg --template blank");
+    let blank = sandbox.read("map.svg");
+    let again = sandbox.run("new map.svg");
+    assert_eq!((again.code, sandbox.read("map.svg")), (1, blank));
     assert!(again.err.contains("map.svg: a file of this name exists already"));
 }
 
 #[test]
 fn solve_writes_in_place_or_elsewhere_with_a_report() {
-    let desk = Desk::with(TOWN);
-    desk.ok("solve map.svg -o square.svg --set layout=orthogonal --report r.json");
-    assert_eq!(desk.read("map.svg"), TOWN);
-    let report: metroink::Report = serde_json::from_str(&desk.read("r.json")).unwrap();
+    let sandbox = Sandbox::with(TOWN);
+    sandbox.ok("solve map.svg -o square.svg --set layout=orthogonal --report r.json");
+    assert_eq!(sandbox.read("map.svg"), TOWN);
+    let report: metroink::Report = serde_json::from_str(&sandbox.read("r.json")).unwrap();
     assert_eq!((&*report.layout, report.stations.len()), ("orthogonal", 15));
-    assert!(desk.read("square.svg").contains("metroink-name"));
+    assert!(sandbox.read("square.svg").contains("metroink-name"));
 
-    assert!(desk.ok("solve map.svg").contains("solved: 15 stations on 3 lines"));
-    assert!(desk.ok("solve map.svg").contains("up to date"));
+    assert!(sandbox.ok("solve map.svg").contains("solved: 15 stations on 3 lines"));
+    assert!(sandbox.ok("solve map.svg").contains("up to date"));
 }
 
 #[test]
 fn check_describes_the_drawing_and_leaves_it_alone() {
     for (svg, words) in [(TOWN, "from Westgate to Harbour"), (FINISHED, "14 stations named")] {
-        let desk = Desk::with(svg);
-        assert!(desk.ok("check map.svg --picture p.png").contains(words));
-        assert_eq!(desk.read("map.svg"), svg);
-        let picture = resvg::tiny_skia::Pixmap::load_png(desk.path("p.png")).unwrap();
+        let sandbox = Sandbox::with(svg);
+        assert!(sandbox.ok("check map.svg --picture p.png").contains(words));
+        assert_eq!(sandbox.read("map.svg"), svg);
+        let picture = resvg::tiny_skia::Pixmap::load_png(sandbox.path("p.png")).unwrap();
         let is_found = |p: &&resvg::tiny_skia::PremultipliedColorU8| {
             (p.red(), p.green(), p.blue()) == (8, 127, 58)
         };
@@ -41,36 +41,39 @@ fn check_describes_the_drawing_and_leaves_it_alone() {
 
 #[test]
 fn what_cannot_be_used_is_refused_by_name_and_left_alone() {
-    let desk = Desk::with(&TOWN[..900]);
-    desk.write("folder/x", "");
-    desk.write("locked.svg", TOWN);
-    let mut permissions = desk.path("locked.svg").metadata().unwrap().permissions();
+    let sandbox = Sandbox::with(&TOWN[..900]);
+    sandbox.write("folder/x", "");
+    sandbox.write("locked.svg", TOWN);
+    let mut permissions = sandbox.path("locked.svg").metadata().unwrap().permissions();
     permissions.set_readonly(true);
-    std::fs::set_permissions(desk.path("locked.svg"), permissions).unwrap();
+    std::fs::set_permissions(sandbox.path("locked.svg"), permissions).unwrap();
     for (file, cause) in [
         ("map.svg", "map.svg: line "),
         ("none.svg", "none.svg: there is no such file"),
         ("folder", "folder: this is a folder"),
         ("locked.svg", "locked.svg: the file is read-only"),
     ] {
-        let run = desk.run(&format!("solve {file}"));
+        let run = sandbox.run(&format!("solve {file}"));
         assert!(run.code == 1 && run.err.contains(cause), "{}", run.err);
     }
-    assert_eq!((desk.read("map.svg"), desk.read("locked.svg")), (TOWN[..900].into(), TOWN.into()));
+    assert_eq!(
+        (sandbox.read("map.svg"), sandbox.read("locked.svg")),
+        (TOWN[..900].into(), TOWN.into())
+    );
 }
 
 #[test]
 fn strict_refuses_a_drawing_with_warnings() {
     let loose = changed(TOWN, "cx=\"1020\"", "cx=\"1120\"");
-    let desk = Desk::with(&loose);
-    let run = desk.run("solve map.svg --strict");
+    let sandbox = Sandbox::with(&loose);
+    let run = sandbox.run("solve map.svg --strict");
     assert!(run.code == 1 && run.err.contains("\"Pier\" is on no line"));
-    assert_eq!(desk.read("map.svg"), loose);
+    assert_eq!(sandbox.read("map.svg"), loose);
 }
 
 #[test]
 fn bad_usage_exits_with_2_and_harms_nothing() {
-    let desk = Desk::with(TOWN);
+    let sandbox = Sandbox::with(TOWN);
     for arguments in [
         "solve",
         "solve map.svg --set layout",
@@ -83,31 +86,31 @@ fn bad_usage_exits_with_2_and_harms_nothing() {
         "watch map.svg --export map.svg",
         "watch . -o out.svg",
     ] {
-        assert_eq!(desk.run(arguments).code, 2, "{arguments}");
+        assert_eq!(sandbox.run(arguments).code, 2, "{arguments}");
     }
-    assert_eq!(desk.read("map.svg"), TOWN);
+    assert_eq!(sandbox.read("map.svg"), TOWN);
 }
 
 #[test]
 fn completions_know_the_commands() {
-    let script = Desk::new().ok("completions bash");
+    let script = Sandbox::new().ok("completions bash");
     assert!(script.contains("export") && script.contains("--preview"));
 }
 
 #[test]
 fn install_adds_files_and_remove_takes_only_those() {
-    let desk = Desk::new();
-    desk.write("profile/extensions/metroink/mine.txt", "mine");
-    desk.ok("install inkscape");
-    let solve = desk.read("profile/extensions/metroink/metroink-solve.inx");
+    let sandbox = Sandbox::new();
+    sandbox.write("profile/extensions/metroink/mine.txt", "mine");
+    sandbox.ok("install inkscape");
+    let solve = sandbox.read("profile/extensions/metroink/metroink-solve.inx");
     assert!(
         solve.contains("<id>org.metroink.solve</id>") && roxmltree::Document::parse(&solve).is_ok()
     );
-    desk.ok("install inkscape --remove");
-    assert_eq!(desk.path("profile/extensions/metroink").read_dir().unwrap().count(), 1);
+    sandbox.ok("install inkscape --remove");
+    assert_eq!(sandbox.path("profile/extensions/metroink").read_dir().unwrap().count(), 1);
 
-    desk.ok("install illustrator --into .");
-    assert!(desk.read("Metroink.jsx").contains("preserveEditability = false"));
-    desk.ok("install illustrator --into . --remove");
-    assert!(!desk.path("Metroink.jsx").exists());
+    sandbox.ok("install illustrator --into .");
+    assert!(sandbox.read("Metroink.jsx").contains("preserveEditability = false"));
+    sandbox.ok("install illustrator --into . --remove");
+    assert!(!sandbox.path("Metroink.jsx").exists());
 }

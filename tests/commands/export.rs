@@ -3,7 +3,7 @@
 use metroink::{Format, Options, Raster, Resolution, Solver};
 use resvg::tiny_skia::{Color, Pixmap};
 
-use crate::desk::{Desk, FINISHED, TOWN, adding, finish, solve};
+use crate::sandbox::{FINISHED, Sandbox, TOWN, adding, finish, solve};
 
 fn export(svg: &str, format: Format) -> Vec<u8> {
     Solver::with_embedded_fonts().export(svg.as_bytes(), format, &Options::default()).unwrap()
@@ -36,21 +36,22 @@ fn artwork_that_is_a_clone_of_the_sketch_survives() {
 
 #[test]
 fn a_png_has_the_size_asked_for_and_its_linked_pictures() {
-    let desk = Desk::with(&adding(TOWN, "<image href='my%20photo.png' width='40' height='40'/>"));
+    let sandbox =
+        Sandbox::with(&adding(TOWN, "<image href='my%20photo.png' width='40' height='40'/>"));
     let mut photo = Pixmap::new(4, 4).unwrap();
     photo.fill(Color::from_rgba8(255, 0, 255, 255));
-    photo.save_png(desk.path("my photo.png")).unwrap();
+    photo.save_png(sandbox.path("my photo.png")).unwrap();
     for (flags, width, corner) in [("--width 600", 600, 255), ("--dpi 24 --transparent", 300, 0)] {
-        desk.ok(&format!("export map.svg -o map.png {flags}"));
-        let picture = Pixmap::load_png(desk.path("map.png")).unwrap();
+        sandbox.ok(&format!("export map.svg -o map.png {flags}"));
+        let picture = Pixmap::load_png(sandbox.path("map.png")).unwrap();
         assert_eq!(
             (picture.width(), picture.pixel(width - 1, 0).unwrap().alpha()),
             (width, corner)
         );
         assert!(count(&picture, (255, 0, 255)) > 50 && count(&picture, (0xd7, 0x26, 0x3d)) > 50);
     }
-    assert!(!desk.read("map.svg").contains("metroink"));
-    assert!(desk.run("export map.svg -o map.png --width 900000").err.contains("too large"));
+    assert!(!sandbox.read("map.svg").contains("metroink"));
+    assert!(sandbox.run("export map.svg -o map.png --width 900000").err.contains("too large"));
 }
 
 #[test]
@@ -66,12 +67,12 @@ fn a_pdf_embeds_its_font_and_is_the_same_each_time() {
 #[test]
 #[ignore = "needs poppler"]
 fn a_pdf_reads_as_text_and_looks_like_the_png() {
-    let desk = Desk::with(FINISHED);
-    desk.ok("export map.svg -o map.pdf");
-    desk.ok("export map.svg -o map.png --dpi 192");
-    let text = finish(desk.command("pdftotext").args(["map.pdf", "-"]));
+    let sandbox = Sandbox::with(FINISHED);
+    sandbox.ok("export map.svg -o map.pdf");
+    sandbox.ok("export map.svg -o map.png --dpi 192");
+    let text = finish(sandbox.command("pdftotext").args(["map.pdf", "-"]));
     assert!(text.out.contains("Ferry Steps") && text.err.is_empty());
-    finish(desk.command("pdftoppm").args([
+    finish(sandbox.command("pdftoppm").args([
         "-png",
         "-r",
         "192",
@@ -80,7 +81,7 @@ fn a_pdf_reads_as_text_and_looks_like_the_png() {
         "printed",
     ]));
     let [shown, printed] =
-        ["map.png", "printed.png"].map(|name| Pixmap::load_png(desk.path(name)).unwrap());
+        ["map.png", "printed.png"].map(|name| Pixmap::load_png(sandbox.path(name)).unwrap());
     let differing = shown.data().iter().zip(printed.data()).filter(|(a, b)| a.abs_diff(**b) > 128);
     assert!(shown.width() == printed.width() && differing.count() < shown.data().len() / 300);
 }

@@ -1,17 +1,17 @@
 //! The commands of Extensions > Metroink, called as Inkscape calls them.
 
-use crate::desk::{Desk, PROGRAM, Run, TOWN, adding, changed, check, finish, solve, version};
+use crate::sandbox::{PROGRAM, Run, Sandbox, TOWN, adding, changed, check, finish, solve, version};
 
-fn call(desk: &Desk, svg: &str, command: &str, flags: &[&str]) -> Run {
-    desk.write("ink_ext_1", svg);
-    let mut call = desk.command(PROGRAM);
-    call.env("DOCUMENT_PATH", desk.path("map.svg")).args(flags);
+fn call(sandbox: &Sandbox, svg: &str, command: &str, flags: &[&str]) -> Run {
+    sandbox.write("ink_ext_1", svg);
+    let mut call = sandbox.command(PROGRAM);
+    call.env("DOCUMENT_PATH", sandbox.path("map.svg")).args(flags);
     finish(call.args([&format!("--metroink-command={command}"), "ink_ext_1"]))
 }
 
 /// The new document. Anything on standard error would open a dialog.
 fn choose(svg: &str, command: &str, flags: &[&str]) -> String {
-    let run = call(&Desk::new(), svg, command, flags);
+    let run = call(&Sandbox::new(), svg, command, flags);
     assert_eq!((run.code, &*run.err), (0, ""));
     run.out
 }
@@ -71,28 +71,28 @@ fn a_failure_prints_no_document() {
         (TOWN, "pin", &[], "no station is selected"),
         (TOWN, "options", &["--size=huge"], "\"huge\" for size"),
     ] {
-        let run = call(&Desk::new(), svg, command, flags);
+        let run = call(&Sandbox::new(), svg, command, flags);
         assert!(run.code == 1 && run.out.is_empty() && run.err.contains(words), "{}", run.err);
     }
 }
 
 #[test]
 fn a_window_takes_the_answer_only_if_it_shows_exactly_that_save() {
-    let desk = Desk::with("the answer");
-    assert_eq!(call(&desk, TOWN, "reload", &[]).out, "");
-    desk.write(".metroink-history/map.svg/offer", TOWN);
-    let edited = call(&desk, &version("Unsaved"), "reload", &[]);
+    let sandbox = Sandbox::with("the answer");
+    assert_eq!(call(&sandbox, TOWN, "reload", &[]).out, "");
+    sandbox.write(".metroink-history/map.svg/offer", TOWN);
+    let edited = call(&sandbox, &version("Unsaved"), "reload", &[]);
     assert_eq!((edited.code, &*edited.out, &*edited.err), (0, "", ""));
     let same = changed(TOWN, "<svg ", "<svg inkscape:version=\"1.2\" ");
-    assert_eq!(call(&desk, &same, "reload", &[]).out, "the answer");
+    assert_eq!(call(&sandbox, &same, "reload", &[]).out, "the answer");
 }
 
 #[test]
 #[ignore = "needs Node.js"]
 fn the_illustrator_script_works_against_a_mock() {
-    let desk = Desk::new();
-    desk.ok("install illustrator --into .");
+    let sandbox = Sandbox::new();
+    sandbox.ok("install illustrator --into .");
     let mock = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/commands/illustrator.js");
-    let run = finish(desk.command("node").args([mock, "Metroink.jsx"]));
+    let run = finish(sandbox.command("node").args([mock, "Metroink.jsx"]));
     assert_eq!(run.code, 0, "{}", run.err);
 }

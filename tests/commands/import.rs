@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use metroink::import::{self, Filter, Imported, Mode};
 use metroink::{Diagnostic, Solver};
 
-use crate::desk::{Desk, FINISHED, changed, check, links, solve, warnings};
+use crate::sandbox::{FINISHED, Sandbox, changed, check, links, solve, warnings};
 
 /// Platforms under a parent, by a transfer and by their name; both directions; an express; a bus.
 const FEED: [(&str, &str); 5] = [
@@ -100,17 +100,17 @@ fn a_legacy_encoding_is_asked_for_and_not_guessed() {
 
 #[test]
 fn a_broken_feed_is_refused_with_its_table_and_row() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     FEED.iter().for_each(|(name, table)| {
-        desk.write(&format!("feed/{name}"), table.replace("50.01,", "north,"))
+        sandbox.write(&format!("feed/{name}"), table.replace("50.01,", "north,"))
     });
-    let run = desk.run("import feed -o map.svg");
+    let run = sandbox.run("import feed -o map.svg");
     assert!(
         run.code == 1 && ["stops.txt", "8", "north"].iter().all(|word| run.err.contains(word)),
         "{}",
         run.err
     );
-    assert!(!desk.path("map.svg").exists());
+    assert!(!sandbox.path("map.svg").exists());
 }
 
 #[test]
@@ -148,11 +148,11 @@ fn a_finished_drawing_can_be_redrawn() {
 
 #[test]
 fn the_command_goes_by_content_and_keeps_what_it_replaces() {
-    let desk = Desk::with("precious");
-    desk.write("download", zipped(plain));
-    assert!(desk.ok("import download -o map.svg").contains("5 stations on 2 lines"));
-    desk.ok("undo map.svg");
-    assert_eq!(desk.read("map.svg"), "precious");
+    let sandbox = Sandbox::with("precious");
+    sandbox.write("download", zipped(plain));
+    assert!(sandbox.ok("import download -o map.svg").contains("5 stations on 2 lines"));
+    sandbox.ok("undo map.svg");
+    assert_eq!(sandbox.read("map.svg"), "precious");
 }
 
 #[test]

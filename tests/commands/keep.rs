@@ -2,7 +2,7 @@
 
 use kurbo::{Affine, Point, Rect};
 
-use crate::desk::{FINISHED, TOWN, adding, changed, check, links, solve, warnings};
+use crate::sandbox::{FINISHED, TOWN, adding, changed, check, links, solve, warnings};
 
 /// The rows of the drawing that solving has changed.
 fn touched<'a>(before: &'a str, after: &str) -> Vec<&'a str> {

@@ -2,10 +2,10 @@
 
 use std::process::Command;
 
-use crate::desk::{Desk, PROGRAM, Running, TOWN, changed, finish, until};
+use crate::sandbox::{PROGRAM, Running, Sandbox, TOWN, changed, finish, until};
 
 struct Desktop {
-    desk: Desk,
+    sandbox: Sandbox,
     display: String,
     bus: String,
     /// The bus and the display.
@@ -14,17 +14,17 @@ struct Desktop {
 
 impl Desktop {
     fn new() -> Self {
-        let desk = Desk::with(TOWN);
-        desk.ok("install inkscape");
-        desk.ok("solve map.svg");
-        desk.write("bus.conf", "<busconfig><type>session</type><listen>unix:tmpdir=/tmp</listen><policy context='default'>\
+        let sandbox = Sandbox::with(TOWN);
+        sandbox.ok("install inkscape");
+        sandbox.ok("solve map.svg");
+        sandbox.write("bus.conf", "<busconfig><type>session</type><listen>unix:tmpdir=/tmp</listen><policy context='default'>\
             <allow own='*'/><allow send_destination='*'/><allow receive_sender='*'/></policy></busconfig>");
-        let bus = desk.start(desk.command("dbus-daemon").args([
+        let bus = sandbox.start(sandbox.command("dbus-daemon").args([
             "--config-file=bus.conf",
             "--print-address",
             "--nofork",
         ]));
-        let display = desk.start(desk.command("Xvfb").args([
+        let display = sandbox.start(sandbox.command("Xvfb").args([
             "-displayfd",
             "1",
             "-nolisten",
@@ -41,19 +41,19 @@ impl Desktop {
             display: format!(":{}", line(&display, |line| line.parse::<u32>().is_ok())),
             bus: line(&bus, |line| line.starts_with("unix:")),
             _servers: [bus, display],
-            desk,
+            sandbox,
         }
     }
 
     fn command(&self, program: &str) -> Command {
-        let mut command = self.desk.command(program);
+        let mut command = self.sandbox.command(program);
         command.env("DISPLAY", &self.display).env("DBUS_SESSION_BUS_ADDRESS", &self.bus);
-        command.env("HOME", self.desk.path("")).env("NO_AT_BRIDGE", "1");
+        command.env("HOME", self.sandbox.path("")).env("NO_AT_BRIDGE", "1");
         command
     }
 
     fn open(&self, file: &str) -> Running {
-        let inkscape = self.desk.start(self.command("inkscape").arg(file));
+        let inkscape = self.sandbox.start(self.command("inkscape").arg(file));
         until("the window", || {
             finish(self.command("xdotool").args(["search", "--onlyvisible", "--name", file])).code
                 == 0
@@ -93,11 +93,11 @@ impl Desktop {
 
     /// What the window holds now.
     fn shown(&self) -> String {
-        let _ = std::fs::remove_file(self.desk.path("shown.svg"));
-        self.act("", "export-filename", self.desk.path("shown.svg").to_str());
+        let _ = std::fs::remove_file(self.sandbox.path("shown.svg"));
+        self.act("", "export-filename", self.sandbox.path("shown.svg").to_str());
         self.act("", "export-do", None);
-        until("the export", || self.desk.read("shown.svg").contains("</svg>"));
-        self.desk.read("shown.svg")
+        until("the export", || self.sandbox.read("shown.svg").contains("</svg>"));
+        self.sandbox.read("shown.svg")
     }
 
     fn screenshot(&self, name: &str) {
@@ -115,10 +115,10 @@ const PINNED: &str = "label=\"Handles\"";
 fn a_save_comes_back_into_its_window_as_one_undo_step() {
     let desktop = Desktop::new();
     let daemon = desktop
-        .desk
+        .sandbox
         .start(desktop.command(PROGRAM).args(["watch", "map.svg", "--export", "done.svg"]));
     // The export comes after the window has had its turn.
-    let is_done = || std::fs::remove_file(desktop.desk.path("done.svg")).is_ok();
+    let is_done = || std::fs::remove_file(desktop.sandbox.path("done.svg")).is_ok();
     until("the first answer", is_done);
     let _inkscape = desktop.open("map.svg");
     desktop.drag_the_zoo();
@@ -136,16 +136,16 @@ fn a_save_comes_back_into_its_window_as_one_undo_step() {
 #[ignore = "needs Inkscape, Xvfb and D-Bus"]
 fn unsaved_edits_and_other_documents_are_left_alone() {
     let desktop = Desktop::new();
-    let desk = &desktop.desk;
+    let sandbox = &desktop.sandbox;
     let _inkscape = desktop.open("map.svg");
     let saved = desktop.shown();
-    desk.write("other.svg", &saved);
-    let daemon = desk.start(desktop.command(PROGRAM).args(["watch", "map.svg", "other.svg"]));
+    sandbox.write("other.svg", &saved);
+    let daemon = sandbox.start(desktop.command(PROGRAM).args(["watch", "map.svg", "other.svg"]));
     daemon.says_again("15 stations", 2);
     desktop.drag_the_zoo();
     let edited = desktop.shown();
     for (round, file) in ["map.svg", "other.svg"].into_iter().enumerate() {
-        desk.write(file, changed(&saved, "label=\"Zoo\"", "label=\"Menagerie\""));
+        sandbox.write(file, changed(&saved, "label=\"Zoo\"", "label=\"Menagerie\""));
         daemon.says_again("Extensions > Metroink > Solve", round + 1);
         assert_eq!(desktop.shown(), edited);
     }
@@ -155,12 +155,12 @@ fn unsaved_edits_and_other_documents_are_left_alone() {
 #[ignore = "needs Inkscape, Xvfb and D-Bus"]
 fn the_menu_solves_and_pins() {
     let desktop = Desktop::new();
-    desktop.desk.write("map.svg", TOWN);
+    desktop.sandbox.write("map.svg", TOWN);
     let _inkscape = desktop.open("map.svg");
     desktop.act("", "org.metroink.solve.noprefs", None);
     assert!(desktop.shown().contains("metroink-name"));
     desktop.act("", "select-by-id", Some("metroink-s8-station"));
     desktop.act("", "org.metroink.pin.noprefs", None);
     assert!(desktop.shown().contains(PINNED));
-    assert_eq!(desktop.desk.read("map.svg"), TOWN);
+    assert_eq!(desktop.sandbox.read("map.svg"), TOWN);
 }

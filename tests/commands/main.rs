@@ -2,7 +2,6 @@
 
 mod basics;
 mod daemon;
-mod desk;
 mod export;
 mod extension;
 mod history;
@@ -12,5 +11,6 @@ mod keep;
 mod live;
 mod preview;
 mod recognition;
+mod sandbox;
 #[cfg(target_os = "linux")]
 mod trust;

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use crate::desk::{Desk, PROGRAM, TOWN, adding, finish, version};
+use crate::sandbox::{PROGRAM, Sandbox, TOWN, adding, finish, version};
 
 fn ask(address: &str, host: &str, request: &str) -> String {
     let mut stream = TcpStream::connect(address).unwrap();
@@ -19,13 +19,13 @@ fn between<'a>(text: &'a str, before: &str, after: char) -> &'a str {
 
 #[test]
 fn it_serves_the_page_the_news_and_the_pictures_only() {
-    let desk = Desk::with(&adding(
+    let sandbox = Sandbox::with(&adding(
         TOWN,
         "<image href='photo.png' width='9' height='9'/><image href='notes.txt' width='9' height='9'/>",
     ));
-    desk.write("photo.png", "pixels");
-    desk.write("notes.txt", "private");
-    let daemon = desk.watch("map.svg --preview --port 0");
+    sandbox.write("photo.png", "pixels");
+    sandbox.write("notes.txt", "private");
+    let daemon = sandbox.watch("map.svg --preview --port 0");
     daemon.says("solved");
     let said = daemon.said();
     let address = between(&said, "http://", '/');
@@ -41,16 +41,16 @@ fn it_serves_the_page_the_news_and_the_pictures_only() {
     assert!(ask(address, "example.test", "GET /news").starts_with("HTTP/1.1 403"));
     assert!(ask(address, address, "POST /").starts_with("HTTP/1.1 405"));
 
-    desk.write("map.svg", version("Later"));
+    sandbox.write("map.svg", version("Later"));
     assert!(get(&format!("/news?after={}", between(&news, "\"stamp\":\"", '"'))).contains("Later"));
 }
 
 #[test]
 #[ignore = "needs Chromium and Node.js"]
 fn the_page_works_in_a_browser() {
-    let desk = Desk::with(TOWN);
+    let sandbox = Sandbox::with(TOWN);
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/commands/browser.js");
     let screenshot = concat!(env!("CARGO_TARGET_TMPDIR"), "/preview.png");
-    let run = finish(desk.command("node").args([script, PROGRAM, screenshot]));
+    let run = finish(sandbox.command("node").args([script, PROGRAM, screenshot]));
     assert_eq!(run.code, 0, "{}", run.err);
 }

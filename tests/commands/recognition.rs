@@ -1,6 +1,6 @@
 //! Lines, stations and names are found in a drawing that has no layers.
 
-use crate::desk::{FINISHED, adding, changed, check, links, solve, warnings};
+use crate::sandbox::{FINISHED, adding, changed, check, links, solve, warnings};
 
 const LINKS: [&str; 13] = [
     "Abbey Yr Abaty-High Cross",

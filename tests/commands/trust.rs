@@ -7,8 +7,8 @@ use std::process::Command;
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::desk::{
-    Desk, FINISHED, PROGRAM, Running, TOWN, adding, changed, finish, until, version,
+use crate::sandbox::{
+    FINISHED, PROGRAM, Running, Sandbox, TOWN, adding, changed, finish, until, version,
 };
 
 fn signal(process: &Running, name: &str) {
@@ -18,8 +18,8 @@ fn signal(process: &Running, name: &str) {
 
 #[test]
 fn ctrl_c_ends_the_daemon_with_0() {
-    let desk = Desk::with(TOWN);
-    let mut daemon = desk.watch("map.svg");
+    let sandbox = Sandbox::with(TOWN);
+    let mut daemon = sandbox.watch("map.svg");
     daemon.says("solved");
     signal(&daemon, "INT");
     assert_eq!(daemon.child.wait().unwrap().code(), Some(0));
@@ -29,19 +29,19 @@ fn ctrl_c_ends_the_daemon_with_0() {
 fn a_kill_at_any_moment_of_a_write_leaves_one_whole_version() {
     // The comment makes the write long enough to be hit.
     let old = adding(FINISHED, &format!("<!--{}-->", " ".repeat(2 << 20)));
-    let desk = Desk::with(&old);
-    desk.ok("solve map.svg");
-    let new = desk.read("map.svg");
+    let sandbox = Sandbox::with(&old);
+    sandbox.ok("solve map.svg");
+    let new = sandbox.read("map.svg");
     for moment in 0..16 {
-        let desk = Desk::with(&old);
-        let solving = desk.start(desk.command(PROGRAM).args(["solve", "map.svg"]));
-        until("the write to begin", || desk.path(".metroink-history").exists());
+        let sandbox = Sandbox::with(&old);
+        let solving = sandbox.start(sandbox.command(PROGRAM).args(["solve", "map.svg"]));
+        until("the write to begin", || sandbox.path(".metroink-history").exists());
         sleep(Duration::from_micros(100 * moment * moment));
         drop(solving);
-        assert!([&old, &new].contains(&&desk.read("map.svg")));
-        desk.ok("solve map.svg");
-        desk.ok("undo map.svg");
-        assert!(desk.read("map.svg") == old);
+        assert!([&old, &new].contains(&&sandbox.read("map.svg")));
+        sandbox.ok("solve map.svg");
+        sandbox.ok("undo map.svg");
+        assert!(sandbox.read("map.svg") == old);
     }
 }
 
@@ -62,65 +62,65 @@ fn a_save_during_a_solve_wins() {
     let large = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 440 440'><g id='Lines' fill='none' stroke='red'>{streets}</g><g id='Stations'>{dots}</g></svg>"
     );
-    let desk = Desk::with(&large);
-    let daemon = desk.watch("map.svg");
+    let sandbox = Sandbox::with(&large);
+    let daemon = sandbox.watch("map.svg");
     until("the daemon to take the file", || {
-        desk.path(".metroink-history/map.svg/watch.lock").exists()
+        sandbox.path(".metroink-history/map.svg/watch.lock").exists()
     });
     signal(&daemon, "STOP");
-    let was_solving = desk.read("map.svg") == large;
-    desk.write("map.svg", version("Later"));
+    let was_solving = sandbox.read("map.svg") == large;
+    sandbox.write("map.svg", version("Later"));
     signal(&daemon, "CONT");
     daemon.says("15 stations");
-    desk.answered("map.svg", "Later");
+    sandbox.answered("map.svg", "Later");
     assert!(!was_solving || !daemon.said().contains("144 stations"), "{}", daemon.said());
 }
 
 #[test]
 fn a_full_disk_changes_nothing() {
-    let desk = Desk::with(TOWN);
+    let sandbox = Sandbox::with(TOWN);
     // A limit on the size of files fails a write just as a full disk does.
     let limited = ["-c", "trap '' XFSZ; ulimit -f 8; exec \"$0\" solve map.svg", PROGRAM];
-    let run = finish(desk.command("sh").args(limited));
+    let run = finish(sandbox.command("sh").args(limited));
     assert!(
         run.code == 1 && run.err.contains("map.svg: there is no room left on the disk"),
         "{}",
         run.err
     );
-    assert_eq!(desk.read("map.svg"), TOWN);
-    let kept = fs::read_dir(desk.path(".metroink-history/map.svg")).unwrap();
+    assert_eq!(sandbox.read("map.svg"), TOWN);
+    let kept = fs::read_dir(sandbox.path(".metroink-history/map.svg")).unwrap();
     assert!(kept.flatten().all(|file| !file.file_name().to_string_lossy().contains("unfinished")));
 }
 
 #[test]
 fn a_read_only_folder_is_named_and_tried_again() {
     const NOBODY: u32 = 65534;
-    let desk = Desk::new();
-    desk.write("work/map.svg", TOWN);
+    let sandbox = Sandbox::new();
+    sandbox.write("work/map.svg", TOWN);
     let allow =
-        |name, mode| fs::set_permissions(desk.path(name), Permissions::from_mode(mode)).unwrap();
+        |name, mode| fs::set_permissions(sandbox.path(name), Permissions::from_mode(mode)).unwrap();
     allow("", 0o755);
     allow("work/map.svg", 0o666);
     allow("work", 0o555);
-    let mut command = desk.command(PROGRAM);
+    let mut command = sandbox.command(PROGRAM);
     // Root may write anywhere, so the daemon is run as a user who may not.
-    if desk.path("work").metadata().unwrap().uid() == 0 {
-        assert_eq!(finish(desk.command("cp").args([PROGRAM, "program"])).code, 0);
-        command = desk.command(desk.path("program"));
+    if sandbox.path("work").metadata().unwrap().uid() == 0 {
+        assert_eq!(finish(sandbox.command("cp").args([PROGRAM, "program"])).code, 0);
+        command = sandbox.command(sandbox.path("program"));
         command.uid(NOBODY).gid(NOBODY);
     }
-    let daemon = desk.start(command.args(["watch", "work/map.svg"]));
+    let daemon = sandbox.start(command.args(["watch", "work/map.svg"]));
     daemon.says("work/map.svg: the folder is read-only");
-    assert_eq!(desk.read("work/map.svg"), TOWN);
+    assert_eq!(sandbox.read("work/map.svg"), TOWN);
     allow("work", 0o777);
-    desk.answered("work/map.svg", "Zoo");
+    sandbox.answered("work/map.svg", "Zoo");
 }
 
 #[test]
 #[ignore = "takes a minute"]
 fn memory_stays_flat_over_a_thousand_saves_and_an_idle_daemon_rests() {
-    let desk = Desk::with(FINISHED);
-    let daemon = desk.watch("map.svg --preview --port 0");
+    let sandbox = Sandbox::with(FINISHED);
+    let daemon = sandbox.watch("map.svg --preview --port 0");
     let about =
         |file: &str| fs::read_to_string(format!("/proc/{}/{file}", daemon.child.id())).unwrap();
     let sum = |file, fields: &[usize]| {
@@ -134,7 +134,7 @@ fn memory_stays_flat_over_a_thousand_saves_and_an_idle_daemon_rests() {
     for save in 1..=1000 {
         daemon.says_again("solved", save);
         pages.push(sum("statm", &[1]));
-        desk.write("map.svg", changed(FINISHED, "Wexcombe", &format!("Edition {save}")));
+        sandbox.write("map.svg", changed(FINISHED, "Wexcombe", &format!("Edition {save}")));
     }
     assert!(pages[999] < pages[200] + pages[200] / 4, "{} pages became {}", pages[200], pages[999]);
 

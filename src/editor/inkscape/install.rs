@@ -4,14 +4,14 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::menu::Command;
+use super::menu::MenuCommand;
 use super::profile::Profile;
 use crate::watch::{FileError, disk};
 
 /// The name of the program's copy in a sandboxed profile.
 const COPY: &str = "metroink";
 
-fn description_file(folder: &Path, command: Command) -> PathBuf {
+fn description_file(folder: &Path, command: MenuCommand) -> PathBuf {
     folder.join(format!("metroink-{}.inx", command.word()))
 }
 
@@ -28,20 +28,20 @@ pub(crate) fn install(profile: &Profile, program: &Path) -> Result<(), FileError
             ("inx", COPY)
         }
     };
-    Command::ALL.into_iter().try_for_each(|command| {
+    MenuCommand::ALL.into_iter().try_for_each(|command| {
         let description = command.description(location, program);
         disk::write(&description_file(&folder, command), description.as_bytes())
     })
 }
 
 pub(crate) fn is_installed(profile: &Profile) -> bool {
-    description_file(&profile.extension(), Command::Reload).is_file()
+    description_file(&profile.extension(), MenuCommand::Reload).is_file()
 }
 
 /// Removes what [`install`] wrote, and leaves anything else in that folder.
 pub(crate) fn uninstall(profile: &Profile) -> Result<(), FileError> {
     let folder = profile.extension();
-    let descriptions = Command::ALL.map(|command| description_file(&folder, command));
+    let descriptions = MenuCommand::ALL.map(|command| description_file(&folder, command));
     descriptions.iter().chain([&folder.join(COPY)]).try_for_each(|file| remove_file(file))?;
     let _ = fs::remove_dir(folder);
     Ok(())

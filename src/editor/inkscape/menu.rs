@@ -8,7 +8,7 @@ pub(crate) const COMMAND_PARAMETER: &str = "metroink-command";
 pub(crate) const UNCHANGED: &str = "unchanged";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Command {
+pub(crate) enum MenuCommand {
     Solve,
     Fresh,
     Pin,
@@ -41,7 +41,7 @@ const FIELDS: &[(&str, &str, &[&str])] = &[
     ("leaders", "Weight of short leaders", &[]),
 ];
 
-impl Command {
+impl MenuCommand {
     pub(crate) const ALL: [Self; 9] = [
         Self::Solve,
         Self::Fresh,

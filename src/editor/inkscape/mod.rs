@@ -8,5 +8,5 @@ mod profile;
 pub(crate) mod reload;
 
 pub(crate) use install::{install, is_installed, uninstall};
-pub(crate) use menu::{COMMAND_PARAMETER, Command, UNCHANGED};
+pub(crate) use menu::{COMMAND_PARAMETER, MenuCommand, UNCHANGED};
 pub(crate) use profile::Profile;

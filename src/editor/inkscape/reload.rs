@@ -11,7 +11,7 @@ use std::path::Path;
 use roxmltree::Node;
 
 use super::install::is_installed;
-use super::menu::Command;
+use super::menu::MenuCommand;
 use super::profile::Profile;
 use crate::svg::{Document, Source};
 use crate::watch::{History, disk};
@@ -38,7 +38,7 @@ pub(crate) fn offer(file: &Path, saved: &[u8]) -> Reload {
     }
     let history = History::beside(file);
     let Ok(offer) = history.offer(saved) else { return Reload::NotShown };
-    run_until(&format!("{}.noprefs", Command::Reload.id()), || offer.is_taken());
+    run_until(&format!("{}.noprefs", MenuCommand::Reload.id()), || offer.is_taken());
     if offer.is_taken() { Reload::Shown } else { Reload::NotShown }
 }
 

@@ -15,7 +15,7 @@ const PATIENCE: Duration = Duration::from_secs(25);
 
 /// A drawing as the page needs it.
 #[derive(Debug, Serialize)]
-pub(super) struct Drawing {
+pub(super) struct Showing {
     pub(super) svg: String,
     pub(super) report: Report,
     pub(super) summary: String,
@@ -27,7 +27,7 @@ pub(super) struct Drawing {
 #[derive(Debug, Default)]
 pub(super) struct Notice {
     /// The last one that could be shown.
-    pub(super) drawing: Option<Drawing>,
+    pub(super) drawing: Option<Showing>,
     /// What is wrong with the save after that.
     pub(super) trouble: Option<String>,
 }
@@ -51,7 +51,7 @@ struct News<'a> {
     stamp: String,
     name: String,
     names: Vec<String>,
-    drawing: Option<&'a Drawing>,
+    drawing: Option<&'a Showing>,
     trouble: Option<&'a str>,
 }
 

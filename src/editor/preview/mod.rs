@@ -16,7 +16,7 @@ use crate::read::{self, Role, Warnings};
 use crate::report::Report;
 use crate::svg::{Document, Edits, Fonts, Source};
 use crate::watch::disk;
-use board::{Board, Drawing};
+use board::{Board, Showing};
 
 #[derive(Debug)]
 pub(crate) struct Preview {
@@ -44,7 +44,7 @@ impl Preview {
     ) {
         match prepared(svg, disk::folder_of(file), fonts) {
             Ok((svg, pictures)) => self.board.post(file, |notice| {
-                notice.drawing = Some(Drawing { svg, report: report.clone(), summary, pictures });
+                notice.drawing = Some(Showing { svg, report: report.clone(), summary, pictures });
                 notice.trouble = None;
             }),
             Err(refusal) => self.complain(file, refusal.to_string()),

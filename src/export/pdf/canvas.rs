@@ -7,8 +7,8 @@ use pdf_writer::{Content, Filter, Finish, Name, Ref, Str};
 use usvg::tiny_skia_path::{self, PathSegment, Point};
 use usvg::{Color, FillRule, Group, ImageKind, Node, Paint, PaintOrder, Rect, Transform};
 
-use super::fonts::Fonts;
-use super::objects::{Handle, Kind, Objects, deflated};
+use super::fonts::EmbeddedFonts;
+use super::objects::{Handle, Objects, ResourceKind, deflated};
 use super::{matrix, pictures};
 
 /// Effects are drawn at 300 dots an inch.
@@ -17,14 +17,14 @@ const PRINT_DENSITY: f32 = 300.0 / 96.0;
 pub(super) struct Canvas<'a> {
     content: Content,
     objects: &'a mut Objects,
-    fonts: &'a mut Fonts,
+    fonts: &'a mut EmbeddedFonts,
     /// The page, in pixels.
     page: Rect,
 }
 
 /// Where in the drawing a node is.
 #[derive(Clone, Copy)]
-struct Place<'t> {
+struct NodeContext<'t> {
     /// The drawing whose fonts it uses; a placed SVG picture has its own.
     tree: &'t usvg::Tree,
     /// From its parent's space to the page's pixels.
@@ -37,16 +37,16 @@ impl<'a> Canvas<'a> {
         tree: &usvg::Tree,
         upright: Transform,
         objects: &'a mut Objects,
-        fonts: &'a mut Fonts,
+        fonts: &'a mut EmbeddedFonts,
     ) -> Vec<u8> {
         let page = tree.size().to_non_zero_rect(0.0, 0.0).to_rect();
         let mut canvas = Self { content: Content::new(), objects, fonts, page };
         canvas.content.transform(matrix(upright));
-        canvas.group(tree.root(), Place { tree, to_page: Transform::identity() });
+        canvas.group(tree.root(), NodeContext { tree, to_page: Transform::identity() });
         canvas.content.finish().into_vec()
     }
 
-    fn node(&mut self, node: &Node, place: Place) {
+    fn node(&mut self, node: &Node, place: NodeContext) {
         match node {
             Node::Group(group) if is_plain_group(group) => self.group(group, place),
             Node::Group(group) => {
@@ -62,8 +62,8 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    fn group(&mut self, group: &Group, place: Place) {
-        let place = Place { to_page: place.to_page.pre_concat(group.transform()), ..place };
+    fn group(&mut self, group: &Group, place: NodeContext) {
+        let place = NodeContext { to_page: place.to_page.pre_concat(group.transform()), ..place };
         self.content.save_state().transform(matrix(group.transform()));
         if let Some((outline, rule)) = group.clip_path().and_then(clip_outline) {
             self.clip(&outline, rule);
@@ -84,7 +84,7 @@ impl<'a> Canvas<'a> {
     }
 
     fn transparency_group(&mut self, content: Content, area: Rect) -> Handle {
-        let (id, handle) = self.objects.resource(Kind::XObject);
+        let (id, handle) = self.objects.resource(ResourceKind::XObject);
         let (packed, resources) = (deflated(&content.finish()), self.objects.resources);
         let mut form = self.objects.pdf.form_xobject(id, &packed);
         form.bbox(pdf_writer::Rect::new(area.left(), area.top(), area.right(), area.bottom()));
@@ -182,7 +182,7 @@ impl<'a> Canvas<'a> {
         all.bounds(stops[1..stops.len() - 1].iter().map(|stop| stop.0)).functions(blends);
         all.finish();
 
-        let (id, handle) = self.objects.resource(Kind::Shading);
+        let (id, handle) = self.objects.resource(ResourceKind::Shading);
         let mut shading = self.objects.pdf.function_shading(id);
         shading.shading_type(kind).coords(at.iter().copied()).function(function);
         shading.extend([true, true]).color_space().device_rgb();
@@ -227,7 +227,7 @@ impl<'a> Canvas<'a> {
 
     /// Text with a halo, an underline or a fancy font is drawn from its outlines, and still gets
     /// invisible glyphs, so that every name can be searched for.
-    fn text(&mut self, text: &usvg::Text, place: Place) {
+    fn text(&mut self, text: &usvg::Text, place: NodeContext) {
         let spans = || text.layouted().iter().filter(|span| span.visible);
         let is_plain = spans().all(|span| {
             span.stroke.is_none()
@@ -265,13 +265,13 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    fn image(&mut self, node: &Node, image: &usvg::Image, place: Place) {
+    fn image(&mut self, node: &Node, image: &usvg::Image, place: NodeContext) {
         let area = image.size().to_non_zero_rect(0.0, 0.0).to_rect();
         let as_it_is = match image.kind() {
             ImageKind::SVG(tree) => {
                 self.content.save_state();
                 self.clip(&tiny_skia_path::PathBuilder::from_rect(area), FillRule::NonZero);
-                self.group(tree.root(), Place { tree, ..place });
+                self.group(tree.root(), NodeContext { tree, ..place });
                 self.content.restore_state();
                 return;
             }
@@ -285,7 +285,7 @@ impl<'a> Canvas<'a> {
     }
 
     /// Draws a node that covers `area` of its parent's space as pixels on the page.
-    fn as_picture(&mut self, node: &Node, area: Option<Rect>, place: Place) {
+    fn as_picture(&mut self, node: &Node, area: Option<Rect>, place: NodeContext) {
         let on_page = area.and_then(|area| area.transform(place.to_page)?.intersect(&self.page));
         let Some((area, from_page)) = on_page.zip(place.to_page.invert()) else { return };
         let picture = pictures::drawn(node, place.to_page, area, PRINT_DENSITY, self.objects);

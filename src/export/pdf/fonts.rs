@@ -11,7 +11,7 @@ use subsetter::GlyphRemapper;
 use usvg::layout::PositionedGlyph;
 use usvg::{FontData, FontKey};
 
-use super::objects::{Handle, Kind, Objects, deflated};
+use super::objects::{Handle, Objects, ResourceKind, deflated};
 use crate::diagnostic::Diagnostic;
 
 const IDENTITY: SystemInfo =
@@ -23,7 +23,7 @@ const FANCY_TABLES: [&[u8; 4]; 5] = [b"fvar", b"COLR", b"CBDT", b"sbix", b"SVG "
 
 /// `None` stands for a font that cannot be embedded.
 #[derive(Default)]
-pub(super) struct Fonts(BTreeMap<FontKey, Option<Font>>);
+pub(super) struct EmbeddedFonts(BTreeMap<FontKey, Option<Font>>);
 
 pub(super) struct Font {
     pub(super) handle: Handle,
@@ -36,7 +36,7 @@ pub(super) struct Font {
     texts: BTreeMap<u16, String>,
 }
 
-impl Fonts {
+impl EmbeddedFonts {
     pub(super) fn get(
         &mut self,
         key: FontKey,
@@ -65,7 +65,7 @@ impl Font {
         let used = GlyphRemapper::new();
         subsetter::subset(data.as_bytes(), data.index, &used).ok()?;
         let metrics = face.metrics(Size::unscaled(), LocationRef::default());
-        let (id, handle) = objects.resource(Kind::Font);
+        let (id, handle) = objects.resource(ResourceKind::Font);
         Some(Self {
             handle,
             units_per_em: f32::from(metrics.units_per_em),

@@ -13,13 +13,13 @@ use usvg::Transform;
 
 use crate::diagnostic::Diagnostic;
 use canvas::Canvas;
-use fonts::Fonts;
+use fonts::EmbeddedFonts;
 use objects::{Objects, deflated};
 
 const POINTS_PER_PIXEL: f32 = 72.0 / 96.0;
 
 pub(super) fn write(tree: &usvg::Tree) -> Result<Vec<u8>, Diagnostic> {
-    let (mut objects, mut fonts) = (Objects::new(), Fonts::default());
+    let (mut objects, mut fonts) = (Objects::new(), EmbeddedFonts::default());
     let size = tree.size();
     let (width, height) = (size.width() * POINTS_PER_PIXEL, size.height() * POINTS_PER_PIXEL);
     let upright = Transform::from_row(POINTS_PER_PIXEL, 0.0, 0.0, -POINTS_PER_PIXEL, 0.0, height);

@@ -10,7 +10,7 @@ use pdf_writer::{Name, Pdf, Ref};
 
 /// A kind of resource, as its dictionary is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
+pub(super) enum ResourceKind {
     ExtGState,
     Font,
     Shading,
@@ -32,7 +32,7 @@ pub(super) struct Objects {
     /// The one dictionary of resources, which the page and all its groups share.
     pub(super) resources: Ref,
     unused: Ref,
-    listed: BTreeMap<Kind, Vec<(Handle, Ref)>>,
+    listed: BTreeMap<ResourceKind, Vec<(Handle, Ref)>>,
     states: BTreeMap<(u32, u8), Handle>,
 }
 
@@ -52,7 +52,7 @@ impl Objects {
     }
 
     /// A number for a new resource, and its name.
-    pub(super) fn resource(&mut self, kind: Kind) -> (Ref, Handle) {
+    pub(super) fn resource(&mut self, kind: ResourceKind) -> (Ref, Handle) {
         let id = self.next();
         let handle = Handle(format!("R{}", id.get()));
         self.listed.entry(kind).or_default().push((handle.clone(), id));
@@ -65,7 +65,7 @@ impl Objects {
         if let Some(known) = self.states.get(&key) {
             return known.clone();
         }
-        let (id, handle) = self.resource(Kind::ExtGState);
+        let (id, handle) = self.resource(ResourceKind::ExtGState);
         let mut state = self.pdf.ext_graphics(id);
         state.non_stroking_alpha(opacity).stroking_alpha(opacity).blend_mode(blend);
         self.states.insert(key, handle.clone());

@@ -4,7 +4,7 @@ use pdf_writer::{Filter, Finish};
 use resvg::tiny_skia::Pixmap;
 use usvg::{Node, Rect, Transform};
 
-use super::objects::{Handle, Kind, Objects, deflated};
+use super::objects::{Handle, Objects, ResourceKind, deflated};
 
 /// Keeps one picture's memory near 100 MB.
 const MAX_PIXELS: f32 = 25e6;
@@ -41,7 +41,7 @@ pub(super) fn drawn(
         image.filter(Filter::FlateDecode);
         image.color_space().device_gray();
     }
-    let ((id, handle), packed) = (objects.resource(Kind::XObject), deflated(&colours));
+    let ((id, handle), packed) = (objects.resource(ResourceKind::XObject), deflated(&colours));
     let mut image = objects.pdf.image_xobject(id, &packed);
     image.width(width as i32).height(height as i32).bits_per_component(8);
     image.filter(Filter::FlateDecode);
@@ -56,7 +56,7 @@ pub(super) fn drawn(
 /// Embeds a JPEG as it is, if it is an ordinary grey or colour one.
 pub(super) fn jpeg(bytes: &[u8], objects: &mut Objects) -> Option<Handle> {
     let &[8, h0, h1, w0, w1, channels @ (1 | 3), ..] = frame_header(bytes)? else { return None };
-    let (id, handle) = objects.resource(Kind::XObject);
+    let (id, handle) = objects.resource(ResourceKind::XObject);
     let mut image = objects.pdf.image_xobject(id, bytes);
     image.width(u16::from_be_bytes([w0, w1]).into()).height(u16::from_be_bytes([h0, h1]).into());
     image.bits_per_component(8).filter(Filter::DctDecode);

@@ -16,7 +16,7 @@ pub(super) struct Feature {
     /// Its place in the file, counted from 1.
     pub(super) number: usize,
     pub(super) properties: Properties,
-    pub(super) kind: Kind,
+    pub(super) kind: GeometryKind,
     /// In metres with y down: one point, or the pieces of a line.
     pub(super) parts: Vec<Vec<Point>>,
     /// Its first point as the file gives it.
@@ -24,7 +24,7 @@ pub(super) struct Feature {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum GeometryKind {
     Point,
     /// A polygon, reduced to its middle.
     Area,
@@ -137,19 +137,21 @@ fn parse(bytes: &[u8], encoding: &'static Encoding) -> Result<Vec<Value>, Diagno
 }
 
 /// Adds a geometry's shapes. `None` if its coordinates are malformed.
-fn gather(geometry: &Value, shapes: &mut Vec<(Kind, Vec<Vec<Point>>)>) -> Option<()> {
+fn gather(geometry: &Value, shapes: &mut Vec<(GeometryKind, Vec<Vec<Point>>)>) -> Option<()> {
     let coordinates = &geometry["coordinates"];
     let lines = |value: &Value| value.as_array()?.iter().map(points).collect::<Option<Vec<_>>>();
     let middle =
         |points: Vec<Point>| vec![Vec::from_iter((!points.is_empty()).then(|| centre(points)))];
     match geometry["type"].as_str().unwrap_or_default().to_ascii_lowercase().as_str() {
         "point" if coordinates.as_array().is_some_and(Vec::is_empty) => {}
-        "point" => shapes.push((Kind::Point, vec![vec![point(coordinates)?]])),
-        "multipoint" => shapes.push((Kind::Point, middle(points(coordinates)?))),
-        "linestring" => shapes.push((Kind::Line, vec![points(coordinates)?])),
-        "multilinestring" => shapes.push((Kind::Line, lines(coordinates)?)),
-        "polygon" => shapes.push((Kind::Area, middle(lines(coordinates)?.concat()))),
-        "multipolygon" => shapes.push((Kind::Area, middle(lines(&coordinates[0])?.concat()))),
+        "point" => shapes.push((GeometryKind::Point, vec![vec![point(coordinates)?]])),
+        "multipoint" => shapes.push((GeometryKind::Point, middle(points(coordinates)?))),
+        "linestring" => shapes.push((GeometryKind::Line, vec![points(coordinates)?])),
+        "multilinestring" => shapes.push((GeometryKind::Line, lines(coordinates)?)),
+        "polygon" => shapes.push((GeometryKind::Area, middle(lines(coordinates)?.concat()))),
+        "multipolygon" => {
+            shapes.push((GeometryKind::Area, middle(lines(&coordinates[0])?.concat())))
+        }
         "geometrycollection" => {
             geometry["geometries"].as_array()?.iter().try_for_each(|part| gather(part, shapes))?;
         }

@@ -3,12 +3,12 @@
 
 use std::collections::BTreeMap;
 
-use super::feature::{Feature, Kind, Properties};
+use super::feature::{Feature, GeometryKind, Properties};
 use super::note_bends;
 use crate::diagnostic::{Diagnostic, quoted};
-use crate::geometry::{Course, Pieces, Spot};
-use crate::import::atlas::{Atlas, Line, Station, colour};
-use crate::import::filter::{Filter, Offer};
+use crate::geometry::{MeasuredPolyline, OnStroke, Strokes};
+use crate::import::atlas::{Atlas, AtlasLine, AtlasStation, colour};
+use crate::import::filter::{Filter, LineFacts};
 
 /// Edges meet exactly at their nodes; this only allows for rounding, in metres.
 const SAME_NODE: f64 = 1e-6;
@@ -20,11 +20,11 @@ struct Node {
 
 /// A line while its edges are being collected.
 #[derive(Default)]
-struct Draft {
+struct GraphLine {
     id: String,
-    line: Line,
-    courses: Vec<Course>,
-    halts: Vec<(usize, Spot)>,
+    line: AtlasLine,
+    courses: Vec<MeasuredPolyline>,
+    halts: Vec<(usize, OnStroke)>,
 }
 
 pub(super) fn is_graph(features: &[Feature]) -> bool {
@@ -36,8 +36,8 @@ pub(super) fn is_graph(features: &[Feature]) -> bool {
 pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagnostic> {
     let mut atlas = Atlas::default();
     let nodes = nodes(features, &mut atlas.stations);
-    let (mut drafts, mut known) = (Vec::<Draft>::new(), BTreeMap::new());
-    for edge in features.iter().filter(|feature| feature.kind == Kind::Line) {
+    let (mut drafts, mut known) = (Vec::<GraphLine>::new(), BTreeMap::new());
+    for edge in features.iter().filter(|feature| feature.kind == GeometryKind::Line) {
         let node = |end: &str| {
             let id = edge.properties.text(&[end]).unwrap_or_default();
             let missing = || {
@@ -53,7 +53,7 @@ pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagn
         // Two stations at one spot are still neighbours, so their edge is given a length.
         let step_aside = (from.at == to.at).then(|| from.at + (1.0, 0.0));
         let course = [from.at].into_iter().chain(points).chain(step_aside).chain([to.at]);
-        let Some(course) = Course::new(course.collect()) else { continue };
+        let Some(course) = MeasuredPolyline::new(course.collect()) else { continue };
 
         for entry in edge.properties.list("lines") {
             let line = Properties::of(entry);
@@ -65,29 +65,30 @@ pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagn
             if number == drafts.len() {
                 let name = line.text(&["label", "name"]).unwrap_or_else(|| id.clone());
                 let colour = line.text(&["color", "colour"]).and_then(|text| colour(&text));
-                drafts.push(Draft {
+                drafts.push(GraphLine {
                     id,
-                    line: Line { name, colour, ..Line::default() },
-                    ..Draft::default()
+                    line: AtlasLine { name, colour, ..AtlasLine::default() },
+                    ..GraphLine::default()
                 });
             }
-            let Draft { courses, halts, .. } = &mut drafts[number];
+            let GraphLine { courses, halts, .. } = &mut drafts[number];
             for (end, along) in [(from, 0.0), (to, course.length())] {
                 halts.extend(
-                    end.station.map(|station| (station, Spot { piece: courses.len(), along })),
+                    end.station.map(|station| (station, OnStroke { piece: courses.len(), along })),
                 );
             }
             courses.push(course.clone());
         }
     }
 
-    let offers =
-        drafts.iter().map(|draft| Offer { names: vec![&draft.line.name, &draft.id], mode: None });
+    let offers = drafts
+        .iter()
+        .map(|draft| LineFacts { names: vec![&draft.line.name, &draft.id], mode: None });
     let wanted = filter.choose(&offers.collect::<Vec<_>>(), &mut atlas.warnings)?;
-    for (Draft { mut line, courses, halts, .. }, _) in
+    for (GraphLine { mut line, courses, halts, .. }, _) in
         drafts.into_iter().zip(wanted).filter(|d| d.1)
     {
-        for link in Pieces::new(courses).links(&halts, SAME_NODE) {
+        for link in Strokes::new(courses).links(&halts, SAME_NODE) {
             note_bends(&mut atlas, &link);
             line.links.insert((link.from, link.to));
         }
@@ -97,16 +98,16 @@ pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagn
 }
 
 /// Every node by its id. Nodes with one `station_id` are one station.
-fn nodes(features: &[Feature], stations: &mut Vec<Station>) -> BTreeMap<String, Node> {
+fn nodes(features: &[Feature], stations: &mut Vec<AtlasStation>) -> BTreeMap<String, Node> {
     let (mut nodes, mut known) = (BTreeMap::new(), BTreeMap::new());
-    for point in features.iter().filter(|feature| feature.kind == Kind::Point) {
+    for point in features.iter().filter(|feature| feature.kind == GeometryKind::Point) {
         let Some(id) = point.properties.text(&["id"]) else { continue };
         let name = point.properties.text(&["station_label", "name", "label"]);
         let station_id = point.properties.text(&["station_id"]);
         let station = station_id.or_else(|| name.as_ref().map(|_| id.clone())).map(|id| {
             *known.entry(id.clone()).or_insert_with(|| {
                 let name = name.unwrap_or_default();
-                stations.push(Station { id, name, at: point.at(), source: point.source });
+                stations.push(AtlasStation { id, name, at: point.at(), source: point.source });
                 stations.len() - 1
             })
         });

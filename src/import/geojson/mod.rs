@@ -5,7 +5,7 @@ mod graph;
 mod plain;
 
 use crate::diagnostic::Diagnostic;
-use crate::geometry::Link;
+use crate::geometry::Hop;
 use crate::geometry::polyline::simplified;
 use crate::import::atlas::Atlas;
 use crate::import::filter::Filter;
@@ -27,7 +27,7 @@ pub(super) fn read(bytes: &[u8], filter: &Filter) -> Result<Atlas, Diagnostic> {
 }
 
 /// Notes the bends of a link, unless another line has given that track its course already.
-fn note_bends(atlas: &mut Atlas, link: &Link) {
+fn note_bends(atlas: &mut Atlas, link: &Hop) {
     let ends = [link.from, link.to].map(|station| atlas.stations[station].at);
     let course = simplified(&link.course, BEND * ends[0].distance(ends[1]));
     let via = course.get(1..course.len().saturating_sub(1)).unwrap_or_default();

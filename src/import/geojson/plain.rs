@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use kurbo::Point;
 
-use super::feature::{Feature, Kind, Properties};
+use super::feature::{Feature, GeometryKind, Properties};
 use super::note_bends;
 use crate::diagnostic::Diagnostic;
-use crate::geometry::{Course, Groups, Pieces, centre};
-use crate::import::atlas::{Atlas, Line, SAME_STATION_METRES, Station, colour, join_namesakes};
-use crate::import::filter::{Filter, Mode, Offer, listed};
+use crate::geometry::{Groups, MeasuredPolyline, Strokes, centre};
+use crate::import::atlas::{
+    Atlas, AtlasLine, AtlasStation, SAME_STATION_METRES, colour, join_namesakes,
+};
+use crate::import::filter::{Filter, LineFacts, Mode, listed};
 
 const STATION_NAMES: &[&str] =
     &["name", "station_label", "stop_name", "station_name", "station", "title", "label", "name:en"];
@@ -34,11 +36,11 @@ const GAP: f64 = 15.0;
 
 /// A line while its pieces are being collected.
 #[derive(Default)]
-struct Draft {
-    line: Line,
+struct PlainLine {
+    line: AtlasLine,
     long_name: String,
     mode: Option<Mode>,
-    courses: Vec<Course>,
+    courses: Vec<MeasuredPolyline>,
 }
 
 pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagnostic> {
@@ -50,18 +52,18 @@ pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagn
     }
     let drafts = drafts(features);
     let offers =
-        drafts.iter().map(|d| Offer { names: vec![&d.line.name, &d.long_name], mode: d.mode });
+        drafts.iter().map(|d| LineFacts { names: vec![&d.line.name, &d.long_name], mode: d.mode });
     let wanted = filter.choose(&offers.collect::<Vec<_>>(), &mut atlas.warnings)?;
 
-    let all = Pieces::new(drafts.iter().flat_map(|draft| draft.courses.clone()).collect());
+    let all = Strokes::new(drafts.iter().flat_map(|draft| draft.courses.clone()).collect());
     let reach = |&(_, at): &(usize, Point)| {
         let nearest = all.passes(at, REACH).into_iter().map(|pass| pass.1).fold(REACH, f64::min);
         (2.0 * nearest + SLACK).min(REACH)
     };
     let reaches: Vec<f64> = platforms.iter().map(reach).collect();
     let some_left_out = wanted.contains(&false);
-    for (Draft { mut line, courses, .. }, _) in drafts.into_iter().zip(wanted).filter(|d| d.1) {
-        let (pieces, mut halts) = (Pieces::new(courses), Vec::new());
+    for (PlainLine { mut line, courses, .. }, _) in drafts.into_iter().zip(wanted).filter(|d| d.1) {
+        let (pieces, mut halts) = (Strokes::new(courses), Vec::new());
         for (&(station, at), &reach) in platforms.iter().zip(&reaches) {
             // A piece that merely ends within reach is not where the line passes the station.
             let passes = pieces.passes(at, reach);
@@ -101,11 +103,11 @@ fn stations(features: &[Feature], atlas: &mut Atlas) -> Vec<(usize, Point)> {
     let is_station = |feature: &&Feature| {
         let tag = feature.properties.text(&["railway", "public_transport"]).unwrap_or_default();
         match feature.kind {
-            Kind::Point => {
+            GeometryKind::Point => {
                 !["subway_entrance", "switch", "signal", "level_crossing"].contains(&&*tag)
             }
-            Kind::Area => ["station", "halt", "platform"].contains(&&*tag),
-            Kind::Line => false,
+            GeometryKind::Area => ["station", "halt", "platform"].contains(&&*tag),
+            GeometryKind::Line => false,
         }
     };
     let named = |feature: &'_ Feature| feature.properties.text(STATION_NAMES).unwrap_or_default();
@@ -127,15 +129,20 @@ fn stations(features: &[Feature], atlas: &mut Atlas) -> Vec<(usize, Point)> {
         platforms.extend(group.iter().map(|&point| (stations.len(), stops[point].1)));
         let (first, name) = &points[group[0]];
         let at = centre(group.iter().map(|&point| stops[point].1));
-        stations.push(Station { id: String::new(), name: name.clone(), at, source: first.source });
+        stations.push(AtlasStation {
+            id: String::new(),
+            name: name.clone(),
+            at,
+            source: first.source,
+        });
     }
     platforms
 }
 
 /// Pieces with one name are one line, and so are unnamed pieces with one colour.
-fn drafts(features: &[Feature]) -> Vec<Draft> {
-    let (mut drafts, mut known) = (Vec::<Draft>::new(), BTreeMap::new());
-    for feature in features.iter().filter(|feature| feature.kind == Kind::Line) {
+fn drafts(features: &[Feature]) -> Vec<PlainLine> {
+    let (mut drafts, mut known) = (Vec::<PlainLine>::new(), BTreeMap::new());
+    for feature in features.iter().filter(|feature| feature.kind == GeometryKind::Line) {
         if feature.properties.text(&["railway", "public_transport"]).as_deref() == Some("platform")
         {
             continue;
@@ -161,8 +168,8 @@ fn drafts(features: &[Feature]) -> Vec<Draft> {
             let number = *known.entry(key).or_insert(drafts.len());
             if number == drafts.len() {
                 let long_name = route.text(&["name"]).unwrap_or_default();
-                drafts.push(Draft {
-                    line: Line { name, ..Line::default() },
+                drafts.push(PlainLine {
+                    line: AtlasLine { name, ..AtlasLine::default() },
                     long_name,
                     mode,
                     courses: Vec::new(),
@@ -170,7 +177,7 @@ fn drafts(features: &[Feature]) -> Vec<Draft> {
             }
             let draft = &mut drafts[number];
             draft.line.colour = draft.line.colour.or_else(|| colour(&paint));
-            draft.courses.extend(feature.parts.iter().cloned().filter_map(Course::new));
+            draft.courses.extend(feature.parts.iter().cloned().filter_map(MeasuredPolyline::new));
         }
     }
     drafts

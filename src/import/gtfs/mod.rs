@@ -8,7 +8,7 @@ mod table;
 mod trips;
 
 use crate::diagnostic::Diagnostic;
-use crate::import::atlas::{Atlas, Line};
+use crate::import::atlas::{Atlas, AtlasLine};
 use crate::import::filter::Filter;
 use feed::Feed;
 pub(crate) use feed::{Folder, Zip};
@@ -28,8 +28,10 @@ pub(super) fn read(
     let stations = stops.merge(&mut tables, &mut patterns, &mut warnings)?;
 
     let places: Vec<_> = stations.iter().map(|station| station.at).collect();
-    let folded =
-        |(line, patterns): (Line, &Vec<_>)| Line { links: fold::links(patterns, &places), ..line };
+    let folded = |(line, patterns): (AtlasLine, &Vec<_>)| AtlasLine {
+        links: fold::links(patterns, &places),
+        ..line
+    };
     let lines = routes.lines.into_iter().zip(&patterns).map(folded).collect();
     Ok(Atlas { stations, lines, warnings, ..Atlas::default() })
 }

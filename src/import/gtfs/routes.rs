@@ -4,19 +4,19 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::table::Tables;
 use crate::diagnostic::Diagnostic;
-use crate::import::atlas::{Line, colour, too_large};
-use crate::import::filter::{Filter, Mode, Offer};
+use crate::import::atlas::{AtlasLine, colour, too_large};
+use crate::import::filter::{Filter, LineFacts, Mode};
 
 const MAX_ROUTES: usize = 500_000;
 
 pub(super) struct Routes {
     /// Still without links.
-    pub(super) lines: Vec<Line>,
+    pub(super) lines: Vec<AtlasLine>,
     /// For every `route_id`, its line if it is wanted.
     pub(super) line_of: HashMap<String, Option<usize>>,
 }
 
-struct Route {
+struct FeedRoute {
     id: String,
     agency: String,
     short_name: String,
@@ -25,7 +25,7 @@ struct Route {
     colour: Option<svgtypes::Color>,
 }
 
-impl Route {
+impl FeedRoute {
     /// The best name first.
     fn names(&self) -> Vec<&str> {
         let names = [&self.short_name, &self.long_name, &self.id];
@@ -54,7 +54,7 @@ pub(super) fn read(
         } else if routes.len() == MAX_ROUTES {
             return Err(too_large(format!("over {MAX_ROUTES} routes")));
         }
-        routes.push(Route {
+        routes.push(FeedRoute {
             id: id.to_owned(),
             agency: agency.to_owned(),
             short_name: short_name.to_owned(),
@@ -65,17 +65,18 @@ pub(super) fn read(
         Ok(())
     })?;
 
-    let offers = routes.iter().map(|route| Offer { names: route.names(), mode: Some(route.mode) });
+    let offers =
+        routes.iter().map(|route| LineFacts { names: route.names(), mode: Some(route.mode) });
     let wanted = filter.choose(&offers.collect::<Vec<_>>(), warnings)?;
     // Feeds often have a route for each direction or timetable period of what riders call a line.
     let mut known = BTreeMap::new();
-    let (mut lines, mut line_of) = (Vec::<Line>::new(), HashMap::new());
+    let (mut lines, mut line_of) = (Vec::<AtlasLine>::new(), HashMap::new());
     for (route, wanted) in routes.iter().zip(wanted) {
         let line = wanted.then(|| {
             let name = route.names()[0];
             let line = *known.entry((&route.agency, route.mode, name)).or_insert(lines.len());
             if line == lines.len() {
-                lines.push(Line { name: name.to_owned(), ..Line::default() });
+                lines.push(AtlasLine { name: name.to_owned(), ..AtlasLine::default() });
             }
             lines[line].colour = lines[line].colour.or(route.colour);
             line

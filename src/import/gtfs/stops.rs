@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use kurbo::Point;
 
-use super::table::{Place, Tables, decimal};
+use super::table::{RowNumber, Tables, decimal};
 use super::trips::Pattern;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::geometry::{Groups, centre};
-use crate::import::atlas::{SAME_STATION_METRES, Station, join_namesakes, too_large};
+use crate::import::atlas::{AtlasStation, SAME_STATION_METRES, join_namesakes, too_large};
 use crate::import::filter::listed;
 use crate::import::globe::{Projection, is_degrees};
 
@@ -29,7 +29,7 @@ struct Stop {
     parent: String,
     /// Longitude and latitude. A fault matters only if the stop turns out to be needed.
     degrees: Result<Point, Box<str>>,
-    place: Place,
+    place: RowNumber,
 }
 
 pub(super) fn read(tables: &mut Tables) -> Result<Stops, Diagnostic> {
@@ -71,9 +71,9 @@ impl Stops {
         tables: &mut Tables,
         lines: &mut [Vec<Pattern>],
         warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<Station>, Diagnostic> {
+    ) -> Result<Vec<AtlasStation>, Diagnostic> {
         let used: BTreeSet<usize> = lines.iter().flatten().flatten().copied().collect();
-        let (mut parts, mut part_of) = (Vec::<Station>::new(), BTreeMap::new());
+        let (mut parts, mut part_of) = (Vec::<AtlasStation>::new(), BTreeMap::new());
         for &stop in &used {
             let (own, root) = (&self.all[stop], &self.all[self.root(stop)]);
             if *part_of.entry(self.root(stop)).or_insert(parts.len()) == parts.len() {
@@ -81,7 +81,7 @@ impl Stops {
                 let source = *source.map_err(|cause| own.place.broken(cause))?;
                 let name = [&root.name, &own.name, &root.id].into_iter().find(|n| !n.is_empty());
                 let name = name.map_or_else(String::new, |name| name.replace(['\r', '\n'], " "));
-                parts.push(Station { id: root.id.clone(), name, at: source, source });
+                parts.push(AtlasStation { id: root.id.clone(), name, at: source, source });
             }
         }
         let projection = Projection::about(parts.iter().map(|part| part.source));
@@ -110,7 +110,8 @@ impl Stops {
             group.iter().for_each(|&part| station_of[part] = station);
         }
         renumber(lines, |part| station_of[part]);
-        let stations: Vec<Station> = groups.iter().map(|group| united(&parts, group)).collect();
+        let stations: Vec<AtlasStation> =
+            groups.iter().map(|group| united(&parts, group)).collect();
         let renamed =
             groups.iter().zip(&stations).filter(|(group, s)| parts[group[0]].name != s.name);
         let renamed: Vec<&str> = renamed.map(|(_, station)| station.name.as_str()).collect();
@@ -131,7 +132,7 @@ fn renumber(lines: &mut [Vec<Pattern>], new: impl Fn(usize) -> usize) {
 
 /// Joins the ends of short transfers, nearest first, but never two stops of one line.
 fn join_transfers(
-    parts: &[Station],
+    parts: &[AtlasStation],
     transfers: BTreeSet<(usize, usize)>,
     lines: &[Vec<Pattern>],
     groups: &mut Groups,
@@ -156,11 +157,11 @@ fn join_transfers(
 }
 
 /// One station of several parts. It has all their names, so that no stop vanishes.
-fn united(parts: &[Station], group: &[usize]) -> Station {
+fn united(parts: &[AtlasStation], group: &[usize]) -> AtlasStation {
     let mut seen = BTreeSet::new();
     let letters = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
     let names = group.iter().map(|&part| parts[part].name.as_str());
     let name = names.filter(|name| seen.insert(letters(name))).collect::<Vec<_>>().join(" / ");
     let at = centre(group.iter().map(|&part| parts[part].at));
-    Station { name, at, ..parts[group[0]].clone() }
+    AtlasStation { name, at, ..parts[group[0]].clone() }
 }

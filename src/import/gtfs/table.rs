@@ -29,19 +29,19 @@ pub(super) struct Tables<'a> {
 }
 
 /// One row, of which the `N` columns that were asked for are trimmed and empty if missing.
-pub(super) struct Row<'a, const N: usize> {
+pub(super) struct TableRow<'a, const N: usize> {
     pub(super) cells: [&'a str; N],
-    pub(super) place: Place,
+    pub(super) place: RowNumber,
 }
 
 /// A row of a table, to blame.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
+pub(super) struct RowNumber {
     table: &'static str,
     row: u64,
 }
 
-impl Place {
+impl RowNumber {
     pub(super) fn broken(self, cause: impl std::fmt::Display) -> Diagnostic {
         let message = format!("{}.txt, row {}: {cause}", self.table, self.row);
         Diagnostic::new("broken-feed", message, MEND)
@@ -67,7 +67,7 @@ impl Tables<'_> {
         table: &'static str,
         columns: [&str; N],
         required: usize,
-        each: impl FnMut(Row<N>) -> Result<(), Diagnostic>,
+        each: impl FnMut(TableRow<N>) -> Result<(), Diagnostic>,
     ) -> Result<(), Diagnostic> {
         if self.read_if_present(table, columns, required, each)? {
             return Ok(());
@@ -82,9 +82,10 @@ impl Tables<'_> {
         table: &'static str,
         columns: [&str; N],
         required: usize,
-        mut each: impl FnMut(Row<N>) -> Result<(), Diagnostic>,
+        mut each: impl FnMut(TableRow<N>) -> Result<(), Diagnostic>,
     ) -> Result<bool, Diagnostic> {
-        let unreadable = |row, error: &dyn std::fmt::Display| Place { table, row }.broken(error);
+        let unreadable =
+            |row, error: &dyn std::fmt::Display| RowNumber { table, row }.broken(error);
         let Some((bytes, size)) = self.feed.open(table).map_err(|e| unreadable(1, &e))? else {
             return Ok(false);
         };
@@ -102,19 +103,19 @@ impl Tables<'_> {
         let mut record = ByteRecord::new();
         loop {
             in_row.set(0);
-            let place = Place { table, row: header.row + reader.position().line() };
+            let place = RowNumber { table, row: header.row + reader.position().line() };
             if !reader.read_byte_record(&mut record).map_err(|error| place.broken(error))? {
                 return Ok(true);
             }
             // With CRLF, the reader is still on the row before when a row begins.
-            let place = Place {
+            let place = RowNumber {
                 row: place.row
                     + u64::from(header.crlf && record.position().is_some_and(|at| at.record() > 0)),
                 ..place
             };
             let cells = cells(&record, indices, place)?;
             if cells.iter().any(|cell| !cell.is_empty()) {
-                each(Row { cells, place })?;
+                each(TableRow { cells, place })?;
             }
         }
     }
@@ -123,7 +124,7 @@ impl Tables<'_> {
 fn cells<const N: usize>(
     record: &ByteRecord,
     indices: [Option<usize>; N],
-    place: Place,
+    place: RowNumber,
 ) -> Result<[&str; N], Diagnostic> {
     // GTFS allows no line breaks in a cell, but descriptions do have a few.
     const MAX_BREAKS: usize = 20;
@@ -180,7 +181,7 @@ impl Header {
         let mut best: Option<(Vec<&str>, u64)> = None;
         for row in 1..=MAX_HEADER_ROW {
             let (line, crlf) =
-                next_line(text).map_err(|error| Place { table, row }.broken(error))?;
+                next_line(text).map_err(|error| RowNumber { table, row }.broken(error))?;
             for delimiter in *b",;\t|" {
                 let name = |name: &str| {
                     let is_padding = |c: char| c.is_whitespace() || "\"\u{feff}".contains(c);
@@ -200,7 +201,8 @@ impl Header {
             }
         }
         best.map_or(Ok(None), |(missing, row)| {
-            Err(Place { table, row }.broken(format!("the header has no {}", missing.join(" or "))))
+            Err(RowNumber { table, row }
+                .broken(format!("the header has no {}", missing.join(" or "))))
         })
     }
 }

@@ -17,7 +17,7 @@ pub(super) type Pattern = Vec<usize>;
 
 /// One row of `stop_times.txt`. Rows may come in any order, so all are kept, but small.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Call {
+struct StopTime {
     trip: u32,
     sequence: u32,
     stop: u32,
@@ -47,7 +47,7 @@ pub(super) fn read(
         Ok(())
     })?;
 
-    let mut calls: Vec<Call> = Vec::new();
+    let mut calls: Vec<StopTime> = Vec::new();
     let mut orphans = (0, None);
     tables.read("stop_times", ["trip_id", "stop_id", "stop_sequence"], 3, |row| {
         let [trip, stop, sequence] = row.cells;
@@ -64,7 +64,7 @@ pub(super) fn read(
         if calls.len() == MAX_CALLS {
             return Err(too_large(format!("over {MAX_CALLS} timetable rows")));
         }
-        calls.push(Call { trip, sequence: row.place.whole("stop_sequence", sequence)?, stop });
+        calls.push(StopTime { trip, sequence: row.place.whole("stop_sequence", sequence)?, stop });
         Ok(())
     })?;
     match orphans {

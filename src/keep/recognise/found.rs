@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use kurbo::{Point, Rect};
 
 use super::blob::Blob;
-use super::labels::Label;
+use super::captions::Caption;
 use super::naming::{self, Bond};
-use super::scene::{Given, MARK_BREADTH, Mark, Scene, Stroke};
+use super::scene::{Given, MARK_BREADTH, Mark, SortedInk, Stroke};
 use super::strands::Strand;
-use super::text::Text;
+use super::text::FoundText;
 use super::verdict::{self, Named};
 use crate::geometry::polyline::simplified;
-use crate::geometry::{Link, Nearby, bounds, median};
+use crate::geometry::{Hop, Nearby, bounds, median};
 use crate::read;
 use crate::report::{Report, ReportedLine, ReportedStation, ReportedTrack};
 use crate::svg::{Colour, Element};
@@ -23,10 +23,10 @@ pub(crate) struct Found<'a> {
     /// The usual size of the lettering.
     pub(crate) unit: f64,
     pub(crate) page: Rect,
-    pub(crate) lines: Vec<Line>,
-    pub(crate) stations: Vec<Station<'a>>,
+    pub(crate) lines: Vec<FoundLine>,
+    pub(crate) stations: Vec<FoundStation<'a>>,
     /// Texts that are no station's name.
-    pub(crate) spare: Vec<Label<'a>>,
+    pub(crate) spare: Vec<Caption<'a>>,
     /// All other ink.
     pub(crate) artwork: Vec<(Blob, Cover)>,
     /// How many small filled shapes look like letters.
@@ -46,29 +46,29 @@ pub(crate) enum Cover {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Line {
+pub(crate) struct FoundLine {
     /// No two are the same.
     pub(crate) name: String,
     pub(crate) is_name_made_up: bool,
     pub(crate) colour: Colour,
     pub(crate) is_dashed: bool,
-    pub(crate) links: Vec<Link>,
+    pub(crate) links: Vec<Hop>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Station<'a> {
+pub(crate) struct FoundStation<'a> {
     /// The id of its object, made up if that has none. No two are the same.
     pub(crate) id: String,
     pub(crate) object: Element<'a>,
     pub(crate) at: Point,
     pub(crate) outline: Vec<Blob>,
-    pub(crate) name: Option<(Label<'a>, Bond)>,
+    pub(crate) name: Option<(Caption<'a>, Bond)>,
 }
 
-impl Station<'_> {
+impl FoundStation<'_> {
     /// Its name on one line. Without a text, that is what the designer called its object.
     pub(crate) fn words(&self) -> String {
-        let called = || Some(read::Label::of(self.object)).filter(|label| !label.is_id);
+        let called = || Some(read::ObjectName::of(self.object)).filter(|label| !label.is_id);
         match &self.name {
             Some((label, _)) => label.words(),
             None => called().map(|label| label.name.replace('\n', " ")).unwrap_or_default(),
@@ -78,21 +78,21 @@ impl Station<'_> {
 
 /// What is neither a line, a station nor a label.
 pub(super) struct Rest<'a> {
-    pub(super) scene: Scene<'a>,
+    pub(super) scene: SortedInk<'a>,
     pub(super) marks: Vec<Mark<'a>>,
     pub(super) strokes: Vec<Stroke<'a>>,
-    pub(super) codes: Vec<Text<'a>>,
+    pub(super) codes: Vec<FoundText<'a>>,
 }
 
 impl<'a> Found<'a> {
     pub(super) fn new(
         strands: &[Strand],
         named: Vec<Named<'a>>,
-        labels: Vec<Label<'a>>,
+        labels: Vec<Caption<'a>>,
         mut rest: Rest<'a>,
     ) -> Self {
         let unit = rest.scene.unit;
-        let mut links: Vec<Vec<Link>> = strands
+        let mut links: Vec<Vec<Hop>> = strands
             .iter()
             .enumerate()
             .map(|(number, s)| verdict::links(number, s, &named))
@@ -100,7 +100,7 @@ impl<'a> Found<'a> {
         let linked: BTreeSet<usize> = links.iter().flatten().flat_map(|l| [l.from, l.to]).collect();
 
         // A symbol that no line leads to or from is a legend's sample.
-        let mut labels: Vec<Option<Label>> = labels.into_iter().map(Some).collect();
+        let mut labels: Vec<Option<Caption>> = labels.into_iter().map(Some).collect();
         let (mut stations, mut numbers, mut ids) = (Vec::new(), Vec::new(), BTreeSet::new());
         for (number, (symbol, name)) in named.into_iter().enumerate() {
             numbers.push(stations.len());
@@ -111,7 +111,7 @@ impl<'a> Found<'a> {
             let object = symbol.marks[0].object;
             let made_up = (stations.len() + 1..).map(|number| format!("station-{number}"));
             let mut choices = object.id().map(str::to_owned).into_iter().chain(made_up);
-            stations.push(Station {
+            stations.push(FoundStation {
                 id: choices.find(|id| ids.insert(id.clone())).unwrap_or_default(),
                 object,
                 at: symbol.centre(),
@@ -136,12 +136,12 @@ impl<'a> Found<'a> {
         };
         found.reunite();
         found.find_adornments(&rest);
-        found.spare.extend(rest.codes.into_iter().map(|code| Label::new(vec![code])));
+        found.spare.extend(rest.codes.into_iter().map(|code| Caption::new(vec![code])));
         found
     }
 
     fn find_adornments(&mut self, rest: &Rest) {
-        let is_a_sign = |text: &&Text| !text.words().contains(char::is_alphanumeric);
+        let is_a_sign = |text: &&FoundText| !text.words().contains(char::is_alphanumeric);
         let signs = rest.codes.iter().filter(is_a_sign).map(|sign| bounds(sign.glyph_centres()));
         let small: Vec<Rect> =
             signs.chain(rest.marks.iter().map(|mark| mark.blob.bounds())).collect();
@@ -161,7 +161,7 @@ impl<'a> Found<'a> {
         let is_bare = |&station: &usize| self.stations[station].name.is_none();
         let bare: Vec<usize> = (0..self.stations.len()).filter(is_bare).collect();
         let outlines: Vec<&[Blob]> = bare.iter().map(|&s| &self.stations[s].outline[..]).collect();
-        let named: Vec<&Label> =
+        let named: Vec<&Caption> =
             self.stations.iter().filter_map(|s| Some(&s.name.as_ref()?.0)).collect();
         let pairs = naming::reunite(&Vec::from_iter(&self.spare), &outlines, &named);
         for (label, station) in pairs.into_iter().rev() {
@@ -171,19 +171,21 @@ impl<'a> Found<'a> {
 
     /// Fills in the report's network.
     pub(crate) fn describe(&self, report: &mut Report) {
-        let station = |s: &Station| ReportedStation {
+        let station = |s: &FoundStation| ReportedStation {
             id: s.id.clone(),
             name: s.words(),
             x: s.at.x,
             y: s.at.y,
         };
         report.stations = self.stations.iter().map(station).collect();
-        let line =
-            |line: &Line| ReportedLine { name: line.name.clone(), colour: line.colour.to_string() };
+        let line = |line: &FoundLine| ReportedLine {
+            name: line.name.clone(),
+            colour: line.colour.to_string(),
+        };
         report.lines = self.lines.iter().map(line).collect();
         let mut tracks: BTreeMap<(usize, usize), ReportedTrack> = BTreeMap::new();
         for line in &self.lines {
-            for Link { from, to, course } in &line.links {
+            for Hop { from, to, course } in &line.links {
                 let track = tracks.entry((*from, *to)).or_insert_with(|| ReportedTrack {
                     from: self.stations[*from].id.clone(),
                     to: self.stations[*to].id.clone(),
@@ -199,8 +201,8 @@ impl<'a> Found<'a> {
     }
 }
 
-fn lines(strands: &[Strand], links: Vec<Vec<Link>>) -> Vec<Line> {
-    let mut lines: Vec<Line> = Vec::new();
+fn lines(strands: &[Strand], links: Vec<Vec<Hop>>) -> Vec<FoundLine> {
+    let mut lines: Vec<FoundLine> = Vec::new();
     for (strand, links) in strands.iter().zip(links).filter(|(_, links)| !links.is_empty()) {
         let made_up = (lines.len() + 1..).map(|number| format!("Line {number}"));
         let mut choices = name_of(strand).into_iter().chain(made_up);
@@ -210,7 +212,7 @@ fn lines(strands: &[Strand], links: Vec<Vec<Link>>) -> Vec<Line> {
         let is_dashed =
             2.0 * dashed.map(|stroke| stroke.course.length()).sum::<f64>() > strand.length();
         let is_name_made_up = name_of(strand).as_ref() != Some(&name);
-        lines.push(Line { name, is_name_made_up, colour: strand.colour, is_dashed, links });
+        lines.push(FoundLine { name, is_name_made_up, colour: strand.colour, is_dashed, links });
     }
     lines
 }
@@ -218,7 +220,7 @@ fn lines(strands: &[Strand], links: Vec<Vec<Link>>) -> Vec<Line> {
 /// What the designer called all its pieces. Ids on a finished map are seldom meant to be read.
 fn name_of(strand: &Strand) -> Option<String> {
     let name = |stroke: &Stroke| {
-        let label = read::Label::of(stroke.object);
+        let label = read::ObjectName::of(stroke.object);
         (!label.name.is_empty() && (!label.is_id || stroke.given == Given::Line))
             .then_some(label.name)
     };

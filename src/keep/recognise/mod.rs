@@ -4,8 +4,8 @@
 
 pub(crate) mod blob;
 mod bulges;
+mod captions;
 mod found;
-mod labels;
 mod naming;
 mod pairing;
 mod scene;
@@ -16,26 +16,26 @@ mod verdict;
 
 use crate::read::Drawing;
 pub(crate) use blob::Blob;
-pub(crate) use found::{Cover, Found, Station};
-pub(crate) use labels::Label;
-use naming::Setting;
+pub(crate) use captions::Caption;
+pub(crate) use found::{Cover, Found, FoundStation};
+use naming::Namer;
 pub(crate) use naming::{Bond, Known, STILL};
-use scene::Scene;
+use scene::SortedInk;
 
 /// Reads the drawing as a passenger would. `known` is how an earlier run left it.
 pub(crate) fn find<'a>(drawing: &Drawing<'a>, known: &[Known]) -> Found<'a> {
     // Sort the ink by its form, and the strokes by their look.
-    let mut scene = Scene::of(drawing);
+    let mut scene = SortedInk::of(drawing);
     let unit = scene.unit;
     let strands::Sorted { strands, ticks, bars, rest: dressing } = strands::sort(&mut scene);
     let mut marks = std::mem::take(&mut scene.marks);
-    let (texts, codes) = labels::sift(std::mem::take(&mut scene.texts), &mut marks);
+    let (texts, codes) = captions::sift(std::mem::take(&mut scene.texts), &mut marks);
     marks.extend(symbols::capsules(&bars, &marks));
 
     // Try every strand as a line, and keep those that stations vouch for.
     let (symbols, loose) = symbols::find(marks.clone(), ticks.clone(), &strands);
     let naming =
-        Setting { symbols: &symbols, strands: &strands, marks: &loose, known, unit }.name(&texts);
+        Namer { symbols: &symbols, strands: &strands, marks: &loose, known, unit }.name(&texts);
     let mut is_line = verdict::lines(&strands, &symbols, &naming).into_iter();
     let (lines, scenery): (Vec<_>, Vec<_>) =
         strands.into_iter().partition(|_| is_line.next() == Some(true));
@@ -44,7 +44,7 @@ pub(crate) fn find<'a>(drawing: &Drawing<'a>, known: &[Known]) -> Found<'a> {
     let (mut symbols, mut loose) = symbols::find(marks, ticks, &lines);
     symbols.extend(symbols::strays(&symbols, &mut loose, unit));
     let naming =
-        Setting { symbols: &symbols, strands: &lines, marks: &loose, known, unit }.name(&texts);
+        Namer { symbols: &symbols, strands: &lines, marks: &loose, known, unit }.name(&texts);
     let naming = verdict::doubted(naming);
     let (stations, dropped) = verdict::stations(symbols, &naming, &bars, unit);
     loose.extend(dropped.into_iter().chain(bars));

@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 use kurbo::Point;
 
 use super::blob::{Blob, gap_between};
-use super::labels::{self, Label};
+use super::captions::{self, Caption};
 use super::pairing::{self, gap, may_be_a_name};
 use super::scene::Mark;
 use super::strands::Strand;
-use super::symbols::Symbol;
-use super::text::Text;
+use super::symbols::FoundSymbol;
+use super::text::FoundText;
 use crate::geometry::Nearby;
 use crate::read;
 
@@ -46,29 +46,29 @@ pub(crate) enum Bond {
 
 #[derive(Debug)]
 pub(super) struct Naming<'a> {
-    pub(super) labels: Vec<Label<'a>>,
+    pub(super) labels: Vec<Caption<'a>>,
     /// By symbol.
     pub(super) names: Vec<Option<(usize, Bond)>>,
 }
 
-pub(super) struct Setting<'s, 'a> {
-    pub(super) symbols: &'s [Symbol<'a>],
+pub(super) struct Namer<'s, 'a> {
+    pub(super) symbols: &'s [FoundSymbol<'a>],
     pub(super) strands: &'s [Strand<'a>],
     pub(super) marks: &'s [Mark<'a>],
     pub(super) known: &'s [Known],
     pub(super) unit: f64,
 }
 
-impl<'a> Setting<'_, 'a> {
-    pub(super) fn name(&self, texts: &[Text<'a>]) -> Naming<'a> {
+impl<'a> Namer<'_, 'a> {
+    pub(super) fn name(&self, texts: &[FoundText<'a>]) -> Naming<'a> {
         let mut naming = Naming { labels: Vec::new(), names: vec![None; self.symbols.len()] };
         let texts = self.recall(texts, &mut naming);
-        let middles = Nearby::points(self.symbols.iter().map(Symbol::centre));
+        let middles = Nearby::points(self.symbols.iter().map(FoundSymbol::centre));
         let is_on_a_symbol =
-            |text: &Text| !middles.around(text.anchor(), 0.1 * text.size).is_empty();
+            |text: &FoundText| !middles.around(text.anchor(), 0.1 * text.size).is_empty();
         let recalled = naming.labels.len();
-        naming.labels.extend(labels::join(texts, is_on_a_symbol));
-        labels::find_plates(&mut naming.labels, self.marks);
+        naming.labels.extend(captions::join(texts, is_on_a_symbol));
+        captions::find_plates(&mut naming.labels, self.marks);
 
         let before = naming.names.clone();
         self.pair(&mut naming);
@@ -79,14 +79,14 @@ impl<'a> Setting<'_, 'a> {
 
     /// A bare station takes back the name that it had, if that was only moved away from it.
     fn reclaim(&self, naming: &mut Naming) {
-        let middles = Nearby::points(self.symbols.iter().map(Symbol::centre));
+        let middles = Nearby::points(self.symbols.iter().map(FoundSymbol::centre));
         for known in self.known.iter().filter(|known| !known.texts.is_empty()) {
             let mut here = middles.around(known.at, STILL * self.unit).into_iter();
             let Some(symbol) = here.find(|&symbol| naming.names[symbol].is_none()) else {
                 continue;
             };
             let is_its_own = |&label: &usize| {
-                let words = naming.labels[label].texts.iter().map(Text::words);
+                let words = naming.labels[label].texts.iter().map(FoundText::words);
                 words.eq(known.texts.iter().map(|text| text.0.as_str()))
                     && naming.names.iter().flatten().all(|name| name.0 != label)
             };
@@ -99,15 +99,15 @@ impl<'a> Setting<'_, 'a> {
     }
 
     /// Makes labels of the texts that are where they were left. Returns the other texts.
-    fn recall(&self, texts: &[Text<'a>], naming: &mut Naming<'a>) -> Vec<Text<'a>> {
+    fn recall(&self, texts: &[FoundText<'a>], naming: &mut Naming<'a>) -> Vec<FoundText<'a>> {
         let slack = STILL * self.unit;
-        let anchors = Nearby::points(texts.iter().map(Text::anchor));
-        let middles = Nearby::points(self.symbols.iter().map(Symbol::centre));
+        let anchors = Nearby::points(texts.iter().map(FoundText::anchor));
+        let middles = Nearby::points(self.symbols.iter().map(FoundSymbol::centre));
         let old_places = Nearby::points(self.known.iter().map(|known| known.at));
         let mut newcomers: Vec<usize> = (0..self.symbols.len()).collect();
         newcomers
             .retain(|&symbol| old_places.around(self.symbols[symbol].centre(), slack).is_empty());
-        let mut left: Vec<Option<&Text>> = texts.iter().map(Some).collect();
+        let mut left: Vec<Option<&FoundText>> = texts.iter().map(Some).collect();
 
         for (place, known) in self.known.iter().enumerate() {
             let found = |(words, at): &(String, Point)| {
@@ -132,7 +132,7 @@ impl<'a> Setting<'_, 'a> {
             if naming.names[symbol].is_none() && !parts.is_empty() {
                 naming.names[symbol] = Some((naming.labels.len(), bond));
                 let parts = parts.into_iter().filter_map(|text| left[text].take().cloned());
-                naming.labels.push(Label::new(parts.collect()));
+                naming.labels.push(Caption::new(parts.collect()));
             }
         }
         left.into_iter().flatten().cloned().collect()
@@ -156,10 +156,10 @@ impl<'a> Setting<'_, 'a> {
                 self.strands,
             );
         }
-        let named: Vec<&Label> = chosen.iter().flatten().map(|&label| &labels[label]).collect();
+        let named: Vec<&Caption> = chosen.iter().flatten().map(|&label| &labels[label]).collect();
         let is_usual = usual(&named);
         for ((name, label), symbol) in names.iter_mut().zip(chosen).zip(self.symbols) {
-            let bond = |label: &Label| {
+            let bond = |label: &Caption| {
                 let is_near = gap(label, symbol) <= CERTAIN && is_usual(label);
                 if label.is_given() || is_near { Bond::Near } else { Bond::Unsure }
             };
@@ -178,7 +178,7 @@ impl<'a> Setting<'_, 'a> {
         for (symbol, name) in
             self.symbols.iter().zip(&mut naming.names).filter(|(_, n)| n.is_none())
         {
-            let called = symbol.marks.iter().map(|mark| read::Label::of(mark.object));
+            let called = symbol.marks.iter().map(|mark| read::ObjectName::of(mark.object));
             let namesakes = called.filter_map(|called| by_words.get(&read::folded(&called.name)));
             let gap = |&label: &usize| gap(&naming.labels[label], symbol);
             let free = namesakes.flatten().copied().filter(|&label| !is_taken[label]);
@@ -202,17 +202,18 @@ impl<'a> Setting<'_, 'a> {
         let bare =
             self.symbols.iter().enumerate().filter(|&(symbol, _)| naming.names[symbol].is_none());
         let bare = Nearby::numbered(bare.map(|(number, symbol)| (number, symbol.bounds())));
-        let is_wanted = |part: &Label| {
+        let is_wanted = |part: &Caption| {
             bare.visit(part.bounds(), part.size())
                 .any(|symbol| gap(part, &self.symbols[symbol]) < 1.0)
         };
-        let is_alike = |pair: &[Label]| {
-            let is_latin =
-                |label: &Label| label.words().chars().all(|c| c < '\u{250}' || !c.is_alphabetic());
+        let is_alike = |pair: &[Caption]| {
+            let is_latin = |label: &Caption| {
+                label.words().chars().all(|c| c < '\u{250}' || !c.is_alphabetic())
+            };
             (pair[0].size() - pair[1].size()).abs() < 0.02 * pair[0].size()
                 && is_latin(&pair[0]) == is_latin(&pair[1])
         };
-        let is_shared = |label: &Label| {
+        let is_shared = |label: &Caption| {
             let parts = label.parts();
             !label.is_grouped()
                 && parts.len() > 1
@@ -248,19 +249,19 @@ impl<'a> Setting<'_, 'a> {
                 })
             };
             for run in Vec::from_iter(block.clone()).chunk_by(|a, b| host(a) == host(b)) {
-                naming.labels.push(Label::new(
+                naming.labels.push(Caption::new(
                     run.iter().flat_map(|&part| parts[part].texts.clone()).collect(),
                 ));
             }
         }
-        labels::find_plates(&mut naming.labels, self.marks);
+        captions::find_plates(&mut naming.labels, self.marks);
         naming.names = recalled.to_vec();
         self.pair(naming);
     }
 }
 
 /// Whether a label is set like a fair share of the names, and comes from their layer if they have one.
-fn usual(named: &[&Label]) -> impl Fn(&Label) -> bool + use<> {
+fn usual(named: &[&Caption]) -> impl Fn(&Caption) -> bool + use<> {
     let mut sizes: Vec<f64> = named.iter().map(|label| label.size()).collect();
     sizes.sort_by(f64::total_cmp);
     let has_layer = 2 * named.iter().filter(|label| label.is_given()).count() > named.len();
@@ -272,10 +273,14 @@ fn usual(named: &[&Label]) -> impl Fn(&Label) -> bool + use<> {
 
 /// On a map that is otherwise understood, a spare name and a bare station that are each other's
 /// nearest belong together. `spare` holds labels and `bare` outlines; the pairs are of their places.
-pub(super) fn reunite(spare: &[&Label], bare: &[&[Blob]], named: &[&Label]) -> Vec<(usize, usize)> {
+pub(super) fn reunite(
+    spare: &[&Caption],
+    bare: &[&[Blob]],
+    named: &[&Caption],
+) -> Vec<(usize, usize)> {
     let is_usual = usual(named);
-    let is_like_a_name = |label: &Label| {
-        let is_twin = |name: &&&Label| {
+    let is_like_a_name = |label: &Caption| {
+        let is_twin = |name: &&&Caption| {
             name.texts[0].font == label.texts[0].font
                 && name.texts[0].colour == label.texts[0].colour
         };

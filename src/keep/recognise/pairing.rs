@@ -4,9 +4,9 @@ use kurbo::Point;
 use pathfinding::prelude::{Matrix, kuhn_munkres};
 
 use super::blob::gap_between;
-use super::labels::Label;
+use super::captions::Caption;
 use super::strands::Strand;
-use super::symbols::Symbol;
+use super::symbols::FoundSymbol;
 use crate::geometry::{Groups, Nearby};
 
 /// A label farther from a symbol than this, in its own em, is not beside it.
@@ -19,18 +19,18 @@ const SIZES: (f64, f64) = (0.45, 2.2);
 /// Exact matching takes cubic time. Past this many in one tangle, the closest pairs go first.
 const MOST_EXACT: usize = 1200;
 
-struct Offer {
+struct Pairing {
     label: usize,
     symbol: usize,
     worth: i64,
 }
 
-pub(super) fn may_be_a_name(label: &Label, unit: f64) -> bool {
+pub(super) fn may_be_a_name(label: &Caption, unit: f64) -> bool {
     label.is_given() || (SIZES.0..SIZES.1).contains(&(label.size() / unit))
 }
 
 /// From the label, or the plate that it is on, to the symbol, in the label's em.
-pub(super) fn gap(label: &Label, symbol: &Symbol) -> f64 {
+pub(super) fn gap(label: &Caption, symbol: &FoundSymbol) -> f64 {
     let plate = gap_between(label.plate.as_slice(), &symbol.outline) + 0.3 * label.size();
     gap_between(&label.outline, &symbol.outline).min(plate).max(0.0) / label.size()
 }
@@ -38,14 +38,14 @@ pub(super) fn gap(label: &Label, symbol: &Symbol) -> f64 {
 /// Fills in `names`, which holds each symbol's label, with the labels for which `is_free` holds.
 pub(super) fn complete(
     names: &mut [Option<usize>],
-    labels: &[Label],
+    labels: &[Caption],
     is_free: impl Fn(usize) -> bool,
-    symbols: &[Symbol],
+    symbols: &[FoundSymbol],
     strands: &[Strand],
 ) {
-    let index = Nearby::new(symbols.iter().map(Symbol::bounds));
-    let sample: Vec<&Symbol> = symbols.iter().step_by(symbols.len() / 200 + 1).collect();
-    let is_odd = |symbol: &Symbol| {
+    let index = Nearby::new(symbols.iter().map(FoundSymbol::bounds));
+    let sample: Vec<&FoundSymbol> = symbols.iter().step_by(symbols.len() / 200 + 1).collect();
+    let is_odd = |symbol: &FoundSymbol| {
         sample.iter().filter(|other| other.looks_like(symbol)).nth(sample.len() / 60).is_none()
     };
     let odd: Vec<bool> = symbols.iter().map(is_odd).collect();
@@ -58,7 +58,7 @@ pub(super) fn complete(
                 && let Some(distance) = distance(label, &symbols[symbol], odd[symbol], strands)
             {
                 let worth = 1 + (1e6 * (-distance / FALL).exp()) as i64;
-                offers.push(Offer { label: number, symbol, worth });
+                offers.push(Pairing { label: number, symbol, worth });
             }
         }
     }
@@ -73,7 +73,12 @@ pub(super) fn complete(
 
 /// The gap, and a little for each sign that the label was not set for this symbol.
 /// `is_odd` says that few others look like the symbol.
-fn distance(label: &Label, symbol: &Symbol, is_odd: bool, strands: &[Strand]) -> Option<f64> {
+fn distance(
+    label: &Caption,
+    symbol: &FoundSymbol,
+    is_odd: bool,
+    strands: &[Strand],
+) -> Option<f64> {
     let gap = Some(gap(label, symbol)).filter(|&gap| gap <= REACH)?;
     let middles = || symbol.outline.iter().map(|blob| blob.centre());
     let from =
@@ -103,8 +108,8 @@ fn distance(label: &Label, symbol: &Symbol, is_odd: bool, strands: &[Strand]) ->
     Some(gap + 0.2 * askew / label.size() + doubt)
 }
 
-fn best_pairs(offers: &[Offer]) -> Vec<(usize, usize)> {
-    let distinct = |side: fn(&Offer) -> usize| {
+fn best_pairs(offers: &[Pairing]) -> Vec<(usize, usize)> {
+    let distinct = |side: fn(&Pairing) -> usize| {
         let mut all: Vec<usize> = offers.iter().map(side).collect();
         all.sort_unstable();
         all.dedup();
@@ -112,9 +117,9 @@ fn best_pairs(offers: &[Offer]) -> Vec<(usize, usize)> {
     };
     let (labels, symbols) = (distinct(|offer| offer.label), distinct(|offer| offer.symbol));
     let place = |all: &[usize], one: usize| all.partition_point(|&other| other < one);
-    let cell = |offer: &Offer| (place(&labels, offer.label), place(&symbols, offer.symbol));
+    let cell = |offer: &Pairing| (place(&labels, offer.label), place(&symbols, offer.symbol));
     if labels.len().max(symbols.len()) > MOST_EXACT {
-        let mut ranked: Vec<&Offer> = offers.iter().collect();
+        let mut ranked: Vec<&Pairing> = offers.iter().collect();
         ranked.sort_by_key(|offer| -offer.worth);
         let mut taken = (vec![false; labels.len()], vec![false; symbols.len()]);
         ranked.retain(|offer| {

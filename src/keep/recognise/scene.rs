@@ -6,8 +6,8 @@ use kurbo::{Point, Rect};
 
 use super::blob::{Blob, area_within};
 use super::bulges;
-use super::text::Text;
-use crate::geometry::{Course, Nearby, bounds, median};
+use super::text::FoundText;
+use crate::geometry::{MeasuredPolyline, Nearby, bounds, median};
 use crate::map;
 use crate::read::{Drawing, Role};
 use crate::svg::{Colour, Element, Polyline, Shape};
@@ -57,7 +57,7 @@ pub(super) struct Stroke<'a> {
     pub(super) object: Element<'a>,
     pub(super) given: Given,
     pub(super) order: usize,
-    pub(super) course: Course,
+    pub(super) course: MeasuredPolyline,
     pub(super) colour: Colour,
     pub(super) width: f64,
     pub(super) is_dashed: bool,
@@ -72,22 +72,22 @@ impl Stroke<'_> {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Scene<'a> {
+pub(super) struct SortedInk<'a> {
     /// The usual size of its lettering. Every other size is judged by this.
     pub(super) unit: f64,
     pub(super) page: Rect,
     /// The colour of the paper.
     pub(super) ground: Option<Colour>,
-    pub(super) texts: Vec<Text<'a>>,
+    pub(super) texts: Vec<FoundText<'a>>,
     pub(super) marks: Vec<Mark<'a>>,
     pub(super) strokes: Vec<Stroke<'a>>,
     /// Pictures and what the designer keeps names off.
     pub(super) solids: Vec<Blob>,
     /// The edges of seas, parks and boxes.
-    pub(super) shores: Vec<Course>,
+    pub(super) shores: Vec<MeasuredPolyline>,
 }
 
-impl<'a> Scene<'a> {
+impl<'a> SortedInk<'a> {
     pub(super) fn of(drawing: &Drawing<'a>) -> Self {
         let (document, roles) = (drawing.document, roles(drawing));
         let given = |shape: &Shape| {
@@ -121,7 +121,8 @@ impl<'a> Scene<'a> {
         let mut scene = Self { page: document.page().unwrap_or_else(drawn), ..Self::default() };
         let (texts, shapes): (Vec<_>, Vec<_>) =
             shown.into_iter().enumerate().partition(|(_, (shape, _))| shape.element.is_text());
-        let texts = texts.into_iter().filter_map(|(at, (shape, given))| Text::of(shape, given, at));
+        let texts =
+            texts.into_iter().filter_map(|(at, (shape, given))| FoundText::of(shape, given, at));
         scene.texts = without_copies(texts.collect());
 
         let side = scene.page.size().max_side().max(1e-6);
@@ -176,7 +177,7 @@ impl<'a> Scene<'a> {
                 let discs = bulges::find(&run.points, width / 2.0);
                 if discs.len() > 1 {
                     self.marks.extend(discs.into_iter().map(|disc| mark(disc, true)));
-                    return self.shores.extend(Course::new(run.points));
+                    return self.shores.extend(MeasuredPolyline::new(run.points));
                 }
             }
             let fits = is_small && !is_slender && blob.breadth() <= MARK_BREADTH * unit;
@@ -189,7 +190,7 @@ impl<'a> Scene<'a> {
                 ));
             }
         }
-        let Some(course) = Course::new(run.points) else { return };
+        let Some(course) = MeasuredPolyline::new(run.points) else { return };
         let is_outline = is_slender && thickness <= 2.0 * unit && thickness > width;
         // A ring line may be filled, but then its stroke is no hairline.
         let is_area =
@@ -268,15 +269,15 @@ fn is_inked(shape: &Shape) -> bool {
 }
 
 /// A halo is often a second copy of the text, or a clone of it. The two are one text.
-fn without_copies(texts: Vec<Text<'_>>) -> Vec<Text<'_>> {
-    let index = Nearby::points(texts.iter().map(Text::anchor));
-    let is_copy = |a: &Text, b: &Text| a.words() == b.words();
-    let topmost = |text: &Text| {
+fn without_copies(texts: Vec<FoundText<'_>>) -> Vec<FoundText<'_>> {
+    let index = Nearby::points(texts.iter().map(FoundText::anchor));
+    let is_copy = |a: &FoundText, b: &FoundText| a.words() == b.words();
+    let topmost = |text: &FoundText| {
         let near = index.around(text.anchor(), 0.15 * text.size).into_iter().rev();
         near.take(8).find(|&other| is_copy(text, &texts[other]))
     };
     let tops: Vec<Option<usize>> = texts.iter().map(topmost).collect();
-    let mut kept: Vec<Option<Text>> = texts.into_iter().map(Some).collect();
+    let mut kept: Vec<Option<FoundText>> = texts.into_iter().map(Some).collect();
     for (own, top) in tops.into_iter().enumerate() {
         if let Some(top) = top.filter(|&top| top > own)
             && let (Some(copy), Some(text)) = (kept[own].take(), &mut kept[top])
@@ -287,7 +288,7 @@ fn without_copies(texts: Vec<Text<'_>>) -> Vec<Text<'_>> {
             text.handles.dedup_by_key(|(handle, _)| handle.index());
         }
     }
-    let mut texts: Vec<Text> = kept.into_iter().flatten().collect();
+    let mut texts: Vec<FoundText> = kept.into_iter().flatten().collect();
     let mut showings: BTreeMap<usize, usize> = BTreeMap::new();
     for (handle, _) in texts.iter().flat_map(|text| &text.handles) {
         *showings.entry(handle.index()).or_default() += 1;

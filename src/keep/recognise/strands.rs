@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::blob::Blob;
-use super::scene::{Given, Mark, Scene, Stroke};
-use crate::geometry::{Nearby, Pieces};
+use super::scene::{Given, Mark, SortedInk, Stroke};
+use crate::geometry::{Nearby, Strokes};
 use crate::svg::Colour;
 
 /// Strokes of one colour whose widths differ by less than this factor are one strand.
@@ -20,7 +20,7 @@ const MOST_PARALLEL: f64 = 0.7;
 pub(super) struct Strand<'a> {
     pub(super) strokes: Vec<Stroke<'a>>,
     /// Their courses, in the same order.
-    pub(super) pieces: Pieces,
+    pub(super) pieces: Strokes,
     pub(super) colour: Colour,
     pub(super) width: f64,
 }
@@ -52,14 +52,14 @@ pub(super) struct Sorted<'a> {
     pub(super) rest: Vec<Stroke<'a>>,
 }
 
-pub(super) fn sort<'a>(scene: &mut Scene<'a>) -> Sorted<'a> {
+pub(super) fn sort<'a>(scene: &mut SortedInk<'a>) -> Sorted<'a> {
     let (strokes, unit) = (std::mem::take(&mut scene.strokes), scene.unit);
     let paper = scene.ground.unwrap_or(Colour::WHITE);
     let is_casing = |stroke: &Stroke| {
         stroke.colour.0.iter().zip(paper.0).all(|(ink, paper)| ink.abs_diff(paper) < 12)
             || paper.lightness() > 0.5 && stroke.colour.lightness() > 0.97
     };
-    let all = Pieces::new(strokes.iter().map(|stroke| stroke.course.clone()).collect());
+    let all = Strokes::new(strokes.iter().map(|stroke| stroke.course.clone()).collect());
     let starts = Nearby::points(strokes.iter().map(|stroke| stroke.course.at(0.0)));
     let is_underlay = |own: usize| {
         let stroke = &strokes[own];
@@ -112,7 +112,7 @@ pub(super) fn sort<'a>(scene: &mut Scene<'a>) -> Sorted<'a> {
         let mut strokes = alike.to_vec();
         let (colour, width) = (strokes[0].colour, strokes[strokes.len() / 2].width);
         strokes.sort_by_key(|stroke| stroke.order);
-        let pieces = Pieces::new(strokes.iter().map(|stroke| stroke.course.clone()).collect());
+        let pieces = Strokes::new(strokes.iter().map(|stroke| stroke.course.clone()).collect());
         sorted.strands.push(Strand { strokes, pieces, colour, width });
     }
     sorted.strands.sort_by_key(|strand| strand.strokes[0].order);
@@ -139,7 +139,7 @@ fn is_dressing_of(stroke: &Stroke, line: &Stroke) -> bool {
         && [0.3, 0.7, 1.0].into_iter().all(coincide)
 }
 
-fn is_tick(own: usize, strokes: &[Stroke], all: &Pieces) -> bool {
+fn is_tick(own: usize, strokes: &[Stroke], all: &Strokes) -> bool {
     let Stroke { course, colour, width, .. } = &strokes[own];
     let (start, end) = (course.at(0.0), course.at(course.length()));
     let is_straight = start.distance(end) > 0.95 * course.length();

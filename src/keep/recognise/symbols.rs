@@ -5,7 +5,7 @@ use kurbo::{Point, Rect};
 use super::blob::{Blob, bounds_of};
 use super::scene::{Given, Mark};
 use super::strands::Strand;
-use crate::geometry::{Groups, Nearby, Spot, centre};
+use crate::geometry::{Groups, Nearby, OnStroke, centre};
 
 /// A mark touches a strand if it is this many widths from its centre line.
 const TOUCH: f64 = 0.6;
@@ -14,14 +14,14 @@ const TOUCH: f64 = 0.6;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Halt {
     pub(super) strand: usize,
-    pub(super) spot: Spot,
+    pub(super) spot: OnStroke,
     /// Whether it passes through the middle, and does not just graze it.
     pub(super) is_central: bool,
 }
 
 /// What may be a station.
 #[derive(Clone, Debug)]
-pub(super) struct Symbol<'a> {
+pub(super) struct FoundSymbol<'a> {
     /// The largest first.
     pub(super) marks: Vec<Mark<'a>>,
     pub(super) outline: Vec<Blob>,
@@ -30,7 +30,7 @@ pub(super) struct Symbol<'a> {
     seats: Vec<Point>,
 }
 
-impl Symbol<'_> {
+impl FoundSymbol<'_> {
     pub(super) fn bounds(&self) -> Rect {
         bounds_of(&self.outline)
     }
@@ -76,7 +76,7 @@ pub(super) fn find<'a>(
     marks: Vec<Mark<'a>>,
     ticks: Vec<Mark<'a>>,
     strands: &[Strand],
-) -> (Vec<Symbol<'a>>, Vec<Mark<'a>>) {
+) -> (Vec<FoundSymbol<'a>>, Vec<Mark<'a>>) {
     let steps = strands.iter().enumerate().flat_map(|(number, strand)| {
         strand.strokes.iter().flat_map(|stroke| stroke.blobs()).map(move |b| (number, b.bounds()))
     });
@@ -93,7 +93,7 @@ pub(super) fn find<'a>(
             let seats = Vec::from_iter(
                 halts.iter().any(|halt| halt.is_central).then(|| mark.blob.centre()),
             );
-            seated.push(Symbol {
+            seated.push(FoundSymbol {
                 outline: vec![mark.blob.clone()],
                 marks: vec![mark],
                 halts,
@@ -109,7 +109,7 @@ pub(super) fn find<'a>(
 }
 
 /// A line does not stop at what it grazes on its way into a station.
-fn drop_grazes(symbols: &mut [Symbol], strands: &[Strand]) {
+fn drop_grazes(symbols: &mut [FoundSymbol], strands: &[Strand]) {
     let place = |halt: &Halt| strands[halt.strand].pieces.at(halt.spot);
     let halts = symbols.iter().flat_map(|symbol| &symbol.halts);
     let central: Vec<Halt> = halts.filter(|halt| halt.is_central).copied().collect();
@@ -126,13 +126,13 @@ fn drop_grazes(symbols: &mut [Symbol], strands: &[Strand]) {
 /// Takes from `rest` the marks that lie among the symbols, on no line, and are just like many of
 /// them: stations that the designer has moved before their line.
 pub(super) fn strays<'a>(
-    symbols: &[Symbol<'a>],
+    symbols: &[FoundSymbol<'a>],
     rest: &mut Vec<Mark<'a>>,
     unit: f64,
-) -> Vec<Symbol<'a>> {
+) -> Vec<FoundSymbol<'a>> {
     /// How far from the nearest symbol one may be, in units. A key is farther off.
     const REACH: f64 = 12.0;
-    let index = Nearby::new(symbols.iter().map(Symbol::bounds));
+    let index = Nearby::new(symbols.iter().map(FoundSymbol::bounds));
     let sample: Vec<&Mark> =
         symbols.iter().step_by(symbols.len() / 100 + 1).map(|s| &s.marks[0]).collect();
     let is_stray = |mark: &mut Mark| {
@@ -144,7 +144,7 @@ pub(super) fn strays<'a>(
             && index.visit(mark.blob.bounds(), 0.0).next().is_none()
             && 4 * sample.iter().filter(is_twin).count() >= sample.len()
     };
-    let alone = |mark: Mark<'a>| Symbol {
+    let alone = |mark: Mark<'a>| FoundSymbol {
         outline: vec![mark.blob.clone()],
         marks: vec![mark],
         halts: Vec::new(),
@@ -171,7 +171,7 @@ fn halts(mark: &Mark, is_tick: bool, number: usize, strand: &Strand) -> Vec<Halt
         return Vec::new();
     }
     let edge = if strand.is_outline() { strand.width / 2.0 } else { 0.0 };
-    let halt = |(spot, distance): (Spot, f64)| {
+    let halt = |(spot, distance): (OnStroke, f64)| {
         let gap = mark.blob.gap(&Blob::point(strand.pieces.at(spot))) - edge;
         // A tick, stroked or filled, has the line's colour and need only touch it.
         let is_stub = is_own_colour && (is_tick || mark.blob.corners().len() == 4);
@@ -195,10 +195,10 @@ fn halts(mark: &Mark, is_tick: bool, number: usize, strand: &Strand) -> Vec<Halt
     halts
 }
 
-fn gathered(seated: Vec<Symbol<'_>>) -> Vec<Symbol<'_>> {
+fn gathered(seated: Vec<FoundSymbol<'_>>) -> Vec<FoundSymbol<'_>> {
     /// Only a pile of identical marks has more neighbours, and any of them joins it.
     const MOST_NEIGHBOURS: usize = 64;
-    let index = Nearby::new(seated.iter().map(Symbol::bounds));
+    let index = Nearby::new(seated.iter().map(FoundSymbol::bounds));
     let mut groups = Groups::new(seated.len());
     for (own, symbol) in seated.iter().enumerate() {
         for other in index.visit(symbol.bounds(), 0.0).take(MOST_NEIGHBOURS) {
@@ -207,9 +207,9 @@ fn gathered(seated: Vec<Symbol<'_>>) -> Vec<Symbol<'_>> {
             }
         }
     }
-    let size = |symbol: &Symbol| symbol.bounds().area();
+    let size = |symbol: &FoundSymbol| symbol.bounds().area();
     let join = |members: Vec<usize>| {
-        let mut parts: Vec<Symbol> = members.into_iter().map(|m| seated[m].clone()).collect();
+        let mut parts: Vec<FoundSymbol> = members.into_iter().map(|m| seated[m].clone()).collect();
         parts.sort_by(|a, b| size(b).total_cmp(&size(a)));
         // A line that grazes a mark which another passes through only runs by.
         let seats: Vec<Point> =

@@ -11,7 +11,7 @@ use crate::svg::{Colour, Element, FontSpec, Shape};
 const CAP_HEIGHT: f64 = 0.72;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Text<'a> {
+pub(crate) struct FoundText<'a> {
     pub(crate) element: Element<'a>,
     /// What must be moved for it to move: itself or its `switch`, and its copies that make a halo.
     /// Each comes with the transform from its parent's coordinates to the page's.
@@ -24,7 +24,7 @@ pub(crate) struct Text<'a> {
     pub(crate) frame: Affine,
     pub(crate) size: f64,
     /// Never empty.
-    pub(crate) rows: Vec<Row>,
+    pub(crate) rows: Vec<FoundRow>,
     pub(crate) font: FontSpec,
     pub(crate) colour: Option<Colour>,
     pub(crate) has_halo: bool,
@@ -32,7 +32,7 @@ pub(crate) struct Text<'a> {
 
 /// A row, in its text's frame.
 #[derive(Clone, Debug)]
-pub(crate) struct Row {
+pub(crate) struct FoundRow {
     pub(crate) words: String,
     /// The point on its baseline that it is aligned to.
     pub(crate) origin: Point,
@@ -44,7 +44,7 @@ pub(crate) struct Row {
     pub(crate) body: Rect,
 }
 
-impl<'a> Text<'a> {
+impl<'a> FoundText<'a> {
     /// `None` if it shows nothing.
     pub(super) fn of(shape: &Shape<'a>, given: Given, order: usize) -> Option<Self> {
         let element = shape.element;
@@ -58,16 +58,16 @@ impl<'a> Text<'a> {
         if !size.is_normal() || !shown.is_finite() {
             return None;
         }
-        let mut rows: Vec<Row> = (typed.iter())
+        let mut rows: Vec<FoundRow> = (typed.iter())
             .map(|row| {
                 let origin = frame.inverse() * (shown * row.origin);
                 let top = origin.y - CAP_HEIGHT * em(row.origin, row.em).hypot();
                 let body = Rect::new(origin.x, top, origin.x, origin.y);
-                Row { words: row.text.clone(), origin, glyphs: Vec::new(), extent: body, body }
+                FoundRow { words: row.text.clone(), origin, glyphs: Vec::new(), extent: body, body }
             })
             .collect();
         for glyph in contours(shape, frame.inverse()) {
-            let distance = |row: &&mut Row| (row.body.center().y - glyph.center().y).abs();
+            let distance = |row: &&mut FoundRow| (row.body.center().y - glyph.center().y).abs();
             rows.iter_mut().min_by(|a, b| distance(a).total_cmp(&distance(b)))?.glyphs.push(glyph);
         }
         rows.retain_mut(|row| {

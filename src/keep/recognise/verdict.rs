@@ -7,8 +7,8 @@ use super::blob::gap_between;
 use super::naming::{Bond, Naming};
 use super::scene::Mark;
 use super::strands::{Strand, is_neutral};
-use super::symbols::Symbol;
-use crate::geometry::{Link, Nearby, median};
+use super::symbols::FoundSymbol;
+use crate::geometry::{Hop, Nearby, median};
 
 /// A line is at most this many times as wide as the usual one. Rivers are wider.
 const WIDEST: f64 = 2.6;
@@ -33,7 +33,7 @@ pub(super) fn doubted(mut naming: Naming) -> Naming {
 }
 
 /// For each strand, whether it is a line.
-pub(super) fn lines(strands: &[Strand], symbols: &[Symbol], naming: &Naming) -> Vec<bool> {
+pub(super) fn lines(strands: &[Strand], symbols: &[FoundSymbol], naming: &Naming) -> Vec<bool> {
     #[derive(Clone, Default)]
     struct Votes {
         stations: usize,
@@ -87,21 +87,21 @@ pub(super) fn lines(strands: &[Strand], symbols: &[Symbol], naming: &Naming) -> 
 }
 
 /// A symbol with its name's place among the labels.
-pub(super) type Named<'a> = (Symbol<'a>, Option<(usize, Bond)>);
+pub(super) type Named<'a> = (FoundSymbol<'a>, Option<(usize, Bond)>);
 
 /// Joins each bare symbol to the interchange that it is a part of, and drops those that look like
 /// no station. Returns the stations, and the marks of what was dropped.
 pub(super) fn stations<'a>(
-    symbols: Vec<Symbol<'a>>,
+    symbols: Vec<FoundSymbol<'a>>,
     naming: &Naming,
     bars: &[Mark],
     unit: f64,
 ) -> (Vec<Named<'a>>, Vec<Mark<'a>>) {
     /// Interchanges with more symbols in a row than this are not drawn.
     const MOST_ROUNDS: usize = 6;
-    let index = Nearby::new(symbols.iter().map(Symbol::bounds));
+    let index = Nearby::new(symbols.iter().map(FoundSymbol::bounds));
     let bar_index = Nearby::new(bars.iter().map(|bar| bar.blob.bounds()));
-    let are_joined = |a: &Symbol, b: &Symbol| {
+    let are_joined = |a: &FoundSymbol, b: &FoundSymbol| {
         let shares_a_line = a.halts.iter().any(|a| b.halts.iter().any(|b| a.strand == b.strand));
         let reach = a.marks[0].blob.breadth().min(unit) * if shares_a_line { 0.3 } else { 1.0 };
         let mut near =
@@ -130,7 +130,7 @@ pub(super) fn stations<'a>(
 
     let lettered = is_lettered(naming);
     let models = symbols.iter().zip(&naming.names).filter(|(_, name)| name.is_some() || !lettered);
-    let models: Vec<&Symbol> = models.map(|(symbol, _)| symbol).collect();
+    let models: Vec<&FoundSymbol> = models.map(|(symbol, _)| symbol).collect();
     let sample = || models.iter().step_by(models.len() / 300 + 1);
     let is_station: Vec<bool> = (symbols.iter().zip(&naming.names))
         .map(|(symbol, name)| {
@@ -160,7 +160,7 @@ pub(super) fn stations<'a>(
 }
 
 /// The neighbouring stations of the strand with this number.
-pub(super) fn links(number: usize, strand: &Strand, stations: &[Named]) -> Vec<Link> {
+pub(super) fn links(number: usize, strand: &Strand, stations: &[Named]) -> Vec<Hop> {
     let mut halts = Vec::new();
     for (station, (symbol, _)) in stations.iter().enumerate() {
         let own = symbol.halts.iter().filter(|halt| halt.strand == number);

@@ -2,7 +2,7 @@
 
 use kurbo::Shape as _;
 
-use super::label::{Label, folded, is_layer};
+use super::name::{ObjectName, folded, is_layer};
 use super::options::OptionSet;
 use super::warnings::Warnings;
 use crate::diagnostic::quoted;
@@ -108,7 +108,7 @@ impl Role {
                 let is_one = matches!(&layer.shapes()[..], [only] if is_rectangle(only));
                 (is_one && !has_text(), "just one rectangle")
             }
-            Self::Settings => (!Label::of(layer).options.is_empty(), "nothing"),
+            Self::Settings => (!ObjectName::of(layer).options.is_empty(), "nothing"),
             Self::Handles | Self::Callouts | Self::KeepOut => (true, ""),
         };
         (!fits).then_some(wanted)
@@ -145,30 +145,32 @@ pub(super) fn find<'a>(
     map: Option<Element<'a>>,
     warnings: &mut Warnings,
 ) -> Vec<Layer<'a>> {
-    let mut search = Search { map, layers: Vec::new(), warnings };
+    let mut search = LayerSearch { map, layers: Vec::new(), warnings };
     search.look_in(root, true);
     search.layers
 }
 
-struct Search<'a, 'w> {
+struct LayerSearch<'a, 'w> {
     map: Option<Element<'a>>,
     layers: Vec<Layer<'a>>,
     warnings: &'w mut Warnings,
 }
 
-impl<'a> Search<'a, '_> {
+impl<'a> LayerSearch<'a, '_> {
     /// `is_top` says that only wrappers lie between `parent` and the root.
     fn look_in(&mut self, parent: Element<'a>, is_top: bool) {
         let is_designers =
             |group: &Element| Some(*group) != self.map && group.id() != Some(RESCUED_ID);
         let groups: Vec<_> =
             parent.objects().filter(|o| o.is_group()).filter(is_designers).collect();
-        let plain: Vec<_> = groups.into_iter().map(|group| (group, Label::of(group))).collect();
+        let plain: Vec<_> =
+            groups.into_iter().map(|group| (group, ObjectName::of(group))).collect();
         let others = plain.iter().filter(|(_, label)| Role::named(&label.name).is_none()).count();
         for (group, label) in plain {
             let Some(role) = self.role_of(group, &label, is_top || is_layer(group)) else {
-                let holds =
-                    |role| group.objects().any(|o| Role::named(&Label::of(o).name) == Some(role));
+                let holds = |role| {
+                    group.objects().any(|o| Role::named(&ObjectName::of(o).name) == Some(role))
+                };
                 let wraps = || {
                     let is_bare = label.name.is_empty() && !is_layer(group);
                     others <= 1 || is_bare || holds(Role::Lines) && holds(Role::Stations)
@@ -182,7 +184,7 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    fn role_of(&mut self, group: Element, label: &Label, is_layer: bool) -> Option<Role> {
+    fn role_of(&mut self, group: Element, label: &ObjectName, is_layer: bool) -> Option<Role> {
         if let Some(word) = group.attribute("data-metroink") {
             let role = Role::named(word);
             if role.is_none() {

@@ -1,7 +1,7 @@
 //! A document seen as a metro drawing: its layers, their options, and the program's own layer.
 
-mod label;
 mod layers;
+mod name;
 mod options;
 mod warnings;
 
@@ -10,9 +10,9 @@ use std::collections::HashMap;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::report::ReportedLayer;
 use crate::svg::{Document, Element, Fonts};
-pub(crate) use label::{Label, folded, is_layer, join_label, naming_attribute, split_label};
 use layers::Layer;
 pub(crate) use layers::{MAP_ID, RESCUED_ID, Role, is_closed};
+pub(crate) use name::{ObjectName, folded, is_layer, join_label, naming_attribute, split_label};
 pub(crate) use options::{LAYOUTS, Layout, OptionSet, Others, SIDES, SymbolKind, word_for};
 pub(crate) use warnings::Warnings;
 
@@ -104,7 +104,7 @@ impl<'a> Drawing<'a> {
 
     pub(crate) fn reported_layers(&self) -> Vec<ReportedLayer> {
         let report = |layer: &Layer| ReportedLayer {
-            name: Label::of(layer.element).name,
+            name: ObjectName::of(layer.element).name,
             role: layer.role.word().to_owned(),
             objects: layer.element.objects().count(),
         };
@@ -123,7 +123,7 @@ fn find_map(root: Element) -> Option<Element> {
 }
 
 fn own_options(object: Element, role: Role, warnings: &mut Warnings) -> Option<OptionSet> {
-    let label = Label::of(object);
+    let label = ObjectName::of(object);
     let complain = |problem: Diagnostic| {
         let subject = if label.name.is_empty() { "an object".into() } else { quoted(&label.name) };
         warnings.add(object, &problem.code, format!("{subject} {}", problem.message), problem.hint);

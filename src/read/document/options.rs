@@ -4,12 +4,12 @@ use super::layers::Role::{
     self, Callouts, Focus, KeepOut, Lines, Names, Regions, Route, Settings, Stations,
 };
 use crate::diagnostic::{Diagnostic, quoted};
-use crate::model::{Overflow, Place, Side, Style};
+use crate::model::{LayoutStyle, Overflow, Place, Side};
 use crate::svg::{Colour, Document, FontSpec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {
-    Redraw(Style),
+    Redraw(LayoutStyle),
     Keep,
 }
 
@@ -31,10 +31,10 @@ pub(crate) enum Others {
 type Words<T> = &'static [(&'static str, T)];
 
 pub(crate) const LAYOUTS: Words<Layout> = &[
-    ("octilinear", Layout::Redraw(Style::Octilinear)),
-    ("orthogonal", Layout::Redraw(Style::Orthogonal)),
-    ("curvilinear", Layout::Redraw(Style::Curvilinear)),
-    ("stretch", Layout::Redraw(Style::Stretch)),
+    ("octilinear", Layout::Redraw(LayoutStyle::Octilinear)),
+    ("orthogonal", Layout::Redraw(LayoutStyle::Orthogonal)),
+    ("curvilinear", Layout::Redraw(LayoutStyle::Curvilinear)),
+    ("stretch", Layout::Redraw(LayoutStyle::Stretch)),
     ("keep", Layout::Keep),
 ];
 /// Clockwise from east, then the word for no side.

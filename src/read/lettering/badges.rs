@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kurbo::Size;
 
 use super::breaks::{balanced, rough_width, shortened};
-use crate::read::sketch::Line;
+use crate::read::sketch::SketchedLine;
 use crate::svg::{FontSpec, Fonts, Measured};
 
 /// The size of a badge's letters, for a code and for a longer name, in em.
@@ -22,20 +22,20 @@ const LONGEST_BADGE: usize = 36;
 const LONGEST_ENTRY: usize = 80;
 
 /// A text and its measures.
-pub(crate) type Words = (String, Arc<Measured>);
+pub(crate) type MeasuredText = (String, Arc<Measured>);
 
 #[derive(Clone, Debug)]
 pub(crate) struct LineName {
     /// The one or two rows of its badge.
-    pub(crate) badge: Vec<Words>,
-    pub(crate) entry: Words,
+    pub(crate) badge: Vec<MeasuredText>,
+    pub(crate) entry: MeasuredText,
     /// Whether the badge shows a code that the entry does not.
     pub(crate) has_code: bool,
 }
 
 impl LineName {
     /// Of `1: Harbour line`, badges show the `1` and the legend adds the rest.
-    pub(super) fn of_all(lines: &[Line], family: &str, fonts: &Fonts) -> Vec<Self> {
+    pub(super) fn of_all(lines: &[SketchedLine], family: &str, fonts: &Fonts) -> Vec<Self> {
         let split = |name| str::split_once(name, ": ").filter(|(code, _)| !code.is_empty());
         let codes: Vec<&str> = lines
             .iter()
@@ -55,7 +55,7 @@ impl LineName {
         }
         let measures = fonts.measure(&rows);
         let mut words = rows.into_iter().map(|(_, text)| text).zip(measures);
-        let name = |(line, count): (&'_ Line, usize)| {
+        let name = |(line, count): (&'_ SketchedLine, usize)| {
             let (badge, has_code) =
                 (words.by_ref().take(count).collect(), line.name.contains(": "));
             Some(Self { badge, entry: words.next()?, has_code })

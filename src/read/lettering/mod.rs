@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::model::{Row, Setting};
 use crate::read::document::{Drawing, Warnings};
-use crate::read::sketch::{Sketch, Station};
+use crate::read::sketch::{Sketch, SketchedStation};
 use crate::svg::{Colour, FontSpec, Measured};
 use badges::LineName;
 pub(crate) use breaks::Break;
@@ -47,7 +47,7 @@ pub(crate) struct Lettering {
 
 /// A row before it is measured.
 #[derive(Clone)]
-struct Draft {
+struct UnmeasuredRow {
     text: String,
     after: Break,
     font: FontSpec,
@@ -57,13 +57,13 @@ struct Draft {
 
 impl Lettering {
     pub(crate) fn set(drawing: &Drawing, sketch: &Sketch, warnings: &mut Warnings) -> Self {
-        let measure = |settings: Vec<Vec<Draft>>| {
+        let measure = |settings: Vec<Vec<UnmeasuredRow>>| {
             let rows: Vec<_> =
                 settings.iter().flatten().map(|r| (r.font.clone(), r.text.clone())).collect();
             let mut measures = drawing.fonts.measure(&rows).into_iter();
             settings.into_iter().map(|rows| stack(rows, &mut measures)).collect::<Vec<_>>()
         };
-        let typed: Vec<Vec<Draft>> =
+        let typed: Vec<Vec<UnmeasuredRow>> =
             sketch.stations.iter().map(|s| as_typed(s, warnings)).collect();
         let mut names: Vec<Vec<Vec<SetRow>>> = (measure(typed.clone()).into_iter())
             .map(|rows| if rows.is_empty() { Vec::new() } else { vec![rows] })
@@ -132,7 +132,7 @@ impl Lettering {
     }
 }
 
-fn as_typed(station: &Station, warnings: &mut Warnings) -> Vec<Draft> {
+fn as_typed(station: &SketchedStation, warnings: &mut Warnings) -> Vec<UnmeasuredRow> {
     let (options, typed) =
         (&station.options, station.text.as_ref().map_or(&[][..], |text| &text.rows));
     let name = shortened(&station.name, LONGEST_NAME);
@@ -153,7 +153,7 @@ fn as_typed(station: &Station, warnings: &mut Warnings) -> Vec<Draft> {
         let scale = row.map_or(1.0, |row| (100.0 * row.size() / typed[0].size()).round() / 100.0);
         let colour =
             options.colour.or(row.and_then(|row| row.colour).filter(|&c| c != Colour::BLACK));
-        Draft {
+        UnmeasuredRow {
             text: text.to_owned(),
             after: Break::Typed,
             font,
@@ -165,11 +165,16 @@ fn as_typed(station: &Station, warnings: &mut Warnings) -> Vec<Draft> {
 }
 
 /// Puts measured rows below each other, farther apart where their glyphs are tall.
-fn stack(rows: Vec<Draft>, measures: &mut impl Iterator<Item = Arc<Measured>>) -> Vec<SetRow> {
+fn stack(
+    rows: Vec<UnmeasuredRow>,
+    measures: &mut impl Iterator<Item = Arc<Measured>>,
+) -> Vec<SetRow> {
     let reach =
         |measured: &Measured, way: f64| measured.ink.iter().map(|p| way * p.y).fold(0.0, f64::max);
     let mut set: Vec<SetRow> = Vec::new();
-    for (Draft { text, after, scale, colour, .. }, measured) in rows.into_iter().zip(measures) {
+    for (UnmeasuredRow { text, after, scale, colour, .. }, measured) in
+        rows.into_iter().zip(measures)
+    {
         let baseline = set.last().map_or(0.0, |above| {
             let clear = above.scale * reach(&above.measured, 1.0) + scale * reach(&measured, -1.0);
             above.baseline + (LEADING * (0.25 * above.scale + 0.75 * scale)).max(clear + 0.1)
@@ -180,7 +185,7 @@ fn stack(rows: Vec<Draft>, measures: &mut impl Iterator<Item = Arc<Measured>>) -
 }
 
 /// The name with its widest row broken in two, and in three.
-fn wrappings(typed: &[Draft], set: &[SetRow]) -> Vec<Vec<Draft>> {
+fn wrappings(typed: &[UnmeasuredRow], set: &[SetRow]) -> Vec<Vec<UnmeasuredRow>> {
     let widths = set.iter().map(|row| row.measured.width * row.scale).enumerate();
     let Some((widest, width)) = widths.max_by(|a, b| a.1.total_cmp(&b.1)) else {
         return Vec::new();
@@ -193,7 +198,7 @@ fn wrappings(typed: &[Draft], set: &[SetRow]) -> Vec<Vec<Draft>> {
         let longest = parts.iter().map(|(_, text)| rough_width(text)).fold(0.0, f64::max);
         if longest < narrowest {
             narrowest = 0.9 * longest;
-            let parts = parts.into_iter().map(|(after, text)| Draft {
+            let parts = parts.into_iter().map(|(after, text)| UnmeasuredRow {
                 text: text.into(),
                 after,
                 ..row.clone()

@@ -4,17 +4,17 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use kurbo::{Point, Shape as _};
 
-use super::stations::Station;
+use super::stations::SketchedStation;
 use crate::diagnostic::quoted;
 use crate::geometry::polyline::simplified;
-use crate::geometry::{Course, Link, Nearby, Pieces, median};
+use crate::geometry::{Hop, MeasuredPolyline, Nearby, Strokes, median};
 use crate::model::{LineId, Network, StationId, Track};
-use crate::read::document::{Drawing, Label, Role, Warnings, folded};
+use crate::read::document::{Drawing, ObjectName, Role, Warnings, folded};
 use crate::svg::{Colour, Element, Shape};
 
 /// A line as the designer drew it.
 #[derive(Clone, Debug)]
-pub(crate) struct Line<'a> {
+pub(crate) struct SketchedLine<'a> {
     /// Made up if it has none. No two are the same.
     pub(crate) name: String,
     /// Whether its ends show its name.
@@ -34,7 +34,7 @@ enum Kinship {
     Stroke(Option<Colour>, Vec<i64>, usize),
 }
 
-pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> Vec<Line<'a>> {
+pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> Vec<SketchedLine<'a>> {
     let mut pieces = Vec::new();
     drawing.layers(Role::Lines).for_each(|layer| gather(drawing, layer, "", &mut pieces, warnings));
 
@@ -61,7 +61,7 @@ pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> Vec<Li
         // Of a stroke and its casing, which are as long as each other, the upper one counts.
         let length = |piece: &&Shape| (piece.path.perimeter(0.1) as f32).to_bits() >> 16;
         let main = pieces.iter().max_by_key(length).unwrap_or(&pieces[0]);
-        Line {
+        SketchedLine {
             has_badge: !name.is_empty() && drawing.options(main.object).badges != Some(false),
             name: if name.is_empty() { made_up.next().unwrap_or_default() } else { name },
             colour: main.style.stroke().unwrap_or(Colour::BLACK),
@@ -96,7 +96,7 @@ fn gather<'a>(
     warnings: &mut Warnings,
 ) {
     for object in drawing.objects(parent).filter(|object| !object.is_text()) {
-        let own = Label::of(object).name;
+        let own = ObjectName::of(object).name;
         let name =
             if own.is_empty() || object.is_group() && !is_one_line(object) { outer } else { &own };
         if object.is_group() {
@@ -127,7 +127,11 @@ fn is_one_line(group: Element) -> bool {
 }
 
 /// Follows every line from station to station.
-pub(super) fn network(lines: &[Line], stations: &[Station], warnings: &mut Warnings) -> Network {
+pub(super) fn network(
+    lines: &[SketchedLine],
+    stations: &[SketchedStation],
+    warnings: &mut Warnings,
+) -> Network {
     let centres: Vec<Point> = stations.iter().map(|station| station.symbol.centre()).collect();
     let radius = median(stations.iter().map(|s| s.symbol.radius())).unwrap_or(1.0);
     let reaches = stations.iter().map(|s| s.symbol.bounds().inset(s.symbol.radius()));
@@ -140,7 +144,7 @@ pub(super) fn network(lines: &[Line], stations: &[Station], warnings: &mut Warni
             let hint = "Draw it through the stations' dots, or move it to a layer of artwork.";
             warnings.add(line.pieces[0].object, "loose-line", message, hint);
         }
-        for Link { from, to, course } in links {
+        for Hop { from, to, course } in links {
             let track = tracks.entry((from, to)).or_insert_with(|| {
                 let is_clear = |point: &Point| {
                     let spot = kurbo::Rect::from_points(*point, *point);
@@ -157,21 +161,26 @@ pub(super) fn network(lines: &[Line], stations: &[Station], warnings: &mut Warni
     Network { stations: centres, tracks: tracks.into_values().collect() }
 }
 
-fn follow(line: &Line, stations: &[Station], index: &Nearby, radius: f64) -> Vec<Link> {
+fn follow(
+    line: &SketchedLine,
+    stations: &[SketchedStation],
+    index: &Nearby,
+    radius: f64,
+) -> Vec<Hop> {
     let (mut courses, mut widths) = (Vec::new(), Vec::new());
     for piece in &line.pieces {
         let polylines = piece.polylines(radius / 10.0).into_iter();
-        courses.extend(polylines.filter_map(|polyline| Course::new(polyline.points)));
+        courses.extend(polylines.filter_map(|polyline| MeasuredPolyline::new(polyline.points)));
         widths.resize(courses.len(), piece.stroke_width());
     }
     let widest = widths.iter().copied().fold(0.0, f64::max);
-    let steps = courses.iter().flat_map(Course::steps);
+    let steps = courses.iter().flat_map(MeasuredPolyline::steps);
     let mut near: Vec<usize> =
         steps.flat_map(|step| index.within(step.bounding_box(), widest)).collect();
     near.sort_unstable();
     near.dedup();
 
-    let pieces = Pieces::new(courses);
+    let pieces = Strokes::new(courses);
     let mut halts = Vec::new();
     for station in near {
         for disc in &stations[station].symbol.discs {

@@ -13,17 +13,17 @@ use crate::diagnostic::Diagnostic;
 use crate::model::{LineId, Network, TrackId};
 use crate::read::document::{Drawing, Warnings};
 use crate::report::{Report, ReportedLine, ReportedStation, ReportedTrack};
-pub(crate) use lines::Line;
-pub(crate) use stations::Station;
+pub(crate) use lines::SketchedLine;
+pub(crate) use stations::SketchedStation;
 pub(crate) use symbols::{is_focus, is_region, units};
-pub(crate) use texts::Text;
+pub(crate) use texts::NameText;
 
 /// The objects behind a network. Stations and lines are in the order of their ids.
 #[derive(Clone, Debug)]
 pub(crate) struct Sketch<'a> {
     pub(crate) network: Network,
-    pub(crate) stations: Vec<Station<'a>>,
-    pub(crate) lines: Vec<Line<'a>>,
+    pub(crate) stations: Vec<SketchedStation<'a>>,
+    pub(crate) lines: Vec<SketchedLine<'a>>,
 }
 
 impl<'a> Sketch<'a> {
@@ -94,7 +94,7 @@ impl<'a> Sketch<'a> {
 
     /// Fills in the report, with the stations and tracks at the given places.
     pub(crate) fn describe(&self, places: &[Point], courses: &[Vec<Point>], report: &mut Report) {
-        let station = |(station, at): (&Station, &Point)| ReportedStation {
+        let station = |(station, at): (&SketchedStation, &Point)| ReportedStation {
             id: station.key.clone(),
             name: station.plain_name(),
             x: at.x,
@@ -108,8 +108,10 @@ impl<'a> Sketch<'a> {
             points: course.iter().map(|point| [point.x, point.y]).collect(),
         });
         report.tracks = tracks.collect();
-        let line =
-            |line: &Line| ReportedLine { name: line.name.clone(), colour: line.colour.to_string() };
+        let line = |line: &SketchedLine| ReportedLine {
+            name: line.name.clone(),
+            colour: line.colour.to_string(),
+        };
         report.lines = self.lines.iter().map(line).collect();
     }
 

@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::symbols::{self, Symbol};
-use super::texts::{self, Claimant, Text};
+use super::symbols::{self, SketchedSymbol};
+use super::texts::{self, Claimant, NameText};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::geometry::Nearby;
-use crate::read::document::{Drawing, Label, OptionSet, Role, Warnings, folded};
+use crate::read::document::{Drawing, ObjectName, OptionSet, Role, Warnings, folded};
 use crate::svg::Element;
 
 /// Several times the largest real network.
@@ -14,20 +14,20 @@ const MOST_STATIONS: usize = 10_000;
 
 /// A station as the designer drew and named it.
 #[derive(Clone, Debug)]
-pub(crate) struct Station<'a> {
+pub(crate) struct SketchedStation<'a> {
     /// The id of its object, made up if that has none. No two are the same.
     pub(crate) key: String,
     /// With a line feed at each typed break. Empty if it has none.
     pub(crate) name: String,
     /// The object of its symbol that bears its name, or else the first.
     pub(crate) object: Element<'a>,
-    pub(crate) symbol: Symbol<'a>,
+    pub(crate) symbol: SketchedSymbol<'a>,
     /// The text that gives its name's rows and style.
-    pub(crate) text: Option<Text<'a>>,
+    pub(crate) text: Option<NameText<'a>>,
     pub(crate) options: OptionSet,
 }
 
-impl Station<'_> {
+impl SketchedStation<'_> {
     /// Its name on one line.
     pub(crate) fn plain_name(&self) -> String {
         self.name.replace("-\n", "-").replace('\n', " ")
@@ -51,7 +51,7 @@ impl Station<'_> {
 pub(super) fn read<'a>(
     drawing: &Drawing<'a>,
     warnings: &mut Warnings,
-) -> Result<Vec<Station<'a>>, Diagnostic> {
+) -> Result<Vec<SketchedStation<'a>>, Diagnostic> {
     let mut objects = Vec::new();
     drawing.layers(Role::Stations).for_each(|layer| symbols::units(drawing, layer, &mut objects));
     if let Some(extra) = objects.get(MOST_STATIONS) {
@@ -60,7 +60,8 @@ pub(super) fn read<'a>(
         return Err(Diagnostic::new("too-large", message, hint).at_line(extra.line()));
     }
     let symbols = symbols::gather(&objects);
-    let labels: Vec<(Element, Label)> = symbols.iter().map(|s| label_of(s, warnings)).collect();
+    let labels: Vec<(Element, ObjectName)> =
+        symbols.iter().map(|s| label_of(s, warnings)).collect();
     let (texts, spare) = pair_texts(drawing, &symbols, &labels, warnings);
     for text in spare {
         let message = format!("the text {} names no station", quoted(&text.words()));
@@ -82,8 +83,8 @@ pub(super) fn read<'a>(
         let own = text.iter().fold(own, |own, text| own.or(&typed_options(text, warnings)));
         let options =
             holders.iter().fold(own, |all, &holder| all.or(&drawing.local_options(holder)));
-        let name = text.as_ref().map_or(label.name, Text::words);
-        stations.push(Station {
+        let name = text.as_ref().map_or(label.name, NameText::words);
+        stations.push(SketchedStation {
             key,
             name,
             object,
@@ -96,7 +97,7 @@ pub(super) fn read<'a>(
 }
 
 /// The options typed in the text itself, after the name.
-fn typed_options(text: &Text, warnings: &mut Warnings) -> OptionSet {
+fn typed_options(text: &NameText, warnings: &mut Warnings) -> OptionSet {
     let ((name, pairs), object) = (text.split(), text.elements[0]);
     OptionSet::read(&pairs, Role::Names, object.document(), |problem| {
         warnings.add(
@@ -109,13 +110,13 @@ fn typed_options(text: &Text, warnings: &mut Warnings) -> OptionSet {
 }
 
 /// The object of a symbol that has the best name, and that name.
-fn label_of<'a>(symbol: &Symbol<'a>, warnings: &mut Warnings) -> (Element<'a>, Label) {
+fn label_of<'a>(symbol: &SketchedSymbol<'a>, warnings: &mut Warnings) -> (Element<'a>, ObjectName) {
     let mut labels: Vec<_> =
-        symbol.objects.iter().map(|&object| (object, Label::of(object))).collect();
+        symbol.objects.iter().map(|&object| (object, ObjectName::of(object))).collect();
     labels.sort_by_key(|(_, label)| (label.name.is_empty(), label.is_id));
     let best = labels.remove(0);
     let differs =
-        |label: &Label| !label.is_id && !label.name.is_empty() && label.name != best.1.name;
+        |label: &ObjectName| !label.is_id && !label.name.is_empty() && label.name != best.1.name;
     if let Some((object, other)) = labels.iter().find(|(_, label)| differs(label)) {
         let (kept, lost) = (quoted(&best.1.name), quoted(&other.name));
         let message = format!("{lost} touches {kept}, so they are one interchange called {kept}");
@@ -132,16 +133,16 @@ fn label_of<'a>(symbol: &Symbol<'a>, warnings: &mut Warnings) -> (Element<'a>, L
 /// The text that names each station, and the texts that were meant to and do not.
 fn pair_texts<'a>(
     drawing: &Drawing<'a>,
-    symbols: &[Symbol<'a>],
-    labels: &[(Element, Label)],
+    symbols: &[SketchedSymbol<'a>],
+    labels: &[(Element, ObjectName)],
     warnings: &mut Warnings,
-) -> (Vec<Option<Text<'a>>>, Vec<Text<'a>>) {
+) -> (Vec<Option<NameText<'a>>>, Vec<NameText<'a>>) {
     let mut bearers: HashMap<&str, usize> = HashMap::new();
     labels.iter().for_each(|(_, label)| *bearers.entry(&label.name).or_default() += 1);
     // A name that several dots bear may have come with a duplicated dot.
     let is_settled =
-        |label: &Label| !label.name.is_empty() && !label.is_id && bearers[&*label.name] == 1;
-    let claimant = |(symbol, (_, label)): (_, &(Element, Label))| Claimant {
+        |label: &ObjectName| !label.name.is_empty() && !label.is_id && bearers[&*label.name] == 1;
+    let claimant = |(symbol, (_, label)): (_, &(Element, ObjectName))| Claimant {
         symbol,
         settled: is_settled(label).then(|| folded(&label.name)),
     };
@@ -149,9 +150,9 @@ fn pair_texts<'a>(
 
     let texts_in = |layer: Element<'a>| texts_in(drawing, layer).into_iter();
     let layers = drawing.layers(Role::Names).chain(drawing.layers(Role::Stations));
-    let mut texts = Text::gather(layers.flat_map(texts_in), drawing.fonts);
-    let index = Nearby::new(symbols.iter().map(Symbol::bounds));
-    let is_code = |text: &Text| {
+    let mut texts = NameText::gather(layers.flat_map(texts_in), drawing.fonts);
+    let index = Nearby::new(symbols.iter().map(SketchedSymbol::bounds));
+    let is_code = |text: &NameText| {
         let holds = |number: usize| symbols[number].bounds().contains_rect(text.bounds);
         index.around(text.bounds.center(), 0.0).into_iter().any(holds)
     };
@@ -162,14 +163,14 @@ fn pair_texts<'a>(
         let has_role = |text: &Element| {
             text.ancestors().any(|up| drawing.layers.iter().any(|l| l.element == up))
         };
-        texts = Text::gather(
+        texts = NameText::gather(
             texts_in(drawing.document.root()).filter(|text| !has_role(text)),
             drawing.fonts,
         );
     }
     let (mut paired, mut spare) = texts::pair(texts, &claimants);
     for (text, claimant) in paired.iter_mut().zip(&claimants) {
-        let disagrees = |text: &mut Text| {
+        let disagrees = |text: &mut NameText| {
             let says = |name: &String| {
                 folded(&text.words()) == *name || folded(&text.rows[0].text) == *name
             };

@@ -4,7 +4,7 @@ use kurbo::{Circle, Line, Point, Rect, Shape as _};
 
 use crate::geometry::polyline::foot;
 use crate::geometry::{self, Groups, Nearby, distance_outside};
-use crate::read::document::{Drawing, Label, OptionSet, Role, is_layer};
+use crate::read::document::{Drawing, ObjectName, OptionSet, Role, is_layer};
 use crate::svg::{Element, Shape};
 
 /// A long symbol is covered by at most this many discs.
@@ -14,14 +14,14 @@ const WIDEST_GROUP: f64 = 6.0;
 
 /// One or more objects that together stand for a station.
 #[derive(Clone, Debug)]
-pub(crate) struct Symbol<'a> {
+pub(crate) struct SketchedSymbol<'a> {
     /// Never empty.
     pub(crate) objects: Vec<Element<'a>>,
     /// Discs that cover it, outline included. Never empty.
     pub(crate) discs: Vec<Circle>,
 }
 
-impl Symbol<'_> {
+impl SketchedSymbol<'_> {
     pub(crate) fn bounds(&self) -> Rect {
         geometry::bounds(
             self.discs.iter().flat_map(|disc| {
@@ -65,12 +65,13 @@ pub(crate) fn is_region(drawing: &Drawing, group: Element) -> bool {
 }
 
 pub(crate) fn is_focus(group: Element) -> bool {
-    let word = group.attribute("data-metroink").map_or_else(|| Label::of(group).name, Into::into);
+    let word =
+        group.attribute("data-metroink").map_or_else(|| ObjectName::of(group).name, Into::into);
     group.is_group() && Role::named(&word) == Some(Role::Focus)
 }
 
 fn is_collection(drawing: &Drawing, group: Element) -> bool {
-    let named = |object: &Element| !object.is_text() && !Label::of(*object).name.is_empty();
+    let named = |object: &Element| !object.is_text() && !ObjectName::of(*object).name.is_empty();
     if is_layer(group) || is_focus(group) {
         return true;
     }
@@ -97,7 +98,7 @@ fn is_collection(drawing: &Drawing, group: Element) -> bool {
 }
 
 /// The symbols of these objects in drawing order, with those whose outlines meet as one.
-pub(super) fn gather<'a>(objects: &[Element<'a>]) -> Vec<Symbol<'a>> {
+pub(super) fn gather<'a>(objects: &[Element<'a>]) -> Vec<SketchedSymbol<'a>> {
     let discs = |(owner, object): (usize, &Element)| {
         object.shapes().iter().flat_map(discs_of).map(|disc| (owner, disc)).collect::<Vec<_>>()
     };
@@ -113,7 +114,7 @@ pub(super) fn gather<'a>(objects: &[Element<'a>]) -> Vec<Symbol<'a>> {
             }
         }
     }
-    let symbol = |members: Vec<usize>| Symbol {
+    let symbol = |members: Vec<usize>| SketchedSymbol {
         objects: members.iter().map(|&member| objects[member]).collect(),
         discs: members.iter().flat_map(|&member| &own[member]).copied().collect(),
     };

@@ -2,7 +2,7 @@
 
 use kurbo::{Point, Rect, Vec2};
 
-use super::symbols::Symbol;
+use super::symbols::SketchedSymbol;
 use crate::geometry::{self, Nearby, distance_outside, median};
 use crate::read::document::{folded, split_label};
 use crate::svg::{Element, Fonts, TextRow};
@@ -14,7 +14,7 @@ const CANDIDATES: usize = 6;
 
 /// One name as it was typed, perhaps in several elements.
 #[derive(Clone, Debug)]
-pub(crate) struct Text<'a> {
+pub(crate) struct NameText<'a> {
     /// Never empty.
     pub(crate) elements: Vec<Element<'a>>,
     /// Never empty.
@@ -24,7 +24,7 @@ pub(crate) struct Text<'a> {
     end: (Point, f64),
 }
 
-impl<'a> Text<'a> {
+impl<'a> NameText<'a> {
     /// The texts among these elements, with rows that were cut at kerning pairs made whole.
     pub(crate) fn gather(elements: impl Iterator<Item = Element<'a>>, fonts: &Fonts) -> Vec<Self> {
         let typed = elements.map(|element| (element, element.text_rows()));
@@ -116,23 +116,23 @@ impl<'a> Text<'a> {
 
 /// A station as far as naming goes.
 pub(super) struct Claimant<'s, 'a> {
-    pub(super) symbol: &'s Symbol<'a>,
+    pub(super) symbol: &'s SketchedSymbol<'a>,
     /// Its object name in folded form, if no text can overrule it.
     pub(super) settled: Option<String>,
 }
 
 /// The text of each station, one to one and as near as can be overall, and the texts left over.
 pub(super) fn pair<'a>(
-    texts: Vec<Text<'a>>,
+    texts: Vec<NameText<'a>>,
     stations: &[Claimant],
-) -> (Vec<Option<Text<'a>>>, Vec<Text<'a>>) {
+) -> (Vec<Option<NameText<'a>>>, Vec<NameText<'a>>) {
     let index = Nearby::new(stations.iter().map(|station| station.symbol.bounds()));
     let spread = geometry::bounds(stations.iter().map(|station| station.symbol.centre()));
     let spacing = spread.size().max_side() / (stations.len() as f64).sqrt().max(1.0);
     let size = median(texts.iter().map(|text| text.rows[0].size())).unwrap_or(1.0);
     let reach = (REACH * size).max(spacing / 2.0);
 
-    let offers = |text: &Text| {
+    let offers = |text: &NameText| {
         let words = folded(&text.words());
         let worth = |number: usize| {
             let Claimant { symbol, settled } = &stations[number];
@@ -155,7 +155,7 @@ pub(super) fn pair<'a>(
     let owners = auction(&texts.iter().map(offers).collect::<Vec<_>>(), stations.len());
 
     // Illustrator writes each row as a text of its own, and only one of them wins the station.
-    let mut runs: Vec<(Option<usize>, Text)> = Vec::new();
+    let mut runs: Vec<(Option<usize>, NameText)> = Vec::new();
     for (owner, text) in owners.into_iter().zip(texts) {
         match runs.last_mut() {
             Some((held, above)) if held.and(owner).is_none() && above.stands_on(&text) => {

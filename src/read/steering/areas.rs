@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use kurbo::{BezPath, ParamCurveNearest, Point, Shape as _};
 
-use super::Reader;
+use super::SteeringReader;
 use super::seen::Binding;
 use crate::geometry;
 use crate::model::{Lens, Region, StationId};
-use crate::read::document::{Label, OptionSet, Role, is_closed, is_layer};
+use crate::read::document::{ObjectName, OptionSet, Role, is_closed, is_layer};
 use crate::read::sketch;
 use crate::svg::{Element, Shape};
 
@@ -21,7 +21,7 @@ const LARGEST_MARKER: f64 = 0.035;
 /// Stations, each with how deep it lies in a shape: 1 at the centre and 0 on the rim.
 type Members = Vec<(StationId, f64)>;
 
-impl<'a> Reader<'_, 'a> {
+impl<'a> SteeringReader<'_, 'a> {
     pub(super) fn read_areas(&mut self) {
         for role in [Role::Focus, Role::Regions] {
             for layer in self.drawing.layers(role) {
@@ -105,7 +105,7 @@ impl<'a> Reader<'_, 'a> {
     fn listed(&self, group: Element<'a>) -> Option<Vec<StationId>> {
         let station = |marker: Element| {
             let bounds = Shape::bounds_of(&marker.shapes())?;
-            let named = self.directory.find(&Label::of(marker).name).iter().copied();
+            let named = self.directory.find(&ObjectName::of(marker).name).iter().copied();
             let is_small = bounds.size().max_side() <= LARGEST_MARKER * self.seen.extent;
             self.seen.nearest(named, bounds.center()).filter(|_| is_small)
         };

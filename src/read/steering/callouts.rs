@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use kurbo::{Rect, Size, Vec2};
 
-use super::Reader;
+use super::SteeringReader;
 use super::seen::Binding;
 use crate::diagnostic::quoted;
 use crate::model::{CalloutWish, Place, StationId};
-use crate::read::document::{Drawing, Label, Role, Warnings, is_layer};
+use crate::read::document::{Drawing, ObjectName, Role, Warnings, is_layer};
 use crate::svg::{Element, Shape};
 
 #[derive(Clone, Debug)]
@@ -19,7 +19,7 @@ pub(crate) struct Callout<'a> {
     pub(crate) wish: CalloutWish,
 }
 
-impl<'a> Reader<'_, 'a> {
+impl<'a> SteeringReader<'_, 'a> {
     pub(super) fn read_callouts(&mut self) {
         let mut cards = Vec::new();
         for layer in self.drawing.layers(Role::Callouts) {
@@ -41,7 +41,7 @@ impl<'a> Reader<'_, 'a> {
             let names_one = |object: Element| {
                 let option =
                     self.drawing.own_options(object).and_then(|options| options.station.as_ref());
-                option.is_some() || !self.directory.find(&Label::of(object).name).is_empty()
+                option.is_some() || !self.directory.find(&ObjectName::of(object).name).is_empty()
             };
             let is_collection =
                 || !names_one(object) && object.objects().filter(|&o| names_one(o)).count() > 1;
@@ -67,7 +67,7 @@ impl<'a> Reader<'_, 'a> {
         bounds: Rect,
         vacated: &mut Vec<&Binding>,
     ) -> Option<Callout<'a>> {
-        let (label, options) = (Label::of(object), self.drawing.options(object));
+        let (label, options) = (ObjectName::of(object), self.drawing.options(object));
         let (mut name, mut written) = (None, Vec::new());
         let station =
             self.station_named(object, bounds, options.station.as_deref(), &label).or_else(|| {
@@ -113,7 +113,7 @@ impl<'a> Reader<'_, 'a> {
                 .push(format!("A callout of {title} keeps the place it was moved to."));
         }
         if name.is_some() || !written.is_empty() {
-            Label::amend(object, name.as_deref(), &written, &mut self.steering.edits);
+            ObjectName::amend(object, name.as_deref(), &written, &mut self.steering.edits);
         }
         // Single precision, so that moving the object does not change its size by a last bit.
         let size = Size::new(f64::from(bounds.width() as f32), f64::from(bounds.height() as f32));
@@ -134,12 +134,12 @@ impl<'a> Reader<'_, 'a> {
         object: Element,
         bounds: Rect,
         option: Option<&str>,
-        label: &Label,
+        label: &ObjectName,
     ) -> Option<StationId> {
         let inner = || {
             object
                 .objects()
-                .map(|part| Label::of(part).name)
+                .map(|part| ObjectName::of(part).name)
                 .find(|n| !self.directory.find(n).is_empty())
         };
         let named = match option {

@@ -4,10 +4,10 @@ use kurbo::{Point, Rect};
 use pathfinding::prelude::bfs;
 
 use super::seen::Binding;
-use super::{Reader, Route};
+use super::{Route, SteeringReader};
 use crate::diagnostic::quoted;
 use crate::model::{Network, StationId};
-use crate::read::document::{Label, Others, Role};
+use crate::read::document::{ObjectName, Others, Role};
 use crate::read::sketch;
 use crate::svg::{Element, Shape};
 
@@ -23,7 +23,7 @@ pub(crate) struct Marker<'a> {
     pub(crate) point: Point,
 }
 
-impl<'a> Reader<'_, 'a> {
+impl<'a> SteeringReader<'_, 'a> {
     pub(super) fn read_handles(&mut self) {
         for layer in self.drawing.layers(Role::Handles) {
             for marker in self.markers(layer, Role::Handles) {
@@ -80,7 +80,7 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn marker(&mut self, object: Element<'a>, role: Role) -> Option<Marker<'a>> {
-        let (shapes, label) = (object.shapes(), Label::of(object));
+        let (shapes, label) = (object.shapes(), ObjectName::of(object));
         let bounds = Shape::bounds_of(&shapes)?;
         let named = self.directory.find(&label.name);
         let is_unnamed = named.is_empty() && (label.name.is_empty() || label.is_id);
@@ -115,7 +115,7 @@ impl<'a> Reader<'_, 'a> {
             return None;
         };
         if is_unnamed {
-            Label::amend(
+            ObjectName::amend(
                 object,
                 Some(&self.directory.address(station)),
                 &[],

@@ -41,7 +41,7 @@ pub(crate) struct Route {
 }
 
 /// What the readers of the steering layers share.
-pub(super) struct Reader<'r, 'a> {
+pub(super) struct SteeringReader<'r, 'a> {
     pub(super) drawing: &'r Drawing<'a>,
     pub(super) sketch: &'r Sketch<'a>,
     pub(super) seen: &'r Seen,
@@ -58,7 +58,7 @@ impl<'a> Steering<'a> {
         warnings: &mut Warnings,
     ) -> Self {
         let (directory, steering) = (Directory::new(sketch), Self::default());
-        let mut reader = Reader { drawing, sketch, seen, directory, warnings, steering };
+        let mut reader = SteeringReader { drawing, sketch, seen, directory, warnings, steering };
         reader.read_handles();
         reader.read_areas();
         reader.read_groups_of_stations();

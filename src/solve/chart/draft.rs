@@ -4,13 +4,13 @@ use kurbo::{Line, Point, Vec2};
 
 use crate::geometry::polyline;
 use crate::model::Chain;
-use crate::solve::graph::Planar;
+use crate::solve::graph::PlaneGraph;
 
 /// The distance between stations that the shape is drawn with, in em.
 pub(crate) const SPACING: f64 = 2.6;
 
 /// How far a station on no line starts from anything else, in em.
-const LONER_ROOM: f64 = 1.0;
+const LOOSE_ROOM: f64 = 1.0;
 
 /// Where a planar graph's nodes are, and the corners of each piece from its first end on.
 #[derive(Clone, Debug)]
@@ -20,12 +20,12 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
-    pub(crate) fn straight(graph: &Planar, at: Vec<Point>) -> Self {
+    pub(crate) fn straight(graph: &PlaneGraph, at: Vec<Point>) -> Self {
         Self { at, bends: vec![Vec::new(); graph.pieces.len()] }
     }
 
     /// A piece's points, starting at one of its ends.
-    pub(crate) fn course_from(&self, graph: &Planar, piece: usize, node: usize) -> Vec<Point> {
+    pub(crate) fn course_from(&self, graph: &PlaneGraph, piece: usize, node: usize) -> Vec<Point> {
         let [from, to] = graph.pieces[piece].ends;
         let mut points: Vec<Point> =
             [&[self.at[from]], &self.bends[piece][..], &[self.at[to]]].concat();
@@ -35,7 +35,7 @@ impl Draft {
         points
     }
 
-    pub(crate) fn course_in_spacings(&self, graph: &Planar, chain: &Chain) -> Vec<Point> {
+    pub(crate) fn course_in_spacings(&self, graph: &PlaneGraph, chain: &Chain) -> Vec<Point> {
         let steps = chain.edges.iter().zip(&chain.nodes);
         let onward = steps
             .flat_map(|(&piece, &from)| self.course_from(graph, piece, from).into_iter().skip(1));
@@ -47,7 +47,7 @@ impl Draft {
     }
 
     /// Moves each station on no line to the nearest place that is off everything else.
-    pub(crate) fn clear_loners(&mut self, graph: &Planar) {
+    pub(crate) fn clear_loose_stations(&mut self, graph: &PlaneGraph) {
         let course = |piece: usize| self.course_from(graph, piece, graph.pieces[piece].ends[0]);
         let mut taken: Vec<Line> = (0..graph.pieces.len())
             .flat_map(|piece| polyline::segments(&course(piece)).collect::<Vec<_>>())
@@ -58,7 +58,7 @@ impl Draft {
             let spiral = (0..100_000)
                 .map(|i| start + f64::from(i).sqrt() * 0.7 * Vec2::from_angle(2.4 * f64::from(i)));
             let mut free = spiral.filter(|&at| {
-                taken.iter().all(|&line| polyline::distance_to(line, at) > LONER_ROOM)
+                taken.iter().all(|&line| polyline::distance_to(line, at) > LOOSE_ROOM)
             });
             self.at[node] = free.next().unwrap_or(start);
             taken.push(Line::new(self.at[node], self.at[node]));

@@ -10,7 +10,7 @@ use kurbo::{Point, Vec2};
 
 use crate::geometry::{Direction, polyline, unit};
 use crate::model::{LineId, Network, StationId, TrackId};
-use crate::solve::graph::{Planar, Role};
+use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::squares::Mesh;
 pub(crate) use draft::{Draft, SPACING};
 pub(crate) use faces::faces;
@@ -35,7 +35,7 @@ pub(crate) struct Leg {
 #[derive(Clone, Debug)]
 pub(crate) struct Chart {
     pub(crate) at: Vec<Point>,
-    pub(crate) roles: Vec<Role>,
+    pub(crate) kinds: Vec<NodeKind>,
     pub(crate) legs: Vec<Leg>,
     /// Each track's legs.
     pub(crate) tracks: Vec<Range<usize>>,
@@ -45,17 +45,17 @@ pub(crate) struct Chart {
 
 impl Chart {
     /// Legs that are nearly octilinear become exactly so.
-    pub(crate) fn new(graph: &Planar, draft: &Draft) -> Self {
+    pub(crate) fn new(graph: &PlaneGraph, draft: &Draft) -> Self {
         let mut chart = Self {
             at: Vec::new(),
-            roles: Vec::new(),
+            kinds: Vec::new(),
             legs: Vec::new(),
             tracks: Vec::new(),
             around: Vec::new(),
         };
-        let nodes = graph.roles.iter().zip(&draft.at);
+        let nodes = graph.kinds.iter().zip(&draft.at);
         let vertex_of: Vec<Option<usize>> = nodes
-            .map(|(&role, &at)| (role != Role::Waypoint).then(|| chart.add(at, role)))
+            .map(|(&role, &at)| (role != NodeKind::Waypoint).then(|| chart.add(at, role)))
             .collect();
         let mut from: Option<usize> = None;
         let mut passed: Vec<Point> = Vec::new();
@@ -111,9 +111,9 @@ impl Chart {
             && Mesh::new(self.at.clone(), &self.edges(), 0.0).keeps_topology(&self.at)
     }
 
-    fn add(&mut self, at: Point, role: Role) -> usize {
+    fn add(&mut self, at: Point, role: NodeKind) -> usize {
         self.at.push(at);
-        self.roles.push(role);
+        self.kinds.push(role);
         self.around.push(Vec::new());
         self.at.len() - 1
     }
@@ -128,7 +128,8 @@ impl Chart {
         let points: Vec<Point> = [&[self.at[from]], passed, &[self.at[to]]].concat();
         let points = if is_curved { points } else { polyline::simplified(&points, SAME_PLACE) };
         let mut vertices: Vec<usize> = vec![from];
-        vertices.extend(points[1..points.len() - 1].iter().map(|&at| self.add(at, Role::Waypoint)));
+        vertices
+            .extend(points[1..points.len() - 1].iter().map(|&at| self.add(at, NodeKind::Waypoint)));
         vertices.push(to);
         for pair in vertices.windows(2) {
             let way = self.at[pair[1]] - self.at[pair[0]];

@@ -6,8 +6,8 @@ use super::past::Past;
 use super::pins::{Pin, homes};
 use super::start::Start;
 use crate::geometry::{bounds, polyline};
-use crate::model::{Asked, AskedStation, AskedTrack, Memory, Overflow, StationOptions};
-use crate::solve::context::Job;
+use crate::model::{Asked, AskedStation, AskedTrack, Memory, Overflow, Setting, StationOptions};
+use crate::solve::context::Context;
 use crate::solve::fit::Fit;
 
 impl Memory {
@@ -29,27 +29,29 @@ impl Memory {
     }
 
     /// The scale that a free fit of today's network would probably reach.
-    pub(crate) fn free_scale(&self, job: &Job) -> f64 {
-        (job.sheet.unit * (job.stations() as f64).sqrt() / self.legibility).max(job.least_scale())
+    pub(crate) fn free_scale(&self, context: &Context) -> f64 {
+        (context.sheet.unit * (context.stations() as f64).sqrt() / self.legibility)
+            .max(context.least_scale())
     }
 
-    pub(crate) fn note_scale(&mut self, job: &Job, scale: f64) {
-        self.legibility =
-            f64::from((job.sheet.unit * (job.stations().max(1) as f64).sqrt() / scale) as f32);
+    pub(crate) fn note_scale(&mut self, context: &Context, scale: f64) {
+        self.legibility = f64::from(
+            (context.sheet.unit * (context.stations().max(1) as f64).sqrt() / scale) as f32,
+        );
     }
 
     /// `past` is the solve whose shape the free fit has, if any.
     pub(crate) fn note_free_fit(&mut self, free: &Fit, pins: &[Pin], past: Option<&Past>) {
-        self.note_scale(free.job, free.scale());
+        self.note_scale(free.context, free.scale());
         self.homes = homes(pins, past, &Start::of(free).stations);
     }
 }
 
 impl Asked {
-    pub(crate) fn new(job: &Job) -> Self {
-        let (brief, network) = (job.brief, job.brief.network);
+    pub(crate) fn new(context: &Context) -> Self {
+        let (brief, network) = (context.brief, context.brief.network);
         let size = |size: Size| Size::new(rounded(size.width), rounded(size.height));
-        let ink = |setting: &crate::model::Setting| {
+        let ink = |setting: &Setting| {
             size(
                 bounds(
                     setting
@@ -60,7 +62,7 @@ impl Asked {
                 .size(),
             )
         };
-        let stations = brief.stations.iter().zip(&network.stations).zip(&job.zoom).map(
+        let stations = brief.stations.iter().zip(&network.stations).zip(&context.zoom).map(
             |((wish, &at), zoom)| AskedStation {
                 at,
                 settings: wish.settings.iter().map(ink).collect(),

@@ -5,9 +5,10 @@ use kurbo::{Point, Rect, Size};
 use super::soundness::is_sound;
 use super::start::Start;
 use crate::model::{
-    Asked, AskedStation, CalloutWish, Overflow, Plan, Shortfall, StationId, Style, Trace,
+    Asked, AskedStation, CalloutWish, LayoutStyle, Overflow, Place, Plan, Shortfall, StationId,
+    Trace,
 };
-use crate::solve::context::Job;
+use crate::solve::context::Context;
 
 /// A sketched place has changed if it is this share of a usual track away, and has been moved
 /// on purpose if it is the second.
@@ -39,8 +40,9 @@ pub(crate) struct Past<'a> {
 }
 
 impl<'a> Past<'a> {
-    pub(crate) fn new(job: &Job<'a>, now: &'a Asked) -> Option<Self> {
-        let previous = job.brief.previous.as_ref().filter(|previous| is_sound(previous.plan))?;
+    pub(crate) fn new(context: &Context<'a>, now: &'a Asked) -> Option<Self> {
+        let previous =
+            context.brief.previous.as_ref().filter(|previous| is_sound(previous.plan))?;
         let (plan, was) = (previous.plan, &previous.station_was[..]);
         let is_matched = was.len() == now.stations.len()
             && was.iter().flatten().all(|old| old.0 < plan.stations.len());
@@ -49,7 +51,7 @@ impl<'a> Past<'a> {
             was,
             then: &plan.memory.asked,
             now,
-            usual: job.brief.network.usual_length(),
+            usual: context.brief.network.usual_length(),
         })
     }
 
@@ -126,7 +128,7 @@ impl<'a> Past<'a> {
             || route.as_ref() != Some(&then.route)
             || (then.frame.aspect_ratio_width() / now.frame.aspect_ratio_width()).ln().abs() > 0.15
             || self.pairs().any(|(then, now)| then.twist != now.twist)
-            || now.rules.style == Style::Stretch
+            || now.rules.style == LayoutStyle::Stretch
                 && (is_redrawn || then.rules.aspect != now.rules.aspect)
         {
             return Change::Fresh;
@@ -137,11 +139,7 @@ impl<'a> Past<'a> {
             - callouts.iter().flatten().count();
         let relabelled = self.pairs().filter(|(then, now)| !is_same_label(then, now)).count();
         let lines_border = |asked: &Asked| {
-            asked
-                .callouts
-                .iter()
-                .filter(|callout| callout.place == crate::model::Place::Border)
-                .count()
+            asked.callouts.iter().filter(|callout| callout.place == Place::Border).count()
         };
         let is_same_keep_out = then.keep_out.len() == now.keep_out.len()
             && then

@@ -4,7 +4,7 @@ use kurbo::Point;
 
 use super::past::Past;
 use crate::model::{Asked, AskedStation, StationId};
-use crate::solve::context::Job;
+use crate::solve::context::Context;
 use crate::solve::lengths::Anchor;
 
 /// The force of a plain handle, where stretching a track by one em takes 1.
@@ -39,8 +39,8 @@ impl Pin {
         }
     }
 
-    pub(crate) fn anchor(&self, job: &Job) -> Anchor {
-        let to = job.sheet.to_share(job.sheet.nearest_in_room(self.to));
+    pub(crate) fn anchor(&self, context: &Context) -> Anchor {
+        let to = context.sheet.to_share(context.sheet.nearest_in_room(self.to));
         Anchor { vertex: self.station.0, to, force: HANDLE_FORCE * self.strength(), slack: SLACK }
     }
 }

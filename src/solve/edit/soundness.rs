@@ -4,7 +4,7 @@ use kurbo::Point;
 
 use crate::model::Plan;
 
-/// Whether a plan from a file is whole, and lies somewhere near the page that it was made for.
+/// Whether a plan from a file is whole, and costs somewhere near the page that it was made for.
 pub(super) fn is_sound(plan: &Plan) -> bool {
     let (memory, asked) = (&plan.memory, &plan.memory.asked);
     let size = asked.frame.size().max_side();

@@ -8,7 +8,7 @@ use kurbo::Point;
 use crate::model::Pose;
 use crate::solve::fit::Fit;
 use crate::solve::fit::print::{poses, trace};
-use crate::solve::graph::Planar;
+use crate::solve::graph::PlaneGraph;
 
 /// A step along a run counts this much of a junction.
 const ALONG_A_RUN: f64 = 0.005;
@@ -41,9 +41,9 @@ impl Start {
     }
 }
 
-/// For each node, how many junctions lie between it and the nearest edit, itself included.
+/// For each node, how many junctions costs between it and the nearest edit, itself included.
 pub(super) fn distances(
-    graph: &Planar,
+    graph: &PlaneGraph,
     nodes: impl Iterator<Item = usize>,
     pieces: impl Iterator<Item = usize>,
 ) -> Vec<f64> {

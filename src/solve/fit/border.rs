@@ -5,43 +5,43 @@ use kurbo::{Line, Point};
 use super::Fit;
 use crate::geometry::{Octagon, polyline};
 use crate::model::StationId;
-use crate::solve::label::border::{Ink, Lined, line_up};
+use crate::solve::label::border::{BorderCard, DrawnBody, line_up};
 use crate::solve::label::{Request, Subject};
-use crate::solve::lengths::{Body, Kind, Tie};
+use crate::solve::lengths::{Body, BodyKind, Tie};
 
 /// The cards, and the stations whose names a leader still crosses.
-pub(crate) fn lined(fit: &mut Fit) -> (Vec<Lined>, Vec<StationId>) {
-    let (job, scale) = (fit.job, fit.scale());
-    let (sheet, bodies) = (&job.sheet, fit.bodies());
+pub(crate) fn lined(fit: &mut Fit) -> (Vec<BorderCard>, Vec<StationId>) {
+    let (context, scale) = (fit.context, fit.scale());
+    let (sheet, bodies) = (&context.sheet, fit.bodies());
     let em = sheet.unit / scale;
     let origin = Octagon::point(sheet.to_page(Point::ORIGIN, scale).to_vec2());
-    let ink = |body: &Body| Ink {
+    let ink = |body: &Body| DrawnBody {
         kind: body.kind,
         station: body.stations[0].map(|station| StationId(station as usize)),
         outline: body.placed(&fit.chart().at, scale).outline * em as f32 + origin,
     };
-    let drawn: Vec<Ink> = bodies
+    let drawn: Vec<DrawnBody> = bodies
         .iter()
-        .filter(|body| !matches!(body.kind, Kind::Reserved | Kind::Wall))
+        .filter(|body| !matches!(body.kind, BodyKind::Reserved | BodyKind::Wall))
         .map(ink)
         .collect();
     let stations: Vec<Point> =
-        fit.chart().at[..job.stations()].iter().map(|&at| sheet.to_page(at, scale)).collect();
-    let lined = job.labelling(|| line_up(job.brief, &stations, &drawn, em));
-    let thread = |Line { p0, p1 }| Body {
+        fit.chart().at[..context.stations()].iter().map(|&at| sheet.to_page(at, scale)).collect();
+    let lined = context.labelling(|| line_up(context.brief, &stations, &drawn, em));
+    let leader = |Line { p0, p1 }| Body {
         scaled: Octagon::segment(sheet.to_share(p0), sheet.to_share(p1)),
-        ..Body::new(Kind::Thread, Tie::Page, Octagon::default())
+        ..Body::new(BodyKind::FreeLeader, Tie::Page, Octagon::default())
     };
-    let threads: Vec<Body> =
-        lined.iter().flat_map(|card| polyline::segments(&card.placed.leader)).map(thread).collect();
-    fit.place_again(&crossed(fit, &threads), &threads);
-    (lined, crossed(fit, &threads).iter().map(|request| request.station).collect())
+    let leaders: Vec<Body> =
+        lined.iter().flat_map(|card| polyline::segments(&card.placed.leader)).map(leader).collect();
+    fit.place_again(&crossed(fit, &leaders), &leaders);
+    (lined, crossed(fit, &leaders).iter().map(|request| request.station).collect())
 }
 
-fn crossed(fit: &Fit, threads: &[Body]) -> Vec<Request> {
+fn crossed(fit: &Fit, leaders: &[Body]) -> Vec<Request> {
     let outline = |body: &Body| body.placed(&fit.chart().at, fit.scale()).outline;
     let is_crossed =
-        |part: &Body| threads.iter().any(|thread| outline(thread).gap_to(outline(part)) < 0.1);
+        |part: &Body| leaders.iter().any(|leader| outline(leader).gap_to(outline(part)) < 0.1);
     let names =
         fit.labels.chosen().filter(|(request, _)| matches!(request.subject, Subject::Name(_)));
     names

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
 use super::goal::{Goal, TRACK, track_lengths};
-use super::{Fit, Pace};
+use super::{Fit, Stiffening};
 use crate::solve::context::Cancelled;
 use crate::solve::lengths::Strut;
 
@@ -19,11 +19,11 @@ const KEPT: f64 = 0.92;
 const STRUT_WEIGHT: f64 = 2.0;
 
 pub(crate) fn magnified(plain: Fit) -> Result<Fit, Cancelled> {
-    let (job, zoom) = (plain.job, &plain.job.zoom);
+    let (context, zoom) = (plain.context, &plain.context.zoom);
     if zoom.iter().all(|&zoom| zoom == 1.0) {
         return Ok(plain);
     }
-    let mut goal = Goal { requests: job.requests(true), ..plain.goal.clone() };
+    let mut goal = Goal { requests: context.requests(true), ..plain.goal.clone() };
     let grown = |length: f64, zoom: f64| {
         if zoom > 1.0 {
             length + (zoom - 1.0) * length.min(ROOMY + 0.5 * (length - ROOMY))
@@ -32,10 +32,10 @@ pub(crate) fn magnified(plain: Fit) -> Result<Fit, Cancelled> {
         }
     };
     for ((span, track), length) in goal
-        .wishes
+        .targets
         .spans
         .iter_mut()
-        .zip(&job.brief.network.tracks)
+        .zip(&context.brief.network.tracks)
         .zip(track_lengths(plain.chart()))
     {
         let length = length / plain.spread();
@@ -64,14 +64,14 @@ pub(crate) fn magnified(plain: Fit) -> Result<Fit, Cancelled> {
                 at[ends[0]].distance(at[ends[1]]) / plain.spread(),
                 (zoom[ends[0]] * zoom[ends[1]]).sqrt(),
             );
-        goal.wishes.struts.push(Strut { ends, least, weight: STRUT_WEIGHT });
+        goal.targets.struts.push(Strut { ends, least, weight: STRUT_WEIGHT });
     }
-    plain.with_goal(goal).settled(Pace::FRESH)
+    plain.with_goal(goal).settled(Stiffening::FRESH)
 }
 
 /// The Delaunay edges between stations, without the longest of each triangle.
 fn urquhart_edges(fit: &Fit) -> BTreeSet<[usize; 2]> {
-    let at = &fit.chart().at[..fit.job.stations()];
+    let at = &fit.chart().at[..fit.context.stations()];
     let mut mesh: DelaunayTriangulation<Point2<f64>> = DelaunayTriangulation::new();
     let mut stations: Vec<usize> = Vec::new();
     for (station, at) in at.iter().enumerate() {

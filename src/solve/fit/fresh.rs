@@ -4,12 +4,12 @@ use kurbo::Size;
 use rayon::prelude::*;
 
 use super::goal::{Goal, track_lengths};
-use super::{Fit, Pace, framed};
+use super::{Fit, Stiffening, framed};
 use crate::geometry::{mean, turn_between};
 use crate::model::Track;
 use crate::solve::chart::{Chart, Draft};
-use crate::solve::context::{Cancelled, Job};
-use crate::solve::shape::Shaper;
+use crate::solve::context::{Cancelled, Context};
+use crate::solve::shape::Schematiser;
 
 /// What a shape's merits count: each eighth that a line turns, then logarithms for each station.
 const TURN_WEIGHT: f64 = 1.5;
@@ -34,7 +34,7 @@ const TIDINESS_WEIGHT: f64 = 0.25;
 const SEARCH_WEIGHT: f64 = 0.6;
 /// What a tilt or a leader costs more in the calmer temper.
 const CALM: f32 = 60.0;
-/// How much neighbours' manners count in the other.
+/// How much neighbours' consistency count in the other.
 const BRUSQUE: f32 = 0.7;
 /// The further shapes that are tried when the best falls short of the floor, against the tightest.
 const RETRIES: [f64; 2] = [0.8, 1.1];
@@ -53,17 +53,18 @@ fn tightnesses(stations: usize) -> &'static [f64] {
     }
 }
 
-pub(crate) fn solve<'a>(job: &'a Job<'a>) -> Result<Fit<'a>, Cancelled> {
-    let shaper = Shaper::new(job.brief, &job.graph);
+pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> {
+    let schematiser = Schematiser::new(context.brief, &context.graph);
     let attempt = |page: Size, tightness: f64, seed: usize| {
-        let (draft, cost) = shaper.schematic(page, tightness, seed as u64)?;
-        let fit = softened(job, &draft).ok()?;
-        let turns =
-            TURN_WEIGHT * job.brief.rules.bends.min(8.0) * fit.chart().turns(job.brief.network);
+        let (draft, cost) = schematiser.schematic(page, tightness, seed as u64)?;
+        let fit = softened(context, &draft).ok()?;
+        let turns = TURN_WEIGHT
+            * context.brief.rules.bends.min(8.0)
+            * fit.chart().turns(context.brief.network);
         Some((SEARCH_WEIGHT * cost + turns + strangeness(&fit) + demerit(&fit), fit))
     };
     let best_of = |fits: Vec<(f64, Fit<'a>)>| fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
-    let (page, tries) = (job.sheet.room.size(), tightnesses(job.stations()));
+    let (page, tries) = (context.sheet.room.size(), tightnesses(context.stations()));
     let best = best_of(
         tries
             .par_iter()
@@ -72,7 +73,7 @@ pub(crate) fn solve<'a>(job: &'a Job<'a>) -> Result<Fit<'a>, Cancelled> {
             .collect(),
     );
     let best = match best {
-        Some(best) if shortfall(&best.1) > 0.0 && job.stations() < RETRIED_BELOW => {
+        Some(best) if shortfall(&best.1) > 0.0 && context.stations() < RETRIED_BELOW => {
             // Names made the map wider or taller than its shape, so aim the other way.
             let excess = best.1.natural_aspect() / page.aspect_ratio_width();
             let page = Size::new(page.width / excess.clamp(0.7, 1.4), page.height);
@@ -85,57 +86,63 @@ pub(crate) fn solve<'a>(job: &'a Job<'a>) -> Result<Fit<'a>, Cancelled> {
         }
         best => best,
     };
-    job.go_on()?;
-    let best = best.map_or_else(|| softened(job, &shaper.evened()), |(_, fit)| Ok(fit))?;
+    context.check_cancelled()?;
+    let best = best.map_or_else(|| softened(context, &schematiser.evened()), |(_, fit)| Ok(fit))?;
     polished(&best)
 }
 
 /// Softens the map again in two tempers, and keeps the better: is level type worth its room?
 pub(crate) fn polished<'a>(fit: &Fit<'a>) -> Result<Fit<'a>, Cancelled> {
-    let tempered = |plainness: f32, manners: f32, pace: Pace| {
-        let mut goal = Goal { manners, ..fit.goal.clone() };
-        goal.requests.iter_mut().for_each(|request| request.plainness = plainness);
-        fit.with_goal(goal).settled(pace)
+    let tempered = |level_bias: f32, consistency: f32, stiffening: Stiffening| {
+        let mut goal = Goal { consistency, ..fit.goal.clone() };
+        goal.requests.iter_mut().for_each(|request| request.level_bias = level_bias);
+        fit.with_goal(goal).settled(stiffening)
     };
-    let (larger, calmer) =
-        rayon::join(|| tempered(0.0, BRUSQUE, Pace::ONWARD), || tempered(CALM, 1.0, Pace::AGAIN));
+    let (larger, calmer) = rayon::join(
+        || tempered(0.0, BRUSQUE, Stiffening::ONWARD),
+        || tempered(CALM, 1.0, Stiffening::AGAIN),
+    );
     let (larger, calmer) = (larger?, calmer?);
     Ok(if demerit(&calmer) <= demerit(&larger) { calmer } else { larger })
 }
 
-fn softened<'a>(job: &'a Job<'a>, draft: &Draft) -> Result<Fit<'a>, Cancelled> {
-    let lengths = framed(job, Chart::new(&job.graph, draft));
-    let goal = Goal::plain(job, &lengths.chart);
-    let mut fit = Fit::new(job, lengths, goal);
+fn softened<'a>(context: &'a Context<'a>, draft: &Draft) -> Result<Fit<'a>, Cancelled> {
+    let lengths = framed(context, Chart::new(&context.graph, draft));
+    let goal = Goal::plain(context, &lengths.chart);
+    let mut fit = Fit::new(context, lengths, goal);
     fit.try_out()?;
     Ok(fit)
 }
 
 /// What it costs that tracks are, on average, so far off their sketched bearings.
 fn strangeness(fit: &Fit) -> f64 {
-    let (job, at) = (fit.job, &fit.chart().at);
+    let (context, at) = (fit.context, &fit.chart().at);
     let drift = |track: &Track| {
         let [sketched, drawn] =
-            [&job.graph.at, at].map(|at| (at[track.to.0] - at[track.from.0]).atan2());
+            [&context.graph.at, at].map(|at| (at[track.to.0] - at[track.from.0]).atan2());
         turn_between(sketched, drawn).abs().to_degrees()
     };
     let excess =
-        (mean(job.brief.network.tracks.iter().map(drift)) - FAMILIAR_DRIFT).clamp(0.0, 6.0);
-    DRIFT_WEIGHT * job.brief.rules.geography.min(4.0) * job.stations() as f64 * excess * excess
+        (mean(context.brief.network.tracks.iter().map(drift)) - FAMILIAR_DRIFT).clamp(0.0, 6.0);
+    DRIFT_WEIGHT
+        * context.brief.rules.geography.min(4.0)
+        * context.stations() as f64
+        * excess
+        * excess
 }
 
 /// By how much the type is smaller than it should be, as a logarithm.
 fn shortfall(fit: &Fit) -> f64 {
-    let stations = fit.job.stations() as f64;
+    let stations = fit.context.stations() as f64;
     let floor = FLOOR * (FLOOR_UP_TO / stations).powf(0.3).min(1.0);
     let ample =
-        1000.0 * (stations / fit.job.sheet.room.area()).sqrt() / fit.goal.wishes.least_scale;
+        1000.0 * (stations / fit.context.sheet.room.area()).sqrt() / fit.goal.targets.least_scale;
     let legibility = 1000.0 * (stations / fit.extent().area()).sqrt();
     (floor.min(0.95 * ample) / legibility).ln().max(0.0)
 }
 
 fn demerit(fit: &Fit) -> f64 {
-    let fill = fit.extent().area() / (fit.job.sheet.room.area() * fit.scale().powi(2));
+    let fill = fit.extent().area() / (fit.context.sheet.room.area() * fit.scale().powi(2));
     let lengths = track_lengths(fit.chart());
     let usual = mean(lengths.iter().copied()).max(1e-9);
     let variance = mean(lengths.iter().map(|length| (length / usual - 1.0).powi(2)));
@@ -145,5 +152,5 @@ fn demerit(fit: &Fit) -> f64 {
         + TYPE_WEIGHT * fit.scale().ln()
         - FILL_WEIGHT * fill.clamp(0.01, 1.0).ln()
         + SPACING_WEIGHT * variance * (1.0 + (variance / RAGGED).powi(3));
-    fit.job.stations() as f64 * each + TIDINESS_WEIGHT * fit.labels.untidiness()
+    fit.context.stations() as f64 * each + TIDINESS_WEIGHT * fit.labels.cost()
 }

@@ -4,10 +4,10 @@ use kurbo::Vec2;
 
 use crate::geometry::{bounds, mean, polyline};
 use crate::model::TrackId;
-use crate::solve::chart::Chart;
-use crate::solve::context::Job;
+use crate::solve::chart::{Chart, Leg};
+use crate::solve::context::Context;
 use crate::solve::label::Request;
-use crate::solve::lengths::{Anchor, Even, Span, Wishes};
+use crate::solve::lengths::{Anchor, Even, Span, Targets};
 
 /// The length that a track between plain stations would like, and the least it takes, in em.
 pub(crate) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.6 };
@@ -23,27 +23,27 @@ const LINK: Span = Span { wanted: 1.1, weight: 2000.0, least: 0.0 };
 /// Keeps a bend near the middle between its stations, and a curve's legs in proportion.
 const BEND_WEIGHT: f64 = 0.2;
 const CURVE_WEIGHT: f64 = 6.0;
-const LONER_FORCE: f64 = 0.5;
+const LOOSE_FORCE: f64 = 0.5;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Goal {
     pub(crate) requests: Vec<Request>,
     /// Without the legs, which follow from the tracks.
-    pub(crate) wishes: Wishes,
+    pub(crate) targets: Targets,
     /// Each leg's share of its track's length, and the weight of that.
     pub(crate) leg_shares: Vec<(f64, f64)>,
     pub(crate) pressure: f64,
     /// The weight of how neighbouring labels stand to each other.
-    pub(crate) manners: f32,
+    pub(crate) consistency: f32,
     /// Whether the map may be centred, and spread to fill the frame.
     pub(crate) is_free: bool,
 }
 
 impl Goal {
     /// Evenly spaced stations, and the largest type.
-    pub(crate) fn plain(job: &Job, chart: &Chart) -> Self {
+    pub(crate) fn plain(context: &Context, chart: &Chart) -> Self {
         let mut evens: Vec<Even> = Vec::new();
-        for run in &job.runs {
+        for run in &context.runs {
             for pair in run.tracks.windows(2) {
                 let mut legs =
                     pair.iter().flat_map(|track| &chart.legs[chart.tracks[track.0].clone()]);
@@ -57,20 +57,20 @@ impl Goal {
             }
         }
         let mut goal = Self {
-            requests: job.requests(false),
-            wishes: Wishes {
+            requests: context.requests(false),
+            targets: Targets {
                 spans: vec![TRACK; chart.tracks.len()],
                 evens,
-                anchors: loners(job, chart),
-                least_scale: job.least_scale(),
-                ..Wishes::default()
+                anchors: loose_stations(context, chart),
+                least_scale: context.least_scale(),
+                ..Targets::default()
             },
             leg_shares: Vec::new(),
             pressure: PRESSURE
-                * if job.brief.rules.size.is_some() { INSISTENCE } else { 1.0 }
-                * job.stations() as f64
-                * job.brief.rules.compact.clamp(0.02, 4.0),
-            manners: 1.0,
+                * if context.brief.rules.size.is_some() { INSISTENCE } else { 1.0 }
+                * context.stations() as f64
+                * context.brief.rules.compact.clamp(0.02, 4.0),
+            consistency: 1.0,
             is_free: true,
         };
         goal.share_legs(chart, BEND_WEIGHT, |track| {
@@ -87,7 +87,7 @@ impl Goal {
         keeps_shares: impl Fn(TrackId) -> bool,
     ) {
         let lengths = track_lengths(chart);
-        let share = |leg: &crate::solve::chart::Leg| match leg.track {
+        let share = |leg: &Leg| match leg.track {
             Some(track) if keeps_shares(track) => {
                 let length = chart.at[leg.ends[0]].distance(chart.at[leg.ends[1]]);
                 (
@@ -103,17 +103,17 @@ impl Goal {
 
     /// Wants neighbouring tracks in the proportion of their wanted lengths.
     pub(crate) fn match_evens_to_spans(&mut self) {
-        for even in &mut self.wishes.evens {
-            let [a, b] = even.tracks.map(|track| self.wishes.spans[track.0].wanted.max(0.1));
+        for even in &mut self.targets.evens {
+            let [a, b] = even.tracks.map(|track| self.targets.spans[track.0].wanted.max(0.1));
             even.ratio = a / b;
             even.weight /= even.ratio.max(1.0).powi(2);
         }
     }
 
-    /// The wishes with level and upright lengths multiplied by `spread`.
-    pub(super) fn wishes_for(&self, chart: &Chart, least_legs: &[f64], spread: Vec2) -> Wishes {
-        let mut wishes = self.wishes.clone();
-        for (span, legs) in wishes.spans.iter_mut().zip(&chart.tracks) {
+    /// The targets with level and upright lengths multiplied by `spread`.
+    pub(super) fn targets_for(&self, chart: &Chart, least_legs: &[f64], spread: Vec2) -> Targets {
+        let mut targets = self.targets.clone();
+        for (span, legs) in targets.spans.iter_mut().zip(&chart.tracks) {
             let spread_of = |leg: usize| {
                 Vec2::new(
                     chart.legs[leg].heading.x * spread.x,
@@ -125,27 +125,32 @@ impl Goal {
         }
         let legs = chart.legs.iter().zip(&self.leg_shares).zip(least_legs).map(
             |((leg, &(share, weight)), &least)| match leg.track {
-                Some(track) => Span { wanted: share * wishes.spans[track.0].wanted, weight, least },
+                Some(track) => {
+                    Span { wanted: share * targets.spans[track.0].wanted, weight, least }
+                }
                 None => Span { least, ..LINK },
             },
         );
-        wishes.legs = legs.collect();
-        wishes
+        targets.legs = legs.collect();
+        targets
     }
 }
 
 /// No track takes a station on no line along when the map spreads, so each is drawn to its place.
-fn loners(job: &Job, chart: &Chart) -> Vec<Anchor> {
-    let (extent, room) = (bounds(chart.at.iter().copied()).inflate(1.0, 1.0), job.sheet.room);
+fn loose_stations(context: &Context, chart: &Chart) -> Vec<Anchor> {
+    let (extent, room) = (bounds(chart.at.iter().copied()).inflate(1.0, 1.0), context.sheet.room);
     let anchor = |vertex: usize| {
         let offset = chart.at[vertex] - extent.center();
         let spread = Vec2::new(
             offset.x * room.width() / extent.width(),
             offset.y * room.height() / extent.height(),
         );
-        Anchor { vertex, to: room.center().to_vec2() + spread, force: LONER_FORCE, slack: 1.0 }
+        Anchor { vertex, to: room.center().to_vec2() + spread, force: LOOSE_FORCE, slack: 1.0 }
     };
-    (0..job.stations()).filter(|&station| chart.around[station].is_empty()).map(anchor).collect()
+    (0..context.stations())
+        .filter(|&station| chart.around[station].is_empty())
+        .map(anchor)
+        .collect()
 }
 
 pub(crate) fn track_lengths(chart: &Chart) -> Vec<f64> {

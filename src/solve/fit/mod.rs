@@ -14,9 +14,9 @@ use kurbo::{Rect, Vec2};
 
 use crate::geometry::bounds;
 use crate::solve::chart::Chart;
-use crate::solve::context::{Cancelled, Job};
-use crate::solve::label::{Chooser, Labels, Mood, Request, Scene, Subject};
-use crate::solve::lengths::{Body, Kind, Lengths, Placed, Push, close_pairs};
+use crate::solve::context::{Cancelled, Context};
+use crate::solve::label::{Chooser, Labels, Penalties, Request, Scene, Subject};
+use crate::solve::lengths::{Body, BodyKind, Lengths, PlacedBody, Push, close_pairs};
 use crate::solve::sheet::Sheet;
 pub(crate) use goal::{Goal, TRACK, track_lengths};
 
@@ -40,13 +40,13 @@ const MOST_ENLARGEMENT_FOR_PAGE: f64 = 1.15;
 
 /// How gently to soften.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Pace {
+pub(crate) struct Stiffening {
     pub(super) rounds: usize,
     pub(super) softest: f64,
     pub(super) noise: f32,
 }
 
-impl Pace {
+impl Stiffening {
     pub(super) const FRESH: Self = Self { rounds: 12, softest: 2.0, noise: 1.5 };
     const TRIAL: Self = Self { rounds: 6, softest: 3.0, noise: 1.0 };
     pub(super) const AGAIN: Self = Self { rounds: 9, softest: 4.0, noise: 1.0 };
@@ -56,7 +56,7 @@ impl Pace {
 
 #[derive(Clone)]
 pub(crate) struct Fit<'a> {
-    pub(super) job: &'a Job<'a>,
+    pub(super) context: &'a Context<'a>,
     pub(super) goal: Goal,
     pub(super) lengths: Lengths,
     pub(super) scene: Scene,
@@ -69,24 +69,26 @@ pub(crate) struct Fit<'a> {
 }
 
 /// The chart in the middle of the sheet, and a scale at which it has room for names round it.
-pub(super) fn framed(job: &Job, mut chart: Chart) -> Lengths {
-    let (extent, room) = (bounds(chart.at.iter().copied()).inflate(4.0, 1.5), job.sheet.room);
-    let scale =
-        (extent.width() / room.width()).max(extent.height() / room.height()).max(job.least_scale());
+pub(super) fn framed(context: &Context, mut chart: Chart) -> Lengths {
+    let (extent, room) = (bounds(chart.at.iter().copied()).inflate(4.0, 1.5), context.sheet.room);
+    let scale = (extent.width() / room.width())
+        .max(extent.height() / room.height())
+        .max(context.least_scale());
     let shift = scale * room.center().to_vec2() - extent.center().to_vec2();
     chart.at.iter_mut().for_each(|at| *at += shift);
     Lengths::new(chart, scale)
 }
 
 impl<'a> Fit<'a> {
-    pub(super) fn new(job: &'a Job<'a>, lengths: Lengths, goal: Goal) -> Self {
+    pub(super) fn new(context: &'a Context<'a>, lengths: Lengths, goal: Goal) -> Self {
         let (chart, scale) = (&lengths.chart, lengths.scale);
-        let scene = Scene::new(job.brief, chart, &job.runs, job.pen(scale));
-        let labels = job
-            .labelling(|| Labels::new(job.brief, &goal.requests, chart, &job.runs, &scene, scale));
-        let fixed = [&scene.bodies[..], &job.sheet.bodies].concat();
+        let scene = Scene::new(context.brief, chart, &context.runs, context.pen(scale));
+        let labels = context.labelling(|| {
+            Labels::new(context.brief, &goal.requests, chart, &context.runs, &scene, scale)
+        });
+        let fixed = [&scene.bodies[..], &context.sheet.bodies].concat();
         Self {
-            job,
+            context,
             goal,
             lengths,
             scene,
@@ -100,7 +102,7 @@ impl<'a> Fit<'a> {
     /// The same map and choices, with another goal.
     pub(super) fn with_goal(&self, goal: Goal) -> Self {
         let mut fit =
-            Self { spread: self.spread, ..Self::new(self.job, self.lengths.clone(), goal) };
+            Self { spread: self.spread, ..Self::new(self.context, self.lengths.clone(), goal) };
         fit.labels.follow(&self.labels);
         fit
     }
@@ -119,21 +121,21 @@ impl<'a> Fit<'a> {
     }
 
     /// Softens and hardens.
-    pub(super) fn settled(mut self, pace: Pace) -> Result<Self, Cancelled> {
-        self.soften(pace)?;
+    pub(super) fn settled(mut self, stiffening: Stiffening) -> Result<Self, Cancelled> {
+        self.soften(stiffening)?;
         self.harden()?;
         Ok(self)
     }
 
-    pub(super) fn soften(&mut self, pace: Pace) -> Result<(), Cancelled> {
-        for round in 0..pace.rounds {
-            let progress = round as f64 / (pace.rounds - 1) as f64;
+    pub(super) fn soften(&mut self, stiffening: Stiffening) -> Result<(), Cancelled> {
+        for round in 0..stiffening.rounds {
+            let progress = round as f64 / (stiffening.rounds - 1) as f64;
 
-            let stiffness = pace.softest * (FIRM / pace.softest).powf(progress);
+            let stiffness = stiffening.softest * (FIRM / stiffening.softest).powf(progress);
             self.resurvey(0.04);
             self.choose(
                 stiffness,
-                pace.noise * (1.0 - 1.5 * progress as f32).max(0.0),
+                stiffening.noise * (1.0 - 1.5 * progress as f32).max(0.0),
                 round as u64,
             );
             self.relax(stiffness, false)?;
@@ -146,7 +148,7 @@ impl<'a> Fit<'a> {
 
     /// Softens quickly, and then takes one hard step to show what the scale would really come to.
     pub(super) fn try_out(&mut self) -> Result<(), Cancelled> {
-        self.soften(Pace::TRIAL)?;
+        self.soften(Stiffening::TRIAL)?;
         self.relax(HARD[2], false)
     }
 
@@ -166,7 +168,7 @@ impl<'a> Fit<'a> {
             self.clear();
         }
         self.resurvey(0.03);
-        if self.goal.is_free && self.job.sheet.kept_out().is_empty() {
+        if self.goal.is_free && self.context.sheet.kept_out().is_empty() {
             self.centre();
         }
         Ok(())
@@ -174,9 +176,9 @@ impl<'a> Fit<'a> {
 
     /// Makes the scene and the candidates again if what they depend on has moved. Says if it did.
     fn resurvey(&mut self, tolerance: f64) -> bool {
-        let (rules, chart) = (&self.job.brief.rules, self.chart());
+        let (rules, chart) = (&self.context.brief.rules, self.chart());
         let follows_scale = rules.line_width.or(rules.corner_radius).is_some()
-            || self.goal.requests.len() > self.job.stations();
+            || self.goal.requests.len() > self.context.stations();
         let is_stale = follows_scale && (self.scale() / self.surveyed_at).ln().abs() > tolerance
             || self.scene.is_stale(chart, tolerance);
         if is_stale {
@@ -185,21 +187,26 @@ impl<'a> Fit<'a> {
         is_stale
     }
 
-    fn chooser(&mut self, mood: Mood, heeds_frame: bool) -> Chooser<'_> {
+    fn chooser(&mut self, penalties: Penalties, heeds_frame: bool) -> Chooser<'_> {
         let fixed = if heeds_frame {
             &self.fixed[..]
         } else {
             &self.fixed[..self.fixed.len() - Sheet::WALLS]
         };
-        Chooser::new(&mut self.labels, fixed, &self.lengths.chart.at, self.lengths.scale, mood)
+        Chooser::new(&mut self.labels, fixed, &self.lengths.chart.at, self.lengths.scale, penalties)
     }
 
     fn choose(&mut self, stiffness: f64, noise: f32, seed: u64) {
         // A map that was spread to fill the frame can shrink again for a label at its edge.
         let heeds_frame = self.spread() < ROOMY_SPREAD || stiffness > 0.5 * FIRM;
-        self.job.labelling(|| {
+        self.context.labelling(|| {
             self.chooser(
-                Mood { stiffness: stiffness as f32, noise, seed, manners: self.goal.manners },
+                Penalties {
+                    stiffness: stiffness as f32,
+                    noise,
+                    seed,
+                    consistency: self.goal.consistency,
+                },
                 heeds_frame,
             )
             .improve()
@@ -209,7 +216,7 @@ impl<'a> Fit<'a> {
     /// For each label, whether it overlaps something.
     pub(super) fn overlapping(&mut self) -> Vec<bool> {
         let intrusions = self
-            .chooser(Mood { stiffness: 1.0, noise: 0.0, seed: 0, manners: 1.0 }, true)
+            .chooser(Penalties { stiffness: 1.0, noise: 0.0, seed: 0, consistency: 1.0 }, true)
             .intrusions();
         intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
     }
@@ -235,8 +242,14 @@ impl<'a> Fit<'a> {
     /// Gives each label its best place that is clear of everything and `obstacles`, if it has one.
     pub(super) fn place_again(&mut self, requests: &[Request], obstacles: &[Body]) {
         let (chart, scale) = (&self.lengths.chart, self.lengths.scale);
-        let others =
-            Labels::new(self.job.brief, requests, chart, &self.job.runs, &self.scene, scale);
+        let others = Labels::new(
+            self.context.brief,
+            requests,
+            chart,
+            &self.context.runs,
+            &self.scene,
+            scale,
+        );
         self.labels.admit(others, &[&self.fixed, obstacles].concat(), &chart.at, scale);
     }
 
@@ -249,9 +262,9 @@ impl<'a> Fit<'a> {
         let pressure = self.goal.pressure
             * self.spread().powi(2)
             * (stiffness / FULL_PRESSURE_FROM).sqrt().min(1.0);
-        let wishes = self.goal.wishes_for(self.chart(), &self.scene.least_legs, self.spread);
-        self.lengths.relax(&wishes, &self.bodies(), Push { stiffness, pressure, is_final });
-        self.job.go_on()
+        let targets = self.goal.targets_for(self.chart(), &self.scene.least_legs, self.spread);
+        self.lengths.relax(&targets, &self.bodies(), Push { stiffness, pressure, is_final });
+        self.context.check_cancelled()
     }
 
     /// The box round everything that is drawn, in em.
@@ -267,14 +280,14 @@ impl<'a> Fit<'a> {
     }
 
     fn centre(&mut self) {
-        let shift = self.scale() * self.job.sheet.room.center().to_vec2()
+        let shift = self.scale() * self.context.sheet.room.center().to_vec2()
             - self.extent().center().to_vec2();
         self.lengths.chart.at.iter_mut().for_each(|at| *at += shift);
     }
 
     /// Asks for longer tracks in each direction in which the map falls short of the frame.
     fn fill_frame(&mut self, is_early: bool) {
-        let (extent, room) = (self.extent(), self.job.sheet.room.size() * self.scale());
+        let (extent, room) = (self.extent(), self.context.sheet.room.size() * self.scale());
         let grown = |spread: f64, room: f64, extent: f64| {
             (spread * ((room + 0.3) / extent).clamp(0.7, 2.0).powf(1.3)).clamp(1.0, WIDEST_SPREAD)
         };
@@ -283,11 +296,11 @@ impl<'a> Fit<'a> {
             grown(self.spread.y, room.height, extent.height()),
         );
         self.spread = Vec2::new(x.min(MOST_SKEW * y), y.min(MOST_SKEW * x));
-        if self.scale() > 1.01 * self.goal.wishes.least_scale {
+        if self.scale() > 1.01 * self.goal.targets.least_scale {
             // Type comes first: only the direction that has room to spare may spread.
             self.spread /= self.spread();
         }
-        if is_early || self.job.sheet.kept_out().is_empty() {
+        if is_early || self.context.sheet.kept_out().is_empty() {
             self.centre();
         }
     }
@@ -295,17 +308,17 @@ impl<'a> Fit<'a> {
     /// Enlarges the map by the least factor that clears whatever the springs have left.
     fn clear(&mut self) {
         let bodies = self.bodies();
-        self.lengths.enlarge((self.goal.wishes.least_scale / self.scale()).max(1.0));
+        self.lengths.enlarge((self.goal.targets.least_scale / self.scale()).max(1.0));
         for _ in 0..6 {
-            let placed: Vec<Placed> =
+            let placed: Vec<PlacedBody> =
                 bodies.iter().map(|body| body.placed(&self.chart().at, self.scale())).collect();
             let mut factor: f64 = 1.0;
-            close_pairs(&placed, -FORGIVEN, |a, b, parting| {
+            close_pairs(&placed, -FORGIVEN, |a, b, separation| {
                 let is_paged = [a, b]
                     .into_iter()
-                    .any(|body| bodies[body].roams || bodies[body].kind == Kind::Card);
+                    .any(|body| bodies[body].roams || bodies[body].kind == BodyKind::Card);
                 let most = if is_paged { MOST_ENLARGEMENT_FOR_PAGE } else { MOST_ENLARGEMENT };
-                let needed = placed[a].enlargement(&placed[b], parting, self.scale());
+                let needed = placed[a].enlargement(&placed[b], separation, self.scale());
                 factor = factor.max(needed.filter(|&needed| needed <= most).unwrap_or(1.0));
             });
             if factor == 1.0 {

@@ -1,9 +1,9 @@
 //! What happens when not everything fits: the least important labels go, or the type shrinks.
 
 use super::goal::Goal;
-use super::{Fit, Pace};
+use super::{Fit, Stiffening};
 use crate::model::Overflow;
-use crate::solve::context::{Cancelled, Job};
+use crate::solve::context::{Cancelled, Context};
 use crate::solve::label::{Request, Subject};
 
 /// With callouts, type below this share of the ample size is too small.
@@ -15,20 +15,20 @@ const BISECTIONS: usize = 6;
 const PARKINGS: usize = 4;
 
 /// Beyond this scale the type is smaller than was asked for.
-pub(crate) fn tolerable_scale(job: &Job) -> f64 {
-    match job.brief.rules.size {
-        Some(_) => job.least_scale() * (1.0 + SIZE_SLACK),
-        None if job.brief.callouts.is_empty() => f64::INFINITY,
-        None => job.least_scale() / SMALLEST_SHARE,
+pub(crate) fn tolerable_scale(context: &Context) -> f64 {
+    match context.brief.rules.size {
+        Some(_) => context.least_scale() * (1.0 + SIZE_SLACK),
+        None if context.brief.callouts.is_empty() => f64::INFINITY,
+        None => context.least_scale() / SMALLEST_SHARE,
     }
 }
 
 pub(crate) fn resolved(fit: Fit) -> Result<Fit, Cancelled> {
-    let job = fit.job;
-    let is_dropping = job.brief.rules.overflow == Overflow::Drop;
+    let context = fit.context;
+    let is_dropping = context.brief.rules.overflow == Overflow::Drop;
     let all = fit.goal.requests.clone();
     let mut fit =
-        if is_dropping && fit.scale() > tolerable_scale(job) { thinned(fit)? } else { fit };
+        if is_dropping && fit.scale() > tolerable_scale(context) { thinned(fit)? } else { fit };
     for _ in 0..PARKINGS {
         let overlapping = fit.overlapping();
         let is_callout = |request: &Request| matches!(request.subject, Subject::Callout(..));
@@ -42,23 +42,23 @@ pub(crate) fn resolved(fit: Fit) -> Result<Fit, Cancelled> {
             break;
         }
         // Most overlaps are between two cards, of which one can stay.
-        stuck.sort_by(|a, b| importance(job, a).total_cmp(&importance(job, b)));
+        stuck.sort_by(|a, b| importance(context, a).total_cmp(&importance(context, b)));
         stuck.truncate(stuck.len().div_ceil(2));
-        fit = without(&fit, &stuck).settled(Pace::FRESH)?;
+        fit = without(&fit, &stuck).settled(Stiffening::FRESH)?;
     }
     let mut by_importance = all;
-    by_importance.sort_by(|a, b| importance(job, b).total_cmp(&importance(job, a)));
+    by_importance.sort_by(|a, b| importance(context, b).total_cmp(&importance(context, a)));
     fit.admit(&by_importance);
     Ok(fit)
 }
 
 /// Labels in focus go last, and of equals a callout goes before a name.
-fn importance(job: &Job, request: &Request) -> f64 {
+fn importance(context: &Context, request: &Request) -> f64 {
     let priority = match request.subject {
-        Subject::Name(_) => job.brief.stations[request.station.0].priority + 1e-6,
-        Subject::Callout(callout, _) => job.brief.callouts[callout].priority,
+        Subject::Name(_) => context.brief.stations[request.station.0].priority + 1e-6,
+        Subject::Callout(callout, _) => context.brief.callouts[callout].priority,
     };
-    priority.clamp(-1e5, 1e5) + if job.zoom[request.station.0] > 1.0 { 1e6 } else { 0.0 }
+    priority.clamp(-1e5, 1e5) + if context.zoom[request.station.0] > 1.0 { 1e6 } else { 0.0 }
 }
 
 fn without<'a>(fit: &Fit<'a>, dropped: &[Request]) -> Fit<'a> {
@@ -78,26 +78,26 @@ fn without<'a>(fit: &Fit<'a>, dropped: &[Request]) -> Fit<'a> {
 
 /// Drops the fewest labels, least important first, that bring the type up to size.
 fn thinned(full: Fit) -> Result<Fit, Cancelled> {
-    let job = full.job;
+    let context = full.context;
     // Without a fixed size, names fit by definition.
     let may_go = |request: &&Request| {
-        job.brief.rules.size.is_some() || matches!(request.subject, Subject::Callout(..))
+        context.brief.rules.size.is_some() || matches!(request.subject, Subject::Callout(..))
     };
     let mut order: Vec<Request> = full.goal.requests.iter().filter(may_go).copied().collect();
     // Equals are thinned all over the map, not from one end.
     fastrand::Rng::with_seed(0).shuffle(&mut order);
-    order.sort_by(|a, b| importance(job, a).total_cmp(&importance(job, b)));
+    order.sort_by(|a, b| importance(context, a).total_cmp(&importance(context, b)));
     let (mut too_few, mut enough): (usize, usize) = (0, order.len());
-    let mut best = without(&full, &order).settled(Pace::FRESH)?;
+    let mut best = without(&full, &order).settled(Stiffening::FRESH)?;
     // If even the bare network is too large, dropping aims at the type that it allows.
-    let wanted = tolerable_scale(job)
-        .max(best.scale() * if best.scale() > tolerable_scale(job) { 1.05 } else { 1.0 });
+    let wanted = tolerable_scale(context)
+        .max(best.scale() * if best.scale() > tolerable_scale(context) { 1.05 } else { 1.0 });
     for _ in 0..BISECTIONS {
         let count = too_few.midpoint(enough);
         if count == too_few {
             break;
         }
-        match without(&full, &order[..count]).settled(Pace::FRESH)? {
+        match without(&full, &order[..count]).settled(Stiffening::FRESH)? {
             fit if fit.scale() <= wanted => (enough, best) = (count, fit),
             _ => too_few = count,
         }

@@ -5,9 +5,9 @@ use kurbo::{Point, Rect, Vec2};
 use super::Fit;
 use crate::geometry::polyline;
 use crate::model::{
-    PlacedCallout, PlacedName, PlacedStation, Pose, StationId, Symbol, Trace, TrackId,
+    PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Pose, StationId, Trace, TrackId,
 };
-use crate::solve::label::{self, Candidate, Figure, Subject};
+use crate::solve::label::{self, Candidate, Content, Subject};
 
 /// Maps em to the page, rounded to a ten-thousandth of the type size or finer.
 pub(crate) struct Printer<'a> {
@@ -18,7 +18,7 @@ pub(crate) struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub(crate) fn new(fit: &'a Fit<'a>) -> Self {
-        let em = fit.job.sheet.unit / fit.scale();
+        let em = fit.context.sheet.unit / fit.scale();
         Self { fit, em, grain: 10f64.powi(4 - em.log10().floor() as i32) }
     }
 
@@ -31,7 +31,7 @@ impl<'a> Printer<'a> {
     }
 
     fn point(&self, at: Point) -> Point {
-        self.rounded(self.fit.job.sheet.to_page(at, self.fit.scale()))
+        self.rounded(self.fit.context.sheet.to_page(at, self.fit.scale()))
     }
 
     pub(crate) fn rounded(&self, on_page: Point) -> Point {
@@ -45,7 +45,7 @@ impl<'a> Printer<'a> {
     pub(crate) fn station(&self, station: StationId) -> PlacedStation {
         let site = &self.fit.scene.sites[station.0];
         let spine = site.spine.iter().map(|&offset| self.beside(station, offset)).collect();
-        let symbol = Symbol { spine, radius: self.length(site.radius) };
+        let symbol = PlacedSymbol { spine, radius: self.length(site.radius) };
         PlacedStation {
             at: self.beside(station, Vec2::ZERO),
             symbol,
@@ -62,7 +62,7 @@ impl<'a> Printer<'a> {
         candidate: &Candidate,
         halo: bool,
     ) {
-        let Figure::Name { text, badges } = &candidate.figure else { return };
+        let Content::Name { text, badges } = &candidate.content else { return };
         placed.name = text.as_ref().zip(size).map(|(text, size)| PlacedName {
             setting: candidate.pose.style.into(),
             anchor: self.beside(station, text.anchor),
@@ -79,7 +79,8 @@ impl<'a> Printer<'a> {
         });
         if let Some(corner) = *badges {
             let on_page = |at: Point| self.beside(station, corner + at.to_vec2());
-            let boxes = label::arranged(&self.fit.job.brief.stations[station.0].badges).into_iter();
+            let boxes =
+                label::arranged(&self.fit.context.brief.stations[station.0].badges).into_iter();
             placed.badges = boxes
                 .map(|(line, at)| {
                     (
@@ -92,13 +93,13 @@ impl<'a> Printer<'a> {
     }
 
     pub(crate) fn callout(&self, index: usize, candidate: &Candidate) -> Option<PlacedCallout> {
-        let (wish, scale) = (&self.fit.job.brief.callouts[index], self.fit.scale());
-        let (leader, corner): (Vec<Vec2>, Vec2) = match &candidate.figure {
-            Figure::Name { .. } => return None,
-            Figure::Callout { leader, card } => {
+        let (wish, scale) = (&self.fit.context.brief.callouts[index], self.fit.scale());
+        let (leader, corner): (Vec<Vec2>, Vec2) = match &candidate.content {
+            Content::Name { .. } => return None,
+            Content::Callout { leader, card } => {
                 (leader.clone(), *leader.last()? + scale * card.origin().to_vec2())
             }
-            Figure::PutCallout { leader, card } => {
+            Content::PutCallout { leader, card } => {
                 (leader.iter().map(|&at| scale * at).collect(), scale * card.origin().to_vec2())
             }
         };
@@ -120,7 +121,7 @@ pub(crate) fn trace(fit: &Fit) -> Trace {
     };
     Trace {
         type_size: printer.length(1.0),
-        stations: chart.at[..fit.job.stations()].iter().map(|&at| printer.point(at)).collect(),
+        stations: chart.at[..fit.context.stations()].iter().map(|&at| printer.point(at)).collect(),
         tracks: (0..chart.tracks.len()).map(track).collect(),
     }
 }
@@ -128,7 +129,7 @@ pub(crate) fn trace(fit: &Fit) -> Trace {
 /// The pose of each station's name, and of each callout.
 pub(crate) fn poses(fit: &Fit) -> (Vec<Option<Pose>>, Vec<Option<Pose>>) {
     let (mut names, mut callouts) =
-        (vec![None; fit.job.stations()], vec![None; fit.job.brief.callouts.len()]);
+        (vec![None; fit.context.stations()], vec![None; fit.context.brief.callouts.len()]);
     for (request, candidate) in fit.labels.chosen() {
         match request.subject {
             Subject::Name(_) => names[request.station.0] = Some(candidate.pose),

@@ -6,23 +6,23 @@
 use kurbo::Rect;
 
 use super::goal::{Goal, TRACK, track_lengths};
-use super::{Fit, Pace, framed};
+use super::{Fit, Stiffening, framed};
 use crate::geometry::{bounds, median};
-use crate::model::Style;
+use crate::model::LayoutStyle;
 use crate::solve::chart::{Chart, Draft, SPACING, faces};
-use crate::solve::context::{Cancelled, Job};
+use crate::solve::context::{Cancelled, Context};
 use crate::solve::lengths::Proportion;
 
 /// The springs give a little, so they aim inside the limit by this share of it.
 const MARGIN: f64 = 0.12;
 
 /// The sketch in em, if its directions can be kept.
-fn sketched(job: &Job) -> Option<Chart> {
-    let (brief, graph) = (job.brief, &job.graph);
+fn sketched(context: &Context) -> Option<Chart> {
+    let (brief, graph) = (context.brief, &context.graph);
     let is_steered = !brief.route.is_empty()
         || brief.rules.rotate % 45.0 != 0.0
         || brief.regions.iter().any(|r| r.rotate % 360.0 != 0.0);
-    if brief.rules.style != Style::Stretch || is_steered {
+    if brief.rules.style != LayoutStyle::Stretch || is_steered {
         return None;
     }
     let factor = SPACING / brief.network.usual_length();
@@ -31,25 +31,25 @@ fn sketched(job: &Job) -> Option<Chart> {
         graph,
         graph.at.iter().map(|&at| (factor * (at - centre)).to_point()).collect(),
     );
-    draft.clear_loners(graph);
+    draft.clear_loose_stations(graph);
     Some(Chart::new(graph, &draft)).filter(Chart::is_plane)
 }
 
 /// `None` if the style is another, or the sketch's directions cannot be kept.
-pub(crate) fn solve<'a>(job: &'a Job<'a>) -> Result<Option<Fit<'a>>, Cancelled> {
-    let Some(chart) = sketched(job) else { return Ok(None) };
-    let lengths = framed(job, chart);
+pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Option<Fit<'a>>, Cancelled> {
+    let Some(chart) = sketched(context) else { return Ok(None) };
+    let lengths = framed(context, chart);
     let chart = &lengths.chart;
-    let mut goal = Goal::plain(job, chart);
+    let mut goal = Goal::plain(context, chart);
     let drawn = track_lengths(chart);
     let usual = median(drawn.iter().copied()).unwrap_or(SPACING);
-    for (span, length) in goal.wishes.spans.iter_mut().zip(drawn) {
+    for (span, length) in goal.targets.spans.iter_mut().zip(drawn) {
         span.wanted = (TRACK.wanted * length / usual).max(span.least);
     }
     goal.match_evens_to_spans();
     goal.share_legs(chart, 0.5, |_| true);
-    goal.wishes.proportions = proportions(job, chart);
-    Fit::new(job, lengths, goal).settled(Pace::FRESH).map(Some)
+    goal.targets.proportions = proportions(context, chart);
+    Fit::new(context, lengths, goal).settled(Stiffening::FRESH).map(Some)
 }
 
 fn has_same_legs(a: &Chart, b: &Chart) -> bool {
@@ -61,11 +61,11 @@ fn has_same_legs(a: &Chart, b: &Chart) -> bool {
 }
 
 /// The limits for each closed region of a chart that still has the sketch's directions.
-pub(crate) fn proportions(job: &Job, chart: &Chart) -> Vec<Proportion> {
-    let Some(sketch) = sketched(job).filter(|sketch| has_same_legs(sketch, chart)) else {
+pub(crate) fn proportions(context: &Context, chart: &Chart) -> Vec<Proportion> {
+    let Some(sketch) = sketched(context).filter(|sketch| has_same_legs(sketch, chart)) else {
         return Vec::new();
     };
-    let limit = 1.0 + (1.0 - MARGIN) * job.brief.rules.aspect.clamp(0.0, 100.0);
+    let limit = 1.0 + (1.0 - MARGIN) * context.brief.rules.aspect.clamp(0.0, 100.0);
     let proportion = |ring: Vec<usize>| {
         let extent: Rect = bounds(ring.iter().map(|&vertex| sketch.at[vertex]));
         let ratio = extent.aspect_ratio_width();
@@ -76,8 +76,8 @@ pub(crate) fn proportions(job: &Job, chart: &Chart) -> Vec<Proportion> {
 
 /// Whether the style is `stretch`, and the map has other directions than the sketch.
 pub(crate) fn has_strayed(fit: &Fit) -> bool {
-    let is_turned_freely = fit.job.brief.rules.rotate % 45.0 != 0.0;
-    fit.job.brief.rules.style == Style::Stretch
+    let is_turned_freely = fit.context.brief.rules.rotate % 45.0 != 0.0;
+    fit.context.brief.rules.style == LayoutStyle::Stretch
         && !is_turned_freely
-        && sketched(fit.job).is_none_or(|sketch| !has_same_legs(&sketch, fit.chart()))
+        && sketched(fit.context).is_none_or(|sketch| !has_same_legs(&sketch, fit.chart()))
 }

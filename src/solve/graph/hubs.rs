@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use kurbo::{Line, Vec2};
 
-use super::{Piece, Planar, Role};
+use super::{NodeKind, Piece, PlaneGraph};
 use crate::geometry::polyline;
 use crate::model::{StationId, TrackId};
 
@@ -17,19 +17,19 @@ const TRACKS_A_SIDE: usize = 3;
 /// Just under half a circle: a wider fan could not move off the hub without crossing itself.
 const WIDEST_FAN: f64 = 2.9;
 
-pub(crate) fn split(graph: &mut Planar) {
+pub(crate) fn split(graph: &mut PlaneGraph) {
     for node in 0..graph.at.len() {
-        let Role::Station(station) = graph.roles[node] else { continue };
+        let NodeKind::Station(station) = graph.kinds[node] else { continue };
         // Each pass gathers at least one fan, so the count falls.
         for _ in 0..graph.around[node].len() {
             if graph.around[node].len() > DIRECTIONS {
-                gather_fans(graph, node, Role::Port(station));
+                gather_fans(graph, node, NodeKind::Port(station));
             }
         }
     }
 }
 
-fn gather_fans(graph: &mut Planar, hub: usize, role: Role) {
+fn gather_fans(graph: &mut PlaneGraph, hub: usize, role: NodeKind) {
     let mut pieces: Vec<usize> = std::mem::take(&mut graph.around[hub]);
     let count = pieces.len();
     let gap_before =
@@ -54,12 +54,12 @@ fn gather_fans(graph: &mut Planar, hub: usize, role: Role) {
 }
 
 /// The angle from one of a hub's pieces clockwise to another.
-fn sweep(graph: &Planar, hub: usize, from: usize, to: usize) -> f64 {
+fn sweep(graph: &PlaneGraph, hub: usize, from: usize, to: usize) -> f64 {
     (graph.bearing(hub, to) - graph.bearing(hub, from)).rem_euclid(TAU)
 }
 
 /// Moves a clockwise fan of pieces to a new port, and returns the link for the hub's own list.
-fn add_port(graph: &mut Planar, hub: usize, role: Role, fan: &[usize], step: f64) -> usize {
+fn add_port(graph: &mut PlaneGraph, hub: usize, role: NodeKind, fan: &[usize], step: f64) -> usize {
     let middle = graph.bearing(hub, fan[0]) + 0.5 * sweep(graph, hub, fan[0], fan[fan.len() - 1]);
     let port = graph.add(graph.at[hub] + step * Vec2::from_angle(middle), role);
     for &piece in fan {
@@ -73,7 +73,7 @@ fn add_port(graph: &mut Planar, hub: usize, role: Role, fan: &[usize], step: f64
 }
 
 /// Lets a line run straight between two tracks of a station with over three others on one side.
-pub(crate) fn open_passage(graph: &mut Planar, station: StationId, tracks: [TrackId; 2]) {
+pub(crate) fn open_passage(graph: &mut PlaneGraph, station: StationId, tracks: [TrackId; 2]) {
     let hub = station.0;
     for [from, to] in [tracks, [tracks[1], tracks[0]]] {
         let mut pieces = graph.around[hub].clone();
@@ -91,14 +91,14 @@ pub(crate) fn open_passage(graph: &mut Planar, station: StationId, tracks: [Trac
         let narrower = fans.into_iter().min_by(|a, b| width(a).total_cmp(&width(b)));
         let Some(fan) = narrower.filter(|fan| width(fan) < WIDEST_FAN) else { return };
         let step = 0.1 * free_radius(graph, hub, &pieces);
-        let link = add_port(graph, hub, Role::Port(station), &pieces[fan.clone()], step);
+        let link = add_port(graph, hub, NodeKind::Port(station), &pieces[fan.clone()], step);
         pieces.splice(fan, [link]);
         graph.around[hub] = pieces;
     }
 }
 
 /// How far from the hub the nearest other node or foreign piece is.
-fn free_radius(graph: &Planar, hub: usize, own: &[usize]) -> f64 {
+fn free_radius(graph: &PlaneGraph, hub: usize, own: &[usize]) -> f64 {
     let at = graph.at[hub];
     let distance = |(index, piece): (usize, &Piece)| {
         if own.contains(&index) {

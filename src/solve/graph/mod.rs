@@ -14,7 +14,7 @@ const SHAKE: f64 = 1e-5;
 
 /// What a node stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum NodeKind {
     Station(StationId),
     /// Where some tracks of a hub of over eight end, under its symbol.
     Port(StationId),
@@ -23,7 +23,7 @@ pub(crate) enum Role {
     Waypoint,
 }
 
-impl Role {
+impl NodeKind {
     /// The station whose symbol covers the node.
     pub(crate) fn station(self) -> Option<StationId> {
         match self {
@@ -49,9 +49,9 @@ impl Piece {
 
 /// The first nodes are the stations, in their order.
 #[derive(Clone, Debug)]
-pub(crate) struct Planar {
+pub(crate) struct PlaneGraph {
     pub(crate) at: Vec<Point>,
-    pub(crate) roles: Vec<Role>,
+    pub(crate) kinds: Vec<NodeKind>,
     /// The pieces of each track follow each other, in the order of the tracks. Links come last.
     pub(crate) pieces: Vec<Piece>,
     /// The pieces at each node, clockwise. Never more than eight.
@@ -60,7 +60,7 @@ pub(crate) struct Planar {
     pub(crate) tracks: Vec<std::ops::Range<usize>>,
 }
 
-impl Planar {
+impl PlaneGraph {
     /// The graph of a rough sketch, in which only what a track goes round matters.
     pub(crate) fn of_rough(network: &Network) -> Self {
         Self::new(network, &courses::essential(network))
@@ -74,7 +74,7 @@ impl Planar {
     fn new(network: &Network, courses: &[Vec<Point>]) -> Self {
         let mut graph = Self {
             at: network.stations.clone(),
-            roles: (0..network.stations.len()).map(|s| Role::Station(StationId(s))).collect(),
+            kinds: (0..network.stations.len()).map(|s| NodeKind::Station(StationId(s))).collect(),
             pieces: Vec::new(),
             around: Vec::new(),
             tracks: Vec::new(),
@@ -82,7 +82,7 @@ impl Planar {
         for (index, (track, course)) in network.tracks.iter().zip(courses).enumerate() {
             let mut nodes: Vec<usize> = vec![track.from.0];
             nodes.extend(
-                course[1..course.len() - 1].iter().map(|&at| graph.add(at, Role::Waypoint)),
+                course[1..course.len() - 1].iter().map(|&at| graph.add(at, NodeKind::Waypoint)),
             );
             nodes.push(track.to.0);
             graph.join(&nodes, Some(TrackId(index)));
@@ -102,9 +102,9 @@ impl Planar {
         graph
     }
 
-    pub(super) fn add(&mut self, at: Point, role: Role) -> usize {
+    pub(super) fn add(&mut self, at: Point, role: NodeKind) -> usize {
         self.at.push(at);
-        self.roles.push(role);
+        self.kinds.push(role);
         self.at.len() - 1
     }
 
@@ -122,7 +122,7 @@ impl Planar {
         near_pairs(&boxes, 0.0, |a, b| {
             let meet = whole[a].ends.iter().any(|end| whole[b].ends.contains(end));
             if !meet && let Some((on_a, on_b)) = polyline::crossing(lines[a], lines[b], 0.0) {
-                let node = self.add(lines[a].p0.lerp(lines[a].p1, on_a), Role::Crossing);
+                let node = self.add(lines[a].p0.lerp(lines[a].p1, on_a), NodeKind::Crossing);
                 cuts[a].push((on_a, node));
                 cuts[b].push((on_b, node));
             }

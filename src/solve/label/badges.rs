@@ -2,11 +2,11 @@
 
 use kurbo::{Point, Rect, Size, Vec2};
 
-use super::candidate::{Candidate, Figure, direction_of, facing, side_of};
+use super::candidate::{Candidate, Content, direction_of, facing, side_of};
 use super::site::{Obstacle, Site, slide};
 use crate::geometry::{Direction, Octagon};
-use crate::model::{Form, LineId, Pose, StationWish};
-use crate::solve::lengths::Kind;
+use crate::model::{LabelForm, LineId, Pose, StationWish};
+use crate::solve::lengths::BodyKind;
 
 const BETWEEN: f64 = 0.15;
 const CLEAR: f64 = 0.25;
@@ -54,10 +54,10 @@ fn with_badges(
     variant: u8,
     cost: f32,
 ) -> Candidate {
-    candidate.parts.push(site.body(Kind::Badge, Octagon::rect(block)));
+    candidate.parts.push(site.body(BodyKind::Badge, Octagon::rect(block)));
     candidate.cost += cost;
     candidate.pose.variant = variant;
-    if let Figure::Name { badges, .. } = &mut candidate.figure {
+    if let Content::Name { badges, .. } = &mut candidate.content {
         *badges = Some(block.origin().to_vec2());
     }
     candidate
@@ -66,11 +66,11 @@ fn with_badges(
 /// The candidates of a station that shows no name.
 pub(super) fn alone(site: &Site, wish: &StationWish) -> Vec<Candidate> {
     let bare = |side: Direction| Candidate {
-        pose: Pose { side: side_of(side), form: Form::Level, style: 0, variant: 0 },
+        pose: Pose { side: side_of(side), form: LabelForm::Level, style: 0, variant: 0 },
         cost: 0.0,
         parts: Vec::new(),
         centre: side.unit(),
-        figure: Figure::Name { text: None, badges: None },
+        content: Content::Name { text: None, badges: None },
     };
     let placed = |side: Direction| {
         let crowding =

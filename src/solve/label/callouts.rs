@@ -5,12 +5,12 @@
 
 use kurbo::{Rect, Size, Vec2};
 
-use super::candidate::{Candidate, Figure, facing, side_cost, side_of};
+use super::candidate::{Candidate, Content, facing, side_cost, side_of};
 use super::leaders;
 use super::site::{Obstacle, Site, slide};
 use crate::geometry::{Direction, Octagon};
-use crate::model::{Form, Pose, Side};
-use crate::solve::lengths::{Body, Kind};
+use crate::model::{LabelForm, Pose, Side};
+use crate::solve::lengths::{Body, BodyKind};
 
 /// The gap between a card and its own station's tracks, in em.
 const CLEAR: f64 = 0.45;
@@ -42,9 +42,9 @@ pub(crate) struct Card {
 }
 
 pub(super) fn candidates(site: &Site, card: Card, scale: f64) -> Vec<Candidate> {
-    let stand = Stand { site, card, scale };
+    let setter = CardSetter { site, card, scale };
     let mut found: Vec<Candidate> = Vec::new();
-    for first in Direction::all().filter(|&first| stand.is_free(first)) {
+    for first in Direction::all().filter(|&first| setter.is_free(first)) {
         let styles: [(Direction, f64); 3] = match first.is_diagonal() {
             true => [
                 (first, 0.0),
@@ -56,7 +56,7 @@ pub(super) fn candidates(site: &Site, card: Card, scale: f64) -> Vec<Candidate> 
         for (style, (last, shift)) in styles.into_iter().enumerate() {
             found.extend(
                 (0..LENGTHS.len())
-                    .filter_map(|variant| stand.led([first, last], -shift, style, variant)),
+                    .filter_map(|variant| setter.led([first, last], -shift, style, variant)),
             );
         }
     }
@@ -64,18 +64,18 @@ pub(super) fn candidates(site: &Site, card: Card, scale: f64) -> Vec<Candidate> 
         for candidate in &mut found {
             candidate.cost += DISPLACED + (candidate.centre - scale * offset).hypot() as f32;
         }
-        found.extend(stand.put(offset));
+        found.extend(setter.put(offset));
     }
     found
 }
 
-struct Stand<'a> {
+struct CardSetter<'a> {
     site: &'a Site,
     card: Card,
     scale: f64,
 }
 
-impl Stand<'_> {
+impl CardSetter<'_> {
     /// Whether a leader that way is off the station's tracks soon after it leaves the symbol.
     fn is_free(&self, way: Direction) -> bool {
         let shown = Octagon::point(self.site.edge(way.unit(), 0.4) * way.unit());
@@ -108,11 +108,11 @@ impl Stand<'_> {
             if first == last { vec![Vec2::ZERO, end] } else { vec![Vec2::ZERO, knee, end] };
         let mut parts: Vec<Body> = vec![Body {
             scaled: Octagon::rect(card),
-            ..site.body(Kind::Card, Octagon::point(end))
+            ..site.body(BodyKind::Card, Octagon::point(end))
         }];
-        parts.push(site.body(Kind::Leader, Octagon::segment(knee, end)));
+        parts.push(site.body(BodyKind::Leader, Octagon::segment(knee, end)));
         parts.extend(
-            (first != last).then(|| site.body(Kind::Leader, Octagon::segment(start, knee))),
+            (first != last).then(|| site.body(BodyKind::Leader, Octagon::segment(start, knee))),
         );
         let length = knee.hypot() + (end - knee).hypot();
         let mut cost = (PER_EM * self.card.leader_weight * length + self.wedge_cost(first)) as f32;
@@ -132,14 +132,14 @@ impl Stand<'_> {
         Some(Candidate {
             pose: Pose {
                 side: side_of(first),
-                form: Form::Led,
+                form: LabelForm::Led,
                 style: style as u8,
                 variant: variant as u8,
             },
             cost,
             parts,
             centre: end + self.scale * card.center().to_vec2(),
-            figure: Figure::Callout { leader, card },
+            content: Content::Callout { leader, card },
         })
     }
 
@@ -165,26 +165,28 @@ impl Stand<'_> {
         }
         let blocked = |leader: &Vec<Vec2>| !self.is_free(Direction::nearest(leader[1]));
         let leader = leaders::to_card(card).into_iter().min_by_key(blocked)?;
-        let roaming = |kind: Kind, scaled: Octagon| Body {
+        let roaming = |kind: BodyKind, scaled: Octagon| Body {
             scaled,
             roams: true,
             ..self.site.body(kind, Octagon::default())
         };
-        let mut parts: Vec<Body> = vec![roaming(Kind::Card, Octagon::rect(card))];
+        let mut parts: Vec<Body> = vec![roaming(BodyKind::Card, Octagon::rect(card))];
         parts.extend(
-            leader.windows(2).map(|pair| roaming(Kind::Thread, Octagon::segment(pair[0], pair[1]))),
+            leader
+                .windows(2)
+                .map(|pair| roaming(BodyKind::FreeLeader, Octagon::segment(pair[0], pair[1]))),
         );
         Some(Candidate {
             pose: Pose {
                 side: side_of(Direction::nearest(offset)),
-                form: Form::Put,
+                form: LabelForm::Put,
                 style: 0,
                 variant: 0,
             },
             cost: 0.0,
             parts,
             centre: self.scale * offset,
-            figure: Figure::PutCallout { leader, card },
+            content: Content::PutCallout { leader, card },
         })
     }
 }

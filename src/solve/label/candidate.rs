@@ -13,13 +13,13 @@ pub(crate) struct Candidate {
     pub(crate) parts: Vec<Body>,
     /// The middle of the name or card.
     pub(super) centre: Vec2,
-    pub(crate) figure: Figure,
+    pub(crate) content: Content,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Figure {
+pub(crate) enum Content {
     Name {
-        text: Option<Text>,
+        text: Option<PlacedText>,
         badges: Option<Vec2>,
     },
     /// The card's corner is at `end + scale × card.origin()`, where `end` is the leader's.
@@ -35,7 +35,7 @@ pub(crate) enum Figure {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Text {
+pub(crate) struct PlacedText {
     pub(crate) anchor: Vec2,
     pub(crate) align: Align,
     /// Degrees clockwise.
@@ -68,7 +68,7 @@ pub(super) fn side_cost(side: Side, asked: Option<Side>) -> f32 {
     asked.map_or(0.0, |asked| WRONG_SIDE * direction_of(asked).turn_to(direction_of(side)) as f32)
 }
 
-/// The point of a box that faces a station, when the box lies on `side` of it.
+/// The point of a box that faces a station, when the box costs on `side` of it.
 pub(super) fn facing(bounds: Rect, side: Direction) -> Vec2 {
     let step = side.step();
     bounds.center().to_vec2()

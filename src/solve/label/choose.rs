@@ -5,10 +5,10 @@
 use fastrand::Rng;
 use kurbo::{Point, Rect};
 
-use super::neighbours::{Step, Strand};
+use super::neighbours::{LabelRun, Neighbours};
 use super::{Label, Labels};
 use crate::geometry::{Octagon, near_pairs};
-use crate::solve::lengths::{Body, Kind, Placed, WIDEST_CLEARANCE};
+use crate::solve::lengths::{Body, BodyKind, PlacedBody, WIDEST_CLEARANCE};
 
 /// How many candidates on each side of a station a run is chosen from, and how much worse than
 /// the best they may be. That is about what two changes of side cost.
@@ -19,33 +19,33 @@ const FIRST_TOUCH: f32 = 0.7;
 
 /// What overlap costs, and how much chance is mixed in.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Mood {
+pub(crate) struct Penalties {
     pub(crate) stiffness: f32,
     pub(crate) noise: f32,
     pub(crate) seed: u64,
     /// The weight of how neighbours stand to each other.
-    pub(crate) manners: f32,
+    pub(crate) consistency: f32,
 }
 
 pub(crate) struct Chooser<'a> {
     labels: &'a [Label],
-    strands: &'a [Strand],
+    label_runs: &'a [LabelRun],
     picks: &'a mut Vec<usize>,
     at: &'a [Point],
     scale: f64,
-    mood: Mood,
+    penalties: Penalties,
     random: Rng,
-    fixed: Vec<Placed<'a>>,
+    fixed: Vec<PlacedBody<'a>>,
     /// For each label, the fixed bodies and the labels that any of its candidates may meet.
     near_fixed: Vec<Vec<usize>>,
     near_labels: Vec<Vec<usize>>,
     /// Each label's chosen parts, and the outline of them all.
-    standing: Vec<(Octagon, Vec<Placed<'a>>)>,
+    standing: Vec<(Octagon, Vec<PlacedBody<'a>>)>,
     /// What each candidate costs by itself and against the fixed bodies, once that is known.
     settled: Vec<Vec<Option<f32>>>,
 }
 
-fn outline(parts: &[Placed]) -> Octagon {
+fn outline(parts: &[PlacedBody]) -> Octagon {
     parts.iter().map(|part| part.outline).reduce(Octagon::union).unwrap_or(Octagon::disc(-1e9))
 }
 
@@ -55,10 +55,10 @@ impl<'a> Chooser<'a> {
         fixed: &'a [Body],
         at: &'a [Point],
         scale: f64,
-        mood: Mood,
+        penalties: Penalties,
     ) -> Self {
-        let Labels { labels, picks, strands } = labels;
-        let fixed: Vec<Placed> = fixed.iter().map(|body| body.placed(at, scale)).collect();
+        let Labels { labels, picks, label_runs } = labels;
+        let fixed: Vec<PlacedBody> = fixed.iter().map(|body| body.placed(at, scale)).collect();
         let envelope = |label: &Label| {
             let parts = label.candidates.iter().flat_map(|candidate| &candidate.parts);
             let reach = parts.fold(Octagon::default(), |all, part| {
@@ -84,14 +84,14 @@ impl<'a> Chooser<'a> {
         let mut chooser = Self {
             settled: labels.iter().map(|label| vec![None; label.candidates.len()]).collect(),
             standing: vec![(Octagon::default(), Vec::new()); count],
-            random: Rng::with_seed(mood.seed),
+            random: Rng::with_seed(penalties.seed),
 
             labels,
-            strands,
+            label_runs,
             picks,
             at,
             scale,
-            mood,
+            penalties,
             fixed,
             near_fixed,
             near_labels,
@@ -102,10 +102,10 @@ impl<'a> Chooser<'a> {
 
     /// Chooses again for every label.
     pub(crate) fn improve(&mut self) {
-        let mut steps: Vec<Vec<(usize, &Step, bool)>> = vec![Vec::new(); self.labels.len()];
-        for strand in self.strands {
-            self.choose_strand(strand);
-            for (pair, step) in strand.labels.windows(2).zip(&strand.steps) {
+        let mut steps: Vec<Vec<(usize, &Neighbours, bool)>> = vec![Vec::new(); self.labels.len()];
+        for label_run in self.label_runs {
+            self.choose_run(label_run);
+            for (pair, step) in label_run.labels.windows(2).zip(&label_run.steps) {
                 steps[pair[0]].push((pair[1], step, true));
                 steps[pair[1]].push((pair[0], step, false));
             }
@@ -138,7 +138,7 @@ impl<'a> Chooser<'a> {
         (0..self.labels.len()).map(worst).collect()
     }
 
-    fn parts(&self, label: usize, pick: usize) -> impl Iterator<Item = Placed<'a>> + use<'a> {
+    fn parts(&self, label: usize, pick: usize) -> impl Iterator<Item = PlacedBody<'a>> + use<'a> {
         let (labels, at, scale) = (self.labels, self.at, self.scale);
         labels[label].candidates[pick].parts.iter().map(move |part| part.placed(at, scale))
     }
@@ -153,18 +153,19 @@ impl<'a> Chooser<'a> {
     }
 
     #[inline]
-    fn price(&self, a: &Placed, b: &Placed) -> f32 {
+    fn price(&self, a: &PlacedBody, b: &PlacedBody) -> f32 {
         let depth = a.intrusion(b);
         if depth == 0.0 {
             return 0.0;
         }
-        let firmness = if b.body.kind == Kind::Wall { Kind::WALL_FIRMNESS as f32 } else { 1.0 };
+        let firmness =
+            if b.body.kind == BodyKind::Wall { BodyKind::WALL_FIRMNESS as f32 } else { 1.0 };
         firmness
-            * self.mood.stiffness
+            * self.penalties.stiffness
             * (FIRST_TOUCH * depth + if depth < 1.0 { 0.5 * depth * depth } else { depth - 0.5 })
     }
 
-    fn clash(&self, these: &[Placed], those: &[Placed]) -> f32 {
+    fn clash(&self, these: &[PlacedBody], those: &[PlacedBody]) -> f32 {
         these.iter().flat_map(|a| those.iter().map(|b| self.price(a, b))).sum()
     }
 
@@ -173,7 +174,7 @@ impl<'a> Chooser<'a> {
             return known;
         }
         let mut cost =
-            self.labels[label].candidates[pick].cost + self.mood.noise * self.random.f32();
+            self.labels[label].candidates[pick].cost + self.penalties.noise * self.random.f32();
         for part in self.parts(label, pick) {
             cost += self.near_fixed[label]
                 .iter()
@@ -188,7 +189,7 @@ impl<'a> Chooser<'a> {
         &mut self,
         label: usize,
         ignored: &[usize],
-        steps: &[(usize, &Step, bool)],
+        steps: &[(usize, &Neighbours, bool)],
         leeway: f32,
     ) -> Vec<(f32, usize)> {
         let (candidates, now) = (&self.labels[label].candidates, self.picks[label]);
@@ -202,7 +203,7 @@ impl<'a> Chooser<'a> {
             for &(other, step, is_before) in steps {
                 let (own, other) =
                     (&candidates[pick], &self.labels[other].candidates[self.picks[other]]);
-                cost += self.mood.manners
+                cost += self.penalties.consistency
                     * if is_before { step.cost(own, other) } else { step.cost(other, own) };
             }
             if cost > bar {
@@ -224,21 +225,26 @@ impl<'a> Chooser<'a> {
         list
     }
 
-    fn options(&self, label: usize, list: Vec<(f32, usize)>) -> Vec<(f32, usize, Vec<Placed<'a>>)> {
+    fn options(
+        &self,
+        label: usize,
+        list: Vec<(f32, usize)>,
+    ) -> Vec<(f32, usize, Vec<PlacedBody<'a>>)> {
         list.into_iter()
             .map(|(cost, pick)| (cost, pick, self.parts(label, pick).collect()))
             .collect()
     }
 
-    fn choose_strand(&mut self, strand: &Strand) {
-        let count = strand.labels.len();
-        // Each option holds the least cost of the strand up to it.
-        let mut layers: Vec<Vec<(f32, usize, Vec<Placed>)>> = Vec::with_capacity(count);
+    fn choose_run(&mut self, label_run: &LabelRun) {
+        let count = label_run.labels.len();
+        // Each option holds the least cost of the label_run up to it.
+        let mut layers: Vec<Vec<(f32, usize, Vec<PlacedBody>)>> = Vec::with_capacity(count);
         let mut came_from: Vec<Vec<usize>> = Vec::with_capacity(count);
-        for (place, &label) in strand.labels.iter().enumerate() {
+        for (place, &label) in label_run.labels.iter().enumerate() {
             // Next-but-one neighbours would hold a level run to the alternation that it has.
-            let span = if self.mood.noise > 0.0 { 2 } else { 1 };
-            let ignored = &strand.labels[place.saturating_sub(span)..(place + span + 1).min(count)];
+            let span = if self.penalties.noise > 0.0 { 2 } else { 1 };
+            let ignored =
+                &label_run.labels[place.saturating_sub(span)..(place + span + 1).min(count)];
             let mut list = self.shortlist(label, ignored, &[], LEEWAY);
             let mut taken: [usize; 8] = [0; 8];
             list.retain(|&(_, pick)| {
@@ -255,17 +261,18 @@ impl<'a> Chooser<'a> {
                 layer.iter_mut().zip(&mut links).filter(|_| place > 0)
             {
                 let (before, own) = (
-                    &self.labels[strand.labels[place - 1]].candidates,
+                    &self.labels[label_run.labels[place - 1]].candidates,
                     &self.labels[label].candidates[*pick],
                 );
                 let mut least = f32::INFINITY;
                 for (index, (so_far, earlier, theirs)) in layers[place - 1].iter().enumerate() {
-                    let mannered = so_far
-                        + self.mood.manners * strand.steps[place - 1].cost(&before[*earlier], own);
-                    let total = if mannered < least {
-                        mannered + self.clash(parts, theirs)
+                    let with_neighbour = so_far
+                        + self.penalties.consistency
+                            * label_run.steps[place - 1].cost(&before[*earlier], own);
+                    let total = if with_neighbour < least {
+                        with_neighbour + self.clash(parts, theirs)
                     } else {
-                        mannered
+                        with_neighbour
                     };
                     if total < least {
                         (least, *link) = (total, index);
@@ -279,43 +286,43 @@ impl<'a> Chooser<'a> {
         let last = &layers[count - 1];
         let mut index =
             (0..last.len()).min_by(|&a, &b| last[a].0.total_cmp(&last[b].0)).unwrap_or(0);
-        let before: Vec<usize> = strand.labels.iter().map(|&label| self.picks[label]).collect();
-        let cost_before = (self.mood.noise == 0.0).then(|| self.strand_cost(strand));
+        let before: Vec<usize> = label_run.labels.iter().map(|&label| self.picks[label]).collect();
+        let cost_before = (self.penalties.noise == 0.0).then(|| self.run_cost(label_run));
         for place in (0..count).rev() {
-            self.take(strand.labels[place], layers[place][index].1);
+            self.take(label_run.labels[place], layers[place][index].1);
             index = came_from[place][index];
         }
         // The programme sees only neighbours, so late in the search its answer is checked.
-        if cost_before.is_some_and(|cost| cost < self.strand_cost(strand)) {
-            strand.labels.iter().zip(before).for_each(|(&label, pick)| self.take(label, pick));
+        if cost_before.is_some_and(|cost| cost < self.run_cost(label_run)) {
+            label_run.labels.iter().zip(before).for_each(|(&label, pick)| self.take(label, pick));
         }
     }
 
-    fn strand_cost(&mut self, strand: &Strand) -> f32 {
+    fn run_cost(&mut self, label_run: &LabelRun) -> f32 {
         let mut cost: f32 =
-            strand.labels.iter().map(|&label| self.settled_cost(label, self.picks[label])).sum();
-        for &label in &strand.labels {
+            label_run.labels.iter().map(|&label| self.settled_cost(label, self.picks[label])).sum();
+        for &label in &label_run.labels {
             let (whole, parts) = &self.standing[label];
             let near = self.near_labels[label]
                 .iter()
                 .filter(|&&other| whole.gap_to(self.standing[other].0) < WIDEST_CLEARANCE);
-            let share = |other: usize| if strand.labels.contains(&other) { 0.5 } else { 1.0 };
+            let share = |other: usize| if label_run.labels.contains(&other) { 0.5 } else { 1.0 };
             cost += near
                 .map(|&other| share(other) * self.clash(parts, &self.standing[other].1))
                 .sum::<f32>();
         }
         let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
-        cost + self.mood.manners
-            * strand
+        cost + self.penalties.consistency
+            * label_run
                 .labels
                 .windows(2)
-                .zip(&strand.steps)
+                .zip(&label_run.steps)
                 .map(|(pair, step)| step.cost(chosen(pair[0]), chosen(pair[1])))
                 .sum::<f32>()
     }
 
     /// No stretching parts two labels of one station, so they are chosen together.
-    fn choose_pair(&mut self, pair: [usize; 2], steps: &[Vec<(usize, &Step, bool)>]) {
+    fn choose_pair(&mut self, pair: [usize; 2], steps: &[Vec<(usize, &Neighbours, bool)>]) {
         let [first, second] = pair.map(|label| {
             let list = self.shortlist(label, &pair, &steps[label], f32::INFINITY);
             self.options(label, list)

@@ -14,14 +14,14 @@ mod site;
 use kurbo::Point;
 
 use crate::geometry::mean;
-use crate::model::{Brief, Form, Pose, Run, StationId};
+use crate::model::{Brief, LabelForm, Pose, Run, StationId};
 use crate::solve::chart::Chart;
-use crate::solve::lengths::{Body, Placed};
+use crate::solve::lengths::{Body, PlacedBody};
 pub(crate) use badges::arranged;
 pub(crate) use callouts::Card;
-pub(crate) use candidate::{Candidate, Figure};
-pub(crate) use choose::{Chooser, Mood};
-use neighbours::Strand;
+pub(crate) use candidate::{Candidate, Content};
+pub(crate) use choose::{Chooser, Penalties};
+use neighbours::LabelRun;
 pub(crate) use scene::Scene;
 
 /// What a label shows.
@@ -39,17 +39,18 @@ pub(crate) struct Request {
     pub(crate) station: StationId,
     pub(crate) subject: Subject,
     /// How it stood before, and what it costs to leave that side.
-    pub(crate) habit: Option<(Pose, f32)>,
+    pub(crate) last_pose: Option<(Pose, f32)>,
     /// What a tilt or a leader costs it beyond the usual.
-    pub(crate) plainness: f32,
+    pub(crate) level_bias: f32,
 }
 
 impl Request {
     /// What a pose costs this label beyond what it would cost any.
     fn surcharge(&self, pose: Pose) -> f32 {
-        let is_fancy = matches!(self.subject, Subject::Name(_)) && pose.form != Form::Level;
-        self.habit.map_or(0.0, |(before, cost)| cost * pose.change_from(before))
-            + f32::from(is_fancy) * self.plainness
+        let is_tilted_or_led =
+            matches!(self.subject, Subject::Name(_)) && pose.form != LabelForm::Level;
+        self.last_pose.map_or(0.0, |(before, cost)| cost * pose.change_from(before))
+            + f32::from(is_tilted_or_led) * self.level_bias
     }
 
     /// The same for two requests of one name, or of one callout.
@@ -73,7 +74,7 @@ pub(crate) struct Label {
 pub(crate) struct Labels {
     labels: Vec<Label>,
     picks: Vec<usize>,
-    strands: Vec<Strand>,
+    label_runs: Vec<LabelRun>,
 }
 
 impl Labels {
@@ -102,7 +103,7 @@ impl Labels {
         let labels: Vec<Label> = requests.iter().filter_map(label).collect();
         Self {
             picks: vec![0; labels.len()],
-            strands: neighbours::strands(&labels, chart, runs),
+            label_runs: neighbours::label_runs(&labels, chart, runs),
             labels,
         }
     }
@@ -129,7 +130,7 @@ impl Labels {
                 .chosen()
                 .filter(|(request, _)| request.key() != label.request.key())
                 .flat_map(|(_, c)| &c.parts);
-            let taken: Vec<Placed> =
+            let taken: Vec<PlacedBody> =
                 fixed.iter().chain(standing).map(|body| body.placed(at, scale)).collect();
             let is_clear = |part: &Body| {
                 taken.iter().all(|other| part.placed(at, scale).intrusion(other) < 0.1)
@@ -163,14 +164,14 @@ impl Labels {
     /// The share of neighbouring names on upright or diagonal lines that change sides.
     pub(crate) fn side_changes(&self) -> f64 {
         let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
-        let of_names = |strand: &&Strand| {
-            matches!(self.labels[strand.labels[0]].request.subject, Subject::Name(_))
+        let of_names = |label_run: &&LabelRun| {
+            matches!(self.labels[label_run.labels[0]].request.subject, Subject::Name(_))
         };
         let ties = self
-            .strands
+            .label_runs
             .iter()
             .filter(of_names)
-            .flat_map(|strand| strand.labels.windows(2).zip(&strand.steps));
+            .flat_map(|label_run| label_run.labels.windows(2).zip(&label_run.steps));
         let one_sided = ties.filter(|(_, step)| step.is_one_sided());
         mean(
             one_sided.map(|(pair, step)| {
@@ -180,14 +181,16 @@ impl Labels {
     }
 
     /// What the chosen candidates cost, alone and as neighbours, were nothing in their way.
-    pub(crate) fn untidiness(&self) -> f64 {
+    pub(crate) fn cost(&self) -> f64 {
         let usual = |(request, candidate): (&Request, &Candidate)| {
             candidate.cost - request.surcharge(candidate.pose)
         };
         let own: f32 = self.chosen().map(usual).sum();
         let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
-        let ties =
-            self.strands.iter().flat_map(|strand| strand.labels.windows(2).zip(&strand.steps));
+        let ties = self
+            .label_runs
+            .iter()
+            .flat_map(|label_run| label_run.labels.windows(2).zip(&label_run.steps));
         f64::from(
             own + ties.map(|(pair, step)| step.cost(chosen(pair[0]), chosen(pair[1]))).sum::<f32>(),
         )

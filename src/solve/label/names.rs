@@ -5,11 +5,11 @@ use std::f64::consts::FRAC_PI_8;
 use kurbo::{Affine, Point, Rect, Vec2};
 
 use super::badges;
-use super::candidate::{Candidate, Figure, Text, facing, side_cost, side_of};
+use super::candidate::{Candidate, Content, PlacedText, facing, side_cost, side_of};
 use super::site::{Site, slide};
 use crate::geometry::{Direction, Octagon, bounds};
-use crate::model::{Align, Form, Pose, Setting, StationWish};
-use crate::solve::lengths::{Body, Kind};
+use crate::model::{Align, LabelForm, Pose, Setting, StationWish};
+use crate::solve::lengths::{Body, BodyKind};
 
 /// Every row takes at least this room above and below its baseline, so that names line up.
 const CAP_HEIGHT: f64 = 0.72;
@@ -77,8 +77,8 @@ pub(super) fn candidates(site: &Site, wish: &StationWish, size: Option<f64>) -> 
     let Some(size) = size.filter(|_| !wish.settings.is_empty()) else {
         return badges::alone(site, wish);
     };
-    let writers =
-        wish.settings.iter().enumerate().take(WRAPPED.len()).map(|(style, setting)| Writer {
+    let setters =
+        wish.settings.iter().enumerate().take(WRAPPED.len()).map(|(style, setting)| NameSetter {
             site,
             setting,
             size,
@@ -86,30 +86,30 @@ pub(super) fn candidates(site: &Site, wish: &StationWish, size: Option<f64>) -> 
             level: [Align::Left, Align::Centre, Align::Right]
                 .map(|align| Block::new(setting, size, align, 0.0)),
         });
-    let writers: Vec<Writer> = writers.collect();
+    let setters: Vec<NameSetter> = setters.collect();
     found.extend(
-        writers.iter().flat_map(|writer| Direction::all().filter_map(|side| writer.beside(side))),
+        setters.iter().flat_map(|setter| Direction::all().filter_map(|side| setter.beside(side))),
     );
-    let is_hemmed_in = found.len() < 2 * writers.len() || site.rays.len() > 4;
+    let is_hemmed_in = found.len() < 2 * setters.len() || site.rays.len() > 4;
     if wish.may_tilt && (is_hemmed_in || site.axis().is_none_or(|axis| axis.axis() == 0)) {
         let diagonals = Direction::all().filter(|side| side.is_diagonal());
         found.extend(
-            writers
+            setters
                 .iter()
                 .take(2)
-                .flat_map(|writer| diagonals.clone().filter_map(|side| writer.tilted(side))),
+                .flat_map(|setter| diagonals.clone().filter_map(|side| setter.tilted(side))),
         );
     }
     if is_hemmed_in {
         found.extend(
-            writers.iter().flat_map(|writer| site.wedges().filter_map(|wedge| writer.led(wedge))),
+            setters.iter().flat_map(|setter| site.wedges().filter_map(|wedge| setter.led(wedge))),
         );
     }
     if found.is_empty() {
-        let block = &writers[0].level[0];
+        let block = &setters[0].level[0];
         let anchor =
             Vec2::new(site.symbol.bounds().x1 + CLEAR, 0.0) - facing(block.bounds, Direction::EAST);
-        found.push(writers[0].candidate(block, anchor, Direction::EAST, Form::Level, 0.0));
+        found.push(setters[0].candidate(block, anchor, Direction::EAST, LabelForm::Level, 0.0));
     }
     found
         .iter_mut()
@@ -118,7 +118,7 @@ pub(super) fn candidates(site: &Site, wish: &StationWish, size: Option<f64>) -> 
 }
 
 /// Makes the candidates for one setting of one name.
-struct Writer<'a> {
+struct NameSetter<'a> {
     site: &'a Site,
     setting: &'a Setting,
     size: f64,
@@ -126,7 +126,7 @@ struct Writer<'a> {
     level: [Block; 3],
 }
 
-impl Writer<'_> {
+impl NameSetter<'_> {
     /// Rows align towards the station.
     fn block_for(&self, side: Direction) -> &Block {
         &self.level[(1 - side.lattice_step().0) as usize]
@@ -166,7 +166,7 @@ impl Writer<'_> {
             (None, true) => 0.2,
             (_, false) => 0.0,
         };
-        self.if_near(self.candidate(block, anchor, side, Form::Level, cost))
+        self.if_near(self.candidate(block, anchor, side, LabelForm::Level, cost))
     }
 
     fn tilted(&self, side: Direction) -> Option<Candidate> {
@@ -187,7 +187,7 @@ impl Writer<'_> {
             &block,
             anchor,
             side,
-            Form::Tilted,
+            LabelForm::Tilted,
             TILTED + if is_falling { FALLING } else { 0.0 },
         ))
     }
@@ -208,20 +208,22 @@ impl Writer<'_> {
             self.block_for(side),
             anchor,
             side,
-            Form::Led,
+            LabelForm::Led,
             LED + 2.0 * length as f32,
         );
         let leader = [self.site.edge(way, 0.0) * way, (length - 0.1) * way];
-        candidate.parts[0].aloofness = 0.2;
-        candidate.parts.push(self.site.body(Kind::Leader, Octagon::segment(leader[0], leader[1])));
-        if let Figure::Name { text: Some(text), .. } = &mut candidate.figure {
+        candidate.parts[0].own_gap = 0.2;
+        candidate
+            .parts
+            .push(self.site.body(BodyKind::Leader, Octagon::segment(leader[0], leader[1])));
+        if let Content::Name { text: Some(text), .. } = &mut candidate.content {
             text.leader = Some(leader);
         }
         Some(candidate)
     }
 
     fn if_near(&self, mut candidate: Candidate) -> Option<Candidate> {
-        let distance = candidate.parts[0].aloofness;
+        let distance = candidate.parts[0].own_gap;
         candidate.cost += LOOSE * (distance - SNUG as f32).max(0.0);
         (f64::from(distance) <= FARTHEST).then_some(candidate)
     }
@@ -231,7 +233,7 @@ impl Writer<'_> {
         block: &Block,
         anchor: Vec2,
         side: Direction,
-        form: Form,
+        form: LabelForm,
         cost: f32,
     ) -> Candidate {
         let shape = block.shape + Octagon::point(anchor);
@@ -240,21 +242,26 @@ impl Writer<'_> {
             .iter()
             .map(|&at| at + anchor)
             .min_by(|a, b| a.hypot2().total_cmp(&b.hypot2()));
-        let aloofness = self.site.distance_to_symbol(nearest.unwrap_or(anchor)) as f32;
+        let own_gap = self.site.distance_to_symbol(nearest.unwrap_or(anchor)) as f32;
         Candidate {
             pose: Pose { side: side_of(side), form, style: self.style as u8, variant: 0 },
             cost: cost
                 + WRAPPED[self.style]
                 + if self.site.enclosed(side).is_finite() { ENCLOSED } else { 0.0 },
             parts: vec![Body {
-                aloofness,
+                own_gap,
                 is_wrapped: self.setting.rows.len() > 1,
                 reads: Direction::EAST.turned((block.tilt / 45.0) as i32),
-                ..self.site.body(Kind::Name, shape)
+                ..self.site.body(BodyKind::Name, shape)
             }],
             centre: shape.centre().to_vec2(),
-            figure: Figure::Name {
-                text: Some(Text { anchor, align: block.align, tilt: block.tilt, leader: None }),
+            content: Content::Name {
+                text: Some(PlacedText {
+                    anchor,
+                    align: block.align,
+                    tilt: block.tilt,
+                    leader: None,
+                }),
                 badges: None,
             },
         }

@@ -2,10 +2,10 @@
 
 use kurbo::Vec2;
 
-use super::candidate::{Candidate, Figure};
+use super::candidate::{Candidate, Content};
 use super::{Label, Subject};
 use crate::geometry::Direction;
-use crate::model::{Form, Run, StationId, TrackId};
+use crate::model::{LabelForm, Run, StationId, TrackId};
 use crate::solve::chart::Chart;
 
 /// For names that change sides of an upright or diagonal line, and of any line at a bend.
@@ -21,26 +21,26 @@ const FISHBONE: f32 = 14.0;
 
 /// Labels of one kind at neighbouring plain stations, in order.
 #[derive(Clone, Debug)]
-pub(super) struct Strand {
+pub(super) struct LabelRun {
     pub(super) labels: Vec<usize>,
     /// One fewer than the labels.
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<Neighbours>,
 }
 
 /// The track from one label's station to the next one's.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Step {
+pub(super) struct Neighbours {
     /// The way it runs as it leaves, and as it arrives.
     headings: [Vec2; 2],
     is_straight: bool,
     is_level: bool,
 }
 
-impl Step {
+impl Neighbours {
     fn new(chart: &Chart, track: TrackId, from: StationId) -> Self {
         let legs = &chart.legs[chart.tracks[track.0].clone()];
         let (first, last) = (legs[0].heading, legs[legs.len() - 1].heading);
-        let is_forward = chart.roles[legs[0].ends[0]].station() == Some(from);
+        let is_forward = chart.kinds[legs[0].ends[0]].station() == Some(from);
         Self {
             headings: if is_forward { [first, last] } else { [-last, -first] },
             is_straight: legs.iter().all(|leg| leg.heading.dot(first) > 0.85),
@@ -61,13 +61,13 @@ impl Step {
 
     pub(super) fn cost(&self, a: &Candidate, b: &Candidate) -> f32 {
         let is_same_side = self.is_same_side(a, b);
-        let tilt = |candidate: &Candidate| match &candidate.figure {
-            Figure::Name { text, .. } => text.as_ref().map(|text| text.tilt),
+        let tilt = |candidate: &Candidate| match &candidate.content {
+            Content::Name { text, .. } => text.as_ref().map(|text| text.tilt),
             _ => None,
         };
         let sides = match (tilt(a).zip(tilt(b)), self.is_straight, self.is_level) {
-            (None, ..) if a.pose.form == Form::Level => 0.0,
-            (Some(_), true, true) if a.pose.form == Form::Tilted => {
+            (None, ..) if a.pose.form == LabelForm::Level => 0.0,
+            (Some(_), true, true) if a.pose.form == LabelForm::Tilted => {
                 f32::from(!is_same_side) * FISHBONE
             }
             (None, ..) | (_, true, true) => f32::from(is_same_side) * NOT_ALTERNATING,
@@ -81,8 +81,8 @@ impl Step {
 }
 
 /// The names along each run, and then the first callouts of its stations.
-pub(super) fn strands(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<Strand> {
-    let mut found: Vec<Strand> = Vec::new();
+pub(super) fn label_runs(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<LabelRun> {
+    let mut found: Vec<LabelRun> = Vec::new();
     for of_callouts in [false, true] {
         let mut label_of: Vec<Option<usize>> = vec![None; chart.at.len()];
         for (index, Label { request, .. }) in labels.iter().enumerate().rev() {
@@ -93,19 +93,19 @@ pub(super) fn strands(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<Stra
             }
         }
         for run in runs {
-            let mut open: Option<Strand> = None;
+            let mut open: Option<LabelRun> = None;
             for (place, station) in run.stations.iter().enumerate() {
                 match (label_of[station.0].take(), &mut open) {
-                    (Some(label), Some(strand)) => {
-                        strand.labels.push(label);
-                        strand.steps.push(Step::new(
+                    (Some(label), Some(label_run)) => {
+                        label_run.labels.push(label);
+                        label_run.steps.push(Neighbours::new(
                             chart,
                             run.tracks[place - 1],
                             run.stations[place - 1],
                         ));
                     }
                     (Some(label), None) => {
-                        open = Some(Strand { labels: vec![label], steps: Vec::new() })
+                        open = Some(LabelRun { labels: vec![label], steps: Vec::new() })
                     }
                     (None, _) => found.extend(open.take()),
                 }
@@ -113,6 +113,6 @@ pub(super) fn strands(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<Stra
             found.extend(open);
         }
     }
-    found.retain(|strand| !strand.steps.is_empty());
+    found.retain(|label_run| !label_run.steps.is_empty());
     found
 }

@@ -5,9 +5,9 @@ use kurbo::{Point, Vec2};
 use super::site::{Ray, Site};
 use crate::geometry::Octagon;
 use crate::model::{Brief, LineId, Pen, Run, StationId};
-use crate::solve::chart::{Chart, faces};
-use crate::solve::graph::Role;
-use crate::solve::lengths::{Body, Kind, Tie};
+use crate::solve::chart::{Chart, Leg, faces};
+use crate::solve::graph::NodeKind;
+use crate::solve::lengths::{Body, BodyKind, Tie};
 
 const STOP_RADIUS: f64 = 0.34;
 const INTERCHANGE_RADIUS: f64 = 0.46;
@@ -33,7 +33,7 @@ impl Scene {
         for (index, run) in runs.iter().enumerate() {
             run.tracks.iter().for_each(|track| run_bits[track.0] = 1 << (index % 64));
         }
-        let mut survey = Survey {
+        let mut builder = SceneBuilder {
             brief,
             chart,
             pen,
@@ -42,17 +42,17 @@ impl Scene {
         };
         for face in faces(chart) {
             for (leg, vertex) in face.sides {
-                survey.enclosed[leg][usize::from(chart.legs[leg].ends[0] != vertex)] = face.area;
+                builder.enclosed[leg][usize::from(chart.legs[leg].ends[0] != vertex)] = face.area;
             }
         }
         let sites: Vec<Site> =
-            (0..brief.stations.len()).map(|station| survey.site(StationId(station))).collect();
+            (0..brief.stations.len()).map(|station| builder.site(StationId(station))).collect();
         let mut bodies: Vec<Body> =
-            sites.iter().flat_map(|site| survey.symbol_bodies(site)).collect();
-        bodies.extend((0..chart.legs.len()).filter_map(|leg| survey.leg_body(leg)));
-        bodies.extend((0..chart.at.len()).filter_map(|vertex| survey.corner_body(vertex)));
+            sites.iter().flat_map(|site| builder.symbol_bodies(site)).collect();
+        bodies.extend((0..chart.legs.len()).filter_map(|leg| builder.leg_body(leg)));
+        bodies.extend((0..chart.at.len()).filter_map(|vertex| builder.corner_body(vertex)));
         let least_legs =
-            (0..chart.legs.len()).map(|leg| survey.least_length(leg, &sites)).collect();
+            (0..chart.legs.len()).map(|leg| builder.least_length(leg, &sites)).collect();
         Self { sites, bodies, least_legs }
     }
 
@@ -67,7 +67,7 @@ impl Scene {
     }
 }
 
-struct Survey<'a> {
+struct SceneBuilder<'a> {
     brief: &'a Brief<'a>,
     chart: &'a Chart,
     pen: Pen,
@@ -76,7 +76,7 @@ struct Survey<'a> {
     enclosed: Vec<[f64; 2]>,
 }
 
-impl Survey<'_> {
+impl SceneBuilder<'_> {
     fn half_width(&self, leg: usize) -> f64 {
         let lines = self.chart.legs[leg]
             .track
@@ -128,11 +128,11 @@ impl Survey<'_> {
     fn symbol_bodies(&self, site: &Site) -> Vec<Body> {
         let covered = self.chart.covered_by(site.station);
         if covered.len() == 1 {
-            return vec![site.body(Kind::Symbol, site.symbol)];
+            return vec![site.body(BodyKind::Symbol, site.symbol)];
         }
         let edge = |ends: [usize; 2]| Body {
             tie: Tie::Slant(ends),
-            ..site.body(Kind::Symbol, Octagon::disc(site.radius as f32))
+            ..site.body(BodyKind::Symbol, Octagon::disc(site.radius as f32))
         };
         (1..covered.len())
             .flat_map(|b| (0..b).map(move |a| [a, b]))
@@ -146,15 +146,16 @@ impl Survey<'_> {
         Some(Body {
             stations: leg
                 .ends
-                .map(|end| self.chart.roles[end].station().map(|station| station.0 as u32)),
+                .map(|end| self.chart.kinds[end].station().map(|station| station.0 as u32)),
             runs: self.run_bits[leg.track?.0],
-            ..Body::new(Kind::Track, tie, Octagon::disc(self.half_width(index) as f32))
+            ..Body::new(BodyKind::Track, tie, Octagon::disc(self.half_width(index) as f32))
         })
     }
 
     /// The two ways out of a bend, and how far along them its rounding starts.
     fn rounding(&self, vertex: usize) -> Option<([Vec2; 2], f64)> {
-        let (Role::Waypoint, &[a, b]) = (self.chart.roles[vertex], &self.chart.around[vertex][..])
+        let (NodeKind::Waypoint, &[a, b]) =
+            (self.chart.kinds[vertex], &self.chart.around[vertex][..])
         else {
             return None;
         };
@@ -175,7 +176,7 @@ impl Survey<'_> {
         let chord = Octagon::segment(0.55 * tangent * ways[0], 0.55 * tangent * ways[1]);
         let half_width = self.half_width(self.chart.around[vertex][0]) as f32;
         Some(Body::new(
-            Kind::Reserved,
+            BodyKind::Reserved,
             Tie::Vertex(vertex),
             chord + Octagon::disc(half_width - 0.1),
         ))
@@ -183,20 +184,18 @@ impl Survey<'_> {
 
     fn least_length(&self, leg: usize, sites: &[Site]) -> f64 {
         let chart = self.chart;
-        let taken = |vertex: usize| match chart.roles[vertex] {
-            Role::Station(station) | Role::Port(station) => sites[station.0].radius,
-            Role::Crossing => {
+        let taken = |vertex: usize| match chart.kinds[vertex] {
+            NodeKind::Station(station) | NodeKind::Port(station) => sites[station.0].radius,
+            NodeKind::Crossing => {
                 chart.around[vertex].iter().map(|&leg| self.half_width(leg)).fold(0.0, f64::max)
                     + 0.2
             }
-            Role::Waypoint => self.rounding(vertex).map_or(0.0, |(_, tangent)| tangent),
+            NodeKind::Waypoint => self.rounding(vertex).map_or(0.0, |(_, tangent)| tangent),
         };
         match chart.legs[leg] {
-            crate::solve::chart::Leg { track: None, .. } => SHORTEST_LEG,
-            crate::solve::chart::Leg { direction: None, .. } => 0.5 * SHORTEST_LEG,
-            crate::solve::chart::Leg { ends, .. } => {
-                (taken(ends[0]) + taken(ends[1]) + STRAIGHT).max(SHORTEST_LEG)
-            }
+            Leg { track: None, .. } => SHORTEST_LEG,
+            Leg { direction: None, .. } => 0.5 * SHORTEST_LEG,
+            Leg { ends, .. } => (taken(ends[0]) + taken(ends[1]) + STRAIGHT).max(SHORTEST_LEG),
         }
     }
 }

@@ -6,7 +6,7 @@ use kurbo::{Line, Vec2};
 
 use crate::geometry::{Direction, Octagon, polyline};
 use crate::model::StationId;
-use crate::solve::lengths::{Body, Kind, Tie};
+use crate::solve::lengths::{Body, BodyKind, Tie};
 
 /// A track is taken to go on straight for this many em, since its leg may be stretched.
 const ENDLESS: f64 = 4000.0;
@@ -122,7 +122,7 @@ impl Site {
     }
 
     /// A body that belongs to the station and moves with it.
-    pub(super) fn body(&self, kind: Kind, shape: Octagon) -> Body {
+    pub(super) fn body(&self, kind: BodyKind, shape: Octagon) -> Body {
         let own = Some(self.station.0 as u32);
         Body {
             stations: [own; 2],
@@ -162,7 +162,7 @@ impl Site {
         })
     }
 
-    /// The area of the region that lies to one side; infinite if that is open.
+    /// The area of the region that costs to one side; infinite if that is open.
     pub(super) fn enclosed(&self, side: Direction) -> f64 {
         let mut wedges = self.wedges().zip(&self.rays);
         let own =
@@ -170,7 +170,7 @@ impl Site {
         own.map_or(f64::INFINITY, |(_, ray)| ray.enclosed)
     }
 
-    /// The direction of the one straight line that the station lies on, if it is a plain stop.
+    /// The direction of the one straight line that the station costs on, if it is a plain stop.
     pub(super) fn axis(&self) -> Option<Direction> {
         match &self.rays[..] {
             [only] => Some(Direction::nearest(only.along)),

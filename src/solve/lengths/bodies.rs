@@ -25,13 +25,13 @@ const BETWEEN_NAMES: [Octagon; 4] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Kind {
+pub(crate) enum BodyKind {
     Name,
     Badge,
     Card,
     Leader,
     /// The leader of a card that the designer placed. It may cross lines.
-    Thread,
+    FreeLeader,
     Symbol,
     Track,
     /// Kept free of labels.
@@ -40,7 +40,7 @@ pub(crate) enum Kind {
     Wall,
 }
 
-impl Kind {
+impl BodyKind {
     /// How much more a label's overlap counts with a wall than with anything else.
     pub(crate) const WALL_FIRMNESS: f64 = 3.0;
 
@@ -62,7 +62,7 @@ pub(crate) enum Tie {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Body {
-    pub(crate) kind: Kind,
+    pub(crate) kind: BodyKind,
     pub(crate) tie: Tie,
     /// Its reach from its vertices, in em.
     pub(crate) shape: Octagon,
@@ -73,17 +73,17 @@ pub(crate) struct Body {
     /// One bit for each run that it belongs to. Runs share bits, which at worst costs some margin.
     pub(crate) runs: u64,
     /// How far a name is from its own symbol. It keeps farther from all others.
-    pub(crate) aloofness: f32,
+    pub(crate) own_gap: f32,
     /// The way that a name reads.
     pub(crate) reads: Direction,
     pub(crate) is_wrapped: bool,
-    /// It may lie far from its vertex, so others can give way on any side of it.
+    /// It may costs far from its vertex, so others can give way on any side of it.
     pub(crate) roams: bool,
 }
 
 /// A body where it is now.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Placed<'a> {
+pub(crate) struct PlacedBody<'a> {
     pub(crate) body: &'a Body,
     pub(crate) outline: Octagon,
     /// The part of the outline that spreads when the map is enlarged.
@@ -92,7 +92,7 @@ pub(crate) struct Placed<'a> {
 }
 
 impl Body {
-    pub(crate) fn new(kind: Kind, tie: Tie, shape: Octagon) -> Self {
+    pub(crate) fn new(kind: BodyKind, tie: Tie, shape: Octagon) -> Self {
         Self {
             kind,
             tie,
@@ -100,7 +100,7 @@ impl Body {
             scaled: Octagon::default(),
             stations: [None; 2],
             runs: 0,
-            aloofness: 0.0,
+            own_gap: 0.0,
             is_wrapped: false,
             reads: Direction::EAST,
             roams: tie == Tie::Page,
@@ -116,11 +116,11 @@ impl Body {
     }
 
     #[inline]
-    pub(crate) fn placed(&self, at: &[Point], scale: f64) -> Placed<'_> {
+    pub(crate) fn placed(&self, at: &[Point], scale: f64) -> PlacedBody<'_> {
         let grown = self.scaled * scale as f32;
         let (ends, core) = match self.tie {
             Tie::Page => {
-                return Placed {
+                return PlacedBody {
                     body: self,
                     outline: grown + self.shape,
                     core: grown,
@@ -135,7 +135,7 @@ impl Body {
                 Octagon::segment(at[a].to_vec2(), at[b].to_vec2()),
             ),
         };
-        Placed { body: self, outline: core + grown + self.shape, core, ends }
+        PlacedBody { body: self, outline: core + grown + self.shape, core, ends }
     }
 
     fn shares_station(&self, other: &Self) -> bool {
@@ -145,11 +145,13 @@ impl Body {
     /// The gap that two bodies want in each direction; `None` if they may touch.
     #[inline]
     pub(crate) fn clearance(&self, other: &Self) -> Option<Octagon> {
-        use Kind::*;
+        use BodyKind::*;
         let (a, b) = if self.kind <= other.kind { (self, other) } else { (other, self) };
         let is_own = a.shares_station(b);
         let gap = match (a.kind, b.kind) {
-            (Thread | Reserved | Wall, _) | (Leader, Thread) | (Symbol | Track, Reserved) => {
+            (FreeLeader | Reserved | Wall, _)
+            | (Leader, FreeLeader)
+            | (Symbol | Track, Reserved) => {
                 return None;
             }
             (_, Wall) => 0.08,
@@ -167,11 +169,11 @@ impl Body {
                     between
                 });
             }
-            (Name, Symbol) => a.aloofness + 0.33,
+            (Name, Symbol) => a.own_gap + 0.33,
             (Name | Badge | Card | Leader, Track) if a.runs & b.runs != 0 => 0.15,
             (Name, Track) => 0.4,
             (Leader, Leader) if is_own => return None,
-            (Name | Badge | Card, Leader | Thread) if is_own => 0.12,
+            (Name | Badge | Card, Leader | FreeLeader) if is_own => 0.12,
             (Name | Badge, Badge | Card) | (Card, Card) => 0.45,
             (Name | Badge | Card | Leader, _) => 0.35,
             (Symbol, _) => 0.4,
@@ -183,7 +185,7 @@ impl Body {
 
 /// The direction along which to keep two bodies apart.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Parting {
+pub(crate) struct Separation {
     /// From the first body to the second.
     pub(crate) along: Vec2,
     pub(crate) clearance: f64,
@@ -191,7 +193,7 @@ pub(crate) struct Parting {
     pub(crate) spare: f32,
 }
 
-impl Placed<'_> {
+impl PlacedBody<'_> {
     /// The spare room in each direction in which there is some, or stretching would make some.
     #[inline]
     fn spares(&self, other: &Self, clearance: Octagon) -> Octagon {
@@ -213,36 +215,38 @@ impl Placed<'_> {
         if spare >= 0.0 {
             return 0.0;
         }
-        let spare =
-            self.across_slants(other, clearance).map_or(spare, |parting| parting.spare.max(spare));
+        let spare = self
+            .across_slants(other, clearance)
+            .map_or(spare, |separation| separation.spare.max(spare));
         (-if spare == f32::MIN { INSEPARABLE } else { spare }).max(0.0)
     }
 
     /// `None` if they may touch, or nothing would part them.
-    pub(crate) fn parting(&self, other: &Self) -> Option<Parting> {
+    pub(crate) fn separation(&self, other: &Self) -> Option<Separation> {
         let clearance = self.body.clearance(other.body)?;
         let spares = self.spares(other, clearance);
         let best: Direction = spares.best_direction();
-        let straight = Parting {
+        let straight = Separation {
             along: best.unit(),
             clearance: f64::from(clearance[best]),
             spare: spares[best],
         };
-        let slanted =
-            self.across_slants(other, clearance).filter(|parting| parting.spare > straight.spare);
+        let slanted = self
+            .across_slants(other, clearance)
+            .filter(|separation| separation.spare > straight.spare);
         slanted.or((straight.spare > f32::MIN).then_some(straight))
     }
 
     /// An octagon is a loose fit for a slanted leg, so its own normal is tried too.
-    fn across_slants(&self, other: &Self, clearance: Octagon) -> Option<Parting> {
+    fn across_slants(&self, other: &Self, clearance: Octagon) -> Option<Separation> {
         let slants =
             [self, other].into_iter().filter(|placed| matches!(placed.body.tie, Tie::Slant(_)));
         let normals = slants.map(|placed| unit(placed.ends[1] - placed.ends[0]).turn_90());
-        let parting = |along: Vec2| {
+        let separation = |along: Vec2| {
             let apart = -other.core_reach(-along) - self.core_reach(along);
             let clearance = f64::from(clearance[Direction::EAST]);
             let between = -other.outline_reach(-along) - self.outline_reach(along);
-            (apart > 0.0).then_some(Parting {
+            (apart > 0.0).then_some(Separation {
                 along,
                 clearance,
                 spare: (between - clearance) as f32,
@@ -250,7 +254,7 @@ impl Placed<'_> {
         };
         normals
             .flat_map(|normal| [normal, -normal])
-            .filter_map(parting)
+            .filter_map(separation)
             .max_by(|a, b| a.spare.total_cmp(&b.spare))
     }
 
@@ -277,7 +281,12 @@ impl Placed<'_> {
     }
 
     /// The least factor by which the whole map must grow to part them, if any would.
-    pub(crate) fn enlargement(&self, other: &Self, parting: Parting, scale: f64) -> Option<f64> {
+    pub(crate) fn enlargement(
+        &self,
+        other: &Self,
+        separation: Separation,
+        scale: f64,
+    ) -> Option<f64> {
         let spreading = |placed: &Self, along: Vec2| {
             placed.core_reach(along)
                 + if placed.body.tie == Tie::Page {
@@ -286,7 +295,7 @@ impl Placed<'_> {
                     scale * placed.body.scaled.reach(along)
                 }
         };
-        let apart = -spreading(other, -parting.along) - spreading(self, parting.along);
-        (apart > 0.01).then(|| 1.0 - f64::from(parting.spare) / apart)
+        let apart = -spreading(other, -separation.along) - spreading(self, separation.along);
+        (apart > 0.01).then(|| 1.0 - f64::from(separation.spare) / apart)
     }
 }

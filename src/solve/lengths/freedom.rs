@@ -12,7 +12,7 @@ use crate::solve::chart::Chart;
 use crate::solve::squares::Squares;
 
 /// A sum of multiples of unknowns.
-type Form = BTreeMap<usize, f64>;
+type LinearForm = BTreeMap<usize, f64>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Freedom {
@@ -113,7 +113,7 @@ fn lines_through(chart: &Chart, gauges: &mut Vec<(usize, Vec2)>) -> Vec<Vec<usiz
 
 /// Gaussian elimination that keeps every solved unknown in terms of the free ones.
 struct Eliminated {
-    forms: Vec<Option<Form>>,
+    forms: Vec<Option<LinearForm>>,
     /// For each free unknown, the solved ones that may depend on it.
     users: Vec<Vec<usize>>,
 }
@@ -123,8 +123,8 @@ impl Eliminated {
         Self { forms: vec![None; count], users: vec![Vec::new(); count] }
     }
 
-    fn expand(&self, terms: impl IntoIterator<Item = (usize, f64)>) -> Form {
-        let mut sum = Form::new();
+    fn expand(&self, terms: impl IntoIterator<Item = (usize, f64)>) -> LinearForm {
+        let mut sum = LinearForm::new();
         for (unknown, factor) in terms {
             match &self.forms[unknown] {
                 Some(form) => form

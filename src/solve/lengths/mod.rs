@@ -12,11 +12,11 @@ use rustc_hash::FxHashSet;
 
 use crate::geometry::{near_pairs, unit};
 use crate::solve::chart::Chart;
-use crate::solve::squares::{Effort, Mesh, Ordering, Squares};
-use bodies::Parting;
-pub(crate) use bodies::{Body, Kind, Placed, Tie, WIDEST_CLEARANCE};
+use crate::solve::squares::{Effort, EliminationOrder, Mesh, Squares};
+use bodies::Separation;
+pub(crate) use bodies::{Body, BodyKind, PlacedBody, Tie, WIDEST_CLEARANCE};
 use freedom::Freedom;
-pub(crate) use targets::{Anchor, Even, Proportion, Span, Strut, Wishes};
+pub(crate) use targets::{Anchor, Even, Proportion, Span, Strut, Targets};
 
 /// Pairs with less spare room than this, in em, get a row.
 const NEAR: f32 = 0.8;
@@ -53,7 +53,7 @@ impl Push {
     fn weight(self, a: &Body, b: &Body) -> f64 {
         match (a.kind.min(b.kind), a.kind.max(b.kind)) {
             (first, _) if first.is_network() => self.firmness(),
-            (_, Kind::Wall) => Kind::WALL_FIRMNESS * self.stiffness,
+            (_, BodyKind::Wall) => BodyKind::WALL_FIRMNESS * self.stiffness,
             _ => self.stiffness,
         }
     }
@@ -65,32 +65,32 @@ pub(crate) struct Lengths {
     pub(crate) chart: Chart,
     pub(crate) scale: f64,
     freedom: Freedom,
-    ordering: Ordering,
+    ordering: EliminationOrder,
 }
 
 impl Lengths {
     pub(crate) fn new(mut chart: Chart, scale: f64) -> Self {
         let freedom = Freedom::new(&chart);
         chart.at = freedom.points(&freedom.values(&chart.at));
-        Self { chart, scale, freedom, ordering: Ordering::default() }
+        Self { chart, scale, freedom, ordering: EliminationOrder::default() }
     }
 
-    /// Moves towards the wishes without a new crossing.
-    pub(crate) fn relax(&mut self, wishes: &Wishes, bodies: &[Body], push: Push) {
+    /// Moves towards the targets without a new crossing.
+    pub(crate) fn relax(&mut self, targets: &Targets, bodies: &[Body], push: Push) {
         let mut problem = Squares::default();
-        self.add_lengths(&mut problem, wishes, push);
-        self.add_places(&mut problem, wishes, push);
+        self.add_lengths(&mut problem, targets, push);
+        self.add_places(&mut problem, targets, push);
         let edges = self.chart.edges();
         let mesh = Mesh::new(self.chart.at.clone(), &edges, 0.0);
-        let now: Vec<Placed> =
+        let now: Vec<PlacedBody> =
             bodies.iter().map(|body| body.placed(&self.chart.at, self.scale)).collect();
         let mut held: FxHashSet<(usize, usize)> = FxHashSet::default();
-        close_pairs(&now, NEAR, |a, b, parting| {
+        close_pairs(&now, NEAR, |a, b, separation| {
             held.insert((a, b));
             self.hold_apart(
                 &mut problem,
                 [&now[a], &now[b]],
-                parting,
+                separation,
                 push.weight(&bodies[a], &bodies[b]),
             );
         });
@@ -105,26 +105,26 @@ impl Lengths {
             if look == LOOKS_AHEAD || is_sound && !push.is_final {
                 break;
             }
-            let then: Vec<Placed> =
+            let then: Vec<PlacedBody> =
                 bodies.iter().map(|body| body.placed(&goal, values[self.freedom.len()])).collect();
             let before = held.len();
             close_pairs(&then, 0.0, |a, b, _| {
-                let Some(parting) = now[a].parting(&now[b]) else { return };
+                let Some(separation) = now[a].separation(&now[b]) else { return };
                 if held.insert((a, b)) {
                     self.hold_apart(
                         &mut problem,
                         [&now[a], &now[b]],
-                        parting,
+                        separation,
                         push.weight(&bodies[a], &bodies[b]),
                     );
                 }
                 if !is_sound && [a, b].into_iter().all(|body| bodies[body].kind.is_network()) {
                     // Springs were not enough, so the pair may come no nearer than touching.
-                    let clearance = (parting.clearance + f64::from(parting.spare)).min(0.1);
+                    let clearance = (separation.clearance + f64::from(separation.spare)).min(0.1);
                     self.hold_apart(
                         &mut problem,
                         [&now[a], &now[b]],
-                        Parting { clearance, ..parting },
+                        Separation { clearance, ..separation },
                         GUARD_WEIGHT,
                     );
                 }
@@ -181,9 +181,9 @@ impl Lengths {
         }
     }
 
-    fn add_lengths(&self, problem: &mut Squares, wishes: &Wishes, push: Push) {
+    fn add_lengths(&self, problem: &mut Squares, targets: &Targets, push: Push) {
         let firm = push.firmness();
-        for (track, span) in wishes.spans.iter().enumerate() {
+        for (track, span) in targets.spans.iter().enumerate() {
             self.add_track(problem, track, 1.0);
             problem.equal(span.wanted, span.weight);
             self.add_track(problem, track, 1.0);
@@ -191,12 +191,12 @@ impl Lengths {
             self.add_track(problem, track, -1.0);
             problem.at_least(-LONG * span.wanted, LONG_WEIGHT);
         }
-        for even in &wishes.evens {
+        for even in &targets.evens {
             self.add_track(problem, even.tracks[0].0, 1.0);
             self.add_track(problem, even.tracks[1].0, -even.ratio);
             problem.equal(0.0, even.weight);
         }
-        for (leg, wish) in self.chart.legs.iter().zip(&wishes.legs) {
+        for (leg, wish) in self.chart.legs.iter().zip(&targets.legs) {
             self.add_between(problem, leg.ends, leg.heading);
             problem.at_least(wish.least, firm);
             self.add_between(problem, leg.ends, leg.heading);
@@ -206,7 +206,7 @@ impl Lengths {
                 problem.equal(0.0, HEADING_WEIGHT);
             }
         }
-        for strut in &wishes.struts {
+        for strut in &targets.struts {
             self.add_between(
                 problem,
                 strut.ends,
@@ -214,7 +214,7 @@ impl Lengths {
             );
             problem.at_least(strut.least, strut.weight);
         }
-        for proportion in &wishes.proportions {
+        for proportion in &targets.proportions {
             self.add_proportion(problem, proportion, firm);
         }
     }
@@ -237,9 +237,9 @@ impl Lengths {
         }
     }
 
-    fn add_places(&self, problem: &mut Squares, wishes: &Wishes, push: Push) {
+    fn add_places(&self, problem: &mut Squares, targets: &Targets, push: Push) {
         let scale = self.freedom.len();
-        for anchor in &wishes.anchors {
+        for anchor in &targets.anchors {
             // A constant force beyond the slack, so that what must give way does and the rest stays.
             let away = (self.chart.at[anchor.vertex].to_vec2() - self.scale * anchor.to).hypot();
             for along in [Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0)] {
@@ -249,11 +249,11 @@ impl Lengths {
             }
         }
         problem.add(scale, 1.0);
-        problem.at_least(wishes.least_scale, 1e4);
+        problem.at_least(targets.least_scale, 1e4);
         // The logarithm is only linear nearby, so the scale is also held a little.
         problem.add(scale, 1.0);
         problem.equal(self.scale, (2.0 * push.pressure + 1.0) / self.scale.powi(2));
-        if let Some((wanted, weight)) = wishes.scale {
+        if let Some((wanted, weight)) = targets.scale {
             problem.add(scale, 1.0);
             problem.equal(wanted, weight / wanted.powi(2));
         }
@@ -263,11 +263,11 @@ impl Lengths {
     fn hold_apart(
         &self,
         problem: &mut Squares,
-        [a, b]: [&Placed; 2],
-        parting: Parting,
+        [a, b]: [&PlacedBody; 2],
+        separation: Separation,
         weight: f64,
     ) {
-        let Parting { along, clearance, .. } = parting;
+        let Separation { along, clearance, .. } = separation;
         let ends = |vertices: &[usize]| {
             [vertices.first().copied(), vertices.get(1).copied()]
                 .into_iter()
@@ -292,15 +292,16 @@ impl Lengths {
 
 /// Visits each pair that can be parted and has less than `spare` em to spare.
 pub(crate) fn close_pairs(
-    placed: &[Placed],
+    placed: &[PlacedBody],
     spare: f32,
-    mut visit: impl FnMut(usize, usize, Parting),
+    mut visit: impl FnMut(usize, usize, Separation),
 ) {
     let boxes: Vec<Rect> = placed.iter().map(|placed| placed.outline.bounds()).collect();
     near_pairs(&boxes, f64::from(spare) + 1.2, |a, b| {
-        if let Some(parting) = placed[a].parting(&placed[b]).filter(|parting| parting.spare < spare)
+        if let Some(separation) =
+            placed[a].separation(&placed[b]).filter(|separation| separation.spare < spare)
         {
-            visit(a, b, parting);
+            visit(a, b, separation);
         }
     });
 }

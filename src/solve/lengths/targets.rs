@@ -48,7 +48,7 @@ pub(crate) struct Proportion {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Wishes {
+pub(crate) struct Targets {
     /// One for each track.
     pub(crate) spans: Vec<Span>,
     /// One for each leg.

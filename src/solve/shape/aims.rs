@@ -6,8 +6,8 @@ use kurbo::Vec2;
 
 use crate::geometry::{Direction, mean, turn_between};
 use crate::model::Brief;
-use crate::solve::graph::{Planar, Role};
-use crate::solve::squares::{Effort, Ordering, Squares};
+use crate::solve::graph::{NodeKind, PlaneGraph};
+use crate::solve::squares::{Effort, EliminationOrder, Squares};
 
 /// The wish of a piece that a crossing or waypoint cuts short, in station spacings.
 const CUT_LENGTH: f64 = 0.8;
@@ -21,7 +21,7 @@ pub(crate) struct Aim {
     pub(super) sketched: f64,
     /// How far a region or the route turns it from there.
     pub(super) twist: f64,
-    /// Whether it lies wholly in a turned region.
+    /// Whether it costs wholly in a turned region.
     pub(super) is_turned: bool,
     /// In station spacings.
     pub(super) length: f64,
@@ -40,10 +40,10 @@ impl Aim {
 }
 
 /// One aim for each piece of `graph`, which is already turned by the map's rotation.
-pub(crate) fn aims(brief: &Brief, graph: &Planar) -> Vec<Aim> {
+pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph) -> Vec<Aim> {
     let aim = |index: usize| {
         let piece = &graph.pieces[index];
-        let is_whole = piece.ends.iter().all(|&node| graph.roles[node].station().is_some());
+        let is_whole = piece.ends.iter().all(|&node| graph.kinds[node].station().is_some());
         let crowd: usize =
             piece.ends.iter().map(|&node| graph.around[node].len().saturating_sub(4)).sum();
         let length = match piece.track {
@@ -76,7 +76,7 @@ pub(crate) fn aims(brief: &Brief, graph: &Planar) -> Vec<Aim> {
 }
 
 /// The route's pieces in order, each with whether it runs the route's way.
-fn route_pieces(brief: &Brief, graph: &Planar) -> Vec<(usize, bool)> {
+fn route_pieces(brief: &Brief, graph: &PlaneGraph) -> Vec<(usize, bool)> {
     let mut pieces: Vec<(usize, bool)> = Vec::new();
     for (&from, track) in brief.route.iter().zip(brief.network.tracks_along(&brief.route)) {
         let forward = brief.network.tracks[track.0].from == from;
@@ -94,7 +94,7 @@ fn route_pieces(brief: &Brief, graph: &Planar) -> Vec<(usize, bool)> {
             graph.around[node]
                 .iter()
                 .find(is_link)
-                .filter(|_| matches!(graph.roles[node], Role::Port(_)))
+                .filter(|_| matches!(graph.kinds[node], NodeKind::Port(_)))
                 .copied()
         };
         pieces.extend(link(start).map(|piece| (piece, true)));
@@ -105,7 +105,7 @@ fn route_pieces(brief: &Brief, graph: &Planar) -> Vec<(usize, bool)> {
 }
 
 /// Turns the route's pieces level, and the rest of the network smoothly with them.
-fn straighten_route(brief: &Brief, graph: &Planar, aims: &mut [Aim]) {
+fn straighten_route(brief: &Brief, graph: &PlaneGraph, aims: &mut [Aim]) {
     let route = route_pieces(brief, graph);
     let Some((first, last)) =
         brief.route.first().zip(brief.route.last()).filter(|_| !route.is_empty())
@@ -136,7 +136,7 @@ fn straighten_route(brief: &Brief, graph: &Planar, aims: &mut [Aim]) {
         }
     }
     let mut twists: Vec<f64> = vec![level - middle; aims.len()];
-    problem.minimise(&mut twists, &mut Ordering::default(), Effort::LINEAR);
+    problem.minimise(&mut twists, &mut EliminationOrder::default(), Effort::LINEAR);
     aims.iter_mut().zip(twists).for_each(|(aim, twist)| aim.twist = twist);
     for ((piece, forward), bearing) in route.into_iter().zip(unwound) {
         aims[piece].twist = level - bearing;

@@ -2,9 +2,9 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::corridors::Model;
+use super::corridors::ReducedGraph;
 use super::moves::{Move, Mover};
-use super::search::Search;
+use super::search::ShapeSearch;
 use super::skeleton::Skeleton;
 use super::surroundings::Surroundings;
 use crate::model::Rules;
@@ -31,15 +31,15 @@ impl Schedule {
 
 /// The cheapest valid drawing that was met, and its cost without the page's. `None` if none was.
 pub(super) fn anneal(
-    model: &Model,
+    reduced: &ReducedGraph,
     start: Skeleton,
     surroundings: &Surroundings,
     schedule: Schedule,
     cancelled: &AtomicBool,
 ) -> Option<(Skeleton, f32)> {
-    let mover = Mover::new(model, surroundings);
-    let mut search = Search::new(model, start, surroundings, schedule.seed);
-    let mut proposal = Move::new(model);
+    let mover = Mover::new(reduced, surroundings);
+    let mut search = ShapeSearch::new(reduced, start, surroundings, schedule.seed);
+    let mut proposal = Move::new(reduced);
     let mut best: Option<(Skeleton, f32, f32)> = None;
     let moves =
         (schedule.moves_a_corridor * mover.reach()).clamp(schedule.moves.0, schedule.moves.1);
@@ -67,7 +67,7 @@ pub(super) fn anneal(
         }
     }
     best.map(|(mut skeleton, cost, _)| {
-        skeleton.settle_tips(model);
+        skeleton.settle_tips(reduced);
         (skeleton, cost)
     })
 }

@@ -3,11 +3,11 @@
 use kurbo::Vec2;
 
 use super::course::Course;
-use super::patterns::Menu;
-use super::pricing::Source;
+use super::patterns::Patterns;
+use super::pricing::Pricing;
 use crate::geometry::Direction;
 use crate::model::Chain;
-use crate::solve::graph::Role;
+use crate::solve::graph::NodeKind;
 
 /// The cost of one line turning by 0 to 4 eighths of a circle.
 const TURN: [f32; 5] = [0.0, 2.1, 5.0, 19.0, 60.0];
@@ -47,7 +47,7 @@ pub(super) struct Corridor {
     /// The joints' places for it in their `ends`.
     pub(super) slots: [usize; 2],
     pub(super) chain: Chain,
-    /// Its far end is free, and lies wherever its course ends.
+    /// Its far end is free, and costs wherever its course ends.
     pub(super) is_tail: bool,
     /// The end, if any, beyond which there is only a tree.
     pub(super) hanging_end: Option<usize>,
@@ -63,11 +63,11 @@ pub(super) struct Corridor {
     /// For a diagonal leg at either end, in place of the toll.
     pub(super) end_tolls: [f32; 2],
 
-    pub(super) menu: Menu,
+    pub(super) patterns: Patterns,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Model {
+pub(super) struct ReducedGraph {
     pub(super) joints: Vec<Joint>,
     pub(super) corridors: Vec<Corridor>,
 }
@@ -76,14 +76,14 @@ pub(super) fn turn_cost(from: Direction, to: Direction) -> f32 {
     TURN[from.turn_to(to)]
 }
 
-impl Model {
-    pub(super) fn new(source: Source) -> Self {
-        let graph = source.graph;
+impl ReducedGraph {
+    pub(super) fn new(pricing: Pricing) -> Self {
+        let graph = pricing.graph;
         let mut joint_of: Vec<Option<usize>> = vec![None; graph.at.len()];
         let mut nodes: Vec<usize> = Vec::new();
         let mut corridors: Vec<Corridor> = Vec::new();
         let mut corridor_of: Vec<usize> = vec![0; graph.pieces.len()];
-        for chain in source.chains() {
+        for chain in pricing.chains() {
             let joints = [chain.nodes[0], chain.nodes[chain.edges.len()]].map(|node| {
                 *joint_of[node].get_or_insert_with(|| {
                     nodes.push(node);
@@ -91,18 +91,18 @@ impl Model {
                 })
             });
             chain.edges.iter().for_each(|&piece| corridor_of[piece] = corridors.len());
-            corridors.push(source.corridor(chain, joints));
+            corridors.push(pricing.corridor(chain, joints));
         }
         let joint = |&node: &usize| {
             let end = |&piece: &usize| {
                 let corridor = corridor_of[piece];
                 End { corridor, end: usize::from(corridors[corridor].chain.nodes[0] != node) }
             };
-            let has_name = matches!(graph.roles[node], Role::Station(_));
+            let has_name = matches!(graph.kinds[node], NodeKind::Station(_));
             Joint {
                 node,
                 ends: graph.around[node].iter().map(end).collect(),
-                passages: source.passages(node),
+                passages: pricing.passages(node),
                 has_name,
             }
         };
@@ -110,9 +110,9 @@ impl Model {
         for (slot, end) in joints.iter().flat_map(|joint| joint.ends.iter().enumerate()) {
             corridors[end.corridor].slots[end.end] = slot;
         }
-        let mut model = Self { joints, corridors };
-        model.find_hanging_trees();
-        model
+        let mut reduced = Self { joints, corridors };
+        reduced.find_hanging_trees();
+        reduced
     }
 
     fn find_hanging_trees(&mut self) {

@@ -8,7 +8,7 @@ use kurbo::{Affine, CubicBez, ParamCurve, Point, Vec2};
 use crate::geometry::{Direction, unit};
 use crate::model::{Network, StationId, TrackId};
 use crate::solve::chart::{Chart, Leg};
-use crate::solve::graph::{Planar, Role};
+use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::squares::{Mesh, Squares, add_point, want_point, want_vector};
 
 /// The longest leg of a curve, in em.
@@ -27,7 +27,7 @@ const FLATTENING: u8 = 5;
 /// `level` says which tracks must stay as they are.
 pub(crate) fn curved(
     chart: &Chart,
-    graph: &Planar,
+    graph: &PlaneGraph,
     network: &Network,
     level: impl Fn(TrackId) -> bool,
 ) -> Chart {
@@ -80,9 +80,9 @@ fn want_angles(problem: &mut Squares, chart: &Chart, network: &Network, vertex: 
             };
             let is_through =
                 first.dot(second) < -0.5 && lines(a).iter().any(|line| lines(b).contains(line));
-            let (angle, weight) = match (legs.len(), is_through, chart.roles[vertex]) {
+            let (angle, weight) = match (legs.len(), is_through, chart.kinds[vertex]) {
                 (2, ..) => (std::f64::consts::PI, 1.0),
-                (_, true, Role::Station(_) | Role::Crossing) => (std::f64::consts::PI, 0.7),
+                (_, true, NodeKind::Station(_) | NodeKind::Crossing) => (std::f64::consts::PI, 0.7),
                 _ => (
                     second.atan2() - first.atan2(),
                     if first.dot(second) > 0.5 { 2.0 } else { 0.15 },

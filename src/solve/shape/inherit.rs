@@ -5,8 +5,8 @@ use kurbo::Point;
 use super::aims::Aim;
 use crate::geometry::{polyline, unit};
 use crate::solve::chart::{Draft, SPACING};
-use crate::solve::graph::{Planar, Role};
-use crate::solve::squares::{Effort, Ordering, Squares, solve, want_point, want_vector};
+use crate::solve::graph::{NodeKind, Piece, PlaneGraph};
+use crate::solve::squares::{Effort, EliminationOrder, Squares, solve, want_point, want_vector};
 
 /// A draft in which only some nodes and pieces are as they were.
 pub(crate) struct Inherited {
@@ -17,7 +17,7 @@ pub(crate) struct Inherited {
 
 /// `stations` and `courses` are in em, for each of today's stations and tracks.
 pub(super) fn inherit(
-    graph: &Planar,
+    graph: &PlaneGraph,
     aims: &[Aim],
     stations: &[Option<Point>],
     courses: &[Option<Vec<Point>>],
@@ -46,7 +46,7 @@ pub(super) fn inherit(
         at[piece.ends[1]] = port.filter(|_| bends.is_some());
     }
     let known_nodes: Vec<bool> = at.iter().map(Option::is_some).collect();
-    let is_known = |(piece, bends): (&crate::solve::graph::Piece, &Option<Vec<Point>>)| {
+    let is_known = |(piece, bends): (&Piece, &Option<Vec<Point>>)| {
         bends.is_some() && piece.ends.iter().all(|&n| known_nodes[n])
     };
     let known_pieces: Vec<bool> = graph.pieces.iter().zip(&bends).map(is_known).collect();
@@ -57,9 +57,9 @@ pub(super) fn inherit(
     Inherited { draft, known_nodes, known_pieces }
 }
 
-/// How far along its old course each node of a track lies; `None` if its crossings are not there.
+/// How far along its old course each node of a track costs; `None` if its crossings are not there.
 fn distances(
-    graph: &Planar,
+    graph: &PlaneGraph,
     track: usize,
     courses: &[Option<Vec<Point>>],
     at: &[Option<Point>],
@@ -72,7 +72,7 @@ fn distances(
             .iter()
             .filter_map(|&piece| graph.pieces[piece].track)
             .filter(|other| other.0 != track);
-        let other = others.next().filter(|_| graph.roles[node] == Role::Crossing);
+        let other = others.next().filter(|_| graph.kinds[node] == NodeKind::Crossing);
         // An earlier track that did not give the crossing a place has lost its course.
         if let Some(theirs) = other
             .filter(|other| other.0 > track || at[node].is_some())
@@ -117,7 +117,7 @@ fn crossings(course: &[Point], other: &[Point]) -> Vec<f64> {
 }
 
 /// Places each unknown node so that its pieces keep their sketched bearings.
-fn completed(graph: &Planar, aims: &[Aim], at: &[Option<Point>]) -> Vec<Point> {
+fn completed(graph: &PlaneGraph, aims: &[Aim], at: &[Option<Point>]) -> Vec<Point> {
     if let Some(all) = at.iter().copied().collect() {
         return all;
     }
@@ -141,6 +141,6 @@ fn completed(graph: &Planar, aims: &[Aim], at: &[Option<Point>]) -> Vec<Point> {
         );
     }
     let start: Vec<Point> = at.iter().map(|at| at.unwrap_or_default()).collect();
-    let solved = solve(&problem, &start, &mut Ordering::default(), Effort::LINEAR);
+    let solved = solve(&problem, &start, &mut EliminationOrder::default(), Effort::LINEAR);
     at.iter().zip(solved).map(|(known, solved)| known.unwrap_or(solved)).collect()
 }

@@ -3,21 +3,21 @@
 use kurbo::{Line, Point, Vec2};
 
 use super::aims::Aim;
-use super::corridors::{Corridor, Model};
+use super::corridors::{Corridor, ReducedGraph};
 use super::course::Course;
 use super::skeleton::Skeleton;
 use crate::geometry::{Direction, bounds, polyline};
 use crate::solve::chart::{Draft, SPACING};
-use crate::solve::graph::{Planar, Role};
+use crate::solve::graph::{NodeKind, PlaneGraph};
 
 /// A place on a course: which leg, and how far along it from 0 to 1.
-type Berth = (usize, f64);
+type PlaceOnLeg = (usize, f64);
 
 /// A corridor that has kept its directions since `before` keeps each station on its leg.
 pub(super) fn lift(
-    model: &Model,
+    reduced: &ReducedGraph,
     skeleton: &Skeleton,
-    graph: &Planar,
+    graph: &PlaneGraph,
     aims: &[Aim],
     before: Option<&Draft>,
 ) -> Draft {
@@ -25,18 +25,19 @@ pub(super) fn lift(
         graph,
         before.map_or_else(|| vec![Point::ORIGIN; graph.at.len()], |d| d.at.clone()),
     );
-    for (corridor, course) in model.corridors.iter().zip(&skeleton.courses) {
+    for (corridor, course) in reduced.corridors.iter().zip(&skeleton.courses) {
         let mut points = course.points(skeleton.at[corridor.joints[0]]);
         points[course.len()] = skeleton.at[corridor.joints[1]];
         points.iter_mut().for_each(|point| *point = (SPACING * point.to_vec2()).to_point());
-        let kept = before.and_then(|before| berths_as_before(corridor, course, graph, before));
-        let inner = kept.unwrap_or_else(|| even_berths(corridor, course, aims));
-        let berths: Vec<Berth> = [&[(0, 0.0)], &inner[..], &[(course.len() - 1, 1.0)]].concat();
-        for (&node, &(leg, share)) in corridor.chain.nodes.iter().zip(&berths) {
+        let kept = before.and_then(|before| places_as_before(corridor, course, graph, before));
+        let inner = kept.unwrap_or_else(|| even_places(corridor, course, aims));
+        let places: Vec<PlaceOnLeg> =
+            [&[(0, 0.0)], &inner[..], &[(course.len() - 1, 1.0)]].concat();
+        for (&node, &(leg, share)) in corridor.chain.nodes.iter().zip(&places) {
             draft.at[node] = points[leg].lerp(points[leg + 1], share);
         }
         for ((&piece, &from), pair) in
-            corridor.chain.edges.iter().zip(&corridor.chain.nodes).zip(berths.windows(2))
+            corridor.chain.edges.iter().zip(&corridor.chain.nodes).zip(places.windows(2))
         {
             draft.bends[piece] = points[pair[0].0 + 1..=pair[1].0].to_vec();
             if graph.pieces[piece].ends[0] != from {
@@ -44,13 +45,13 @@ pub(super) fn lift(
             }
         }
     }
-    for joint in &model.joints {
+    for joint in &reduced.joints {
         slide_off_corner(&mut draft, graph, aims, joint.node);
     }
     draft
 }
 
-fn even_berths(corridor: &Corridor, course: &Course, aims: &[Aim]) -> Vec<Berth> {
+fn even_places(corridor: &Corridor, course: &Course, aims: &[Aim]) -> Vec<PlaceOnLeg> {
     let worth =
         |(direction, steps): (Direction, f64)| steps * f64::from(corridor.worth[direction.axis()]);
     let spans: Vec<f64> = course.legs().map(worth).collect();
@@ -58,7 +59,7 @@ fn even_berths(corridor: &Corridor, course: &Course, aims: &[Aim]) -> Vec<Berth>
         / corridor.chain.edges.iter().map(|&piece| aims[piece].length).sum::<f64>();
     let (mut leg, mut along) = (0, 0.0);
     let pieces = &corridor.chain.edges;
-    let berth = |&piece: &usize| {
+    let place_of = |&piece: &usize| {
         let step = each * aims[piece].length;
         along += step;
         while along > spans[leg] && leg + 1 < spans.len() {
@@ -68,31 +69,33 @@ fn even_berths(corridor: &Corridor, course: &Course, aims: &[Aim]) -> Vec<Berth>
         let margin = (0.25 * step / spans[leg]).min(0.3);
         (leg, (along / spans[leg]).clamp(margin, 1.0 - margin))
     };
-    pieces[..pieces.len() - 1].iter().map(berth).collect()
+    pieces[..pieces.len() - 1].iter().map(place_of).collect()
 }
 
-fn berths_as_before(
+fn places_as_before(
     corridor: &Corridor,
     course: &Course,
-    graph: &Planar,
+    graph: &PlaneGraph,
     before: &Draft,
-) -> Option<Vec<Berth>> {
+) -> Option<Vec<PlaceOnLeg>> {
     let old = before.course_in_spacings(graph, &corridor.chain);
     let corners =
         Course::through(&old).filter(|old| old.directions() == course.directions())?.points(old[0]);
     let mut leg = 0;
-    let berth = |&node: &usize| {
+    let place_of = |&node: &usize| {
         let at = (before.at[node].to_vec2() / SPACING).to_point();
         let line = |leg: usize| Line::new(corners[leg], corners[leg + 1]);
         leg = (leg..course.len()).find(|&leg| polyline::distance_to(line(leg), at) < 0.01)?;
         Some((leg, polyline::nearest_share(line(leg), at).clamp(0.005, 0.995)))
     };
-    corridor.chain.nodes[1..corridor.chain.edges.len()].iter().map(berth).collect()
+    corridor.chain.nodes[1..corridor.chain.edges.len()].iter().map(place_of).collect()
 }
 
 /// Moves a plain station that sits on a corner a little way along one of its tracks.
-fn slide_off_corner(draft: &mut Draft, graph: &Planar, aims: &[Aim], node: usize) {
-    let (Role::Station(_), &[a, b]) = (graph.roles[node], &graph.around[node][..]) else { return };
+fn slide_off_corner(draft: &mut Draft, graph: &PlaneGraph, aims: &[Aim], node: usize) {
+    let (NodeKind::Station(_), &[a, b]) = (graph.kinds[node], &graph.around[node][..]) else {
+        return;
+    };
     let corner = draft.at[node];
     let leaving = |piece: usize| draft.course_from(graph, piece, node)[1] - corner;
     let is_link = |piece: usize| graph.pieces[piece].track.is_none();
@@ -110,13 +113,13 @@ fn slide_off_corner(draft: &mut Draft, graph: &Planar, aims: &[Aim], node: usize
     draft.bends[other].insert(place, corner);
 }
 
-/// Gives each station on no line a free place that matches where it lies in `rough`.
-pub(super) fn place_loners(draft: &mut Draft, graph: &Planar, rough: &[Point]) {
-    let (joined, loners): (Vec<usize>, Vec<usize>) =
+/// Gives each station on no line a free place that matches where it costs in `rough`.
+pub(super) fn place_loose_stations(draft: &mut Draft, graph: &PlaneGraph, rough: &[Point]) {
+    let (joined, loose_stations): (Vec<usize>, Vec<usize>) =
         (0..graph.at.len()).partition(|&n| !graph.around[n].is_empty());
     let from = bounds(joined.iter().map(|&node| rough[node])).inflate(1.0, 1.0);
     let to = bounds(joined.iter().map(|&node| draft.at[node])).inflate(SPACING, SPACING);
-    for &node in &loners {
+    for &node in &loose_stations {
         let offset = rough[node] - from.center();
         draft.at[node] = to.center()
             + Vec2::new(
@@ -124,5 +127,5 @@ pub(super) fn place_loners(draft: &mut Draft, graph: &Planar, rough: &[Point]) {
                 offset.y * to.height() / from.height(),
             );
     }
-    draft.clear_loners(graph);
+    draft.clear_loose_stations(graph);
 }

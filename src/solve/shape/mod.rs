@@ -21,13 +21,13 @@ use kurbo::{Point, Size};
 
 use crate::model::Brief;
 use crate::solve::chart::{Draft, SPACING};
-use crate::solve::graph::Planar;
+use crate::solve::graph::PlaneGraph;
 use aims::{Aim, aims};
 use anneal::{Schedule, anneal};
-use corridors::Model;
+use corridors::ReducedGraph;
 pub(crate) use curves::{curved, faired};
-use pricing::Source;
-pub(crate) use reshape::{Reshaper, Strain};
+use pricing::Pricing;
+pub(crate) use reshape::{Reshaper, ShapeEdit};
 use skeleton::Skeleton;
 use smooth::smooth;
 use surroundings::{PageCost, Surroundings};
@@ -36,23 +36,24 @@ const SCHEDULE: Schedule =
     Schedule { moves_a_corridor: 200, moves: (3000, 400_000), temperatures: (1.5, 0.1), seed: 0 };
 
 /// Draws shapes of one network from nothing.
-pub(crate) struct Shaper<'a> {
+pub(crate) struct Schematiser<'a> {
     brief: &'a Brief<'a>,
-    graph: &'a Planar,
+    graph: &'a PlaneGraph,
     aims: Vec<Aim>,
     smooth: Vec<Point>,
-    model: Model,
+    reduced: ReducedGraph,
     routed: Option<Skeleton>,
 }
 
-impl<'a> Shaper<'a> {
-    pub(crate) fn new(brief: &'a Brief, graph: &'a Planar) -> Self {
+impl<'a> Schematiser<'a> {
+    pub(crate) fn new(brief: &'a Brief, graph: &'a PlaneGraph) -> Self {
         let aims = aims(brief, graph);
         let smooth = smooth(graph, &aims);
         let held: Vec<bool> = vec![false; graph.at.len()];
-        let model = Model::new(Source { brief, graph, aims: &aims, at: &smooth, held: &held });
-        let routed = router::route(&model, graph, &smooth);
-        Self { brief, graph, aims, smooth, model, routed }
+        let reduced =
+            ReducedGraph::new(Pricing { brief, graph, aims: &aims, at: &smooth, held: &held });
+        let routed = router::route(&reduced, graph, &smooth);
+        Self { brief, graph, aims, smooth, reduced, routed }
     }
 
     /// An octilinear shape for a page of some size, and what its bends and drift cost. More
@@ -64,19 +65,19 @@ impl<'a> Shaper<'a> {
             brief.stations.len(),
             tightness * brief.rules.compact,
         ));
-        let (skeleton, cost) = if self.model.corridors.is_empty() {
+        let (skeleton, cost) = if self.reduced.corridors.is_empty() {
             (routed.clone(), 0.0)
         } else {
             anneal(
-                &self.model,
+                &self.reduced,
                 routed.clone(),
                 &page,
                 SCHEDULE.weighed(&brief.rules, seed),
                 brief.cancelled,
             )?
         };
-        let mut draft = lift::lift(&self.model, &skeleton, self.graph, &self.aims, None);
-        lift::place_loners(&mut draft, self.graph, &self.smooth);
+        let mut draft = lift::lift(&self.reduced, &skeleton, self.graph, &self.aims, None);
+        lift::place_loose_stations(&mut draft, self.graph, &self.smooth);
         Some((draft, f64::from(cost)))
     }
 
@@ -84,7 +85,7 @@ impl<'a> Shaper<'a> {
     pub(crate) fn evened(&self) -> Draft {
         let at = self.smooth.iter().map(|at| (SPACING * at.to_vec2()).to_point()).collect();
         let mut draft = Draft::straight(self.graph, at);
-        lift::place_loners(&mut draft, self.graph, &self.smooth);
+        lift::place_loose_stations(&mut draft, self.graph, &self.smooth);
         draft
     }
 }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use kurbo::Vec2;
 
-use super::corridors::{End, Model};
+use super::corridors::{End, ReducedGraph};
 use super::course::{Course, TOLERANCE, split_along, steps_along};
 use super::patterns::tail_course;
 use super::skeleton::Skeleton;
@@ -34,7 +34,7 @@ pub(super) struct Move {
 }
 
 pub(super) struct Mover<'a> {
-    model: &'a Model,
+    reduced: &'a ReducedGraph,
     /// The joints that a move may start from.
     joints: Vec<usize>,
     tails: Vec<usize>,
@@ -43,10 +43,10 @@ pub(super) struct Mover<'a> {
 }
 
 impl Move {
-    pub(super) fn new(model: &Model) -> Self {
+    pub(super) fn new(reduced: &ReducedGraph) -> Self {
         Self {
             moved: Vec::new(),
-            shifts: vec![None; model.joints.len()],
+            shifts: vec![None; reduced.joints.len()],
             frees_ports: false,
             tail: None,
         }
@@ -63,19 +63,19 @@ fn pick<T: Copy>(random: &mut Rng, items: &[T]) -> Option<T> {
 }
 
 impl<'a> Mover<'a> {
-    pub(super) fn new(model: &'a Model, surroundings: &Surroundings) -> Self {
+    pub(super) fn new(reduced: &'a ReducedGraph, surroundings: &Surroundings) -> Self {
         let tethers =
             if let Surroundings::Edit(tethers) = surroundings { Some(tethers) } else { None };
         let is_loose = |joint: usize| tethers.is_none_or(|tethers| tethers.loose[joint]);
-        let loose = (0..model.corridors.len())
-            .filter(|&c| model.corridors[c].joints.into_iter().any(is_loose));
-        let (tails, between) = loose.partition(|&index| model.corridors[index].is_tail);
+        let loose = (0..reduced.corridors.len())
+            .filter(|&c| reduced.corridors[c].joints.into_iter().any(is_loose));
+        let (tails, between) = loose.partition(|&index| reduced.corridors[index].is_tail);
         let all_tethers =
             tethers.iter().flat_map(|tethers| tethers.joints.iter().copied().enumerate());
         Self {
-            model,
-            joints: (0..model.joints.len())
-                .filter(|&joint| is_loose(joint) && !model.is_tip(joint))
+            reduced,
+            joints: (0..reduced.joints.len())
+                .filter(|&joint| is_loose(joint) && !reduced.is_tip(joint))
                 .collect(),
             tails,
             between,
@@ -125,7 +125,7 @@ impl<'a> Mover<'a> {
         let direction = if random.bool() {
             Direction::from_index(random.usize(..8))
         } else {
-            now.ports[joint][random.usize(..self.model.joints[joint].ends.len())]?
+            now.ports[joint][random.usize(..self.reduced.joints[joint].ends.len())]?
                 .turned(4 * random.i32(0..2))
         };
         Some(STEP * pick(random, &STEP_COUNTS)? * direction.step())
@@ -164,13 +164,13 @@ impl<'a> Mover<'a> {
             _ => (steps * direction.step_length() / towards.step_length() / STEP).round() * STEP,
         };
         let change = new_steps * towards.step() - steps * direction.step();
-        let [from, to] = self.model.corridors[index].joints;
+        let [from, to] = self.reduced.corridors[index].joints;
         Some(if random.bool() { (to, change, Some(from)) } else { (from, -change, Some(to)) })
     }
 
     fn redrawn_tail(&self, now: &Skeleton, random: &mut Rng) -> Option<(usize, Course)> {
         let index = pick(random, &self.tails)?;
-        let corridor = &self.model.corridors[index];
+        let corridor = &self.reduced.corridors[index];
         let mut direction =
             now.courses[index].port(0)?.turned(pick(random, &[0, 0, 0, 0, 1, -1, 2, -2])?);
         let mut left = corridor.turn_weights.len();
@@ -200,8 +200,8 @@ impl<'a> Mover<'a> {
         while let Some(&joint) = proposal.moved.get(next) {
             next += 1;
             let shift = proposal.shifts[joint].unwrap_or_default();
-            for &end in &self.model.joints[joint].ends {
-                let corridor = &self.model.corridors[end.corridor];
+            for &end in &self.reduced.joints[joint].ends {
+                let corridor = &self.reduced.corridors[end.corridor];
                 let other = corridor.joints[1 - end.end];
                 if corridor.is_tail || proposal.shifts[other].is_some() || Some(other) == fixed {
                     continue;
@@ -225,7 +225,7 @@ impl<'a> Mover<'a> {
             return course.refitted(course.offset() + change, 0).is_some();
         }
         let (direction, steps) = course.leg(0);
-        let wanted = f64::from(self.model.corridors[corridor].wanted_length);
+        let wanted = f64::from(self.reduced.corridors[corridor].wanted_length);
         steps_along(direction, change).is_some_and(|more| {
             more >= 0.0 || (steps + more) * direction.step_length() > 0.85 * wanted
         })
@@ -243,11 +243,12 @@ impl<'a> Mover<'a> {
         let straight =
             |end: &End| Some(&now.courses[end.corridor]).filter(|c| c.len() == 1)?.port(end.end);
         let along = straight(&end)?;
-        let ends = &self.model.joints[self.model.corridors[end.corridor].joints[1 - end.end]].ends;
+        let ends =
+            &self.reduced.joints[self.reduced.corridors[end.corridor].joints[1 - end.end]].ends;
         let first = random.usize(..ends.len());
         ends[first..].iter().chain(&ends[..first]).find_map(|rail| {
-            let corridor =
-                Some(&self.model.corridors[rail.corridor]).filter(|corridor| !corridor.is_tail)?;
+            let corridor = Some(&self.reduced.corridors[rail.corridor])
+                .filter(|corridor| !corridor.is_tail)?;
             let rail_shift = proposal.shifts[corridor.joints[1 - rail.end]].unwrap_or_default();
             let (steps, _) = split_along(along, straight(rail)?, rail_shift - shift)?;
             (now.courses[end.corridor].leg(0).1 + steps > 0.2).then(|| shift + steps * along.step())

@@ -1,6 +1,6 @@
 //! The ways to draw each corridor with up to two bends, in order of the least that they can cost.
 //!
-//! A search reads a menu only as far as it can afford, which is seldom more than a few entries.
+//! A search reads a patterns only as far as it can afford, which is seldom more than a few entries.
 
 use kurbo::Vec2;
 
@@ -13,36 +13,36 @@ const TURNS: [i32; 4] = [1, -1, 2, -2];
 
 /// A course and what it costs by itself.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Offer {
+pub(super) struct PricedCourse {
     pub(super) cost: f32,
     pub(super) course: Course,
 }
 
 /// One sequence of directions.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Dish {
+pub(super) struct Pattern {
     /// The least that it costs, whatever its lengths.
-    pub(super) floor: f32,
+    pub(super) least_cost: f32,
     /// The directions in which it leaves its two joints.
     pub(super) ports: [Direction; 2],
     /// For a tail, the very course; else only its directions matter.
     course: Course,
 }
 
-/// One bit for each dish of a menu.
-type Choice = [u64; 3];
+/// One bit for each pattern of a patterns.
+type PatternSet = [u64; 3];
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Menu {
-    /// Cheapest floor first.
-    pub(super) dishes: Vec<Dish>,
-    /// The dishes that leave each joint in each direction.
-    by_port: [[Choice; 8]; 2],
-    /// The dishes that can span an offset in each sector.
-    by_sector: [Choice; 16],
+pub(super) struct Patterns {
+    /// Cheapest least_cost first.
+    pub(super) by_cost: Vec<Pattern>,
+    /// The by_cost that leave each joint in each direction.
+    by_port: [[PatternSet; 8]; 2],
+    /// The by_cost that can span an offset in each sector.
+    by_sector: [PatternSet; 16],
 }
 
-/// Even sectors are the eight directions, and odd ones lie between them.
+/// Even sectors are the eight directions, and odd ones costs between them.
 fn sector(offset: Vec2) -> usize {
     let (x, y) = (offset.x.abs(), offset.y.abs());
     let in_quadrant = if y < TOLERANCE {
@@ -60,38 +60,39 @@ fn sector(offset: Vec2) -> usize {
     (if offset.y < 0.0 { 16 - in_half } else { in_half }) % 16
 }
 
-impl Menu {
+impl Patterns {
     pub(super) fn new(corridor: &Corridor) -> Self {
         let offers = if corridor.is_tail { tail_offers(corridor) } else { patterns(corridor) };
-        let dish = |Offer { cost, course }| {
-            Some(Dish { floor: cost, ports: [course.port(0)?, course.port(1)?], course })
+        let pattern = |PricedCourse { cost, course }| {
+            Some(Pattern { least_cost: cost, ports: [course.port(0)?, course.port(1)?], course })
         };
-        let mut menu =
-            Self { dishes: offers.into_iter().filter_map(dish).collect(), ..Self::default() };
-        menu.dishes.sort_by(|a, b| a.floor.total_cmp(&b.floor));
-        for (index, dish) in menu.dishes.iter().enumerate() {
-            let mark = |choice: &mut Choice| choice[index / 64] |= 1 << (index % 64);
-            (0..2).for_each(|end| mark(&mut menu.by_port[end][dish.ports[end].index()]));
-            let sectors = if corridor.is_tail { 0..=15 } else { dish.sectors() };
-            sectors.for_each(|sector| mark(&mut menu.by_sector[sector.rem_euclid(16) as usize]));
+        let mut patterns =
+            Self { by_cost: offers.into_iter().filter_map(pattern).collect(), ..Self::default() };
+        patterns.by_cost.sort_by(|a, b| a.least_cost.total_cmp(&b.least_cost));
+        for (index, pattern) in patterns.by_cost.iter().enumerate() {
+            let mark = |choice: &mut PatternSet| choice[index / 64] |= 1 << (index % 64);
+            (0..2).for_each(|end| mark(&mut patterns.by_port[end][pattern.ports[end].index()]));
+            let sectors = if corridor.is_tail { 0..=15 } else { pattern.sectors() };
+            sectors
+                .for_each(|sector| mark(&mut patterns.by_sector[sector.rem_euclid(16) as usize]));
         }
-        menu
+        patterns
     }
 
-    /// The dishes that may span `offset` with ports that cost less than `spare`, in order.
+    /// The by_cost that may span `offset` with ports that cost less than `spare`, in order.
     #[inline]
     pub(super) fn within(
         &self,
         offset: Vec2,
         port_costs: &[[f32; 8]; 2],
         spare: f32,
-    ) -> impl Iterator<Item = &Dish> {
+    ) -> impl Iterator<Item = &Pattern> {
         let mut choice = self.by_sector[sector(offset)];
         for (costs, by_port) in port_costs.iter().zip(&self.by_port) {
-            let mut open: Choice = [0; 3];
-            for (&cost, dishes) in costs.iter().zip(by_port) {
+            let mut open: PatternSet = [0; 3];
+            for (&cost, by_cost) in costs.iter().zip(by_port) {
                 let all = if cost < spare { u64::MAX } else { 0 };
-                open = std::array::from_fn(|word| open[word] | dishes[word] & all);
+                open = std::array::from_fn(|word| open[word] | by_cost[word] & all);
             }
             choice = std::array::from_fn(|word| choice[word] & open[word]);
         }
@@ -99,16 +100,18 @@ impl Menu {
             let word = choice.iter().position(|&bits| bits != 0)?;
             let index = 64 * word + choice[word].trailing_zeros() as usize;
             choice[word] &= choice[word] - 1;
-            Some(&self.dishes[index])
+            Some(&self.by_cost[index])
         })
     }
 }
 
-fn patterns(corridor: &Corridor) -> Vec<Offer> {
-    let mut found: Vec<Offer> = Vec::new();
+fn patterns(corridor: &Corridor) -> Vec<PricedCourse> {
+    let mut found: Vec<PricedCourse> = Vec::new();
     let mut add = |directions: &[Direction]| {
         let course = Course::new(directions.iter().map(|&direction| (direction, 1.0)));
-        found.extend(course.map(|course| Offer { cost: corridor.least_cost(directions), course }));
+        found.extend(
+            course.map(|course| PricedCourse { cost: corridor.least_cost(directions), course }),
+        );
     };
     for first in Direction::all() {
         add(&[first]);
@@ -120,8 +123,8 @@ fn patterns(corridor: &Corridor) -> Vec<Offer> {
     found
 }
 
-impl Dish {
-    /// The sectors that lie strictly between its outermost directions, or on its only one.
+impl Pattern {
+    /// The sectors that costs strictly between its outermost directions, or on its only one.
     fn sectors(&self) -> std::ops::RangeInclusive<i32> {
         let directions = self.course.directions();
         let mut heading = directions[0].index() as i32;
@@ -135,13 +138,13 @@ impl Dish {
 
     /// Its best course, if it can span `offset`. A tail's ends where it likes.
     #[inline]
-    pub(super) fn served(&self, corridor: &Corridor, offset: Vec2) -> Option<Offer> {
+    pub(super) fn spanning(&self, corridor: &Corridor, offset: Vec2) -> Option<PricedCourse> {
         if corridor.is_tail {
-            return Some(Offer { cost: self.floor, course: self.course });
+            return Some(PricedCourse { cost: self.least_cost, course: self.course });
         }
         let offer = |legs: &[(Direction, f64)]| {
             let course = Course::new(legs.iter().copied()).filter(|c| c.len() == legs.len())?;
-            Some(Offer { cost: corridor.cost(&course), course })
+            Some(PricedCourse { cost: corridor.cost(&course), course })
         };
         match *self.course.directions() {
             [only] => offer(&[(only, steps_along(only, offset)?)]),
@@ -197,10 +200,11 @@ pub(super) fn tail_course(corridor: &Corridor, legs: &[(Direction, usize)]) -> O
 }
 
 /// For each first direction: straight on, the best with each single bend, and the best of all.
-fn tail_offers(corridor: &Corridor) -> Vec<Offer> {
+fn tail_offers(corridor: &Corridor) -> Vec<PricedCourse> {
     let pieces = corridor.turn_weights.len();
     let offer = |legs: &[(Direction, usize)]| {
-        tail_course(corridor, legs).map(|course| Offer { cost: corridor.cost(&course), course })
+        tail_course(corridor, legs)
+            .map(|course| PricedCourse { cost: corridor.cost(&course), course })
     };
     // By dynamic programming: the cost from each piece on, and the direction to take after it.
     let mut onward: Vec<[(f32, Direction); 8]> = vec![Default::default(); pieces + 1];
@@ -218,7 +222,7 @@ fn tail_offers(corridor: &Corridor) -> Vec<Offer> {
             onward[piece][direction.index()] = (best.0 + drift, best.1);
         }
     }
-    let mut offers: Vec<Offer> = Vec::new();
+    let mut offers: Vec<PricedCourse> = Vec::new();
     for first in Direction::all() {
         offers.extend(offer(&[(first, pieces)]));
         for second in TURNS.map(|turn| first.turned(turn)) {

@@ -6,11 +6,11 @@ use kurbo::Point;
 
 use super::aims::Aim;
 use super::corridors::Corridor;
-use super::patterns::Menu;
+use super::patterns::Patterns;
 use crate::geometry::{Direction, mean, turn_between};
-use crate::model::{Brief, Chain, LineId, Style, chains};
+use crate::model::{Brief, Chain, LayoutStyle, LineId, chains};
 use crate::solve::chart::SPACING;
-use crate::solve::graph::{Planar, Role};
+use crate::solve::graph::{NodeKind, PlaneGraph};
 
 /// For a track that is off its sketched bearing: for each eighth of a circle, and for their square.
 const DRIFT: [f64; 2] = [0.75, 0.8];
@@ -31,11 +31,11 @@ const TOLERATED: f32 = 3.0;
 /// A corridor whose chord is under this share of its length is halved, to keep its detour.
 const DETOUR: f64 = 0.6;
 
-/// What a model is built from.
+/// What a reduced is built from.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+pub(super) struct Pricing<'a> {
     pub(super) brief: &'a Brief<'a>,
-    pub(super) graph: &'a Planar,
+    pub(super) graph: &'a PlaneGraph,
     pub(super) aims: &'a [Aim],
     /// Rough node positions, which show where a corridor makes a detour.
     pub(super) at: &'a [Point],
@@ -43,7 +43,7 @@ pub(super) struct Source<'a> {
     pub(super) held: &'a [bool],
 }
 
-impl Source<'_> {
+impl Pricing<'_> {
     /// The corridors' chains, with loops and detours halved and tails running outwards.
     pub(super) fn chains(&self) -> Vec<Chain> {
         let graph = self.graph;
@@ -112,7 +112,7 @@ impl Source<'_> {
             }
         }
         let is_routed = tolls.iter().any(|&toll| toll > 0.0);
-        let is_orthogonal = rules.style == Style::Orthogonal && !is_routed;
+        let is_orthogonal = rules.style == LayoutStyle::Orthogonal && !is_routed;
         if is_orthogonal {
             tolls = std::array::from_fn(|k| if k % 2 == 1 { FORBIDDEN } else { 0.0 });
         }
@@ -122,7 +122,7 @@ impl Source<'_> {
         };
         let diagonal = std::f32::consts::SQRT_2;
         let corridor = Corridor {
-            menu: Menu::default(),
+            patterns: Patterns::default(),
             joints,
             slots: [0; 2],
 
@@ -136,7 +136,7 @@ impl Source<'_> {
             end_tolls: ends.map(end_toll),
             chain,
         };
-        Corridor { menu: Menu::new(&corridor), ..corridor }
+        Corridor { patterns: Patterns::new(&corridor), ..corridor }
     }
 
     /// Names alternate along a level run, so each needs half its width and a gap.
@@ -165,8 +165,8 @@ impl Source<'_> {
 
     pub(super) fn passages(&self, node: usize) -> Vec<(usize, usize, f32)> {
         let (graph, pieces) = (self.graph, &self.graph.around[node]);
-        match (graph.roles[node], pieces.len()) {
-            (Role::Crossing, 4) => {
+        match (graph.kinds[node], pieces.len()) {
+            (NodeKind::Crossing, 4) => {
                 return (0..2)
                     .map(|slot| (slot, slot + 2, self.turn_weight(pieces[slot]) + CROSSING))
                     .collect();
@@ -176,24 +176,24 @@ impl Source<'_> {
             }
             _ => {}
         }
-        if let Role::Port(_) = graph.roles[node] {
+        if let NodeKind::Port(_) = graph.kinds[node] {
             // Its link to the hub comes last, and its tracks should lead on outwards from there.
             let link = pieces.len() - 1;
             return (0..link).map(|slot| (slot, link, OUTWARDS)).collect();
         }
-        let mut served: Vec<(LineId, usize)> = Vec::new();
+        let mut spanning: Vec<(LineId, usize)> = Vec::new();
         for (slot, track) in
             pieces.iter().enumerate().filter_map(|(s, &p)| Some((s, graph.pieces[p].track?)))
         {
-            served
+            spanning
                 .extend(self.brief.network.tracks[track.0].lines.iter().map(|&line| (line, slot)));
         }
-        served.sort_unstable();
+        spanning.sort_unstable();
         let spread = |&(a, b): &(usize, usize)| {
             turn_between(graph.bearing(node, pieces[a]), graph.bearing(node, pieces[b])).abs()
         };
         let mut weights: [[f32; 8]; 8] = [[0.0; 8]; 8];
-        for line in served.chunk_by(|a, b| a.0 == b.0) {
+        for line in spanning.chunk_by(|a, b| a.0 == b.0) {
             let slots = line.iter().map(|&(_, slot)| slot);
             let mut pairs: Vec<(usize, usize)> = slots
                 .clone()

@@ -6,17 +6,17 @@ use kurbo::{Point, Rect};
 
 use super::aims::{Aim, aims};
 use super::anneal::{Schedule, anneal};
-use super::corridors::{Corridor, Model};
+use super::corridors::{Corridor, ReducedGraph};
 use super::course::Course;
 use super::inherit::{Inherited, inherit};
 use super::lift::lift;
-use super::patterns::Menu;
-use super::pricing::Source;
+use super::patterns::Patterns;
+use super::pricing::Pricing;
 use super::skeleton::Skeleton;
 use super::surroundings::{Surroundings, Tether, Tethers};
 use crate::model::Brief;
 use crate::solve::chart::{Draft, SPACING};
-use crate::solve::graph::Planar;
+use crate::solve::graph::PlaneGraph;
 
 const SCHEDULE: Schedule =
     Schedule { moves_a_corridor: 250, moves: (3000, 40_000), temperatures: (1.5, 0.1), seed: 0 };
@@ -25,22 +25,22 @@ const FREE_PULL: f32 = 0.1;
 const STIFF_PULL: f32 = 4.5;
 const PIN_PULL: f32 = 60.0;
 /// What new directions cost a corridor: within the edit, and for each junction beyond it.
-const FREE_HABIT: f32 = 0.3;
-const STIFF_HABIT: f32 = 8.0;
+const FREE_INERTIA: f32 = 0.3;
+const STIFF_INERTIA: f32 = 8.0;
 /// Moves start from joints up to this many junctions from the edit.
 const LOOSE_WITHIN: f64 = 2.5;
 
 /// The last map under today's graph, in em.
 pub(crate) struct Reshaper<'a> {
     brief: &'a Brief<'a>,
-    graph: &'a Planar,
+    graph: &'a PlaneGraph,
     aims: Vec<Aim>,
     pub(crate) inherited: Inherited,
 }
 
 /// What an edit asks of the shape, in em.
-pub(crate) struct Strain<'a> {
-    /// For each node, how many junctions lie between it and the edit. Under 1 it is free.
+pub(crate) struct ShapeEdit<'a> {
+    /// For each node, how many junctions costs between it and the edit. Under 1 it is free.
     pub(crate) distances: &'a [f64],
     /// A node, its place, and how many times a plain handle's pull it has.
     pub(crate) pins: Vec<(usize, Point, f32)>,
@@ -54,7 +54,7 @@ fn in_spacings(at: Point) -> Point {
 impl<'a> Reshaper<'a> {
     pub(crate) fn new(
         brief: &'a Brief,
-        graph: &'a Planar,
+        graph: &'a PlaneGraph,
         stations: &[Option<Point>],
         courses: &[Option<Vec<Point>>],
     ) -> Self {
@@ -63,93 +63,118 @@ impl<'a> Reshaper<'a> {
     }
 
     /// `None` if no valid shape was found nearby.
-    pub(crate) fn reshaped(&self, strain: &Strain, seed: u64) -> Option<(Draft, f64)> {
+    pub(crate) fn reshaped(&self, shape_edit: &ShapeEdit, seed: u64) -> Option<(Draft, f64)> {
         let (brief, graph, before) = (self.brief, self.graph, &self.inherited.draft);
         let mut held: Vec<bool> = vec![false; graph.at.len()];
-        strain.pins.iter().for_each(|pin| held[pin.0] = true);
-        let mut model =
-            Model::new(Source { brief, graph, aims: &self.aims, at: &before.at, held: &held });
-        let habits: Vec<Option<Course>> =
-            model.corridors.iter().map(|corridor| self.habit(corridor)).collect();
-        self.adopt_lengths(&mut model, &habits);
+        shape_edit.pins.iter().for_each(|pin| held[pin.0] = true);
+        let mut reduced = ReducedGraph::new(Pricing {
+            brief,
+            graph,
+            aims: &self.aims,
+            at: &before.at,
+            held: &held,
+        });
+        let last_courses: Vec<Option<Course>> =
+            reduced.corridors.iter().map(|corridor| self.last_course(corridor)).collect();
+        self.adopt_lengths(&mut reduced, &last_courses);
         let mut start = Skeleton::unrouted(
-            &model,
-            model.joints.iter().map(|joint| in_spacings(before.at[joint.node])).collect(),
+            &reduced,
+            reduced.joints.iter().map(|joint| in_spacings(before.at[joint.node])).collect(),
         );
-        for (index, habit) in habits.iter().enumerate() {
-            let [from, to] = model.corridors[index].joints.map(|joint| start.at[joint]);
-            let corridor = &model.corridors[index];
-            let offers =
-                corridor.menu.dishes.iter().filter_map(|dish| dish.served(corridor, to - from));
-            let course =
-                habit.or_else(|| Some(offers.min_by(|a, b| a.cost.total_cmp(&b.cost))?.course))?;
-            start.set_course(&model, index, course);
+        for (index, last_course) in last_courses.iter().enumerate() {
+            let [from, to] = reduced.corridors[index].joints.map(|joint| start.at[joint]);
+            let corridor = &reduced.corridors[index];
+            let offers = corridor
+                .patterns
+                .by_cost
+                .iter()
+                .filter_map(|pattern| pattern.spanning(corridor, to - from));
+            let course = last_course
+                .or_else(|| Some(offers.min_by(|a, b| a.cost.total_cmp(&b.cost))?.course))?;
+            start.set_course(&reduced, index, course);
         }
-        let tethers = Surroundings::Edit(self.tethers(&model, &habits, strain));
-        let (skeleton, cost) =
-            anneal(&model, start, &tethers, SCHEDULE.weighed(&brief.rules, seed), brief.cancelled)?;
-        let mut draft = lift(&model, &skeleton, graph, &self.aims, Some(before));
-        for &(node, to, _) in strain.pins.iter().filter(|pin| graph.around[pin.0].is_empty()) {
+        let tethers = Surroundings::Edit(self.tethers(&reduced, &last_courses, shape_edit));
+        let (skeleton, cost) = anneal(
+            &reduced,
+            start,
+            &tethers,
+            SCHEDULE.weighed(&brief.rules, seed),
+            brief.cancelled,
+        )?;
+        let mut draft = lift(&reduced, &skeleton, graph, &self.aims, Some(before));
+        for &(node, to, _) in shape_edit.pins.iter().filter(|pin| graph.around[pin.0].is_empty()) {
             draft.at[node] = to;
         }
-        draft.clear_loners(graph);
+        draft.clear_loose_stations(graph);
         Some((draft, f64::from(cost)))
     }
 
-    fn habit(&self, corridor: &Corridor) -> Option<Course> {
+    fn last_course(&self, corridor: &Corridor) -> Option<Course> {
         let is_known = corridor.chain.edges.iter().all(|&piece| self.inherited.known_pieces[piece]);
         Course::through(&self.inherited.draft.course_in_spacings(self.graph, &corridor.chain))
             .filter(|_| is_known)
     }
 
     /// The lengths that names needed last time are the best guess at what they need now.
-    fn adopt_lengths(&self, model: &mut Model, habits: &[Option<Course>]) {
-        for (corridor, habit) in model.corridors.iter_mut().zip(habits) {
-            if let Some(habit) = habit {
-                let length: f32 = habit
+    fn adopt_lengths(&self, reduced: &mut ReducedGraph, last_courses: &[Option<Course>]) {
+        for (corridor, last_course) in reduced.corridors.iter_mut().zip(last_courses) {
+            if let Some(last_course) = last_course {
+                let length: f32 = last_course
                     .legs()
                     .map(|(direction, steps)| steps as f32 * corridor.worth[direction.axis()])
                     .sum();
                 corridor.wanted_length = length.max(0.65 * corridor.wanted_length);
                 if corridor.is_tail {
-                    corridor.menu = Menu::new(corridor);
+                    corridor.patterns = Patterns::new(corridor);
                 }
             }
         }
     }
 
-    fn tethers(&self, model: &Model, habits: &[Option<Course>], strain: &Strain) -> Tethers {
+    fn tethers(
+        &self,
+        reduced: &ReducedGraph,
+        last_courses: &[Option<Course>],
+        shape_edit: &ShapeEdit,
+    ) -> Tethers {
         let graded = |distance: f64, free: f32, stiff: f32| {
             if distance < 1.0 { free } else { stiff * distance.min(4.0) as f32 }
         };
-        let tether = |node: usize| match strain.pins.iter().find(|pin| pin.0 == node) {
+        let tether = |node: usize| match shape_edit.pins.iter().find(|pin| pin.0 == node) {
             Some(&(_, to, strength)) => {
                 Tether { to: in_spacings(to), pull: strength * PIN_PULL, is_pin: true }
             }
             None => {
-                let pull = graded(strain.distances[node], FREE_PULL, STIFF_PULL);
+                let pull = graded(shape_edit.distances[node], FREE_PULL, STIFF_PULL);
                 Tether { to: in_spacings(self.inherited.draft.at[node]), pull, is_pin: false }
             }
         };
-        let habit = |(corridor, habit): (&Corridor, &Option<Course>)| {
+        let last_course = |(corridor, last_course): (&Corridor, &Option<Course>)| {
             let nearest = corridor
                 .chain
                 .nodes
                 .iter()
-                .map(|&node| strain.distances[node])
+                .map(|&node| shape_edit.distances[node])
                 .fold(f64::INFINITY, f64::min);
-            (habit.unwrap_or_default(), graded(nearest, FREE_HABIT, STIFF_HABIT))
+            (last_course.unwrap_or_default(), graded(nearest, FREE_INERTIA, STIFF_INERTIA))
         };
-        let mut loose: Vec<bool> =
-            model.joints.iter().map(|joint| strain.distances[joint.node] < LOOSE_WITHIN).collect();
-        for (corridor, _) in model.corridors.iter().zip(habits).filter(|(_, habit)| habit.is_none())
+        let mut loose: Vec<bool> = reduced
+            .joints
+            .iter()
+            .map(|joint| shape_edit.distances[joint.node] < LOOSE_WITHIN)
+            .collect();
+        for (corridor, _) in reduced
+            .corridors
+            .iter()
+            .zip(last_courses)
+            .filter(|(_, last_course)| last_course.is_none())
         {
             corridor.joints.iter().for_each(|&joint| loose[joint] = true);
         }
         Tethers {
-            frame: strain.frame.scale_from_origin(1.0 / SPACING),
-            joints: model.joints.iter().map(|joint| tether(joint.node)).collect(),
-            habits: model.corridors.iter().zip(habits).map(habit).collect(),
+            frame: shape_edit.frame.scale_from_origin(1.0 / SPACING),
+            joints: reduced.joints.iter().map(|joint| tether(joint.node)).collect(),
+            last_courses: reduced.corridors.iter().zip(last_courses).map(last_course).collect(),
             loose,
         }
     }

@@ -8,11 +8,11 @@ use std::f64::consts::FRAC_PI_4;
 
 use kurbo::Point;
 
-use super::corridors::{Corridor, End, Model, turn_cost};
+use super::corridors::{Corridor, End, ReducedGraph, turn_cost};
 use super::course::Course;
 use super::skeleton::{CLASH, Skeleton};
 use crate::geometry::{Direction, bounds, mean, turn_between};
-use crate::solve::graph::Planar;
+use crate::solve::graph::PlaneGraph;
 
 /// Lattice points to a station spacing, in the order they are tried.
 const RESOLUTIONS: [f64; 6] = [2.0, 3.0, 4.0, 6.0, 9.0, 14.0];
@@ -28,26 +28,30 @@ const WORK: usize = 12_000_000;
 type Cell = (i32, i32);
 
 /// `None` if no resolution gave a valid drawing within the work allowed.
-pub(super) fn route(model: &Model, graph: &Planar, smooth: &[Point]) -> Option<Skeleton> {
+pub(super) fn route(
+    reduced: &ReducedGraph,
+    graph: &PlaneGraph,
+    smooth: &[Point],
+) -> Option<Skeleton> {
     let mut work_left = WORK;
     RESOLUTIONS.into_iter().find_map(|resolution| {
-        Router::new(model, graph, smooth, resolution)?.negotiate(&mut work_left)
+        Router::new(reduced, graph, smooth, resolution)?.negotiate(&mut work_left)
     })
 }
 
 /// A lattice point, or the middle of the square to its lower right, where diagonals cross.
 #[derive(Clone, Copy, Default)]
-struct Spot {
+struct LatticePoint {
     users: u16,
     past_clashes: f32,
 }
 
 struct Router<'a> {
-    model: &'a Model,
+    reduced: &'a ReducedGraph,
     resolution: f64,
     corner: Cell,
     size: Cell,
-    spots: Vec<[Spot; 2]>,
+    spots: Vec<[LatticePoint; 2]>,
     is_joint: Vec<bool>,
     cells: Vec<Cell>,
     /// The spots that each corridor uses.
@@ -56,8 +60,13 @@ struct Router<'a> {
 }
 
 impl<'a> Router<'a> {
-    fn new(model: &'a Model, graph: &Planar, smooth: &[Point], resolution: f64) -> Option<Self> {
-        let wanted: Vec<Point> = model
+    fn new(
+        reduced: &'a ReducedGraph,
+        graph: &PlaneGraph,
+        smooth: &[Point],
+        resolution: f64,
+    ) -> Option<Self> {
+        let wanted: Vec<Point> = reduced
             .joints
             .iter()
             .map(|j| (smooth[j.node].to_vec2() * ROOM * resolution).to_point())
@@ -66,20 +75,21 @@ impl<'a> Router<'a> {
         let area = bounds(wanted.iter().copied()).inflate(margin, margin).expand();
         let count = (area.area() < LARGEST_LATTICE).then_some(area.area() as usize)?;
         let mut router = Self {
-            model,
+            reduced,
             resolution,
             corner: (area.x0 as i32, area.y0 as i32),
             size: (area.width() as i32, area.height() as i32),
             spots: vec![Default::default(); count],
             is_joint: vec![false; count],
             cells: vec![(0, 0); wanted.len()],
-            claims: vec![Vec::new(); model.corridors.len()],
-            skeleton: Skeleton::unrouted(model, wanted.clone()),
+            claims: vec![Vec::new(); reduced.corridors.len()],
+            skeleton: Skeleton::unrouted(reduced, wanted.clone()),
         };
         let route: Vec<bool> = (0..wanted.len()).map(|joint| router.is_on_route(joint)).collect();
         let level = mean((0..wanted.len()).filter(|&j| route[j]).map(|j| wanted[j].y)).round();
         let mut busiest_first: Vec<usize> = (0..wanted.len()).collect();
-        busiest_first.sort_by_key(|&joint| Reverse((route[joint], model.joints[joint].ends.len())));
+        busiest_first
+            .sort_by_key(|&joint| Reverse((route[joint], reduced.joints[joint].ends.len())));
         for joint in busiest_first {
             let is_level = route[joint] && (wanted[joint].y - level).abs() < resolution;
             router.snap(
@@ -93,10 +103,10 @@ impl<'a> Router<'a> {
     }
 
     fn is_on_route(&self, joint: usize) -> bool {
-        self.model.joints[joint]
+        self.reduced.joints[joint]
             .ends
             .iter()
-            .any(|end| self.model.corridors[end.corridor].is_on_route())
+            .any(|end| self.reduced.corridors[end.corridor].is_on_route())
     }
 
     fn index(&self, (x, y): Cell) -> usize {
@@ -123,15 +133,15 @@ impl<'a> Router<'a> {
     }
 
     /// Tries every assignment that keeps the order, for the one nearest the smoothed bearings.
-    fn choose_ports(&mut self, index: usize, graph: &Planar, smooth: &[Point]) {
-        let (model, joint) = (self.model, &self.model.joints[index]);
+    fn choose_ports(&mut self, index: usize, graph: &PlaneGraph, smooth: &[Point]) {
+        let (reduced, joint) = (self.reduced, &self.reduced.joints[index]);
         let port_costs = |(&piece, end): (&usize, &End)| {
             let bearing =
                 (smooth[graph.pieces[piece].other(joint.node)] - smooth[joint.node]).atan2();
             std::array::from_fn(|k| {
                 let port = Direction::from_index(k);
                 let along = if end.end == 0 { port } else { port.opposite() };
-                let toll = model.corridors[end.corridor].toll(along, end.end == 0, end.end == 1);
+                let toll = reduced.corridors[end.corridor].toll(along, end.end == 0, end.end == 1);
                 (turn_between(bearing, port.angle()) / FRAC_PI_4).powi(2) as f32 + toll
             })
         };
@@ -148,7 +158,7 @@ impl<'a> Router<'a> {
                     cost += costs[slot][port.index()];
                 }
                 if cost < best.0 {
-                    cost += 0.3 * self.skeleton.joint_cost(model, index);
+                    cost += 0.3 * self.skeleton.joint_cost(reduced, index);
                 }
                 if cost < best.0 {
                     best = (cost, self.skeleton.ports[index]);
@@ -159,7 +169,7 @@ impl<'a> Router<'a> {
     }
 
     fn negotiate(mut self, work_left: &mut usize) -> Option<Skeleton> {
-        let corridors = &self.model.corridors;
+        let corridors = &self.reduced.corridors;
         let mut waiting: Vec<usize> = (0..corridors.len()).collect();
         waiting.sort_by(|&a, &b| corridors[a].wanted_length.total_cmp(&corridors[b].wanted_length));
         let mut price: f32 = 2.0;
@@ -181,7 +191,7 @@ impl<'a> Router<'a> {
             if round >= WIDER_FROM {
                 let joints = waiting.iter().flat_map(|&index| corridors[index].joints);
                 waiting = joints
-                    .flat_map(|j| &self.model.joints[j].ends)
+                    .flat_map(|j| &self.reduced.joints[j].ends)
                     .map(|end| end.corridor)
                     .collect();
                 waiting.sort_unstable();
@@ -196,8 +206,8 @@ impl<'a> Router<'a> {
         self.claims[index].iter().for_each(|&(at, kind)| self.spots[at][kind].users -= 1);
         let steps = self.search(index, price, work_left).unwrap_or_default();
         if let Some(course) = Course::new(steps.iter().map(|&step| (step, 1.0 / self.resolution))) {
-            self.skeleton.set_course(self.model, index, course);
-            let mut cell = self.cells[self.model.corridors[index].joints[0]];
+            self.skeleton.set_course(self.reduced, index, course);
+            let mut cell = self.cells[self.reduced.corridors[index].joints[0]];
             let mut claims: Vec<(usize, usize)> = Vec::new();
             for step in steps {
                 claims.extend(self.crossing_spot(cell, step));
@@ -218,10 +228,10 @@ impl<'a> Router<'a> {
 
     /// A* over lattice points and the direction of arrival, within a window round the two ends.
     fn search(&self, index: usize, price: f32, work_left: &mut usize) -> Option<Vec<Direction>> {
-        let corridor = &self.model.corridors[index];
+        let corridor = &self.reduced.corridors[index];
         let [start, goal] = corridor.joints.map(|joint| self.cells[joint]);
         let ports =
-            [0, 1].map(|end| self.skeleton.port_costs(self.model, End { corridor: index, end }));
+            [0, 1].map(|end| self.skeleton.port_costs(self.reduced, End { corridor: index, end }));
         let margin = (self.resolution * (3.0 + 0.3 * f64::from(corridor.wanted_length))) as i32;
         let span = |a: i32, b: i32, corner: i32, size: i32| {
             (a.min(b) - margin).max(corner)..(a.max(b) + margin).min(corner + size)
@@ -232,7 +242,7 @@ impl<'a> Router<'a> {
             8 * ((y - rows.start) as usize * columns.len() + (x - columns.start) as usize)
                 + arrived.index()
         };
-        let fares = Fares::new(corridor, start, goal, self.resolution as f32);
+        let step_costs = StepCosts::new(corridor, start, goal, self.resolution as f32);
         let toll = |(at, kind): (usize, usize)| {
             let spot = self.spots[at][kind];
             spot.past_clashes + price * f32::from(spot.users)
@@ -245,7 +255,7 @@ impl<'a> Router<'a> {
         while let Some(Reverse((bound, cell, arrived))) = frontier.pop() {
             let so_far = arrived.map_or(0.0, |arrived| costs[state(cell, arrived)]);
             if arrived.is_some_and(|arrived| {
-                (so_far + fares.least_from(cell, arrived)).to_bits() != bound
+                (so_far + step_costs.least_from(cell, arrived)).to_bits() != bound
             }) {
                 continue;
             }
@@ -260,7 +270,7 @@ impl<'a> Router<'a> {
                 steps.reverse();
                 return Some(steps);
             }
-            let piece = fares.piece_at(cell);
+            let piece = step_costs.piece_at(cell);
             for step in
                 Direction::all().filter(|&step| arrived.is_none_or(|from| from.turn_to(step) <= 2))
             {
@@ -277,7 +287,7 @@ impl<'a> Router<'a> {
                 let mut cost = so_far
                     + leaving
                     + arriving
-                    + fares.step(piece, step)
+                    + step_costs.step(piece, step)
                     + toll((self.index(next), 0));
                 cost += self.crossing_spot(cell, step).map_or(0.0, toll);
                 if arrived != Some(step) {
@@ -291,7 +301,7 @@ impl<'a> Router<'a> {
                     *known = cost;
                     came_by[state(next, step)] = arrived.unwrap_or(step).index() as u8;
                     frontier.push(Reverse((
-                        (cost + fares.least_from(next, step)).to_bits(),
+                        (cost + step_costs.least_from(next, step)).to_bits(),
                         next,
                         Some(step),
                     )));
@@ -308,22 +318,22 @@ fn moved((x, y): Cell, direction: Direction) -> Cell {
 }
 
 /// The price of a step for one corridor: its length, and its drift from the piece it stands for.
-struct Fares {
+struct StepCosts {
     start: Cell,
     goal: Cell,
     by_piece: Vec<[f32; 8]>,
     cheapest: f32,
 }
 
-impl Fares {
+impl StepCosts {
     fn new(corridor: &Corridor, start: Cell, goal: Cell, resolution: f32) -> Self {
         let chord = f64::from(goal.0 - start.0).hypot(f64::from(goal.1 - start.1)) as f32;
         let pieces_a_step =
             corridor.turn_weights.len() as f32 / chord.max(corridor.wanted_length * resolution);
-        let fares = |pair: &[[f32; 8]]| {
+        let step_costs = |pair: &[[f32; 8]]| {
             std::array::from_fn(|k| 0.5 / resolution + pieces_a_step * (pair[1][k] - pair[0][k]))
         };
-        let by_piece: Vec<[f32; 8]> = corridor.drift.windows(2).map(fares).collect();
+        let by_piece: Vec<[f32; 8]> = corridor.drift.windows(2).map(step_costs).collect();
         let cheapest = by_piece.iter().flatten().copied().fold(f32::MAX, f32::min);
         Self { start, goal, by_piece, cheapest }
     }

@@ -6,10 +6,10 @@
 use fastrand::Rng;
 use kurbo::Point;
 
-use super::corridors::{End, Model};
+use super::corridors::{End, ReducedGraph};
 use super::course::Course;
 use super::moves::Move;
-use super::patterns::Offer;
+use super::patterns::PricedCourse;
 use super::skeleton::{CLASH, Footprint, Skeleton, TOUCHING};
 use super::surroundings::{Reach, Surroundings};
 use crate::geometry::Direction;
@@ -17,13 +17,13 @@ use crate::geometry::Direction;
 /// The cost of two corridors that nearly touch. It falls to nothing at the elbow room.
 const CROWDING: f32 = 2.0;
 
-/// What is known of one corridor as it lies now.
+/// What is known of one corridor as it costs now.
 #[derive(Clone, Copy, Default)]
-struct Lie {
+struct CorridorCosts {
     /// Its course's own cost.
     cost: f32,
     /// What the surroundings charge for where it is.
-    rent: f32,
+    placement: f32,
     reach: Reach,
 }
 
@@ -31,17 +31,17 @@ struct Lie {
 struct Touched {
     index: usize,
     course: Course,
-    lie: Lie,
+    costs: CorridorCosts,
     /// Its ends moved apart or together, so it needs a new course.
     is_redrawn: bool,
 }
 
-pub(super) struct Search<'a> {
-    model: &'a Model,
+pub(super) struct ShapeSearch<'a> {
+    reduced: &'a ReducedGraph,
     surroundings: &'a Surroundings,
     pub(super) random: Rng,
     pub(super) now: Skeleton,
-    lies: Vec<Lie>,
+    costs: Vec<CorridorCosts>,
     footprints: Vec<Footprint>,
     /// Each footprint's box, packed for scanning.
     boxes: Vec<[f32; 4]>,
@@ -59,23 +59,23 @@ pub(super) struct Search<'a> {
     has_placed: bool,
 }
 
-impl<'a> Search<'a> {
+impl<'a> ShapeSearch<'a> {
     pub(super) fn new(
-        model: &'a Model,
+        reduced: &'a ReducedGraph,
         now: Skeleton,
         surroundings: &'a Surroundings,
         seed: u64,
     ) -> Self {
-        let count = model.corridors.len();
+        let count = reduced.corridors.len();
         let mut search = Self {
-            model,
+            reduced,
             surroundings,
             random: Rng::with_seed(seed),
-            joint_costs: (0..model.joints.len())
-                .map(|joint| now.joint_cost(model, joint))
+            joint_costs: (0..reduced.joints.len())
+                .map(|joint| now.joint_cost(reduced, joint))
                 .collect(),
             now,
-            lies: vec![Lie::default(); count],
+            costs: vec![CorridorCosts::default(); count],
             footprints: vec![Footprint::default(); count],
             boxes: vec![[0.0; 4]; count],
             crowds: vec![Vec::new(); count],
@@ -90,7 +90,7 @@ impl<'a> Search<'a> {
         };
         for index in 0..count {
             search.touch(index, false);
-            search.lies[index].cost = search.course_cost(index, &search.now.courses[index]);
+            search.costs[index].cost = search.course_cost(index, &search.now.courses[index]);
             search.place(index);
         }
         search.find_crowds(f32::INFINITY);
@@ -100,31 +100,32 @@ impl<'a> Search<'a> {
 
     pub(super) fn cost(&self) -> f32 {
         let crowding: f32 = self.crowds.iter().flatten().map(|crowd| 0.5 * crowd.1).sum();
-        let places = self.now.at.iter().enumerate().filter(|(joint, _)| !self.model.is_tip(*joint));
+        let places =
+            self.now.at.iter().enumerate().filter(|(joint, _)| !self.reduced.is_tip(*joint));
         let tethers: f32 = places.map(|(joint, &at)| self.surroundings.joint_cost(joint, at)).sum();
-        let own: f32 = self.lies.iter().map(|lie| lie.cost + lie.rent).sum();
+        let own: f32 = self.costs.iter().map(|costs| costs.cost + costs.placement).sum();
         own + crowding + tethers + self.joint_costs.iter().sum::<f32>()
     }
 
     /// The joints at which the drawing is not valid.
     pub(super) fn trouble(&self) -> Vec<usize> {
         let clashing = self
-            .model
+            .reduced
             .corridors
             .iter()
             .zip(&self.crowds)
             .filter(|(_, c)| c.iter().any(|c| c.1 >= CLASH));
-        let disordered =
-            (0..self.model.joints.len()).filter(|&joint| !self.now.is_in_order(self.model, joint));
+        let disordered = (0..self.reduced.joints.len())
+            .filter(|&joint| !self.now.is_in_order(self.reduced, joint));
         let root = |joint: usize| {
-            let corridor = &self.model.corridors[self.model.joints[joint].ends[0].corridor];
-            if self.model.is_tip(joint) { corridor.joints[0] } else { joint }
+            let corridor = &self.reduced.corridors[self.reduced.joints[joint].ends[0].corridor];
+            if self.reduced.is_tip(joint) { corridor.joints[0] } else { joint }
         };
         clashing.flat_map(|(corridor, _)| corridor.joints).chain(disordered).map(root).collect()
     }
 
     fn course_cost(&self, index: usize, course: &Course) -> f32 {
-        self.model.corridors[index].cost(course) + self.surroundings.habit_cost(index, course)
+        self.reduced.corridors[index].cost(course) + self.surroundings.inertia(index, course)
     }
 
     pub(super) fn attempt(&mut self, proposal: &Move, allowance: f32) {
@@ -136,7 +137,7 @@ impl<'a> Search<'a> {
             self.touched.push(Touched {
                 index,
                 course: self.now.courses[index],
-                lie: self.lies[index],
+                costs: self.costs[index],
                 is_redrawn,
             });
         }
@@ -149,7 +150,7 @@ impl<'a> Search<'a> {
         let hope = self.most_to_gain_from_surroundings();
         left -= self.redraw(proposal, left + hope)?;
         for (joint, cost) in &mut self.new_joint_costs {
-            *cost = self.now.joint_cost(self.model, *joint);
+            *cost = self.now.joint_cost(self.reduced, *joint);
             left -= *cost - self.joint_costs[*joint];
         }
         let is_still = self.old_places.iter().all(|&(joint, at)| self.now.at[joint] == at);
@@ -161,11 +162,11 @@ impl<'a> Search<'a> {
         self.has_placed = true;
         let mut reach = self.reach;
         for place in 0..self.touched.len() {
-            let Touched { index, lie: old, .. } = self.touched[place];
+            let Touched { index, costs: old, .. } = self.touched[place];
             self.place(index);
-            left -= self.lies[index].rent - old.rent;
+            left -= self.costs[index].placement - old.placement;
             reach = std::array::from_fn(|side| {
-                reach[side] - old.reach[side] + self.lies[index].reach[side]
+                reach[side] - old.reach[side] + self.costs[index].reach[side]
             });
         }
         if let Surroundings::Page(page) = self.surroundings {
@@ -184,8 +185,8 @@ impl<'a> Search<'a> {
             self.now.at[joint] += shift.unwrap_or_default();
             charge += self.surroundings.joint_cost(joint, self.now.at[joint])
                 - self.surroundings.joint_cost(joint, from);
-            for end in &self.model.joints[joint].ends {
-                let corridor = &self.model.corridors[end.corridor];
+            for end in &self.reduced.joints[joint].ends {
+                let corridor = &self.reduced.corridors[end.corridor];
                 let is_strained =
                     !corridor.is_tail && proposal.shifts[corridor.joints[1 - end.end]] != shift;
                 self.touch(end.corridor, is_strained || proposal.frees_ports && rank == 0);
@@ -212,10 +213,10 @@ impl<'a> Search<'a> {
     /// An optimistic guess at what the page or the tethers could give back for this move.
     fn most_to_gain_from_surroundings(&self) -> f32 {
         let Surroundings::Page(page) = self.surroundings else {
-            return self.touched.iter().map(|touched| touched.lie.rent).sum();
+            return self.touched.iter().map(|touched| touched.costs.placement).sum();
         };
         let share = |side: usize| {
-            self.touched.iter().map(|t| t.lie.reach[side]).sum::<f64>() / self.reach[side]
+            self.touched.iter().map(|t| t.costs.reach[side]).sum::<f64>() / self.reach[side]
         };
         let shares: Reach = std::array::from_fn(share);
         if shares.iter().all(|&share| share < 0.02) {
@@ -233,31 +234,33 @@ impl<'a> Search<'a> {
         let mut waiting = 0;
         for touched in self.touched.iter().filter(|touched| touched.is_redrawn) {
             waiting += 1;
-            for joint in self.model.corridors[touched.index].joints {
+            for joint in self.reduced.corridors[touched.index].joints {
                 if self.new_joint_costs.iter().all(|known| known.0 != joint) {
                     self.new_joint_costs.push((joint, 0.0));
                     limit += self.joint_costs[joint];
                 }
             }
             if proposal.frees_ports {
-                self.now.set_course(self.model, touched.index, Course::default());
+                self.now.set_course(self.reduced, touched.index, Course::default());
             }
         }
         let mut charge = 0.0;
         for place in 0..self.touched.len() {
-            let Touched { index, course, lie, is_redrawn: true } = self.touched[place] else {
+            let Touched { index, course, costs, is_redrawn: true } = self.touched[place] else {
                 continue;
             };
             let offer = match proposal.tail {
-                Some((_, course)) => Offer { cost: self.course_cost(index, &course), course },
+                Some((_, course)) => {
+                    PricedCourse { cost: self.course_cost(index, &course), course }
+                }
                 None => {
-                    let affordable = limit - charge + lie.cost + 0.7 * (waiting - 1) as f32;
+                    let affordable = limit - charge + costs.cost + 0.7 * (waiting - 1) as f32;
                     self.best_offer(index, &course, proposal.frees_ports, affordable)?
                 }
             };
-            self.now.set_course(self.model, index, offer.course);
-            self.lies[index].cost = offer.cost;
-            charge += offer.cost - lie.cost;
+            self.now.set_course(self.reduced, index, offer.course);
+            self.costs[index].cost = offer.cost;
+            charge += offer.cost - costs.cost;
             waiting -= 1;
             if charge - 0.7 * waiting as f32 > limit {
                 return None;
@@ -266,18 +269,18 @@ impl<'a> Search<'a> {
         Some(charge)
     }
 
-    /// The old directions refitted or a course from the menu, whichever suits the ports best.
+    /// The old directions refitted or a course from the patterns, whichever suits the ports best.
     fn best_offer(
         &mut self,
         index: usize,
         old: &Course,
         shakes: bool,
         affordable: f32,
-    ) -> Option<Offer> {
-        let corridor = &self.model.corridors[index];
+    ) -> Option<PricedCourse> {
+        let corridor = &self.reduced.corridors[index];
         let offset = self.now.at[corridor.joints[1]] - self.now.at[corridor.joints[0]];
         let least_for_length = corridor.least_length_cost(offset);
-        let least = least_for_length + corridor.menu.dishes.first()?.floor;
+        let least = least_for_length + corridor.patterns.by_cost.first()?.least_cost;
         if least > affordable {
             return None;
         }
@@ -288,7 +291,7 @@ impl<'a> Search<'a> {
         };
         let refitted = refitted
             .filter(|c| c.len() > 0)
-            .map(|course| Offer { cost: self.course_cost(index, &course), course });
+            .map(|course| PricedCourse { cost: self.course_cost(index, &course), course });
         if !shakes
             && refitted.is_some_and(|offer| {
                 offer.course.len() == 1 && offer.course.port(0) == old.port(0) && old.len() == 1
@@ -296,7 +299,8 @@ impl<'a> Search<'a> {
         {
             return refitted;
         }
-        let ports = [0, 1].map(|end| self.now.port_costs(self.model, End { corridor: index, end }));
+        let ports =
+            [0, 1].map(|end| self.now.port_costs(self.reduced, End { corridor: index, end }));
         let is_clashing = self.crowds[index].iter().any(|crowd| crowd.1 >= CLASH);
         let noise = if is_clashing {
             12.0
@@ -307,20 +311,20 @@ impl<'a> Search<'a> {
         };
         let at_ports = |[from, to]: [Direction; 2]| ports[0][from.index()] + ports[1][to.index()];
         let mut shaken = || if noise > 0.0 { noise * self.random.f32() } else { 0.0 };
-        let price = |offer: Offer| {
+        let price = |offer: PricedCourse| {
             Some(offer.cost + at_ports([offer.course.port(0)?, offer.course.port(1)?]))
         };
         let mut best = refitted;
         let mut bar = refitted.and_then(price).map_or(f32::MAX, |price| price + shaken());
-        for dish in corridor.menu.within(offset, &ports, bar.min(affordable) - least) {
-            let floor = dish.floor + least_for_length;
-            if floor >= bar.min(affordable) {
+        for pattern in corridor.patterns.within(offset, &ports, bar.min(affordable) - least) {
+            let bound = pattern.least_cost + least_for_length;
+            if bound >= bar.min(affordable) {
                 break;
             }
-            let extra = at_ports(dish.ports);
-            let is_in_reach = floor + extra < bar.min(affordable);
-            if is_in_reach && let Some(mut offer) = dish.served(corridor, offset) {
-                offer.cost += self.surroundings.habit_cost(index, &offer.course);
+            let extra = at_ports(pattern.ports);
+            let is_in_reach = bound + extra < bar.min(affordable);
+            if is_in_reach && let Some(mut offer) = pattern.spanning(corridor, offset) {
+                offer.cost += self.surroundings.inertia(index, &offer.course);
                 let price = offer.cost + extra + shaken();
                 if price < bar {
                     (bar, best) = (price, Some(offer));
@@ -331,16 +335,16 @@ impl<'a> Search<'a> {
     }
 
     fn trace(&mut self, index: usize) {
-        self.footprints[index] = self.now.footprint(self.model, index);
+        self.footprints[index] = self.now.footprint(self.reduced, index);
         let [east, _, south, _, west, _, north, _] = self.footprints[index].whole.0;
         self.boxes[index] = [east, south, west, north];
     }
 
     fn place(&mut self, index: usize) {
         self.trace(index);
-        let (corridor, whole) = (&self.model.corridors[index], self.footprints[index].whole);
+        let (corridor, whole) = (&self.reduced.corridors[index], self.footprints[index].whole);
         if let Surroundings::Page(page) = self.surroundings {
-            self.lies[index].reach = page.reach(whole);
+            self.costs[index].reach = page.reach(whole);
             return;
         }
         let tip = self.now.at[corridor.joints[0]] + self.now.courses[index].offset();
@@ -349,7 +353,7 @@ impl<'a> Search<'a> {
         } else {
             0.0
         };
-        self.lies[index].rent = strayed + self.surroundings.outside_cost(whole);
+        self.costs[index].placement = strayed + self.surroundings.outside_cost(whole);
     }
 
     /// Lists what the touched corridors now crowd, and says whether that costs no more than `limit`.
@@ -403,10 +407,9 @@ impl<'a> Search<'a> {
         }
         if let Surroundings::Page(page) = self.surroundings {
             // Summed afresh, since terms of very different size do not subtract cleanly.
-            self.reach = self
-                .lies
-                .iter()
-                .fold([0.0; 4], |sum, lie| std::array::from_fn(|side| sum[side] + lie.reach[side]));
+            self.reach = self.costs.iter().fold([0.0; 4], |sum, costs| {
+                std::array::from_fn(|side| sum[side] + costs.reach[side])
+            });
             self.page_cost = page.cost(self.reach);
         }
         self.finish();
@@ -417,10 +420,10 @@ impl<'a> Search<'a> {
             self.now.at[joint] = at;
         }
         for place in 0..self.touched.len() {
-            let Touched { index, course, lie, is_redrawn } = self.touched[place];
-            self.lies[index] = lie;
+            let Touched { index, course, costs, is_redrawn } = self.touched[place];
+            self.costs[index] = costs;
             if is_redrawn {
-                self.now.set_course(self.model, index, course);
+                self.now.set_course(self.reduced, index, course);
             }
             if self.has_placed {
                 self.trace(index);

@@ -1,8 +1,8 @@
-//! One drawing of a model: where its joints are, and the course of each corridor.
+//! One drawing of a reduced: where its joints are, and the course of each corridor.
 
 use kurbo::Point;
 
-use super::corridors::{End, Model, turn_cost};
+use super::corridors::{End, ReducedGraph, turn_cost};
 use super::course::{Course, MOST_LEGS};
 use crate::geometry::{Direction, Octagon};
 
@@ -31,16 +31,16 @@ pub(super) struct Footprint {
 }
 
 impl Skeleton {
-    pub(super) fn unrouted(model: &Model, at: Vec<Point>) -> Self {
+    pub(super) fn unrouted(reduced: &ReducedGraph, at: Vec<Point>) -> Self {
         Self {
             ports: vec![[None; 8]; at.len()],
-            courses: vec![Course::default(); model.corridors.len()],
+            courses: vec![Course::default(); reduced.corridors.len()],
             at,
         }
     }
 
-    pub(super) fn set_course(&mut self, model: &Model, index: usize, course: Course) {
-        let corridor = &model.corridors[index];
+    pub(super) fn set_course(&mut self, reduced: &ReducedGraph, index: usize, course: Course) {
+        let corridor = &reduced.corridors[index];
         self.courses[index] = course;
         for end in 0..2 {
             self.ports[corridor.joints[end]][corridor.slots[end]] = course.port(end);
@@ -48,13 +48,13 @@ impl Skeleton {
     }
 
     /// Whether a joint's corridors leave in distinct directions, in the sketch's order.
-    pub(super) fn is_in_order(&self, model: &Model, joint: usize) -> bool {
-        self.gaps(model, joint).is_some()
+    pub(super) fn is_in_order(&self, reduced: &ReducedGraph, joint: usize) -> bool {
+        self.gaps(reduced, joint).is_some()
     }
 
     /// The widest gap between a joint's ports, in eighths, if they are in order.
-    fn gaps(&self, model: &Model, joint: usize) -> Option<usize> {
-        let ports = &self.ports[joint][..model.joints[joint].ends.len()];
+    fn gaps(&self, reduced: &ReducedGraph, joint: usize) -> Option<usize> {
+        let ports = &self.ports[joint][..reduced.joints[joint].ends.len()];
         let mut before = (*ports.last()?)?;
         let (mut round, mut widest) = (0, 0);
         for &port in ports {
@@ -65,12 +65,12 @@ impl Skeleton {
     }
 
     /// The cost of the turns that lines make at a joint.
-    pub(super) fn joint_cost(&self, model: &Model, index: usize) -> f32 {
-        let (joint, ports) = (&model.joints[index], &self.ports[index]);
+    pub(super) fn joint_cost(&self, reduced: &ReducedGraph, index: usize) -> f32 {
+        let (joint, ports) = (&reduced.joints[index], &self.ports[index]);
         let turn = |&(a, b, weight): &(usize, usize, f32)| {
             Some(weight * turn_cost(ports[a]?.opposite(), ports[b]?))
         };
-        let room = match self.gaps(model, index) {
+        let room = match self.gaps(reduced, index) {
             None => CLASH,
             Some(widest) if joint.has_name => HEMMED_IN.get(widest).copied().unwrap_or(0.0),
             Some(_) => 0.0,
@@ -79,9 +79,13 @@ impl Skeleton {
     }
 
     /// What each direction would cost for one corridor's end, given the others at its joint.
-    pub(super) fn port_costs(&self, model: &Model, End { corridor, end }: End) -> [f32; 8] {
-        let corridor = &model.corridors[corridor];
-        let (joint, slot) = (&model.joints[corridor.joints[end]], corridor.slots[end]);
+    pub(super) fn port_costs(
+        &self,
+        reduced: &ReducedGraph,
+        End { corridor, end }: End,
+    ) -> [f32; 8] {
+        let corridor = &reduced.corridors[corridor];
+        let (joint, slot) = (&reduced.joints[corridor.joints[end]], corridor.slots[end]);
         let (ports, count) = (&self.ports[corridor.joints[end]], joint.ends.len());
         let next = (1..count).find_map(|skip| Some((ports[(slot + skip) % count]?, skip)));
         let before =
@@ -105,8 +109,8 @@ impl Skeleton {
         costs
     }
 
-    pub(super) fn footprint(&self, model: &Model, index: usize) -> Footprint {
-        let (joints, course) = (model.corridors[index].joints, &self.courses[index]);
+    pub(super) fn footprint(&self, reduced: &ReducedGraph, index: usize) -> Footprint {
+        let (joints, course) = (reduced.corridors[index].joints, &self.courses[index]);
         let mut at = self.at[joints[0]].to_vec2();
         let mut start = Octagon::point(at);
         let mut print =
@@ -122,9 +126,9 @@ impl Skeleton {
     }
 
     /// Puts the tips of the tails where their courses end.
-    pub(super) fn settle_tips(&mut self, model: &Model) {
+    pub(super) fn settle_tips(&mut self, reduced: &ReducedGraph) {
         for (corridor, course) in
-            model.corridors.iter().zip(&self.courses).filter(|(c, _)| c.is_tail)
+            reduced.corridors.iter().zip(&self.courses).filter(|(c, _)| c.is_tail)
         {
             self.at[corridor.joints[1]] = self.at[corridor.joints[0]] + course.offset();
         }

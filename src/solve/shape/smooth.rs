@@ -7,7 +7,7 @@ use kurbo::{Point, Vec2};
 
 use super::aims::Aim;
 use crate::geometry::{bounds, median};
-use crate::solve::graph::Planar;
+use crate::solve::graph::PlaneGraph;
 use crate::solve::squares::{Mesh, Squares, want_point, want_vector};
 
 /// The least distance between a node and another piece, in station spacings.
@@ -23,7 +23,7 @@ const FULL_STEPS: usize = 3;
 const MOST_STEPS: usize = 60;
 
 /// Node positions in station spacings, round the origin.
-pub(super) fn smooth(graph: &Planar, aims: &[Aim]) -> Vec<Point> {
+pub(super) fn smooth(graph: &PlaneGraph, aims: &[Aim]) -> Vec<Point> {
     let edges = graph.edges();
     let sketched = normalised(graph, &edges);
     let mut mesh = Mesh::new(sketched.clone(), &edges, GAP);
@@ -59,7 +59,7 @@ pub(super) fn smooth(graph: &Planar, aims: &[Aim]) -> Vec<Point> {
 }
 
 /// The sketch, centred, with a middling piece one spacing long.
-fn normalised(graph: &Planar, edges: &[[usize; 2]]) -> Vec<Point> {
+fn normalised(graph: &PlaneGraph, edges: &[[usize; 2]]) -> Vec<Point> {
     let area = bounds(graph.at.iter().copied());
     let spread = area.size().max_side() / (graph.at.len() as f64).sqrt();
     let usual =

@@ -62,7 +62,7 @@ pub(super) struct Tethers {
     pub(super) frame: Rect,
     pub(super) joints: Vec<Tether>,
     /// Each corridor's last course, and the cost of changing its directions.
-    pub(super) habits: Vec<(Course, f32)>,
+    pub(super) last_courses: Vec<(Course, f32)>,
     /// The joints near enough to the edit for a move to start from.
     pub(super) loose: Vec<bool>,
 }
@@ -75,10 +75,10 @@ impl Surroundings {
         tether.pull * tether.to.distance_squared(at).sqrt() as f32
     }
 
-    pub(super) fn habit_cost(&self, corridor: usize, course: &Course) -> f32 {
+    pub(super) fn inertia(&self, corridor: usize, course: &Course) -> f32 {
         let Self::Edit(tethers) = self else { return 0.0 };
-        let (habit, cost) = &tethers.habits[corridor];
-        if habit.directions() == course.directions() { 0.0 } else { *cost }
+        let (last_course, cost) = &tethers.last_courses[corridor];
+        if last_course.directions() == course.directions() { 0.0 } else { *cost }
     }
 
     pub(super) fn outside_cost(&self, footprint: Octagon) -> f32 {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use kurbo::{Line, Point, Rect, Vec2};
 
-use super::{Effort, Ordering, Squares};
+use super::{Effort, EliminationOrder, Squares};
 use crate::geometry::{near_pairs, polyline, unit};
 
 /// How firmly a node is held off a piece, against weights near 1 for the shape.
@@ -46,7 +46,7 @@ pub(crate) fn want_point(problem: &mut Squares, point: usize, wanted: Point, wei
 pub(crate) fn solve(
     problem: &Squares,
     start: &[Point],
-    ordering: &mut Ordering,
+    ordering: &mut EliminationOrder,
     effort: Effort,
 ) -> Vec<Point> {
     let mut values: Vec<f64> = start.iter().flat_map(|point| [point.x, point.y]).collect();
@@ -62,7 +62,7 @@ pub(crate) struct Mesh<'a> {
     fans: Vec<(usize, Vec<usize>)>,
     /// The distance that nodes keep from other pieces.
     gap: f64,
-    ordering: Ordering,
+    ordering: EliminationOrder,
 }
 
 impl<'a> Mesh<'a> {
@@ -79,7 +79,7 @@ impl<'a> Mesh<'a> {
                 (at[a] - at[*node]).atan2().total_cmp(&(at[b] - at[*node]).atan2())
             });
         }
-        Self { at, edges, fans, gap, ordering: Ordering::default() }
+        Self { at, edges, fans, gap, ordering: EliminationOrder::default() }
     }
 
     /// Takes one step towards the optimum of `problem`, and says what share of the way it got.

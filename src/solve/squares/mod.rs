@@ -16,7 +16,7 @@ use ordering::least_degree_first;
 const RIDGE: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug)]
-struct Row {
+struct Equation {
     start: usize,
     end: usize,
     target: f64,
@@ -28,7 +28,7 @@ struct Row {
 #[derive(Debug, Default)]
 pub(crate) struct Squares {
     terms: Vec<(usize, f64)>,
-    rows: Vec<Row>,
+    rows: Vec<Equation>,
     open_from: usize,
     /// A constant force that lowers one variable.
     pressure: Option<(usize, f64)>,
@@ -36,7 +36,7 @@ pub(crate) struct Squares {
 
 /// Each variable's place in the factorisation. It stays good while the rows change a little.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Ordering(Vec<usize>);
+pub(crate) struct EliminationOrder(Vec<usize>);
 
 /// When to stop.
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +80,7 @@ impl Squares {
         self.terms.truncate(end);
         self.open_from = end;
         if end > start {
-            self.rows.push(Row { start, end, target, weight, one_sided });
+            self.rows.push(Equation { start, end, target, weight, one_sided });
         }
     }
 
@@ -88,19 +88,24 @@ impl Squares {
         self.pressure = Some((variable, force));
     }
 
-    fn terms_of(&self, row: &Row) -> &[(usize, f64)] {
+    fn terms_of(&self, row: &Equation) -> &[(usize, f64)] {
         &self.terms[row.start..row.end]
     }
 
     fn sums(&self, values: &[f64]) -> Vec<f64> {
-        let sum = |row: &Row| {
+        let sum = |row: &Equation| {
             self.terms_of(row).iter().map(|&(v, factor)| factor * values[v]).sum::<f64>()
         };
         self.rows.iter().map(sum).collect()
     }
 
     /// Moves `values` towards the least energy. If the numbers break down, they stay as they are.
-    pub(crate) fn minimise(&self, values: &mut [f64], ordering: &mut Ordering, effort: Effort) {
+    pub(crate) fn minimise(
+        &self,
+        values: &mut [f64],
+        ordering: &mut EliminationOrder,
+        effort: Effort,
+    ) {
         let Some(mut normal) = Normal::new(self, values.len(), ordering) else { return };
         let sums = self.sums(values).into_iter();
         let mut excess: Vec<f64> =
@@ -155,7 +160,7 @@ struct Normal<'a> {
 }
 
 impl<'a> Normal<'a> {
-    fn new(problem: &'a Squares, size: usize, ordering: &'a mut Ordering) -> Option<Self> {
+    fn new(problem: &'a Squares, size: usize, ordering: &'a mut EliminationOrder) -> Option<Self> {
         if ordering.0.len() != size {
             let unordered: Vec<usize> = (0..size).collect();
             let pattern = Normal::placed(problem, &unordered)?.pattern;
@@ -242,7 +247,7 @@ mod tests {
             let mut values = [-7.0, 4.0];
             problem.minimise(
                 &mut values,
-                &mut Ordering::default(),
+                &mut EliminationOrder::default(),
                 Effort { steps: 9, tolerance: 1e-9 },
             );
             assert!((values[0] - expected).abs() < 1e-4, "{values:?}");

@@ -4,7 +4,7 @@ use svgtypes::FontFamily;
 use usvg::fontdb::Style;
 use usvg::{FontData, FontKey, FontResolver};
 
-use super::installed::{EMBEDDED, FaceId, Installed, Search, fold};
+use super::installed::{EMBEDDED, FaceId, FontSearch, Installed, fold};
 use super::{FontSpec, Fonts, lock};
 
 /// Families with the same widths, so that one can be measured in another's place.
@@ -35,7 +35,7 @@ const FALLBACKS: [&str; 9] = [
 ];
 
 /// The face chosen for a row of text.
-pub(super) struct Choice {
+pub(super) struct FaceChoice {
     /// The font to write so that editors draw what was measured.
     pub(super) written: FontSpec,
     /// The face, then those for the characters that it lacks. Never empty.
@@ -47,7 +47,7 @@ pub(super) struct Choice {
 }
 
 /// A face for a font, and whether it is the family asked for or a twin of it.
-struct Found {
+struct FaceMatch {
     face: FaceId,
     /// The weight and slant, with any that a PostScript name implies.
     spec: FontSpec,
@@ -55,9 +55,9 @@ struct Found {
 }
 
 impl Installed {
-    pub(super) fn choose(&mut self, spec: &FontSpec, text: &str) -> Choice {
+    pub(super) fn choose(&mut self, spec: &FontSpec, text: &str) -> FaceChoice {
         let asked = families(&spec.family);
-        let Found { face, spec, is_substitute } = self.find(&asked, spec);
+        let FaceMatch { face, spec, is_substitute } = self.find(&asked, spec);
         let letters = || text.chars().filter(|&c| is_drawn(c));
         let family = self.faces[face].family().to_owned();
         let mut names: Vec<String> = asked.iter().filter_map(named).collect();
@@ -91,7 +91,7 @@ impl Installed {
         }
         let generic = asked.iter().find(|family| named(family).is_none());
         let generic = generic.unwrap_or(&FontFamily::SansSerif);
-        Choice {
+        FaceChoice {
             written: FontSpec { family: format!("{}, {generic}", css_list(&names)), ..spec },
             faces,
             substitution,
@@ -99,7 +99,7 @@ impl Installed {
         }
     }
 
-    fn find(&mut self, families: &[FontFamily], spec: &FontSpec) -> Found {
+    fn find(&mut self, families: &[FontFamily], spec: &FontSpec) -> FaceMatch {
         let mut spec = spec.clone();
         let mut is_substitute = false;
         for family in families.iter().chain([&FontFamily::SansSerif]) {
@@ -110,7 +110,7 @@ impl Installed {
                 _ => self.first_of(SANS),
             };
             if let Some(face) = self.closest(&faces, &spec) {
-                return Found {
+                return FaceMatch {
                     face,
                     spec,
                     is_substitute: is_substitute && named(family).is_none(),
@@ -119,7 +119,7 @@ impl Installed {
             is_substitute = true;
         }
         let face = self.closest(&self.embedded(), &spec).expect("the embedded font is sound");
-        Found { face, spec, is_substitute }
+        FaceMatch { face, spec, is_substitute }
     }
 
     /// A PostScript name, such as `Arial-BoldMT`, also sets the weight and slant in `spec`.
@@ -142,7 +142,7 @@ impl Installed {
     }
 
     fn first_of(&mut self, names: &[&str]) -> Vec<FaceId> {
-        let tries = [Search::LikelyFiles, Search::AllFiles].into_iter();
+        let tries = [FontSearch::LikelyFiles, FontSearch::AllFiles].into_iter();
         (tries.flat_map(|search| names.iter().map(move |name| (name, search))))
             .map(|(name, search)| self.named(name, search))
             .find(|faces| !faces.is_empty())
@@ -165,11 +165,13 @@ impl Installed {
                 .closest(&faces, spec)
                 .filter(|face| !used.contains(face) && fonts.covers(*face, [c]))
         };
-        FALLBACKS.iter().find_map(|name| of_family(self, name, Search::LikelyFiles)).or_else(|| {
-            let any = self.any_having(c)?;
-            let family = self.faces[any].family().to_owned();
-            of_family(self, &family, Search::AllFiles).or(Some(any))
-        })
+        FALLBACKS.iter().find_map(|name| of_family(self, name, FontSearch::LikelyFiles)).or_else(
+            || {
+                let any = self.any_having(c)?;
+                let family = self.faces[any].family().to_owned();
+                of_family(self, &family, FontSearch::AllFiles).or(Some(any))
+            },
+        )
     }
 }
 

@@ -15,12 +15,12 @@ pub(super) const EMBEDDED: &str = "DejaVu Sans";
 /// A face's place in [`Installed::faces`].
 pub(super) type FaceId = usize;
 
-pub(super) struct Face {
+pub(super) struct FontFace {
     pub(super) info: fontdb::FaceInfo,
     data: Option<FontData>,
 }
 
-impl Face {
+impl FontFace {
     pub(super) fn family(&self) -> &str {
         self.info.families.first().map_or("", |(name, _)| name)
     }
@@ -28,7 +28,7 @@ impl Face {
 
 /// How hard to look.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Search {
+pub(super) enum FontSearch {
     LikelyFiles,
     AllFiles,
 }
@@ -43,9 +43,9 @@ struct FontFile {
 pub(super) struct Installed {
     folders: Vec<PathBuf>,
     files: Option<Vec<FontFile>>,
-    pub(super) faces: Vec<Face>,
+    pub(super) faces: Vec<FontFace>,
     embedded: Vec<FaceId>,
-    found: HashMap<(String, Search), Vec<FaceId>>,
+    found: HashMap<(String, FontSearch), Vec<FaceId>>,
     /// The first face of all that has each character asked for so far.
     having: HashMap<char, Option<FaceId>>,
 }
@@ -67,7 +67,7 @@ impl Installed {
     }
 
     /// The faces of a family, or the one with that PostScript name.
-    pub(super) fn named(&mut self, name: &str, search: Search) -> Vec<FaceId> {
+    pub(super) fn named(&mut self, name: &str, search: FontSearch) -> Vec<FaceId> {
         let name = fold(name);
         if name == fold(EMBEDDED) {
             return self.embedded();
@@ -81,7 +81,7 @@ impl Installed {
             let is_styled = file.strip_prefix(&name).is_some_and(|style| style.len() <= 2);
             is_styled || file.len() >= 4 && name.starts_with(file)
         };
-        let faces = self.faces_in(|file| search == Search::AllFiles || is_likely(file));
+        let faces = self.faces_in(|file| search == FontSearch::AllFiles || is_likely(file));
         let having = |has_name: &dyn Fn(&fontdb::FaceInfo) -> bool| -> Vec<FaceId> {
             faces.iter().copied().filter(|&face| has_name(&self.faces[face].info)).collect()
         };
@@ -115,7 +115,7 @@ impl Installed {
     }
 
     pub(super) fn data(&mut self, face: FaceId) -> Option<FontData> {
-        let Face { info, data } = self.faces.get_mut(face)?;
+        let FontFace { info, data } = self.faces.get_mut(face)?;
         if data.is_none() {
             *data = match &info.source {
                 Source::File(path) => Some(FontData::new(std::fs::read(path).ok()?, info.index)),
@@ -144,7 +144,7 @@ impl Installed {
         let mut database = Database::new();
         database.load_font_source(source);
         let first = self.faces.len();
-        self.faces.extend(database.faces().map(|info| Face { info: info.clone(), data: None }));
+        self.faces.extend(database.faces().map(|info| FontFace { info: info.clone(), data: None }));
         (first..self.faces.len()).collect()
     }
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use kurbo::{BezPath, PathEl, Point, Rect};
 use usvg::tiny_skia_path::{self, PathSegment};
 
-use super::choice::Choice;
+use super::choice::FaceChoice;
 use super::shaper::{Shaped, Shaper};
 use super::{FontSpec, Fonts, lock};
 use crate::svg::markup::Tag;
@@ -46,7 +46,7 @@ impl Fonts {
         remembered(&self.rows, rows, |new| {
             let (mut installed, mut shaper) = (lock(&self.installed), Shaper::default());
             let measure = |(spec, text): &&(FontSpec, String)| {
-                let Choice { written: font, faces, substitution, lacking } =
+                let FaceChoice { written: font, faces, substitution, lacking } =
                     installed.choose(spec, text);
                 let Shaped { width, ink } = shaper.shape(text, &faces, &font, &mut installed);
                 Measured { width, ink, font, substitution, lacking }

@@ -9,9 +9,9 @@ use kurbo::{Point, Rect};
 
 use crate::geometry::Octagon;
 use crate::model::{Brief, PlacedCallout, Shortfall, StationId};
-use crate::solve::lengths::Kind;
+use crate::solve::lengths::BodyKind;
 use band::Band;
-use search::{Search, Sight, TANGLE, WRONG_EDGE};
+use search::{Assignment, Obstructions, TANGLE, WRONG_EDGE};
 
 /// The gap between cards, and between them and the map, as a share of the frame's shorter side.
 const GAP: f64 = 0.015;
@@ -19,13 +19,13 @@ const GAP: f64 = 0.015;
 const PLACES_A_CARD: [f64; 4] = [1.0, 1.4, 2.0, 4.0];
 
 /// Something drawn, in page units.
-pub(crate) struct Ink {
-    pub(crate) kind: Kind,
+pub(crate) struct DrawnBody {
+    pub(crate) kind: BodyKind,
     pub(crate) station: Option<StationId>,
     pub(crate) outline: Octagon,
 }
 
-pub(crate) struct Lined {
+pub(crate) struct BorderCard {
     pub(crate) callout: usize,
     pub(crate) placed: PlacedCallout,
     pub(crate) is_tangled: bool,
@@ -44,14 +44,19 @@ pub(crate) fn room_inside(brief: &Brief) -> Rect {
 }
 
 /// A place for as many of the border's cards as there is room for. `em` is the type size.
-pub(crate) fn line_up(brief: &Brief, stations: &[Point], ink: &[Ink], em: f64) -> Vec<Lined> {
+pub(crate) fn line_up(
+    brief: &Brief,
+    stations: &[Point],
+    ink: &[DrawnBody],
+    em: f64,
+) -> Vec<BorderCard> {
     let Some(band) = Band::new(brief) else { return Vec::new() };
     let kept_out: Vec<Octagon> = brief
         .keep_out
         .iter()
         .map(|piece| Octagon::hull(piece.hull.iter().map(|at| at.to_vec2())))
         .collect();
-    let mut best: Option<(f64, Vec<Lined>)> = None;
+    let mut best: Option<(f64, Vec<BorderCard>)> = None;
     for each in PLACES_A_CARD {
         let mut cells = band.cells((each * band.callouts.len() as f64) as usize);
         let mut taken = kept_out.clone();
@@ -62,7 +67,8 @@ pub(crate) fn line_up(brief: &Brief, stations: &[Point], ink: &[Ink], em: f64) -
             })
         });
         let callouts = &band.callouts[..band.callouts.len().min(cells.len())];
-        let search = Search::new(brief, &band, callouts, &cells, Sight { stations, ink, em });
+        let search =
+            Assignment::new(brief, &band, callouts, &cells, Obstructions { stations, ink, em });
         let (cost, lined) = search.untangled();
         let cost = cost + 10.0 * TANGLE * (band.callouts.len() - lined.len()) as f64;
         // Even rows are worth a few crossed names.

@@ -5,12 +5,12 @@ use pathfinding::kuhn_munkres::kuhn_munkres_min;
 use pathfinding::matrix::Matrix;
 
 use super::band::Band;
-use super::{Ink, Lined};
+use super::{BorderCard, DrawnBody};
 use crate::geometry::{Octagon, polyline};
 use crate::model::{Brief, PlacedCallout, StationId};
 use crate::solve::label::candidate::direction_of;
 use crate::solve::label::leaders::{effort, to_card};
-use crate::solve::lengths::Kind;
+use crate::solve::lengths::BodyKind;
 
 /// What a leader pays in em of length: for a name, a station, a line, and another leader or card.
 const OVER_NAME: f64 = 25.0;
@@ -25,7 +25,7 @@ const SHORTLIST: usize = 10;
 
 /// One leader to one place for one card.
 #[derive(Clone)]
-struct Way {
+struct CardPlace {
     place: usize,
     card: Rect,
     leader: Vec<Point>,
@@ -33,22 +33,23 @@ struct Way {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Sight<'a> {
+pub(super) struct Obstructions<'a> {
     pub(super) stations: &'a [Point],
-    pub(super) ink: &'a [Ink],
+    pub(super) ink: &'a [DrawnBody],
     pub(super) em: f64,
 }
 
-impl<'a> Sight<'a> {
+impl<'a> Obstructions<'a> {
     /// What a leader passes over, with the segment that does.
     fn crossed(
         self,
         leader: &'a [Point],
         own: StationId,
-    ) -> impl Iterator<Item = (&'a Ink, Octagon)> + 'a {
+    ) -> impl Iterator<Item = (&'a DrawnBody, Octagon)> + 'a {
         let segments = polyline::segments(leader)
             .map(|segment| Octagon::segment(segment.p0.to_vec2(), segment.p1.to_vec2()));
-        let foreign = move |ink: &&Ink| ink.kind != Kind::Symbol || ink.station != Some(own);
+        let foreign =
+            move |ink: &&DrawnBody| ink.kind != BodyKind::Symbol || ink.station != Some(own);
         let margin = 0.1 * self.em as f32;
         segments.flat_map(move |segment| {
             self.ink
@@ -60,10 +61,10 @@ impl<'a> Sight<'a> {
     }
 
     fn cost(self, leader: &[Point], own: StationId) -> f64 {
-        let toll = |(ink, segment): (&Ink, Octagon)| match ink.kind {
-            Kind::Name | Kind::Badge => OVER_NAME,
-            Kind::Symbol => OVER_SYMBOL,
-            Kind::Track => {
+        let toll = |(ink, segment): (&DrawnBody, Octagon)| match ink.kind {
+            BodyKind::Name | BodyKind::Badge => OVER_NAME,
+            BodyKind::Symbol => OVER_SYMBOL,
+            BodyKind::Track => {
                 let shared = |k: usize| {
                     ink.outline.0[k].min(segment.0[k]) + ink.outline.0[k + 4].min(segment.0[k + 4])
                 };
@@ -84,26 +85,26 @@ impl<'a> Sight<'a> {
     }
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct Assignment<'a> {
     brief: &'a Brief<'a>,
     callouts: &'a [usize],
-    sight: Sight<'a>,
+    obstructions: Obstructions<'a>,
     /// For each card and each place, its leaders there, cheapest first. Never empty.
-    ways: Vec<Vec<Vec<Way>>>,
-    chosen: Vec<Way>,
+    ways: Vec<Vec<Vec<CardPlace>>>,
+    chosen: Vec<CardPlace>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Assignment<'a> {
     pub(super) fn new(
         brief: &'a Brief,
         band: &Band,
         callouts: &'a [usize],
         cells: &[(Point, Vec2)],
-        sight: Sight<'a>,
+        obstructions: Obstructions<'a>,
     ) -> Self {
         let ways_of = |&callout: &usize| {
             let wish = &brief.callouts[callout];
-            let from = sight.stations[wish.station.0];
+            let from = obstructions.stations[wish.station.0];
             let nearest =
                 cells.iter().map(|cell| cell.0.distance(from)).fold(f64::INFINITY, f64::min);
             let ways_to = |(place, &(centre, edge)): (usize, &(Point, Vec2))| {
@@ -117,20 +118,23 @@ impl<'a> Search<'a> {
                     wish.side.is_some_and(|side| direction_of(side).unit().dot(edge) < 0.9);
                 let way = |leader: Vec<Vec2>| {
                     let mut cost =
-                        effort(&leader) / sight.em + if is_wrong { WRONG_EDGE } else { 0.0 };
+                        effort(&leader) / obstructions.em + if is_wrong { WRONG_EDGE } else { 0.0 };
                     let leader: Vec<Point> =
                         leader.into_iter().map(|offset| from + offset).collect();
-                    // A place across the map is hardly ever taken, so what lies on the way is guessed.
+                    // A place across the map is hardly ever taken, so what costs on the way is guessed.
                     let is_far =
                         centre.distance(from) > nearest + 0.5 * band.frame.size().max_side();
-                    cost +=
-                        if is_far { 8.0 * OVER_NAME } else { sight.cost(&leader, wish.station) };
-                    Way { place, card, leader, cost }
+                    cost += if is_far {
+                        8.0 * OVER_NAME
+                    } else {
+                        obstructions.cost(&leader, wish.station)
+                    };
+                    CardPlace { place, card, leader, cost }
                 };
-                let mut ways: Vec<Way> =
+                let mut ways: Vec<CardPlace> =
                     to_card(card - from.to_vec2()).into_iter().map(way).collect();
                 ways.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-                ways.extend(ways.is_empty().then(|| Way {
+                ways.extend(ways.is_empty().then(|| CardPlace {
                     place,
                     card,
                     leader: vec![from, centre],
@@ -140,21 +144,22 @@ impl<'a> Search<'a> {
             };
             cells.iter().enumerate().map(ways_to).collect()
         };
-        let ways: Vec<Vec<Vec<Way>>> = callouts.iter().map(ways_of).collect();
+        let ways: Vec<Vec<Vec<CardPlace>>> = callouts.iter().map(ways_of).collect();
         let lengths = Matrix::from_fn(callouts.len(), cells.len(), |(card, place)| {
             let way = &ways[card][place][0];
-            (100.0 * (polyline::length(&way.leader) / sight.em + 0.2 * way.cost).min(1e9)) as i64
+            (100.0 * (polyline::length(&way.leader) / obstructions.em + 0.2 * way.cost).min(1e9))
+                as i64
         });
         let places = if callouts.is_empty() { Vec::new() } else { kuhn_munkres_min(&lengths).1 };
         let chosen =
             places.into_iter().zip(&ways).map(|(place, ways)| ways[place][0].clone()).collect();
-        Self { brief, callouts, sight, ways, chosen }
+        Self { brief, callouts, obstructions, ways, chosen }
     }
 
-    fn is_tangled(&self, a: &Way, b: &Way) -> bool {
+    fn is_tangled(&self, a: &CardPlace, b: &CardPlace) -> bool {
         let shape = |segment: Line| Octagon::segment(segment.p0.to_vec2(), segment.p1.to_vec2());
-        let margin = 0.3 * self.sight.em as f32;
-        let over = |way: &Way, other: Octagon| {
+        let margin = 0.3 * self.obstructions.em as f32;
+        let over = |way: &CardPlace, other: Octagon| {
             polyline::segments(&way.leader).any(|segment| shape(segment).gap_to(other) < margin)
         };
         let meet = || polyline::segments(&b.leader).any(|segment| over(a, shape(segment)));
@@ -163,13 +168,19 @@ impl<'a> Search<'a> {
             || a.leader[0] != b.leader[0] && meet()
     }
 
-    fn tangles(&self, way: &Way, skipped: [usize; 2]) -> f64 {
+    fn tangles(&self, way: &CardPlace, skipped: [usize; 2]) -> f64 {
         let others = self.chosen.iter().enumerate().filter(|(other, _)| !skipped.contains(other));
         TANGLE * others.filter(|(_, other)| self.is_tangled(way, other)).count() as f64
     }
 
     /// A card's leaders to a place that cost less than `bar`, among all cards but the skipped.
-    fn priced(&self, card: usize, place: usize, skipped: [usize; 2], bar: f64) -> Vec<(f64, &Way)> {
+    fn priced(
+        &self,
+        card: usize,
+        place: usize,
+        skipped: [usize; 2],
+        bar: f64,
+    ) -> Vec<(f64, &CardPlace)> {
         let ways = self.ways[card][place].iter().take_while(|way| way.cost < bar);
         ways.map(|way| (way.cost + self.tangles(way, skipped), way))
             .filter(|priced| priced.0 < bar)
@@ -181,7 +192,7 @@ impl<'a> Search<'a> {
         let other = self.chosen.iter().position(|way| way.place == place).unwrap_or(card);
         let (pair, own, theirs) = ([card, other], &self.chosen[card], &self.chosen[other]);
         let mut bar = own.cost + self.tangles(own, pair) - 1e-6;
-        let mut best: Option<[Way; 2]> = None;
+        let mut best: Option<[CardPlace; 2]> = None;
         if other == card {
             best = self
                 .priced(card, place, pair, bar)
@@ -213,7 +224,7 @@ impl<'a> Search<'a> {
             .is_some()
     }
 
-    pub(super) fn untangled(mut self) -> (f64, Vec<Lined>) {
+    pub(super) fn untangled(mut self) -> (f64, Vec<BorderCard>) {
         for _ in 0..SWEEPS {
             let mut has_changed = false;
             for card in 0..self.chosen.len() {
@@ -237,7 +248,7 @@ impl<'a> Search<'a> {
             .collect();
         let lined =
             self.callouts.iter().zip(&self.chosen).zip(&costs).map(|((&callout, way), &cost)| {
-                Lined {
+                BorderCard {
                     callout,
                     placed: PlacedCallout { bounds: way.card, leader: way.leader.clone() },
                     is_tangled: cost >= TANGLE,

@@ -3,7 +3,7 @@
 use kurbo::{Affine, Point, Rect, Vec2};
 
 use super::recognise::blob::{Blob, bounds_of, gap_between};
-use super::recognise::{Cover, Label};
+use super::recognise::{Caption, Cover};
 use super::zones::{Ink, Zones};
 use crate::model::{Place, Side};
 use crate::read::OptionSet;
@@ -17,14 +17,14 @@ const GRAZE: f64 = 0.13;
 const STAND_IN: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum MovableKind {
     Name,
     Callout(Place),
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Piece<'a> {
-    pub(super) kind: Kind,
+pub(super) struct Movable<'a> {
+    pub(super) kind: MovableKind,
     pub(super) station: usize,
     /// The objects to move, each with the transform from its parent's coordinates to the page's.
     pub(super) handles: Vec<(Element<'a>, Affine)>,
@@ -59,10 +59,10 @@ pub(super) enum Trouble {
     Covers,
 }
 
-impl<'a> Piece<'a> {
+impl<'a> Movable<'a> {
     /// `is_stand_in` says that its font is not installed, so that its true width is unknown.
     pub(super) fn name(
-        label: &Label<'a>,
+        label: &Caption<'a>,
         station: usize,
         options: &OptionSet,
         is_stand_in: bool,
@@ -80,7 +80,7 @@ impl<'a> Piece<'a> {
         let is_ragged =
             label.rows().len() > 1 && spreads.iter().any(|(_, spread)| *spread > em / 2.0);
         Self {
-            kind: Kind::Name,
+            kind: MovableKind::Name,
             station,
             handles: label.texts.iter().flat_map(|text| text.handles.iter().copied()).collect(),
             em,
@@ -105,7 +105,7 @@ impl<'a> Piece<'a> {
         em: f64,
     ) -> Self {
         Self {
-            kind: Kind::Callout(options.place.unwrap_or(Place::Near)),
+            kind: MovableKind::Callout(options.place.unwrap_or(Place::Near)),
             station,
             handles: vec![(object, object.parent_transform())],
             em,
@@ -133,7 +133,7 @@ impl<'a> Piece<'a> {
         let own = zones.stations[self.station];
         let is_inscribed =
             self.core.iter().all(|glyph| own.iter().any(|o| o.contains(glyph.centre())));
-        if self.kind == Kind::Name && is_inscribed {
+        if self.kind == MovableKind::Name && is_inscribed {
             return None;
         }
         let middle = Blob::point(bounds_of(own).center());
@@ -144,11 +144,13 @@ impl<'a> Piece<'a> {
             for ink in zones.near(glyph, 0.0) {
                 match ink {
                     Ink::Artwork(Cover::Scenery) => {}
-                    Ink::Artwork(Cover::Line | Cover::Mark) if self.kind == Kind::Name => {
+                    Ink::Artwork(Cover::Line | Cover::Mark) if self.kind == MovableKind::Name => {
                         is_brushed = true
                     }
                     Ink::Station(s)
-                        if s == self.station && self.kind == Kind::Name && !is_on_station =>
+                        if s == self.station
+                            && self.kind == MovableKind::Name
+                            && !is_on_station =>
                     {
                         is_brushed = true
                     }
@@ -180,7 +182,7 @@ pub(super) fn towards(side: Side) -> Vec2 {
 
 /// The glyphs' boxes, a little smaller, and drawn in towards where each row is anchored if the
 /// face is a stand-in.
-pub(super) fn core_of(label: &Label, is_stand_in: bool) -> Vec<Blob> {
+pub(super) fn core_of(label: &Caption, is_stand_in: bool) -> Vec<Blob> {
     let (graze, share) = (GRAZE * label.size(), if is_stand_in { STAND_IN } else { 1.0 });
     let mut core = Vec::new();
     for text in &label.texts {

@@ -17,7 +17,7 @@ pub const FINISHED: &str = include_str!("../../fixtures/finished.svg");
 /// Only a hung program takes this long, however busy the machine is.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-pub struct Desk(TempDir);
+pub struct Sandbox(TempDir);
 
 pub struct Run {
     pub code: i32,
@@ -25,16 +25,16 @@ pub struct Run {
     pub err: String,
 }
 
-impl Desk {
+impl Sandbox {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
 
     /// With `svg` as `map.svg`.
     pub fn with(svg: &str) -> Self {
-        let desk = Self::new();
-        desk.write("map.svg", svg);
-        desk
+        let sandbox = Self::new();
+        sandbox.write("map.svg", svg);
+        sandbox
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

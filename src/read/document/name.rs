@@ -21,7 +21,7 @@ const HOLDERS: [Holder; 5] = [
 
 /// What the designer called an object.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Label {
+pub(crate) struct ObjectName {
     /// Trimmed, with a line feed at each typed break. Empty if it has none.
     pub(crate) name: String,
     /// Whether the name is only its id, which a text beside it overrules.
@@ -30,7 +30,7 @@ pub(crate) struct Label {
     pub(crate) options: Vec<(String, String)>,
 }
 
-impl Label {
+impl ObjectName {
     pub(crate) fn of(element: Element) -> Self {
         let attributes = element.attributes().filter_map(|(name, value)| {
             let key = name.strip_prefix("data-metroink-")?;
@@ -219,7 +219,7 @@ mod tests {
         let svg = format!("<svg><g id='tram-1'/><g {attributes}/></svg>");
         let source = Source::decode(svg.as_bytes()).unwrap();
         let document = Document::parse(&source).unwrap();
-        Label::of(document.root().children().next_back().unwrap()).name
+        ObjectName::of(document.root().children().next_back().unwrap()).name
     }
 
     #[test]

@@ -5,7 +5,7 @@ use kurbo::{Point, Rect};
 
 use super::blob::{Blob, bounds_of};
 use super::scene::{Given, Mark};
-use super::text::Text;
+use super::text::FoundText;
 use crate::geometry::Nearby;
 use crate::svg::Element;
 
@@ -16,9 +16,9 @@ const MOST_PARTS: usize = 12;
 
 /// Texts that are read, and moved, as one.
 #[derive(Clone, Debug)]
-pub(crate) struct Label<'a> {
+pub(crate) struct Caption<'a> {
     /// Never empty. All have the frame of the first.
-    pub(crate) texts: Vec<Text<'a>>,
+    pub(crate) texts: Vec<FoundText<'a>>,
     /// A box for each row of each text.
     pub(crate) outline: Vec<Blob>,
     /// The shape that it is printed on, if any.
@@ -27,10 +27,10 @@ pub(crate) struct Label<'a> {
     pub(crate) is_adorned: bool,
 }
 
-impl<'a> Label<'a> {
-    pub(super) fn new(texts: Vec<Text<'a>>) -> Self {
+impl<'a> Caption<'a> {
+    pub(super) fn new(texts: Vec<FoundText<'a>>) -> Self {
         Self {
-            outline: texts.iter().flat_map(Text::outline).collect(),
+            outline: texts.iter().flat_map(FoundText::outline).collect(),
             texts,
             plate: None,
             is_adorned: false,
@@ -102,24 +102,25 @@ impl<'a> Label<'a> {
 
     /// The share of its glyphs that lie on `blob`.
     fn share_on(&self, blob: &Blob) -> f64 {
-        let centres = || self.texts.iter().flat_map(Text::glyph_centres);
+        let centres = || self.texts.iter().flat_map(FoundText::glyph_centres);
         centres().filter(|&at| blob.contains(at)).count() as f64 / centres().count() as f64
     }
 }
 
 /// Joins neighbours in the drawing order. A text for which `stands_alone` holds joins none.
 pub(super) fn join<'a>(
-    texts: Vec<Text<'a>>,
-    stands_alone: impl Fn(&Text) -> bool,
-) -> Vec<Label<'a>> {
-    let may_join = |a: &Text, b: &Text| {
+    texts: Vec<FoundText<'a>>,
+    stands_alone: impl Fn(&FoundText) -> bool,
+) -> Vec<Caption<'a>> {
+    let may_join = |a: &FoundText, b: &FoundText| {
         let (own, other) = (own_group(a), own_group(b));
         (own.is_some() && own == other || !stands_alone(a) && !stands_alone(b))
             && own.zip(other).is_none_or(|(own, other)| own == other)
     };
     let runs = texts.chunk_by(|a, b| continues(a, b) && may_join(a, b));
-    let mut labels: Vec<Label> = Vec::new();
-    for run in runs.flat_map(|run| run.chunks(4 * MOST_PARTS)).map(|run| Label::new(run.to_vec())) {
+    let mut labels: Vec<Caption> = Vec::new();
+    for run in runs.flat_map(|run| run.chunks(4 * MOST_PARTS)).map(|run| Caption::new(run.to_vec()))
+    {
         match labels.last_mut() {
             Some(last)
                 if last.texts.len() < 4 * MOST_PARTS
@@ -136,19 +137,19 @@ pub(super) fn join<'a>(
 }
 
 /// The small group of nothing but texts that it is in.
-fn own_group(text: &Text) -> Option<usize> {
+fn own_group(text: &FoundText) -> Option<usize> {
     let group = text.element.parent().filter(|group| group.tag() == "g")?;
     let is_small = group.children().nth(MOST_PARTS).is_none();
     (is_small && group.objects().all(Element::is_text)).then(|| group.index())
 }
 
-fn is_parallel(a: &Text, b: &Text) -> bool {
+fn is_parallel(a: &FoundText, b: &FoundText) -> bool {
     let ([a0, a1, ..], [b0, b1, ..]) = (a.frame.as_coeffs(), b.frame.as_coeffs());
     a.given == b.given && (a0 - b0).hypot(a1 - b1) < 1e-4
 }
 
 /// Whether `next` goes on where `text` leaves off, on the same baseline.
-fn continues(text: &Text, next: &Text) -> bool {
+fn continues(text: &FoundText, next: &FoundText) -> bool {
     let (last, first) = (text.rows[text.rows.len() - 1].body, next.rows[0].body);
     // The face at hand may be wider than the one in which the fragments were set.
     let overrun = 0.25 * (text.size + last.width());
@@ -160,8 +161,8 @@ fn continues(text: &Text, next: &Text) -> bool {
 }
 
 /// Whether `next` is a further row above or below `label`.
-fn is_stacked(label: &Label, next: &Label) -> bool {
-    let baselines = |label: &Label| {
+fn is_stacked(label: &Caption, next: &Caption) -> bool {
+    let baselines = |label: &Caption| {
         let all = label.texts.iter().flat_map(|text| &text.rows).map(|row| row.body.y1);
         all.fold((f64::INFINITY, f64::NEG_INFINITY), |(top, low), y| (top.min(y), low.max(y)))
     };
@@ -178,10 +179,13 @@ fn is_stacked(label: &Label, next: &Label) -> bool {
 
 /// Parts the texts that may be names from the rest, such as codes in symbols and badges.
 /// A mark that a name is printed on is no symbol, and loses `is_plain`.
-pub(super) fn sift<'a>(texts: Vec<Text<'a>>, marks: &mut [Mark]) -> (Vec<Text<'a>>, Vec<Text<'a>>) {
+pub(super) fn sift<'a>(
+    texts: Vec<FoundText<'a>>,
+    marks: &mut [Mark],
+) -> (Vec<FoundText<'a>>, Vec<FoundText<'a>>) {
     let index = Nearby::new(marks.iter().map(|mark| mark.blob.bounds()));
     texts.into_iter().partition(|text| {
-        let label = Label::new(vec![text.clone()]);
+        let label = Caption::new(vec![text.clone()]);
         let mut under = index.within(label.bounds(), 0.0).into_iter();
         if text.given != Given::Name && text.is_like_a_code() {
             let is_on_mark = under.any(|mark| {
@@ -200,14 +204,14 @@ pub(super) fn sift<'a>(texts: Vec<Text<'a>>, marks: &mut [Mark]) -> (Vec<Text<'a
     })
 }
 
-fn is_plate(label: &Label, mark: &Mark, share: f64) -> bool {
+fn is_plate(label: &Caption, mark: &Mark, share: f64) -> bool {
     mark.fill.is_some()
         && mark.blob.bounds().size().max_side() > 1.5 * label.size()
         && label.share_on(&mark.blob) >= share
 }
 
 /// Gives each label the mark that it is printed on, wholly or to get across a line.
-pub(super) fn find_plates(labels: &mut [Label], marks: &[Mark]) {
+pub(super) fn find_plates(labels: &mut [Caption], marks: &[Mark]) {
     let index = Nearby::new(marks.iter().map(|mark| mark.blob.bounds()));
     for label in labels {
         let mut under = index.within(label.bounds(), 0.0).into_iter().map(|mark| &marks[mark]);
