@@ -10,7 +10,7 @@ use super::order;
 use super::rounded::{Corner, add_rounded};
 use crate::geometry::polyline::simplified;
 use crate::geometry::{self, turn};
-use crate::model::{LineId, Network, Plan, Track, TrackId};
+use crate::model::{ByStation, ByTrack, LineId, Network, Pen, Plan, Track, TrackId};
 
 /// Directions that differ by less than this many radians run on rather than turn.
 const RUNNING_ON: f64 = 0.35;
@@ -23,17 +23,18 @@ const DEEPEST_CUT: f64 = 0.2;
 pub(super) struct Bundles<'p> {
     network: &'p Network,
     plan: &'p Plan,
+    pen: Pen<f64>,
     /// Whether tracks are flattened curves, whose points are not corners.
     are_curved: bool,
     /// The tracks' centre lines without repeated points.
-    pub(super) courses: Vec<Vec<Point>>,
+    pub(super) courses: ByTrack<Vec<Point>>,
     pub(super) joins: Joins,
-    orders: Vec<Vec<LineId>>,
+    orders: ByTrack<Vec<LineId>>,
 }
 
 impl<'p> Bundles<'p> {
     pub(super) fn new(network: &'p Network, plan: &'p Plan, are_curved: bool) -> Self {
-        let em = plan.type_size;
+        let em = plan.type_size.0;
         let tidy = |(track, course): (&Track, &Vec<Point>)| {
             let mut course = simplified(course, if are_curved { 0.02 * em } else { 1e-4 * em });
             if let (true, [first, .., last]) = (are_curved, &course[..]) {
@@ -42,7 +43,7 @@ impl<'p> Bundles<'p> {
                 let is_clear = |point: &Point| {
                     ends.iter().all(|&(end, station)| {
                         let gap = point.distance(end);
-                        gap == 0.0 || gap > 1.5 * plan.stations[station.0].symbol.radius
+                        gap == 0.0 || gap > 1.5 * plan.stations[station].symbol.radius.0
                     })
                 };
                 course.retain(is_clear);
@@ -50,31 +51,39 @@ impl<'p> Bundles<'p> {
             course.dedup_by(|a, b| a.distance(*b) < 1e-6 * em);
             course
         };
-        let courses: Vec<_> = network.tracks.iter().zip(&plan.tracks).map(tidy).collect();
-        let places: Vec<Point> = plan.stations.iter().map(|station| station.at).collect();
+        let courses: ByTrack<_> = network.tracks.iter().zip(&plan.tracks).map(tidy).collect();
+        let places: ByStation<Point> = plan.stations.iter().map(|station| station.at).collect();
         let joins = Joins::new(network, &courses, &places, em);
-        Self { orders: order::arrange(network, &joins), network, plan, are_curved, courses, joins }
+        let pen = plan.pen.map(|length| length.0);
+        Self {
+            orders: order::arrange(network, &joins),
+            network,
+            plan,
+            pen,
+            are_curved,
+            courses,
+            joins,
+        }
     }
 
     /// From a bundle's middle to the middle of its outermost line.
     pub(super) fn half_width(&self, track: TrackId) -> f64 {
-        (self.orders[track.0].len() - 1) as f64 * self.plan.pen.line_pitch / 2.0
+        (self.orders[track].len() - 1) as f64 * self.pen.line_pitch / 2.0
     }
 
     /// How far to the right of a leg's middle a line runs.
     pub(super) fn offset(&self, line: LineId, leg: DirectedTrack) -> f64 {
-        let lane = self.orders[leg.track.0].iter().position(|&other| other == line).unwrap_or(0);
-        let offset = lane as f64 * self.plan.pen.line_pitch - self.half_width(leg.track);
+        let lane = self.orders[leg.track].iter().position(|&other| other == line).unwrap_or(0);
+        let offset = lane as f64 * self.pen.line_pitch - self.half_width(leg.track);
         if leg.forward { offset } else { -offset }
     }
 
     /// The path of a line over those of its tracks that are `wanted`.
     pub(super) fn path(&self, line: LineId, wanted: impl Fn(TrackId) -> bool) -> BezPath {
-        let has_it = |track: &TrackId| {
-            self.orders[track.0].contains(&line) && self.courses[track.0].len() > 1
-        };
+        let has_it =
+            |track: &TrackId| self.orders[*track].contains(&line) && self.courses[*track].len() > 1;
         let tracks: BTreeSet<TrackId> =
-            (0..self.orders.len()).map(TrackId).filter(has_it).filter(|&t| wanted(t)).collect();
+            self.orders.keys().filter(has_it).filter(|&t| wanted(t)).collect();
         let mut path = BezPath::new();
         for strand in self.joins.strands(line, &tracks) {
             add_rounded(&mut path, &self.corners(line, &strand));
@@ -121,7 +130,7 @@ impl<'p> Bundles<'p> {
 
     /// A line's course along one leg.
     fn lane(&self, line: LineId, leg: DirectedTrack) -> Vec<Corner> {
-        let mut points = self.courses[leg.track.0].clone();
+        let mut points = self.courses[leg.track].clone();
         if !leg.forward {
             points.reverse();
         }
@@ -146,13 +155,13 @@ impl<'p> Bundles<'p> {
     /// The radius that the middle of a bundle would like at a corner.
     fn bend_radius(&self, track: TrackId) -> f64 {
         match self.are_curved {
-            true => 1e4 * self.plan.type_size,
-            false => self.plan.pen.corner_radius + self.half_width(track),
+            true => 1e4 * self.plan.type_size.0,
+            false => self.pen.corner_radius + self.half_width(track),
         }
     }
 
     fn lane_radius(&self, middle: f64, offset: f64, angle: f64) -> f64 {
-        let is_sharp = self.plan.pen.corner_radius == 0.0 && !self.are_curved;
+        let is_sharp = self.pen.corner_radius == 0.0 && !self.are_curved;
         if is_sharp { 0.0 } else { (middle - offset * angle.signum()).max(0.0) }
     }
 
@@ -164,8 +173,7 @@ impl<'p> Bundles<'p> {
         [from, end]: [Point; 2],
         [start, to]: [Point; 2],
     ) -> Vec<Corner> {
-        let (pen, symbol) =
-            (&self.plan.pen, &self.plan.stations[next.start(self.network).0].symbol);
+        let (pen, symbol) = (&self.pen, &self.plan.stations[next.start(self.network)].symbol);
         let (before, after) = ((end - from).normalize(), (to - start).normalize());
         let (room_before, room_after) = (0.45 * from.distance(end), 0.45 * start.distance(to));
         let (angle, gap) = (turn(before, after), start - end);
@@ -178,7 +186,7 @@ impl<'p> Bundles<'p> {
             // On a schematic map the change is over before the line comes out from under the symbol.
             let (run, radius) = match self.are_curved {
                 true => ((LANE_CHANGE * shift).max(pen.line_width), self.bend_radius(next.track)),
-                false => (0.4 * symbol.radius, self.lane_radius(pen.line_width / 2.0, 0.0, 0.0)),
+                false => (0.4 * symbol.radius.0, self.lane_radius(pen.line_width / 2.0, 0.0, 0.0)),
             };
             return vec![
                 corner(end - before * run.min(room_before), radius),
@@ -198,7 +206,7 @@ impl<'p> Bundles<'p> {
         let off_spine =
             symbol.spine.iter().map(|&at| at.distance(meeting)).fold(f64::MAX, f64::min);
         let spine = geometry::bounds(symbol.spine.iter().copied()).size().max_side();
-        let is_near = off_spine <= symbol.radius + spine / 2.0 + pen.line_pitch;
+        let is_near = off_spine <= symbol.radius.0 + spine / 2.0 + pen.line_pitch;
         let fits = (end - meeting).dot(before) <= 2.0 * room_before
             && (meeting - start).dot(after) <= 2.0 * room_after;
         match is_near && fits {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use kurbo::{Point, Vec2};
 
-use crate::model::{LineId, Network, StationId, TrackId};
+use crate::model::{ByStation, ByTrack, LineId, Network, StationId, TrackId};
 
 /// A track as it is left from one of its stations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +20,7 @@ impl DirectedTrack {
     }
 
     pub(super) fn start(self, network: &Network) -> StationId {
-        let track = &network.tracks[self.track.0];
+        let track = &network.tracks[self.track];
         if self.forward { track.from } else { track.to }
     }
 }
@@ -40,20 +40,20 @@ pub(super) struct Joins {
     /// For a line that arrives on a leg, the leg on which it leaves.
     onward: BTreeMap<(LineId, DirectedTrack), DirectedTrack>,
     /// For each track, the ways in which it leaves its `to` and its `from`.
-    ways: Vec<[Vec2; 2]>,
+    ways: ByTrack<[Vec2; 2]>,
 }
 
 impl Joins {
     /// `courses` are the tracks' centre lines, and `places` the stations' centres.
     pub(super) fn new(
         network: &Network,
-        courses: &[Vec<Point>],
-        places: &[Point],
+        courses: &ByTrack<Vec<Point>>,
+        places: &ByStation<Point>,
         em: f64,
     ) -> Self {
         // Parallel tracks out of a wide interchange differ by where they start.
         let way = |station: StationId, start: Point, next: Point| {
-            (start + (next - start).normalize() * 10.0 * em - places[station.0]).normalize()
+            (start + (next - start).normalize() * 10.0 * em - places[station]).normalize()
         };
         let ways = network.tracks.iter().zip(courses).map(|(track, course)| match course[..] {
             [first, second, ..] => {
@@ -66,11 +66,9 @@ impl Joins {
 
         let mut leaving: BTreeMap<(LineId, StationId), Vec<DirectedTrack>> = BTreeMap::new();
         for (number, track) in
-            network.tracks.iter().enumerate().filter(|(n, _)| courses[*n].len() > 1)
+            network.tracks.iter_enumerated().filter(|(n, _)| courses[*n].len() > 1)
         {
-            for leg in
-                [true, false].map(|forward| DirectedTrack { track: TrackId(number), forward })
-            {
+            for leg in [true, false].map(|forward| DirectedTrack { track: number, forward }) {
                 for &line in &track.lines {
                     leaving.entry((line, leg.start(network))).or_default().push(leg);
                 }
@@ -102,7 +100,7 @@ impl Joins {
 
     /// The unit direction in which a leg leaves its station.
     pub(super) fn way(&self, leg: DirectedTrack) -> Vec2 {
-        self.ways[leg.track.0][usize::from(leg.forward)]
+        self.ways[leg.track][usize::from(leg.forward)]
     }
 
     pub(super) fn onward(&self, line: LineId, leg: DirectedTrack) -> Option<DirectedTrack> {

@@ -18,26 +18,24 @@ impl Artist<'_, '_> {
         let sketch = &self.wishes.sketch;
         let is_drawn =
             |line: &LineId| sketch.network.tracks.iter().any(|track| track.lines.contains(line));
-        let lines: Vec<LineId> = (0..sketch.lines.len()).map(LineId).filter(is_drawn).collect();
+        let lines: Vec<LineId> = sketch.lines.keys().filter(is_drawn).collect();
         let boxes = self.wishes.room.legends.iter().filter(|_| !lines.is_empty());
         boxes.map(|&bounds| self.legend(bounds, &lines)).collect()
     }
 
     fn legend(&mut self, bounds: Rect, lines: &[LineId]) -> Tag {
         let (names, sketched) = (&self.wishes.lettering.lines, &self.wishes.sketch.lines);
-        let widest = lines.iter().map(|line| names[line.0].entry.1.width).fold(0.0, f64::max);
+        let widest = lines.iter().map(|line| names[*line].entry.1.width).fold(0.0, f64::max);
         // A badge that only repeats the name adds nothing.
-        let has_badge = |line: &LineId| sketched[line.0].has_badge && names[line.0].has_code;
-        let badges = lines
-            .iter()
-            .filter(|line| has_badge(line))
-            .map(|line| names[line.0].badge_size().width);
+        let has_badge = |line: &LineId| sketched[*line].has_badge && names[*line].has_code;
+        let badges =
+            lines.iter().filter(|line| has_badge(line)).map(|line| names[*line].badge_size().width);
         let swatch_length = SWATCH + badges.fold(0.0, f64::max);
         let entry = swatch_length + GAP + widest;
         let size_with = |columns: usize| {
             let across = columns as f64 * (entry + 2.0 * PADDING);
             let down = lines.len().div_ceil(columns) as f64 * ROW + PADDING;
-            (bounds.width() / across).min(bounds.height() / down).min(self.plan.type_size)
+            (bounds.width() / across).min(bounds.height() / down).min(self.plan.type_size.0)
         };
         let columns = (1..=lines.len())
             .rev()
@@ -60,12 +58,12 @@ impl Artist<'_, '_> {
                     self.digits
                         .path(&Line::new(start, start + (swatch_length * em, 0.0)).to_path(0.0)),
                 )
-                .with("stroke-width", self.digits.number(self.plan.pen.line_width.min(0.8 * em)));
+                .with("stroke-width", self.digits.number(self.pen.line_width.min(0.8 * em)));
             let text = (Tag::new("text")
                 .with("x", self.digits.number(left + (swatch_length + GAP) * em)))
             .with("y", self.digits.number(start.y + HALF_CAPITAL * em))
             .with("font-size", self.digits.number(em));
-            let name = &names[line.0];
+            let name = &names[line];
             let text = name.entry.1.font.apply(text, &FontSpec::default(), em).text(&name.entry.0);
             legend = legend.children([self.stroked(swatch, line), text]);
             if has_badge(&line) {

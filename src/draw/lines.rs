@@ -6,7 +6,7 @@ use super::bundles::Bundles;
 use super::{Artist, Part};
 use crate::geometry::polyline::simplified;
 use crate::geometry::{MeasuredPolyline, Nearby, OnStroke, Strokes, turn};
-use crate::model::{LineId, TrackId};
+use crate::model::{ByLine, LineId, TrackId};
 use crate::svg::Tag;
 
 /// The strip of paper on each side of a bridge, in line widths.
@@ -24,27 +24,26 @@ impl Artist<'_, '_> {
     pub(super) fn lines(&mut self, bundles: &Bundles) -> Vec<Tag> {
         let (network, lines) = (&self.wishes.sketch.network, &self.wishes.sketch.lines);
         let is_bright = |track: TrackId| self.is_bright_track(track);
-        let dims = (0..network.tracks.len()).any(|track| !is_bright(TrackId(track)));
-        let whole: Vec<BezPath> =
-            (0..lines.len()).map(|line| bundles.path(LineId(line), |_| true)).collect();
-        let bright: Vec<BezPath> = match dims {
-            true => (0..lines.len()).map(|line| bundles.path(LineId(line), is_bright)).collect(),
-            false => Vec::new(),
+        let dims = network.tracks.keys().any(|track| !is_bright(track));
+        let whole: ByLine<BezPath> =
+            lines.keys().map(|line| bundles.path(line, |_| true)).collect();
+        let bright: ByLine<BezPath> = match dims {
+            true => lines.keys().map(|line| bundles.path(line, is_bright)).collect(),
+            false => ByLine::new(),
         };
 
         let mut tags = Vec::new();
         for (paths, word, is_dim) in [(&whole, "line", dims), (&bright, "route", false)] {
-            for (number, path) in paths.iter().enumerate().filter(|(_, path)| !path.is_empty()) {
-                let name = &lines[number].name;
-                let tag = self.object("path", name, word, Part::Line(LineId(number)), name);
+            for (line, path) in paths.iter_enumerated().filter(|(_, path)| !path.is_empty()) {
+                let name = &lines[line].name;
+                let tag = self.object("path", name, word, Part::Line(line), name);
                 let tag = tag.with("class", "metroink-line").with("data-line", name);
                 tags.push(
-                    self.dimmed(self.stroked(tag, LineId(number)), is_dim)
-                        .with("d", self.digits.path(path)),
+                    self.dimmed(self.stroked(tag, line), is_dim).with("d", self.digits.path(path)),
                 );
             }
         }
-        let mut flattened: Vec<Option<Strokes>> = lines.iter().map(|_| None).collect();
+        let mut flattened: ByLine<Option<Strokes>> = lines.iter().map(|_| None).collect();
         let paths = if dims { &bright } else { &whole };
         for crossing in self.crossings(bundles) {
             tags.extend(self.bridge(&crossing, bundles, paths, &mut flattened));
@@ -54,9 +53,8 @@ impl Artist<'_, '_> {
 
     /// Gives a path a line's colour and dashes.
     pub(super) fn stroked(&self, tag: Tag, line: LineId) -> Tag {
-        let line = &self.wishes.sketch.lines[line.0];
-        let dashes =
-            line.dashes.iter().map(|dash| self.digits.number(dash * self.plan.pen.line_width));
+        let line = &self.wishes.sketch.lines[line];
+        let dashes = line.dashes.iter().map(|dash| self.digits.number(dash * self.pen.line_width));
         let dashes = Some(dashes.collect::<Vec<_>>().join(" ")).filter(|dashes| !dashes.is_empty());
         // Dashes of no length are dots, which only round caps show.
         let cap = line.dashes.first().filter(|&&dash| dash < 0.2).map(|_| "round");
@@ -66,19 +64,17 @@ impl Artist<'_, '_> {
     }
 
     fn crossings(&self, bundles: &Bundles) -> Vec<Crossing> {
-        let (tracks, width) = (&self.wishes.sketch.network.tracks, self.plan.pen.line_width);
+        let (tracks, width) = (&self.wishes.sketch.network.tracks, self.pen.line_width);
         let mut steps: Vec<(TrackId, Line)> = Vec::new();
-        for (track, course) in bundles.courses.iter().enumerate() {
-            steps.extend(
-                course.windows(2).map(|pair| (TrackId(track), Line::new(pair[0], pair[1]))),
-            );
+        for (track, course) in bundles.courses.iter_enumerated() {
+            steps.extend(course.windows(2).map(|pair| (track, Line::new(pair[0], pair[1]))));
         }
         let index = Nearby::new(steps.iter().map(|(_, step)| step.bounding_box()));
         // The route passes over the rest, a solid line over a dashed one, and else the later line.
         let height = |track: TrackId| {
-            let lines = &tracks[track.0].lines;
+            let lines = &tracks[track].lines;
             let is_solid =
-                lines.iter().all(|line| self.wishes.sketch.lines[line.0].dashes.is_empty());
+                lines.iter().all(|line| self.wishes.sketch.lines[*line].dashes.is_empty());
             (self.is_bright_track(track), is_solid, lines.last().copied(), track)
         };
         let mut crossings: Vec<Crossing> = Vec::new();
@@ -98,7 +94,7 @@ impl Artist<'_, '_> {
                 };
                 let is_fork = || {
                     [upper, lower].iter().any(|track| {
-                        let course = &bundles.courses[track.0];
+                        let course = &bundles.courses[*track];
                         [course[0], course[course.len() - 1]]
                             .iter()
                             .any(|end| end.distance(at) < width)
@@ -121,18 +117,18 @@ impl Artist<'_, '_> {
         &mut self,
         crossing: &Crossing,
         bundles: &Bundles,
-        paths: &[BezPath],
-        flattened: &mut [Option<Strokes>],
+        paths: &ByLine<BezPath>,
+        flattened: &mut ByLine<Option<Strokes>>,
     ) -> Option<Tag> {
-        let width = self.plan.pen.line_width;
+        let width = self.pen.line_width;
         let (mut strips, mut decks) = (BezPath::new(), Vec::new());
-        for &line in &self.wishes.sketch.network.tracks[crossing.upper.0].lines {
+        for &line in &self.wishes.sketch.network.tracks[crossing.upper].lines {
             let pieces =
-                flattened[line.0].get_or_insert_with(|| flatten(&paths[line.0], width / 100.0));
+                flattened[line].get_or_insert_with(|| flatten(&paths[line], width / 100.0));
             let passes =
                 pieces.passes(crossing.at, bundles.half_width(crossing.upper) + 2.0 * width);
             let heading = |spot: &OnStroke| pieces.courses[spot.piece].heading(spot.along);
-            let way = MeasuredPolyline::new(bundles.courses[crossing.upper.0].clone()).map(
+            let way = MeasuredPolyline::new(bundles.courses[crossing.upper].clone()).map(
                 |course| {
                     let upper = Strokes::new(vec![course]);
                     upper

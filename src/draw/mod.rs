@@ -14,7 +14,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{LayoutStyle, LineId, Plan, StationId, TrackId};
+use crate::model::{LayoutStyle, LineId, Pen, Plan, StationId, TrackId};
 use crate::read::{Others, Wishes};
 use crate::svg::{Colour, Digits, Tag};
 use bundles::Bundles;
@@ -47,6 +47,8 @@ pub(crate) struct Artwork {
 struct Artist<'s, 'a> {
     wishes: &'s Wishes<'a>,
     plan: &'s Plan,
+    /// The plan's, as bare numbers: all here is on the page.
+    pen: Pen<f64>,
     digits: Digits,
     /// The colour of names and interchanges.
     ink: Colour,
@@ -63,8 +65,17 @@ pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digi
         route.stations.windows(2).flat_map(|s| [(s[0], s[1]), (s[1], s[0])]).collect()
     });
     let ink = ink_on(wishes.room.paper);
-    let mut artist =
-        Artist { wishes, plan, digits, ink, journey, parts: Vec::new(), taken: HashMap::new() };
+    let pen = plan.pen.map(|length| length.0);
+    let mut artist = Artist {
+        wishes,
+        plan,
+        pen,
+        digits,
+        ink,
+        journey,
+        parts: Vec::new(),
+        taken: HashMap::new(),
+    };
     let bundles =
         Bundles::new(&wishes.sketch.network, plan, wishes.rules.style == LayoutStyle::Curvilinear);
 
@@ -75,11 +86,11 @@ pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digi
             .with("stroke-width", digits.number(width))
             .with("stroke-linejoin", "round")
     };
-    let em = plan.type_size;
+    let em = plan.type_size.0;
     let family = Some(artist.usual_font().family).filter(|family| !family.is_empty());
     let sublayers = vec![
         strokes("leaders", LEADER * em).with("stroke", ink).children(artist.leaders()),
-        strokes("lines", plan.pen.line_width).children(artist.lines(&bundles)),
+        strokes("lines", pen.line_width).children(artist.lines(&bundles)),
         (layer("stations").with("stroke-width", digits.number(artist.outline_width())))
             .children(artist.stations(&bundles)),
         (layer("names").with("fill", ink).with_some("font-family", family))
@@ -122,12 +133,12 @@ impl Artist<'_, '_> {
     }
 
     fn is_bright(&self, station: StationId) -> bool {
-        let steps = (station, StationId(0))..=(station, StationId(usize::MAX));
+        let steps = (station, StationId::from(0))..=(station, StationId::from(usize::MAX));
         self.journey.as_ref().is_none_or(|journey| journey.range(steps).next().is_some())
     }
 
     fn is_bright_track(&self, track: TrackId) -> bool {
-        let track = &self.wishes.sketch.network.tracks[track.0];
+        let track = &self.wishes.sketch.network.tracks[track];
         self.journey.as_ref().is_none_or(|journey| journey.contains(&(track.from, track.to)))
     }
 

@@ -13,7 +13,7 @@ const HALO: f64 = 0.28;
 
 impl<'s> Artist<'s, '_> {
     fn rows(&self, station: StationId, name: &PlacedName) -> &'s [SetRow] {
-        self.wishes.lettering.names[station.0].get(name.setting).map_or(&[], Vec::as_slice)
+        self.wishes.lettering.names[station].get(name.setting).map_or(&[], Vec::as_slice)
     }
 
     /// The family of the first name, which the layer passes on to all of them.
@@ -37,15 +37,15 @@ impl<'s> Artist<'s, '_> {
         let down = rows.last().map_or(0.0, |row| row.baseline) / 2.0 - HALF_CAPITAL;
         name.anchor
             + (Affine::rotate(name.tilt.to_radians()) * Point::new(across * width, down)).to_vec2()
-                * name.size
+                * name.size.0
     }
 
     pub(super) fn names(&mut self) -> Vec<Tag> {
         let (mut halos, mut names) = (Vec::new(), Vec::new());
-        for (number, (station, placed)) in
-            self.wishes.sketch.stations.iter().zip(&self.plan.stations).enumerate()
+        for ((id, station), placed) in
+            self.wishes.sketch.stations.iter_enumerated().zip(&self.plan.stations)
         {
-            let (id, label) = (StationId(number), station.plain_name());
+            let label = station.plain_name();
             let Some(name) = placed.name.as_ref().filter(|name| !self.rows(id, name).is_empty())
             else {
                 continue;
@@ -61,7 +61,7 @@ impl<'s> Artist<'s, '_> {
                 .with("class", "metroink-backing")
                 .with("fill", self.wishes.room.paper)
                 .with("stroke", self.wishes.room.paper)
-                .with("stroke-width", self.digits.number(HALO * name.size))
+                .with("stroke-width", self.digits.number(HALO * name.size.0))
                 .with("stroke-linejoin", "round");
                 halos.push(self.lettered(halo, id, name, false));
             }
@@ -82,14 +82,14 @@ impl<'s> Artist<'s, '_> {
             Align::Centre => Some("middle"),
             Align::Right => Some("end"),
         };
-        let text = (text.with("x", &x).with("y", &y).with("font-size", number(name.size)))
+        let text = (text.with("x", &x).with("y", &y).with("font-size", number(name.size.0)))
             .with_some("text-anchor", anchor)
             .with_some("fill", first.colour.filter(|_| is_coloured))
             .with_some(
                 "transform",
                 (name.tilt != 0.0).then(|| format!("rotate({} {x} {y})", name.tilt)),
             );
-        let text = first.measured.font.apply(text, &self.usual_font(), name.size);
+        let text = first.measured.font.apply(text, &self.usual_font(), name.size.0);
         if let [only] = rows {
             return text.text(&only.text);
         }
@@ -97,26 +97,25 @@ impl<'s> Artist<'s, '_> {
             let differs = is_coloured && row.colour != first.colour;
             let span = (Tag::new("tspan")
                 .with("x", &x)
-                .with("y", number(name.anchor.y + row.baseline * name.size)))
-            .with_some("font-size", (row.scale != 1.0).then(|| number(row.scale * name.size)))
+                .with("y", number(name.anchor.y + row.baseline * name.size.0)))
+            .with_some("font-size", (row.scale != 1.0).then(|| number(row.scale * name.size.0)))
             .with_some("fill", differs.then(|| row.colour.unwrap_or(self.ink)));
             row.measured
                 .font
-                .apply(span, &first.measured.font, row.scale * name.size)
+                .apply(span, &first.measured.font, row.scale * name.size.0)
                 .text(&row.text)
         }))
     }
 
     pub(super) fn leaders(&mut self) -> Vec<Tag> {
-        let placed = self.plan.stations.iter().enumerate();
-        let to_names = placed.filter_map(|(number, station)| {
-            Some((StationId(number), "name", &station.name.as_ref()?.leader))
-        });
+        let placed = self.plan.stations.iter_enumerated();
+        let to_names =
+            placed.filter_map(|(id, station)| Some((id, "name", &station.name.as_ref()?.leader)));
         let callouts = self.wishes.steering.callouts.iter().zip(&self.plan.callouts);
         let to_callouts =
             callouts.map(|(callout, placed)| (callout.wish.station, "callout", &placed.leader));
         let leader = |(id, purpose, points): (StationId, &str, &Vec<Point>)| {
-            let station = &self.wishes.sketch.stations[id.0];
+            let station = &self.wishes.sketch.stations[id];
             let steps = points
                 .iter()
                 .enumerate()

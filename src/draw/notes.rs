@@ -22,7 +22,7 @@ pub(crate) struct Note {
 
 impl Artist<'_, '_> {
     pub(super) fn note(&mut self, note: &Note) -> Tag {
-        let (digits, em) = (self.digits, self.plan.type_size);
+        let (digits, em) = (self.digits, self.plan.type_size.0);
         let ring = (Tag::new("circle").with("cx", digits.number(note.at.x)))
             .with("cy", digits.number(note.at.y))
             .with("r", digits.number(RING * em));

@@ -5,9 +5,10 @@
 //! first, so a swap that cannot be avoided falls at a fork, where one line turns off anyway.
 
 use std::collections::BTreeSet;
+use typed_index_collections::ti_vec;
 
 use super::joins::{DirectedTrack, Joins};
-use crate::model::{LineId, Network, Track, TrackId};
+use crate::model::{ByTrack, LineId, Network, Track, TrackId};
 
 /// The lines that one word of bits can order. Further ones stay in the sketch's order.
 const MOST_ORDERED: usize = 32;
@@ -40,10 +41,10 @@ impl Settled {
 }
 
 /// Each track's lines from left to right, looking from its `from` to its `to`.
-pub(super) fn arrange(network: &Network, joins: &Joins) -> Vec<Vec<LineId>> {
+pub(super) fn arrange(network: &Network, joins: &Joins) -> ByTrack<Vec<LineId>> {
     let mut stretches = stretches(network, joins);
     stretches.sort_by(|a, b| b.wish.abs().total_cmp(&a.wish.abs()));
-    let mut settled = vec![Settled([0; MOST_ORDERED]); network.tracks.len()];
+    let mut settled: ByTrack<Settled> = ti_vec![Settled([0; MOST_ORDERED]); network.tracks.len()];
     for Stretch { lines, legs, wish } in stretches {
         let sides = |leg: &DirectedTrack, first_on_right: bool| {
             let [a, b] = lines.map(|line| place(network, leg.track, line).unwrap_or(0));
@@ -52,7 +53,7 @@ pub(super) fn arrange(network: &Network, joins: &Joins) -> Vec<Vec<LineId>> {
         let clashes = |first_on_right: bool| {
             let clashes = |leg: &&DirectedTrack| {
                 let (right, left) = sides(leg, first_on_right);
-                settled[leg.track.0].is_right_of(left, right)
+                settled[leg.track].is_right_of(left, right)
             };
             legs.iter().filter(clashes).count()
         };
@@ -60,8 +61,8 @@ pub(super) fn arrange(network: &Network, joins: &Joins) -> Vec<Vec<LineId>> {
         let choice = if clashes(wanted) <= clashes(!wanted) { wanted } else { !wanted };
         for leg in &legs {
             let (right, left) = sides(leg, choice);
-            if !settled[leg.track.0].is_right_of(left, right) {
-                settled[leg.track.0].put_right_of(right, left);
+            if !settled[leg.track].is_right_of(left, right) {
+                settled[leg.track].put_right_of(right, left);
             }
         }
     }
@@ -76,17 +77,17 @@ pub(super) fn arrange(network: &Network, joins: &Joins) -> Vec<Vec<LineId>> {
 }
 
 fn place(network: &Network, track: TrackId, line: LineId) -> Option<usize> {
-    network.tracks[track.0].lines.binary_search(&line).ok().filter(|&place| place < MOST_ORDERED)
+    network.tracks[track].lines.binary_search(&line).ok().filter(|&place| place < MOST_ORDERED)
 }
 
 fn stretches(network: &Network, joins: &Joins) -> Vec<Stretch> {
     let (mut seen, mut all) = (BTreeSet::new(), Vec::new());
-    for (number, track) in network.tracks.iter().enumerate() {
+    for (number, track) in network.tracks.iter_enumerated() {
         let lines = &track.lines[..track.lines.len().min(MOST_ORDERED)];
         for (index, &second) in lines.iter().enumerate() {
             for &first in &lines[..index] {
-                if seen.insert(([first, second], TrackId(number))) {
-                    let seed = DirectedTrack { track: TrackId(number), forward: true };
+                if seen.insert(([first, second], number)) {
+                    let seed = DirectedTrack { track: number, forward: true };
                     all.push(follow(network, joins, [first, second], seed, &mut seen));
                 }
             }
@@ -137,23 +138,23 @@ mod tests {
     /// Two lines share the level tracks from station 0 to 2, the second drawn backwards.
     fn shared_orders(outer: &[(f64, f64, usize, usize)]) -> [Vec<usize>; 2] {
         let track = |from, to, lines: &[usize]| Track {
-            from: StationId(from),
-            to: StationId(to),
-            lines: lines.iter().map(|&line| LineId(line)).collect(),
+            from: StationId::from(from),
+            to: StationId::from(to),
+            lines: lines.iter().map(|&line| LineId::from(line)).collect(),
             via: Vec::new(),
         };
         let mut network = Network {
-            stations: [0.0, 10.0, 20.0].map(|x| Point::new(x, 0.0)).to_vec(),
-            tracks: vec![track(0, 1, &[0, 1]), track(2, 1, &[0, 1])],
+            stations: [0.0, 10.0, 20.0].map(|x| Point::new(x, 0.0)).to_vec().into(),
+            tracks: ti_vec![track(0, 1, &[0, 1]), track(2, 1, &[0, 1])],
         };
         for &(x, y, station, line) in outer {
             network.tracks.push(track(station, network.stations.len(), &[line]));
             network.stations.push(Point::new(x, y));
         }
-        let course = |t: &Track| vec![network.stations[t.from.0], network.stations[t.to.0]];
-        let courses: Vec<_> = network.tracks.iter().map(course).collect();
+        let course = |t: &Track| vec![network.stations[t.from], network.stations[t.to]];
+        let courses: ByTrack<_> = network.tracks.iter().map(course).collect();
         let orders = arrange(&network, &Joins::new(&network, &courses, &network.stations, 1.0));
-        [0, 1].map(|track| orders[track].iter().map(|line| line.0).collect())
+        [0, 1].map(|track| orders.raw[track].iter().map(|&line| line.into()).collect())
     }
 
     #[test]

@@ -19,28 +19,32 @@ pub(super) const HALF_CAPITAL: f64 = 0.355;
 impl Artist<'_, '_> {
     pub(super) fn stations(&mut self, bundles: &Bundles) -> Vec<Tag> {
         let sketch = &self.wishes.sketch;
-        let around = sketch.network.tracks_by_station().into_iter().zip(sketch.lines_by_station());
+        let around = sketch
+            .network
+            .tracks_by_station()
+            .into_iter_enumerated()
+            .zip(sketch.lines_by_station());
         let (is_plain, mut tags) = (sketch.plain_stops(), Vec::new());
-        for (number, (tracks, lines)) in around.enumerate() {
-            let (id, station) = (StationId(number), &sketch.stations[number]);
+        for ((id, tracks), lines) in around {
+            let station = &sketch.stations[id];
             let colour = match lines[..] {
-                [only] => Some(self.tint(sketch.lines[only.0].colour, id)),
+                [only] => Some(self.tint(sketch.lines[only].colour, id)),
                 _ => None,
             };
             tags.push(match station.options.symbol {
                 Some(SymbolKind::Own) => self.own_symbol(id),
-                Some(SymbolKind::Tick) if is_plain[number] => self.ticks(id, &tracks, bundles),
+                Some(SymbolKind::Tick) if is_plain[id] => self.ticks(id, &tracks, bundles),
                 _ => {
                     // A stop on a shared track must not weigh as much as a place where lines part.
-                    let width = (is_plain[number] && lines.len() > 1)
-                        .then(|| self.digits.number(PLAIN_OUTLINE * self.plan.pen.line_width));
+                    let width = (is_plain[id] && lines.len() > 1)
+                        .then(|| self.digits.number(PLAIN_OUTLINE * self.pen.line_width));
                     (self.ring(id).with("fill", self.wishes.room.paper))
                         .with("stroke", colour.unwrap_or(self.tint(self.ink, id)))
                         .with_some("stroke-width", width)
                 }
             });
-            for &(line, bounds) in &self.plan.stations[number].badges {
-                let name = &sketch.lines[line.0].name;
+            for &(line, bounds) in &self.plan.stations[id].badges {
+                let name = &sketch.lines[line].name;
                 let badge = self.object(
                     "g",
                     &format!("{}-{name}", station.key),
@@ -57,21 +61,21 @@ impl Artist<'_, '_> {
     }
 
     fn symbol(&mut self, tag: &'static str, id: StationId) -> Tag {
-        let station = &self.wishes.sketch.stations[id.0];
+        let station = &self.wishes.sketch.stations[id];
         (self.object(tag, &station.key, "station", Part::Station(id), &station.plain_name()))
             .with("class", "metroink-station")
             .with("data-station", &station.key)
     }
 
     pub(super) fn outline_width(&self) -> f64 {
-        OUTLINE * self.plan.pen.line_width
+        OUTLINE * self.pen.line_width
     }
 
     fn ring(&mut self, id: StationId) -> Tag {
-        let placed = &self.plan.stations[id.0];
+        let placed = &self.plan.stations[id];
         let (spine, digits) = (&placed.symbol.spine, self.digits);
         let radius =
-            (placed.symbol.radius - self.outline_width() / 2.0).max(placed.symbol.radius / 2.0);
+            (placed.symbol.radius.0 - self.outline_width() / 2.0).max(placed.symbol.radius.0 / 2.0);
         let centre = spine.first().copied().unwrap_or(placed.at);
         if spine.iter().any(|point| point.distance(centre) > 1e-3 * radius) {
             return self
@@ -84,9 +88,9 @@ impl Artist<'_, '_> {
 
     /// For each line a stub towards the name, or a bar across its end.
     fn ticks(&mut self, id: StationId, tracks: &[TrackId], bundles: &Bundles) -> Tag {
-        let (placed, network) = (&self.plan.stations[id.0], &self.wishes.sketch.network);
+        let (placed, network) = (&self.plan.stations[id], &self.wishes.sketch.network);
         let way = |&track: &TrackId| {
-            bundles.joins.way(DirectedTrack { track, forward: network.tracks[track.0].from == id })
+            bundles.joins.way(DirectedTrack { track, forward: network.tracks[track].from == id })
         };
         let along = tracks.first().map_or(Vec2::ZERO, way) - tracks.get(1).map_or(Vec2::ZERO, way);
         let mut across = along.turn_90();
@@ -97,16 +101,15 @@ impl Artist<'_, '_> {
         {
             across = -across;
         }
-        let leg =
-            DirectedTrack { track: tracks[0], forward: network.tracks[tracks[0].0].from == id };
+        let leg = DirectedTrack { track: tracks[0], forward: network.tracks[tracks[0]].from == id };
         let sense = bundles.joins.way(leg).turn_90().dot(across).signum();
-        let mut lanes: Vec<(f64, LineId)> = (network.tracks[leg.track.0].lines.iter())
+        let mut lanes: Vec<(f64, LineId)> = (network.tracks[leg.track].lines.iter())
             .map(|&line| (sense * bundles.offset(line, leg), line))
             .collect();
         lanes.sort_by(|a, b| a.0.total_cmp(&b.0));
 
         let spine = placed.symbol.spine.iter().map(|at| at.distance(placed.at)).fold(0.0, f64::max);
-        let (reach, pen) = (spine + placed.symbol.radius, &self.plan.pen);
+        let (reach, pen) = (spine + placed.symbol.radius.0, &self.pen);
         let (half, is_end) = (TICK * pen.line_width / 2.0, tracks.len() == 1);
         let placement = Affine::translate(placed.at.to_vec2()) * Affine::rotate(across.angle());
         // A stub runs to the middle of the next line, and the parts of a bar meet between lines.
@@ -115,7 +118,7 @@ impl Artist<'_, '_> {
             let from = if is_end && index == 0 { -reach } else { offset - lag };
             let to = lanes.get(index + 1).map_or(reach, |next| next.0 - lag);
             let outline = placement * Rect::new(from, -half, to, half).to_path(0.0);
-            (self.digits.path(&outline), self.tint(self.wishes.sketch.lines[line.0].colour, id))
+            (self.digits.path(&outline), self.tint(self.wishes.sketch.lines[line].colour, id))
         };
         let stubs: Vec<_> = lanes.iter().enumerate().map(stub).collect();
         let filled =
@@ -129,8 +132,7 @@ impl Artist<'_, '_> {
 
     /// The designer's object, as large as the room that was made for it.
     fn own_symbol(&mut self, id: StationId) -> Tag {
-        let (placed, symbol) =
-            (&self.plan.stations[id.0], &self.wishes.sketch.stations[id.0].symbol);
+        let (placed, symbol) = (&self.plan.stations[id], &self.wishes.sketch.stations[id].symbol);
         let shapes: Vec<_> = symbol.objects.iter().flat_map(|object| object.shapes()).collect();
         let centre = symbol.centre();
         let reach = |shape: &Shape| {
@@ -141,7 +143,7 @@ impl Artist<'_, '_> {
             points.map(|point| point.distance(centre)).fold(0.0, f64::max)
                 + shape.stroke_width() / 2.0
         };
-        let scale = placed.symbol.radius / shapes.iter().map(reach).fold(1e-9, f64::max);
+        let scale = placed.symbol.radius.0 / shapes.iter().map(reach).fold(1e-9, f64::max);
         let placement = Affine::translate(placed.at.to_vec2())
             * Affine::scale(scale)
             * Affine::translate(-centre.to_vec2());
@@ -157,7 +159,7 @@ impl Artist<'_, '_> {
     /// A line's name on a plate of its colour.
     pub(super) fn badge(&self, line: LineId, bounds: Rect) -> Vec<Tag> {
         let (name, colour) =
-            (&self.wishes.lettering.lines[line.0], self.wishes.sketch.lines[line.0].colour);
+            (&self.wishes.lettering.lines[line], self.wishes.sketch.lines[line].colour);
         let number = |value| self.digits.number(value);
         let size = name.type_size() * bounds.height() / name.badge_size().height;
         let plate = (Tag::new("rect").with("x", number(bounds.x0)).with("y", number(bounds.y0)))

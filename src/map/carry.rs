@@ -50,7 +50,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
     /// Also moves the dragged stations in the record, which stands for what the designer saw.
     pub(super) fn carry(&mut self, revision: &Revision<'a>, record: &mut Record) {
         let successors = record.successors(&self.sketch.stations);
-        let now = |was: &StationId| *successors.get(was.0)?;
+        let now = |was: &StationId| *successors.get(*was)?;
         let new_name = |id: StationId| {
             revision
                 .stations
@@ -66,7 +66,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
         for (was, change) in &revision.stations {
             let Some(id) = now(was) else { continue };
             self.amend(id, change);
-            if let (Some(shift), Some(at)) = (change.shift, &mut record.stations[was.0].at) {
+            if let (Some(shift), Some(at)) = (change.shift, &mut record.stations[*was].at) {
                 *at += shift;
                 drags.push(Drag {
                     station: id,
@@ -92,7 +92,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
                     let member = |was: &StationId| {
                         Some((
                             address(self, now(was)?),
-                            self.seen.moved * record.stations[was.0].at?,
+                            self.seen.moved * record.stations[*was].at?,
                         ))
                     };
                     (*group, stations.iter().filter_map(member).collect::<Vec<_>>())
@@ -103,7 +103,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
     }
 
     fn amend(&mut self, id: StationId, change: &StationChange) {
-        let station = &self.sketch.stations[id.0];
+        let station = &self.sketch.stations[id];
         let mut options: Vec<(&str, String)> =
             change.options.iter().map(|(k, v)| (&**k, v.clone())).collect();
         let title = station.title();
@@ -194,7 +194,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
 
     /// Retypes the station's text, and renames the markers and callouts that bear its name.
     fn rename(&mut self, id: StationId, name: &str) {
-        let station = &self.sketch.stations[id.0];
+        let station = &self.sketch.stations[id];
         if let Some(text) = &station.text
             && let [first, rest @ ..] = &text.elements[..]
         {
@@ -270,7 +270,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
             Steering::read(self.drawing, self.sketch, &self.seen, &mut Warnings::default()).handles;
         let mut together: Vec<Vec<Drag>> = Vec::new();
         for drag in drags {
-            let title = self.sketch.stations[drag.station.0].title();
+            let title = self.sketch.stations[drag.station].title();
             self.decisions
                 .push(format!("{title} is pinned where it was dragged, by a marker in Handles."));
             if let Some(handle) = handles.iter().find(|handle| handle.station == drag.station) {

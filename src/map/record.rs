@@ -8,11 +8,12 @@ use std::hash::Hash;
 
 use kurbo::{Point, Rect};
 use serde::{Deserialize, Serialize};
+use typed_index_collections::ti_vec;
 
 use super::look::Look;
 use super::store::Stored;
 use crate::draw::Part;
-use crate::model::{LineId, StationId};
+use crate::model::{ByLine, ByStation, LineId, StationId};
 use crate::read::{Binding, Break, Drawing, Role, Seen, Sketch, SketchedLine, SketchedStation};
 use crate::svg::Element;
 
@@ -20,9 +21,9 @@ use crate::svg::Element;
 pub(crate) struct Record {
     pub(crate) type_size: f64,
     /// By their ids at the time.
-    pub(crate) stations: Vec<KnownStation>,
+    pub(crate) stations: ByStation<KnownStation>,
     /// The lines' names, by their ids at the time.
-    pub(crate) lines: Vec<String>,
+    pub(crate) lines: ByLine<String>,
     pub(crate) bindings: Vec<Binding>,
     pub(crate) objects: Vec<KnownObject>,
 }
@@ -76,11 +77,14 @@ impl Record {
     ///
     /// Editors change ids and copy names, so two of id, name and place must agree, or else one
     /// that no other station has.
-    pub(crate) fn identify(&self, stations: &[SketchedStation]) -> Vec<Option<StationId>> {
-        let today: Vec<KnownStation> =
+    pub(crate) fn identify(
+        &self,
+        stations: &ByStation<SketchedStation>,
+    ) -> ByStation<Option<StationId>> {
+        let today: ByStation<KnownStation> =
             stations.iter().map(|s| KnownStation::new(s, None, Vec::new())).collect();
         let mut matching =
-            Matching { old: &self.stations, new: &today, was: vec![None; today.len()] };
+            Matching { old: &self.stations, new: &today, was: ti_vec![None; today.len()] };
         let place = |station: &KnownStation| {
             [station.sketched.x, station.sketched.y].map(|v| (v * 10.0).round() as i64)
         };
@@ -93,11 +97,14 @@ impl Record {
     }
 
     /// The other way round: for each of the record's stations, which of today's it is.
-    pub(super) fn successors(&self, stations: &[SketchedStation]) -> Vec<Option<StationId>> {
-        let mut successors = vec![None; self.stations.len()];
-        for (now, was) in self.identify(stations).into_iter().enumerate() {
+    pub(super) fn successors(
+        &self,
+        stations: &ByStation<SketchedStation>,
+    ) -> ByStation<Option<StationId>> {
+        let mut successors = ti_vec![None; self.stations.len()];
+        for (now, was) in self.identify(stations).into_iter_enumerated() {
             if let Some(was) = was {
-                successors[was.0] = Some(StationId(now));
+                successors[was] = Some(now);
             }
         }
         successors
@@ -107,13 +114,13 @@ impl Record {
     pub(super) fn line_now<'l, 'a>(
         &self,
         was: LineId,
-        lines: &'l [SketchedLine<'a>],
+        lines: &'l ByLine<SketchedLine<'a>>,
     ) -> Option<&'l SketchedLine<'a>> {
-        let name = self.lines.get(was.0)?;
+        let name = self.lines.get(was)?;
         let is_renamed = |line: &&SketchedLine| {
             lines.len() == self.lines.len() && !self.lines.contains(&line.name)
         };
-        lines.iter().find(|line| line.name == *name).or(lines.get(was.0).filter(is_renamed))
+        lines.iter().find(|line| line.name == *name).or(lines.get(was).filter(is_renamed))
     }
 
     /// The map as the designer had it before them.
@@ -121,7 +128,7 @@ impl Record {
         let mut seen = Seen::sketch(sketch, page);
         let Some(map) = drawing.map.filter(|_| !self.stations.is_empty()) else { return seen };
         let successors = self.successors(&sketch.stations);
-        let successor = |was: StationId| *successors.get(was.0)?;
+        let successor = |was: StationId| *successors.get(was)?;
         let renumbered = |binding: &Binding| {
             let stations =
                 binding.stations.iter().filter_map(|&(was, depth)| Some((successor(was)?, depth)));
@@ -129,7 +136,7 @@ impl Record {
         };
         seen.bindings = self.bindings.iter().map(renumbered).collect();
         seen.moved = map.transform();
-        successors.iter().flatten().for_each(|now| seen.is_known[now.0] = true);
+        successors.iter().flatten().for_each(|now| seen.is_known[*now] = true);
 
         let shows_sketch = drawing.layers(Role::Stations).any(|layer| layer.is_shown());
         if map.is_shown() || !shows_sketch {
@@ -138,7 +145,7 @@ impl Record {
             seen.places.iter_mut().filter(|_| !shows_sketch).for_each(|place| *place = None);
             for (known, now) in self.stations.iter().zip(&successors) {
                 if let Some(now) = now {
-                    seen.places[now.0] = known.at.map(|at| seen.moved * at);
+                    seen.places[*now] = known.at.map(|at| seen.moved * at);
                 }
             }
         }
@@ -147,22 +154,21 @@ impl Record {
 }
 
 struct Matching<'k> {
-    old: &'k [KnownStation],
-    new: &'k [KnownStation],
-    was: Vec<Option<StationId>>,
+    old: &'k ByStation<KnownStation>,
+    new: &'k ByStation<KnownStation>,
+    was: ByStation<Option<StationId>>,
 }
 
 impl<'k> Matching<'k> {
     /// Pairs the unpaired stations that are alone in having some trait.
     fn by<T: Hash + Eq>(&mut self, trait_of: impl Fn(&'k KnownStation) -> Option<T>) {
-        let mut is_free = vec![true; self.old.len()];
-        self.was.iter().flatten().for_each(|was| is_free[was.0] = false);
-        let mut bearers: HashMap<T, [Vec<usize>; 2]> = HashMap::new();
-        let old = self.old.iter().enumerate().filter(|&(n, _)| is_free[n]).map(|entry| (0, entry));
+        let mut is_free: ByStation<bool> = ti_vec![true; self.old.len()];
+        self.was.iter().flatten().for_each(|was| is_free[*was] = false);
+        let mut bearers: HashMap<T, [Vec<StationId>; 2]> = HashMap::new();
+        let old = self.old.iter_enumerated().filter(|&(n, _)| is_free[n]).map(|entry| (0, entry));
         let new = self
             .new
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|&(n, _)| self.was[n].is_none())
             .map(|entry| (1, entry));
         for (side, (number, station)) in old.chain(new) {
@@ -172,7 +178,7 @@ impl<'k> Matching<'k> {
         }
         for [old, new] in bearers.into_values() {
             if let ([old], [new]) = (&old[..], &new[..]) {
-                self.was[*new] = Some(StationId(*old));
+                self.was[*new] = Some(*old);
             }
         }
     }

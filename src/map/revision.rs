@@ -175,7 +175,7 @@ impl<'a> Reviser<'_, 'a> {
         let (Some(was), Some(is)) = (old.rows.first(), new.rows.first()) else {
             return new.figure.is_none();
         };
-        let Some(known) = self.record.stations.get(station.0) else { return false };
+        let Some(known) = self.record.stations.get(station) else { return false };
         let is_one_text = object.is_text();
         if new.letters() != old.letters() || is_one_text && !has_rows_of(new, old) {
             let rows = self

@@ -104,7 +104,7 @@ impl<'r, 'a> Surveyor<'r, 'a> {
         // What it says of itself counts only while nothing else is that object.
         let claims_to_be = |known: &&KnownObject| {
             let is = |class, station: StationId| {
-                let key = self.record.stations.get(station.0).map(|station| station.key());
+                let key = self.record.stations.get(station).map(|station| station.key());
                 object.has_class(class) && object.attribute("data-station") == key
             };
             id.starts_with(&known.id)
@@ -112,7 +112,7 @@ impl<'r, 'a> Surveyor<'r, 'a> {
                     Part::Station(station) => is("metroink-station", station),
                     Part::Name(station) => is("metroink-name", station),
                     Part::Line(line) => object.attribute("data-line").is_some_and(|name| {
-                        self.record.lines.get(line.0).is_some_and(|own| own == name)
+                        self.record.lines.get(line).is_some_and(|own| own == name)
                     }),
                     Part::Other => false,
                 }

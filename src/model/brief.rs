@@ -1,12 +1,14 @@
-//! What the solver is asked for. Lengths are in page units unless they say em.
+//! What the solver is asked for.
 
 use std::sync::atomic::AtomicBool;
 
 use kurbo::{Point, Rect, Size, Vec2};
 use serde::{Deserialize, Serialize};
 
-use super::network::{LineId, Network, StationId};
+use super::ids::{ByCallout, ByStation, LineId, StationId};
+use super::network::Network;
 use super::plan::Plan;
+use super::units::{Em, Page};
 
 /// Everything that decides a map. Every number is finite.
 #[derive(Clone, Debug)]
@@ -16,9 +18,8 @@ pub(crate) struct Brief<'a> {
     /// Where the map goes. It has a positive width and height.
     pub(crate) frame: Rect,
     pub(crate) rules: Rules,
-    /// One for each station of the network.
-    pub(crate) stations: Vec<StationWish>,
-    pub(crate) callouts: Vec<CalloutWish>,
+    pub(crate) stations: ByStation<StationWish>,
+    pub(crate) callouts: ByCallout<CalloutWish>,
     pub(crate) keep_out: Vec<KeepOut>,
     pub(crate) lenses: Vec<Lens>,
     pub(crate) regions: Vec<Region>,
@@ -34,7 +35,7 @@ pub(crate) struct Brief<'a> {
 pub(crate) struct Previous<'a> {
     pub(crate) plan: &'a Plan,
     /// For each of today's stations, which station of `plan` it is. None is used twice.
-    pub(crate) station_was: Vec<Option<StationId>>,
+    pub(crate) station_was: ByStation<Option<StationId>>,
 }
 
 /// The map-wide options.
@@ -46,12 +47,12 @@ pub(crate) struct Rules {
     /// How far a closed region's width-to-height ratio may change under [`LayoutStyle::Stretch`].
     pub(crate) aspect: f64,
     /// The type size; `None` is the largest that fits.
-    pub(crate) size: Option<f64>,
+    pub(crate) size: Option<Page>,
     pub(crate) overflow: Overflow,
     /// The width of a line; `None` follows the type.
-    pub(crate) line_width: Option<f64>,
+    pub(crate) line_width: Option<Page>,
     /// The radius of a corner; `None` follows the type.
-    pub(crate) corner_radius: Option<f64>,
+    pub(crate) corner_radius: Option<Page>,
     /// Weights, each zero or more.
     pub(crate) bends: f64,
     pub(crate) geography: f64,
@@ -115,12 +116,12 @@ pub(crate) struct StationWish {
     pub(crate) priority: f64,
     /// How much larger than the map's type its name is set.
     pub(crate) emphasis: f64,
-    /// The lines that end here and the size of each one's badge, in em.
-    pub(crate) badges: Vec<(LineId, Size)>,
-    /// The least radius of its symbol in em, for a symbol that needs more room than a dot.
-    pub(crate) symbol_radius: f64,
+    /// The lines that end here and the size of each one's badge.
+    pub(crate) badges: Vec<(LineId, Em<Size>)>,
+    /// The least radius of its symbol, for a symbol that needs more room than a dot.
+    pub(crate) symbol_radius: Em,
     /// Where a handle wants it.
-    pub(crate) pin: Option<Point>,
+    pub(crate) pin: Option<Page<Point>>,
 }
 
 impl Default for StationWish {
@@ -132,7 +133,7 @@ impl Default for StationWish {
             priority: 1.0,
             emphasis: 1.0,
             badges: Vec::new(),
-            symbol_radius: 0.0,
+            symbol_radius: Em(0.0),
             pin: None,
         }
     }

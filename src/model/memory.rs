@@ -4,16 +4,17 @@ use kurbo::{Point, Rect, Size};
 use serde::{Deserialize, Serialize};
 
 use super::brief::{CalloutWish, Rules, Side};
-use super::network::{LineId, StationId};
+use super::ids::{ByCallout, ByStation, ByTrack, LineId, StationId};
+use super::units::{Em, Page};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Memory {
     pub(crate) asked: Asked,
-    /// By station, and by callout.
-    pub(crate) name_poses: Vec<Option<Pose>>,
-    pub(crate) callout_poses: Vec<Option<Pose>>,
+
+    pub(crate) name_poses: ByStation<Option<Pose>>,
+    pub(crate) callout_poses: ByCallout<Option<Pose>>,
     /// Where each pinned station was before it had a handle.
-    pub(crate) homes: Vec<(StationId, Point)>,
+    pub(crate) homes: Vec<(StationId, Page<Point>)>,
     /// The type size when the map was last fitted freely, times the root of its number of stations.
     pub(crate) legibility: f64,
     /// The octilinear map that a curvilinear one was drawn from.
@@ -23,9 +24,9 @@ pub(crate) struct Memory {
 /// Where the network lies on the page.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Trace {
-    pub(crate) type_size: f64,
-    pub(crate) stations: Vec<Point>,
-    pub(crate) tracks: Vec<Vec<Point>>,
+    pub(crate) type_size: Page,
+    pub(crate) stations: ByStation<Point>,
+    pub(crate) tracks: ByTrack<Vec<Point>>,
 }
 
 /// A brief, cut down to what shows whether it has changed.
@@ -34,9 +35,9 @@ pub(crate) struct Asked {
     pub(crate) rules: Rules,
     pub(crate) page: Rect,
     pub(crate) frame: Rect,
-    pub(crate) stations: Vec<AskedStation>,
-    pub(crate) tracks: Vec<AskedTrack>,
-    pub(crate) callouts: Vec<CalloutWish>,
+    pub(crate) stations: ByStation<AskedStation>,
+    pub(crate) tracks: ByTrack<AskedTrack>,
+    pub(crate) callouts: ByCallout<CalloutWish>,
     /// Each piece's box, and whether lines avoid it.
     pub(crate) keep_out: Vec<(Rect, bool)>,
     pub(crate) route: Vec<StationId>,
@@ -46,14 +47,14 @@ pub(crate) struct Asked {
 #[serde(default)]
 pub(crate) struct AskedStation {
     pub(crate) at: Point,
-    /// The ink of each setting of its name, in em.
-    pub(crate) settings: Vec<Size>,
+    /// The ink of each setting of its name.
+    pub(crate) settings: Vec<Em<Size>>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) options: StationOptions,
     #[serde(skip_serializing_if = "is_default")]
-    pub(crate) badges: Vec<(LineId, Size)>,
+    pub(crate) badges: Vec<(LineId, Em<Size>)>,
     #[serde(skip_serializing_if = "is_default")]
-    pub(crate) pin: Option<Point>,
+    pub(crate) pin: Option<Page<Point>>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) is_locked: bool,
     /// The logarithm of its magnification.
@@ -71,7 +72,7 @@ pub(crate) struct StationOptions {
     pub(crate) may_tilt: bool,
     pub(crate) priority: f64,
     pub(crate) emphasis: f64,
-    pub(crate) symbol_radius: f64,
+    pub(crate) symbol_radius: Em,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -79,7 +80,7 @@ pub(crate) struct AskedTrack {
     pub(crate) ends: [StationId; 2],
     pub(crate) lines: Vec<LineId>,
     /// The length of its sketched course.
-    pub(crate) length: f64,
+    pub(crate) length: Page,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -88,14 +89,14 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 
 impl Default for StationOptions {
     fn default() -> Self {
-        Self { side: None, may_tilt: true, priority: 1.0, emphasis: 1.0, symbol_radius: 0.0 }
+        Self { side: None, may_tilt: true, priority: 1.0, emphasis: 1.0, symbol_radius: Em(0.0) }
     }
 }
 
 impl StationOptions {
     pub(crate) fn is_like(&self, other: &Self) -> bool {
         *self == Self { symbol_radius: self.symbol_radius, ..other.clone() }
-            && (self.symbol_radius - other.symbol_radius).abs() < 0.02
+            && (self.symbol_radius.0 - other.symbol_radius.0).abs() < 0.02
     }
 }
 

@@ -1,18 +1,24 @@
 //! Data alone: the network, what was asked, what was solved, and what is remembered of it.
 
 mod brief;
+mod ids;
 mod memory;
 mod network;
 mod plan;
+mod units;
 
 pub(crate) use brief::{
     Brief, CalloutWish, KeepOut, LayoutStyle, Lens, Overflow, Place, Previous, Region, Row, Rules,
     Setting, Side, StationWish,
 };
+pub(crate) use ids::{
+    ByCallout, ByLine, ByStation, ByTrack, CalloutId, LineId, StationId, TrackId,
+};
 pub(crate) use memory::{
     Asked, AskedStation, AskedTrack, LabelForm, Memory, Pose, StationOptions, Trace,
 };
-pub(crate) use network::{Chain, LineId, Network, Run, StationId, Track, TrackId, chains};
+pub(crate) use network::{Chain, Network, Run, Track, chains};
 pub(crate) use plan::{
     Align, Pen, PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Plan, Shortfall,
 };
+pub(crate) use units::{Em, Page};

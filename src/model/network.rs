@@ -1,31 +1,10 @@
 //! The network as a graph: stations, the tracks between them, and the lines on each track.
 
 use kurbo::Point;
-use serde::{Deserialize, Serialize};
+use typed_index_collections::ti_vec;
 
+use super::ids::{ByStation, ByTrack, LineId, StationId, TrackId};
 use crate::geometry::{self, median};
-/// Declares a typed index into one kind of list.
-macro_rules! index_type {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-        pub(crate) struct $name(pub(crate) usize);
-    };
-}
-
-index_type!(
-    /// A station's place in [`Network::stations`].
-    StationId
-);
-index_type!(
-    /// A track's place in [`Network::tracks`].
-    TrackId
-);
-index_type!(
-    /// A line's place in the sketch's list of lines.
-    LineId
-);
-
 /// The stretch between two neighbouring stations. No two tracks join the same pair.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Track {
@@ -48,26 +27,26 @@ impl Track {
 /// The network as sketched, in page units. Every coordinate is finite.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Network {
-    pub(crate) stations: Vec<Point>,
-    pub(crate) tracks: Vec<Track>,
+    pub(crate) stations: ByStation<Point>,
+    pub(crate) tracks: ByTrack<Track>,
 }
 
 impl Network {
     /// The tracks that end at each station.
-    pub(crate) fn tracks_by_station(&self) -> Vec<Vec<TrackId>> {
-        let mut around: Vec<Vec<TrackId>> = vec![Vec::new(); self.stations.len()];
-        for (index, track) in self.tracks.iter().enumerate() {
-            around[track.from.0].push(TrackId(index));
-            around[track.to.0].push(TrackId(index));
+    pub(crate) fn tracks_by_station(&self) -> ByStation<Vec<TrackId>> {
+        let mut around: ByStation<Vec<TrackId>> = ti_vec![Vec::new(); self.stations.len()];
+        for (index, track) in self.tracks.iter_enumerated() {
+            around[track.from].push(index);
+            around[track.to].push(index);
         }
         around
     }
 
     /// The lines that end at each station.
-    pub(crate) fn termini(&self) -> Vec<Vec<LineId>> {
+    pub(crate) fn termini(&self) -> ByStation<Vec<LineId>> {
         let ending = |tracks: Vec<TrackId>| {
             let mut lines: Vec<LineId> =
-                tracks.iter().flat_map(|track| self.tracks[track.0].lines.clone()).collect();
+                tracks.iter().flat_map(|track| self.tracks[*track].lines.clone()).collect();
             lines.sort_unstable();
             lines
                 .chunk_by(|a, b| a == b)
@@ -82,23 +61,23 @@ impl Network {
     pub(crate) fn tracks_along(&self, stations: &[StationId]) -> Vec<TrackId> {
         let around = self.tracks_by_station();
         let between = |pair: &[StationId]| {
-            around[pair[0].0]
+            around[pair[0]]
                 .iter()
                 .copied()
-                .find(|track| self.tracks[track.0].other(pair[0]) == pair[1])
+                .find(|track| self.tracks[*track].other(pair[0]) == pair[1])
         };
         stations.windows(2).map_while(between).collect()
     }
 
     /// The sketched course of a track, with its two stations.
     pub(crate) fn course(&self, track: &Track) -> Vec<Point> {
-        [&[self.stations[track.from.0]], &track.via[..], &[self.stations[track.to.0]]].concat()
+        [&[self.stations[track.from]], &track.via[..], &[self.stations[track.to]]].concat()
     }
 
     /// The length of a middling track, by which tolerances are set. Always positive.
     pub(crate) fn usual_length(&self) -> f64 {
         let lengths =
-            self.tracks.iter().map(|t| self.stations[t.from.0].distance(self.stations[t.to.0]));
+            self.tracks.iter().map(|t| self.stations[t.from].distance(self.stations[t.to]));
         let extent = geometry::bounds(self.stations.iter().copied()).size().max_side();
         let spread = extent / (self.stations.len() as f64).sqrt();
         median(lengths.filter(|&length| length > 1e-9 * extent)).unwrap_or(if spread > 0.0 {
@@ -110,10 +89,11 @@ impl Network {
 
     /// The network cut into runs at its junctions and ends. Every track is in exactly one.
     pub(crate) fn runs(&self) -> Vec<Run> {
-        let ends: Vec<[usize; 2]> = self.tracks.iter().map(|t| [t.from.0, t.to.0]).collect();
+        let ends: Vec<[usize; 2]> =
+            self.tracks.iter().map(|t| [t.from.node(), t.to.node()]).collect();
         let run = |Chain { nodes, edges }| Run {
-            stations: nodes.into_iter().map(StationId).collect(),
-            tracks: edges.into_iter().map(TrackId).collect(),
+            stations: nodes.into_iter().map(StationId::from).collect(),
+            tracks: edges.into_iter().map(TrackId::from).collect(),
         };
         chains(self.stations.len(), &ends, |_| false).into_iter().map(run).collect()
     }

@@ -3,22 +3,23 @@
 use kurbo::{Point, Rect};
 use serde::{Deserialize, Serialize};
 
+use super::ids::{ByCallout, ByStation, ByTrack, CalloutId, LineId, StationId};
 use super::memory::Memory;
-use super::network::{LineId, StationId};
+use super::units::Page;
 
 /// A solved map. It is stored in the file, and handed back for the next solve.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
     /// The em of a name without emphasis.
-    pub(crate) type_size: f64,
-    pub(crate) pen: Pen,
-    /// By [`StationId`].
-    pub(crate) stations: Vec<PlacedStation>,
+    pub(crate) type_size: Page,
+    pub(crate) pen: Pen<Page>,
+
+    pub(crate) stations: ByStation<PlacedStation>,
     /// Each track's centre line from `from` to `to`, with sharp corners or as a flattened curve.
     /// At a large interchange it may start anywhere on the symbol's spine.
-    pub(crate) tracks: Vec<Vec<Point>>,
-    /// In the order of the brief's callouts.
-    pub(crate) callouts: Vec<PlacedCallout>,
+    pub(crate) tracks: ByTrack<Vec<Point>>,
+
+    pub(crate) callouts: ByCallout<PlacedCallout>,
     pub(crate) shortfalls: Vec<Shortfall>,
     /// The solver's own notes for the next solve.
     pub(crate) memory: Memory,
@@ -26,12 +27,22 @@ pub(crate) struct Plan {
 
 /// The measures that the room for lines was made with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Pen {
-    pub(crate) line_width: f64,
+pub(crate) struct Pen<Length> {
+    pub(crate) line_width: Length,
     /// From one line's middle to the next in a bundle, which is centred on its track.
-    pub(crate) line_pitch: f64,
+    pub(crate) line_pitch: Length,
     /// The radius of a bundle's innermost line at a corner.
-    pub(crate) corner_radius: f64,
+    pub(crate) corner_radius: Length,
+}
+
+impl<Length> Pen<Length> {
+    pub(crate) fn map<Other>(self, convert: impl Fn(Length) -> Other) -> Pen<Other> {
+        Pen {
+            line_width: convert(self.line_width),
+            line_pitch: convert(self.line_pitch),
+            corner_radius: convert(self.corner_radius),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,7 +59,7 @@ pub(crate) struct PlacedStation {
 pub(crate) struct PlacedSymbol {
     /// One point for a ring, two for a capsule, more for a hub of over eight tracks.
     pub(crate) spine: Vec<Point>,
-    pub(crate) radius: f64,
+    pub(crate) radius: Page,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -61,7 +72,7 @@ pub(crate) struct PlacedName {
     /// Degrees clockwise about `anchor`: 0, 45 or -45.
     pub(crate) tilt: f64,
     /// The font size.
-    pub(crate) size: f64,
+    pub(crate) size: Page,
     /// From the station to the name. Empty if it needs none.
     pub(crate) leader: Vec<Point>,
     /// Whether something passes under it.
@@ -83,7 +94,7 @@ pub(crate) struct PlacedCallout {
     pub(crate) leader: Vec<Point>,
 }
 
-/// A wish that was not met. Callouts are counted in the brief's order.
+/// A wish that was not met.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Shortfall {
     /// A pinned station ended over half an em from its handle.
@@ -94,7 +105,7 @@ pub(crate) enum Shortfall {
     /// A locked station had to move.
     LockBroken {
         station: StationId,
-        by: f64,
+        by: Page,
     },
     /// The type is this share of the size asked for, or of what it would be without callouts.
     Shrunk {
@@ -112,15 +123,15 @@ pub(crate) enum Shortfall {
         station: StationId,
     },
     CalloutParked {
-        callout: usize,
+        callout: CalloutId,
     },
     /// A callout or its leader could not be kept off something.
     CalloutCovers {
-        callout: usize,
+        callout: CalloutId,
     },
     /// A callout is not on the side or at the place asked for.
     CalloutMoved {
-        callout: usize,
+        callout: CalloutId,
     },
     /// Lines cross something that they were asked to avoid.
     LinesNotKeptOut,
@@ -136,12 +147,14 @@ impl Shortfall {
     pub(crate) fn is_within(&self, stations: usize, callouts: usize) -> bool {
         use Shortfall::*;
         match *self {
-            HandleMissed { station, .. } | LockBroken { station, .. } => station.0 < stations,
+            HandleMissed { station, .. } | LockBroken { station, .. } => {
+                usize::from(station) < stations
+            }
             NameDropped { station } | NameCovers { station } | SideMissed { station } => {
-                station.0 < stations
+                usize::from(station) < stations
             }
             CalloutParked { callout } | CalloutCovers { callout } | CalloutMoved { callout } => {
-                callout < callouts
+                usize::from(callout) < callouts
             }
             Shrunk { .. } | LinesNotKeptOut | RouteNotLevel | NotSchematic | DirectionsChanged => {
                 true

@@ -4,7 +4,7 @@ use super::document::Others;
 use super::sketch::SketchedStation;
 use super::steering::Callout;
 use super::wishes::Wishes;
-use crate::model::{StationId, Track};
+use crate::model::{ByStation, StationId, Track};
 
 /// What was taken out of the wishes.
 #[derive(Debug, Default)]
@@ -23,24 +23,23 @@ impl<'a> Wishes<'a> {
             return Hidden::default();
         };
         let shown = route.stations.len();
-        let others =
-            (0..sketch.stations.len()).map(StationId).filter(|id| !route.stations.contains(id));
+        let others = sketch.stations.keys().filter(|id| !route.stations.contains(id));
         let order: Vec<StationId> = route.stations.iter().copied().chain(others).collect();
-        let mut new_ids = order.clone();
-        order.iter().enumerate().for_each(|(new, old)| new_ids[old.0] = StationId(new));
+        let mut new_ids: ByStation<StationId> = order.clone().into();
+        order.iter().enumerate().for_each(|(new, old)| new_ids[*old] = StationId::from(new));
         let renumber = |id: &mut StationId| {
-            *id = new_ids[id.0];
-            id.0 < shown
+            *id = new_ids[*id];
+            usize::from(*id) < shown
         };
-        let kept = || order[..shown].iter().map(|old| old.0);
+        let kept = || order[..shown].iter().copied();
 
-        route.stations = (0..shown).map(StationId).collect();
+        route.stations = (0..shown).map(StationId::from).collect();
         sketch.network.stations = kept().map(|old| sketch.network.stations[old]).collect();
-        sketch.network.tracks.retain_mut(|Track { from, to, .. }| {
-            renumber(from) && renumber(to) && from.0.abs_diff(to.0) == 1
+        sketch.network.tracks.raw.retain_mut(|Track { from, to, .. }| {
+            renumber(from) && renumber(to) && from.node().abs_diff(to.node()) == 1
         });
         self.lettering.names = kept().map(|old| self.lettering.names[old].clone()).collect();
-        sketch.stations = order.iter().map(|old| sketch.stations[old.0].clone()).collect();
+        sketch.stations = order.iter().map(|old| sketch.stations[*old].clone()).collect();
 
         steering.handles.retain_mut(|handle| renumber(&mut handle.station));
         steering.lenses.retain_mut(|lens| {
@@ -55,7 +54,10 @@ impl<'a> Wishes<'a> {
             renumber(station);
         }
         let callouts =
-            steering.callouts.extract_if(.., |callout| !renumber(&mut callout.wish.station));
-        Hidden { callouts: callouts.collect(), stations: sketch.stations.split_off(shown) }
+            steering.callouts.raw.extract_if(.., |callout| !renumber(&mut callout.wish.station));
+        Hidden {
+            callouts: callouts.collect(),
+            stations: sketch.stations.split_off(shown.into()).raw,
+        }
     }
 }

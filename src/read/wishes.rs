@@ -7,7 +7,7 @@ use super::lettering::Lettering;
 use super::sketch::Sketch;
 use super::steering::{Room, Steering};
 use crate::geometry::median;
-use crate::model::{Brief, LayoutStyle, Rules, StationId, StationWish};
+use crate::model::{Brief, ByStation, Em, LayoutStyle, Page, Rules, StationId, StationWish};
 
 /// How far a tick reaches from the middle of its line, in em.
 const TICK_RADIUS: f64 = 0.5;
@@ -34,10 +34,10 @@ pub(crate) fn rules(settings: &OptionSet, style: LayoutStyle) -> Rules {
         style,
         rotate: settings.rotate.unwrap_or(usual.rotate),
         aspect: settings.aspect.unwrap_or(usual.aspect),
-        size: settings.size.flatten(),
+        size: settings.size.flatten().map(Page),
         overflow: settings.overflow.unwrap_or(usual.overflow),
-        line_width: settings.width.flatten(),
-        corner_radius: settings.corners.flatten(),
+        line_width: settings.width.flatten().map(Page),
+        corner_radius: settings.corners.flatten().map(Page),
         bends: settings.bends.unwrap_or(usual.bends),
         geography: settings.geography.unwrap_or(usual.geography),
         compact: settings.compact.unwrap_or(usual.compact),
@@ -65,39 +65,39 @@ impl Wishes<'_> {
         }
     }
 
-    fn station_wishes(&self) -> Vec<StationWish> {
+    fn station_wishes(&self) -> ByStation<StationWish> {
         let Sketch { network, stations, lines } = &self.sketch;
         let (termini, stopping) = (network.termini(), self.sketch.lines_by_station());
         let is_plain = self.sketch.plain_stops();
-        let span = |number: usize| stations[number].symbol.bounds().size().max_side();
-        let usual_span = median((0..stations.len()).map(span)).unwrap_or(1.0).max(1e-12);
-        let wish = |number: usize| {
-            let options = &stations[number].options;
-            let is_interchange = stopping[number].len() > 1;
-            let rank = if is_interchange || !termini[number].is_empty() { 1.5 } else { 1.0 };
-            let badged = termini[number].iter().filter(|line| lines[line.0].has_badge);
+        let span = |station: StationId| stations[station].symbol.bounds().size().max_side();
+        let usual_span = median(stations.keys().map(span)).unwrap_or(1.0).max(1e-12);
+        let wish = |station: StationId| {
+            let options = &stations[station].options;
+            let is_interchange = stopping[station].len() > 1;
+            let rank = if is_interchange || !termini[station].is_empty() { 1.5 } else { 1.0 };
+            let badged = termini[station].iter().filter(|line| lines[**line].has_badge);
             StationWish {
-                settings: self.lettering.settings(number),
+                settings: self.lettering.settings(station),
                 side: options.side.flatten(),
                 may_tilt: options.tilt != Some(false),
                 priority: options.priority.unwrap_or(rank),
                 emphasis: options.emphasis.unwrap_or(1.0),
                 badges: badged
-                    .map(|&line| (line, self.lettering.lines[line.0].badge_size()))
+                    .map(|&line| (line, Em(self.lettering.lines[line].badge_size())))
                     .collect(),
-                symbol_radius: match options.symbol {
-                    Some(SymbolKind::Tick) if is_plain[number] => {
-                        let others = stopping[number].len().saturating_sub(1).min(MOST_LANES);
+                symbol_radius: Em(match options.symbol {
+                    Some(SymbolKind::Tick) if is_plain[station] => {
+                        let others = stopping[station].len().saturating_sub(1).min(MOST_LANES);
                         TICK_RADIUS + TICK_PER_LANE * others as f64
                     }
                     Some(SymbolKind::Own) => {
-                        OWN_RADIUS * (span(number) / usual_span).clamp(0.7, 3.0)
+                        OWN_RADIUS * (span(station) / usual_span).clamp(0.7, 3.0)
                     }
                     _ => 0.0,
-                },
-                pin: self.steering.pin(StationId(number)),
+                }),
+                pin: self.steering.pin(station).map(Page),
             }
         };
-        (0..stations.len()).map(wish).collect()
+        stations.keys().map(wish).collect()
     }
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::diagnostic::Diagnostic;
 use crate::map::{self, Record, Salvage, Stored};
-use crate::model::LayoutStyle;
+use crate::model::{ByStation, LayoutStyle};
 use crate::options::Options;
 use crate::read::{self, Drawing, Lettering, Room, Sketch, Steering, Warnings, Wishes};
 use crate::report::Report;
@@ -83,9 +83,9 @@ impl Redraw<'_> {
         let (began, plan) = (Instant::now(), &solution.plan);
         let notes = shortfalls::explain(&wishes, plan, &mut warnings);
         let source = output::write(drawing, &mut wishes, &hidden, &solution, &notes)?;
-        let places: Vec<_> = plan.stations.iter().map(|station| station.at).collect();
+        let places: ByStation<_> = plan.stations.iter().map(|station| station.at).collect();
         wishes.sketch.describe(&places, &plan.tracks, &mut report);
-        report.type_size = Some(plan.type_size);
+        report.type_size = Some(plan.type_size.0);
         report.warnings = warnings.into_vec();
         report.timings_ms.layout = milliseconds(timings.layout);
         report.timings_ms.label = milliseconds(timings.label);

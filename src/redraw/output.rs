@@ -24,7 +24,7 @@ pub(super) fn write(
         wishes.steering.callouts.iter().zip(plan.callouts.iter().map(|placed| placed.bounds));
     for (callout, bounds) in placed.chain(parked(&hidden.callouts, wishes.room.page)) {
         let shift = bounds.center() - callout.bounds.center();
-        if shift.hypot() > 1e-3 * plan.type_size {
+        if shift.hypot() > 1e-3 * plan.type_size.0 {
             edits.translate(callout.object, shift);
         }
         let (id, stations) =
@@ -67,7 +67,7 @@ fn record(wishes: &Wishes, hidden: &Hidden, plan: &Plan) -> Record {
     });
     let hidden = hidden.stations.iter().map(|station| KnownStation::new(station, None, Vec::new()));
     Record {
-        type_size: plan.type_size,
+        type_size: plan.type_size.0,
         stations: shown.chain(hidden).collect(),
         lines: wishes.sketch.lines.iter().map(|line| line.name.clone()).collect(),
         bindings: wishes.steering.bindings.clone(),

@@ -4,14 +4,14 @@ use kurbo::Rect;
 
 use crate::diagnostic::Diagnostic;
 use crate::draw::Note;
-use crate::model::{Plan, Shortfall, StationId};
+use crate::model::{CalloutId, Page, Plan, Shortfall, StationId};
 use crate::read::{Warnings, Wishes};
 
 /// What a shortfall is about.
 enum Concern {
     Map,
     Station(StationId),
-    Callout(usize),
+    Callout(CalloutId),
 }
 
 const MAKE_ROOM: &str = "Enlarge the frame, lower size, or remove some handles or callouts.";
@@ -33,7 +33,7 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
             },
         };
         let Some((sketched, placed)) =
-            wishes.sketch.stations.get(station.0).zip(plan.stations.get(station.0))
+            wishes.sketch.stations.get(station).zip(plan.stations.get(station))
         else {
             continue;
         };
@@ -72,11 +72,11 @@ fn describe(
     page: Rect,
 ) -> (Concern, &'static str, String, &'static str) {
     use Concern::{Callout, Map, Station};
-    let in_em = |length: f64| format!("{length:.1} units ({:.1} em)", length / plan.type_size);
+    let in_em =
+        |length: Page| format!("{:.1} units ({:.1} em)", length.0, length.in_em(plan.type_size).0);
     match *shortfall {
         Shortfall::HandleMissed { station, wanted } => {
-            let miss =
-                plan.stations.get(station.0).map_or(0.0, |placed| placed.at.distance(wanted));
+            let miss = plan.stations.get(station).map_or(0.0, |placed| placed.at.distance(wanted));
             let hint = match page.contains(wanted) {
                 true => {
                     "Meeting it would force a crossing or an overlap. Move the marker, or delete one near it."
@@ -86,7 +86,7 @@ fn describe(
             (
                 Station(station),
                 "handle-missed",
-                format!("{{}} misses its handle by {}", in_em(miss)),
+                format!("{{}} misses its handle by {}", in_em(Page(miss))),
                 hint,
             )
         }

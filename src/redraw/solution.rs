@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::Diagnostic;
 use crate::map::Stored;
-use crate::model::{self, Brief, Plan, Previous, StationId};
+use crate::model::{self, Brief, ByStation, Page, Plan, Previous, StationId};
 use crate::solve::{self, StageTimes};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -27,7 +27,7 @@ impl Solution {
     pub(super) fn of(
         mut brief: Brief,
         last: Option<Self>,
-        mut station_was: Vec<Option<StationId>>,
+        mut station_was: ByStation<Option<StationId>>,
     ) -> Result<(Self, StageTimes), Diagnostic> {
         let fingerprint = fingerprint(&mut brief);
         let last = match last {
@@ -39,7 +39,7 @@ impl Solution {
         let previous = last.as_ref().map(|Self { plan, .. }| {
             station_was
                 .iter_mut()
-                .for_each(|was| *was = was.filter(|was| was.0 < plan.stations.len()));
+                .for_each(|was| *was = was.filter(|&was| plan.stations.get(was).is_some()));
             Previous { plan, station_was }
         });
         let (plan, timings) =
@@ -60,8 +60,8 @@ impl Solution {
             && plan.tracks.len() == brief.network.tracks.len()
             && plan.callouts.len() == brief.callouts.len()
             && plan.stations.iter().zip(&brief.stations).all(has_its_badges)
-            && plan.type_size > 0.0
-            && plan.pen.line_width > 0.0
+            && plan.type_size > Page(0.0)
+            && plan.pen.line_width > Page(0.0)
     }
 }
 

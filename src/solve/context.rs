@@ -3,13 +3,14 @@
 use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
+use typed_index_collections::ti_vec;
 
 use kurbo::{Affine, Rect};
 
 use super::graph::{PlaneGraph, open_passage};
 use super::label::{Card, Request, Subject, border};
 use super::sheet::Sheet;
-use crate::model::{Brief, LayoutStyle, Network, Pen, Place, Run, StationId};
+use crate::model::{Brief, ByStation, Em, LayoutStyle, Network, Page, Pen, Place, Run};
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
 /// legibility, room is spent on calm. Maps drawn by hand measure 105 to 125.
@@ -38,7 +39,7 @@ pub(crate) struct Context<'a> {
     pub(super) runs: Vec<Run>,
     pub(super) sheet: Sheet,
     /// How much lenses and regions magnify each station.
-    pub(super) zoom: Vec<f64>,
+    pub(super) zoom: ByStation<f64>,
     /// Time spent on labels, summed over the leaders. It is reported, and decides nothing.
     labelling: Mutex<Duration>,
 }
@@ -55,7 +56,7 @@ impl<'a> Context<'a> {
         {
             open_passage(&mut graph, station, [tracks[0], tracks[1]]);
         }
-        let sheet = Sheet::new(brief, room(brief));
+        let sheet = Sheet::new(brief, Page(room(brief)));
         Self {
             brief,
             graph,
@@ -90,30 +91,30 @@ impl<'a> Context<'a> {
         let ample =
             1000.0 * (self.stations() as f64).max(FEWEST_STATIONS).sqrt() / AMPLE_LEGIBILITY;
         let automatic = ample / rules.compact.clamp(0.05, 4.0).powf(0.3);
-        rules.size.map_or(automatic, |size| (self.sheet.unit / size).clamp(1.0, LARGEST_SCALE))
+        rules.size.map_or(automatic, |size| self.sheet.scale_for(size).clamp(1.0, LARGEST_SCALE))
     }
 
-    /// The pen in em.
-    pub(super) fn pen(&self, scale: f64) -> Pen {
-        let (rules, em) = (&self.brief.rules, self.sheet.unit / scale);
-        let line_width = rules.line_width.map_or(LINE_WIDTH, |width| (width / em).min(WIDEST_LINE));
-        let corner_radius =
-            rules.corner_radius.map_or(CORNER_RADIUS, |radius| (radius / em).min(ROUNDEST_CORNER));
-        Pen { line_width, line_pitch: PITCH * line_width, corner_radius }
+    pub(super) fn pen(&self, scale: f64) -> Pen<Em> {
+        let (rules, em) = (&self.brief.rules, self.sheet.type_size(scale));
+        let line_width =
+            rules.line_width.map_or(LINE_WIDTH, |width| width.in_em(em).0.min(WIDEST_LINE));
+        let corner_radius = rules
+            .corner_radius
+            .map_or(CORNER_RADIUS, |radius| radius.in_em(em).0.min(ROUNDEST_CORNER));
+        Pen { line_width, line_pitch: PITCH * line_width, corner_radius }.map(Em)
     }
 
     /// Every name, and then every callout that stands near its station.
     pub(super) fn requests(&self, is_magnified: bool) -> Vec<Request> {
         let brief = self.brief;
         let names =
-            brief.stations.iter().zip(&self.zoom).enumerate().map(|(station, (wish, zoom))| {
+            brief.stations.iter_enumerated().zip(&self.zoom).map(|((station, wish), zoom)| {
                 let growth = if is_magnified { zoom.powf(NAME_GROWTH) } else { 1.0 };
-                (StationId(station), Subject::Name(Some(wish.emphasis.clamp(0.1, 10.0) * growth)))
+                (station, Subject::Name(Some(wish.emphasis.clamp(0.1, 10.0) * growth)))
             });
         let near = brief
             .callouts
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|(_, callout)| callout.place == Place::Near || callout.offset.is_some());
         let callouts = near
             .filter(|(_, c)| {
@@ -121,8 +122,8 @@ impl<'a> Context<'a> {
             })
             .map(|(index, callout)| {
                 let card = Card {
-                    size: callout.size / self.sheet.unit,
-                    offset: callout.offset.map(|offset| offset / self.sheet.unit),
+                    size: callout.size / self.sheet.unit.0,
+                    offset: callout.offset.map(|offset| offset / self.sheet.unit.0),
                     side: callout.side,
                     is_on_route: brief.route.contains(&callout.station),
                     leader_weight: brief.rules.leaders.min(50.0),
@@ -152,8 +153,11 @@ fn turned(network: &Network, degrees: f64) -> Network {
 fn room(brief: &Brief) -> Rect {
     let inside = border::room_inside(brief);
     let margin = 0.02 * inside.size().min_side();
-    let pins =
-        brief.stations.iter().filter_map(|wish| wish.pin).filter(|&pin| brief.page.contains(pin));
+    let pins = brief
+        .stations
+        .iter()
+        .filter_map(|wish| Some(wish.pin?.0))
+        .filter(|&pin| brief.page.contains(pin));
     let around = pins
         .map(|pin| Rect::from_center_size(pin, (2.0 * margin, 2.0 * margin)).intersect(brief.page));
     around.fold(inside, |room, pin| room.union(pin))
@@ -161,18 +165,18 @@ fn room(brief: &Brief) -> Rect {
 
 /// A fisheye by depth under each lens, after "Focus+Context Metro Map Layout and Annotation". That
 /// falls to 1 at the rim; this keeps some power there, so every station under the shape gains.
-fn zoom(brief: &Brief) -> Vec<f64> {
-    let mut zoom: Vec<f64> = vec![1.0; brief.stations.len()];
+fn zoom(brief: &Brief) -> ByStation<f64> {
+    let mut zoom: ByStation<f64> = ti_vec![1.0; brief.stations.len()];
     for lens in &brief.lenses {
         for &(station, depth) in &lens.stations {
             let own = lens.scale.powf(RIM + (1.0 - RIM) * depth.clamp(0.0, 1.0));
-            if own.ln().abs() > zoom[station.0].ln().abs() {
-                zoom[station.0] = own;
+            if own.ln().abs() > zoom[station].ln().abs() {
+                zoom[station] = own;
             }
         }
     }
     for region in &brief.regions {
-        region.stations.iter().for_each(|station| zoom[station.0] *= region.scale);
+        region.stations.iter().for_each(|&station| zoom[station] *= region.scale);
     }
     zoom.into_iter().map(|zoom| zoom.clamp(0.2, 8.0)).collect()
 }

@@ -7,6 +7,7 @@ use super::edit::{Edit, Past, Pin};
 use super::fit::{Fit, Goal, Stiffening};
 use super::lengths::Lengths;
 use super::shape;
+use crate::model::{ByStation, Page};
 
 /// The weight of a relative change in type size after an edit, for each station.
 const TYPE_WEIGHT: f64 = 3000.0;
@@ -29,10 +30,10 @@ pub(super) fn curved<'a>(
     goal.requests.iter_mut().for_each(|request| request.last_pose = None);
     let mut lengths = Lengths::new(chart, straight.scale());
     if let Some((edit, past)) = held {
-        let places: Vec<Option<Point>> =
-            past.was.iter().map(|&was| Some(past.plan.stations[was?.0].at)).collect();
+        let places: ByStation<Option<Page<Point>>> =
+            past.was.iter().map(|&was| Some(Page(past.plan.stations[was?].at))).collect();
         edit.hold(&mut goal, &places);
-        lengths.enlarge(context.sheet.unit / past.plan.type_size / lengths.scale);
+        lengths.enlarge(context.sheet.scale_for(past.plan.type_size) / lengths.scale);
         (goal.pressure, goal.targets.scale) =
             (0.0, Some((lengths.scale, TYPE_WEIGHT * context.stations() as f64)));
     }

@@ -9,18 +9,19 @@ use super::lengths::{Body, PlacedBody};
 use super::shape::faired;
 use crate::geometry::Direction;
 use crate::model::{
-    LabelForm, LayoutStyle, Memory, Pen, PlacedCallout, PlacedStation, Plan, Shortfall, StationId,
-    Trace,
+    ByCallout, ByStation, LabelForm, LayoutStyle, Memory, Page, PlacedCallout, PlacedStation, Plan,
+    Shortfall, StationId, Trace,
 };
+use typed_index_collections::ti_vec;
 
 /// The plan, with `memory` given each label's pose.
 pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
     let (lined, crossed) = border::lined(&mut fit);
     let overlapping = fit.overlapping();
     let (brief, printer) = (fit.context.brief, Printer::new(&fit));
-    let mut stations: Vec<PlacedStation> =
-        (0..brief.stations.len()).map(|s| printer.station(StationId(s))).collect();
-    let mut callouts: Vec<Option<PlacedCallout>> = vec![None; brief.callouts.len()];
+    let mut stations: ByStation<PlacedStation> =
+        brief.stations.keys().map(|s| printer.station(s)).collect();
+    let mut callouts: ByCallout<Option<PlacedCallout>> = ti_vec![None; brief.callouts.len()];
     let mut shortfalls: Vec<Shortfall> = Vec::new();
     (memory.name_poses, memory.callout_poses) = poses(&fit);
     for ((request, candidate), overlaps) in fit.labels.chosen().zip(overlapping) {
@@ -28,14 +29,13 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
         match request.subject {
             Subject::Name(size) => {
                 printer.letter(
-                    &mut stations[station.0],
+                    &mut stations[station],
                     station,
                     size,
                     candidate,
                     overlaps || crossed.contains(&station),
                 );
-                let (wish, is_shown) =
-                    (&brief.stations[station.0], stations[station.0].name.is_some());
+                let (wish, is_shown) = (&brief.stations[station], stations[station].name.is_some());
                 shortfalls.extend(
                     (!is_shown && !wish.settings.is_empty())
                         .then_some(Shortfall::NameDropped { station }),
@@ -65,15 +65,11 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
         callouts[callout] = Some(placed);
     }
     shortfalls.extend(of_the_network(&fit, &stations, pins));
-    let Pen { line_width, line_pitch, corner_radius } = fit.context.pen(fit.scale());
+
     let Trace { type_size, tracks, .. } = trace(&fit);
     Plan {
         type_size,
-        pen: Pen {
-            line_width: printer.length(line_width),
-            line_pitch: printer.length(line_pitch),
-            corner_radius: printer.length(corner_radius),
-        },
+        pen: fit.context.pen(fit.scale()).map(|length| printer.length(length)),
         stations,
         tracks: if brief.rules.style == LayoutStyle::Curvilinear {
             faired(brief.network, &tracks)
@@ -89,20 +85,19 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
     }
 }
 
-fn of_the_network(fit: &Fit, stations: &[PlacedStation], pins: &[Pin]) -> Vec<Shortfall> {
+fn of_the_network(fit: &Fit, stations: &ByStation<PlacedStation>, pins: &[Pin]) -> Vec<Shortfall> {
     let (context, chart) = (fit.context, fit.chart());
-    let (brief, em) = (context.brief, context.sheet.unit / fit.scale());
+    let (brief, em) = (context.brief, context.sheet.type_size(fit.scale()));
     let mut shortfalls: Vec<Shortfall> = Vec::new();
-    for (station, (wish, placed)) in brief.stations.iter().zip(stations).enumerate() {
-        let missed = wish.pin.filter(|pin| pin.distance(placed.at) > MET * em);
-        shortfalls.extend(
-            missed.map(|wanted| Shortfall::HandleMissed { station: StationId(station), wanted }),
-        );
+    for ((station, wish), placed) in brief.stations.iter_enumerated().zip(stations) {
+        let missed = wish.pin.filter(|pin| pin.distance(Page(placed.at)) > MET.on_page(em));
+        shortfalls.extend(missed.map(|Page(wanted)| Shortfall::HandleMissed { station, wanted }));
     }
     for pin in pins.iter().filter(|pin| pin.hold == Hold::Lock) {
-        let by = pin.to.distance(stations[pin.station.0].at);
-        shortfalls
-            .extend((by > MET * em).then_some(Shortfall::LockBroken { station: pin.station, by }));
+        let by = pin.to.distance(Page(stations[pin.station].at));
+        shortfalls.extend(
+            (by > MET.on_page(em)).then_some(Shortfall::LockBroken { station: pin.station, by }),
+        );
     }
     shortfalls.extend(stretch::has_strayed(fit).then_some(Shortfall::DirectionsChanged));
     if fit.scale() > overflow::tolerable_scale(context) {
@@ -118,7 +113,7 @@ fn of_the_network(fit: &Fit, stations: &[PlacedStation], pins: &[Pin]) -> Vec<Sh
         .any(|kept| lines.iter().any(|line| line.intrusion(&kept) > 0.12));
     shortfalls.extend(is_trespassed.then_some(Shortfall::LinesNotKeptOut));
     let is_level = |pair: &[StationId]| {
-        let way = chart.at[pair[1].0] - chart.at[pair[0].0];
+        let way = chart.station(pair[1]) - chart.station(pair[0]);
         Direction::matching(way, 0.03).is_some_and(|direction| direction.axis() == 0)
     };
     shortfalls.extend((!brief.route.windows(2).all(is_level)).then_some(Shortfall::RouteNotLevel));

@@ -4,7 +4,7 @@ use kurbo::{Point, Rect, Vec2};
 
 use super::lengths::{Body, BodyKind, Tie};
 use crate::geometry::{Direction, Octagon};
-use crate::model::Brief;
+use crate::model::{Brief, Page};
 
 /// The depth of the walls round the frame, in frames.
 const WALL: f64 = 20.0;
@@ -15,8 +15,8 @@ const SLIVER: f32 = 0.04;
 #[derive(Clone, Debug)]
 pub(crate) struct Sheet {
     centre: Point,
-    /// The side of a square with the frame's area, in page units.
-    pub(super) unit: f64,
+    /// The side of a square with the frame's area.
+    pub(super) unit: Page,
     /// The room for the network and its labels.
     pub(super) room: Rect,
     /// What the designer keeps free, then the walls round that room.
@@ -26,11 +26,14 @@ pub(crate) struct Sheet {
 impl Sheet {
     pub(super) const WALLS: usize = 4;
 
-    /// `room` is in page units.
-    pub(super) fn new(brief: &Brief, room: Rect) -> Self {
+    pub(super) fn new(brief: &Brief, Page(room): Page<Rect>) -> Self {
         let frame = brief.frame;
-        let mut sheet =
-            Self { centre: frame.center(), unit: frame.area().sqrt(), room, bodies: Vec::new() };
+        let mut sheet = Self {
+            centre: frame.center(),
+            unit: Page(frame.area().sqrt()),
+            room,
+            bodies: Vec::new(),
+        };
         sheet.room = sheet.rect_to_share(room);
         let (inner, depth) = (sheet.room, WALL * sheet.room.size().max_side());
         let outer = inner.inflate(depth, depth);
@@ -46,7 +49,8 @@ impl Sheet {
         };
         let mut bodies: Vec<Body> = Vec::new();
         for piece in &brief.keep_out {
-            let outline = Octagon::hull(piece.hull.iter().map(|&point| sheet.to_share(point)));
+            let outline =
+                Octagon::hull(piece.hull.iter().map(|&point| sheet.to_share(Page(point))));
             if outline.gap_to(Octagon::rect(inner)) < 0.01 {
                 let outline = joined_to_edges(outline, inner);
                 bodies.push(fixed(
@@ -64,28 +68,38 @@ impl Sheet {
         &self.bodies[..self.bodies.len() - Self::WALLS]
     }
 
-    pub(super) fn to_share(&self, point: Point) -> Vec2 {
-        (point - self.centre) / self.unit
+    pub(super) fn to_share(&self, point: Page<Point>) -> Vec2 {
+        (point.0 - self.centre) / self.unit.0
     }
 
     fn rect_to_share(&self, rect: Rect) -> Rect {
-        (rect - self.centre.to_vec2()).scale_from_origin(1.0 / self.unit)
+        (rect - self.centre.to_vec2()).scale_from_origin(1.0 / self.unit.0)
     }
 
     /// The place in the room that is nearest to a point of the page.
-    pub(super) fn nearest_in_room(&self, point: Point) -> Point {
+    pub(super) fn nearest_in_room(&self, point: Page<Point>) -> Page<Point> {
         let (share, room) = (self.to_share(point), self.room);
-        self.centre
-            + self.unit
-                * Vec2::new(share.x.max(room.x0).min(room.x1), share.y.max(room.y0).min(room.y1))
+        let inside =
+            Vec2::new(share.x.max(room.x0).min(room.x1), share.y.max(room.y0).min(room.y1));
+        Page(self.centre + self.unit.0 * inside)
     }
 
-    pub(super) fn to_em(&self, point: Point, scale: f64) -> Point {
+    /// The type size at a scale, which is the frame's size in em.
+    pub(crate) fn type_size(&self, scale: f64) -> Page {
+        Page(self.unit.0 / scale)
+    }
+
+    /// The scale at which the type has this size.
+    pub(crate) fn scale_for(&self, type_size: Page) -> f64 {
+        self.unit.in_em(type_size).0
+    }
+
+    pub(super) fn to_em(&self, point: Page<Point>, scale: f64) -> Point {
         (scale * self.to_share(point)).to_point()
     }
 
-    pub(super) fn to_page(&self, point: Point, scale: f64) -> Point {
-        self.centre + point.to_vec2() * self.unit / scale
+    pub(super) fn to_page(&self, point: Point, scale: f64) -> Page<Point> {
+        Page(self.centre + point.to_vec2() * self.unit.0 / scale)
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use kurbo::Size;
 
 use super::breaks::{balanced, rough_width, shortened};
+use crate::model::ByLine;
 use crate::read::sketch::SketchedLine;
 use crate::svg::{FontSpec, Fonts, Measured};
 
@@ -35,7 +36,11 @@ pub(crate) struct LineName {
 
 impl LineName {
     /// Of `1: Harbour line`, badges show the `1` and the legend adds the rest.
-    pub(super) fn of_all(lines: &[SketchedLine], family: &str, fonts: &Fonts) -> Vec<Self> {
+    pub(super) fn of_all(
+        lines: &ByLine<SketchedLine>,
+        family: &str,
+        fonts: &Fonts,
+    ) -> ByLine<Self> {
         let split = |name| str::split_once(name, ": ").filter(|(code, _)| !code.is_empty());
         let codes: Vec<&str> = lines
             .iter()

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, quoted};
-use crate::model::{Row, Setting};
+use crate::model::{ByLine, ByStation, Row, Setting, StationId};
 use crate::read::document::{Drawing, Warnings};
 use crate::read::sketch::{Sketch, SketchedStation};
 use crate::svg::{Colour, FontSpec, Measured};
@@ -39,10 +39,10 @@ pub(crate) struct SetRow {
 /// All the text of a map.
 #[derive(Clone, Debug)]
 pub(crate) struct Lettering {
-    /// By station: its name as typed, then in more rows.
-    pub(crate) names: Vec<Vec<Vec<SetRow>>>,
-    /// By line.
-    pub(crate) lines: Vec<LineName>,
+    /// Each name as typed, then in more rows.
+    pub(crate) names: ByStation<Vec<Vec<SetRow>>>,
+
+    pub(crate) lines: ByLine<LineName>,
 }
 
 /// A row before it is measured.
@@ -63,14 +63,14 @@ impl Lettering {
             let mut measures = drawing.fonts.measure(&rows).into_iter();
             settings.into_iter().map(|rows| stack(rows, &mut measures)).collect::<Vec<_>>()
         };
-        let typed: Vec<Vec<UnmeasuredRow>> =
+        let typed: ByStation<Vec<UnmeasuredRow>> =
             sketch.stations.iter().map(|s| as_typed(s, warnings)).collect();
-        let mut names: Vec<Vec<Vec<SetRow>>> = (measure(typed.clone()).into_iter())
+        let mut names: ByStation<Vec<Vec<SetRow>>> = (measure(typed.raw.clone()).into_iter())
             .map(|rows| if rows.is_empty() { Vec::new() } else { vec![rows] })
             .collect();
 
         let (mut owners, mut wrapped) = (Vec::new(), Vec::new());
-        for (number, station) in sketch.stations.iter().enumerate() {
+        for (number, station) in sketch.stations.iter_enumerated() {
             if let Some(rows) =
                 names[number].first().filter(|_| station.options.wrap != Some(false))
             {
@@ -94,7 +94,7 @@ impl Lettering {
     }
 
     /// A station's settings as the solver takes them.
-    pub(crate) fn settings(&self, station: usize) -> Vec<Setting> {
+    pub(crate) fn settings(&self, station: StationId) -> Vec<Setting> {
         let row = |row: &SetRow| Row {
             width: row.measured.width * row.scale,
             baseline: row.baseline,

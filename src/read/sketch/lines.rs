@@ -8,7 +8,7 @@ use super::stations::SketchedStation;
 use crate::diagnostic::quoted;
 use crate::geometry::polyline::simplified;
 use crate::geometry::{Hop, MeasuredPolyline, Nearby, Strokes, median};
-use crate::model::{LineId, Network, StationId, Track};
+use crate::model::{ByLine, ByStation, Network, StationId, Track};
 use crate::read::document::{Drawing, ObjectName, Role, Warnings, folded};
 use crate::svg::{Colour, Element, Shape};
 
@@ -34,7 +34,7 @@ enum Kinship {
     Stroke(Option<Colour>, Vec<i64>, usize),
 }
 
-pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> Vec<SketchedLine<'a>> {
+pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> ByLine<SketchedLine<'a>> {
     let mut pieces = Vec::new();
     drawing.layers(Role::Lines).for_each(|layer| gather(drawing, layer, "", &mut pieces, warnings));
 
@@ -128,16 +128,17 @@ fn is_one_line(group: Element) -> bool {
 
 /// Follows every line from station to station.
 pub(super) fn network(
-    lines: &[SketchedLine],
-    stations: &[SketchedStation],
+    lines: &ByLine<SketchedLine>,
+    stations: &ByStation<SketchedStation>,
     warnings: &mut Warnings,
 ) -> Network {
-    let centres: Vec<Point> = stations.iter().map(|station| station.symbol.centre()).collect();
+    let centres: ByStation<Point> =
+        stations.iter().map(|station| station.symbol.centre()).collect();
     let radius = median(stations.iter().map(|s| s.symbol.radius())).unwrap_or(1.0);
     let reaches = stations.iter().map(|s| s.symbol.bounds().inset(s.symbol.radius()));
     let index = Nearby::new(reaches);
-    let mut tracks: BTreeMap<(usize, usize), Track> = BTreeMap::new();
-    for (number, line) in lines.iter().enumerate() {
+    let mut tracks: BTreeMap<(StationId, StationId), Track> = BTreeMap::new();
+    for (number, line) in lines.iter_enumerated() {
         let links = follow(line, stations, &index, radius);
         if links.is_empty() {
             let message = format!("the line {} does not join two stations", quoted(&line.name));
@@ -145,6 +146,7 @@ pub(super) fn network(
             warnings.add(line.pieces[0].object, "loose-line", message, hint);
         }
         for Hop { from, to, course } in links {
+            let [from, to] = [from, to].map(StationId::from);
             let track = tracks.entry((from, to)).or_insert_with(|| {
                 let is_clear = |point: &Point| {
                     let spot = kurbo::Rect::from_points(*point, *point);
@@ -153,9 +155,9 @@ pub(super) fn network(
                 let corners = simplified(&course, radius / 4.0);
                 let inner = corners.get(1..corners.len().saturating_sub(1)).unwrap_or_default();
                 let via = inner.iter().copied().filter(is_clear).collect();
-                Track { from: StationId(from), to: StationId(to), lines: Vec::new(), via }
+                Track { from, to, lines: Vec::new(), via }
             });
-            track.lines.push(LineId(number));
+            track.lines.push(number);
         }
     }
     Network { stations: centres, tracks: tracks.into_values().collect() }
@@ -163,7 +165,7 @@ pub(super) fn network(
 
 fn follow(
     line: &SketchedLine,
-    stations: &[SketchedStation],
+    stations: &ByStation<SketchedStation>,
     index: &Nearby,
     radius: f64,
 ) -> Vec<Hop> {
@@ -183,7 +185,7 @@ fn follow(
     let pieces = Strokes::new(courses);
     let mut halts = Vec::new();
     for station in near {
-        for disc in &stations[station].symbol.discs {
+        for disc in &stations[StationId::from(station)].symbol.discs {
             let reach = |width: f64| disc.radius + disc.radius.max(width / 2.0);
             let passes = pieces.passes(disc.center, reach(widest)).into_iter();
             let stops = passes.filter(|(spot, gap)| *gap <= reach(widths[spot.piece]));

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use kurbo::{ParamCurve, PathSeg, Point};
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{LineId, Network, TrackId};
+use crate::model::{ByLine, ByStation, ByTrack, LineId, Network, TrackId};
 use crate::read::document::{Drawing, Warnings};
 use crate::report::{Report, ReportedLine, ReportedStation, ReportedTrack};
 pub(crate) use lines::SketchedLine;
@@ -18,12 +18,12 @@ pub(crate) use stations::SketchedStation;
 pub(crate) use symbols::{is_focus, is_region, units};
 pub(crate) use texts::NameText;
 
-/// The objects behind a network. Stations and lines are in the order of their ids.
+/// The objects behind a network.
 #[derive(Clone, Debug)]
 pub(crate) struct Sketch<'a> {
     pub(crate) network: Network,
-    pub(crate) stations: Vec<SketchedStation<'a>>,
-    pub(crate) lines: Vec<SketchedLine<'a>>,
+    pub(crate) stations: ByStation<SketchedStation<'a>>,
+    pub(crate) lines: ByLine<SketchedLine<'a>>,
 }
 
 impl<'a> Sketch<'a> {
@@ -55,17 +55,17 @@ impl<'a> Sketch<'a> {
     }
 
     /// The lines that stop at each station, ascending.
-    pub(crate) fn lines_by_station(&self) -> Vec<Vec<LineId>> {
+    pub(crate) fn lines_by_station(&self) -> ByStation<Vec<LineId>> {
         let lines = |tracks: Vec<TrackId>| {
-            let all = tracks.iter().flat_map(|track| &self.network.tracks[track.0].lines);
+            let all = tracks.iter().flat_map(|track| &self.network.tracks[*track].lines);
             all.copied().collect::<BTreeSet<_>>().into_iter().collect()
         };
         self.network.tracks_by_station().into_iter().map(lines).collect()
     }
 
     /// For each station, whether it is a mere stop, where no line joins or leaves the others.
-    pub(crate) fn plain_stops(&self) -> Vec<bool> {
-        let lines = |track: TrackId| &self.network.tracks[track.0].lines;
+    pub(crate) fn plain_stops(&self) -> ByStation<bool> {
+        let lines = |track: TrackId| &self.network.tracks[track].lines;
         let is_plain = |tracks: Vec<TrackId>| match tracks[..] {
             [_] => true,
             [a, b] => lines(a) == lines(b),
@@ -93,7 +93,12 @@ impl<'a> Sketch<'a> {
     }
 
     /// Fills in the report, with the stations and tracks at the given places.
-    pub(crate) fn describe(&self, places: &[Point], courses: &[Vec<Point>], report: &mut Report) {
+    pub(crate) fn describe(
+        &self,
+        places: &ByStation<Point>,
+        courses: &ByTrack<Vec<Point>>,
+        report: &mut Report,
+    ) {
         let station = |(station, at): (&SketchedStation, &Point)| ReportedStation {
             id: station.key.clone(),
             name: station.plain_name(),
@@ -102,9 +107,9 @@ impl<'a> Sketch<'a> {
         };
         report.stations = self.stations.iter().zip(places).map(station).collect();
         let tracks = self.network.tracks.iter().zip(courses).map(|(track, course)| ReportedTrack {
-            from: self.stations[track.from.0].key.clone(),
-            to: self.stations[track.to.0].key.clone(),
-            lines: track.lines.iter().map(|line| self.lines[line.0].name.clone()).collect(),
+            from: self.stations[track.from].key.clone(),
+            to: self.stations[track.to].key.clone(),
+            lines: track.lines.iter().map(|line| self.lines[*line].name.clone()).collect(),
             points: course.iter().map(|point| [point.x, point.y]).collect(),
         });
         report.tracks = tracks.collect();
@@ -116,9 +121,9 @@ impl<'a> Sketch<'a> {
     }
 
     /// Each track's course as it was sketched.
-    pub(crate) fn courses(&self) -> Vec<Vec<Point>> {
+    pub(crate) fn courses(&self) -> ByTrack<Vec<Point>> {
         let at = &self.network.stations;
         let tracks = self.network.tracks.iter();
-        tracks.map(|t| [&[at[t.from.0]], &t.via[..], &[at[t.to.0]]].concat()).collect()
+        tracks.map(|t| [&[at[t.from]], &t.via[..], &[at[t.to]]].concat()).collect()
     }
 }

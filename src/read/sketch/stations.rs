@@ -6,6 +6,7 @@ use super::symbols::{self, SketchedSymbol};
 use super::texts::{self, Claimant, NameText};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::geometry::Nearby;
+use crate::model::ByStation;
 use crate::read::document::{Drawing, ObjectName, OptionSet, Role, Warnings, folded};
 use crate::svg::Element;
 
@@ -51,7 +52,7 @@ impl SketchedStation<'_> {
 pub(super) fn read<'a>(
     drawing: &Drawing<'a>,
     warnings: &mut Warnings,
-) -> Result<Vec<SketchedStation<'a>>, Diagnostic> {
+) -> Result<ByStation<SketchedStation<'a>>, Diagnostic> {
     let mut objects = Vec::new();
     drawing.layers(Role::Stations).for_each(|layer| symbols::units(drawing, layer, &mut objects));
     if let Some(extra) = objects.get(MOST_STATIONS) {
@@ -70,7 +71,7 @@ pub(super) fn read<'a>(
     }
 
     let mut keys = HashSet::new();
-    let mut stations = Vec::new();
+    let mut stations = ByStation::new();
     for ((symbol, (object, label)), text) in symbols.into_iter().zip(labels).zip(texts) {
         let made_up = (stations.len() + 1..).map(|number| format!("station{number}"));
         let made_up = made_up.filter(|key| drawing.document.by_id(key).is_none());

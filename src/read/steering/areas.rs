@@ -60,18 +60,14 @@ impl<'a> SteeringReader<'_, 'a> {
     pub(super) fn read_groups_of_stations(&mut self) {
         let mut groups: BTreeMap<usize, (Element, Vec<StationId>)> = BTreeMap::new();
         let mut verdicts = BTreeMap::new();
-        for (number, station) in self.sketch.stations.iter().enumerate() {
+        for (number, station) in self.sketch.stations.iter_enumerated() {
             for group in station.symbol.objects.iter().flat_map(|object| object.ancestors()) {
                 let is_inside = || {
                     group.ancestors().any(|up| self.drawing.layers(Role::Stations).any(|l| l == up))
                 };
                 let is_region = || sketch::is_region(self.drawing, group) && is_inside();
                 if *verdicts.entry(group.index()).or_insert_with(is_region) {
-                    groups
-                        .entry(group.index())
-                        .or_insert((group, Vec::new()))
-                        .1
-                        .push(StationId(number));
+                    groups.entry(group.index()).or_insert((group, Vec::new())).1.push(number);
                 }
             }
         }
@@ -118,7 +114,7 @@ impl<'a> SteeringReader<'_, 'a> {
 
     /// These stations as a shape round just them would have them.
     fn round(&self, stations: &[StationId]) -> Members {
-        let at = |station: &StationId| self.sketch.network.stations[station.0];
+        let at = |station: &StationId| self.sketch.network.stations[*station];
         let centre = geometry::centre(stations.iter().map(at));
         let farthest =
             stations.iter().map(|station| at(station).distance(centre)).fold(1e-9, f64::max);
@@ -143,12 +139,8 @@ impl<'a> SteeringReader<'_, 'a> {
                     let to_rim = to_rim.fold(f64::MAX, f64::min).sqrt();
                     to_rim / (to_rim + at.distance(bounds.center())).max(1e-12)
                 };
-                let places = self
-                    .seen
-                    .places
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(n, at)| Some((StationId(n), (*at)?)));
+                let places =
+                    self.seen.places.iter_enumerated().filter_map(|(n, at)| Some((n, (*at)?)));
                 let inside = places.filter(|&(_, at)| bounds.contains(at) && outline.contains(at));
                 self.with_newcomers(inside.map(|(station, at)| (station, depth(at))).collect())
             }
@@ -166,11 +158,10 @@ impl<'a> SteeringReader<'_, 'a> {
     fn with_newcomers(&self, mut members: Members) -> Members {
         let network = &self.sketch.network;
         let depths: BTreeMap<StationId, f64> = members.iter().copied().collect();
-        for (number, tracks) in network.tracks_by_station().iter().enumerate() {
-            let station = StationId(number);
+        for (station, tracks) in network.tracks_by_station().iter_enumerated() {
             let neighbours =
-                tracks.iter().map(|track| depths.get(&network.tracks[track.0].other(station)));
-            let is_new = !self.seen.is_known[number] && self.seen.is_known.contains(&true);
+                tracks.iter().map(|track| depths.get(&network.tracks[*track].other(station)));
+            let is_new = !self.seen.is_known[station] && self.seen.is_known.contains(&true);
             if let Some(sum) = neighbours.sum::<Option<f64>>()
                 && is_new
                 && tracks.len() > 1

@@ -78,7 +78,7 @@ impl<'a> SteeringReader<'_, 'a> {
                     true => name = Some(self.directory.address(station)),
                     false => written.push(("station", self.directory.address(station))),
                 }
-                let title = self.sketch.stations[station.0].title();
+                let title = self.sketch.stations[station].title();
                 self.steering.decisions.push(format!("A callout now belongs to {title}."));
                 Some(station)
             });
@@ -101,13 +101,13 @@ impl<'a> SteeringReader<'_, 'a> {
             .dx
             .or(options.dy)
             .map(|_| Vec2::new(options.dx.unwrap_or(0.0), options.dy.unwrap_or(0.0)));
-        if let Some(at) = self.seen.places[station.0]
+        if let Some(at) = self.seen.places[station]
             && self.was_moved(object, bounds, station, vacated)
         {
             let (digits, shift) = (self.drawing.document.digits(), bounds.center() - at);
             offset = Some(Vec2::new(digits.round(shift.x), digits.round(shift.y)));
             written.extend([("dx", digits.number(shift.x)), ("dy", digits.number(shift.y))]);
-            let title = self.sketch.stations[station.0].title();
+            let title = self.sketch.stations[station].title();
             self.steering
                 .decisions
                 .push(format!("A callout of {title} keeps the place it was moved to."));

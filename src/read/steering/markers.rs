@@ -31,7 +31,7 @@ impl<'a> SteeringReader<'_, 'a> {
                 if let Some(lower) =
                     handles.iter().position(|other| other.station == marker.station)
                 {
-                    let station = self.sketch.stations[marker.station.0].title();
+                    let station = self.sketch.stations[marker.station].title();
                     let message = format!("{station} has several handles, and the topmost counts");
                     self.warnings.add(
                         handles.remove(lower).object,
@@ -121,7 +121,7 @@ impl<'a> SteeringReader<'_, 'a> {
                 &[],
                 &mut self.steering.edits,
             );
-            let title = self.sketch.stations[station.0].title();
+            let title = self.sketch.stations[station].title();
             self.steering
                 .decisions
                 .push(format!("A marker in {} now belongs to {title}.", role.word()));
@@ -169,8 +169,7 @@ fn journey(network: &Network, stops: &[StationId]) -> Option<Vec<StationId>> {
     let around = network.tracks_by_station();
     let way = |from: StationId, to: StationId, barred: &[StationId]| {
         let next = |&at: &StationId| {
-            let neighbours =
-                around[at.0].iter().map(move |track| network.tracks[track.0].other(at));
+            let neighbours = around[at].iter().map(move |track| network.tracks[*track].other(at));
             neighbours.filter(|next| !barred.contains(next))
         };
         bfs(&from, next, |&at| at == to)

@@ -8,7 +8,7 @@ mod seen;
 
 use kurbo::Point;
 
-use crate::model::{Lens, Region, StationId};
+use crate::model::{ByCallout, Lens, Region, StationId};
 use crate::read::document::{Drawing, Others, Warnings};
 use crate::read::sketch::Sketch;
 use crate::svg::Edits;
@@ -23,7 +23,7 @@ pub(crate) struct Steering<'a> {
     pub(crate) lenses: Vec<Lens>,
     pub(crate) regions: Vec<Region>,
     pub(crate) route: Option<Route>,
-    pub(crate) callouts: Vec<Callout<'a>>,
+    pub(crate) callouts: ByCallout<Callout<'a>>,
     /// The stations of each shape and marker, to remember for the next run.
     pub(crate) bindings: Vec<Binding>,
     /// Names for markers, and the places of callouts that were moved.

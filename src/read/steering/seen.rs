@@ -4,10 +4,11 @@ use std::collections::HashMap;
 
 use kurbo::{Affine, Point, Rect};
 use serde::{Deserialize, Serialize};
+use typed_index_collections::ti_vec;
 
 use crate::diagnostic::quoted;
 use crate::geometry::{distance_outside, median};
-use crate::model::StationId;
+use crate::model::{ByStation, StationId};
 use crate::read::document::{Role, folded};
 use crate::read::sketch::Sketch;
 
@@ -23,10 +24,10 @@ pub(crate) struct Binding {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Seen {
-    /// By station. `None` for one that was not in view.
-    pub(crate) places: Vec<Option<Point>>,
+    /// `None` for one that was not in view.
+    pub(crate) places: ByStation<Option<Point>>,
     /// Whether the last map had the station.
-    pub(crate) is_known: Vec<bool>,
+    pub(crate) is_known: ByStation<bool>,
     /// The longer side of the page.
     pub(crate) extent: f64,
     /// How near counts as being on a station.
@@ -46,7 +47,7 @@ impl Seen {
         let extent = page.size().max_side();
         Self {
             places: sketch.network.stations.iter().copied().map(Some).collect(),
-            is_known: vec![false; sketch.stations.len()],
+            is_known: ti_vec![false; sketch.stations.len()],
             reach: (2.0 * median(radii).unwrap_or(0.0)).max(0.008 * extent),
             extent,
             rounding: 2e-4 * extent,
@@ -80,9 +81,9 @@ impl Seen {
     /// The station that something with these bounds was dropped on.
     pub(crate) fn station_under(&self, bounds: Rect) -> Option<StationId> {
         let is_near = |id: &StationId| {
-            self.places[id.0].is_some_and(|at| distance_outside(bounds, at) <= self.reach)
+            self.places[*id].is_some_and(|at| distance_outside(bounds, at) <= self.reach)
         };
-        self.nearest((0..self.places.len()).map(StationId).filter(is_near), bounds.center())
+        self.nearest(self.places.keys().filter(is_near), bounds.center())
     }
 
     pub(crate) fn nearest(
@@ -90,7 +91,7 @@ impl Seen {
         among: impl Iterator<Item = StationId>,
         to: Point,
     ) -> Option<StationId> {
-        let gap = |id: &StationId| self.places[id.0].map_or(f64::MAX, |at| at.distance(to));
+        let gap = |id: &StationId| self.places[*id].map_or(f64::MAX, |at| at.distance(to));
         among.min_by(|a, b| gap(a).total_cmp(&gap(b)))
     }
 }
@@ -106,16 +107,16 @@ pub(crate) struct Directory<'s, 'a> {
 impl<'s, 'a> Directory<'s, 'a> {
     pub(crate) fn new(sketch: &'s Sketch<'a>) -> Self {
         let (mut by_name, mut by_key) = (HashMap::<_, Vec<_>>::new(), HashMap::new());
-        for (number, station) in sketch.stations.iter().enumerate() {
-            by_key.insert(station.key.as_str(), StationId(number));
+        for (number, station) in sketch.stations.iter_enumerated() {
+            by_key.insert(station.key.as_str(), number);
             // A name in two languages answers to either.
             let rows = station.name.lines().filter(|row| *row != station.name);
             for name in rows.chain([station.name.as_str()]).filter(|name| !name.is_empty()) {
-                by_name.entry(folded(name)).or_default().push(StationId(number));
+                by_name.entry(folded(name)).or_default().push(number);
             }
         }
         for (name, bearers) in &mut by_name {
-            let is_whole = |id: &StationId| folded(&sketch.stations[id.0].name) == *name;
+            let is_whole = |id: &StationId| folded(&sketch.stations[*id].name) == *name;
             if bearers.iter().any(is_whole) {
                 bearers.retain(is_whole);
             }
@@ -131,7 +132,7 @@ impl<'s, 'a> Directory<'s, 'a> {
 
     /// What to call a marker so that it means this station and no other.
     pub(crate) fn address(&self, id: StationId) -> String {
-        let station = &self.sketch.stations[id.0];
+        let station = &self.sketch.stations[id];
         let has_id = station.object.id() == Some(&station.key);
         match self.find(&station.name) {
             [_] => station.plain_name(),
@@ -143,7 +144,7 @@ impl<'s, 'a> Directory<'s, 'a> {
     /// A hint for something at `place` that is called `name` and has no station.
     pub(crate) fn suggest(&self, name: &str, place: Point, seen: &Seen) -> String {
         let name: String = folded(name).chars().take(60).collect();
-        let unlikeness = |number: usize| match name.is_empty() {
+        let unlikeness = |number: StationId| match name.is_empty() {
             true => seen.places[number].map_or(f64::MAX, |at| at.distance(place)),
             false => {
                 let other: String =
@@ -151,7 +152,7 @@ impl<'s, 'a> Directory<'s, 'a> {
                 1.0 - strsim::jaro_winkler(&name, &other)
             }
         };
-        let named = self.sketch.stations.iter().enumerate().filter(|(_, s)| !s.name.is_empty());
+        let named = self.sketch.stations.iter_enumerated().filter(|(_, s)| !s.name.is_empty());
         let mut ranked: Vec<_> =
             named.map(|(number, station)| (unlikeness(number), station)).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));

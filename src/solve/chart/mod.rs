@@ -9,7 +9,7 @@ use std::ops::Range;
 use kurbo::{Point, Vec2};
 
 use crate::geometry::{Direction, polyline, unit};
-use crate::model::{LineId, Network, StationId, TrackId};
+use crate::model::{ByTrack, LineId, Network, StationId, TrackId};
 use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::squares::Mesh;
 pub(crate) use draft::{Draft, SPACING};
@@ -38,7 +38,7 @@ pub(crate) struct Chart {
     pub(crate) kinds: Vec<NodeKind>,
     pub(crate) legs: Vec<Leg>,
     /// Each track's legs.
-    pub(crate) tracks: Vec<Range<usize>>,
+    pub(crate) tracks: ByTrack<Range<usize>>,
     /// The legs at each vertex.
     pub(crate) around: Vec<Vec<usize>>,
 }
@@ -50,7 +50,7 @@ impl Chart {
             at: Vec::new(),
             kinds: Vec::new(),
             legs: Vec::new(),
-            tracks: Vec::new(),
+            tracks: ByTrack::new(),
             around: Vec::new(),
         };
         let nodes = graph.kinds.iter().zip(&draft.at);
@@ -83,7 +83,7 @@ impl Chart {
     /// The same drawing in legs of at most `longest` em, which are free to turn.
     pub(super) fn subdivided(&self, longest: f64) -> Self {
         let around = vec![Vec::new(); self.at.len()];
-        let mut chart = Self { legs: Vec::new(), tracks: Vec::new(), around, ..self.clone() };
+        let mut chart = Self { legs: Vec::new(), tracks: ByTrack::new(), around, ..self.clone() };
         for leg in &self.legs {
             let [from, to] = leg.ends.map(|end| self.at[end]);
             let count = if leg.track.is_some() {
@@ -152,9 +152,13 @@ impl Chart {
         self.legs[leg].ends[0] + self.legs[leg].ends[1] - vertex
     }
 
+    pub(crate) fn station(&self, station: StationId) -> Point {
+        self.at[station.node()]
+    }
+
     /// The vertices under a station's symbol: its own, and those of its ports.
     pub(crate) fn covered_by(&self, station: StationId) -> Vec<usize> {
-        let mut covered: Vec<usize> = vec![station.0];
+        let mut covered: Vec<usize> = vec![station.node()];
         let mut next = 0;
         while let Some(&vertex) = covered.get(next) {
             let legs = self.around[vertex].iter().map(|&leg| &self.legs[leg]);
@@ -169,12 +173,16 @@ impl Chart {
 
     /// Every vertex of a track, in order.
     pub(crate) fn points(&self, track: TrackId) -> Vec<Point> {
-        let legs = &self.legs[self.tracks[track.0].clone()];
+        let legs = &self.legs[self.tracks[track].clone()];
         [legs[0].ends[0]]
             .into_iter()
             .chain(legs.iter().map(|leg| leg.ends[1]))
             .map(|v| self.at[v])
             .collect()
+    }
+
+    pub(crate) fn track_lengths(&self) -> ByTrack<f64> {
+        self.tracks.keys().map(|track| polyline::length(&self.points(track))).collect()
     }
 
     /// How far the lines turn in all, in eighths of a circle. A branching line goes its straightest way.
@@ -183,7 +191,7 @@ impl Chart {
         for (vertex, legs) in self.around.iter().enumerate() {
             let mut straightest: BTreeMap<LineId, usize> = BTreeMap::new();
             let lines = |leg: usize| {
-                self.legs[leg].track.map_or(&[][..], |track| &network.tracks[track.0].lines)
+                self.legs[leg].track.map_or(&[][..], |track| &network.tracks[track].lines)
             };
             for (&a, &b) in
                 legs.iter().flat_map(|a| legs.iter().filter(move |&b| a < b).map(move |b| (a, b)))

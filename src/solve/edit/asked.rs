@@ -6,7 +6,10 @@ use super::past::Past;
 use super::pins::{Pin, homes};
 use super::start::Start;
 use crate::geometry::{bounds, polyline};
-use crate::model::{Asked, AskedStation, AskedTrack, Memory, Overflow, Setting, StationOptions};
+use crate::model::{
+    Asked, AskedStation, AskedTrack, ByCallout, ByStation, Em, Memory, Overflow, Page, Setting,
+    StationOptions,
+};
 use crate::solve::context::Context;
 use crate::solve::fit::Fit;
 
@@ -20,8 +23,8 @@ impl Memory {
     ) -> Self {
         Self {
             asked: asked.clone(),
-            name_poses: Vec::new(),
-            callout_poses: Vec::new(),
+            name_poses: ByStation::new(),
+            callout_poses: ByCallout::new(),
             homes: start.map(|start| homes(pins, past, &start.stations)).unwrap_or_default(),
             legibility: past.map_or(1.0, |past| past.plan.memory.legibility),
             base: None,
@@ -30,13 +33,13 @@ impl Memory {
 
     /// The scale that a free fit of today's network would probably reach.
     pub(crate) fn free_scale(&self, context: &Context) -> f64 {
-        (context.sheet.unit * (context.stations() as f64).sqrt() / self.legibility)
+        (context.sheet.unit.0 * (context.stations() as f64).sqrt() / self.legibility)
             .max(context.least_scale())
     }
 
     pub(crate) fn note_scale(&mut self, context: &Context, scale: f64) {
         self.legibility = f64::from(
-            (context.sheet.unit * (context.stations().max(1) as f64).sqrt() / scale) as f32,
+            (context.sheet.unit.0 * (context.stations().max(1) as f64).sqrt() / scale) as f32,
         );
     }
 
@@ -50,7 +53,7 @@ impl Memory {
 impl Asked {
     pub(crate) fn new(context: &Context) -> Self {
         let (brief, network) = (context.brief, context.brief.network);
-        let size = |size: Size| Size::new(rounded(size.width), rounded(size.height));
+        let size = |size: Size| Em(Size::new(rounded(size.width), rounded(size.height)));
         let ink = |setting: &Setting| {
             size(
                 bounds(
@@ -76,25 +79,25 @@ impl Asked {
                         1.0
                     },
                     emphasis: wish.emphasis,
-                    symbol_radius: rounded(wish.symbol_radius),
+                    symbol_radius: Em(rounded(wish.symbol_radius.0)),
                 },
-                badges: wish.badges.iter().map(|&(line, badge)| (line, size(badge))).collect(),
+                badges: wish.badges.iter().map(|&(line, badge)| (line, size(badge.0))).collect(),
                 pin: wish.pin,
                 zoom: rounded(zoom.ln()),
                 ..AskedStation::default()
             },
         );
-        let mut stations: Vec<AskedStation> = stations.collect();
+        let mut stations: ByStation<AskedStation> = stations.collect();
         for region in &brief.regions {
-            for station in &region.stations {
-                stations[station.0].is_locked |= region.lock;
-                stations[station.0].twist += region.rotate % 360.0;
+            for &station in &region.stations {
+                stations[station].is_locked |= region.lock;
+                stations[station].twist += region.rotate % 360.0;
             }
         }
         let tracks = network.tracks.iter().map(|track| AskedTrack {
             ends: [track.from, track.to],
             lines: track.lines.clone(),
-            length: f64::from(polyline::length(&network.course(track)) as f32),
+            length: Page(f64::from(polyline::length(&network.course(track)) as f32)),
         });
         Self {
             rules: brief.rules.clone(),

@@ -1,13 +1,14 @@
 //! Matches the last map's tracks to today's, through stations that have come or gone.
 
 use std::collections::{BTreeMap, VecDeque};
+use typed_index_collections::ti_vec;
 
 use kurbo::Point;
 
 use super::past::{MOVED, Past};
 use super::start::Start;
 use crate::geometry::polyline;
-use crate::model::{Asked, Trace};
+use crate::model::{Asked, AskedTrack, ByStation, ByTrack, Page, StationId, Trace, TrackId};
 
 /// The most stations that one track can gain or lose and still keep its course.
 const MOST_HOPS: usize = 6;
@@ -15,15 +16,15 @@ const MOST_HOPS: usize = 6;
 impl Past<'_> {
     /// Gives each old course to the tracks that now join the same two stations.
     pub(super) fn pass_on_courses(&self, trace: &Trace, start: &mut Start) {
-        let mut has_become: Vec<Option<usize>> = vec![None; self.then.stations.len()];
-        self.was.iter().enumerate().for_each(|(station, was)| {
-            was.iter().for_each(|old| has_become[old.0] = Some(station))
-        });
+        let mut has_become: ByStation<Option<StationId>> = ti_vec![None; self.then.stations.len()];
+        self.was
+            .iter_enumerated()
+            .for_each(|(station, was)| was.iter().for_each(|&old| has_become[old] = Some(station)));
         let (old_links, new_links) = (Links::new(self.then), Links::new(self.now));
-        let mut is_passed_on: Vec<bool> = vec![false; self.then.tracks.len()];
+        let mut is_passed_on: ByTrack<bool> = ti_vec![false; self.then.tracks.len()];
         let mut pairs: Vec<(Path, Path)> = Vec::new();
         for (station, old) in
-            (0..self.was.len()).filter_map(|station| Some((station, self.unmoved(station)?)))
+            self.was.keys().filter_map(|station| Some((station, self.unmoved(station)?)))
         {
             let mut new_paths = new_links.paths_from(station, |other| self.was[other].is_none());
             for (old_end, old_path) in
@@ -37,7 +38,7 @@ impl Past<'_> {
         pairs.sort_by_key(|(old, new)| old.len() + new.len());
         for (old, new) in pairs {
             let length = |asked: &Asked, path: &Path| {
-                path.iter().map(|step| asked.tracks[step.0].length).sum::<f64>()
+                path.iter().map(|step| asked.tracks[step.0].length.0).sum::<f64>()
             };
             let (before, after) = (length(self.then, &old), length(self.now, &new));
             let is_respaced = old.len() + new.len() > 2;
@@ -61,35 +62,39 @@ impl Past<'_> {
             let each = polyline::length(&course) / new.len() as f64;
             for (place, &(track, is_forward)) in new.iter().enumerate() {
                 let part = polyline::part(&course, each * place as f64, each * (place + 1) as f64);
-                start.stations[self.now.tracks[track].ends[usize::from(is_forward)].0]
-                    .get_or_insert(part[part.len() - 1]);
+                start.stations[self.now.tracks[track].ends[usize::from(is_forward)]]
+                    .get_or_insert(Page(part[part.len() - 1]));
                 (start.courses[track], start.respaced[track]) =
-                    (Some(oriented(&part, is_forward)), is_respaced);
+                    (Some(Page(oriented(&part, is_forward))), is_respaced);
             }
         }
     }
 }
 
 /// Tracks in order, each with whether it runs the path's way.
-type Path = Vec<(usize, bool)>;
+type Path = Vec<(TrackId, bool)>;
 
 /// For each station, its neighbours and the step to each.
-struct Links(Vec<Vec<(usize, (usize, bool))>>);
+struct Links(ByStation<Vec<(StationId, (TrackId, bool))>>);
 
 impl Links {
     fn new(asked: &Asked) -> Self {
-        let mut links = vec![Vec::new(); asked.stations.len()];
-        for (track, [from, to]) in asked.tracks.iter().map(|track| track.ends).enumerate() {
-            links[from.0].push((to.0, (track, true)));
-            links[to.0].push((from.0, (track, false)));
+        let mut links = ti_vec![Vec::new(); asked.stations.len()];
+        for (track, &AskedTrack { ends: [from, to], .. }) in asked.tracks.iter_enumerated() {
+            links[from].push((to, (track, true)));
+            links[to].push((from, (track, false)));
         }
         Self(links)
     }
 
     /// The shortest path to each station that can be reached through `passable` ones only.
-    fn paths_from(&self, start: usize, passable: impl Fn(usize) -> bool) -> BTreeMap<usize, Path> {
-        let mut paths: BTreeMap<usize, Path> = BTreeMap::new();
-        let mut open: VecDeque<(usize, Path)> = VecDeque::from([(start, Vec::new())]);
+    fn paths_from(
+        &self,
+        start: StationId,
+        passable: impl Fn(StationId) -> bool,
+    ) -> BTreeMap<StationId, Path> {
+        let mut paths: BTreeMap<StationId, Path> = BTreeMap::new();
+        let mut open: VecDeque<(StationId, Path)> = VecDeque::from([(start, Vec::new())]);
         while let Some((station, path)) = open.pop_front() {
             for &(next, step) in self.0[station].iter().filter(|link| link.0 != start) {
                 if let std::collections::btree_map::Entry::Vacant(entry) = paths.entry(next) {

@@ -9,12 +9,13 @@ mod start;
 
 use kurbo::Point;
 use rayon::prelude::*;
+use typed_index_collections::ti_vec;
 
 use crate::geometry::mean;
-use crate::model::LayoutStyle;
+use crate::model::{ByStation, ByTrack, Em, LayoutStyle, Page, StationId, TrackId};
 use crate::solve::chart::{Chart, Draft};
 use crate::solve::context::{Cancelled, Context};
-use crate::solve::fit::{Fit, Goal, Stiffening, TRACK, framed, fresh, stretch, track_lengths};
+use crate::solve::fit::{Fit, Goal, Stiffening, TRACK, framed, fresh, stretch};
 use crate::solve::label::{Request, Subject};
 use crate::solve::lengths::{Anchor, Lengths};
 use crate::solve::shape::{Reshaper, ShapeEdit};
@@ -34,8 +35,8 @@ const FREE_INERTIA: f32 = 0.3;
 const YIELDING_INERTIA: f32 = 4.0;
 const STIFF_INERTIA: f32 = 40.0;
 const LOCKED_INERTIA: f32 = 300.0;
-/// Stations this many em from a changed label or a handle give way to it.
-const YIELDING_WITHIN: f64 = 7.0;
+/// Stations this near a changed label or a handle give way to it.
+const YIELDING_WITHIN: Em = Em(7.0);
 /// The weight of a relative change in type size, for each station; and the same when a handle
 /// could not be met with that, or too much moved.
 const TYPE_WEIGHTS: [f64; 2] = [2000.0, 80.0];
@@ -61,25 +62,25 @@ pub(super) struct Edit<'a, 'b> {
 
 impl<'a, 'b> Edit<'a, 'b> {
     pub(super) fn new(context: &'a Context<'a>, start: &'b Start, pins: &'b [Pin]) -> Self {
-        let (graph, scale) = (&context.graph, context.sheet.unit / start.type_size);
-        let to_em = |&at: &Point| context.sheet.to_em(at, scale);
-        let stations: Vec<Option<Point>> =
-            start.stations.iter().map(|at| at.as_ref().map(to_em)).collect();
-        let courses: Vec<Option<Vec<Point>>> = start
+        let (graph, scale) = (&context.graph, context.sheet.scale_for(start.type_size));
+        let to_em = |at: Page<Point>| context.sheet.to_em(at, scale);
+        let stations: ByStation<Option<Point>> =
+            start.stations.iter().map(|at| at.map(to_em)).collect();
+        let courses: ByTrack<Option<Vec<Point>>> = start
             .courses
             .iter()
-            .map(|course| Some(course.as_ref()?.iter().map(to_em).collect()))
+            .map(|course| Some(course.as_ref()?.0.iter().map(|&at| to_em(Page(at))).collect()))
             .collect();
         let reshaper = Reshaper::new(context.brief, graph, &stations, &courses);
         let is_away = |pin: &&Pin| {
-            start.stations[pin.station.0]
-                .is_none_or(|at| at.distance(pin.to) > 0.1 * start.type_size)
+            start.stations[pin.station].is_none_or(|at| at.distance(pin.to) > 0.1 * start.type_size)
         };
-        let pulled = pins.iter().filter(|pin| !pin.is_old).filter(is_away).map(|pin| pin.station.0);
+        let pulled =
+            pins.iter().filter(|pin| !pin.is_old).filter(is_away).map(|pin| pin.station.node());
         let unknown = (0..graph.at.len()).filter(|&node| !reshaper.inherited.known_nodes[node]);
         let is_edited = |&piece: &usize| {
             !reshaper.inherited.known_pieces[piece]
-                || graph.pieces[piece].track.is_some_and(|t| start.respaced[t.0])
+                || graph.pieces[piece].track.is_some_and(|t| start.respaced[t])
         };
         let distances =
             distances(graph, pulled.chain(unknown), (0..graph.pieces.len()).filter(is_edited));
@@ -164,7 +165,7 @@ impl<'a, 'b> Edit<'a, 'b> {
     fn shape_edit(&self, pull: f32) -> ShapeEdit<'_> {
         let pin = |pin: &Pin| {
             (
-                pin.station.0,
+                pin.station.node(),
                 (self.scale * pin.anchor(self.context).to).to_point(),
                 pull * pin.strength() as f32,
             )
@@ -194,15 +195,15 @@ impl<'a, 'b> Edit<'a, 'b> {
         Ok(Some(if self.upset(&smaller) < self.upset(&fit) { smaller } else { fit }))
     }
 
-    fn away(&self, fit: &Fit, station: usize, from: Point) -> f64 {
-        fit.chart().at[station].distance(self.context.sheet.to_em(from, fit.scale()))
+    fn away(&self, fit: &Fit, station: StationId, from: Page<Point>) -> f64 {
+        fit.chart().station(station).distance(self.context.sheet.to_em(from, fit.scale()))
     }
 
     /// How far handles and locks are missed in all, in em.
     fn miss(&self, fit: &Fit) -> f64 {
         let held = self.pins.iter().filter(|pin| pin.hold != Hold::Homeward);
         held.map(|pin| {
-            (self.away(fit, pin.station.0, self.context.sheet.nearest_in_room(pin.to)) - 0.6 * MET)
+            (self.away(fit, pin.station, self.context.sheet.nearest_in_room(pin.to)) - 0.6 * MET.0)
                 .max(0.0)
         })
         .sum()
@@ -213,9 +214,8 @@ impl<'a, 'b> Edit<'a, 'b> {
         let held = self
             .start
             .stations
-            .iter()
-            .enumerate()
-            .filter(|&(station, _)| self.distances[station] >= 1.0);
+            .iter_enumerated()
+            .filter(|&(station, _)| self.distances[station.node()] >= 1.0);
         held.filter_map(|(station, &at)| {
             Some((self.away(fit, station, at?) - SLACK).clamp(0.0, 2.0))
         })
@@ -237,28 +237,28 @@ impl<'a, 'b> Edit<'a, 'b> {
             is_free: false,
             ..Goal::plain(context, chart)
         };
-        let mut lengths = track_lengths(chart);
-        let mut is_even: Vec<bool> = vec![false; lengths.len()];
+        let mut lengths = chart.track_lengths();
+        let mut is_even: ByTrack<bool> = ti_vec![false; lengths.len()];
         for run in context.runs.iter().filter(|_| context.brief.rules.style != LayoutStyle::Stretch)
         {
-            let is_edited = |track: usize| {
+            let is_edited = |track: TrackId| {
                 context.graph.tracks[track]
                     .clone()
                     .flat_map(|p| context.graph.pieces[p].ends)
                     .any(|n| self.distances[n] < 1.0)
             };
-            if run.tracks.iter().any(|track| is_edited(track.0)) {
-                let usual = mean(run.tracks.iter().map(|track| lengths[track.0])).max(TRACK.wanted);
+            if run.tracks.iter().any(|&track| is_edited(track)) {
+                let usual = mean(run.tracks.iter().map(|&track| lengths[track])).max(TRACK.wanted);
                 run.tracks
                     .iter()
-                    .for_each(|track| (lengths[track.0], is_even[track.0]) = (usual, true));
+                    .for_each(|&track| (lengths[track], is_even[track]) = (usual, true));
             }
         }
         for (span, length) in goal.targets.spans.iter_mut().zip(lengths) {
             (span.wanted, span.least) = (length, span.least.min(length));
         }
         goal.match_evens_to_spans();
-        goal.share_legs(chart, 0.3, |track| !is_even[track.0]);
+        goal.share_legs(chart, 0.3, |track| !is_even[track]);
         goal.targets.least_scale = goal.targets.least_scale.min(self.scale);
         goal.targets.proportions = stretch::proportions(context, chart);
         self.hold(&mut goal, &start.stations);
@@ -266,54 +266,53 @@ impl<'a, 'b> Edit<'a, 'b> {
     }
 
     /// Holds stations at `places` and labels on their sides, the more firmly the farther from the edit.
-    pub(super) fn hold(&self, goal: &mut Goal, places: &[Option<Point>]) {
+    pub(super) fn hold(&self, goal: &mut Goal, places: &ByStation<Option<Page<Point>>>) {
         let (context, start) = (self.context, self.start);
-        let changed: Vec<Point> = places
+        let changed: Vec<Page<Point>> = places
             .iter()
             .zip(&start.relabelled)
             .filter_map(|(&at, &is_changed)| at.filter(|_| is_changed))
             .collect();
         let pulled = self.pins.iter().filter(|pin| !pin.is_old).map(|pin| pin.to);
-        let changed: Vec<Point> = changed.into_iter().chain(pulled).collect();
-        let grade = |station: usize| {
-            let is_near = |at: Point| {
+        let changed: Vec<Page<Point>> = changed.into_iter().chain(pulled).collect();
+        let grade = |station: StationId| {
+            let is_near = |at: Page<Point>| {
                 changed
                     .iter()
-                    .any(|changed| changed.distance(at) < YIELDING_WITHIN * start.type_size)
+                    .any(|changed| changed.distance(at) < YIELDING_WITHIN.on_page(start.type_size))
             };
-            match self.distances[station] {
+            match self.distances[station.node()] {
                 distance if distance < 1.0 => (FREE_FORCE, FREE_INERTIA),
                 _ if start.relabelled[station] => (YIELDING_FORCE, FREE_INERTIA),
                 _ if places[station].is_some_and(is_near) => (YIELDING_FORCE, YIELDING_INERTIA),
                 distance => (STIFF_FORCE * distance.min(3.0), STIFF_INERTIA),
             }
         };
-        let (forces, mut inertias): (Vec<f64>, Vec<f32>) =
-            (0..context.stations()).map(grade).unzip();
+        let (forces, mut inertias): (ByStation<f64>, ByStation<f32>) =
+            places.keys().map(grade).unzip();
         self.pins
             .iter()
             .filter(|pin| pin.hold == Hold::Lock)
-            .for_each(|pin| inertias[pin.station.0] = LOCKED_INERTIA);
-        let anchor = |(vertex, &at): (usize, &Option<Point>)| {
+            .for_each(|pin| inertias[pin.station] = LOCKED_INERTIA);
+        let anchor = |(station, &at): (StationId, &Option<Page<Point>>)| {
             Some(Anchor {
-                vertex,
+                vertex: station.node(),
                 to: context.sheet.to_share(at?),
-                force: forces[vertex],
+                force: forces[station],
                 slack: SLACK,
             })
         };
         goal.targets.anchors = places
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter_map(anchor)
             .chain(self.pins.iter().map(|pin| pin.anchor(context)))
             .collect();
         for request in &mut goal.requests {
             let pose = match request.subject {
-                Subject::Name(_) => start.name_poses[request.station.0],
+                Subject::Name(_) => start.name_poses[request.station],
                 Subject::Callout(callout, _) => start.callout_poses[callout],
             };
-            request.last_pose = pose.map(|pose| (pose, inertias[request.station.0]));
+            request.last_pose = pose.map(|pose| (pose, inertias[request.station]));
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The last plan, checked and matched to today's network, and what has changed since.
 
 use kurbo::{Point, Rect, Size};
+use typed_index_collections::ti_vec;
 
 use super::soundness::is_sound;
 use super::start::Start;
 use crate::model::{
-    Asked, AskedStation, CalloutWish, LayoutStyle, Overflow, Place, Plan, Shortfall, StationId,
-    Trace,
+    Asked, AskedStation, ByCallout, ByStation, CalloutId, CalloutWish, Em, LayoutStyle, Overflow,
+    Page, Place, Plan, Shortfall, StationId, Trace,
 };
 use crate::solve::context::Context;
 
@@ -33,7 +34,7 @@ pub(crate) enum Change {
 pub(crate) struct Past<'a> {
     pub(crate) plan: &'a Plan,
     /// For each of today's stations, which it was.
-    pub(crate) was: &'a [Option<StationId>],
+    pub(crate) was: &'a ByStation<Option<StationId>>,
     pub(super) then: &'a Asked,
     pub(super) now: &'a Asked,
     pub(super) usual: f64,
@@ -43,9 +44,9 @@ impl<'a> Past<'a> {
     pub(crate) fn new(context: &Context<'a>, now: &'a Asked) -> Option<Self> {
         let previous =
             context.brief.previous.as_ref().filter(|previous| is_sound(previous.plan))?;
-        let (plan, was) = (previous.plan, &previous.station_was[..]);
+        let (plan, was) = (previous.plan, &previous.station_was);
         let is_matched = was.len() == now.stations.len()
-            && was.iter().flatten().all(|old| old.0 < plan.stations.len());
+            && was.iter().flatten().all(|&old| plan.stations.get(old).is_some());
         is_matched.then(|| Self {
             plan,
             was,
@@ -56,27 +57,26 @@ impl<'a> Past<'a> {
     }
 
     /// What was asked of one of today's stations.
-    pub(super) fn asked_of(&self, station: usize) -> Option<&'a AskedStation> {
-        Some(&self.then.stations[self.was[station]?.0])
+    pub(super) fn asked_of(&self, station: StationId) -> Option<&'a AskedStation> {
+        Some(&self.then.stations[self.was[station]?])
     }
 
     fn pairs(&self) -> impl Iterator<Item = (&'a AskedStation, &'a AskedStation)> + '_ {
         self.now
             .stations
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter_map(|(station, now)| Some((self.asked_of(station)?, now)))
     }
 
     /// Which it was, unless it is new or has been moved in the sketch.
-    pub(super) fn unmoved(&self, station: usize) -> Option<usize> {
+    pub(super) fn unmoved(&self, station: StationId) -> Option<StationId> {
         let is_unmoved =
             self.asked_of(station)?.at.distance(self.now.stations[station].at) < MOVED * self.usual;
-        self.was[station].filter(|_| is_unmoved).map(|old| old.0)
+        self.was[station].filter(|_| is_unmoved)
     }
 
     fn is_same_place(&self, a: Point, b: Point) -> bool {
-        a.distance(b) < 0.02 * self.plan.type_size
+        a.distance(b) < 0.02 * self.plan.type_size.0
     }
 
     fn is_same_rect(&self, a: Rect, b: Rect) -> bool {
@@ -89,13 +89,13 @@ impl<'a> Past<'a> {
     }
 
     /// Which of the old callouts each of today's is, and whether it is unchanged.
-    fn callouts_were(&self) -> Vec<Option<(usize, bool)>> {
-        let mut taken: Vec<bool> = vec![false; self.then.callouts.len()];
+    fn callouts_were(&self) -> ByCallout<Option<(CalloutId, bool)>> {
+        let mut taken: ByCallout<bool> = ti_vec![false; self.then.callouts.len()];
         let matched = |now: &CalloutWish| {
-            let is_free = |&old: &usize| {
-                !taken[old] && Some(self.then.callouts[old].station) == self.was[now.station.0]
+            let is_free = |&old: &CalloutId| {
+                !taken[old] && Some(self.then.callouts[old].station) == self.was[now.station]
             };
-            let old = (0..taken.len()).find(is_free)?;
+            let old = taken.keys().find(is_free)?;
             taken[old] = true;
             let (then, point) = (&self.then.callouts[old], |size: Size| size.to_vec2().to_point());
             let is_same = (then.place, then.side, then.priority)
@@ -118,9 +118,9 @@ impl<'a> Past<'a> {
                 [asked.rules.rotate, asked.rules.bends, asked.rules.geography, asked.rules.compact],
             )
         };
-        let unknown = (0..count).filter(|&station| self.unmoved(station).is_none()).count();
+        let unknown = self.was.keys().filter(|&station| self.unmoved(station).is_none()).count();
         let route: Option<Vec<StationId>> =
-            now.route.iter().map(|station| self.was[station.0]).collect();
+            now.route.iter().map(|&station| self.was[station]).collect();
         let is_redrawn = !self.is_same_network();
         if steering(then) != steering(now)
             || unknown as f64 > MOST_UNKNOWN * count as f64
@@ -148,10 +148,11 @@ impl<'a> Past<'a> {
                 .zip(&now.keep_out)
                 .all(|(a, b)| a.1 == b.1 && self.is_same_rect(a.0, b.0));
         let is_same_station = |(then, now): (&AskedStation, &AskedStation)| {
-            self.is_same_pin(then.pin, now.pin) && then.is_locked == now.is_locked
+            self.is_same_pin(then.pin.map(|p| p.0), now.pin.map(|p| p.0))
+                && then.is_locked == now.is_locked
         };
         let is_in_order =
-            callouts.iter().enumerate().all(|(index, was)| was.is_some_and(|was| was.0 == index));
+            callouts.iter_enumerated().all(|(index, was)| was.is_some_and(|was| was.0 == index));
         let is_unchanged = !is_redrawn
             && changed + relabelled == 0
             && is_in_order
@@ -178,11 +179,11 @@ impl<'a> Past<'a> {
         let (then, now) = (self.then, self.now);
         let mut tracks = then.tracks.iter().zip(&now.tracks);
         (then.stations.len(), then.tracks.len()) == (now.stations.len(), now.tracks.len())
-            && self.was.iter().enumerate().all(|(station, &was)| was == Some(StationId(station)))
+            && self.was.iter_enumerated().all(|(station, &was)| was == Some(station))
             && self.pairs().all(|(then, now)| then.at.distance(now.at) < ROUNDING * self.usual)
             && tracks.all(|(a, b)| {
                 (a.ends, &a.lines) == (b.ends, &b.lines)
-                    && (a.length - b.length).abs() < 5.0 * ROUNDING * self.usual
+                    && (a.length.0 - b.length.0).abs() < 5.0 * ROUNDING * self.usual
             })
     }
 
@@ -192,21 +193,25 @@ impl<'a> Past<'a> {
         let stations = plan.stations.iter().map(|station| station.at).collect();
         let own = Trace { type_size: plan.type_size, stations, tracks: plan.tracks.clone() };
         let trace = memory.base.as_ref().unwrap_or(&own);
-        let count = self.now.stations.len();
+
         let callouts = self.callouts_were();
         let mut start = Start {
             type_size: trace.type_size,
-            stations: (0..count)
-                .map(|station| Some(trace.stations[self.unmoved(station)?]))
+            stations: self
+                .was
+                .keys()
+                .map(|station| Some(Page(trace.stations[self.unmoved(station)?])))
                 .collect(),
-            courses: vec![None; self.now.tracks.len()],
-            respaced: vec![false; self.now.tracks.len()],
-            relabelled: (0..count)
+            courses: ti_vec![None; self.now.tracks.len()],
+            respaced: ti_vec![false; self.now.tracks.len()],
+            relabelled: self
+                .was
+                .keys()
                 .map(|s| {
                     self.asked_of(s).is_none_or(|then| !is_same_label(then, &self.now.stations[s]))
                 })
                 .collect(),
-            name_poses: self.was.iter().map(|&was| memory.name_poses[was?.0]).collect(),
+            name_poses: self.was.iter().map(|&was| memory.name_poses[was?]).collect(),
             callout_poses: callouts
                 .iter()
                 .map(|&was| memory.callout_poses[was.filter(|was| was.1)?.0])
@@ -215,7 +220,7 @@ impl<'a> Past<'a> {
         for (callout, _) in
             self.now.callouts.iter().zip(&callouts).filter(|(_, was)| was.is_none_or(|was| !was.1))
         {
-            start.relabelled[callout.station.0] = true;
+            start.relabelled[callout.station] = true;
         }
         self.pass_on_courses(trace, &mut start);
         start
@@ -223,7 +228,7 @@ impl<'a> Past<'a> {
 }
 
 fn is_same_label(then: &AskedStation, now: &AskedStation) -> bool {
-    let is_like = |a: &Size, b: &Size| (a.to_vec2() - b.to_vec2()).hypot() < 0.02;
+    let is_like = |Em(a): &Em<Size>, Em(b): &Em<Size>| (a.to_vec2() - b.to_vec2()).hypot() < 0.02;
     (then.settings.len(), then.badges.len()) == (now.settings.len(), now.badges.len())
         && then.settings.iter().zip(&now.settings).all(|(a, b)| is_like(a, b))
         && then.badges.iter().zip(&now.badges).all(|(a, b)| a.0 == b.0 && is_like(&a.1, &b.1))

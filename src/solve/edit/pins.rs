@@ -3,7 +3,7 @@
 use kurbo::Point;
 
 use super::past::Past;
-use crate::model::{Asked, AskedStation, StationId};
+use crate::model::{Asked, AskedStation, ByStation, Em, Page, StationId};
 use crate::solve::context::Context;
 use crate::solve::lengths::Anchor;
 
@@ -22,8 +22,7 @@ pub(crate) enum Hold {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pin {
     pub(crate) station: StationId,
-    /// On the page.
-    pub(crate) to: Point,
+    pub(crate) to: Page<Point>,
     pub(crate) hold: Hold,
     /// Whether it was held there last time too.
     pub(crate) is_old: bool,
@@ -41,20 +40,27 @@ impl Pin {
 
     pub(crate) fn anchor(&self, context: &Context) -> Anchor {
         let to = context.sheet.to_share(context.sheet.nearest_in_room(self.to));
-        Anchor { vertex: self.station.0, to, force: HANDLE_FORCE * self.strength(), slack: SLACK }
+        Anchor {
+            vertex: self.station.node(),
+            to,
+            force: HANDLE_FORCE * self.strength(),
+            slack: SLACK,
+        }
     }
 }
 
 /// One pin at most for each station. A lock wins over a handle.
 pub(crate) fn held_stations(asked: &Asked, past: Option<&Past>) -> Vec<Pin> {
-    let pin = |(index, now): (usize, &AskedStation)| {
-        let station = StationId(index);
-        let then =
-            past.and_then(|past| Some((past.plan, past.was[index]?, past.asked_of(index)?.pin)));
+    let pin = |(station, now): (StationId, &AskedStation)| {
+        let then = past
+            .and_then(|past| Some((past.plan, past.was[station]?, past.asked_of(station)?.pin)));
         match (then, now.pin) {
-            (Some((plan, was, _)), _) if now.is_locked => {
-                Some(Pin { station, to: plan.stations[was.0].at, hold: Hold::Lock, is_old: true })
-            }
+            (Some((plan, was, _)), _) if now.is_locked => Some(Pin {
+                station,
+                to: Page(plan.stations[was].at),
+                hold: Hold::Lock,
+                is_old: true,
+            }),
             (_, Some(to)) => {
                 let is_old = then.is_some_and(|(plan, _, pin)| {
                     pin.is_some_and(|pin| pin.distance(to) < 0.02 * plan.type_size)
@@ -68,29 +74,29 @@ pub(crate) fn held_stations(asked: &Asked, past: Option<&Past>) -> Vec<Pin> {
             _ => None,
         }
     };
-    asked.stations.iter().enumerate().filter_map(pin).collect()
+    asked.stations.iter_enumerated().filter_map(pin).collect()
 }
 
 /// Where each station with a handle was without one: as remembered, or else where it is in `before`.
 pub(crate) fn homes(
     pins: &[Pin],
     past: Option<&Past>,
-    before: &[Option<Point>],
-) -> Vec<(StationId, Point)> {
+    before: &ByStation<Option<Page<Point>>>,
+) -> Vec<(StationId, Page<Point>)> {
     let remembered = |station: StationId| {
         let past = past?;
         past.plan
             .memory
             .homes
             .iter()
-            .find(|home| Some(home.0) == past.was[station.0])
+            .find(|home| Some(home.0) == past.was[station])
             .map(|home| home.1)
     };
     let handles = pins.iter().filter(|pin| pin.hold == Hold::Handle);
     handles
-        .filter_map(|pin| Some((pin.station, remembered(pin.station).or(before[pin.station.0])?)))
+        .filter_map(|pin| Some((pin.station, remembered(pin.station).or(before[pin.station])?)))
         .collect()
 }
 
-/// A handle counts as met within this many em.
-pub(crate) const MET: f64 = 0.5;
+/// A handle counts as met within this distance.
+pub(crate) const MET: Em = Em(0.5);

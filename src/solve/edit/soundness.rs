@@ -2,7 +2,7 @@
 
 use kurbo::Point;
 
-use crate::model::Plan;
+use crate::model::{ByTrack, Page, Plan};
 
 /// Whether a plan from a file is whole, and costs somewhere near the page that it was made for.
 pub(super) fn is_sound(plan: &Plan) -> bool {
@@ -10,7 +10,7 @@ pub(super) fn is_sound(plan: &Plan) -> bool {
     let size = asked.frame.size().max_side();
     let area = asked.frame.union(asked.page).inflate(20.0 * size, 20.0 * size);
     let (stations, callouts) = (asked.stations.len(), asked.callouts.len());
-    let is_whole = |type_size: f64, count: usize, tracks: &[Vec<Point>]| {
+    let is_whole = |Page(type_size): Page, count: usize, tracks: &ByTrack<Vec<Point>>| {
         (1e-5 * size..size).contains(&type_size)
             && (count, tracks.len()) == (stations, asked.tracks.len())
             && tracks
@@ -28,7 +28,7 @@ pub(super) fn is_sound(plan: &Plan) -> bool {
         .base
         .iter()
         .flat_map(|base| &base.stations)
-        .chain(memory.homes.iter().map(|home| &home.1));
+        .chain(memory.homes.iter().map(|home| &home.1.0));
     is_whole(plan.type_size, plan.stations.len(), &plan.tracks)
         && memory
             .base
@@ -41,7 +41,7 @@ pub(super) fn is_sound(plan: &Plan) -> bool {
         })
         && (memory.name_poses.len(), memory.callout_poses.len(), plan.callouts.len())
             == (stations, callouts, callouts)
-        && named.all(|station| station.0 < stations)
+        && named.all(|station| usize::from(station) < stations)
         && plan.shortfalls.iter().all(|shortfall| shortfall.is_within(stations, callouts))
         && memory.legibility > 0.0
 }

@@ -2,10 +2,11 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use typed_index_collections::ti_vec;
 
 use kurbo::Point;
 
-use crate::model::Pose;
+use crate::model::{ByCallout, ByStation, ByTrack, Page, Pose};
 use crate::solve::fit::Fit;
 use crate::solve::fit::print::{poses, trace};
 use crate::solve::graph::PlaneGraph;
@@ -13,17 +14,17 @@ use crate::solve::graph::PlaneGraph;
 /// A step along a run counts this much of a junction.
 const ALONG_A_RUN: f64 = 0.005;
 
-/// The last map by today's stations, tracks and callouts, in page units.
+/// The last map by today's stations, tracks and callouts.
 pub(crate) struct Start {
-    pub(super) type_size: f64,
-    pub(super) stations: Vec<Option<Point>>,
-    pub(super) courses: Vec<Option<Vec<Point>>>,
+    pub(super) type_size: Page,
+    pub(super) stations: ByStation<Option<Page<Point>>>,
+    pub(super) courses: ByTrack<Option<Page<Vec<Point>>>>,
     /// Tracks on an old course that has gained or lost stations.
-    pub(super) respaced: Vec<bool>,
+    pub(super) respaced: ByTrack<bool>,
     /// Stations whose labels have changed.
-    pub(super) relabelled: Vec<bool>,
-    pub(super) name_poses: Vec<Option<Pose>>,
-    pub(super) callout_poses: Vec<Option<Pose>>,
+    pub(super) relabelled: ByStation<bool>,
+    pub(super) name_poses: ByStation<Option<Pose>>,
+    pub(super) callout_poses: ByCallout<Option<Pose>>,
 }
 
 impl Start {
@@ -31,10 +32,10 @@ impl Start {
         let (trace, (name_poses, callout_poses)) = (trace(fit), poses(fit));
         Self {
             type_size: trace.type_size,
-            respaced: vec![false; trace.tracks.len()],
-            relabelled: vec![false; trace.stations.len()],
-            stations: trace.stations.into_iter().map(Some).collect(),
-            courses: trace.tracks.into_iter().map(Some).collect(),
+            respaced: ti_vec![false; trace.tracks.len()],
+            relabelled: ti_vec![false; trace.stations.len()],
+            stations: trace.stations.into_iter().map(|at| Some(Page(at))).collect(),
+            courses: trace.tracks.into_iter().map(|course| Some(Page(course))).collect(),
             name_poses,
             callout_poses,
         }

@@ -4,7 +4,7 @@ use kurbo::{Line, Point};
 
 use super::Fit;
 use crate::geometry::{Octagon, polyline};
-use crate::model::StationId;
+use crate::model::{ByStation, Page, StationId};
 use crate::solve::label::border::{BorderCard, DrawnBody, line_up};
 use crate::solve::label::{Request, Subject};
 use crate::solve::lengths::{Body, BodyKind, Tie};
@@ -13,23 +13,23 @@ use crate::solve::lengths::{Body, BodyKind, Tie};
 pub(crate) fn lined(fit: &mut Fit) -> (Vec<BorderCard>, Vec<StationId>) {
     let (context, scale) = (fit.context, fit.scale());
     let (sheet, bodies) = (&context.sheet, fit.bodies());
-    let em = sheet.unit / scale;
-    let origin = Octagon::point(sheet.to_page(Point::ORIGIN, scale).to_vec2());
+    let em = sheet.type_size(scale);
+    let origin = Octagon::point(sheet.to_page(Point::ORIGIN, scale).0.to_vec2());
     let ink = |body: &Body| DrawnBody {
         kind: body.kind,
-        station: body.stations[0].map(|station| StationId(station as usize)),
-        outline: body.placed(&fit.chart().at, scale).outline * em as f32 + origin,
+        station: body.stations[0],
+        outline: body.placed(&fit.chart().at, scale).outline * em.0 as f32 + origin,
     };
     let drawn: Vec<DrawnBody> = bodies
         .iter()
         .filter(|body| !matches!(body.kind, BodyKind::Reserved | BodyKind::Wall))
         .map(ink)
         .collect();
-    let stations: Vec<Point> =
-        fit.chart().at[..context.stations()].iter().map(|&at| sheet.to_page(at, scale)).collect();
+    let stations: ByStation<Point> =
+        fit.chart().at[..context.stations()].iter().map(|&at| sheet.to_page(at, scale).0).collect();
     let lined = context.labelling(|| line_up(context.brief, &stations, &drawn, em));
     let leader = |Line { p0, p1 }| Body {
-        scaled: Octagon::segment(sheet.to_share(p0), sheet.to_share(p1)),
+        scaled: Octagon::segment(sheet.to_share(Page(p0)), sheet.to_share(Page(p1))),
         ..Body::new(BodyKind::FreeLeader, Tie::Page, Octagon::default())
     };
     let leaders: Vec<Body> =

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
-use super::goal::{Goal, TRACK, track_lengths};
+use super::goal::{Goal, TRACK};
 use super::{Fit, Stiffening};
 use crate::solve::context::Cancelled;
 use crate::solve::lengths::Strut;
@@ -36,10 +36,10 @@ pub(crate) fn magnified(plain: Fit) -> Result<Fit, Cancelled> {
         .spans
         .iter_mut()
         .zip(&context.brief.network.tracks)
-        .zip(track_lengths(plain.chart()))
+        .zip(plain.chart().track_lengths())
     {
         let length = length / plain.spread();
-        let (a, b) = (zoom[track.from.0], zoom[track.to.0]);
+        let (a, b) = (zoom[track.from], zoom[track.to]);
         match (a * b).sqrt() {
             mean if mean > 1.0 && a.min(b) > 1.0 => {
                 span.wanted = grown(length.max(TRACK.wanted), mean);
@@ -57,12 +57,12 @@ pub(crate) fn magnified(plain: Fit) -> Result<Fit, Cancelled> {
     let at = &plain.chart().at;
     for ends in urquhart_edges(&plain)
         .into_iter()
-        .filter(|ends| ends.iter().all(|&station| zoom[station] > 1.0))
+        .filter(|ends| ends.iter().all(|&station| zoom.raw[station] > 1.0))
     {
         let least = KEPT
             * grown(
                 at[ends[0]].distance(at[ends[1]]) / plain.spread(),
-                (zoom[ends[0]] * zoom[ends[1]]).sqrt(),
+                (zoom.raw[ends[0]] * zoom.raw[ends[1]]).sqrt(),
             );
         goal.targets.struts.push(Strut { ends, least, weight: STRUT_WEIGHT });
     }

@@ -3,7 +3,7 @@
 use kurbo::Size;
 use rayon::prelude::*;
 
-use super::goal::{Goal, track_lengths};
+use super::goal::Goal;
 use super::{Fit, Stiffening, framed};
 use crate::geometry::{mean, turn_between};
 use crate::model::Track;
@@ -119,7 +119,7 @@ fn strangeness(fit: &Fit) -> f64 {
     let (context, at) = (fit.context, &fit.chart().at);
     let drift = |track: &Track| {
         let [sketched, drawn] =
-            [&context.graph.at, at].map(|at| (at[track.to.0] - at[track.from.0]).atan2());
+            [&context.graph.at, at].map(|at| (at[track.to.node()] - at[track.from.node()]).atan2());
         turn_between(sketched, drawn).abs().to_degrees()
     };
     let excess =
@@ -143,7 +143,7 @@ fn shortfall(fit: &Fit) -> f64 {
 
 fn demerit(fit: &Fit) -> f64 {
     let fill = fit.extent().area() / (fit.context.sheet.room.area() * fit.scale().powi(2));
-    let lengths = track_lengths(fit.chart());
+    let lengths = fit.chart().track_lengths();
     let usual = mean(lengths.iter().copied()).max(1e-9);
     let variance = mean(lengths.iter().map(|length| (length / usual - 1.0).powi(2)));
     let restlessness = (fit.labels.side_changes() - FEW_SIDE_CHANGES).max(0.0);

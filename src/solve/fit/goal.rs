@@ -1,8 +1,9 @@
 //! What one fit tries for.
 
 use kurbo::Vec2;
+use typed_index_collections::ti_vec;
 
-use crate::geometry::{bounds, mean, polyline};
+use crate::geometry::{bounds, mean};
 use crate::model::TrackId;
 use crate::solve::chart::{Chart, Leg};
 use crate::solve::context::Context;
@@ -46,8 +47,8 @@ impl Goal {
         for run in &context.runs {
             for pair in run.tracks.windows(2) {
                 let mut legs =
-                    pair.iter().flat_map(|track| &chart.legs[chart.tracks[track.0].clone()]);
-                let first = chart.legs[chart.tracks[pair[0].0].start].heading;
+                    pair.iter().flat_map(|&track| &chart.legs[chart.tracks[track].clone()]);
+                let first = chart.legs[chart.tracks[pair[0]].start].heading;
                 let is_straight = legs.all(|leg| leg.heading.dot(first).abs() > 0.9);
                 evens.push(Even {
                     tracks: [pair[0], pair[1]],
@@ -59,7 +60,7 @@ impl Goal {
         let mut goal = Self {
             requests: context.requests(false),
             targets: Targets {
-                spans: vec![TRACK; chart.tracks.len()],
+                spans: ti_vec![TRACK; chart.tracks.len()],
                 evens,
                 anchors: loose_stations(context, chart),
                 least_scale: context.least_scale(),
@@ -74,7 +75,7 @@ impl Goal {
             is_free: true,
         };
         goal.share_legs(chart, BEND_WEIGHT, |track| {
-            chart.tracks[track.0].clone().any(|leg| chart.legs[leg].direction.is_none())
+            chart.tracks[track].clone().any(|leg| chart.legs[leg].direction.is_none())
         });
         goal
     }
@@ -86,16 +87,16 @@ impl Goal {
         weight: f64,
         keeps_shares: impl Fn(TrackId) -> bool,
     ) {
-        let lengths = track_lengths(chart);
+        let lengths = chart.track_lengths();
         let share = |leg: &Leg| match leg.track {
             Some(track) if keeps_shares(track) => {
                 let length = chart.at[leg.ends[0]].distance(chart.at[leg.ends[1]]);
                 (
-                    length / lengths[track.0].max(1e-9),
+                    length / lengths[track].max(1e-9),
                     if leg.direction.is_some() { weight } else { CURVE_WEIGHT },
                 )
             }
-            Some(track) => (1.0 / chart.tracks[track.0].len() as f64, weight),
+            Some(track) => (1.0 / chart.tracks[track].len() as f64, weight),
             None => (0.0, 0.0),
         };
         self.leg_shares = chart.legs.iter().map(share).collect();
@@ -104,7 +105,7 @@ impl Goal {
     /// Wants neighbouring tracks in the proportion of their wanted lengths.
     pub(crate) fn match_evens_to_spans(&mut self) {
         for even in &mut self.targets.evens {
-            let [a, b] = even.tracks.map(|track| self.targets.spans[track.0].wanted.max(0.1));
+            let [a, b] = even.tracks.map(|track| self.targets.spans[track].wanted.max(0.1));
             even.ratio = a / b;
             even.weight /= even.ratio.max(1.0).powi(2);
         }
@@ -125,9 +126,7 @@ impl Goal {
         }
         let legs = chart.legs.iter().zip(&self.leg_shares).zip(least_legs).map(
             |((leg, &(share, weight)), &least)| match leg.track {
-                Some(track) => {
-                    Span { wanted: share * targets.spans[track.0].wanted, weight, least }
-                }
+                Some(track) => Span { wanted: share * targets.spans[track].wanted, weight, least },
                 None => Span { least, ..LINK },
             },
         );
@@ -147,12 +146,5 @@ fn loose_stations(context: &Context, chart: &Chart) -> Vec<Anchor> {
         );
         Anchor { vertex, to: room.center().to_vec2() + spread, force: LOOSE_FORCE, slack: 1.0 }
     };
-    (0..context.stations())
-        .filter(|&station| chart.around[station].is_empty())
-        .map(anchor)
-        .collect()
-}
-
-pub(crate) fn track_lengths(chart: &Chart) -> Vec<f64> {
-    (0..chart.tracks.len()).map(|track| polyline::length(&chart.points(TrackId(track)))).collect()
+    (0..context.stations()).filter(|&vertex| chart.around[vertex].is_empty()).map(anchor).collect()
 }

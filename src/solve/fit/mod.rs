@@ -15,10 +15,10 @@ use kurbo::{Rect, Vec2};
 use crate::geometry::bounds;
 use crate::solve::chart::Chart;
 use crate::solve::context::{Cancelled, Context};
-use crate::solve::label::{Chooser, Labels, Penalties, Request, Scene, Subject};
+use crate::solve::label::{Chooser, LabelKey, Labels, Penalties, Request, Scene, Subject};
 use crate::solve::lengths::{Body, BodyKind, Lengths, PlacedBody, Push, close_pairs};
 use crate::solve::sheet::Sheet;
-pub(crate) use goal::{Goal, TRACK, track_lengths};
+pub(crate) use goal::{Goal, TRACK};
 
 /// The stiffness that softening ends with, and those of hardening.
 const FIRM: f64 = 500.0;
@@ -232,7 +232,7 @@ impl<'a> Fit<'a> {
             .requests
             .iter()
             .filter(|request| !matches!(request.subject, Subject::Name(None)));
-        let shown: BTreeSet<(bool, usize)> = shown.map(Request::key).collect();
+        let shown: BTreeSet<LabelKey> = shown.map(Request::key).collect();
         let dropped: Vec<Request> =
             wanted.iter().filter(|request| !shown.contains(&request.key())).copied().collect();
         self.place_again(&dropped, &[]);

@@ -55,10 +55,10 @@ pub(crate) fn resolved(fit: Fit) -> Result<Fit, Cancelled> {
 /// Labels in focus go last, and of equals a callout goes before a name.
 fn importance(context: &Context, request: &Request) -> f64 {
     let priority = match request.subject {
-        Subject::Name(_) => context.brief.stations[request.station.0].priority + 1e-6,
+        Subject::Name(_) => context.brief.stations[request.station].priority + 1e-6,
         Subject::Callout(callout, _) => context.brief.callouts[callout].priority,
     };
-    priority.clamp(-1e5, 1e5) + if context.zoom[request.station.0] > 1.0 { 1e6 } else { 0.0 }
+    priority.clamp(-1e5, 1e5) + if context.zoom[request.station] > 1.0 { 1e6 } else { 0.0 }
 }
 
 fn without<'a>(fit: &Fit<'a>, dropped: &[Request]) -> Fit<'a> {

@@ -1,37 +1,39 @@
 //! Reads a fitted map off in page units.
 
 use kurbo::{Point, Rect, Vec2};
+use typed_index_collections::ti_vec;
 
 use super::Fit;
 use crate::geometry::polyline;
 use crate::model::{
-    PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Pose, StationId, Trace, TrackId,
+    ByCallout, ByStation, CalloutId, Em, Page, PlacedCallout, PlacedName, PlacedStation,
+    PlacedSymbol, Pose, StationId, Trace, TrackId,
 };
 use crate::solve::label::{self, Candidate, Content, Subject};
 
 /// Maps em to the page, rounded to a ten-thousandth of the type size or finer.
 pub(crate) struct Printer<'a> {
     fit: &'a Fit<'a>,
-    em: f64,
+    type_size: Page,
     grain: f64,
 }
 
 impl<'a> Printer<'a> {
     pub(crate) fn new(fit: &'a Fit<'a>) -> Self {
-        let em = fit.context.sheet.unit / fit.scale();
-        Self { fit, em, grain: 10f64.powi(4 - em.log10().floor() as i32) }
+        let type_size = fit.context.sheet.type_size(fit.scale());
+        Self { fit, type_size, grain: 10f64.powi(4 - type_size.0.log10().floor() as i32) }
     }
 
     fn round(&self, value: f64) -> f64 {
         (value * self.grain).round() / self.grain
     }
 
-    pub(crate) fn length(&self, em: f64) -> f64 {
-        self.round(em * self.em)
+    pub(crate) fn length(&self, length: Em) -> Page {
+        Page(self.round(length.on_page(self.type_size).0))
     }
 
     fn point(&self, at: Point) -> Point {
-        self.rounded(self.fit.context.sheet.to_page(at, self.fit.scale()))
+        self.rounded(self.fit.context.sheet.to_page(at, self.fit.scale()).0)
     }
 
     pub(crate) fn rounded(&self, on_page: Point) -> Point {
@@ -39,13 +41,13 @@ impl<'a> Printer<'a> {
     }
 
     fn beside(&self, station: StationId, offset: Vec2) -> Point {
-        self.point(self.fit.chart().at[station.0] + offset)
+        self.point(self.fit.chart().station(station) + offset)
     }
 
     pub(crate) fn station(&self, station: StationId) -> PlacedStation {
-        let site = &self.fit.scene.sites[station.0];
+        let site = &self.fit.scene.sites[station];
         let spine = site.spine.iter().map(|&offset| self.beside(station, offset)).collect();
-        let symbol = PlacedSymbol { spine, radius: self.length(site.radius) };
+        let symbol = PlacedSymbol { spine, radius: self.length(Em(site.radius)) };
         PlacedStation {
             at: self.beside(station, Vec2::ZERO),
             symbol,
@@ -68,7 +70,7 @@ impl<'a> Printer<'a> {
             anchor: self.beside(station, text.anchor),
             align: text.align,
             tilt: text.tilt,
-            size: self.length(size),
+            size: self.length(Em(size)),
             leader: text
                 .leader
                 .iter()
@@ -80,7 +82,7 @@ impl<'a> Printer<'a> {
         if let Some(corner) = *badges {
             let on_page = |at: Point| self.beside(station, corner + at.to_vec2());
             let boxes =
-                label::arranged(&self.fit.context.brief.stations[station.0].badges).into_iter();
+                label::arranged(&self.fit.context.brief.stations[station].badges).into_iter();
             placed.badges = boxes
                 .map(|(line, at)| {
                     (
@@ -92,7 +94,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub(crate) fn callout(&self, index: usize, candidate: &Candidate) -> Option<PlacedCallout> {
+    pub(crate) fn callout(&self, index: CalloutId, candidate: &Candidate) -> Option<PlacedCallout> {
         let (wish, scale) = (&self.fit.context.brief.callouts[index], self.fit.scale());
         let (leader, corner): (Vec<Vec2>, Vec2) = match &candidate.content {
             Content::Name { .. } => return None,
@@ -112,27 +114,27 @@ impl<'a> Printer<'a> {
 
 pub(crate) fn trace(fit: &Fit) -> Trace {
     let (printer, chart) = (Printer::new(fit), fit.chart());
-    let track = |track: usize| {
-        let points = chart.points(TrackId(track));
+    let track = |track: TrackId| {
+        let points = chart.points(track);
         let is_sharp = chart.tracks[track].clone().all(|leg| chart.legs[leg].direction.is_some());
         // A crossing is no corner.
         let points = if is_sharp { polyline::simplified(&points, 1e-4) } else { points };
         points.into_iter().map(|at| printer.point(at)).collect()
     };
     Trace {
-        type_size: printer.length(1.0),
+        type_size: printer.length(Em(1.0)),
         stations: chart.at[..fit.context.stations()].iter().map(|&at| printer.point(at)).collect(),
-        tracks: (0..chart.tracks.len()).map(track).collect(),
+        tracks: chart.tracks.keys().map(track).collect(),
     }
 }
 
 /// The pose of each station's name, and of each callout.
-pub(crate) fn poses(fit: &Fit) -> (Vec<Option<Pose>>, Vec<Option<Pose>>) {
+pub(crate) fn poses(fit: &Fit) -> (ByStation<Option<Pose>>, ByCallout<Option<Pose>>) {
     let (mut names, mut callouts) =
-        (vec![None; fit.context.stations()], vec![None; fit.context.brief.callouts.len()]);
+        (ti_vec![None; fit.context.stations()], ti_vec![None; fit.context.brief.callouts.len()]);
     for (request, candidate) in fit.labels.chosen() {
         match request.subject {
-            Subject::Name(_) => names[request.station.0] = Some(candidate.pose),
+            Subject::Name(_) => names[request.station] = Some(candidate.pose),
             Subject::Callout(callout, _) => callouts[callout] = Some(candidate.pose),
         }
     }

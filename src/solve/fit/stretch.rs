@@ -5,7 +5,7 @@
 
 use kurbo::Rect;
 
-use super::goal::{Goal, TRACK, track_lengths};
+use super::goal::{Goal, TRACK};
 use super::{Fit, Stiffening, framed};
 use crate::geometry::{bounds, median};
 use crate::model::LayoutStyle;
@@ -41,7 +41,7 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Option<Fit<'a>>, Can
     let lengths = framed(context, chart);
     let chart = &lengths.chart;
     let mut goal = Goal::plain(context, chart);
-    let drawn = track_lengths(chart);
+    let drawn = chart.track_lengths();
     let usual = median(drawn.iter().copied()).unwrap_or(SPACING);
     for (span, length) in goal.targets.spans.iter_mut().zip(drawn) {
         span.wanted = (TRACK.wanted * length / usual).max(span.least);

@@ -5,7 +5,7 @@ use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
 use crate::geometry::{Direction, bounds, polyline};
-use crate::model::Network;
+use crate::model::{ByTrack, Network, TrackId};
 
 /// Wobbles smaller than this share of a usual track are the hand's, not the designer's.
 const WOBBLE: f64 = 0.015;
@@ -15,25 +15,25 @@ const SCHEMATIC: f64 = 0.06;
 const SWEEPS: usize = 8;
 
 /// A station or waypoint, and the track that it is a waypoint of.
-type Landmark = GeomWithData<[f64; 2], Option<usize>>;
+type Landmark = GeomWithData<[f64; 2], Option<TrackId>>;
 
 /// Each track's course with only the waypoints that take it round something.
 ///
 /// Cutting a corner whose triangle holds no other point can add no crossing.
-pub(super) fn essential(network: &Network) -> Vec<Vec<Point>> {
+pub(super) fn essential(network: &Network) -> ByTrack<Vec<Point>> {
     let wobble = WOBBLE * network.usual_length();
-    let mut courses: Vec<Vec<Point>> = network
+    let mut courses: ByTrack<Vec<Point>> = network
         .tracks
         .iter()
         .map(|track| polyline::simplified(&network.course(track), wobble))
         .collect();
     let stations = network.stations.iter().map(|at| Landmark::new([at.x, at.y], None));
-    let waypoints = courses.iter().enumerate().flat_map(|(track, course)| {
+    let waypoints = courses.iter_enumerated().flat_map(|(track, course)| {
         course[1..course.len() - 1].iter().map(move |at| Landmark::new([at.x, at.y], Some(track)))
     });
     let mut landmarks: RTree<Landmark> = RTree::bulk_load(stations.chain(waypoints).collect());
     for _ in 0..SWEEPS {
-        for (track, course) in courses.iter_mut().enumerate() {
+        for (track, course) in courses.iter_mut_enumerated() {
             for index in (1..course.len() - 1).rev() {
                 let corner = [course[index - 1], course[index], course[index + 1]];
                 if !is_held(corner, &landmarks, wobble) {
@@ -62,7 +62,7 @@ fn is_held(corner: [Point; 3], landmarks: &RTree<Landmark>, wobble: f64) -> bool
 }
 
 /// Each track's course as drawn, with rounded corners made sharp again.
-pub(super) fn as_drawn(network: &Network) -> Vec<Vec<Point>> {
+pub(super) fn as_drawn(network: &Network) -> ByTrack<Vec<Point>> {
     let wobble = WOBBLE * network.usual_length();
     let course = |track| {
         let drawn = polyline::simplified(&network.course(track), 0.1 * wobble);

@@ -74,7 +74,7 @@ fn add_port(graph: &mut PlaneGraph, hub: usize, role: NodeKind, fan: &[usize], s
 
 /// Lets a line run straight between two tracks of a station with over three others on one side.
 pub(crate) fn open_passage(graph: &mut PlaneGraph, station: StationId, tracks: [TrackId; 2]) {
-    let hub = station.0;
+    let hub = station.node();
     for [from, to] in [tracks, [tracks[1], tracks[0]]] {
         let mut pieces = graph.around[hub].clone();
         let place = |pieces: &[usize], track| {

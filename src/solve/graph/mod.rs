@@ -6,7 +6,7 @@ mod hubs;
 use kurbo::{Line, Point, Rect, Vec2};
 
 use crate::geometry::{near_pairs, polyline};
-use crate::model::{Network, StationId, TrackId};
+use crate::model::{ByTrack, Network, StationId, TrackId};
 pub(crate) use hubs::open_passage;
 
 /// Nodes are shaken by this share of a usual track, so that no three are exactly in line.
@@ -57,7 +57,7 @@ pub(crate) struct PlaneGraph {
     /// The pieces at each node, clockwise. Never more than eight.
     pub(crate) around: Vec<Vec<usize>>,
     /// Each track's pieces.
-    pub(crate) tracks: Vec<std::ops::Range<usize>>,
+    pub(crate) tracks: ByTrack<std::ops::Range<usize>>,
 }
 
 impl PlaneGraph {
@@ -71,21 +71,21 @@ impl PlaneGraph {
         Self::new(network, &courses::as_drawn(network))
     }
 
-    fn new(network: &Network, courses: &[Vec<Point>]) -> Self {
+    fn new(network: &Network, courses: &ByTrack<Vec<Point>>) -> Self {
         let mut graph = Self {
-            at: network.stations.clone(),
-            kinds: (0..network.stations.len()).map(|s| NodeKind::Station(StationId(s))).collect(),
+            at: network.stations.raw.clone(),
+            kinds: network.stations.keys().map(NodeKind::Station).collect(),
             pieces: Vec::new(),
             around: Vec::new(),
-            tracks: Vec::new(),
+            tracks: ByTrack::new(),
         };
-        for (index, (track, course)) in network.tracks.iter().zip(courses).enumerate() {
-            let mut nodes: Vec<usize> = vec![track.from.0];
+        for ((id, track), course) in network.tracks.iter_enumerated().zip(courses) {
+            let mut nodes: Vec<usize> = vec![track.from.node()];
             nodes.extend(
                 course[1..course.len() - 1].iter().map(|&at| graph.add(at, NodeKind::Waypoint)),
             );
-            nodes.push(track.to.0);
-            graph.join(&nodes, Some(TrackId(index)));
+            nodes.push(track.to.node());
+            graph.join(&nodes, Some(id));
         }
         let (mut random, shake) = (fastrand::Rng::with_seed(1), SHAKE * network.usual_length());
         for at in &mut graph.at {

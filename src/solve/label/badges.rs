@@ -5,7 +5,7 @@ use kurbo::{Point, Rect, Size, Vec2};
 use super::candidate::{Candidate, Content, direction_of, facing, side_of};
 use super::site::{Obstacle, Site, slide};
 use crate::geometry::{Direction, Octagon};
-use crate::model::{LabelForm, LineId, Pose, StationWish};
+use crate::model::{Em, LabelForm, LineId, Pose, StationWish};
 use crate::solve::lengths::BodyKind;
 
 const BETWEEN: f64 = 0.15;
@@ -15,18 +15,18 @@ const MOST_IN_A_ROW: usize = 3;
 const OFF_THE_TIP: f32 = 3.0;
 
 /// Each badge's box within the block of them all, whose corner is the origin.
-pub(crate) fn arranged(badges: &[(LineId, Size)]) -> Vec<(LineId, Rect)> {
+pub(crate) fn arranged(badges: &[(LineId, Em<Size>)]) -> Vec<(LineId, Rect)> {
     let mut boxes: Vec<(LineId, Rect)> = Vec::new();
     let mut corner = Point::ORIGIN;
     let rows = badges.len().div_ceil(MOST_IN_A_ROW).max(1);
     for row in badges.chunks(badges.len().div_ceil(rows).max(1)) {
-        for &(line, size) in row {
+        for &(line, Em(size)) in row {
             boxes.push((line, Rect::from_origin_size(corner, size)));
             corner.x += size.width + BETWEEN;
         }
         corner = Point::new(
             0.0,
-            corner.y + row.iter().map(|badge| badge.1.height).fold(0.0, f64::max) + BETWEEN,
+            corner.y + row.iter().map(|badge| badge.1.0.height).fold(0.0, f64::max) + BETWEEN,
         );
     }
     boxes

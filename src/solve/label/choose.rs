@@ -64,7 +64,7 @@ impl<'a> Chooser<'a> {
             let reach = parts.fold(Octagon::default(), |all, part| {
                 all.union(part.shape + part.scaled * scale as f32)
             });
-            reach.bounds() + at[label.request.station.0].to_vec2()
+            reach.bounds() + at[label.request.station.node()].to_vec2()
         };
         let boxes: Vec<Rect> = labels
             .iter()

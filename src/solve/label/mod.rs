@@ -12,9 +12,10 @@ mod scene;
 mod site;
 
 use kurbo::Point;
+use std::collections::BTreeMap;
 
 use crate::geometry::mean;
-use crate::model::{Brief, LabelForm, Pose, Run, StationId};
+use crate::model::{Brief, CalloutId, LabelForm, Pose, Run, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::lengths::{Body, PlacedBody};
 pub(crate) use badges::arranged;
@@ -29,8 +30,14 @@ pub(crate) use scene::Scene;
 pub(crate) enum Subject {
     /// A station's badges, and its name at some size in em unless that is dropped.
     Name(Option<f64>),
-    /// The brief's callout with this number.
-    Callout(usize, Card),
+    Callout(CalloutId, Card),
+}
+
+/// Which label it is, whatever its size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum LabelKey {
+    Name(StationId),
+    Callout(CalloutId),
 }
 
 /// A label that is wanted.
@@ -54,10 +61,10 @@ impl Request {
     }
 
     /// The same for two requests of one name, or of one callout.
-    pub(crate) fn key(&self) -> (bool, usize) {
+    pub(crate) fn key(&self) -> LabelKey {
         match self.subject {
-            Subject::Name(_) => (false, self.station.0),
-            Subject::Callout(index, _) => (true, index),
+            Subject::Name(_) => LabelKey::Name(self.station),
+            Subject::Callout(callout, _) => LabelKey::Callout(callout),
         }
     }
 }
@@ -87,10 +94,10 @@ impl Labels {
         scale: f64,
     ) -> Self {
         let label = |&request: &Request| {
-            let site = &scene.sites[request.station.0];
+            let site = &scene.sites[request.station];
             let mut candidates = match request.subject {
                 Subject::Name(size) => {
-                    names::candidates(site, &brief.stations[request.station.0], size)
+                    names::candidates(site, &brief.stations[request.station], size)
                 }
                 Subject::Callout(_, card) => callouts::candidates(site, card, scale),
             };
@@ -110,7 +117,7 @@ impl Labels {
 
     /// Takes for each label the candidate most like the one that it had in `before`.
     pub(crate) fn follow(&mut self, before: &Self) {
-        let poses: std::collections::BTreeMap<(bool, usize), Pose> =
+        let poses: BTreeMap<LabelKey, Pose> =
             before.chosen().map(|(request, candidate)| (request.key(), candidate.pose)).collect();
         for (label, pick) in self.labels.iter().zip(&mut self.picks) {
             let Some(&pose) = poses.get(&label.request.key()) else { continue };

@@ -38,7 +38,7 @@ pub(super) struct Neighbours {
 
 impl Neighbours {
     fn new(chart: &Chart, track: TrackId, from: StationId) -> Self {
-        let legs = &chart.legs[chart.tracks[track.0].clone()];
+        let legs = &chart.legs[chart.tracks[track].clone()];
         let (first, last) = (legs[0].heading, legs[legs.len() - 1].heading);
         let is_forward = chart.kinds[legs[0].ends[0]].station() == Some(from);
         Self {
@@ -87,15 +87,15 @@ pub(super) fn label_runs(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<L
         let mut label_of: Vec<Option<usize>> = vec![None; chart.at.len()];
         for (index, Label { request, .. }) in labels.iter().enumerate().rev() {
             if matches!(request.subject, Subject::Callout(..)) == of_callouts
-                && chart.around[request.station.0].len() <= 2
+                && chart.around[request.station.node()].len() <= 2
             {
-                label_of[request.station.0] = Some(index);
+                label_of[request.station.node()] = Some(index);
             }
         }
         for run in runs {
             let mut open: Option<LabelRun> = None;
             for (place, station) in run.stations.iter().enumerate() {
-                match (label_of[station.0].take(), &mut open) {
+                match (label_of[station.node()].take(), &mut open) {
                     (Some(label), Some(label_run)) => {
                         label_run.labels.push(label);
                         label_run.steps.push(Neighbours::new(

@@ -1,10 +1,11 @@
 //! The room that the drawn network takes: its lines, its symbols and its corners, in em.
 
 use kurbo::{Point, Vec2};
+use typed_index_collections::ti_vec;
 
 use super::site::{Ray, Site};
 use crate::geometry::Octagon;
-use crate::model::{Brief, LineId, Pen, Run, StationId};
+use crate::model::{Brief, ByStation, ByTrack, Em, LineId, Pen, Run, StationId};
 use crate::solve::chart::{Chart, Leg, faces};
 use crate::solve::graph::NodeKind;
 use crate::solve::lengths::{Body, BodyKind, Tie};
@@ -19,24 +20,22 @@ const STRAIGHT: f64 = 0.12;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scene {
-    /// One for each station.
-    pub(crate) sites: Vec<Site>,
+    pub(crate) sites: ByStation<Site>,
     pub(crate) bodies: Vec<Body>,
     /// The least length of each leg.
     pub(crate) least_legs: Vec<f64>,
 }
 
 impl Scene {
-    /// `pen` is in em.
-    pub(crate) fn new(brief: &Brief, chart: &Chart, runs: &[Run], pen: Pen) -> Self {
-        let mut run_bits: Vec<u64> = vec![0; chart.tracks.len()];
+    pub(crate) fn new(brief: &Brief, chart: &Chart, runs: &[Run], pen: Pen<Em>) -> Self {
+        let mut run_bits: ByTrack<u64> = ti_vec![0; chart.tracks.len()];
         for (index, run) in runs.iter().enumerate() {
-            run.tracks.iter().for_each(|track| run_bits[track.0] = 1 << (index % 64));
+            run.tracks.iter().for_each(|track| run_bits[*track] = 1 << (index % 64));
         }
         let mut builder = SceneBuilder {
             brief,
             chart,
-            pen,
+            pen: pen.map(|length| length.0),
             run_bits,
             enclosed: vec![[f64::INFINITY; 2]; chart.legs.len()],
         };
@@ -45,8 +44,8 @@ impl Scene {
                 builder.enclosed[leg][usize::from(chart.legs[leg].ends[0] != vertex)] = face.area;
             }
         }
-        let sites: Vec<Site> =
-            (0..brief.stations.len()).map(|station| builder.site(StationId(station))).collect();
+        let sites: ByStation<Site> =
+            brief.stations.keys().map(|station| builder.site(station)).collect();
         let mut bodies: Vec<Body> =
             sites.iter().flat_map(|site| builder.symbol_bodies(site)).collect();
         bodies.extend((0..chart.legs.len()).filter_map(|leg| builder.leg_body(leg)));
@@ -59,7 +58,7 @@ impl Scene {
     /// Whether a port has moved or a slanted track has turned by more than `tolerance` since.
     pub(crate) fn is_stale(&self, chart: &Chart, tolerance: f64) -> bool {
         let has_changed = |site: &Site, ray: &Ray| {
-            let moved = chart.at[ray.vertex] - chart.at[site.station.0] - ray.from;
+            let moved = chart.at[ray.vertex] - chart.station(site.station) - ray.from;
             moved.hypot2().max((chart.leaving(ray.vertex, ray.leg) - ray.along).hypot2())
                 > (4.0 * tolerance).powi(2)
         };
@@ -70,8 +69,8 @@ impl Scene {
 struct SceneBuilder<'a> {
     brief: &'a Brief<'a>,
     chart: &'a Chart,
-    pen: Pen,
-    run_bits: Vec<u64>,
+    pen: Pen<f64>,
+    run_bits: ByTrack<u64>,
     /// The area of the region clockwise of each leg, as it leaves either end.
     enclosed: Vec<[f64; 2]>,
 }
@@ -80,14 +79,14 @@ impl SceneBuilder<'_> {
     fn half_width(&self, leg: usize) -> f64 {
         let lines = self.chart.legs[leg]
             .track
-            .map_or(1, |track| self.brief.network.tracks[track.0].lines.len());
+            .map_or(1, |track| self.brief.network.tracks[track].lines.len());
         0.5 * (self.pen.line_width + (lines - 1) as f64 * self.pen.line_pitch)
     }
 
     fn site(&self, station: StationId) -> Site {
         let chart = self.chart;
         let covered = chart.covered_by(station);
-        let offset = |vertex: usize| chart.at[vertex] - chart.at[station.0];
+        let offset = |vertex: usize| chart.at[vertex] - chart.station(station);
         let (mut rays, mut runs): (Vec<Ray>, u64) = (Vec::new(), 0);
         let mut lines = Vec::new();
         for (vertex, &leg) in covered
@@ -95,8 +94,8 @@ impl SceneBuilder<'_> {
             .flat_map(|&vertex| chart.around[vertex].iter().map(move |leg| (vertex, leg)))
         {
             let Some(track) = chart.legs[leg].track else { continue };
-            runs |= self.run_bits[track.0];
-            lines.extend(&self.brief.network.tracks[track.0].lines);
+            runs |= self.run_bits[track];
+            lines.extend(&self.brief.network.tracks[track].lines);
             rays.push(Ray {
                 vertex,
                 leg,
@@ -110,8 +109,9 @@ impl SceneBuilder<'_> {
         }
         rays.sort_by(|a, b| a.along.atan2().total_cmp(&b.along.atan2()));
         let is_interchange = rays.len() > 2 && lines.iter().any(|&line: &LineId| line != lines[0]);
-        let least = self.brief.stations[station.0]
+        let least = self.brief.stations[station]
             .symbol_radius
+            .0
             .max(0.5 * self.pen.line_width + SYMBOL_LIP);
         let least = least.max(if is_interchange { INTERCHANGE_RADIUS } else { STOP_RADIUS });
         let (spine, radius) = match covered[..] {
@@ -144,10 +144,8 @@ impl SceneBuilder<'_> {
         let leg = &self.chart.legs[index];
         let tie = if leg.direction.is_some() { Tie::Leg(leg.ends) } else { Tie::Slant(leg.ends) };
         Some(Body {
-            stations: leg
-                .ends
-                .map(|end| self.chart.kinds[end].station().map(|station| station.0 as u32)),
-            runs: self.run_bits[leg.track?.0],
+            stations: leg.ends.map(|end| self.chart.kinds[end].station()),
+            runs: self.run_bits[leg.track?],
             ..Body::new(BodyKind::Track, tie, Octagon::disc(self.half_width(index) as f32))
         })
     }
@@ -182,10 +180,10 @@ impl SceneBuilder<'_> {
         ))
     }
 
-    fn least_length(&self, leg: usize, sites: &[Site]) -> f64 {
+    fn least_length(&self, leg: usize, sites: &ByStation<Site>) -> f64 {
         let chart = self.chart;
         let taken = |vertex: usize| match chart.kinds[vertex] {
-            NodeKind::Station(station) | NodeKind::Port(station) => sites[station.0].radius,
+            NodeKind::Station(station) | NodeKind::Port(station) => sites[station].radius,
             NodeKind::Crossing => {
                 chart.around[vertex].iter().map(|&leg| self.half_width(leg)).fold(0.0, f64::max)
                     + 0.2

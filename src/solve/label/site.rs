@@ -123,11 +123,11 @@ impl Site {
 
     /// A body that belongs to the station and moves with it.
     pub(super) fn body(&self, kind: BodyKind, shape: Octagon) -> Body {
-        let own = Some(self.station.0 as u32);
+        let own = Some(self.station);
         Body {
             stations: [own; 2],
             runs: self.runs,
-            ..Body::new(kind, Tie::Vertex(self.station.0), shape)
+            ..Body::new(kind, Tie::Vertex(self.station.node()), shape)
         }
     }
 

@@ -6,6 +6,7 @@
 use kurbo::{Point, Vec2};
 
 use crate::geometry::{Direction, Octagon, unit};
+use crate::model::StationId;
 
 /// Two bodies can be pushed apart along a direction in which their vertices differ by this much.
 const APART: f32 = 0.05;
@@ -69,7 +70,7 @@ pub(crate) struct Body {
     /// Its further reach, as a share of the map's scale.
     pub(crate) scaled: Octagon,
     /// The stations at either end of it, or twice its own. It does not keep off their other bodies.
-    pub(crate) stations: [Option<u32>; 2],
+    pub(crate) stations: [Option<StationId>; 2],
     /// One bit for each run that it belongs to. Runs share bits, which at worst costs some margin.
     pub(crate) runs: u64,
     /// How far a name is from its own symbol. It keeps farther from all others.

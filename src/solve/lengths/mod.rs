@@ -11,6 +11,7 @@ use kurbo::{Point, Rect, Vec2};
 use rustc_hash::FxHashSet;
 
 use crate::geometry::{near_pairs, unit};
+use crate::model::TrackId;
 use crate::solve::chart::Chart;
 use crate::solve::squares::{Effort, EliminationOrder, Mesh, Squares};
 use bodies::Separation;
@@ -175,7 +176,7 @@ impl Lengths {
         self.freedom.add(problem, from, -along);
     }
 
-    fn add_track(&self, problem: &mut Squares, track: usize, factor: f64) {
+    fn add_track(&self, problem: &mut Squares, track: TrackId, factor: f64) {
         for leg in &self.chart.legs[self.chart.tracks[track].clone()] {
             self.add_between(problem, leg.ends, factor * leg.heading);
         }
@@ -183,7 +184,7 @@ impl Lengths {
 
     fn add_lengths(&self, problem: &mut Squares, targets: &Targets, push: Push) {
         let firm = push.firmness();
-        for (track, span) in targets.spans.iter().enumerate() {
+        for (track, span) in targets.spans.iter_enumerated() {
             self.add_track(problem, track, 1.0);
             problem.equal(span.wanted, span.weight);
             self.add_track(problem, track, 1.0);
@@ -192,8 +193,8 @@ impl Lengths {
             problem.at_least(-LONG * span.wanted, LONG_WEIGHT);
         }
         for even in &targets.evens {
-            self.add_track(problem, even.tracks[0].0, 1.0);
-            self.add_track(problem, even.tracks[1].0, -even.ratio);
+            self.add_track(problem, even.tracks[0], 1.0);
+            self.add_track(problem, even.tracks[1], -even.ratio);
             problem.equal(0.0, even.weight);
         }
         for (leg, wish) in self.chart.legs.iter().zip(&targets.legs) {

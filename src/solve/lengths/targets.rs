@@ -2,7 +2,7 @@
 
 use kurbo::Vec2;
 
-use crate::model::TrackId;
+use crate::model::{ByTrack, TrackId};
 
 /// The length of a track or a leg.
 #[derive(Clone, Copy, Debug)]
@@ -49,8 +49,7 @@ pub(crate) struct Proportion {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Targets {
-    /// One for each track.
-    pub(crate) spans: Vec<Span>,
+    pub(crate) spans: ByTrack<Span>,
     /// One for each leg.
     pub(crate) legs: Vec<Span>,
     pub(crate) evens: Vec<Even>,

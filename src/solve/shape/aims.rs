@@ -1,11 +1,12 @@
 //! What each piece of track would like: its bearing and its length.
 
 use std::f64::consts::PI;
+use typed_index_collections::ti_vec;
 
 use kurbo::Vec2;
 
 use crate::geometry::{Direction, mean, turn_between};
-use crate::model::Brief;
+use crate::model::{Brief, ByStation};
 use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::squares::{Effort, EliminationOrder, Squares};
 
@@ -61,11 +62,10 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph) -> Vec<Aim> {
     let mut aims: Vec<Aim> = (0..graph.pieces.len()).map(aim).collect();
     straighten_route(brief, graph, &mut aims);
     for region in brief.regions.iter().filter(|region| region.rotate != 0.0) {
-        let mut inside: Vec<bool> = vec![false; brief.stations.len()];
-        region.stations.iter().for_each(|station| inside[station.0] = true);
+        let mut inside: ByStation<bool> = ti_vec![false; brief.stations.len()];
+        region.stations.iter().for_each(|&station| inside[station] = true);
         for (track, pieces) in brief.network.tracks.iter().zip(&graph.tracks) {
-            let share =
-                0.5 * f64::from(u8::from(inside[track.from.0]) + u8::from(inside[track.to.0]));
+            let share = 0.5 * f64::from(u8::from(inside[track.from]) + u8::from(inside[track.to]));
             for aim in aims[pieces.clone()].iter_mut().filter(|aim| aim.level.is_none()) {
                 aim.is_turned |= share == 1.0;
                 aim.twist += share * turn_between(0.0, region.rotate.to_radians());
@@ -79,8 +79,8 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph) -> Vec<Aim> {
 fn route_pieces(brief: &Brief, graph: &PlaneGraph) -> Vec<(usize, bool)> {
     let mut pieces: Vec<(usize, bool)> = Vec::new();
     for (&from, track) in brief.route.iter().zip(brief.network.tracks_along(&brief.route)) {
-        let forward = brief.network.tracks[track.0].from == from;
-        let mut own: Vec<usize> = graph.tracks[track.0].clone().collect();
+        let forward = brief.network.tracks[track].from == from;
+        let mut own: Vec<usize> = graph.tracks[track].clone().collect();
         if !forward {
             own.reverse();
         }
@@ -112,8 +112,11 @@ fn straighten_route(brief: &Brief, graph: &PlaneGraph, aims: &mut [Aim]) {
     else {
         return;
     };
-    let way =
-        if graph.at[last.0].x >= graph.at[first.0].x { Direction::EAST } else { Direction::WEST };
+    let way = if graph.at[last.node()].x >= graph.at[first.node()].x {
+        Direction::EAST
+    } else {
+        Direction::WEST
+    };
     // Bearings are unwound along the journey, so that a route that curls uncurls.
     let mut unwound: Vec<f64> = Vec::new();
     for &(piece, forward) in &route {

@@ -6,7 +6,7 @@
 use kurbo::{Affine, CubicBez, ParamCurve, Point, Vec2};
 
 use crate::geometry::{Direction, unit};
-use crate::model::{Network, StationId, TrackId};
+use crate::model::{ByTrack, Network, StationId, TrackId};
 use crate::solve::chart::{Chart, Leg};
 use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::squares::{Mesh, Squares, add_point, want_point, want_vector};
@@ -39,8 +39,9 @@ pub(crate) fn curved(
         for leg in &chart.legs {
             let length = chart.at[leg.ends[0]].distance(chart.at[leg.ends[1]]);
             let track =
-                leg.track.filter(|&track| !level(track)).map(|track| &network.tracks[track.0]);
-            let sketched = track.map(|track| unit(graph.at[track.to.0] - graph.at[track.from.0]));
+                leg.track.filter(|&track| !level(track)).map(|track| &network.tracks[track]);
+            let sketched =
+                track.map(|track| unit(graph.at[track.to.node()] - graph.at[track.from.node()]));
             let heading = sketched
                 .filter(|way| way.dot(leg.heading) > 0.5)
                 .map_or(leg.heading, |way| leg.heading.lerp(way, GEOGRAPHY));
@@ -76,7 +77,7 @@ fn want_angles(problem: &mut Squares, chart: &Chart, network: &Network, vertex: 
         for &b in &legs[place + 1..] {
             let (first, second) = (chart.leaving(vertex, a), chart.leaving(vertex, b));
             let lines = |leg: usize| {
-                chart.legs[leg].track.map_or(&[][..], |track| &network.tracks[track.0].lines)
+                chart.legs[leg].track.map_or(&[][..], |track| &network.tracks[track].lines)
             };
             let is_through =
                 first.dot(second) < -0.5 && lines(a).iter().any(|line| lines(b).contains(line));
@@ -106,9 +107,9 @@ fn want_angles(problem: &mut Squares, chart: &Chart, network: &Network, vertex: 
 }
 
 /// Each track as a flattened spline through its points, which runs on smoothly into the next track.
-pub(crate) fn faired(network: &Network, tracks: &[Vec<Point>]) -> Vec<Vec<Point>> {
+pub(crate) fn faired(network: &Network, tracks: &ByTrack<Vec<Point>>) -> ByTrack<Vec<Point>> {
     let around = network.tracks_by_station();
-    let leaving = |station: StationId, track: usize| {
+    let leaving = |station: StationId, track: TrackId| {
         let points = &tracks[track];
         let last = points.len() - 1;
         unit(if network.tracks[track].from == station {
@@ -117,22 +118,22 @@ pub(crate) fn faired(network: &Network, tracks: &[Vec<Point>]) -> Vec<Vec<Point>
             points[last - 1] - points[last]
         })
     };
-    let tangent = |station: StationId, track: usize| {
+    let tangent = |station: StationId, track: TrackId| {
         let own = leaving(station, track);
-        let shares_line = |other: &&TrackId| {
-            network.tracks[other.0]
+        let shares_line = |&&other: &&TrackId| {
+            network.tracks[other]
                 .lines
                 .iter()
                 .any(|line| network.tracks[track].lines.contains(line))
         };
         let others =
-            around[station.0].iter().filter(shares_line).map(|other| leaving(station, other.0));
+            around[station].iter().filter(shares_line).map(|&other| leaving(station, other));
         let onward = others
             .min_by(|a, b| a.dot(own).total_cmp(&b.dot(own)))
             .filter(|way| way.dot(own) < -0.88);
         onward.map_or(own, |onward| unit(own - onward))
     };
-    let fair = |(track, points): (usize, &Vec<Point>)| {
+    let fair = |(track, points): (TrackId, &Vec<Point>)| {
         let mut tangents: Vec<Vec2> = vec![tangent(network.tracks[track].from, track)];
         tangents.extend(points.windows(3).map(|p| unit(unit(p[1] - p[0]) + unit(p[2] - p[1]))));
         tangents.push(-tangent(network.tracks[track].to, track));
@@ -148,5 +149,5 @@ pub(crate) fn faired(network: &Network, tracks: &[Vec<Point>]) -> Vec<Vec<Point>
         });
         [points[0]].into_iter().chain(inner).collect()
     };
-    tracks.iter().enumerate().map(fair).collect()
+    tracks.iter_enumerated().map(fair).collect()
 }

@@ -4,6 +4,7 @@ use kurbo::Point;
 
 use super::aims::Aim;
 use crate::geometry::{polyline, unit};
+use crate::model::{ByStation, ByTrack, TrackId};
 use crate::solve::chart::{Draft, SPACING};
 use crate::solve::graph::{NodeKind, Piece, PlaneGraph};
 use crate::solve::squares::{Effort, EliminationOrder, Squares, solve, want_point, want_vector};
@@ -19,13 +20,13 @@ pub(crate) struct Inherited {
 pub(super) fn inherit(
     graph: &PlaneGraph,
     aims: &[Aim],
-    stations: &[Option<Point>],
-    courses: &[Option<Vec<Point>>],
+    stations: &ByStation<Option<Point>>,
+    courses: &ByTrack<Option<Vec<Point>>>,
 ) -> Inherited {
-    let mut at: Vec<Option<Point>> = stations.to_vec();
+    let mut at: Vec<Option<Point>> = stations.raw.clone();
     at.resize(graph.at.len(), None);
     let mut bends: Vec<Option<Vec<Point>>> = vec![None; graph.pieces.len()];
-    for (track, course) in courses.iter().enumerate() {
+    for (track, course) in courses.iter_enumerated() {
         let Some((course, distances)) =
             course.as_ref().and_then(|c| Some((c, distances(graph, track, courses, &at)?)))
         else {
@@ -60,8 +61,8 @@ pub(super) fn inherit(
 /// How far along its old course each node of a track costs; `None` if its crossings are not there.
 fn distances(
     graph: &PlaneGraph,
-    track: usize,
-    courses: &[Option<Vec<Point>>],
+    track: TrackId,
+    courses: &ByTrack<Option<Vec<Point>>>,
     at: &[Option<Point>],
 ) -> Option<Vec<f64>> {
     let (course, pieces) = (courses[track].as_ref()?, graph.tracks[track].clone());
@@ -71,12 +72,12 @@ fn distances(
         let mut others = graph.around[node]
             .iter()
             .filter_map(|&piece| graph.pieces[piece].track)
-            .filter(|other| other.0 != track);
+            .filter(|&other| other != track);
         let other = others.next().filter(|_| graph.kinds[node] == NodeKind::Crossing);
         // An earlier track that did not give the crossing a place has lost its course.
         if let Some(theirs) = other
-            .filter(|other| other.0 > track || at[node].is_some())
-            .and_then(|other| courses[other.0].as_ref())
+            .filter(|&other| other > track || at[node].is_some())
+            .and_then(|other| courses[other].as_ref())
         {
             let passed = known.last().map_or(0.0, |last| last.1);
             let is_there = |&along: &f64| {

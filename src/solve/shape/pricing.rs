@@ -99,7 +99,7 @@ impl Pricing<'_> {
         for (index, (&piece, &from)) in chain.edges.iter().zip(&chain.nodes).enumerate() {
             let (aim, reversed) = (&self.aims[piece], graph.pieces[piece].ends[0] != from);
             let bearing = aim.bearing() + if reversed { PI } else { 0.0 };
-            let share = graph.pieces[piece].track.map_or(1, |track| graph.tracks[track.0].len());
+            let share = graph.pieces[piece].track.map_or(1, |track| graph.tracks[track].len());
             let asked = if aim.is_turned { TURNED } else { 1.0 };
             let weight = asked * rules.geography.clamp(0.02, 20.0) / share as f64;
             drift.push(std::array::from_fn(|k| {
@@ -142,7 +142,7 @@ impl Pricing<'_> {
     /// Names alternate along a level run, so each needs half its width and a gap.
     fn level_worth(&self, chain: &Chain) -> f32 {
         let width = |&node: &usize| {
-            let settings = &self.brief.stations.get(node)?.settings;
+            let settings = &self.brief.stations.raw.get(node)?.settings;
             let setting = settings.get(1).or(settings.first())?;
             Some(setting.rows.iter().map(|row| row.width).fold(0.0, f64::max).min(12.0))
         };
@@ -156,9 +156,7 @@ impl Pricing<'_> {
 
     fn turn_weight(&self, piece: usize) -> f32 {
         match self.graph.pieces[piece].track {
-            Some(track) => {
-                self.brief.network.tracks[track.0].lines.len() as f32 * self.bend_weight()
-            }
+            Some(track) => self.brief.network.tracks[track].lines.len() as f32 * self.bend_weight(),
             None => FORBIDDEN,
         }
     }
@@ -186,7 +184,7 @@ impl Pricing<'_> {
             pieces.iter().enumerate().filter_map(|(s, &p)| Some((s, graph.pieces[p].track?)))
         {
             spanning
-                .extend(self.brief.network.tracks[track.0].lines.iter().map(|&line| (line, slot)));
+                .extend(self.brief.network.tracks[track].lines.iter().map(|&line| (line, slot)));
         }
         spanning.sort_unstable();
         let spread = |&(a, b): &(usize, usize)| {

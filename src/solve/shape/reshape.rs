@@ -14,7 +14,7 @@ use super::patterns::Patterns;
 use super::pricing::Pricing;
 use super::skeleton::Skeleton;
 use super::surroundings::{Surroundings, Tether, Tethers};
-use crate::model::Brief;
+use crate::model::{Brief, ByStation, ByTrack};
 use crate::solve::chart::{Draft, SPACING};
 use crate::solve::graph::PlaneGraph;
 
@@ -55,8 +55,8 @@ impl<'a> Reshaper<'a> {
     pub(crate) fn new(
         brief: &'a Brief,
         graph: &'a PlaneGraph,
-        stations: &[Option<Point>],
-        courses: &[Option<Vec<Point>>],
+        stations: &ByStation<Option<Point>>,
+        courses: &ByTrack<Option<Vec<Point>>>,
     ) -> Self {
         let aims = aims(brief, graph);
         Self { brief, graph, inherited: inherit(graph, &aims, stations, courses), aims }

@@ -3,7 +3,7 @@
 use kurbo::{Point, Rect, Size, Vec2};
 
 use super::GAP;
-use crate::model::{Brief, CalloutWish, Place};
+use crate::model::{Brief, CalloutId, CalloutWish, Place};
 use crate::solve::label::candidate::direction_of;
 
 /// With fewer cards than this, only two edges are lined.
@@ -18,7 +18,7 @@ pub(super) struct Band {
     pub(super) has_rows: bool,
     pub(super) has_columns: bool,
     /// The callouts that stand here, most important first.
-    pub(super) callouts: Vec<usize>,
+    pub(super) callouts: Vec<CalloutId>,
 }
 
 impl Band {
@@ -30,8 +30,8 @@ impl Band {
         let is_lined = |callout: &CalloutWish| {
             callout.place == Place::Border && callout.offset.is_none() && fits(callout)
         };
-        let mut callouts: Vec<usize> =
-            (0..brief.callouts.len()).filter(|&index| is_lined(&brief.callouts[index])).collect();
+        let mut callouts: Vec<CalloutId> =
+            brief.callouts.keys().filter(|&index| is_lined(&brief.callouts[index])).collect();
         callouts
             .sort_by(|&a, &b| brief.callouts[b].priority.total_cmp(&brief.callouts[a].priority));
         let cell = callouts.iter().map(|&index| brief.callouts[index].size).reduce(Size::max)?;

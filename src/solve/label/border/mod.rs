@@ -8,7 +8,9 @@ mod search;
 use kurbo::{Point, Rect};
 
 use crate::geometry::Octagon;
-use crate::model::{Brief, PlacedCallout, Shortfall, StationId};
+use crate::model::{
+    Brief, ByCallout, ByStation, CalloutId, Page, PlacedCallout, Shortfall, StationId,
+};
 use crate::solve::lengths::BodyKind;
 use band::Band;
 use search::{Assignment, Obstructions, TANGLE, WRONG_EDGE};
@@ -26,7 +28,7 @@ pub(crate) struct DrawnBody {
 }
 
 pub(crate) struct BorderCard {
-    pub(crate) callout: usize,
+    pub(crate) callout: CalloutId,
     pub(crate) placed: PlacedCallout,
     pub(crate) is_tangled: bool,
     pub(crate) is_moved: bool,
@@ -43,12 +45,12 @@ pub(crate) fn room_inside(brief: &Brief) -> Rect {
     })
 }
 
-/// A place for as many of the border's cards as there is room for. `em` is the type size.
+/// A place for as many of the border's cards as there is room for.
 pub(crate) fn line_up(
     brief: &Brief,
-    stations: &[Point],
+    stations: &ByStation<Point>,
     ink: &[DrawnBody],
-    em: f64,
+    Page(em): Page,
 ) -> Vec<BorderCard> {
     let Some(band) = Band::new(brief) else { return Vec::new() };
     let kept_out: Vec<Octagon> = brief
@@ -84,12 +86,12 @@ pub(crate) fn line_up(
 /// Stacks the callouts that have no place in columns beside the page.
 pub(crate) fn park(
     brief: &Brief,
-    placed: Vec<Option<PlacedCallout>>,
+    placed: ByCallout<Option<PlacedCallout>>,
     shortfalls: &mut Vec<Shortfall>,
-) -> Vec<PlacedCallout> {
+) -> ByCallout<PlacedCallout> {
     let (page, gap) = (brief.page.union(brief.frame), GAP * brief.page.size().min_side());
     let (mut corner, mut right) = (Point::new(page.x1 + 2.0 * gap, page.y0), page.x1);
-    let mut parked = |callout: usize| {
+    let mut parked = |callout: CalloutId| {
         let size = brief.callouts[callout].size;
         if corner.y > page.y0 && corner.y + size.height > page.y1 {
             corner = Point::new(right + gap, page.y0);
@@ -100,8 +102,7 @@ pub(crate) fn park(
         PlacedCallout { bounds, leader: Vec::new() }
     };
     placed
-        .into_iter()
-        .enumerate()
+        .into_iter_enumerated()
         .map(|(callout, placed)| placed.unwrap_or_else(|| parked(callout)))
         .collect()
 }

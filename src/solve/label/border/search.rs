@@ -7,7 +7,7 @@ use pathfinding::matrix::Matrix;
 use super::band::Band;
 use super::{BorderCard, DrawnBody};
 use crate::geometry::{Octagon, polyline};
-use crate::model::{Brief, PlacedCallout, StationId};
+use crate::model::{Brief, ByStation, CalloutId, PlacedCallout, StationId};
 use crate::solve::label::candidate::direction_of;
 use crate::solve::label::leaders::{effort, to_card};
 use crate::solve::lengths::BodyKind;
@@ -34,7 +34,7 @@ struct CardPlace {
 
 #[derive(Clone, Copy)]
 pub(super) struct Obstructions<'a> {
-    pub(super) stations: &'a [Point],
+    pub(super) stations: &'a ByStation<Point>,
     pub(super) ink: &'a [DrawnBody],
     pub(super) em: f64,
 }
@@ -87,7 +87,7 @@ impl<'a> Obstructions<'a> {
 
 pub(super) struct Assignment<'a> {
     brief: &'a Brief<'a>,
-    callouts: &'a [usize],
+    callouts: &'a [CalloutId],
     obstructions: Obstructions<'a>,
     /// For each card and each place, its leaders there, cheapest first. Never empty.
     ways: Vec<Vec<Vec<CardPlace>>>,
@@ -98,13 +98,13 @@ impl<'a> Assignment<'a> {
     pub(super) fn new(
         brief: &'a Brief,
         band: &Band,
-        callouts: &'a [usize],
+        callouts: &'a [CalloutId],
         cells: &[(Point, Vec2)],
         obstructions: Obstructions<'a>,
     ) -> Self {
-        let ways_of = |&callout: &usize| {
+        let ways_of = |&callout: &CalloutId| {
             let wish = &brief.callouts[callout];
-            let from = obstructions.stations[wish.station.0];
+            let from = obstructions.stations[wish.station];
             let nearest =
                 cells.iter().map(|cell| cell.0.distance(from)).fold(f64::INFINITY, f64::min);
             let ways_to = |(place, &(centre, edge)): (usize, &(Point, Vec2))| {
