@@ -1,8 +1,8 @@
 //! What the designer drew and asked for. Nothing here solves or draws.
 //!
-//! A [`Drawing`] is a document with its layers' roles and options. From it come the [`Sketch`] of
-//! the network, its [`Lettering`], the [`Room`] on the page and the [`Steering`] by markers and
-//! shapes. Together they are the [`Wishes`], which make the solver's brief.
+//! `document` finds the layers' roles and options. From that come the `sketch` of the network, its
+//! `lettering`, and the `steering` by markers, shapes and the frame. Together they are the
+//! [`Wishes`], which make the solver's brief.
 
 mod document;
 mod hiding;

@@ -1,4 +1,4 @@
-//! What every stage of one solve works from.
+//! What every stage of one solve works from. It is made once from the brief, and optimises nothing.
 
 use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};

@@ -1,4 +1,8 @@
 //! Turns a fitted octilinear map into a curvilinear one, and fits its labels again.
+//!
+//! The fit minimises what it does for a straight map, with each leg held near its heading in place
+//! of an exact direction. "Interactive Metro Map Editing" goes the other way, from curves to
+//! directions.
 
 use kurbo::Point;
 

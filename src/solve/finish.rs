@@ -1,4 +1,5 @@
-//! Turns a fitted map into a plan in page units, and says which wishes it falls short of.
+//! Turns a fitted map into a plan in page units, and says which wishes it falls short of. It moves
+//! nothing.
 
 use super::edit::{Hold, MET, Pin};
 use super::fit::print::{Printer, poses, trace};
@@ -9,115 +10,120 @@ use super::lengths::{Body, PlacedBody};
 use super::shape::faired;
 use crate::geometry::Direction;
 use crate::model::{
-    ByCallout, ByStation, LabelForm, LayoutStyle, Memory, Page, PlacedCallout, PlacedStation, Plan,
-    Shortfall, StationId, Trace,
+    ByCallout, ByStation, CalloutId, LabelForm, LayoutStyle, Memory, Page, PlacedCallout,
+    PlacedStation, Plan, Pose, Shortfall, StationId, StationWish, Trace,
 };
+use kurbo::Point;
 use typed_index_collections::ti_vec;
 
 /// The plan, with `memory` given each label's pose.
 pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
-    let (lined, crossed) = border::lined(&mut fit);
+    let (on_border, crossed) = border::lined(&mut fit);
     let overlapping = fit.overlapping();
     let (brief, printer) = (fit.context.brief, Printer::new(&fit));
     let mut stations: ByStation<PlacedStation> =
-        brief.stations.keys().map(|s| printer.station(s)).collect();
+        brief.stations.keys().map(|station| printer.station(station)).collect();
     let mut callouts: ByCallout<Option<PlacedCallout>> = ti_vec![None; brief.callouts.len()];
     let mut shortfalls: Vec<Shortfall> = Vec::new();
     (memory.name_poses, memory.callout_poses) = poses(&fit);
+
     for ((request, candidate), overlaps) in fit.labels.chosen().zip(overlapping) {
         let (station, pose) = (request.station, candidate.pose);
         match request.subject {
             Subject::Name(size) => {
-                printer.letter(
-                    &mut stations[station],
-                    station,
-                    size,
-                    candidate,
-                    overlaps || crossed.contains(&station),
-                );
-                let (wish, is_shown) = (&brief.stations[station], stations[station].name.is_some());
-                shortfalls.extend(
-                    (!is_shown && !wish.settings.is_empty())
-                        .then_some(Shortfall::NameDropped { station }),
-                );
-                shortfalls
-                    .extend((is_shown && overlaps).then_some(Shortfall::NameCovers { station }));
-                shortfalls.extend(
-                    (is_shown && wish.side.is_some_and(|side| side != pose.side))
-                        .then_some(Shortfall::SideMissed { station }),
-                );
+                let has_halo = overlaps || crossed.contains(&station);
+                printer.letter(&mut stations[station], station, size, candidate, has_halo);
+                let shown = stations[station].name.as_ref().map(|_| pose);
+                shortfalls.extend(of_a_name(station, &brief.stations[station], shown, overlaps));
             }
             Subject::Callout(callout, card) => {
                 callouts[callout] = printer.callout(callout, candidate);
-                let is_moved = if card.offset.is_some() {
-                    pose.form != LabelForm::Put
-                } else {
-                    card.side.is_some_and(|side| side != pose.side)
+                let is_moved = match card.offset {
+                    Some(_) => pose.form != LabelForm::Put,
+                    None => card.side.is_some_and(|side| side != pose.side),
                 };
-                shortfalls.extend(overlaps.then_some(Shortfall::CalloutCovers { callout }));
-                shortfalls.extend(is_moved.then_some(Shortfall::CalloutMoved { callout }));
+                shortfalls.extend(of_a_callout(callout, overlaps, is_moved));
             }
         }
     }
-    for BorderCard { callout, placed, is_tangled, is_moved } in lined {
-        shortfalls.extend(is_tangled.then_some(Shortfall::CalloutCovers { callout }));
-        shortfalls.extend(is_moved.then_some(Shortfall::CalloutMoved { callout }));
+    for BorderCard { callout, placed, is_tangled, is_moved } in on_border {
+        shortfalls.extend(of_a_callout(callout, is_tangled, is_moved));
         callouts[callout] = Some(placed);
     }
-    shortfalls.extend(of_the_network(&fit, &stations, pins));
+    shortfalls.extend(of_the_pins(&fit, &stations, pins));
+    shortfalls.extend(of_the_network(&fit));
 
-    let Trace { type_size, tracks, .. } = trace(&fit);
-    Plan {
-        type_size,
-        pen: fit.context.pen(fit.scale()).map(|length| printer.length(length)),
-        stations,
-        tracks: if brief.rules.style == LayoutStyle::Curvilinear {
-            faired(brief.network, &tracks)
-                .iter()
-                .map(|track| track.iter().map(|&at| printer.rounded(at)).collect())
-                .collect()
-        } else {
-            tracks
-        },
-        callouts: park(brief, callouts, &mut shortfalls),
-        shortfalls,
-        memory,
+    let Trace { type_size, mut tracks, .. } = trace(&fit);
+    if brief.rules.style == LayoutStyle::Curvilinear {
+        tracks = faired(brief.network, &tracks);
+        tracks.iter_mut().flatten().for_each(|at| *at = printer.rounded(*at));
     }
+    let pen = fit.context.pen(fit.scale()).map(|length| printer.length(length));
+    let callouts = park(brief, callouts, &mut shortfalls);
+    Plan { type_size, pen, stations, tracks, callouts, shortfalls, memory }
 }
 
-fn of_the_network(fit: &Fit, stations: &ByStation<PlacedStation>, pins: &[Pin]) -> Vec<Shortfall> {
-    let (context, chart) = (fit.context, fit.chart());
-    let (brief, em) = (context.brief, context.sheet.type_size(fit.scale()));
-    let mut shortfalls: Vec<Shortfall> = Vec::new();
-    for ((station, wish), placed) in brief.stations.iter_enumerated().zip(stations) {
-        let missed = wish.pin.filter(|pin| pin.distance(Page(placed.at)) > MET.on_page(em));
-        shortfalls.extend(missed.map(|Page(wanted)| Shortfall::HandleMissed { station, wanted }));
-    }
-    for pin in pins.iter().filter(|pin| pin.hold == Hold::Lock) {
-        let by = pin.to.distance(Page(stations[pin.station].at));
-        shortfalls.extend(
-            (by > MET.on_page(em)).then_some(Shortfall::LockBroken { station: pin.station, by }),
+fn of_a_name(
+    station: StationId,
+    wish: &StationWish,
+    shown: Option<Pose>,
+    overlaps: bool,
+) -> Vec<Shortfall> {
+    let Some(pose) = shown else {
+        return Vec::from_iter(
+            (!wish.settings.is_empty()).then_some(Shortfall::NameDropped { station }),
         );
-    }
-    shortfalls.extend(stretch::has_strayed(fit).then_some(Shortfall::DirectionsChanged));
-    if fit.scale() > overflow::tolerable_scale(context) {
-        shortfalls.push(Shortfall::Shrunk { factor: context.least_scale() / fit.scale() });
-    }
+    };
+    let is_elsewhere = wish.side.is_some_and(|side| side != pose.side);
+    those_that_hold([
+        (overlaps, Shortfall::NameCovers { station }),
+        (is_elsewhere, Shortfall::SideMissed { station }),
+    ])
+}
+
+fn of_a_callout(callout: CalloutId, overlaps: bool, is_moved: bool) -> Vec<Shortfall> {
+    those_that_hold([
+        (overlaps, Shortfall::CalloutCovers { callout }),
+        (is_moved, Shortfall::CalloutMoved { callout }),
+    ])
+}
+
+fn those_that_hold(cases: impl IntoIterator<Item = (bool, Shortfall)>) -> Vec<Shortfall> {
+    cases.into_iter().filter_map(|(holds, shortfall)| holds.then_some(shortfall)).collect()
+}
+
+fn of_the_pins(fit: &Fit, stations: &ByStation<PlacedStation>, pins: &[Pin]) -> Vec<Shortfall> {
+    let allowed = MET.on_page(fit.context.sheet.type_size(fit.scale()));
+    let miss = |station: StationId, to: Page<Point>| {
+        Some(to.distance(Page(stations[station].at))).filter(|&miss| miss > allowed)
+    };
+    let handles = fit.context.brief.stations.iter_enumerated().filter_map(|(station, wish)| {
+        let pin = wish.pin?;
+        miss(station, pin).map(|_| Shortfall::HandleMissed { station, wanted: pin.0 })
+    });
+    let locks = pins.iter().filter(|pin| pin.hold == Hold::Lock).filter_map(
+        |&Pin { station, to, .. }| Some(Shortfall::LockBroken { station, by: miss(station, to)? }),
+    );
+    handles.chain(locks).collect()
+}
+
+fn of_the_network(fit: &Fit) -> Vec<Shortfall> {
+    let (context, chart, brief) = (fit.context, fit.chart(), fit.context.brief);
     let place = |body| Body::placed(body, &chart.at, fit.scale());
     let lines: Vec<PlacedBody> = fit.scene.bodies.iter().map(place).collect();
-    let is_trespassed = context
-        .sheet
-        .kept_out()
-        .iter()
-        .map(place)
-        .any(|kept| lines.iter().any(|line| line.intrusion(&kept) > 0.12));
-    shortfalls.extend(is_trespassed.then_some(Shortfall::LinesNotKeptOut));
+    let mut kept_out = context.sheet.kept_out().iter().map(place);
+    let is_trespassed = kept_out.any(|kept| lines.iter().any(|line| line.intrusion(&kept) > 0.12));
     let is_level = |pair: &[StationId]| {
         let way = chart.station(pair[1]) - chart.station(pair[0]);
         Direction::matching(way, 0.03).is_some_and(|direction| direction.axis() == 0)
     };
-    shortfalls.extend((!brief.route.windows(2).all(is_level)).then_some(Shortfall::RouteNotLevel));
     let is_free_form = matches!(brief.rules.style, LayoutStyle::Curvilinear | LayoutStyle::Stretch);
-    shortfalls.extend((!is_free_form && !chart.is_octilinear()).then_some(Shortfall::NotSchematic));
-    shortfalls
+    let factor = context.least_scale() / fit.scale();
+    those_that_hold([
+        (stretch::has_strayed(fit), Shortfall::DirectionsChanged),
+        (fit.scale() > overflow::tolerable_scale(context), Shortfall::Shrunk { factor }),
+        (is_trespassed, Shortfall::LinesNotKeptOut),
+        (!brief.route.windows(2).all(is_level), Shortfall::RouteNotLevel),
+        (!is_free_form && !chart.is_octilinear(), Shortfall::NotSchematic),
+    ])
 }

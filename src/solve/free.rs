@@ -1,4 +1,7 @@
 //! A map in which everything may move, and then its handles.
+//!
+//! The least score with no regard to the last map. Handles come last, as an edit, so that a map
+//! with a handle differs from one without only near it.
 
 use super::context::{Cancelled, Context};
 use super::edit::{Edit, Hold, Pin, Start};

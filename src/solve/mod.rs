@@ -1,6 +1,9 @@
 //! The solver: a [`Brief`] goes in and a [`Plan`] comes out. Nothing here knows SVG.
 //!
-//! This folder decides what to ask of `layout` and `label`, and in what order.
+//! It looks for the map with the least `score` that crosses nothing new and overlaps nothing. From
+//! the bottom up: `graph` makes the network plane, `shape` gives its tracks directions, `lengths`
+//! and `label` each solve their half with the other held, `fit` alternates those two, and `edit`
+//! starts from the last map.
 
 mod chart;
 mod context;

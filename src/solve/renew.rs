@@ -1,4 +1,7 @@
-//! Keeps a long series of edits from wearing the map down.
+//! Keeps a long series of edits from running the map down.
+//!
+//! Of the local result and a free one it takes the lesser score, which counts every station that
+//! moves.
 
 use super::context::Cancelled;
 use super::edit::{Edit, Pin};

@@ -1,4 +1,4 @@
-//! The regions that a chart's legs enclose.
+//! The regions that a chart's legs enclose, found by always taking the next leg round each vertex.
 
 use kurbo::Point;
 

@@ -1,4 +1,5 @@
-//! A drawing of the network in em: first by pieces, then as straight legs between vertices.
+//! A drawing of the network in em, as straight legs between vertices. The shape makes it, and the
+//! fit moves it.
 
 mod draft;
 mod faces;

@@ -1,4 +1,7 @@
 //! A map from the last one: what is near an edit is redrawn, and the rest is held where it was.
+//!
+//! It minimises the score with its terms for movement and missed handles, at nearly the last type
+//! size. The graded stiffness is that of "Interactive Metro Map Editing", section 3.3.
 
 mod asked;
 mod courses;

@@ -1,4 +1,5 @@
-//! Lines the border's cards up round a fitted map, and moves names out of their leaders' way.
+//! Lines the border's cards up round a fitted map, and gives each name that a leader crosses its
+//! cheapest clear place.
 
 use kurbo::{Line, Point};
 

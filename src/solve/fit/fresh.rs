@@ -1,4 +1,5 @@
-//! A map from nothing: several shapes are drawn and fitted, and the best is kept.
+//! A map from nothing: several shapes are drawn and roughly fitted, and the one with the least
+//! score is finished.
 
 use kurbo::Size;
 use rayon::prelude::*;

@@ -1,4 +1,5 @@
-//! What one fit tries for.
+//! What one fit tries for: even tracks (equation 7 of "Interactive Metro Map Editing"), bends
+//! midway between stations, and pressure on the scale.
 
 use kurbo::Vec2;
 use typed_index_collections::ti_vec;

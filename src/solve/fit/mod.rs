@@ -1,4 +1,8 @@
 //! Chooses labels and fits lengths in turn, with overlap at a rising price, until nothing overlaps.
+//!
+//! It minimises the scale, and so maximises the type, for one shape. "Spatially Efficient Design of
+//! Annotated Metro Maps" enlarges, places and contracts once each. Here the three are one penalty
+//! method, and enlarging clears what that leaves.
 
 pub(crate) mod border;
 pub(crate) mod focus;

@@ -1,4 +1,7 @@
 //! What happens when not everything fits: the least important labels go, or the type shrinks.
+//!
+//! It drops the fewest labels, in order of priority, that bring the type up to size and leave no
+//! card overlapping.
 
 use super::goal::Goal;
 use super::{Fit, Stiffening};

@@ -1,4 +1,7 @@
 //! What of a track's sketched course matters to the layout.
+//!
+//! It keeps the fewest waypoints, greedily, with which each track still passes everything on the
+//! same side.
 
 use kurbo::{Line, Point};
 use rstar::primitives::GeomWithData;

@@ -1,4 +1,6 @@
 //! A node has eight directions, so a station with more tracks gets ports under its one symbol.
+//!
+//! Neighbouring tracks are gathered in fans of under half a circle, which keeps their order.
 
 use std::f64::consts::TAU;
 use std::ops::Range;

@@ -1,4 +1,6 @@
 //! The network as a plane graph: a node at every crossing, and a known order round every node.
+//!
+//! Every later stage keeps this embedding, which is why no crossing is ever added.
 
 mod courses;
 mod hubs;

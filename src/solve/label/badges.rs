@@ -1,4 +1,7 @@
-//! Where a terminus shows its lines' badges: beyond the end of the track, or next to its name.
+//! Where a terminus shows its lines' badges: beyond the end of the track, or at a price next to its
+//! name.
+//!
+//! They are part of the name's candidate, so that the two never collide.
 
 use kurbo::{Point, Rect, Size, Vec2};
 

@@ -1,6 +1,7 @@
 //! Chooses a candidate for every label on a map that stands still, with overlap at a price.
 //!
-//! Runs are chosen whole by dynamic programming, then single labels, then pairs at one station.
+//! It minimises the sum that the folder describes: each run exactly, by dynamic programming with
+//! the other labels held, then pairs at one station, then single labels.
 
 use fastrand::Rng;
 use kurbo::{Point, Rect};
@@ -43,6 +44,15 @@ pub(crate) struct Chooser<'a> {
     standing: Vec<(Octagon, Vec<PlacedBody<'a>>)>,
     /// What each candidate costs by itself and against the fixed bodies, once that is known.
     settled: Vec<Vec<Option<f32>>>,
+}
+
+/// A candidate on a shortlist.
+struct Entry<'a> {
+    cost: f32,
+    pick: usize,
+    parts: Vec<PlacedBody<'a>>,
+    /// The entry of the label before it on the cheapest way along a run.
+    came_from: usize,
 }
 
 fn outline(parts: &[PlacedBody]) -> Octagon {
@@ -103,9 +113,9 @@ impl<'a> Chooser<'a> {
     /// Chooses again for every label.
     pub(crate) fn improve(&mut self) {
         let mut steps: Vec<Vec<(usize, &Neighbours, bool)>> = vec![Vec::new(); self.labels.len()];
-        for label_run in self.label_runs {
-            self.choose_run(label_run);
-            for (pair, step) in label_run.labels.windows(2).zip(&label_run.steps) {
+        for run in self.label_runs {
+            self.choose_run(run);
+            for (pair, step) in run.labels.windows(2).zip(&run.steps) {
                 steps[pair[0]].push((pair[1], step, true));
                 steps[pair[1]].push((pair[0], step, false));
             }
@@ -225,98 +235,97 @@ impl<'a> Chooser<'a> {
         list
     }
 
-    fn options(
-        &self,
-        label: usize,
-        list: Vec<(f32, usize)>,
-    ) -> Vec<(f32, usize, Vec<PlacedBody<'a>>)> {
-        list.into_iter()
-            .map(|(cost, pick)| (cost, pick, self.parts(label, pick).collect()))
-            .collect()
+    fn entries(&self, label: usize, list: Vec<(f32, usize)>) -> Vec<Entry<'a>> {
+        let entry = |(cost, pick)| Entry {
+            cost,
+            pick,
+            parts: self.parts(label, pick).collect(),
+            came_from: 0,
+        };
+        list.into_iter().map(entry).collect()
     }
 
-    fn choose_run(&mut self, label_run: &LabelRun) {
-        let count = label_run.labels.len();
-        // Each option holds the least cost of the label_run up to it.
-        let mut layers: Vec<Vec<(f32, usize, Vec<PlacedBody>)>> = Vec::with_capacity(count);
-        let mut came_from: Vec<Vec<usize>> = Vec::with_capacity(count);
-        for (place, &label) in label_run.labels.iter().enumerate() {
-            // Next-but-one neighbours would hold a level run to the alternation that it has.
-            let span = if self.penalties.noise > 0.0 { 2 } else { 1 };
-            let ignored =
-                &label_run.labels[place.saturating_sub(span)..(place + span + 1).min(count)];
-            let mut list = self.shortlist(label, ignored, &[], LEEWAY);
-            let mut taken: [usize; 8] = [0; 8];
-            list.retain(|&(_, pick)| {
-                let taken = &mut taken[self.labels[label].candidates[pick].pose.side as usize];
-                *taken += 1;
-                *taken <= SHORTLIST_A_SIDE
-            });
-            if list.iter().all(|entry| entry.1 != self.picks[label]) {
-                list.push((list[0].0 + LEEWAY, self.picks[label]));
-            }
-            let mut layer = self.options(label, list);
-            let mut links: Vec<usize> = vec![0; layer.len()];
-            for ((cost, pick, parts), link) in
-                layer.iter_mut().zip(&mut links).filter(|_| place > 0)
-            {
-                let (before, own) = (
-                    &self.labels[label_run.labels[place - 1]].candidates,
-                    &self.labels[label].candidates[*pick],
-                );
-                let mut least = f32::INFINITY;
-                for (index, (so_far, earlier, theirs)) in layers[place - 1].iter().enumerate() {
-                    let with_neighbour = so_far
-                        + self.penalties.consistency
-                            * label_run.steps[place - 1].cost(&before[*earlier], own);
-                    let total = if with_neighbour < least {
-                        with_neighbour + self.clash(parts, theirs)
-                    } else {
-                        with_neighbour
-                    };
-                    if total < least {
-                        (least, *link) = (total, index);
-                    }
-                }
-                *cost += least;
+    /// The cheapest way through a run's shortlists, unless it turns out dearer than the present one.
+    fn choose_run(&mut self, run: &LabelRun) {
+        let mut layers: Vec<Vec<Entry>> = Vec::with_capacity(run.labels.len());
+        for place in 0..run.labels.len() {
+            let mut layer = self.layer(run, place);
+            if let Some(before) = layers.last() {
+                layer.iter_mut().for_each(|entry| self.link(run, place, entry, before));
             }
             layers.push(layer);
-            came_from.push(links);
         }
-        let last = &layers[count - 1];
+        let last = &layers[layers.len() - 1];
         let mut index =
-            (0..last.len()).min_by(|&a, &b| last[a].0.total_cmp(&last[b].0)).unwrap_or(0);
-        let before: Vec<usize> = label_run.labels.iter().map(|&label| self.picks[label]).collect();
-        let cost_before = (self.penalties.noise == 0.0).then(|| self.run_cost(label_run));
-        for place in (0..count).rev() {
-            self.take(label_run.labels[place], layers[place][index].1);
-            index = came_from[place][index];
-        }
+            (0..last.len()).min_by(|&a, &b| last[a].cost.total_cmp(&last[b].cost)).unwrap_or(0);
+        let before: Vec<usize> = run.labels.iter().map(|&label| self.picks[label]).collect();
         // The programme sees only neighbours, so late in the search its answer is checked.
-        if cost_before.is_some_and(|cost| cost < self.run_cost(label_run)) {
-            label_run.labels.iter().zip(before).for_each(|(&label, pick)| self.take(label, pick));
+        let cost_before = (self.penalties.noise == 0.0).then(|| self.run_cost(run));
+        for (&label, layer) in run.labels.iter().zip(&layers).rev() {
+            self.take(label, layer[index].pick);
+            index = layer[index].came_from;
+        }
+        if cost_before.is_some_and(|cost| cost < self.run_cost(run)) {
+            run.labels.iter().zip(before).for_each(|(&label, pick)| self.take(label, pick));
         }
     }
 
-    fn run_cost(&mut self, label_run: &LabelRun) -> f32 {
+    /// The candidates that one label of a run is chosen from. Its present one is among them.
+    fn layer(&mut self, run: &LabelRun, place: usize) -> Vec<Entry<'a>> {
+        // Next-but-one neighbours would hold a level run to the alternation that it has.
+        let (label, span) = (run.labels[place], if self.penalties.noise > 0.0 { 2 } else { 1 });
+        let ignored =
+            &run.labels[place.saturating_sub(span)..(place + span + 1).min(run.labels.len())];
+        let mut list = self.shortlist(label, ignored, &[], LEEWAY);
+        let mut taken: [usize; 8] = [0; 8];
+        list.retain(|&(_, pick)| {
+            let taken = &mut taken[self.labels[label].candidates[pick].pose.side as usize];
+            *taken += 1;
+            *taken <= SHORTLIST_A_SIDE
+        });
+        if list.iter().all(|entry| entry.1 != self.picks[label]) {
+            list.push((list[0].0 + LEEWAY, self.picks[label]));
+        }
+        self.entries(label, list)
+    }
+
+    /// Adds to an entry the least cost of the run up to it.
+    fn link(&self, run: &LabelRun, place: usize, entry: &mut Entry, before: &[Entry]) {
+        let candidates = |place: usize| &self.labels[run.labels[place]].candidates;
+        let mut least = f32::INFINITY;
+        for (index, earlier) in before.iter().enumerate() {
+            let between = run.steps[place - 1]
+                .cost(&candidates(place - 1)[earlier.pick], &candidates(place)[entry.pick]);
+            let mut total = earlier.cost + self.penalties.consistency * between;
+            if total < least {
+                total += self.clash(&entry.parts, &earlier.parts);
+            }
+            if total < least {
+                (least, entry.came_from) = (total, index);
+            }
+        }
+        entry.cost += least;
+    }
+
+    fn run_cost(&mut self, run: &LabelRun) -> f32 {
         let mut cost: f32 =
-            label_run.labels.iter().map(|&label| self.settled_cost(label, self.picks[label])).sum();
-        for &label in &label_run.labels {
+            run.labels.iter().map(|&label| self.settled_cost(label, self.picks[label])).sum();
+        for &label in &run.labels {
             let (whole, parts) = &self.standing[label];
             let near = self.near_labels[label]
                 .iter()
                 .filter(|&&other| whole.gap_to(self.standing[other].0) < WIDEST_CLEARANCE);
-            let share = |other: usize| if label_run.labels.contains(&other) { 0.5 } else { 1.0 };
+            let share = |other: usize| if run.labels.contains(&other) { 0.5 } else { 1.0 };
             cost += near
                 .map(|&other| share(other) * self.clash(parts, &self.standing[other].1))
                 .sum::<f32>();
         }
         let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
         cost + self.penalties.consistency
-            * label_run
+            * run
                 .labels
                 .windows(2)
-                .zip(&label_run.steps)
+                .zip(&run.steps)
                 .map(|(pair, step)| step.cost(chosen(pair[0]), chosen(pair[1])))
                 .sum::<f32>()
     }
@@ -325,17 +334,17 @@ impl<'a> Chooser<'a> {
     fn choose_pair(&mut self, pair: [usize; 2], steps: &[Vec<(usize, &Neighbours, bool)>]) {
         let [first, second] = pair.map(|label| {
             let list = self.shortlist(label, &pair, &steps[label], f32::INFINITY);
-            self.options(label, list)
+            self.entries(label, list)
         });
         let mut best: (f32, [usize; 2]) = (f32::INFINITY, pair.map(|label| self.picks[label]));
         for a in &first {
             for b in &second {
-                if a.0 + b.0 >= best.0 {
+                if a.cost + b.cost >= best.0 {
                     break;
                 }
-                let cost = a.0 + b.0 + self.clash(&a.2, &b.2);
+                let cost = a.cost + b.cost + self.clash(&a.parts, &b.parts);
                 if cost < best.0 {
-                    best = (cost, [a.1, b.1]);
+                    best = (cost, [a.pick, b.pick]);
                 }
             }
         }

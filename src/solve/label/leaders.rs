@@ -1,4 +1,5 @@
-//! Octilinear leaders with one bend at most, from the origin to a card that is already placed.
+//! Octilinear leaders with one bend at most, from the origin to a card that is already placed,
+//! shortest first.
 
 use kurbo::{Point, Rect, Vec2};
 

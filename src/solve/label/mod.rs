@@ -1,4 +1,9 @@
-//! Names, badges and callouts: the ways each could stand, and which to take. Nothing here knows SVG.
+//! Names, badges and callouts: the ways each could stand, and which to take.
+//!
+//! Each label takes one candidate. The choice minimises their own costs, those between neighbours
+//! on a run, and overlap, on a chart that stands still. Candidates always clear their own station
+//! and its tracks. Callouts follow section 5 of "Spatially Efficient Design of Annotated Metro
+//! Maps", with prices in place of its integer programme.
 
 mod badges;
 pub(crate) mod border;

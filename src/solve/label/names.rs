@@ -1,4 +1,7 @@
 //! The ways to set a station's name beside it, with the badges of the lines that end there.
+//!
+//! A candidate is as near its symbol as its own tracks allow. It pays for a corner, further rows, a
+//! tilt and a leader.
 
 use std::f64::consts::FRAC_PI_8;
 

@@ -1,4 +1,7 @@
-//! How neighbouring labels on a run should stand to each other.
+//! What it costs for two neighbouring labels on a run to stand as they do.
+//!
+//! Names keep to one side of an upright or diagonal run, and alternate along a level one. Cards
+//! always alternate, as in section 5.6 of "Spatially Efficient Design of Annotated Metro Maps".
 
 use kurbo::Vec2;
 

@@ -1,7 +1,11 @@
 //! Fits lengths round whatever needs room, with every direction kept.
 //!
-//! The map is measured in em and centred on the frame. One more variable, the scale, is the size
-//! of the frame in em: the smaller it gets, the larger the type is on the page.
+//! It minimises the squared errors against the [`Targets`], and the logarithm of the scale, while
+//! bodies keep their clearances, every leg runs forwards and the topology stays. This is section
+//! 3.2.2 of "Interactive Metro Map Editing", with one-sided rows for the clearances.
+//!
+//! The map is measured in em and centred on the frame. The scale is the size of the frame in em:
+//! the smaller it gets, the larger the type is on the page.
 
 mod bodies;
 mod freedom;
@@ -81,6 +85,7 @@ impl Lengths {
         let mut problem = Squares::default();
         self.add_lengths(&mut problem, targets, push);
         self.add_places(&mut problem, targets, push);
+
         let edges = self.chart.edges();
         let mesh = Mesh::new(self.chart.at.clone(), &edges, 0.0);
         let now: Vec<PlacedBody> =
@@ -95,11 +100,12 @@ impl Lengths {
                 push.weight(&bodies[a], &bodies[b]),
             );
         });
+
         let mut values = self.freedom.values(&self.chart.at);
         values.push(self.scale);
-        let mut effort = if push.is_final { FINAL_EFFORT } else { SOFT_EFFORT };
         let mut is_guarded = false;
         for look in 0..=LOOKS_AHEAD {
+            let effort = if push.is_final || is_guarded { FINAL_EFFORT } else { SOFT_EFFORT };
             problem.minimise(&mut values, &mut self.ordering, effort);
             let goal = self.freedom.points(&values);
             let is_sound = self.is_sound(&mesh, &goal);
@@ -119,29 +125,34 @@ impl Lengths {
                         push.weight(&bodies[a], &bodies[b]),
                     );
                 }
-                if !is_sound && [a, b].into_iter().all(|body| bodies[body].kind.is_network()) {
-                    // Springs were not enough, so the pair may come no nearer than touching.
-                    let clearance = (separation.clearance + f64::from(separation.spare)).min(0.1);
-                    self.hold_apart(
-                        &mut problem,
-                        [&now[a], &now[b]],
-                        Separation { clearance, ..separation },
-                        GUARD_WEIGHT,
-                    );
+                if !is_sound {
+                    self.guard_pair(&mut problem, [&now[a], &now[b]], separation);
                 }
             });
             if is_sound && held.len() == before {
                 break;
             }
             if !is_sound && !std::mem::replace(&mut is_guarded, true) {
-                effort = FINAL_EFFORT;
-                for leg in &self.chart.legs {
-                    self.add_between(&mut problem, leg.ends, leg.heading);
-                    problem.at_least(0.2, GUARD_WEIGHT);
-                }
+                self.guard_legs(&mut problem);
             }
         }
         self.walk_towards(&mesh, &values);
+    }
+
+    /// Springs were not enough, so two parts of the network may come no nearer than touching.
+    fn guard_pair(&self, problem: &mut Squares, pair: [&PlacedBody; 2], separation: Separation) {
+        if pair.iter().all(|placed| placed.body.kind.is_network()) {
+            let clearance = (separation.clearance + f64::from(separation.spare)).min(0.1);
+            self.hold_apart(problem, pair, Separation { clearance, ..separation }, GUARD_WEIGHT);
+        }
+    }
+
+    /// No leg may turn round.
+    fn guard_legs(&self, problem: &mut Squares) {
+        for leg in &self.chart.legs {
+            self.add_between(problem, leg.ends, leg.heading);
+            problem.at_least(0.2, GUARD_WEIGHT);
+        }
     }
 
     fn walk_towards(&mut self, mesh: &Mesh, values: &[f64]) {

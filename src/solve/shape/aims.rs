@@ -1,4 +1,7 @@
 //! What each piece of track would like: its bearing and its length.
+//!
+//! A route turns its own pieces level. The others then minimise the squared differences between the
+//! turns of neighbours, so that the network unrolls with it.
 
 use std::f64::consts::PI;
 use typed_index_collections::ti_vec;

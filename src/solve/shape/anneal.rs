@@ -1,4 +1,7 @@
 //! Simulated annealing over the joints' places and the corridors' courses.
+//!
+//! It minimises the costs of `corridors`, `skeleton` and `surroundings` together, in a fixed number
+//! of moves. Clashes may be passed through, but only a drawing without one is returned.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -1,4 +1,7 @@
-//! The network contracted to joints and corridors, and what each way of drawing them costs.
+//! The network contracted to joints and corridors, and what each way of drawing a corridor costs.
+//!
+//! That is its turns, its drift, its departure from the wanted length, and its legs that are too
+//! short.
 
 use kurbo::Vec2;
 

@@ -1,4 +1,4 @@
-//! The octilinear polyline that a corridor follows.
+//! The octilinear polyline that a corridor follows. It never turns by more than a right angle.
 
 use kurbo::{Point, Vec2};
 

@@ -1,4 +1,7 @@
 //! Lays today's graph over what is known of the last map, and guesses the rest from the sketch.
+//!
+//! New nodes minimise the squared error of their pieces against the sketched bearings, with known
+//! nodes held.
 
 use kurbo::Point;
 

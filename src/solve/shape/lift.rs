@@ -1,4 +1,5 @@
-//! Puts the plain stations back along a skeleton's corridors, with the bends between them.
+//! Puts the plain stations back along a skeleton's corridors, evenly spaced, with every bend
+//! between two.
 
 use kurbo::{Line, Point, Vec2};
 

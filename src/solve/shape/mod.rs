@@ -1,4 +1,9 @@
 //! Chooses every track's directions: route for a valid start, then anneal.
+//!
+//! It minimises bends, drift from the sketch's bearings, uneven lengths and the map's extent, with
+//! every leg on one of eight directions and the embedding kept. These are the criteria of
+//! "Spatially Efficient Design of Annotated Metro Maps", section 4.1, which solves an integer
+//! programme for them.
 
 mod aims;
 mod anneal;

@@ -1,4 +1,5 @@
-//! The random changes that annealing tries.
+//! The random changes that annealing tries. Each keeps every leg octilinear, and none is judged
+//! here.
 
 use fastrand::Rng;
 use kurbo::Vec2;

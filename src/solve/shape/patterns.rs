@@ -1,6 +1,7 @@
 //! The ways to draw each corridor with up to two bends, in order of the least that they can cost.
 //!
-//! A search reads a patterns only as far as it can afford, which is seldom more than a few entries.
+//! That bound lets a search for the cheapest course stop early, seldom after more than a few
+//! patterns.
 
 use kurbo::Vec2;
 

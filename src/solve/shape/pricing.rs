@@ -1,4 +1,6 @@
 //! Cuts the network into corridors, and prices their turns and directions from the brief.
+//!
+//! A turn costs by the number of lines that take it, and a direction by its angle from the sketch.
 
 use std::f64::consts::{FRAC_PI_4, PI};
 

@@ -1,6 +1,8 @@
 //! Changes the last shape as little as an edit allows.
 //!
-//! As in "Interactive Metro Map Editing", stiffness grows with the distance from the edit.
+//! It minimises what a new shape does, and in place of the extent, the movement of joints, changes
+//! of direction and the distance to each handle. As in "Interactive Metro Map Editing", section
+//! 3.3, stiffness grows with the distance from the edit.
 
 use kurbo::{Point, Rect};
 

@@ -1,10 +1,13 @@
 //! A first valid drawing: joints snapped to a lattice, and corridors routed between them.
 //!
-//! Corridors may overlap at first, at a price that rises until they have negotiated their way apart.
+//! Each corridor minimises its length, turns and drift by A*, and keeps the order round its joints.
+//! Corridors may overlap at first, at a price that rises until they have negotiated their way
+//! apart.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::f64::consts::FRAC_PI_4;
+use std::ops::Range;
 
 use kurbo::Point;
 
@@ -226,34 +229,38 @@ impl<'a> Router<'a> {
         step.is_diagonal().then(|| (self.index((from.0.min(to.0), from.1.min(to.1))), 1))
     }
 
+    /// The part of the lattice in which a corridor is looked for.
+    fn window(&self, corridor: &Corridor) -> Window {
+        let [start, goal] = corridor.joints.map(|joint| self.cells[joint]);
+        let margin = (self.resolution * (3.0 + 0.3 * f64::from(corridor.wanted_length))) as i32;
+        let span = |a: i32, b: i32, corner: i32, size: i32| {
+            (a.min(b) - margin).max(corner)..(a.max(b) + margin).min(corner + size)
+        };
+        Window {
+            columns: span(start.0, goal.0, self.corner.0, self.size.0),
+            rows: span(start.1, goal.1, self.corner.1, self.size.1),
+        }
+    }
+
     /// A* over lattice points and the direction of arrival, within a window round the two ends.
     fn search(&self, index: usize, price: f32, work_left: &mut usize) -> Option<Vec<Direction>> {
         let corridor = &self.reduced.corridors[index];
         let [start, goal] = corridor.joints.map(|joint| self.cells[joint]);
         let ports =
             [0, 1].map(|end| self.skeleton.port_costs(self.reduced, End { corridor: index, end }));
-        let margin = (self.resolution * (3.0 + 0.3 * f64::from(corridor.wanted_length))) as i32;
-        let span = |a: i32, b: i32, corner: i32, size: i32| {
-            (a.min(b) - margin).max(corner)..(a.max(b) + margin).min(corner + size)
-        };
-        let columns = span(start.0, goal.0, self.corner.0, self.size.0);
-        let rows = span(start.1, goal.1, self.corner.1, self.size.1);
-        let state = |(x, y): Cell, arrived: Direction| {
-            8 * ((y - rows.start) as usize * columns.len() + (x - columns.start) as usize)
-                + arrived.index()
-        };
+        let window = self.window(corridor);
         let step_costs = StepCosts::new(corridor, start, goal, self.resolution as f32);
         let toll = |(at, kind): (usize, usize)| {
             let spot = self.spots[at][kind];
             spot.past_clashes + price * f32::from(spot.users)
         };
         // Zeroed memory is free until touched, so a cost of 0 stands for "not reached".
-        let mut costs: Vec<f32> = vec![0.0; 8 * columns.len() * rows.len()];
+        let mut costs: Vec<f32> = vec![0.0; window.states()];
         let mut came_by: Vec<u8> = vec![0; costs.len()];
         let mut frontier: BinaryHeap<Reverse<(u32, Cell, Option<Direction>)>> = BinaryHeap::new();
         frontier.push(Reverse((0, start, None)));
         while let Some(Reverse((bound, cell, arrived))) = frontier.pop() {
-            let so_far = arrived.map_or(0.0, |arrived| costs[state(cell, arrived)]);
+            let so_far = arrived.map_or(0.0, |arrived| costs[window.state(cell, arrived)]);
             if arrived.is_some_and(|arrived| {
                 (so_far + step_costs.least_from(cell, arrived)).to_bits() != bound
             }) {
@@ -261,14 +268,7 @@ impl<'a> Router<'a> {
             }
             *work_left = work_left.checked_sub(1)?;
             if cell == goal {
-                let back = std::iter::successors(Some((cell, arrived?)), |&(cell, step)| {
-                    let before = moved(cell, step.opposite());
-                    (before != start)
-                        .then(|| (before, Direction::from_index(came_by[state(cell, step)].into())))
-                });
-                let mut steps: Vec<Direction> = back.map(|(_, step)| step).collect();
-                steps.reverse();
-                return Some(steps);
+                return Some(window.way_back(&came_by, start, (cell, arrived?)));
             }
             let piece = step_costs.piece_at(cell);
             for step in
@@ -277,8 +277,7 @@ impl<'a> Router<'a> {
                 let next = moved(cell, step);
                 let leaving = if arrived.is_none() { ports[0][step.index()] } else { 0.0 };
                 let arriving = if next == goal { ports[1][step.opposite().index()] } else { 0.0 };
-                let is_inside = columns.contains(&next.0) && rows.contains(&next.1);
-                if !is_inside
+                if !window.contains(next)
                     || leaving.max(arriving) >= CLASH
                     || next != goal && self.is_joint[self.index(next)]
                 {
@@ -296,10 +295,10 @@ impl<'a> Router<'a> {
                     });
                     cost += corridor.toll(step, arrived.is_none(), next == goal);
                 }
-                let known = &mut costs[state(next, step)];
+                let known = &mut costs[window.state(next, step)];
                 if *known == 0.0 || cost < *known {
                     *known = cost;
-                    came_by[state(next, step)] = arrived.unwrap_or(step).index() as u8;
+                    came_by[window.state(next, step)] = arrived.unwrap_or(step).index() as u8;
                     frontier.push(Reverse((
                         (cost + step_costs.least_from(next, step)).to_bits(),
                         next,
@@ -309,6 +308,39 @@ impl<'a> Router<'a> {
             }
         }
         None
+    }
+}
+
+/// Numbers the states of one search: a lattice point, and the direction of arrival.
+struct Window {
+    columns: Range<i32>,
+    rows: Range<i32>,
+}
+
+impl Window {
+    fn contains(&self, (x, y): Cell) -> bool {
+        self.columns.contains(&x) && self.rows.contains(&y)
+    }
+
+    fn states(&self) -> usize {
+        8 * self.columns.len() * self.rows.len()
+    }
+
+    fn state(&self, (x, y): Cell, arrived: Direction) -> usize {
+        let (row, column) = ((y - self.rows.start) as usize, (x - self.columns.start) as usize);
+        8 * (row * self.columns.len() + column) + arrived.index()
+    }
+
+    /// The steps from `start` to a state, given the direction that each state was reached from.
+    fn way_back(&self, came_by: &[u8], start: Cell, end: (Cell, Direction)) -> Vec<Direction> {
+        let back = std::iter::successors(Some(end), |&(cell, step)| {
+            let before = moved(cell, step.opposite());
+            (before != start)
+                .then(|| (before, Direction::from_index(came_by[self.state(cell, step)].into())))
+        });
+        let mut steps: Vec<Direction> = back.map(|(_, step)| step).collect();
+        steps.reverse();
+        steps
     }
 }
 

@@ -1,4 +1,6 @@
-//! One drawing of a reduced: where its joints are, and the course of each corridor.
+//! One drawing of a reduced graph: where its joints are, and the course of each corridor.
+//!
+//! A joint costs the turns of the lines through it. Its corridors must leave in the sketch's order.
 
 use kurbo::Point;
 

@@ -1,4 +1,7 @@
-//! What the search answers to besides the corridors themselves: the page, or the last layout.
+//! What the search answers to besides the corridors themselves.
+//!
+//! A new map minimises the logarithm of its extent in the page's proportions. An edit minimises its
+//! distance from the last layout, and stays inside the frame.
 
 use kurbo::{Point, Rect, Size};
 

@@ -1,4 +1,7 @@
 //! Moves a straight-line drawing towards a least-squares optimum without changing its topology.
+//!
+//! Each node keeps a gap from every other edge, as in equation 1 of "Interactive Metro Map
+//! Editing". The gap is a one-sided row, and a step that would still cross something is halved.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,7 @@
-//! Gives each card a cell and a leader: by matching first, then by swaps that undo crossings.
+//! Gives each card a cell and a leader, for the least total of the leaders' lengths and what they
+//! cross.
+//!
+//! A cell takes one card. Minimum-cost matching comes first, and then swaps that undo crossings.
 
 use kurbo::{Line, Point, Rect, Vec2};
 use pathfinding::kuhn_munkres::kuhn_munkres_min;
@@ -7,7 +10,7 @@ use pathfinding::matrix::Matrix;
 use super::band::Band;
 use super::{BorderCard, DrawnBody};
 use crate::geometry::{Octagon, polyline};
-use crate::model::{Brief, ByStation, CalloutId, PlacedCallout, StationId};
+use crate::model::{Brief, ByStation, CalloutId, CalloutWish, PlacedCallout, StationId};
 use crate::solve::label::candidate::direction_of;
 use crate::solve::label::leaders::{effort, to_card};
 use crate::solve::lengths::BodyKind;
@@ -102,48 +105,8 @@ impl<'a> Assignment<'a> {
         cells: &[(Point, Vec2)],
         obstructions: Obstructions<'a>,
     ) -> Self {
-        let ways_of = |&callout: &CalloutId| {
-            let wish = &brief.callouts[callout];
-            let from = obstructions.stations[wish.station];
-            let nearest =
-                cells.iter().map(|cell| cell.0.distance(from)).fold(f64::INFINITY, f64::min);
-            let ways_to = |(place, &(centre, edge)): (usize, &(Point, Vec2))| {
-                // Cards of mixed sizes line up with the frame.
-                let slack = 0.5 * (band.cell - wish.size).to_vec2();
-                let card = Rect::from_center_size(
-                    centre + (edge.x * slack.x, edge.y * slack.y),
-                    wish.size,
-                );
-                let is_wrong =
-                    wish.side.is_some_and(|side| direction_of(side).unit().dot(edge) < 0.9);
-                let way = |leader: Vec<Vec2>| {
-                    let mut cost =
-                        effort(&leader) / obstructions.em + if is_wrong { WRONG_EDGE } else { 0.0 };
-                    let leader: Vec<Point> =
-                        leader.into_iter().map(|offset| from + offset).collect();
-                    // A place across the map is hardly ever taken, so what costs on the way is guessed.
-                    let is_far =
-                        centre.distance(from) > nearest + 0.5 * band.frame.size().max_side();
-                    cost += if is_far {
-                        8.0 * OVER_NAME
-                    } else {
-                        obstructions.cost(&leader, wish.station)
-                    };
-                    CardPlace { place, card, leader, cost }
-                };
-                let mut ways: Vec<CardPlace> =
-                    to_card(card - from.to_vec2()).into_iter().map(way).collect();
-                ways.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-                ways.extend(ways.is_empty().then(|| CardPlace {
-                    place,
-                    card,
-                    leader: vec![from, centre],
-                    cost: TANGLE,
-                }));
-                ways
-            };
-            cells.iter().enumerate().map(ways_to).collect()
-        };
+        let ways_of =
+            |&callout: &CalloutId| places_for(&brief.callouts[callout], band, cells, obstructions);
         let ways: Vec<Vec<Vec<CardPlace>>> = callouts.iter().map(ways_of).collect();
         let lengths = Matrix::from_fn(callouts.len(), cells.len(), |(card, place)| {
             let way = &ways[card][place][0];
@@ -258,4 +221,41 @@ impl<'a> Assignment<'a> {
             });
         (costs.iter().sum(), lined.collect())
     }
+}
+
+/// For each cell, the leaders that could lead a card there, cheapest first.
+fn places_for(
+    wish: &CalloutWish,
+    band: &Band,
+    cells: &[(Point, Vec2)],
+    obstructions: Obstructions,
+) -> Vec<Vec<CardPlace>> {
+    let from = obstructions.stations[wish.station];
+    let nearest = cells.iter().map(|cell| cell.0.distance(from)).fold(f64::INFINITY, f64::min);
+    let ways_to = |(place, &(centre, edge)): (usize, &(Point, Vec2))| {
+        // Cards of mixed sizes line up with the frame.
+        let slack = 0.5 * (band.cell - wish.size).to_vec2();
+        let card = Rect::from_center_size(centre + (edge.x * slack.x, edge.y * slack.y), wish.size);
+        let is_wrong = wish.side.is_some_and(|side| direction_of(side).unit().dot(edge) < 0.9);
+        let way = |leader: Vec<Vec2>| {
+            let mut cost =
+                effort(&leader) / obstructions.em + if is_wrong { WRONG_EDGE } else { 0.0 };
+            let leader: Vec<Point> = leader.into_iter().map(|offset| from + offset).collect();
+            // A place across the map is hardly ever taken, so what costs on the way is guessed.
+            let is_far = centre.distance(from) > nearest + 0.5 * band.frame.size().max_side();
+            cost += if is_far { 8.0 * OVER_NAME } else { obstructions.cost(&leader, wish.station) };
+            CardPlace { place, card, leader, cost }
+        };
+        let mut ways: Vec<CardPlace> =
+            to_card(card - from.to_vec2()).into_iter().map(way).collect();
+        ways.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        ways.extend(ways.is_empty().then(|| CardPlace {
+            place,
+            card,
+            leader: vec![from, centre],
+            cost: TANGLE,
+        }));
+        ways
+    };
+    cells.iter().enumerate().map(ways_to).collect()
 }
