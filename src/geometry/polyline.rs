@@ -58,6 +58,16 @@ pub(crate) fn distance_to(segment: Line, point: Point) -> f64 {
     segment.p0.lerp(segment.p1, nearest_share(segment, point)).distance_squared(point).sqrt()
 }
 
+/// The farthest that a corner of either polyline lies from the other.
+pub(crate) fn departure(a: &[Point], b: &[Point]) -> f64 {
+    let one_way = |from: &[Point], to: &[Point]| {
+        let gap =
+            |&at: &Point| segments(to).map(|step| distance_to(step, at)).fold(f64::MAX, f64::min);
+        from.iter().map(gap).fold(0.0, f64::max)
+    };
+    if a == b { 0.0 } else { one_way(a, b).max(one_way(b, a)) }
+}
+
 /// Where along each of two segments they cross, letting each run on by the share `slack`.
 pub(crate) fn crossing(a: Line, b: Line, slack: f64) -> Option<(f64, f64)> {
     let (along_a, along_b, between) = (a.p1 - a.p0, b.p1 - b.p0, b.p0 - a.p0);

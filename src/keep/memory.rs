@@ -31,13 +31,6 @@ pub(super) struct Leader {
 impl Stored for KeptMemory {
     const ID: &str = "metroink-kept";
     const FORMAT: u32 = 1;
-}
-
-impl KeptMemory {
-    /// Empty if there is none, or it is mangled or of another format.
-    pub(super) fn read(drawing: &Drawing) -> Self {
-        drawing.map.and_then(Self::load).filter(Self::is_sound).unwrap_or_default()
-    }
 
     fn is_sound(&self) -> bool {
         let is_on_earth = |at: &Point| at.x.abs().max(at.y.abs()) < 1e9;
@@ -50,6 +43,13 @@ impl KeptMemory {
         let is_placed =
             |known: &Known| is_on_earth(&known.at) && known.texts.iter().all(|t| is_on_earth(&t.1));
         self.leaders.iter().all(is_drawable) && self.stations.iter().all(is_placed)
+    }
+}
+
+impl KeptMemory {
+    /// Empty if there is none, or it is mangled or of another format.
+    pub(super) fn read(drawing: &Drawing) -> Self {
+        drawing.map.and_then(Self::load).unwrap_or_default()
     }
 
     pub(super) fn name_leader(&self, station: usize) -> Option<&Leader> {

@@ -12,7 +12,9 @@ use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 
+use crate::model::Plan;
 use crate::svg::{Element, Tag};
 
 /// Ten times what the largest network needs.
@@ -22,19 +24,36 @@ const MOST_BYTES: u64 = 200 << 20;
 pub(crate) trait Stored: Serialize + DeserializeOwned {
     /// The id of its element.
     const ID: &'static str;
-    /// Raise it when old data would be misread.
+    /// Raise it whenever the stored form changes, and add a step to `migrate`.
     const FORMAT: u32;
+
+    /// Turns the JSON of an earlier format into that of the next.
+    fn migrate(_json: Value, _from: u32) -> Option<Value> {
+        None
+    }
+
+    /// Whether it can be used. It comes from a file, where anything may have happened to it.
+    fn is_sound(&self) -> bool {
+        true
+    }
 
     /// `None` if it is missing, damaged, or in another format.
     fn load(map: Element) -> Option<Self> {
         let is_it = |holder: &Element| holder.id().is_some_and(|id| id.starts_with(Self::ID));
         let text = map.children().rev().find(is_it)?.content();
         let mut words = text.split_ascii_whitespace();
-        words.next().filter(|format| format.parse() == Ok(Self::FORMAT))?;
+        let format: u32 = words.next()?.parse().ok().filter(|&format| format <= Self::FORMAT)?;
         let packed = STANDARD.decode(words.collect::<String>()).ok()?;
         let mut json = Vec::new();
         GzDecoder::new(&packed[..]).take(MOST_BYTES).read_to_end(&mut json).ok()?;
-        serde_json::from_slice(&json).ok()
+        let stored: Self = match format == Self::FORMAT {
+            true => serde_json::from_slice(&json).ok()?,
+            false => {
+                let old = serde_json::from_slice(&json).ok()?;
+                serde_json::from_value((format..Self::FORMAT).try_fold(old, Self::migrate)?).ok()?
+            }
+        };
+        Some(stored).filter(Self::is_sound)
     }
 
     fn to_tag(&self) -> Tag {
@@ -43,5 +62,18 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
         let packed = packer.write_all(&json).and_then(|()| packer.finish());
         let text = STANDARD.encode(packed.expect("memory takes every write"));
         Tag::new("metadata").with("id", Self::ID).text(format!("{} {text}", Self::FORMAT))
+    }
+}
+
+impl Stored for Plan {
+    const ID: &'static str = "metroink-plan";
+    const FORMAT: u32 = Self::FORMAT;
+
+    fn migrate(json: Value, from: u32) -> Option<Value> {
+        Self::migrate(json, from)
+    }
+
+    fn is_sound(&self) -> bool {
+        Self::is_sound(self)
     }
 }

@@ -1,13 +1,10 @@
 //! What the solver is asked for.
 
-use std::sync::atomic::AtomicBool;
-
 use kurbo::{Point, Rect, Size, Vec2};
 use serde::{Deserialize, Serialize};
 
 use super::ids::{ByCallout, ByStation, LineId, StationId};
 use super::network::Network;
-use super::plan::Plan;
 use super::units::{Em, Page};
 
 /// Everything that decides a map. Every number is finite.
@@ -25,17 +22,6 @@ pub(crate) struct Brief<'a> {
     pub(crate) regions: Vec<Region>,
     /// Every station of the journey to lay out level, in order, none twice. Empty if there is none.
     pub(crate) route: Vec<StationId>,
-    pub(crate) previous: Option<Previous<'a>>,
-    /// Set from another thread to abandon the solve.
-    pub(crate) cancelled: &'a AtomicBool,
-}
-
-/// The last plan. It comes from the file, so the solver checks it before use.
-#[derive(Clone, Debug)]
-pub(crate) struct Previous<'a> {
-    pub(crate) plan: &'a Plan,
-    /// For each of today's stations, which station of `plan` it is. None is used twice.
-    pub(crate) station_was: ByStation<Option<StationId>>,
 }
 
 /// The map-wide options.

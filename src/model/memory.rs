@@ -38,8 +38,7 @@ pub(crate) struct Asked {
     pub(crate) stations: ByStation<AskedStation>,
     pub(crate) tracks: ByTrack<AskedTrack>,
     pub(crate) callouts: ByCallout<CalloutWish>,
-    /// Each piece's box, and whether lines avoid it.
-    pub(crate) keep_out: Vec<(Rect, bool)>,
+    pub(crate) keep_out: Vec<AskedKeepOut>,
     pub(crate) route: Vec<StationId>,
 }
 
@@ -81,6 +80,29 @@ pub(crate) struct AskedTrack {
     pub(crate) lines: Vec<LineId>,
     /// The length of its sketched course.
     pub(crate) length: Page,
+    /// That course, from station to station.
+    pub(crate) course: Noted<Vec<Point>>,
+}
+
+/// The octagon round one piece, which is all that the solver sees of it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct AskedKeepOut {
+    pub(crate) bounds: Rect,
+    /// Its box on a page that is turned by 45 degrees.
+    pub(crate) turned_bounds: Noted<Rect>,
+    pub(crate) repels_lines: bool,
+}
+
+/// Something that is `None` if the map was stored in a format that did not note it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Noted<T>(pub(crate) Option<T>);
+
+impl Asked {
+    /// Whether nothing in it is unknown for having come from an older format.
+    pub(crate) fn is_complete(&self) -> bool {
+        self.tracks.iter().all(|track| track.course.0.is_some())
+            && self.keep_out.iter().all(|piece| piece.turned_bounds.0.is_some())
+    }
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -90,13 +112,6 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 impl Default for StationOptions {
     fn default() -> Self {
         Self { side: None, may_tilt: true, priority: 1.0, emphasis: 1.0, symbol_radius: Em(0.0) }
-    }
-}
-
-impl StationOptions {
-    pub(crate) fn is_like(&self, other: &Self) -> bool {
-        *self == Self { symbol_radius: self.symbol_radius, ..other.clone() }
-            && (self.symbol_radius.0 - other.symbol_radius.0).abs() < 0.02
     }
 }
 

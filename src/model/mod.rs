@@ -5,17 +5,19 @@ mod ids;
 mod memory;
 mod network;
 mod plan;
+mod stored;
 mod units;
 
 pub(crate) use brief::{
-    Brief, CalloutWish, KeepOut, LayoutStyle, Lens, Overflow, Place, Previous, Region, Row, Rules,
-    Setting, Side, StationWish,
+    Brief, CalloutWish, KeepOut, LayoutStyle, Lens, Overflow, Place, Region, Row, Rules, Setting,
+    Side, StationWish,
 };
 pub(crate) use ids::{
     ByCallout, ByLine, ByStation, ByTrack, CalloutId, LineId, StationId, TrackId,
 };
 pub(crate) use memory::{
-    Asked, AskedStation, AskedTrack, LabelForm, Memory, Pose, StationOptions, Trace,
+    Asked, AskedKeepOut, AskedStation, AskedTrack, LabelForm, Memory, Noted, Pose, StationOptions,
+    Trace,
 };
 pub(crate) use network::{Chain, Network, Run, Track, chains};
 pub(crate) use plan::{

@@ -1,7 +1,5 @@
 //! All that was read, put as the solver's brief.
 
-use std::sync::atomic::AtomicBool;
-
 use super::document::{OptionSet, SymbolKind};
 use super::lettering::Lettering;
 use super::sketch::Sketch;
@@ -46,8 +44,7 @@ pub(crate) fn rules(settings: &OptionSet, style: LayoutStyle) -> Rules {
 }
 
 impl Wishes<'_> {
-    /// The brief for a first solve.
-    pub(crate) fn brief<'b>(&'b self, cancelled: &'b AtomicBool) -> Brief<'b> {
+    pub(crate) fn brief(&self) -> Brief<'_> {
         let Self { sketch, steering, room, .. } = self;
         Brief {
             network: &sketch.network,
@@ -60,8 +57,6 @@ impl Wishes<'_> {
             lenses: steering.lenses.clone(),
             regions: steering.regions.clone(),
             route: steering.route.as_ref().map_or_else(Vec::new, |route| route.stations.clone()),
-            previous: None,
-            cancelled,
         }
     }
 

@@ -2,18 +2,17 @@
 
 mod output;
 mod shortfalls;
-mod solution;
 
 use std::time::{Duration, Instant};
 
 use crate::diagnostic::Diagnostic;
 use crate::map::{self, Record, Salvage, Stored};
-use crate::model::{ByStation, LayoutStyle};
+use crate::model::{ByStation, LayoutStyle, Plan};
 use crate::options::Options;
 use crate::read::{self, Drawing, Lettering, Room, Sketch, Steering, Warnings, Wishes};
 use crate::report::Report;
+use crate::solve::{self, Previous};
 use crate::svg::{Document, Source};
-use solution::Solution;
 
 /// One run over a drawing whose sketch has been read.
 #[derive(Debug)]
@@ -76,13 +75,15 @@ impl Redraw<'_> {
         }
 
         let hidden = wishes.hide_others();
-        let last = drawing.map.filter(|_| !options.fresh).and_then(Solution::load);
-        let station_was = record.identify(&wishes.sketch.stations);
-        let (solution, timings) = Solution::of(wishes.brief(&options.cancel), last, station_was)?;
+        let last = drawing.map.filter(|_| !options.fresh).and_then(Plan::load);
+        let previous = last
+            .map(|plan| Previous { plan, station_was: record.identify(&wishes.sketch.stations) });
+        let solved = solve::make(&wishes.brief(), previous.as_ref(), &options.cancel);
+        let (plan, timings) = solved.map_err(|_| Diagnostic::cancelled())?;
 
-        let (began, plan) = (Instant::now(), &solution.plan);
-        let notes = shortfalls::explain(&wishes, plan, &mut warnings);
-        let source = output::write(drawing, &mut wishes, &hidden, &solution, &notes)?;
+        let began = Instant::now();
+        let notes = shortfalls::explain(&wishes, &plan, &mut warnings);
+        let source = output::write(drawing, &mut wishes, &hidden, &plan, &notes)?;
         let places: ByStation<_> = plan.stations.iter().map(|station| station.at).collect();
         wishes.sketch.describe(&places, &plan.tracks, &mut report);
         report.type_size = Some(plan.type_size.0);

@@ -2,7 +2,6 @@
 
 use kurbo::Rect;
 
-use super::solution::Solution;
 use crate::diagnostic::Diagnostic;
 use crate::draw::{self, Note};
 use crate::map::{self, KnownStation, Record, Stored};
@@ -15,10 +14,10 @@ pub(super) fn write(
     drawing: &Drawing,
     wishes: &mut Wishes,
     hidden: &Hidden,
-    solution: &Solution,
+    plan: &Plan,
     notes: &[Note],
 ) -> Result<Source, Diagnostic> {
-    let (plan, mut edits) = (&solution.plan, std::mem::take(&mut wishes.steering.edits));
+    let mut edits = std::mem::take(&mut wishes.steering.edits);
     let mut record = record(wishes, hidden, plan);
     let placed =
         wishes.steering.callouts.iter().zip(plan.callouts.iter().map(|placed| placed.bounds));
@@ -44,7 +43,7 @@ pub(super) fn write(
     let mut edits = Edits::default();
     if let Some(map) = document.by_id(MAP_ID) {
         record.note_objects(map, artwork.parts);
-        edits.append(map, solution.to_tag());
+        edits.append(map, plan.to_tag());
         edits.append(map, record.to_tag());
     }
     Ok(source.edited(edits))

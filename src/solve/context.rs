@@ -1,6 +1,6 @@
 //! What every stage of one solve works from. It is made once from the brief, and optimises nothing.
 
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use typed_index_collections::ti_vec;
@@ -10,7 +10,7 @@ use kurbo::{Affine, Rect};
 use super::graph::{PlaneGraph, open_passage};
 use super::label::{Card, Request, Subject, border};
 use super::sheet::Sheet;
-use crate::model::{Brief, ByStation, Em, LayoutStyle, Network, Page, Pen, Place, Run};
+use crate::model::{Brief, ByStation, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run};
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
 /// legibility, room is spent on calm. Maps drawn by hand measure 105 to 125.
@@ -34,6 +34,8 @@ const NAME_GROWTH: f64 = 0.3;
 
 pub(crate) struct Context<'a> {
     pub(super) brief: &'a Brief<'a>,
+    /// Set from another thread to abandon the solve.
+    pub(super) cancelled: &'a AtomicBool,
     /// Turned by the map's rotation.
     pub(super) graph: PlaneGraph,
     pub(super) runs: Vec<Run>,
@@ -45,7 +47,7 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn new(brief: &'a Brief<'a>) -> Self {
+    pub(super) fn new(brief: &'a Brief<'a>, cancelled: &'a AtomicBool) -> Self {
         let network = turned(brief.network, brief.rules.rotate);
         let mut graph = match brief.rules.style {
             LayoutStyle::Stretch => PlaneGraph::of_schematic(&network),
@@ -59,6 +61,7 @@ impl<'a> Context<'a> {
         let sheet = Sheet::new(brief, Page(room(brief)));
         Self {
             brief,
+            cancelled,
             graph,
             runs: network.runs(),
             sheet,
@@ -68,7 +71,7 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn check_cancelled(&self) -> Result<(), Cancelled> {
-        if self.brief.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
+        if self.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
     }
 
     pub(super) fn labelling<T>(&self, work: impl FnOnce() -> T) -> T {
@@ -167,9 +170,9 @@ fn room(brief: &Brief) -> Rect {
 /// falls to 1 at the rim; this keeps some power there, so every station under the shape gains.
 fn zoom(brief: &Brief) -> ByStation<f64> {
     let mut zoom: ByStation<f64> = ti_vec![1.0; brief.stations.len()];
-    for lens in &brief.lenses {
-        for &(station, depth) in &lens.stations {
-            let own = lens.scale.powf(RIM + (1.0 - RIM) * depth.clamp(0.0, 1.0));
+    for Lens { stations, scale } in &brief.lenses {
+        for &(station, depth) in stations {
+            let own = scale.powf(RIM + (1.0 - RIM) * depth.clamp(0.0, 1.0));
             if own.ln().abs() > zoom[station].ln().abs() {
                 zoom[station] = own;
             }
@@ -181,6 +184,6 @@ fn zoom(brief: &Brief) -> ByStation<f64> {
     zoom.into_iter().map(|zoom| zoom.clamp(0.2, 8.0)).collect()
 }
 
-/// The solve was abandoned because [`Brief::cancelled`] was set.
+/// The solve was abandoned on request.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cancelled;

@@ -20,11 +20,13 @@ mod shape;
 mod sheet;
 mod squares;
 
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use crate::model::{Asked, Brief, LayoutStyle, Memory, Plan};
 pub(crate) use context::Cancelled;
 use context::Context;
+pub(crate) use edit::Previous;
 use edit::{Change, Edit, Past, held_stations};
 use fit::print;
 
@@ -35,14 +37,19 @@ pub(crate) struct StageTimes {
     pub(crate) label: Duration,
 }
 
-/// Solves the map. An unchanged brief gets its previous plan back exactly.
-pub(crate) fn make(brief: &Brief) -> Result<(Plan, StageTimes), Cancelled> {
+/// Solves the map. An unchanged brief gets its previous plan back exactly, which is why solving a
+/// solved file changes nothing.
+pub(crate) fn make(
+    brief: &Brief,
+    previous: Option<&Previous>,
+    cancelled: &AtomicBool,
+) -> Result<(Plan, StageTimes), Cancelled> {
     let began = Instant::now();
-    let context = Context::new(brief);
+    let context = Context::new(brief, cancelled);
     let asked = Asked::new(&context);
-    let past = Past::new(&context, &asked);
+    let past = previous.map(|previous| Past::new(&context, previous, &asked));
     let plan = match past.as_ref().map(|past| (past, past.change())) {
-        Some((past, Change::Nothing)) => past.plan.clone(),
+        Some((past, Change::Nothing)) => past.repeated(),
         Some((past, change)) => solve(&context, &asked, Some(past), change)?,
         None => solve(&context, &asked, None, Change::Fresh)?,
     };
@@ -70,7 +77,7 @@ fn solve(
         _ => None,
     };
 
-    // If there is none, or it has worn badly, fit the whole map freely.
+    // If there is none, or it has cost too much type, fit the whole map freely.
     let (fit, held) = match local {
         Some((edit, fit)) => renew::renewed(fit, edit, &pins, &mut memory)?,
         None => {

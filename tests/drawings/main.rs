@@ -3,6 +3,7 @@
 mod appearance;
 mod callouts;
 mod canvas;
+mod changes;
 mod dialects;
 mod dragging;
 mod inkscape;

@@ -93,10 +93,10 @@ fn moving_the_whole_layer_pins_nothing() {
     assert_eq!((solved.layer("Handles"), solved.warnings()), (None, vec!["map-moved"]));
 }
 
-/// `fixtures/town-solved.svg` is in format 1, and stays as it is. A new format gets a file of its own.
+/// `fixtures/format-1/town-solved.svg` is in format 1, and stays as it is. A new format gets a file of its own.
 #[test]
 fn a_file_in_the_stored_format_is_still_understood() {
-    let stored = Canvas::new(include_str!("../../fixtures/town-solved.svg"));
+    let stored = Canvas::new(include_str!("../../fixtures/format-1/town-solved.svg"));
     assert!(stored.checked().report().type_size.is_some());
     let renamed = stored.clone().with("\"Mill\"", "\"Weir\"").solved();
     for station in &renamed.report().stations {

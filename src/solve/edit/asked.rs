@@ -1,14 +1,16 @@
 //! Notes what a solve was asked and what it reached, for the next one to compare with.
 
-use kurbo::Size;
+use std::f64::consts::FRAC_PI_4;
+
+use kurbo::{Affine, Point, Size};
 
 use super::past::Past;
 use super::pins::{Pin, homes};
 use super::start::Start;
 use crate::geometry::{bounds, polyline};
 use crate::model::{
-    Asked, AskedStation, AskedTrack, ByCallout, ByStation, Em, Memory, Overflow, Page, Setting,
-    StationOptions,
+    Asked, AskedKeepOut, AskedStation, AskedTrack, Brief, ByCallout, ByStation, Em, KeepOut,
+    Memory, Network, Noted, Overflow, Page, Region, Setting, StationOptions, StationWish, Track,
 };
 use crate::solve::context::Context;
 use crate::solve::fit::Fit;
@@ -50,69 +52,89 @@ impl Memory {
     }
 }
 
+/// Every type of the brief is taken apart without `..`, so that a new field must be dealt with here.
 impl Asked {
     pub(crate) fn new(context: &Context) -> Self {
-        let (brief, network) = (context.brief, context.brief.network);
-        let size = |size: Size| Em(Size::new(rounded(size.width), rounded(size.height)));
-        let ink = |setting: &Setting| {
-            size(
-                bounds(
-                    setting
-                        .rows
-                        .iter()
-                        .flat_map(|row| row.ink.iter().map(|&at| at + (0.0, row.baseline))),
-                )
-                .size(),
-            )
+        // Lenses and the scale of regions count through the magnification that they add up to.
+        let Brief {
+            network,
+            page,
+            frame,
+            rules,
+            stations,
+            callouts,
+            keep_out,
+            lenses: _,
+            regions,
+            route,
+        } = context.brief;
+        let Network { stations: places, tracks } = network;
+        let asked = |((wish, &at), zoom): ((_, &Point), &f64)| AskedStation {
+            at,
+            zoom: rounded(zoom.ln()),
+            ..of_station(wish, rules.overflow)
         };
-        let stations = brief.stations.iter().zip(&network.stations).zip(&context.zoom).map(
-            |((wish, &at), zoom)| AskedStation {
-                at,
-                settings: wish.settings.iter().map(ink).collect(),
-                options: StationOptions {
-                    side: wish.side,
-                    may_tilt: wish.may_tilt,
-                    // Priority decides nothing unless something may be dropped.
-                    priority: if brief.rules.overflow == Overflow::Drop {
-                        wish.priority
-                    } else {
-                        1.0
-                    },
-                    emphasis: wish.emphasis,
-                    symbol_radius: Em(rounded(wish.symbol_radius.0)),
-                },
-                badges: wish.badges.iter().map(|&(line, badge)| (line, size(badge.0))).collect(),
-                pin: wish.pin,
-                zoom: rounded(zoom.ln()),
-                ..AskedStation::default()
-            },
-        );
-        let mut stations: ByStation<AskedStation> = stations.collect();
-        for region in &brief.regions {
-            for &station in &region.stations {
-                stations[station].is_locked |= region.lock;
-                stations[station].twist += region.rotate % 360.0;
+        let mut stations: ByStation<AskedStation> =
+            stations.iter().zip(places).zip(&context.zoom).map(asked).collect();
+        for Region { stations: members, rotate, scale: _, lock } in regions {
+            for &station in members {
+                stations[station].is_locked |= lock;
+                stations[station].twist += rotate % 360.0;
             }
         }
-        let tracks = network.tracks.iter().map(|track| AskedTrack {
-            ends: [track.from, track.to],
-            lines: track.lines.clone(),
-            length: Page(f64::from(polyline::length(&network.course(track)) as f32)),
-        });
         Self {
-            rules: brief.rules.clone(),
-            page: brief.page,
-            frame: brief.frame,
+            rules: rules.clone(),
+            page: *page,
+            frame: *frame,
             stations,
-            tracks: tracks.collect(),
-            callouts: brief.callouts.clone(),
-            keep_out: brief
-                .keep_out
-                .iter()
-                .map(|piece| (bounds(piece.hull.iter().copied()), piece.repels_lines))
-                .collect(),
-            route: brief.route.clone(),
+            tracks: tracks.iter().map(|track| of_track(track, network)).collect(),
+            callouts: callouts.clone(),
+            keep_out: keep_out.iter().map(of_piece).collect(),
+            route: route.clone(),
         }
+    }
+}
+
+fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
+    let StationWish { settings, side, may_tilt, priority, emphasis, badges, symbol_radius, pin } =
+        wish;
+    let size = |size: Size| Em(Size::new(rounded(size.width), rounded(size.height)));
+    let ink = |Setting { rows }: &Setting| {
+        let points = rows.iter().flat_map(|row| row.ink.iter().map(|&at| at + (0.0, row.baseline)));
+        size(bounds(points).size())
+    };
+    AskedStation {
+        settings: settings.iter().map(ink).collect(),
+        options: StationOptions {
+            side: *side,
+            may_tilt: *may_tilt,
+            // Priority decides nothing unless something may be dropped.
+            priority: if overflow == Overflow::Drop { *priority } else { 1.0 },
+            emphasis: *emphasis,
+            symbol_radius: Em(rounded(symbol_radius.0)),
+        },
+        badges: badges.iter().map(|&(line, Em(badge))| (line, size(badge))).collect(),
+        pin: *pin,
+        ..AskedStation::default()
+    }
+}
+
+fn of_track(track: &Track, network: &Network) -> AskedTrack {
+    let (Track { from, to, lines, via: _ }, course) = (track, network.course(track));
+    AskedTrack {
+        ends: [*from, *to],
+        lines: lines.clone(),
+        length: Page(f64::from(polyline::length(&course) as f32)),
+        course: Noted(Some(course)),
+    }
+}
+
+fn of_piece(KeepOut { hull, repels_lines }: &KeepOut) -> AskedKeepOut {
+    let turn = Affine::rotate(FRAC_PI_4);
+    AskedKeepOut {
+        bounds: bounds(hull.iter().copied()),
+        turned_bounds: Noted(Some(bounds(hull.iter().map(|&at| turn * at)))),
+        repels_lines: *repels_lines,
     }
 }
 

@@ -5,6 +5,7 @@ use typed_index_collections::ti_vec;
 
 use kurbo::Point;
 
+use super::gap::Gap;
 use super::past::{MOVED, Past};
 use super::start::Start;
 use crate::geometry::polyline;
@@ -44,10 +45,15 @@ impl Past<'_> {
             let is_respaced = old.len() + new.len() > 2;
             let is_taken = old.iter().any(|step| is_passed_on[step.0])
                 || new.iter().any(|step| start.courses[step.0].is_some());
-            if is_taken
-                || (before - after).abs()
-                    > if is_respaced { 0.5 * before } else { 2.0 * MOVED * self.usual }
-            {
+            let is_rerouted = match is_respaced {
+                true => (before - after).abs() > 0.5 * before,
+                false => {
+                    let (then, now) = (&self.then.tracks[old[0].0], &self.now.tracks[new[0].0]);
+                    then.course.gap(&now.course).max((before - after).abs())
+                        > 2.0 * MOVED * self.usual
+                }
+            };
+            if is_taken || is_rerouted {
                 continue;
             }
             let oriented = |points: &[Point], is_forward: bool| -> Vec<Point> {

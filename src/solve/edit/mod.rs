@@ -4,10 +4,11 @@
 //! size. The graded stiffness is that of "Interactive Metro Map Editing", section 3.3.
 
 mod asked;
+mod change;
 mod courses;
+mod gap;
 mod past;
 mod pins;
-mod soundness;
 mod start;
 
 use kurbo::Point;
@@ -22,7 +23,8 @@ use crate::solve::fit::{Fit, Goal, Stiffening, TRACK, framed, fresh, stretch};
 use crate::solve::label::{Request, Subject};
 use crate::solve::lengths::{Anchor, Lengths};
 use crate::solve::shape::{Reshaper, ShapeEdit};
-pub(crate) use past::{Change, Past};
+pub(crate) use change::Change;
+pub(crate) use past::{Past, Previous};
 pub(crate) use pins::{Hold, MET, Pin, held_stations};
 pub(crate) use start::Start;
 use start::distances;
@@ -120,7 +122,11 @@ impl<'a, 'b> Edit<'a, 'b> {
             }
         }
         let attempt = |(seed, &pull): (usize, &f32)| {
-            let (draft, cost) = self.reshaper.reshaped(&self.shape_edit(pull), seed as u64)?;
+            let (draft, cost) = self.reshaper.reshaped(
+                &self.shape_edit(pull),
+                seed as u64,
+                self.context.cancelled,
+            )?;
             let fit = self.fitted(&draft, wanted_scale).ok()??;
             Some((cost + self.upset(&fit), fit))
         };
@@ -140,7 +146,11 @@ impl<'a, 'b> Edit<'a, 'b> {
             true => Some(self.reshaper.inherited.draft.clone()),
             false => self
                 .reshaper
-                .reshaped(&ShapeEdit { pins: Vec::new(), ..self.shape_edit(1.0) }, 0)
+                .reshaped(
+                    &ShapeEdit { pins: Vec::new(), ..self.shape_edit(1.0) },
+                    0,
+                    self.context.cancelled,
+                )
                 .map(|(draft, _)| draft),
         };
         let Some(chart) = draft.and_then(|draft| self.chart(&draft)) else { return Ok(None) };

@@ -57,7 +57,8 @@ fn tightnesses(stations: usize) -> &'static [f64] {
 pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> {
     let schematiser = Schematiser::new(context.brief, &context.graph);
     let attempt = |page: Size, tightness: f64, seed: usize| {
-        let (draft, cost) = schematiser.schematic(page, tightness, seed as u64)?;
+        let (draft, cost) =
+            schematiser.schematic(page, tightness, seed as u64, context.cancelled)?;
         let fit = softened(context, &draft).ok()?;
         let turns = TURN_WEIGHT
             * context.brief.rules.bends.min(8.0)

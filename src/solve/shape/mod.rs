@@ -22,6 +22,8 @@ mod skeleton;
 mod smooth;
 mod surroundings;
 
+use std::sync::atomic::AtomicBool;
+
 use kurbo::{Point, Size};
 
 use crate::model::Brief;
@@ -63,7 +65,13 @@ impl<'a> Schematiser<'a> {
 
     /// An octilinear shape for a page of some size, and what its bends and drift cost. More
     /// `tightness` buys a smaller extent with more of both.
-    pub(crate) fn schematic(&self, page: Size, tightness: f64, seed: u64) -> Option<(Draft, f64)> {
+    pub(crate) fn schematic(
+        &self,
+        page: Size,
+        tightness: f64,
+        seed: u64,
+        cancelled: &AtomicBool,
+    ) -> Option<(Draft, f64)> {
         let (brief, routed) = (self.brief, self.routed.as_ref()?);
         let page = Surroundings::Page(PageCost::new(
             page,
@@ -78,7 +86,7 @@ impl<'a> Schematiser<'a> {
                 routed.clone(),
                 &page,
                 SCHEDULE.weighed(&brief.rules, seed),
-                brief.cancelled,
+                cancelled,
             )?
         };
         let mut draft = lift::lift(&self.reduced, &skeleton, self.graph, &self.aims, None);

@@ -4,6 +4,8 @@
 //! of direction and the distance to each handle. As in "Interactive Metro Map Editing", section
 //! 3.3, stiffness grows with the distance from the edit.
 
+use std::sync::atomic::AtomicBool;
+
 use kurbo::{Point, Rect};
 
 use super::aims::{Aim, aims};
@@ -65,7 +67,12 @@ impl<'a> Reshaper<'a> {
     }
 
     /// `None` if no valid shape was found nearby.
-    pub(crate) fn reshaped(&self, shape_edit: &ShapeEdit, seed: u64) -> Option<(Draft, f64)> {
+    pub(crate) fn reshaped(
+        &self,
+        shape_edit: &ShapeEdit,
+        seed: u64,
+        cancelled: &AtomicBool,
+    ) -> Option<(Draft, f64)> {
         let (brief, graph, before) = (self.brief, self.graph, &self.inherited.draft);
         let mut held: Vec<bool> = vec![false; graph.at.len()];
         shape_edit.pins.iter().for_each(|pin| held[pin.0] = true);
@@ -96,13 +103,8 @@ impl<'a> Reshaper<'a> {
             start.set_course(&reduced, index, course);
         }
         let tethers = Surroundings::Edit(self.tethers(&reduced, &last_courses, shape_edit));
-        let (skeleton, cost) = anneal(
-            &reduced,
-            start,
-            &tethers,
-            SCHEDULE.weighed(&brief.rules, seed),
-            brief.cancelled,
-        )?;
+        let (skeleton, cost) =
+            anneal(&reduced, start, &tethers, SCHEDULE.weighed(&brief.rules, seed), cancelled)?;
         let mut draft = lift(&reduced, &skeleton, graph, &self.aims, Some(before));
         for &(node, to, _) in shape_edit.pins.iter().filter(|pin| graph.around[pin.0].is_empty()) {
             draft.at[node] = to;

@@ -1,0 +1,82 @@
+//! The form in which a plan travels in the file, and the checks on one that comes back.
+
+use kurbo::Point;
+use serde_json::{Value, json};
+
+use super::ids::ByTrack;
+use super::plan::Plan;
+use super::units::Page;
+
+impl Plan {
+    /// The number of today's stored form. Each earlier one has a step in [`Self::migrate`].
+    pub(crate) const FORMAT: u32 = 2;
+
+    /// Turns the JSON of one format into that of the next. `None` if it is not what it claims.
+    pub(crate) fn migrate(mut json: Value, from: u32) -> Option<Value> {
+        if from != 1 {
+            return None;
+        }
+        // Format 1 wrapped the plan, and noted neither courses nor the corners of kept-out pieces.
+        let mut plan = json.get_mut("plan")?.take();
+        for track in plan.pointer_mut("/memory/asked/tracks")?.as_array_mut()? {
+            track.as_object_mut()?.insert("course".into(), Value::Null);
+        }
+        for piece in plan.pointer_mut("/memory/asked/keep_out")?.as_array_mut()? {
+            *piece = json!({ "bounds": piece.get(0)?, "turned_bounds": null, "repels_lines": piece.get(1)? });
+        }
+        Some(plan)
+    }
+
+    /// Whether it is whole, and costs somewhere near the page that it was made for.
+    pub(crate) fn is_sound(&self) -> bool {
+        let (memory, asked) = (&self.memory, &self.memory.asked);
+        let size = asked.frame.size().max_side();
+        let area = asked.frame.union(asked.page).inflate(20.0 * size, 20.0 * size);
+        let (stations, callouts) = (asked.stations.len(), asked.callouts.len());
+        let is_whole = |Page(type_size): Page, count: usize, tracks: &ByTrack<Vec<Point>>| {
+            (1e-5 * size..2.0 * size).contains(&type_size)
+                && (count, tracks.len()) == (stations, asked.tracks.len())
+                && tracks
+                    .iter()
+                    .all(|track| track.len() > 1 && track.iter().all(|&at| area.contains(at)))
+        };
+        let named = asked
+            .tracks
+            .iter()
+            .flat_map(|track| track.ends)
+            .chain(asked.callouts.iter().map(|callout| callout.station));
+        let mut named =
+            named.chain(asked.route.iter().copied()).chain(memory.homes.iter().map(|home| home.0));
+        let bases = memory
+            .base
+            .iter()
+            .flat_map(|base| &base.stations)
+            .chain(memory.homes.iter().map(|home| &home.1.0));
+        is_whole(self.type_size, self.stations.len(), &self.tracks)
+            && memory
+                .base
+                .as_ref()
+                .is_none_or(|base| is_whole(base.type_size, base.stations.len(), &base.tracks))
+            && bases
+                .chain(self.stations.iter().map(|station| &station.at))
+                .all(|&at| area.contains(at))
+            && self.stations.iter().zip(&asked.stations).all(|(placed, asked)| {
+                !placed.symbol.spine.is_empty()
+                    && placed
+                        .badges
+                        .iter()
+                        .all(|badge| asked.badges.iter().any(|own| own.0 == badge.0))
+                    && placed.name.as_ref().is_none_or(|name| name.setting < asked.settings.len())
+            })
+            && (memory.name_poses.len(), memory.callout_poses.len(), self.callouts.len())
+                == (stations, callouts, callouts)
+            && named.all(|station| usize::from(station) < stations)
+            && self.shortfalls.iter().all(|shortfall| shortfall.is_within(stations, callouts))
+            && asked
+                .tracks
+                .iter()
+                .all(|track| track.course.0.as_ref().is_none_or(|course| course.len() > 1))
+            && memory.legibility > 0.0
+            && self.pen.line_width > Page(0.0)
+    }
+}

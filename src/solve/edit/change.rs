@@ -1,0 +1,214 @@
+//! What has changed since the last solve, and how much of the last map that leaves of use.
+//!
+//! Each stored type has a table here that says what a change to each field does. A table that
+//! leaves out a field does not compile.
+
+use typed_index_collections::ti_vec;
+
+use super::gap::Gap;
+use super::past::Past;
+use crate::model::{
+    Asked, AskedKeepOut, AskedStation, AskedTrack, ByCallout, CalloutId, CalloutWish, LayoutStyle,
+    Overflow, Place, Rules, Shortfall, StationId, StationOptions,
+};
+
+/// What is no more than this is an editor's rounding: in em, and as a share of a usual track for
+/// a sketched station and for a course.
+const ROUNDING: f64 = 0.02;
+const STATION_ROUNDING: f64 = 0.01;
+const COURSE_ROUNDING: f64 = 0.05;
+const EXACT: f64 = 0.0;
+/// The least change that counts in the logarithm of a magnification, and of the frame's proportions.
+const LEAST_ZOOM: f64 = 0.03;
+const LEAST_RESHAPING: f64 = 0.15;
+/// With more than this share of the stations new or moved, it is another network.
+const MOST_UNKNOWN: f64 = 0.3;
+/// More callouts than this are not squeezed into the map as it is, nor more names on a small map.
+const FEW_CALLOUTS: usize = 2;
+const FEW_NAMES: f64 = 3.0;
+
+/// How much of the last map must be solved again, from none of it to all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Change {
+    Nothing,
+    /// Only what is near the edit moves.
+    Local,
+    /// The directions stay, and lengths and labels are fitted again.
+    Refit,
+    Fresh,
+}
+
+use Change::{Fresh, Local, Nothing, Refit};
+
+impl Change {
+    fn when(self, holds: bool) -> Self {
+        if holds { self } else { Nothing }
+    }
+}
+
+/// The greatest change among the fields that differ by more than their slack. Those listed
+/// after `..` are compared by the caller.
+macro_rules! compare {
+    ($then:expr, $now:expr, $type:ident { $($field:ident: $change:expr, beyond $slack:expr;)+ $(.. $($other:ident),+;)? }) => {{
+        let $type { $($field,)+ $($($other: _,)+)? } = $now;
+        Nothing$(.max($change.when($field.gap(&$then.$field) > $slack)))+
+    }};
+}
+
+impl Past<'_> {
+    pub(crate) fn change(&self) -> Change {
+        let (then, Asked { rules, page, frame, stations, tracks, callouts, keep_out, route }) =
+            (self.then, self.now);
+        let route: Option<Vec<StationId>> =
+            route.iter().map(|&station| self.was[station]).collect();
+        let reshaping = (then.frame.aspect_ratio_width() / frame.aspect_ratio_width()).ln().abs();
+        let is_recounted =
+            (stations.len(), tracks.len()) != (then.stations.len(), then.tracks.len());
+        let whole = [
+            Local.when(page.gap(&then.page) > self.rounding()),
+            Refit.when(frame.gap(&then.frame) > self.rounding()),
+            self.of_rules(rules),
+            Fresh.when(route.as_ref() != Some(&then.route) || reshaping > LEAST_RESHAPING),
+            self.redrawing().when(is_recounted),
+            self.of_all_stations(),
+            self.of_all_callouts(callouts),
+            Local.when(keep_out.len() != then.keep_out.len()),
+        ];
+        let change = (whole.into_iter())
+            .chain(stations.keys().map(|station| self.of_station(station)))
+            .chain(then.tracks.iter().zip(tracks).map(|(then, now)| self.of_track(then, now)))
+            .chain(then.keep_out.iter().zip(keep_out).map(|(then, now)| self.of_piece(then, now)))
+            .fold(Nothing, Change::max);
+        // Any edit may have made room for what was dropped.
+        change.max(Refit.when(change != Nothing && self.has_dropped()))
+    }
+
+    fn rounding(&self) -> f64 {
+        ROUNDING * self.plan.type_size.0
+    }
+
+    /// What a change to the network itself does. Under `stretch`, the sketch is the shape.
+    fn redrawing(&self) -> Change {
+        if self.now.rules.style == LayoutStyle::Stretch { Fresh } else { Local }
+    }
+
+    fn has_dropped(&self) -> bool {
+        let is_drop = |shortfall: &Shortfall| {
+            matches!(shortfall, Shortfall::NameDropped { .. } | Shortfall::CalloutParked { .. })
+        };
+        self.now.rules.overflow == Overflow::Drop && self.plan.shortfalls.iter().any(is_drop)
+    }
+
+    fn of_rules(&self, now: &Rules) -> Change {
+        compare!(self.then.rules, now, Rules {
+            style: Fresh, beyond EXACT;
+            rotate: Fresh, beyond EXACT;
+            bends: Fresh, beyond EXACT;
+            geography: Fresh, beyond EXACT;
+            compact: Fresh, beyond EXACT;
+            aspect: self.redrawing().max(Refit), beyond EXACT;
+            size: Refit, beyond EXACT;
+            overflow: Refit, beyond EXACT;
+            line_width: Refit, beyond EXACT;
+            corner_radius: Refit, beyond EXACT;
+            leaders: Refit, beyond EXACT;
+        })
+    }
+
+    /// What many small changes add up to.
+    fn of_all_stations(&self) -> Change {
+        let (count, stations) = (self.was.len() as f64, || self.was.keys());
+        let unknown = stations().filter(|&station| self.unmoved(station).is_none()).count() as f64;
+        let is_renamed =
+            |&station: &StationId| self.was[station].is_some() && self.is_relabelled(station);
+        let renamed = stations().filter(is_renamed).count() as f64;
+        let has_shrunk = self.then.stations.len() as f64 * (1.0 - MOST_UNKNOWN) > count;
+        Fresh
+            .when(unknown > MOST_UNKNOWN * count || has_shrunk)
+            .max(Refit.when(renamed > (MOST_UNKNOWN * count).max(FEW_NAMES)))
+    }
+
+    fn of_station(&self, station: StationId) -> Change {
+        let Some(then) = self.asked_of(station) else { return self.redrawing() };
+        let renumbered = self.redrawing().when(self.was[station] != Some(station));
+        renumbered.max(Local.when(self.is_relabelled(station))).max(
+            compare!(then, &self.now.stations[station], AskedStation {
+                at: self.redrawing(), beyond STATION_ROUNDING * self.usual;
+                pin: Local, beyond self.rounding();
+                is_locked: Local, beyond EXACT;
+                zoom: Refit, beyond LEAST_ZOOM;
+                twist: Fresh, beyond EXACT;
+                .. settings, options, badges;
+            }),
+        )
+    }
+
+    /// Whether it is new, or its name, badges or symbol need other room than they did.
+    pub(super) fn is_relabelled(&self, station: StationId) -> bool {
+        let (Some(then), now) = (self.asked_of(station), &self.now.stations[station]) else {
+            return true;
+        };
+        let options = compare!(then.options, &now.options, StationOptions {
+            side: Local, beyond EXACT;
+            may_tilt: Local, beyond EXACT;
+            priority: Local, beyond EXACT;
+            emphasis: Local, beyond EXACT;
+            symbol_radius: Local, beyond ROUNDING;
+        });
+        options != Nothing
+            || then.settings.gap(&now.settings).max(then.badges.gap(&now.badges)) > ROUNDING
+    }
+
+    fn of_track(&self, then: &AskedTrack, now: &AskedTrack) -> Change {
+        compare!(then, now, AskedTrack {
+            ends: self.redrawing(), beyond EXACT;
+            lines: self.redrawing(), beyond EXACT;
+            length: self.redrawing(), beyond COURSE_ROUNDING * self.usual;
+            course: self.redrawing(), beyond COURSE_ROUNDING * self.usual;
+        })
+    }
+
+    fn of_piece(&self, then: &AskedKeepOut, now: &AskedKeepOut) -> Change {
+        compare!(then, now, AskedKeepOut {
+            bounds: Local, beyond self.rounding();
+            turned_bounds: Local, beyond self.rounding();
+            repels_lines: Local, beyond EXACT;
+        })
+    }
+
+    fn of_all_callouts(&self, now: &ByCallout<CalloutWish>) -> Change {
+        let (then, were) = (&self.then.callouts, self.callouts_were());
+        let gone = then.len() - were.iter().flatten().count();
+        let changed = gone + were.iter().filter(|was| was.is_none_or(|was| !was.1)).count();
+        let on_border = |all: &ByCallout<CalloutWish>| {
+            all.iter().filter(|callout| callout.place == Place::Border).count()
+        };
+        let is_reordered =
+            were.iter_enumerated().any(|(id, was)| was.is_some_and(|was| was.0 != id));
+        Local
+            .when(changed > 0 || is_reordered)
+            .max(Refit.when(changed > FEW_CALLOUTS || on_border(then) != on_border(now)))
+    }
+
+    /// Which of the old callouts each of today's is, and whether it is unchanged.
+    pub(super) fn callouts_were(&self) -> ByCallout<Option<(CalloutId, bool)>> {
+        let mut taken: ByCallout<bool> = ti_vec![false; self.then.callouts.len()];
+        let matched = |now: &CalloutWish| {
+            let is_free = |&old: &CalloutId| {
+                !taken[old] && Some(self.then.callouts[old].station) == self.was[now.station]
+            };
+            let old = taken.keys().find(is_free)?;
+            taken[old] = true;
+            let change = compare!(self.then.callouts[old], now, CalloutWish {
+                size: Local, beyond self.rounding();
+                offset: Local, beyond self.rounding();
+                place: Local, beyond EXACT;
+                side: Local, beyond EXACT;
+                priority: Local, beyond EXACT;
+                .. station;
+            });
+            Some((old, change == Nothing))
+        };
+        self.now.callouts.iter().map(matched).collect()
+    }
+}
