@@ -6,8 +6,8 @@ use kurbo::{BezPath, PathEl, Point};
 use serde::{Deserialize, Serialize};
 
 use super::recognise::Known;
-use crate::map::Stored;
-use crate::read::{Drawing, RESCUED_ID};
+use crate::map::{Loss, Stored};
+use crate::read::{Drawing, RESCUED_ID, Warnings};
 use crate::svg::{Colour, Digits, Edits, Element, Tag};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -31,6 +31,12 @@ pub(super) struct Leader {
 impl Stored for KeptMemory {
     const ID: &str = "metroink-kept";
     const FORMAT: u32 = 1;
+    const LOSS: Loss = Loss {
+        code: "record-lost",
+        subject: "the record of the names and leaders in Map",
+        effect: "names that stood on leaders may not be known again",
+        hint: "`metroink undo` brings that version back.",
+    };
 
     fn is_sound(&self) -> bool {
         let is_on_earth = |at: &Point| at.x.abs().max(at.y.abs()) < 1e9;
@@ -47,9 +53,10 @@ impl Stored for KeptMemory {
 }
 
 impl KeptMemory {
-    /// Empty if there is none, or it is mangled or of another format.
-    pub(super) fn read(drawing: &Drawing) -> Self {
-        drawing.map.and_then(Self::load).unwrap_or_default()
+    /// Empty if there is none that can be used.
+    pub(super) fn read(drawing: &Drawing, warnings: &mut Warnings) -> Self {
+        let has_leaders = drawing.document.by_id(&leader_id(0)).is_some() && drawing.map.is_some();
+        Self::recall(drawing, has_leaders, warnings).unwrap_or_default()
     }
 
     pub(super) fn name_leader(&self, station: usize) -> Option<&Leader> {

@@ -30,7 +30,7 @@ use zones::Zones;
 
 /// Recognises the drawing, with the help of what the last run left in it.
 pub(crate) fn recognised<'a>(drawing: &Drawing<'a>) -> Found<'a> {
-    recognise::find(drawing, &KeptMemory::read(drawing).stations)
+    recognise::find(drawing, &KeptMemory::read(drawing, &mut Warnings::default()).stations)
 }
 
 /// Places again whatever collides or was left behind, and fills in the report.
@@ -41,7 +41,7 @@ pub(crate) fn solve(
     report: &mut Report,
     mut warnings: Warnings,
 ) -> Result<Edits, Diagnostic> {
-    let memory = KeptMemory::read(drawing);
+    let memory = KeptMemory::read(drawing, &mut warnings);
     // Without the memory, a name on a leader would not be known for a name at all.
     let found = recognise::find(drawing, &memory.stations);
     found.describe(report);

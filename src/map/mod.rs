@@ -19,7 +19,7 @@ use carry::Carrier;
 pub(crate) use layer::{holds_network, show_sketch, write};
 pub(crate) use record::{KnownStation, Record};
 use revision::Revision;
-pub(crate) use store::Stored;
+pub(crate) use store::{Loss, Stored};
 
 /// The designer's changes in `Map`, as edits to the rest of the drawing.
 #[derive(Debug, Default)]
@@ -39,11 +39,7 @@ pub(crate) fn salvage(
 ) -> Salvage {
     let mut salvage = Salvage::default();
     let Some(map) = drawing.map else { return salvage };
-    if record.objects.is_empty() && holds_network(drawing) {
-        let message = "Map has lost its record, so anything dragged or retyped in it was not seen";
-        let hint = "`metroink undo` brings that version back. Markers in Handles and changes to the sketch need no record.";
-        salvage.warnings.add(map, "record-lost", message, hint);
-    }
+
     let revision = Revision::of(drawing, map, record);
     if !(revision.stations.is_empty() && revision.lines.is_empty() && revision.regions.is_empty()) {
         let mut carrier = Carrier::new(drawing, sketch, record, page);
@@ -67,8 +63,10 @@ pub(crate) fn salvage(
 /// Salvages a redrawn map, empties it, and shows the sketch that it stood in for.
 pub(crate) fn retire(drawing: &Drawing) -> Result<Salvage, Diagnostic> {
     let sketch = Sketch::read(drawing, &mut Warnings::default())?;
-    let mut record = drawing.map.and_then(Record::load).unwrap_or_default();
+    let mut lost = Warnings::default();
+    let mut record = Record::recall(drawing, true, &mut lost).unwrap_or_default();
     let mut salvage = salvage(drawing, &sketch, &mut record, read::page(drawing, &sketch));
+    salvage.warnings.extend(lost);
     show_sketch(drawing, true, &mut salvage.edits);
     write(drawing, Vec::new(), &mut salvage.edits);
     Ok(salvage)

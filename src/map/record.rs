@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use typed_index_collections::ti_vec;
 
 use super::look::Look;
-use super::store::Stored;
+use super::store::{Loss, Stored};
 use crate::draw::Part;
 use crate::model::{ByLine, ByStation, LineId, StationId};
 use crate::read::{Binding, Break, Drawing, Role, Seen, Sketch, SketchedLine, SketchedStation};
@@ -31,6 +31,12 @@ pub(crate) struct Record {
 impl Stored for Record {
     const ID: &'static str = "metroink-record";
     const FORMAT: u32 = 1;
+    const LOSS: Loss = Loss {
+        code: "record-lost",
+        subject: "the record of what was drawn in Map",
+        effect: "anything dragged or retyped there was not seen",
+        hint: "`metroink undo` brings that version back. Markers in Handles and changes to the sketch need no record.",
+    };
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -15,10 +15,24 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::model::Plan;
+use crate::read::{Drawing, Warnings};
 use crate::svg::{Element, Tag};
 
 /// Ten times what the largest network needs.
 const MOST_BYTES: u64 = 200 << 20;
+
+pub(crate) enum Unreadable {
+    Damaged,
+    Newer,
+}
+
+/// The parts of the warning for something that can't be recalled.
+pub(crate) struct Loss {
+    pub(crate) code: &'static str,
+    pub(crate) subject: &'static str,
+    pub(crate) effect: &'static str,
+    pub(crate) hint: &'static str,
+}
 
 /// Something that travels in the file from one run to the next.
 pub(crate) trait Stored: Serialize + DeserializeOwned {
@@ -26,6 +40,7 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
     const ID: &'static str;
     /// Raise it whenever the stored form changes, and add a step to `migrate`.
     const FORMAT: u32;
+    const LOSS: Loss;
 
     /// Turns the JSON of an earlier format into that of the next.
     fn migrate(_json: Value, _from: u32) -> Option<Value> {
@@ -37,23 +52,42 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
         true
     }
 
-    /// `None` if it is missing, damaged, or in another format.
-    fn load(map: Element) -> Option<Self> {
+    /// What `Map` holds of it. If that cannot be used, or is missing from a map that `should_have`
+    /// it, a warning says so.
+    fn recall(drawing: &Drawing, should_have: bool, warnings: &mut Warnings) -> Option<Self> {
+        let map = drawing.map?;
         let is_it = |holder: &Element| holder.id().is_some_and(|id| id.starts_with(Self::ID));
-        let text = map.children().rev().find(is_it)?.content();
-        let mut words = text.split_ascii_whitespace();
-        let format: u32 = words.next()?.parse().ok().filter(|&format| format <= Self::FORMAT)?;
-        let packed = STANDARD.decode(words.collect::<String>()).ok()?;
-        let mut json = Vec::new();
-        GzDecoder::new(&packed[..]).take(MOST_BYTES).read_to_end(&mut json).ok()?;
-        let stored: Self = match format == Self::FORMAT {
-            true => serde_json::from_slice(&json).ok()?,
-            false => {
-                let old = serde_json::from_slice(&json).ok()?;
-                serde_json::from_value((format..Self::FORMAT).try_fold(old, Self::migrate)?).ok()?
-            }
+        let holder = map.children().rev().find(is_it);
+        let cause = match holder.map(|holder| Self::unpack(&holder.content())) {
+            Some(Ok(stored)) => return Some(stored),
+            None if !should_have => return None,
+            None => "is missing",
+            Some(Err(Unreadable::Damaged)) => "is damaged",
+            Some(Err(Unreadable::Newer)) => "was stored by a newer version of metroink",
         };
-        Some(stored).filter(Self::is_sound)
+        let Loss { code, subject, effect, hint } = Self::LOSS;
+        warnings.add(map, code, format!("{subject} {cause}, so {effect}"), hint);
+        None
+    }
+
+    fn unpack(text: &str) -> Result<Self, Unreadable> {
+        let mut words = text.split_ascii_whitespace();
+        let format: u32 =
+            words.next().and_then(|word| word.parse().ok()).ok_or(Unreadable::Damaged)?;
+        if format > Self::FORMAT {
+            return Err(Unreadable::Newer);
+        }
+        let read = || {
+            let packed = STANDARD.decode(words.collect::<String>()).ok()?;
+            let mut json = Vec::new();
+            GzDecoder::new(&packed[..]).take(MOST_BYTES).read_to_end(&mut json).ok()?;
+            if format == Self::FORMAT {
+                return serde_json::from_slice(&json).ok();
+            }
+            let old = serde_json::from_slice(&json).ok()?;
+            serde_json::from_value((format..Self::FORMAT).try_fold(old, Self::migrate)?).ok()
+        };
+        read().filter(Self::is_sound).ok_or(Unreadable::Damaged)
     }
 
     fn to_tag(&self) -> Tag {
@@ -68,6 +102,12 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
 impl Stored for Plan {
     const ID: &'static str = "metroink-plan";
     const FORMAT: u32 = Self::FORMAT;
+    const LOSS: Loss = Loss {
+        code: "layout-lost",
+        subject: "the last layout in Map",
+        effect: "the map is laid out afresh",
+        hint: "`metroink undo` brings back the map as it was.",
+    };
 
     fn migrate(json: Value, from: u32) -> Option<Value> {
         Self::migrate(json, from)

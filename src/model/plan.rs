@@ -140,6 +140,8 @@ pub(crate) enum Shortfall {
     NotSchematic,
     /// Under `stretch`, a stronger wish changed some directions.
     DirectionsChanged,
+    /// The arithmetic of lengths or curves broke down, and the last sound step stands.
+    Unfinished,
 }
 
 impl Shortfall {
@@ -156,9 +158,12 @@ impl Shortfall {
             CalloutParked { callout } | CalloutCovers { callout } | CalloutMoved { callout } => {
                 usize::from(callout) < callouts
             }
-            Shrunk { .. } | LinesNotKeptOut | RouteNotLevel | NotSchematic | DirectionsChanged => {
-                true
-            }
+            Shrunk { .. }
+            | LinesNotKeptOut
+            | RouteNotLevel
+            | NotSchematic
+            | DirectionsChanged
+            | Unfinished => true,
         }
     }
 }

@@ -34,17 +34,20 @@ impl Redraw<'_> {
         mut warnings: Warnings,
     ) -> Result<(Option<Source>, Report), Diagnostic> {
         // What the designer did in Map is written onto their own objects first.
-        let mut record = drawing.map.and_then(Record::load).unwrap_or_default();
+        let mut losses = Warnings::default();
+        let mut record =
+            Record::recall(drawing, map::holds_network(drawing), &mut losses).unwrap_or_default();
         let salvage = map::salvage(drawing, &sketch, &mut record, read::page(drawing, &sketch));
         let Salvage { edits, decisions, warnings: rescues } = salvage;
         self.report.decisions = decisions;
+        losses.extend(rescues);
         if edits.is_empty() {
-            warnings.extend(rescues);
+            warnings.extend(losses);
             return self.finish(drawing, sketch, &record, warnings);
         }
 
         // The amended drawing is then read like any other, so a decision has one meaning only.
-        let (source, mut warnings) = (drawing.document.source().edited(edits), rescues);
+        let (source, mut warnings) = (drawing.document.source().edited(edits), losses);
         let document = Document::parse(&source).map_err(output::unwritable)?;
         let drawing = Drawing::read(&document, drawing.fonts, &self.options.set, &mut warnings);
         let sketch = Sketch::read(&drawing, &mut warnings)?;
@@ -63,6 +66,9 @@ impl Redraw<'_> {
         report.layers = drawing.reported_layers();
         report.decisions.append(&mut wishes.steering.decisions);
         report.timings_ms.read = milliseconds(self.began.elapsed());
+        let is_drawn = map::holds_network(drawing);
+        let last =
+            (!options.fresh).then(|| Plan::recall(drawing, is_drawn, &mut warnings)).flatten();
         if !self.solves || wishes.sketch.stations.is_empty() {
             wishes.sketch.describe(
                 &wishes.sketch.network.stations,
@@ -75,7 +81,7 @@ impl Redraw<'_> {
         }
 
         let hidden = wishes.hide_others();
-        let last = drawing.map.filter(|_| !options.fresh).and_then(Plan::load);
+
         let previous = last
             .map(|plan| Previous { plan, station_was: record.identify(&wishes.sketch.stations) });
         let solved = solve::make(&wishes.brief(), previous.as_ref(), &options.cancel);

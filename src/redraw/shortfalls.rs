@@ -65,7 +65,7 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
     notes
 }
 
-/// The subject, the warning's code, its message with `{}` for the station, and its hint.
+/// What it concerns, the warning's code, its message with `{}` for the station, and its hint.
 fn describe(
     shortfall: &Shortfall,
     plan: &Plan,
@@ -74,113 +74,95 @@ fn describe(
     use Concern::{Callout, Map, Station};
     let in_em =
         |length: Page| format!("{:.1} units ({:.1} em)", length.0, length.in_em(plan.type_size).0);
+    let plain = |concern, code, message: &str, hint| (concern, code, message.to_owned(), hint);
     match *shortfall {
         Shortfall::HandleMissed { station, wanted } => {
-            let miss = plan.stations.get(station).map_or(0.0, |placed| placed.at.distance(wanted));
+            let miss = in_em(Page(plan.stations[station].at.distance(wanted)));
             let hint = match page.contains(wanted) {
                 true => {
                     "Meeting it would force a crossing or an overlap. Move the marker, or delete one near it."
                 }
                 false => "The marker is off the page. Move it onto the page, or enlarge the page.",
             };
-            (
-                Station(station),
-                "handle-missed",
-                format!("{{}} misses its handle by {}", in_em(Page(miss))),
-                hint,
-            )
+            (Station(station), "handle-missed", format!("{{}} misses its handle by {miss}"), hint)
         }
         Shortfall::LockBroken { station, by } => {
-            let hint = "Leave more room round the locked region, or unlock it.";
+            let message = format!("{{}} is locked, but had to move by {}", in_em(by));
             (
                 Station(station),
                 "lock-broken",
-                format!("{{}} is locked, but had to move by {}", in_em(by)),
-                hint,
+                message,
+                "Leave more room round the locked region, or unlock it.",
             )
         }
         Shortfall::Shrunk { factor } => {
             let message =
                 format!("the type was shrunk to {:.0}% to make everything fit", 100.0 * factor);
-            (
-                Map,
-                "shrunk",
-                message,
-                "Enlarge the frame, or set overflow=drop to leave out the least important.",
-            )
+            let hint = "Enlarge the frame, or set overflow=drop to leave out the least important.";
+            (Map, "shrunk", message, hint)
         }
-        Shortfall::NameDropped { station } => {
-            let hint = "Raise its priority, lower size, or set overflow=shrink.";
-            (Station(station), "name-dropped", "there is no room for the name of {}".into(), hint)
-        }
+        Shortfall::NameDropped { station } => plain(
+            Station(station),
+            "name-dropped",
+            "there is no room for the name of {}",
+            "Raise its priority, lower size, or set overflow=shrink.",
+        ),
         Shortfall::NameCovers { station } => {
-            (Station(station), "name-covers", "the name of {} covers something".into(), MAKE_ROOM)
+            plain(Station(station), "name-covers", "the name of {} covers something", MAKE_ROOM)
         }
-        Shortfall::SideMissed { station } => {
-            let hint = "A line or another name is in the way. Choose another side.";
-            (
-                Station(station),
-                "side-missed",
-                "the name of {} is not on the side asked for".into(),
-                hint,
-            )
-        }
-        Shortfall::CalloutParked { callout } => {
-            let message = "there is no room for a callout of {}, so it is parked beside the page";
-            (
-                Callout(callout),
-                "callout-parked",
-                message.into(),
-                "Raise its priority, make it smaller, or enlarge the frame.",
-            )
-        }
-        Shortfall::CalloutCovers { callout } => (
+        Shortfall::SideMissed { station } => plain(
+            Station(station),
+            "side-missed",
+            "the name of {} is not on the side asked for",
+            "A line or another name is in the way. Choose another side.",
+        ),
+        Shortfall::CalloutParked { callout } => plain(
+            Callout(callout),
+            "callout-parked",
+            "there is no room for a callout of {}, so it is parked beside the page",
+            "Raise its priority, make it smaller, or enlarge the frame.",
+        ),
+        Shortfall::CalloutCovers { callout } => plain(
             Callout(callout),
             "callout-covers",
-            "a callout of {} or its leader covers something".into(),
+            "a callout of {} or its leader covers something",
             MAKE_ROOM,
         ),
-        Shortfall::CalloutMoved { callout } => {
-            let hint = "Something is in the way. Move it, or delete side, dx and dy from its name.";
-            (
-                Callout(callout),
-                "callout-moved",
-                "a callout of {} is not where it was asked to be".into(),
-                hint,
-            )
-        }
-        Shortfall::LinesNotKeptOut => {
-            let message = "lines cross the legend or an object with lines=avoid";
-            (
-                Map,
-                "lines-not-kept-out",
-                message.into(),
-                "Move the object towards an edge, or draw a Frame that leaves it out.",
-            )
-        }
-        Shortfall::RouteNotLevel => (
+        Shortfall::CalloutMoved { callout } => plain(
+            Callout(callout),
+            "callout-moved",
+            "a callout of {} is not where it was asked to be",
+            "Something is in the way. Move it, or delete side, dx and dy from its name.",
+        ),
+        Shortfall::LinesNotKeptOut => plain(
+            Map,
+            "lines-not-kept-out",
+            "lines cross the legend or an object with lines=avoid",
+            "Move the object towards an edge, or draw a Frame that leaves it out.",
+        ),
+        Shortfall::RouteNotLevel => plain(
             Map,
             "route-not-level",
-            "the route could not be drawn straight".into(),
+            "the route could not be drawn straight",
             "Remove handles and locks along it, or set others=hide.",
         ),
-        Shortfall::NotSchematic => {
-            let message = "some tracks could not be given one of the style's directions";
-            (
-                Map,
-                "not-schematic",
-                message.into(),
-                "Untangle the densest part of the sketch, or set layout=curvilinear.",
-            )
-        }
-        Shortfall::DirectionsChanged => {
-            let message = "some directions of the sketch had to change";
-            (
-                Map,
-                "directions-changed",
-                message.into(),
-                "Remove the handles, routes or regions that turn them.",
-            )
-        }
+        Shortfall::NotSchematic => plain(
+            Map,
+            "not-schematic",
+            "some tracks could not be given one of the style's directions",
+            "Untangle the densest part of the sketch, or set layout=curvilinear.",
+        ),
+        Shortfall::DirectionsChanged => plain(
+            Map,
+            "directions-changed",
+            "some directions of the sketch had to change",
+            "Remove the handles, routes or regions that turn them.",
+        ),
+        Shortfall::Unfinished => plain(
+            Map,
+            "unfinished",
+            "the arithmetic of the layout broke down, so its spacing or curves are unfinished",
+            "Look for an extreme size, scale or weight among the options.",
+        ),
     }
 }

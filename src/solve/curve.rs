@@ -24,8 +24,13 @@ pub(super) fn curved<'a>(
 ) -> Result<Fit<'a>, Cancelled> {
     let (context, network) = (straight.context, straight.context.brief.network);
     let route = network.tracks_along(&context.brief.route);
-    let chart =
+    let curves =
         shape::curved(straight.chart(), &context.graph, network, |track| route.contains(&track));
+    let Ok(chart) = curves else {
+        let mut fit = straight.clone();
+        fit.lengths.has_broken_down = true;
+        return Ok(fit);
+    };
     let mut goal =
         Goal { pressure: Goal::plain(context, &chart).pressure, ..straight.goal.clone() };
     goal.share_legs(&chart, 0.0, |_| true);

@@ -125,5 +125,6 @@ fn of_the_network(fit: &Fit) -> Vec<Shortfall> {
         (is_trespassed, Shortfall::LinesNotKeptOut),
         (!brief.route.windows(2).all(is_level), Shortfall::RouteNotLevel),
         (!is_free_form && !chart.is_octilinear(), Shortfall::NotSchematic),
+        (fit.lengths.has_broken_down, Shortfall::Unfinished),
     ])
 }

@@ -11,19 +11,27 @@ fn the_same_input_gives_the_same_bytes() {
 }
 
 #[test]
-fn a_missing_damaged_or_newer_memory_is_as_good_as_none() {
+fn a_missing_damaged_or_newer_memory_is_warned_of_and_solved_without() {
     let town = Canvas::town().solved();
     let damages: [fn(&str) -> String; 4] = [
         |_| String::new(),
         |old| format!("{}AAAA{}", &old[..200], &old[204..]),
-        |old| old.replacen(">1 ", ">999 ", 1),
+        |old| old.replacen('>', ">99", 1),
         |_| "<metadata id='metroink-plan'>1 ☃</metadata>".to_owned(),
     ];
     for damage in damages {
         let damaged =
             town.clone().editing("metroink-record", damage).editing("metroink-plan", damage);
-        assert!(damaged.solved().svg == town.svg);
+        let solved = damaged.solved();
+        assert!(solved.svg == town.svg);
+        assert_eq!(solved.warnings(), ["record-lost", "layout-lost"]);
     }
+}
+
+#[test]
+fn a_layout_that_a_newer_version_stored_is_named_as_such() {
+    let newer = Canvas::town().solved().editing("metroink-plan", |old| old.replacen('>', ">9", 1));
+    assert!(newer.checked().warning("layout-lost").message.contains("newer version"));
 }
 
 #[test]

@@ -69,6 +69,8 @@ impl Push {
 pub(crate) struct Lengths {
     pub(crate) chart: Chart,
     pub(crate) scale: f64,
+    /// Whether the last step failed, so that the lengths are short of their best.
+    pub(crate) has_broken_down: bool,
     freedom: Freedom,
     ordering: EliminationOrder,
 }
@@ -77,7 +79,13 @@ impl Lengths {
     pub(crate) fn new(mut chart: Chart, scale: f64) -> Self {
         let freedom = Freedom::new(&chart);
         chart.at = freedom.points(&freedom.values(&chart.at));
-        Self { chart, scale, freedom, ordering: EliminationOrder::default() }
+        Self {
+            chart,
+            scale,
+            has_broken_down: false,
+            freedom,
+            ordering: EliminationOrder::default(),
+        }
     }
 
     /// Moves towards the targets without a new crossing.
@@ -106,7 +114,8 @@ impl Lengths {
         let mut is_guarded = false;
         for look in 0..=LOOKS_AHEAD {
             let effort = if push.is_final || is_guarded { FINAL_EFFORT } else { SOFT_EFFORT };
-            problem.minimise(&mut values, &mut self.ordering, effort);
+            self.has_broken_down =
+                problem.minimise(&mut values, &mut self.ordering, effort).is_err();
             let goal = self.freedom.points(&values);
             let is_sound = self.is_sound(&mesh, &goal);
             if look == LOOKS_AHEAD || is_sound && !push.is_final {

@@ -142,7 +142,10 @@ fn straighten_route(brief: &Brief, graph: &PlaneGraph, aims: &mut [Aim]) {
         }
     }
     let mut twists: Vec<f64> = vec![level - middle; aims.len()];
-    problem.minimise(&mut twists, &mut EliminationOrder::default(), Effort::LINEAR);
+    if problem.minimise(&mut twists, &mut EliminationOrder::default(), Effort::LINEAR).is_err() {
+        // The rest then turns as one. A route that this leaves bent is warned of like any other.
+        twists.fill(level - middle);
+    }
     aims.iter_mut().zip(twists).for_each(|(aim, twist)| aim.twist = twist);
     for ((piece, forward), bearing) in route.into_iter().zip(unwound) {
         aims[piece].twist = level - bearing;

@@ -9,7 +9,7 @@ use crate::geometry::{Direction, unit};
 use crate::model::{ByTrack, Network, StationId, TrackId};
 use crate::solve::chart::{Chart, Leg};
 use crate::solve::graph::{NodeKind, PlaneGraph};
-use crate::solve::squares::{Mesh, Squares, add_point, want_point, want_vector};
+use crate::solve::squares::{Breakdown, Mesh, Squares, add_point, want_point, want_vector};
 
 /// The longest leg of a curve, in em.
 const LONGEST_LEG: f64 = 1.6;
@@ -30,7 +30,7 @@ pub(crate) fn curved(
     graph: &PlaneGraph,
     network: &Network,
     level: impl Fn(TrackId) -> bool,
-) -> Chart {
+) -> Result<Chart, Breakdown> {
     let mut chart = chart.subdivided(LONGEST_LEG);
     let edges = chart.edges();
     let mut mesh = Mesh::new(chart.at.clone(), &edges, GAP);
@@ -57,7 +57,7 @@ pub(crate) fn curved(
             want_point(&mut problem, vertex, at, PLACE_WEIGHT);
             want_angles(&mut problem, &chart, network, vertex);
         }
-        if mesh.step(problem) == 1.0 {
+        if mesh.step(problem)? == 1.0 {
             break;
         }
     }
@@ -67,7 +67,7 @@ pub(crate) fn curved(
         *direction = Direction::matching(way, 0.1).filter(|_| track.is_some_and(&level));
         *heading = direction.map_or(unit(way), Direction::unit);
     }
-    chart
+    Ok(chart)
 }
 
 /// Lines go straight through a vertex, and the legs at a junction keep the angles between them.

@@ -130,6 +130,7 @@ fn completed(graph: &PlaneGraph, aims: &[Aim], at: &[Option<Point>]) -> Vec<Poin
         want_vector(&mut problem, piece.ends, SPACING * aim.vector(), [1.0, 1.0]);
     }
     let known: Vec<usize> = (0..at.len()).filter(|&node| at[node].is_some()).collect();
+    let mut guesses: Vec<Point> = Vec::new();
     for (node, &place) in at.iter().enumerate() {
         // A part that is joined to nothing known settles beside its nearest neighbour in the sketch.
         let nearness = |other: &&usize| graph.at[**other].distance_squared(graph.at[node]);
@@ -137,14 +138,11 @@ fn completed(graph: &PlaneGraph, aims: &[Aim], at: &[Option<Point>]) -> Vec<Poin
             let &nearest = known.iter().min_by(|a, b| nearness(a).total_cmp(&nearness(b)))?;
             Some(at[nearest]? + 2.0 * SPACING * unit(graph.at[node] - graph.at[nearest]))
         };
-        want_point(
-            &mut problem,
-            node,
-            place.or_else(beside).unwrap_or_default(),
-            if place.is_some() { 1e4 } else { 0.02 },
-        );
+        guesses.push(place.or_else(beside).unwrap_or_default());
+        want_point(&mut problem, node, guesses[node], if place.is_some() { 1e4 } else { 0.02 });
     }
-    let start: Vec<Point> = at.iter().map(|at| at.unwrap_or_default()).collect();
-    let solved = solve(&problem, &start, &mut EliminationOrder::default(), Effort::LINEAR);
+    // The guesses will do as well: the search that follows returns only a valid drawing.
+    let solved = solve(&problem, &guesses, &mut EliminationOrder::default(), Effort::LINEAR)
+        .unwrap_or(guesses);
     at.iter().zip(solved).map(|(known, solved)| known.unwrap_or(solved)).collect()
 }

@@ -44,7 +44,8 @@ pub(super) fn smooth(graph: &PlaneGraph, aims: &[Aim]) -> Vec<Point> {
         for (node, &at) in sketched.iter().enumerate() {
             want_point(&mut problem, node, at, PLACE_WEIGHT);
         }
-        let share = mesh.step(problem);
+        // Smoothing only helps the router, which can start from any drawing without crossings.
+        let Ok(share) = mesh.step(problem) else { break };
         full_steps += usize::from(share == 1.0 && twisted == 1.0);
         if full_steps == FULL_STEPS || share == 0.0 {
             break;

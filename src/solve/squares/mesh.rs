@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use kurbo::{Line, Point, Rect, Vec2};
 
-use super::{Effort, EliminationOrder, Squares};
+use super::{Breakdown, Effort, EliminationOrder, Squares};
 use crate::geometry::{near_pairs, polyline, unit};
 
 /// How firmly a node is held off a piece, against weights near 1 for the shape.
@@ -51,10 +51,10 @@ pub(crate) fn solve(
     start: &[Point],
     ordering: &mut EliminationOrder,
     effort: Effort,
-) -> Vec<Point> {
+) -> Result<Vec<Point>, Breakdown> {
     let mut values: Vec<f64> = start.iter().flat_map(|point| [point.x, point.y]).collect();
-    problem.minimise(&mut values, ordering, effort);
-    values.chunks_exact(2).map(|pair| Point::new(pair[0], pair[1])).collect()
+    problem.minimise(&mut values, ordering, effort)?;
+    Ok(values.chunks_exact(2).map(|pair| Point::new(pair[0], pair[1])).collect())
 }
 
 /// A drawing with no crossings.
@@ -86,7 +86,7 @@ impl<'a> Mesh<'a> {
     }
 
     /// Takes one step towards the optimum of `problem`, and says what share of the way it got.
-    pub(crate) fn step(&mut self, mut problem: Squares) -> f64 {
+    pub(crate) fn step(&mut self, mut problem: Squares) -> Result<f64, Breakdown> {
         let mut held: BTreeSet<(usize, usize)> = BTreeSet::new();
         let mut goal: Vec<Point> = self.at.clone();
         for look in 0..=LOOKS_AHEAD {
@@ -99,7 +99,8 @@ impl<'a> Mesh<'a> {
             if look > 0 && held.len() == before {
                 break;
             }
-            goal = solve(&problem, &goal, &mut self.ordering, Effort { steps: 3, tolerance: 0.02 });
+            goal =
+                solve(&problem, &goal, &mut self.ordering, Effort { steps: 3, tolerance: 0.02 })?;
         }
         let mut share = 1.0;
         for _ in 0..HALVINGS {
@@ -107,11 +108,11 @@ impl<'a> Mesh<'a> {
                 self.at.iter().zip(&goal).map(|(from, to)| from.lerp(*to, share)).collect();
             if self.keeps_topology(&there) {
                 self.at = there;
-                return share;
+                return Ok(share);
             }
             share *= 0.5;
         }
-        0.0
+        Ok(0.0)
     }
 
     fn hold_apart(&self, problem: &mut Squares, node: usize, [a, b]: [usize; 2]) {

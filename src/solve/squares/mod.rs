@@ -5,6 +5,8 @@
 mod mesh;
 mod ordering;
 
+use std::borrow::Cow;
+
 use nalgebra::DVector;
 use nalgebra_sparse::factorization::{CscCholesky, CscSymbolicCholesky};
 use nalgebra_sparse::pattern::SparsityPattern;
@@ -14,6 +16,13 @@ use ordering::least_degree_first;
 
 /// Holds still whatever no row speaks of, and keeps the matrix positive definite.
 const RIDGE: f64 = 1e-3;
+/// Beside very large weights the ridge is lost in rounding. The diagonal is then raised by each of
+/// these shares in turn, which shortens the step and still leads downhill (Marquardt's damping).
+const DAMPINGS: [f64; 4] = [0.0, 1e-12, 1e-8, 1e-4];
+
+/// No step could be found, even with damping. The values are those of the last sound step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Breakdown;
 
 #[derive(Clone, Copy, Debug)]
 struct Equation {
@@ -99,32 +108,33 @@ impl Squares {
         self.rows.iter().map(sum).collect()
     }
 
-    /// Moves `values` towards the least energy. If the numbers break down, they stay as they are.
+    /// Moves `values` towards the least energy.
     pub(crate) fn minimise(
         &self,
         values: &mut [f64],
         ordering: &mut EliminationOrder,
         effort: Effort,
-    ) {
-        let Some(mut normal) = Normal::new(self, values.len(), ordering) else { return };
+    ) -> Result<(), Breakdown> {
+        let mut normal = Normal::new(self, values.len(), ordering)?;
         let sums = self.sums(values).into_iter();
         let mut excess: Vec<f64> =
             sums.zip(&self.rows).map(|(sum, row)| sum - row.target).collect();
         for _ in 0..effort.steps {
-            let Some(step) = normal.newton_step(&excess) else { return };
+            let step = normal.newton_step(&excess)?;
             let rates = self.sums(&step);
             let slope = self.pressure.map_or(0.0, |(variable, force)| force * step[variable]);
             let share = self.best_share(&excess, &rates, slope);
             let longest = step.iter().fold(0.0, |longest: f64, change| longest.max(change.abs()));
             if !(share * step.iter().sum::<f64>()).is_finite() {
-                return;
+                return Err(Breakdown);
             }
             values.iter_mut().zip(&step).for_each(|(value, change)| *value += share * change);
             excess.iter_mut().zip(&rates).for_each(|(excess, rate)| *excess += share * rate);
             if longest * share.max(0.2) < effort.tolerance {
-                return;
+                break;
             }
         }
+        Ok(())
     }
 
     /// How much of a step to take. The energy's slope along it is piecewise linear and rising.
@@ -160,7 +170,11 @@ struct Normal<'a> {
 }
 
 impl<'a> Normal<'a> {
-    fn new(problem: &'a Squares, size: usize, ordering: &'a mut EliminationOrder) -> Option<Self> {
+    fn new(
+        problem: &'a Squares,
+        size: usize,
+        ordering: &'a mut EliminationOrder,
+    ) -> Result<Self, Breakdown> {
         if ordering.0.len() != size {
             let unordered: Vec<usize> = (0..size).collect();
             let pattern = Normal::placed(problem, &unordered)?.pattern;
@@ -169,7 +183,7 @@ impl<'a> Normal<'a> {
         Self::placed(problem, &ordering.0)
     }
 
-    fn placed(problem: &'a Squares, place: &'a [usize]) -> Option<Self> {
+    fn placed(problem: &'a Squares, place: &'a [usize]) -> Result<Self, Breakdown> {
         let size = place.len();
         let mut counts: Vec<usize> = vec![0; size];
         problem.terms.iter().for_each(|term| counts[place[term.0]] += 1);
@@ -192,12 +206,12 @@ impl<'a> Normal<'a> {
             entries[start..].sort_unstable();
             starts.push(entries.len());
         }
-        let pattern =
-            SparsityPattern::try_from_offsets_and_indices(size, size, starts, entries).ok()?;
-        Some(Self { problem, place, uses, pattern, factor: None })
+        let pattern = SparsityPattern::try_from_offsets_and_indices(size, size, starts, entries)
+            .map_err(|_| Breakdown)?;
+        Ok(Self { problem, place, uses, pattern, factor: None })
     }
 
-    fn newton_step(&mut self, excess: &[f64]) -> Option<Vec<f64>> {
+    fn newton_step(&mut self, excess: &[f64]) -> Result<Vec<f64>, Breakdown> {
         let (problem, size) = (self.problem, self.place.len());
         let mut entries: Vec<f64> = Vec::with_capacity(self.pattern.nnz());
         let mut downhill: DVector<f64> = DVector::zeros(size);
@@ -221,14 +235,32 @@ impl<'a> Normal<'a> {
         if let Some((variable, force)) = problem.pressure {
             downhill[self.place[variable]] -= force;
         }
-        if let Some(factor) = &mut self.factor {
-            factor.refactor(&entries).ok()?;
-        } else {
-            let symbolic = CscSymbolicCholesky::factor(self.pattern.clone());
-            self.factor = CscCholesky::factor_numerical(symbolic, &entries).ok();
+        self.factorised(&entries)?.solve_mut(&mut downhill);
+        Ok(self.place.iter().map(|&place| downhill[place]).collect())
+    }
+
+    fn factorised(&mut self, entries: &[f64]) -> Result<&CscCholesky<f64>, Breakdown> {
+        for damping in DAMPINGS {
+            let mut entries = Cow::Borrowed(entries);
+            if damping > 0.0 {
+                let diagonal = self.pattern.entries().map(|(column, row)| column == row);
+                for (entry, _) in entries.to_mut().iter_mut().zip(diagonal).filter(|entry| entry.1)
+                {
+                    *entry *= 1.0 + damping;
+                }
+            }
+            let factor = match self.factor.take() {
+                Some(mut factor) => factor.refactor(&entries).map(|()| factor),
+                None => CscCholesky::factor_numerical(
+                    CscSymbolicCholesky::factor(self.pattern.clone()),
+                    &entries,
+                ),
+            };
+            if let Ok(factor) = factor {
+                return Ok(self.factor.insert(factor));
+            }
         }
-        self.factor.as_ref()?.solve_mut(&mut downhill);
-        Some(self.place.iter().map(|&place| downhill[place]).collect())
+        Err(Breakdown)
     }
 }
 
@@ -245,13 +277,34 @@ mod tests {
             problem.add(0, 1.0);
             problem.at_least(least, 3.0);
             let mut values = [-7.0, 4.0];
-            problem.minimise(
-                &mut values,
-                &mut EliminationOrder::default(),
-                Effort { steps: 9, tolerance: 1e-9 },
-            );
+            problem
+                .minimise(
+                    &mut values,
+                    &mut EliminationOrder::default(),
+                    Effort { steps: 9, tolerance: 1e-9 },
+                )
+                .unwrap();
             assert!((values[0] - expected).abs() < 1e-4, "{values:?}");
             assert_eq!(values[1], 4.0);
         }
+    }
+
+    fn apart(distance: f64, weight: f64) -> (Result<(), Breakdown>, [f64; 2]) {
+        let (mut problem, mut values) = (Squares::default(), [0.0; 2]);
+        problem.add(0, 1.0);
+        problem.add(1, -1.0);
+        problem.equal(distance, weight);
+        (problem.minimise(&mut values, &mut EliminationOrder::default(), Effort::LINEAR), values)
+    }
+
+    #[test]
+    fn a_matrix_that_rounding_makes_singular_is_damped_and_solved() {
+        let (result, [a, b]) = apart(3.0, 2f64.powi(60));
+        assert!(result.is_ok() && (a - b - 3.0).abs() < 1e-6, "{a} {b}");
+    }
+
+    #[test]
+    fn numbers_that_break_down_are_an_error_and_change_nothing() {
+        assert_eq!(apart(f64::NAN, 1.0), (Err(Breakdown), [0.0; 2]));
     }
 }
