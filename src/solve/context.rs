@@ -9,8 +9,11 @@ use kurbo::{Affine, Rect};
 
 use super::graph::{PlaneGraph, open_passage};
 use super::label::{Card, Request, Subject, border};
+use super::shape::{Aim, aims};
 use super::sheet::Sheet;
-use crate::model::{Brief, ByStation, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run};
+use crate::model::{
+    Brief, ByStation, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run, StationId, TrackId,
+};
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
 /// legibility, room is spent on calm. Maps drawn by hand measure 105 to 125.
@@ -19,6 +22,10 @@ const AMPLE_LEGIBILITY: f64 = 160.0;
 const FEWEST_STATIONS: f64 = 36.0;
 /// Past this many em across the frame, a fixed type size is too small to mean anything.
 const LARGEST_SCALE: f64 = 5000.0;
+/// With callouts, type below this share of the ample size is too small.
+const SMALLEST_SHARE: f64 = 0.45;
+/// A fixed size counts as met within this share.
+pub(crate) const SIZE_SLACK: f64 = 0.004;
 /// The default pen, in em.
 const LINE_WIDTH: f64 = 0.3;
 const CORNER_RADIUS: f64 = 0.8;
@@ -38,6 +45,8 @@ pub(crate) struct Context<'a> {
     pub(super) cancelled: &'a AtomicBool,
     /// Turned by the map's rotation.
     pub(super) graph: PlaneGraph,
+    /// One for each piece of the graph.
+    pub(super) aims: Vec<Aim>,
     pub(super) runs: Vec<Run>,
     pub(super) sheet: Sheet,
     /// How much lenses and regions magnify each station.
@@ -62,6 +71,7 @@ impl<'a> Context<'a> {
         Self {
             brief,
             cancelled,
+            aims: aims(brief, &graph),
             graph,
             runs: network.runs(),
             sheet,
@@ -88,6 +98,15 @@ impl<'a> Context<'a> {
         self.brief.stations.len()
     }
 
+    pub(super) fn aim(&self, track: TrackId) -> &Aim {
+        &self.aims[self.graph.tracks[track].start]
+    }
+
+    /// The bearing from one station to another that is wanted where a track lies.
+    pub(super) fn bearing(&self, track: TrackId, from: StationId, to: StationId) -> f64 {
+        (self.graph.at[to.node()] - self.graph.at[from.node()]).atan2() + self.aim(track).twist
+    }
+
     /// The scale at which the type is as large as anyone wants.
     pub(super) fn least_scale(&self) -> f64 {
         let rules = &self.brief.rules;
@@ -95,6 +114,15 @@ impl<'a> Context<'a> {
             1000.0 * (self.stations() as f64).max(FEWEST_STATIONS).sqrt() / AMPLE_LEGIBILITY;
         let automatic = ample / rules.compact.clamp(0.05, 4.0).powf(0.3);
         rules.size.map_or(automatic, |size| self.sheet.scale_for(size).clamp(1.0, LARGEST_SCALE))
+    }
+
+    /// Beyond this scale the type is smaller than was asked for.
+    pub(crate) fn tolerable_scale(&self) -> f64 {
+        match self.brief.rules.size {
+            Some(_) => self.least_scale() * (1.0 + SIZE_SLACK),
+            None if self.brief.callouts.is_empty() => f64::INFINITY,
+            None => self.least_scale() / SMALLEST_SHARE,
+        }
     }
 
     pub(super) fn pen(&self, scale: f64) -> Pen<Em> {

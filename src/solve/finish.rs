@@ -3,12 +3,11 @@
 
 use super::edit::{Hold, MET, Pin};
 use super::fit::print::{Printer, poses, trace};
-use super::fit::{Fit, border, overflow, stretch};
+use super::fit::{Fit, border, stretch};
 use super::label::Subject;
 use super::label::border::{BorderCard, park};
 use super::lengths::{Body, PlacedBody};
 use super::shape::faired;
-use crate::geometry::Direction;
 use crate::model::{
     ByCallout, ByStation, CalloutId, LabelForm, LayoutStyle, Memory, Page, PlacedCallout,
     PlacedStation, Plan, Pose, Shortfall, StationId, StationWish, Trace,
@@ -113,17 +112,14 @@ fn of_the_network(fit: &Fit) -> Vec<Shortfall> {
     let lines: Vec<PlacedBody> = fit.scene.bodies.iter().map(place).collect();
     let mut kept_out = context.sheet.kept_out().iter().map(place);
     let is_trespassed = kept_out.any(|kept| lines.iter().any(|line| line.intrusion(&kept) > 0.12));
-    let is_level = |pair: &[StationId]| {
-        let way = chart.station(pair[1]) - chart.station(pair[0]);
-        Direction::matching(way, 0.03).is_some_and(|direction| direction.axis() == 0)
-    };
+
     let is_free_form = matches!(brief.rules.style, LayoutStyle::Curvilinear | LayoutStyle::Stretch);
     let factor = context.least_scale() / fit.scale();
     those_that_hold([
         (stretch::has_strayed(fit), Shortfall::DirectionsChanged),
-        (fit.scale() > overflow::tolerable_scale(context), Shortfall::Shrunk { factor }),
+        (fit.scale() > context.tolerable_scale(), Shortfall::Shrunk { factor }),
         (is_trespassed, Shortfall::LinesNotKeptOut),
-        (!brief.route.windows(2).all(is_level), Shortfall::RouteNotLevel),
+        (!chart.is_level(&brief.route), Shortfall::RouteNotLevel),
         (!is_free_form && !chart.is_octilinear(), Shortfall::NotSchematic),
         (fit.lengths.has_broken_down, Shortfall::Unfinished),
     ])

@@ -19,10 +19,11 @@ fn a_parked_callout_follows_the_edge_of_a_widened_page() {
 
 #[test]
 fn a_course_of_the_same_length_round_the_other_side_is_followed() {
-    let stations = [("A", 200., 400.), ("B", 1000., 400.), ("C", 500., 400.), ("D", 700., 400.)];
-    let dots: String = stations.iter().map(|&(name, x, y)| dot(name, (x, y))).collect();
+    let stations =
+        ["A", "B", "C", "D", "E", "F"].into_iter().zip([50., 200., 500., 700., 1000., 1150.]);
+    let dots: String = stations.map(|(name, x)| dot(name, (x, 400.))).collect();
     let lines = "<path id='Outer' stroke='red' d='M 200,400 L 600,100 L 1000,400'/>\
-        <path id='Inner' stroke='blue' d='M 200,400 H 1000'/>";
+        <path id='Inner' stroke='blue' d='M 50,400 H 1150'/>";
     let rise = |map: &Canvas| {
         let middle = |id| map.path(id).bounding_box().center().y;
         middle("metroink-Inner-line") - middle("metroink-Outer-line")

@@ -211,6 +211,14 @@ impl Chart {
         total
     }
 
+    /// Whether each of these stations is level with the next.
+    pub(crate) fn is_level(&self, stations: &[StationId]) -> bool {
+        stations.windows(2).all(|pair| {
+            let way = self.station(pair[1]) - self.station(pair[0]);
+            Direction::matching(way, 0.03).is_some_and(|direction| direction.axis() == 0)
+        })
+    }
+
     pub(crate) fn is_octilinear(&self) -> bool {
         self.legs.iter().all(|leg| leg.direction.is_some())
     }

@@ -22,10 +22,12 @@ use crate::solve::context::{Cancelled, Context};
 use crate::solve::fit::{Fit, Goal, Stiffening, TRACK, framed, fresh, stretch};
 use crate::solve::label::{Request, Subject};
 use crate::solve::lengths::{Anchor, Lengths};
+use crate::solve::score::{self, Score};
 use crate::solve::shape::{Reshaper, ShapeEdit};
 pub(crate) use change::Change;
 pub(crate) use past::{Past, Previous};
-pub(crate) use pins::{Hold, MET, Pin, held_stations};
+use pins::miss;
+pub(crate) use pins::{Hold, MET, Pin, held_stations, pinned_score};
 pub(crate) use start::Start;
 use start::distances;
 
@@ -76,7 +78,7 @@ impl<'a, 'b> Edit<'a, 'b> {
             .iter()
             .map(|course| Some(course.as_ref()?.0.iter().map(|&at| to_em(Page(at))).collect()))
             .collect();
-        let reshaper = Reshaper::new(context.brief, graph, &stations, &courses);
+        let reshaper = Reshaper::new(context.brief, graph, &context.aims, &stations, &courses);
         let is_away = |pin: &&Pin| {
             start.stations[pin.station].is_none_or(|at| at.distance(pin.to) > 0.1 * start.type_size)
         };
@@ -114,44 +116,41 @@ impl<'a, 'b> Edit<'a, 'b> {
         {
             let fit = self.fitted(&self.reshaper.inherited.draft, wanted_scale)?;
             if is_unmoved && fit.is_some()
-                || fit
-                    .as_ref()
-                    .is_some_and(|fit| self.miss(fit) == 0.0 || !fit.chart().is_octilinear())
+                || fit.as_ref().is_some_and(|(_, fit)| {
+                    miss(self.pins, fit) == 0.0 || !fit.chart().is_octilinear()
+                })
             {
-                return Ok(fit);
+                return Ok(fit.map(|(_, fit)| fit));
             }
         }
         let attempt = |(seed, &pull): (usize, &f32)| {
-            let (draft, cost) = self.reshaper.reshaped(
+            let draft = self.reshaper.reshaped(
                 &self.shape_edit(pull),
                 seed as u64,
                 self.context.cancelled,
             )?;
-            let fit = self.fitted(&draft, wanted_scale).ok()??;
-            Some((cost + self.upset(&fit), fit))
+            self.fitted(&draft, wanted_scale).ok()?
         };
-        let fits: Vec<(f64, Fit)> = PULLS.par_iter().enumerate().filter_map(attempt).collect();
+        let fits: Vec<(Score, Fit)> = PULLS.par_iter().enumerate().filter_map(attempt).collect();
         self.context.check_cancelled()?;
-        match fits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
+        let best = match score::best(fits) {
             None if self.is_all_known() => {
-                self.fitted(&self.reshaper.inherited.draft, wanted_scale)
+                self.fitted(&self.reshaper.inherited.draft, wanted_scale)?
             }
-            best => Ok(best.map(|(_, fit)| fit)),
-        }
+            best => best,
+        };
+        Ok(best.map(|(_, fit)| fit))
     }
 
     /// The last shape with the edit made, and its lengths and labels free again.
     pub(super) fn refitted(&self) -> Result<Option<Fit<'a>>, Cancelled> {
         let draft = match self.is_all_known() {
             true => Some(self.reshaper.inherited.draft.clone()),
-            false => self
-                .reshaper
-                .reshaped(
-                    &ShapeEdit { pins: Vec::new(), ..self.shape_edit(1.0) },
-                    0,
-                    self.context.cancelled,
-                )
-                .map(|(draft, _)| draft),
+            false => self.reshaper.reshaped(
+                &ShapeEdit { pins: Vec::new(), ..self.shape_edit(1.0) },
+                0,
+                self.context.cancelled,
+            ),
         };
         let Some(chart) = draft.and_then(|draft| self.chart(&draft)) else { return Ok(None) };
         let lengths = framed(self.context, chart);
@@ -191,35 +190,31 @@ impl<'a, 'b> Edit<'a, 'b> {
         }
     }
 
-    fn fitted(&self, draft: &Draft, wanted_scale: f64) -> Result<Option<Fit<'a>>, Cancelled> {
+    fn fitted(
+        &self,
+        draft: &Draft,
+        wanted_scale: f64,
+    ) -> Result<Option<(Score, Fit<'a>)>, Cancelled> {
         let Some(chart) = self.chart(draft) else { return Ok(None) };
         let lengths = Lengths::new(chart, self.scale);
         let weight = |weight: f64| Some((wanted_scale, weight * self.context.stations() as f64));
         let mut goal = self.goal(&lengths.chart);
         goal.targets.scale = weight(TYPE_WEIGHTS[0]);
-        let fit = Fit::new(self.context, lengths, goal.clone()).settled(Stiffening::BRISK)?;
-        if self.miss(&fit) == 0.0 && self.moved(&fit) < UNSETTLING * self.context.stations() as f64
+        let mut fit = Fit::new(self.context, lengths, goal.clone()).settled(Stiffening::BRISK)?;
+        let score = self.score(&mut fit);
+        if miss(self.pins, &fit) == 0.0
+            && self.moved(&fit) < UNSETTLING * self.context.stations() as f64
         {
-            return Ok(Some(fit));
+            return Ok(Some((score, fit)));
         }
+        // Smaller type may bring handles nearer, or keep stations still.
         goal.targets.scale = weight(TYPE_WEIGHTS[1]);
-        let smaller = fit.with_goal(goal).settled(Stiffening::BRISK)?;
-        // Smaller type is worth it only if it brings handles nearer or keeps stations still.
-        Ok(Some(if self.upset(&smaller) < self.upset(&fit) { smaller } else { fit }))
+        let mut smaller = fit.with_goal(goal).settled(Stiffening::BRISK)?;
+        Ok(score::best([(score, fit), (self.score(&mut smaller), smaller)]))
     }
 
-    fn away(&self, fit: &Fit, station: StationId, from: Page<Point>) -> f64 {
-        fit.chart().station(station).distance(self.context.sheet.to_em(from, fit.scale()))
-    }
-
-    /// How far handles and locks are missed in all, in em.
-    fn miss(&self, fit: &Fit) -> f64 {
-        let held = self.pins.iter().filter(|pin| pin.hold != Hold::Homeward);
-        held.map(|pin| {
-            (self.away(fit, pin.station, self.context.sheet.nearest_in_room(pin.to)) - 0.6 * MET.0)
-                .max(0.0)
-        })
-        .sum()
+    fn score(&self, fit: &mut Fit) -> Score {
+        pinned_score(self.pins, fit).with_movement(self.moved(fit))
     }
 
     /// How far the stations beyond the edit have moved in all, in em, counting two at most for each.
@@ -230,15 +225,9 @@ impl<'a, 'b> Edit<'a, 'b> {
             .iter_enumerated()
             .filter(|&(station, _)| self.distances[station.node()] >= 1.0);
         held.filter_map(|(station, &at)| {
-            Some((self.away(fit, station, at?) - SLACK).clamp(0.0, 2.0))
+            Some((fit.distance(station, at?).0 - SLACK).clamp(0.0, 2.0))
         })
         .sum()
-    }
-
-    /// What a result costs in missed handles, moved stations and smaller type, against one bend.
-    fn upset(&self, fit: &Fit) -> f64 {
-        let type_loss = self.context.stations() as f64 * fit.scale().ln();
-        100.0 * self.miss(fit) + 3.0 * self.moved(fit) + 4.0 * type_loss + 0.1 * fit.labels.cost()
     }
 
     /// Everything as it is in `chart`, except that the edited runs are spaced evenly again.

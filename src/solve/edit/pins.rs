@@ -5,7 +5,9 @@ use kurbo::Point;
 use super::past::Past;
 use crate::model::{Asked, AskedStation, ByStation, Em, Page, StationId};
 use crate::solve::context::Context;
+use crate::solve::fit::Fit;
 use crate::solve::lengths::Anchor;
+use crate::solve::score::Score;
 
 /// The force of a plain handle, where stretching a track by one em takes 1.
 const HANDLE_FORCE: f64 = 1200.0;
@@ -100,3 +102,24 @@ pub(crate) fn homes(
 
 /// A handle counts as met within this distance.
 pub(crate) const MET: Em = Em(0.5);
+
+/// How far each handle and lock is missed, as far as the frame lets it be met.
+fn misses<'p>(pins: &'p [Pin], fit: &'p Fit) -> impl Iterator<Item = (Hold, Em)> + 'p {
+    let held = pins.iter().filter(|pin| pin.hold != Hold::Homeward);
+    held.map(|pin| (pin.hold, fit.distance(pin.station, fit.context.sheet.nearest_in_room(pin.to))))
+}
+
+/// How far they are missed in all, in em, beyond what is well within being met.
+pub(super) fn miss(pins: &[Pin], fit: &Fit) -> f64 {
+    misses(pins, fit).map(|(_, miss)| (miss.0 - 0.6 * MET.0).max(0.0)).sum()
+}
+
+/// The score of a map that should meet these pins.
+pub(crate) fn pinned_score(pins: &[Pin], fit: &mut Fit) -> Score {
+    let mut score = fit.score().with_miss(miss(pins, fit));
+    let unmet =
+        |kind: Hold| misses(pins, fit).filter(|&(hold, miss)| hold == kind && miss > MET).count();
+    (score.breaches.broken_locks, score.breaches.missed_handles) =
+        (unmet(Hold::Lock), unmet(Hold::Handle));
+    score
+}

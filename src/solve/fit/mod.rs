@@ -12,15 +12,18 @@ pub(crate) mod overflow;
 pub(crate) mod print;
 pub(crate) mod stretch;
 
+use kurbo::Point;
 use std::collections::BTreeSet;
 
 use kurbo::{Rect, Vec2};
 
 use crate::geometry::bounds;
+use crate::model::{Em, Page, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::context::{Cancelled, Context};
 use crate::solve::label::{Chooser, LabelKey, Labels, Penalties, Request, Scene, Subject};
 use crate::solve::lengths::{Body, BodyKind, Lengths, PlacedBody, Push, close_pairs};
+use crate::solve::score::{Score, Scored};
 use crate::solve::sheet::Sheet;
 pub(crate) use goal::{Goal, TRACK};
 
@@ -117,6 +120,11 @@ impl<'a> Fit<'a> {
 
     pub(super) fn scale(&self) -> f64 {
         self.lengths.scale
+    }
+
+    /// How far a station is from a place on the page.
+    pub(crate) fn distance(&self, station: StationId, to: Page<Point>) -> Em {
+        Em(self.chart().station(station).distance(self.context.sheet.to_em(to, self.scale())))
     }
 
     /// How much longer than they would like tracks are made, whatever their direction.
@@ -225,8 +233,17 @@ impl<'a> Fit<'a> {
         intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
     }
 
-    pub(super) fn overlaps(&mut self) -> usize {
-        self.overlapping().into_iter().filter(|&overlaps| overlaps).count()
+    /// Its score, for a fit that is not hardened yet and may still overlap.
+    pub(crate) fn rough_score(&self) -> Score {
+        let (context, chart, labels) = (self.context, self.chart(), &self.labels);
+        Score::of(Scored { context, chart, labels, scale: self.scale(), extent: self.extent() })
+    }
+
+    pub(crate) fn score(&mut self) -> Score {
+        let mut score = self.rough_score();
+        score.breaches.overlaps =
+            self.overlapping().into_iter().filter(|&overlaps| overlaps).count();
+        score
     }
 
     /// Shows each of the `wanted` labels that was dropped but has room as the map is.

@@ -9,29 +9,16 @@ use crate::model::Overflow;
 use crate::solve::context::{Cancelled, Context};
 use crate::solve::label::{Request, Subject};
 
-/// With callouts, type below this share of the ample size is too small.
-const SMALLEST_SHARE: f64 = 0.45;
-/// A fixed size counts as met within this share.
-const SIZE_SLACK: f64 = 0.004;
 const BISECTIONS: usize = 6;
 /// How often callouts that still overlap something are parked and the map fitted again.
 const PARKINGS: usize = 4;
-
-/// Beyond this scale the type is smaller than was asked for.
-pub(crate) fn tolerable_scale(context: &Context) -> f64 {
-    match context.brief.rules.size {
-        Some(_) => context.least_scale() * (1.0 + SIZE_SLACK),
-        None if context.brief.callouts.is_empty() => f64::INFINITY,
-        None => context.least_scale() / SMALLEST_SHARE,
-    }
-}
 
 pub(crate) fn resolved(fit: Fit) -> Result<Fit, Cancelled> {
     let context = fit.context;
     let is_dropping = context.brief.rules.overflow == Overflow::Drop;
     let all = fit.goal.requests.clone();
     let mut fit =
-        if is_dropping && fit.scale() > tolerable_scale(context) { thinned(fit)? } else { fit };
+        if is_dropping && fit.scale() > context.tolerable_scale() { thinned(fit)? } else { fit };
     for _ in 0..PARKINGS {
         let overlapping = fit.overlapping();
         let is_callout = |request: &Request| matches!(request.subject, Subject::Callout(..));
@@ -93,8 +80,9 @@ fn thinned(full: Fit) -> Result<Fit, Cancelled> {
     let (mut too_few, mut enough): (usize, usize) = (0, order.len());
     let mut best = without(&full, &order).settled(Stiffening::FRESH)?;
     // If even the bare network is too large, dropping aims at the type that it allows.
-    let wanted = tolerable_scale(context)
-        .max(best.scale() * if best.scale() > tolerable_scale(context) { 1.05 } else { 1.0 });
+    let wanted = context
+        .tolerable_scale()
+        .max(best.scale() * if best.scale() > context.tolerable_scale() { 1.05 } else { 1.0 });
     for _ in 0..BISECTIONS {
         let count = too_few.midpoint(enough);
         if count == too_few {

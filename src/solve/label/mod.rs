@@ -19,8 +19,7 @@ mod site;
 use kurbo::Point;
 use std::collections::BTreeMap;
 
-use crate::geometry::mean;
-use crate::model::{Brief, CalloutId, LabelForm, Pose, Run, StationId};
+use crate::model::{Brief, CalloutId, LabelForm, Pose, Run, Side, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::lengths::{Body, PlacedBody};
 pub(crate) use badges::arranged;
@@ -173,23 +172,11 @@ impl Labels {
         self.chosen().flat_map(|(_, candidate)| candidate.parts.iter().copied())
     }
 
-    /// The share of neighbouring names on upright or diagonal lines that change sides.
-    pub(crate) fn side_changes(&self) -> f64 {
-        let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
-        let of_names = |label_run: &&LabelRun| {
-            matches!(self.labels[label_run.labels[0]].request.subject, Subject::Name(_))
-        };
-        let ties = self
-            .label_runs
-            .iter()
-            .filter(of_names)
-            .flat_map(|label_run| label_run.labels.windows(2).zip(&label_run.steps));
-        let one_sided = ties.filter(|(_, step)| step.is_one_sided());
-        mean(
-            one_sided.map(|(pair, step)| {
-                f64::from(!step.is_same_side(chosen(pair[0]), chosen(pair[1])))
-            }),
-        )
+    /// The side of each name that is tilted.
+    pub(crate) fn tilted(&self) -> BTreeMap<StationId, Side> {
+        let tilted =
+            self.chosen().filter(|(_, candidate)| candidate.pose.form == LabelForm::Tilted);
+        tilted.map(|(request, candidate)| (request.station, candidate.pose.side)).collect()
     }
 
     /// What the chosen candidates cost, alone and as neighbours, were nothing in their way.

@@ -53,12 +53,7 @@ impl Neighbours {
         }
     }
 
-    /// Whether names along it belong on one side.
-    pub(super) fn is_one_sided(&self) -> bool {
-        self.is_straight && !self.is_level
-    }
-
-    pub(super) fn is_same_side(&self, a: &Candidate, b: &Candidate) -> bool {
+    fn is_same_side(&self, a: &Candidate, b: &Candidate) -> bool {
         (self.headings[0].cross(a.centre) > 0.0) == (self.headings[1].cross(b.centre) > 0.0)
     }
 

@@ -18,15 +18,17 @@ const CUT_LENGTH: f64 = 0.8;
 /// The extra room for each track above four at a piece's end.
 const HUB_ROOM: f64 = 0.15;
 const LINK_LENGTH: f64 = 0.6;
+/// How much more drift counts for a track that the designer turned.
+const TURNED: f64 = 6.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Aim {
     /// The bearing in the sketch, after the whole map's rotation.
     pub(super) sketched: f64,
     /// How far a region or the route turns it from there.
-    pub(super) twist: f64,
+    pub(crate) twist: f64,
     /// Whether it costs wholly in a turned region.
-    pub(super) is_turned: bool,
+    is_turned: bool,
     /// In station spacings.
     pub(super) length: f64,
     /// The way it must run, if it is on the route.
@@ -36,6 +38,11 @@ pub(crate) struct Aim {
 impl Aim {
     pub(super) fn bearing(&self) -> f64 {
         self.sketched + self.twist
+    }
+
+    /// How much its drift counts.
+    pub(crate) fn weight(&self) -> f64 {
+        if self.is_turned { TURNED } else { 1.0 }
     }
 
     pub(super) fn vector(&self) -> Vec2 {

@@ -32,26 +32,26 @@ impl Schedule {
     }
 }
 
-/// The cheapest valid drawing that was met, and its cost without the page's. `None` if none was.
+/// The cheapest valid drawing that was met. `None` if none was.
 pub(super) fn anneal(
     reduced: &ReducedGraph,
     start: Skeleton,
     surroundings: &Surroundings,
     schedule: Schedule,
     cancelled: &AtomicBool,
-) -> Option<(Skeleton, f32)> {
+) -> Option<Skeleton> {
     let mover = Mover::new(reduced, surroundings);
     let mut search = ShapeSearch::new(reduced, start, surroundings, schedule.seed);
     let mut proposal = Move::new(reduced);
-    let mut best: Option<(Skeleton, f32, f32)> = None;
+    let mut best: Option<(Skeleton, f32)> = None;
     let moves =
         (schedule.moves_a_corridor * mover.reach()).clamp(schedule.moves.0, schedule.moves.1);
     let (hot, cold) = schedule.temperatures;
     for stage in 0..=STAGES {
         let trouble = search.trouble();
-        let (cost, page) = (search.cost(), search.page_cost);
-        if trouble.is_empty() && best.as_ref().is_none_or(|best| cost + page < best.1 + best.2) {
-            best = Some((search.now.clone(), cost, page));
+        let cost = search.cost();
+        if trouble.is_empty() && best.as_ref().is_none_or(|best| cost < best.1) {
+            best = Some((search.now.clone(), cost));
         }
         if stage == STAGES || cancelled.load(Ordering::Relaxed) {
             break;
@@ -69,8 +69,8 @@ pub(super) fn anneal(
             }
         }
     }
-    best.map(|(mut skeleton, cost, _)| {
+    best.map(|(mut skeleton, _)| {
         skeleton.settle_tips(reduced);
-        (skeleton, cost)
+        skeleton
     })
 }

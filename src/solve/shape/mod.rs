@@ -29,7 +29,7 @@ use kurbo::{Point, Size};
 use crate::model::Brief;
 use crate::solve::chart::{Draft, SPACING};
 use crate::solve::graph::PlaneGraph;
-use aims::{Aim, aims};
+pub(crate) use aims::{Aim, aims};
 use anneal::{Schedule, anneal};
 use corridors::ReducedGraph;
 pub(crate) use curves::{curved, faired};
@@ -46,40 +46,38 @@ const SCHEDULE: Schedule =
 pub(crate) struct Schematiser<'a> {
     brief: &'a Brief<'a>,
     graph: &'a PlaneGraph,
-    aims: Vec<Aim>,
+    aims: &'a [Aim],
     smooth: Vec<Point>,
     reduced: ReducedGraph,
     routed: Option<Skeleton>,
 }
 
 impl<'a> Schematiser<'a> {
-    pub(crate) fn new(brief: &'a Brief, graph: &'a PlaneGraph) -> Self {
-        let aims = aims(brief, graph);
-        let smooth = smooth(graph, &aims);
+    pub(crate) fn new(brief: &'a Brief, graph: &'a PlaneGraph, aims: &'a [Aim]) -> Self {
+        let smooth = smooth(graph, aims);
         let held: Vec<bool> = vec![false; graph.at.len()];
-        let reduced =
-            ReducedGraph::new(Pricing { brief, graph, aims: &aims, at: &smooth, held: &held });
+        let reduced = ReducedGraph::new(Pricing { brief, graph, aims, at: &smooth, held: &held });
         let routed = router::route(&reduced, graph, &smooth);
         Self { brief, graph, aims, smooth, reduced, routed }
     }
 
-    /// An octilinear shape for a page of some size, and what its bends and drift cost. More
-    /// `tightness` buys a smaller extent with more of both.
+    /// An octilinear shape for a page of some size. More `tightness` buys a smaller extent
+    /// with more bends and drift.
     pub(crate) fn schematic(
         &self,
         page: Size,
         tightness: f64,
         seed: u64,
         cancelled: &AtomicBool,
-    ) -> Option<(Draft, f64)> {
+    ) -> Option<Draft> {
         let (brief, routed) = (self.brief, self.routed.as_ref()?);
         let page = Surroundings::Page(PageCost::new(
             page,
             brief.stations.len(),
             tightness * brief.rules.compact,
         ));
-        let (skeleton, cost) = if self.reduced.corridors.is_empty() {
-            (routed.clone(), 0.0)
+        let skeleton = if self.reduced.corridors.is_empty() {
+            routed.clone()
         } else {
             anneal(
                 &self.reduced,
@@ -89,9 +87,9 @@ impl<'a> Schematiser<'a> {
                 cancelled,
             )?
         };
-        let mut draft = lift::lift(&self.reduced, &skeleton, self.graph, &self.aims, None);
+        let mut draft = lift::lift(&self.reduced, &skeleton, self.graph, self.aims, None);
         lift::place_loose_stations(&mut draft, self.graph, &self.smooth);
-        Some((draft, f64::from(cost)))
+        Some(draft)
     }
 
     /// The evened-out sketch, whose tracks run at any bearing. There always is one.

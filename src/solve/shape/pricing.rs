@@ -16,8 +16,6 @@ use crate::solve::graph::{NodeKind, PlaneGraph};
 
 /// For a track that is off its sketched bearing: for each eighth of a circle, and for their square.
 const DRIFT: [f64; 2] = [0.75, 0.8];
-/// How much more drift counts for a track that the designer turned.
-const TURNED: f64 = 6.0;
 /// How much more a turn counts at a junction, so that bends fall between stations.
 const AT_JUNCTION: f32 = 1.15;
 /// How much a line's lesser branches count against its straightest way through a junction.
@@ -102,8 +100,8 @@ impl Pricing<'_> {
             let (aim, reversed) = (&self.aims[piece], graph.pieces[piece].ends[0] != from);
             let bearing = aim.bearing() + if reversed { PI } else { 0.0 };
             let share = graph.pieces[piece].track.map_or(1, |track| graph.tracks[track].len());
-            let asked = if aim.is_turned { TURNED } else { 1.0 };
-            let weight = asked * rules.geography.clamp(0.02, 20.0) / share as f64;
+
+            let weight = aim.weight() * rules.geography.clamp(0.02, 20.0) / share as f64;
             drift.push(std::array::from_fn(|k| {
                 let off = turn_between(bearing, Direction::from_index(k).angle()).abs() / FRAC_PI_4;
                 drift[index][k] + (weight * (DRIFT[0] * off + DRIFT[1] * off * off)) as f32

@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 
 use kurbo::{Point, Rect};
 
-use super::aims::{Aim, aims};
+use super::aims::Aim;
 use super::anneal::{Schedule, anneal};
 use super::corridors::{Corridor, ReducedGraph};
 use super::course::Course;
@@ -38,7 +38,7 @@ const LOOSE_WITHIN: f64 = 2.5;
 pub(crate) struct Reshaper<'a> {
     brief: &'a Brief<'a>,
     graph: &'a PlaneGraph,
-    aims: Vec<Aim>,
+    aims: &'a [Aim],
     pub(crate) inherited: Inherited,
 }
 
@@ -59,11 +59,11 @@ impl<'a> Reshaper<'a> {
     pub(crate) fn new(
         brief: &'a Brief,
         graph: &'a PlaneGraph,
+        aims: &'a [Aim],
         stations: &ByStation<Option<Point>>,
         courses: &ByTrack<Option<Vec<Point>>>,
     ) -> Self {
-        let aims = aims(brief, graph);
-        Self { brief, graph, inherited: inherit(graph, &aims, stations, courses), aims }
+        Self { brief, graph, inherited: inherit(graph, aims, stations, courses), aims }
     }
 
     /// `None` if no valid shape was found nearby.
@@ -72,14 +72,14 @@ impl<'a> Reshaper<'a> {
         shape_edit: &ShapeEdit,
         seed: u64,
         cancelled: &AtomicBool,
-    ) -> Option<(Draft, f64)> {
+    ) -> Option<Draft> {
         let (brief, graph, before) = (self.brief, self.graph, &self.inherited.draft);
         let mut held: Vec<bool> = vec![false; graph.at.len()];
         shape_edit.pins.iter().for_each(|pin| held[pin.0] = true);
         let mut reduced = ReducedGraph::new(Pricing {
             brief,
             graph,
-            aims: &self.aims,
+            aims: self.aims,
             at: &before.at,
             held: &held,
         });
@@ -103,14 +103,14 @@ impl<'a> Reshaper<'a> {
             start.set_course(&reduced, index, course);
         }
         let tethers = Surroundings::Edit(self.tethers(&reduced, &last_courses, shape_edit));
-        let (skeleton, cost) =
+        let skeleton =
             anneal(&reduced, start, &tethers, SCHEDULE.weighed(&brief.rules, seed), cancelled)?;
-        let mut draft = lift(&reduced, &skeleton, graph, &self.aims, Some(before));
+        let mut draft = lift(&reduced, &skeleton, graph, self.aims, Some(before));
         for &(node, to, _) in shape_edit.pins.iter().filter(|pin| graph.around[pin.0].is_empty()) {
             draft.at[node] = to;
         }
         draft.clear_loose_stations(graph);
-        Some((draft, f64::from(cost)))
+        Some(draft)
     }
 
     fn last_course(&self, corridor: &Corridor) -> Option<Course> {

@@ -49,7 +49,7 @@ pub(super) struct ShapeSearch<'a> {
     /// For each corridor, those that it is too near, and what that costs.
     crowds: Vec<Vec<(usize, f32)>>,
     reach: Reach,
-    pub(super) page_cost: f32,
+    page_cost: f32,
     // What the move in hand has changed.
     touched: Vec<Touched>,
     is_touched: Vec<bool>,
@@ -104,7 +104,7 @@ impl<'a> ShapeSearch<'a> {
             self.now.at.iter().enumerate().filter(|(joint, _)| !self.reduced.is_tip(*joint));
         let tethers: f32 = places.map(|(joint, &at)| self.surroundings.joint_cost(joint, at)).sum();
         let own: f32 = self.costs.iter().map(|costs| costs.cost + costs.placement).sum();
-        own + crowding + tethers + self.joint_costs.iter().sum::<f32>()
+        own + crowding + tethers + self.joint_costs.iter().sum::<f32>() + self.page_cost
     }
 
     /// The joints at which the drawing is not valid.

@@ -1,0 +1,212 @@
+//! The one measure by which every choice between whole maps is made. Less is better.
+//!
+//! What must not happen is counted apart, and no gain in the rest makes up for it. The rest are
+//! named terms in one unit: a line that turns by 45 degrees costs 1.
+
+use std::cmp::Ordering;
+
+use kurbo::Rect;
+
+use super::chart::Chart;
+use super::context::Context;
+use super::flaws::Flaws;
+use super::label::Labels;
+use crate::geometry::{Direction, mean, turn_between};
+use crate::model::LayoutStyle;
+
+/// For each station, and each unit of the logarithm by which the type is smaller than anyone wants.
+/// The first tenth matters least: the price rises from the one to the other over `TYPE_RISE`.
+const TYPE: [f64; 2] = [1.0, 5.0];
+const TYPE_RISE: f64 = 0.2;
+/// For a track that is 45 degrees off its sketched bearing. It grows with the angle's square.
+const DRIFT: f64 = 0.6;
+/// For each station, times the square of the relative variance of the tracks' lengths.
+const UNEVENNESS: f64 = 4.5;
+/// For each station, and each unit of the logarithm of the share of the frame that is empty.
+const EMPTINESS: f64 = 0.2;
+/// What the labels' own prices count.
+const LETTERING: f64 = 0.12;
+const FLAW: f64 = 1.0;
+/// For a diagonal leg in the orthogonal style.
+const DIAGONAL: f64 = 8.0;
+/// For each em by which a held station misses its place, and by which another has moved.
+const MISS: f64 = 45.0;
+const MOVEMENT: f64 = 1.3;
+/// Moving every station is worth it only for what this much larger type would gain.
+const CLEAR_GAIN: f64 = 1.1;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Score {
+    pub(crate) breaches: Breaches,
+    pub(crate) terms: Terms,
+}
+
+/// What must not happen, in the order in which wishes give way: the first is the worst.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Breaches {
+    pub(crate) overlaps: usize,
+    pub(crate) broken_locks: usize,
+    pub(crate) missed_handles: usize,
+    pub(crate) is_route_bent: bool,
+    /// The type is smaller than the size that was asked for.
+    pub(crate) is_shrunk: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Terms {
+    type_size: f64,
+    bends: f64,
+    drift: f64,
+    unevenness: f64,
+    emptiness: f64,
+    lettering: f64,
+    flaws: f64,
+    diagonals: f64,
+    miss: f64,
+    movement: f64,
+}
+
+/// A map as far as the score looks at it.
+#[derive(Clone, Copy)]
+pub(crate) struct Scored<'a> {
+    pub(crate) context: &'a Context<'a>,
+    pub(crate) chart: &'a Chart,
+    pub(crate) labels: &'a Labels,
+    pub(crate) scale: f64,
+    /// The box round all that is drawn.
+    pub(crate) extent: Rect,
+}
+
+impl Score {
+    /// The score of a map by itself, but for its overlaps, which a rough fit still has.
+    pub(crate) fn of(Scored { context, chart, labels, scale, extent }: Scored) -> Self {
+        let (brief, stations) = (context.brief, context.stations() as f64);
+        let fill = extent.area() / (context.sheet.room.area() * scale.powi(2));
+        let diagonals =
+            chart.legs.iter().filter(|leg| leg.direction.is_some_and(Direction::is_diagonal));
+        let terms = Terms {
+            type_size: stations * small_type(scale / context.least_scale()),
+            bends: brief.rules.bends.min(8.0) * chart.turns(brief.network),
+            drift: DRIFT * brief.rules.geography.min(20.0) * drift(context, chart),
+            unevenness: UNEVENNESS
+                * stations
+                * relative_variance(&chart.track_lengths().raw).powi(2),
+            emptiness: -EMPTINESS * stations * fill.clamp(0.01, 1.0).ln(),
+            lettering: LETTERING * labels.cost(),
+            flaws: FLAW * Flaws::of(context, chart, labels).count() as f64,
+            diagonals: match brief.rules.style {
+                LayoutStyle::Orthogonal => DIAGONAL * diagonals.count() as f64,
+                _ => 0.0,
+            },
+            miss: 0.0,
+            movement: 0.0,
+        };
+        let breaches = Breaches {
+            is_route_bent: !chart.is_level(&brief.route),
+            is_shrunk: brief.rules.size.is_some() && scale > context.tolerable_scale(),
+            ..Breaches::default()
+        };
+        Self { breaches, terms }
+    }
+
+    /// With held stations missing their places by so many em in all.
+    pub(crate) fn with_miss(self, em: f64) -> Self {
+        Self { terms: Terms { miss: MISS * em, ..self.terms }, ..self }
+    }
+
+    /// With the stations that an edit did not concern moved by so many em in all.
+    pub(crate) fn with_movement(self, em: f64) -> Self {
+        Self { terms: Terms { movement: MOVEMENT * em, ..self.terms }, ..self }
+    }
+
+    /// With every station moved, as in a map that is laid out anew.
+    pub(crate) fn with_jump(self, stations: usize) -> Self {
+        let movement = stations as f64 * small_type(CLEAR_GAIN);
+        Self { terms: Terms { movement, ..self.terms }, ..self }
+    }
+
+    fn total(&self) -> f64 {
+        let Terms {
+            type_size,
+            bends,
+            drift,
+            unevenness,
+            emptiness,
+            lettering,
+            flaws,
+            diagonals,
+            miss,
+            movement,
+        } = self.terms;
+        type_size
+            + bends
+            + drift
+            + unevenness
+            + emptiness
+            + lettering
+            + flaws
+            + diagonals
+            + miss
+            + movement
+    }
+
+    fn compare(&self, other: &Self) -> Ordering {
+        self.breaches.cmp(&other.breaches).then(self.total().total_cmp(&other.total()))
+    }
+}
+
+/// The map with the least score, and of equals the first.
+pub(crate) fn best<Map>(maps: impl IntoIterator<Item = (Score, Map)>) -> Option<(Score, Map)> {
+    maps.into_iter().min_by(|a, b| a.0.compare(&b.0))
+}
+
+/// The second map if its score is less, else the first.
+pub(crate) fn better<Map>(first: (Score, Map), second: (Score, Map)) -> Map {
+    if second.0.compare(&first.0).is_lt() { second.1 } else { first.1 }
+}
+
+/// What it costs each station that the type is smaller than it could be by this factor.
+fn small_type(factor: f64) -> f64 {
+    let shortfall = factor.ln();
+    let rising = shortfall.clamp(0.0, TYPE_RISE);
+    let steeper = rising * (shortfall - 0.5 * rising) / TYPE_RISE;
+    TYPE[0] * shortfall + (TYPE[1] - TYPE[0]) * steeper
+}
+
+/// The sum of the squared angles, in eighths, between the tracks and the bearings wanted of them.
+fn drift(context: &Context, chart: &Chart) -> f64 {
+    let tracks = context.brief.network.tracks.iter_enumerated();
+    let each = tracks.map(|(id, track)| {
+        let drawn = (chart.station(track.to) - chart.station(track.from)).atan2();
+        let off = turn_between(context.bearing(id, track.from, track.to), drawn);
+        context.aim(id).weight() * (off / std::f64::consts::FRAC_PI_4).powi(2)
+    });
+    each.sum()
+}
+
+fn relative_variance(values: &[f64]) -> f64 {
+    let usual = mean(values.iter().copied()).max(1e-9);
+    mean(values.iter().map(|value| (value / usual - 1.0).powi(2)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_gain_makes_up_for_a_breach_and_the_earlier_breach_is_worse() {
+        let with = |breaches| Score { breaches, ..Score::default() };
+        let ugly = Score::default().with_movement(1e9);
+        let missed = with(Breaches { missed_handles: 5, ..Breaches::default() });
+        let overlapping = with(Breaches { overlaps: 1, ..Breaches::default() });
+        assert_eq!(better((missed, "missed"), (ugly, "ugly")), "ugly");
+        assert_eq!(better((overlapping, "overlapping"), (missed, "missed")), "missed");
+    }
+
+    #[test]
+    fn each_further_tenth_of_the_type_costs_more_up_to_a_limit() {
+        let tenth = |from: f64| small_type((from + 0.1).exp()) - small_type(from.exp());
+        assert!(tenth(0.0) < tenth(0.1) && tenth(0.1) < tenth(0.3));
+        assert!((tenth(0.3) - 0.1 * TYPE[1]).abs() < 1e-9);
+    }
+}
