@@ -235,8 +235,15 @@ impl History {
     }
 
     fn show(&self, shown: Option<u32>) -> Result<(), FileError> {
+        if self.state().is_some_and(|state| (state.format, state.shown) == (FORMAT, shown)) {
+            return Ok(());
+        }
         let json = serde_json::json!(State { format: FORMAT, shown });
-        disk::write(&self.folder.join(STATE), format!("{json}\n").as_bytes())
+        // Not `disk::write`: a history that was copied from a read-only place must still work.
+        let staged = disk::stage(&self.folder, format!("{json}\n").as_bytes(), None);
+        staged
+            .and_then(|staged| disk::rename(staged, &self.folder.join(STATE)))
+            .map_err(|error| self.failed(error))
     }
 
     /// Which of the versions the drawing shows, if it is unchanged since an undo or redo.

@@ -72,7 +72,12 @@ fn stored_histories_undo_and_redo() {
         fs::create_dir_all(&history).unwrap();
         fs::write(&file, fs::read(&drawing).unwrap()).unwrap();
         for kept in files_in(&drawing.with_file_name("history").join(name)) {
-            fs::write(history.join(kept.file_name().unwrap()), fs::read(&kept).unwrap()).unwrap();
+            // As if it came back from an archive.
+            let copy = history.join(kept.file_name().unwrap());
+            fs::copy(&kept, &copy).unwrap();
+            let mut permissions = fs::metadata(&copy).unwrap().permissions();
+            permissions.set_readonly(true);
+            fs::set_permissions(&copy, permissions).unwrap();
         }
         History::beside(&file).undo().unwrap();
         assert!(fs::read(&file).unwrap() == fs::read(drawing.with_extension("before")).unwrap());
