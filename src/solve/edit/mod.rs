@@ -54,8 +54,16 @@ const UNSETTLING: f64 = 0.1;
 const RECOVERY: f64 = 0.01;
 /// Once the type is this much smaller than it was, every edit tries to win back all.
 const NOTICEABLE: f64 = 1.06;
-/// How much a handle's pull counts against new bends, in each shape that is tried for an edit.
-const PULLS: [f32; 2] = [1.0, 5.0];
+/// The shapes that are tried for an edit: one spares the rest of the map, and one insists on the handles.
+const SPARING: Balance = Balance { pull: 1.0, stiffness: 4.0 };
+const INSISTENT: Balance = Balance { pull: 5.0, stiffness: 1.0 };
+
+/// What handles and the last layout each count against new bends, as multiples of the usual.
+#[derive(Clone, Copy)]
+struct Balance {
+    pull: f32,
+    stiffness: f32,
+}
 
 pub(super) struct Edit<'a, 'b> {
     context: &'a Context<'a>,
@@ -123,15 +131,16 @@ impl<'a, 'b> Edit<'a, 'b> {
                 return Ok(fit.map(|(_, fit)| fit));
             }
         }
-        let attempt = |(seed, &pull): (usize, &f32)| {
+        let attempt = |(seed, &balance): (usize, &Balance)| {
             let draft = self.reshaper.reshaped(
-                &self.shape_edit(pull),
+                &self.shape_edit(balance),
                 seed as u64,
                 self.context.cancelled,
             )?;
             self.fitted(&draft, wanted_scale).ok()?
         };
-        let fits: Vec<(Score, Fit)> = PULLS.par_iter().enumerate().filter_map(attempt).collect();
+        let fits: Vec<(Score, Fit)> =
+            [SPARING, INSISTENT].par_iter().enumerate().filter_map(attempt).collect();
         self.context.check_cancelled()?;
         let best = match score::best(fits) {
             None if self.is_all_known() => {
@@ -147,7 +156,7 @@ impl<'a, 'b> Edit<'a, 'b> {
         let draft = match self.is_all_known() {
             true => Some(self.reshaper.inherited.draft.clone()),
             false => self.reshaper.reshaped(
-                &ShapeEdit { pins: Vec::new(), ..self.shape_edit(1.0) },
+                &ShapeEdit { pins: Vec::new(), ..self.shape_edit(INSISTENT) },
                 0,
                 self.context.cancelled,
             ),
@@ -174,7 +183,7 @@ impl<'a, 'b> Edit<'a, 'b> {
         Some(Chart::new(&self.context.graph, draft)).filter(Chart::is_plane)
     }
 
-    fn shape_edit(&self, pull: f32) -> ShapeEdit<'_> {
+    fn shape_edit(&self, Balance { pull, stiffness }: Balance) -> ShapeEdit<'_> {
         let pin = |pin: &Pin| {
             (
                 pin.station.node(),
@@ -185,6 +194,7 @@ impl<'a, 'b> Edit<'a, 'b> {
         let frame = self.context.sheet.room.scale_from_origin(self.scale);
         ShapeEdit {
             distances: &self.distances,
+            stiffness,
             pins: self.pins.iter().map(pin).collect(),
             frame: frame.inflate(-1.0, -0.5),
         }

@@ -48,6 +48,8 @@ pub(crate) struct ShapeEdit<'a> {
     pub(crate) distances: &'a [f64],
     /// A node, its place, and how many times a plain handle's pull it has.
     pub(crate) pins: Vec<(usize, Point, f32)>,
+    /// How many times as firmly as usual the rest is held.
+    pub(crate) stiffness: f32,
     pub(crate) frame: Rect,
 }
 
@@ -142,7 +144,11 @@ impl<'a> Reshaper<'a> {
         shape_edit: &ShapeEdit,
     ) -> Tethers {
         let graded = |distance: f64, free: f32, stiff: f32| {
-            if distance < 1.0 { free } else { stiff * distance.min(4.0) as f32 }
+            if distance < 1.0 {
+                free
+            } else {
+                shape_edit.stiffness * stiff * distance.min(4.0) as f32
+            }
         };
         let tether = |node: usize| match shape_edit.pins.iter().find(|pin| pin.0 == node) {
             Some(&(_, to, strength)) => {
