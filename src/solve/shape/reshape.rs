@@ -31,6 +31,8 @@ const PIN_PULL: f32 = 60.0;
 /// What new directions cost a corridor: within the edit, and for each junction beyond it.
 const FREE_INERTIA: f32 = 0.3;
 const STIFF_INERTIA: f32 = 8.0;
+/// What it costs to leave a junction another way, through the names that stand round it.
+const JUNCTION_INERTIA: f32 = 0.5;
 /// Moves start from joints up to this many junctions from the edit.
 const LOOSE_WITHIN: f64 = 2.5;
 
@@ -44,7 +46,7 @@ pub(crate) struct Reshaper<'a> {
 
 /// What an edit asks of the shape, in em.
 pub(crate) struct ShapeEdit<'a> {
-    /// For each node, how many junctions costs between it and the edit. Under 1 it is free.
+    /// For each node, how many junctions lie between it and the edit. Under 1 it is free.
     pub(crate) distances: &'a [f64],
     /// A node, its place, and how many times a plain handle's pull it has.
     pub(crate) pins: Vec<(usize, Point, f32)>,
@@ -168,6 +170,12 @@ impl<'a> Reshaper<'a> {
                 .fold(f64::INFINITY, f64::min);
             (last_course.unwrap_or_default(), graded(nearest, FREE_INERTIA, STIFF_INERTIA))
         };
+        let end_inertias = |corridor: &Corridor| {
+            let is_junction =
+                |joint: usize| self.graph.around[reduced.joints[joint].node].len() > 2;
+            let inertia = shape_edit.stiffness * JUNCTION_INERTIA;
+            corridor.joints.map(|joint| if is_junction(joint) { inertia } else { 0.0 })
+        };
         let mut loose: Vec<bool> = reduced
             .joints
             .iter()
@@ -185,6 +193,7 @@ impl<'a> Reshaper<'a> {
             frame: shape_edit.frame.scale_from_origin(1.0 / SPACING),
             joints: reduced.joints.iter().map(|joint| tether(joint.node)).collect(),
             last_courses: reduced.corridors.iter().zip(last_courses).map(last_course).collect(),
+            end_inertias: reduced.corridors.iter().map(end_inertias).collect(),
             loose,
         }
     }

@@ -66,6 +66,8 @@ pub(super) struct Tethers {
     pub(super) joints: Vec<Tether>,
     /// Each corridor's last course, and the cost of changing its directions.
     pub(super) last_courses: Vec<(Course, f32)>,
+    /// What it costs each corridor to leave each of its two joints in another direction than it did.
+    pub(super) end_inertias: Vec<[f32; 2]>,
     /// The joints near enough to the edit for a move to start from.
     pub(super) loose: Vec<bool>,
 }
@@ -81,7 +83,13 @@ impl Surroundings {
     pub(super) fn inertia(&self, corridor: usize, course: &Course) -> f32 {
         let Self::Edit(tethers) = self else { return 0.0 };
         let (last_course, cost) = &tethers.last_courses[corridor];
-        if last_course.directions() == course.directions() { 0.0 } else { *cost }
+        let (was, is) = (last_course.directions(), course.directions());
+        if was == is {
+            return 0.0;
+        }
+        let is_turned = [was.first() != is.first(), was.last() != is.last()];
+        let ends = tethers.end_inertias[corridor].into_iter().zip(is_turned);
+        cost + ends.filter(|end| end.1).map(|end| end.0).sum::<f32>()
     }
 
     pub(super) fn outside_cost(&self, footprint: Octagon) -> f32 {
