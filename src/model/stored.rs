@@ -27,7 +27,7 @@ impl Plan {
         Some(plan)
     }
 
-    /// Whether it is whole, and costs somewhere near the page that it was made for.
+    /// Whether it is whole, and lies somewhere near the page that it was made for.
     pub(crate) fn is_sound(&self) -> bool {
         let (memory, asked) = (&self.memory, &self.memory.asked);
         let size = asked.frame.size().max_side();

@@ -51,7 +51,7 @@ pub(crate) struct Context<'a> {
     pub(super) sheet: Sheet,
     /// How much lenses and regions magnify each station.
     pub(super) zoom: ByStation<f64>,
-    /// Time spent on labels, summed over the leaders. It is reported, and decides nothing.
+    /// Time spent on labels, summed over the threads. It is reported, and decides nothing.
     labelling: Mutex<Duration>,
 }
 

@@ -8,7 +8,7 @@ use crate::geometry::polyline;
 #[derive(Clone, Debug)]
 pub(crate) struct Face {
     pub(crate) ring: Vec<usize>,
-    /// Each leg round it, with the vertex that it leaves. The face costs clockwise of that leg.
+    /// Each leg round it, with the vertex that it leaves. The face lies clockwise of that leg.
     pub(crate) sides: Vec<(usize, usize)>,
     pub(crate) area: f64,
 }

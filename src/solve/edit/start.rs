@@ -42,7 +42,7 @@ impl Start {
     }
 }
 
-/// For each node, how many junctions costs between it and the nearest edit, itself included.
+/// For each node, how many junctions lie between it and the nearest edit, itself included.
 pub(super) fn distances(
     graph: &PlaneGraph,
     nodes: impl Iterator<Item = usize>,

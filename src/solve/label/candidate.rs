@@ -68,7 +68,7 @@ pub(super) fn side_cost(side: Side, asked: Option<Side>) -> f32 {
     asked.map_or(0.0, |asked| WRONG_SIDE * direction_of(asked).turn_to(direction_of(side)) as f32)
 }
 
-/// The point of a box that faces a station, when the box costs on `side` of it.
+/// The point of a box that faces a station, when the box lies on `side` of it.
 pub(super) fn facing(bounds: Rect, side: Direction) -> Vec2 {
     let step = side.step();
     bounds.center().to_vec2()

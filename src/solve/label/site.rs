@@ -162,7 +162,7 @@ impl Site {
         })
     }
 
-    /// The area of the region that costs to one side; infinite if that is open.
+    /// The area of the region that lies to one side; infinite if that is open.
     pub(super) fn enclosed(&self, side: Direction) -> f64 {
         let mut wedges = self.wedges().zip(&self.rays);
         let own =
@@ -170,7 +170,7 @@ impl Site {
         own.map_or(f64::INFINITY, |(_, ray)| ray.enclosed)
     }
 
-    /// The direction of the one straight line that the station costs on, if it is a plain stop.
+    /// The direction of the one straight line that the station lies on, if it is a plain stop.
     pub(super) fn axis(&self) -> Option<Direction> {
         match &self.rays[..] {
             [only] => Some(Direction::nearest(only.along)),

@@ -78,7 +78,7 @@ pub(crate) struct Body {
     /// The way that a name reads.
     pub(crate) reads: Direction,
     pub(crate) is_wrapped: bool,
-    /// It may costs far from its vertex, so others can give way on any side of it.
+    /// It may lie far from its vertex, so others can give way on any side of it.
     pub(crate) roams: bool,
 }
 

@@ -27,7 +27,7 @@ pub(crate) struct Aim {
     pub(super) sketched: f64,
     /// How far a region or the route turns it from there.
     pub(crate) twist: f64,
-    /// Whether it costs wholly in a turned region.
+    /// Whether it lies wholly in a turned region.
     is_turned: bool,
     /// In station spacings.
     pub(super) length: f64,

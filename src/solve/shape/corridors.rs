@@ -50,7 +50,7 @@ pub(super) struct Corridor {
     /// The joints' places for it in their `ends`.
     pub(super) slots: [usize; 2],
     pub(super) chain: Chain,
-    /// Its far end is free, and costs wherever its course ends.
+    /// Its far end is free, and lies wherever its course ends.
     pub(super) is_tail: bool,
     /// The end, if any, beyond which there is only a tree.
     pub(super) hanging_end: Option<usize>,

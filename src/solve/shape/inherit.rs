@@ -61,7 +61,7 @@ pub(super) fn inherit(
     Inherited { draft, known_nodes, known_pieces }
 }
 
-/// How far along its old course each node of a track costs; `None` if its crossings are not there.
+/// How far along its old course each node of a track lies; `None` if its crossings are not there.
 fn distances(
     graph: &PlaneGraph,
     track: TrackId,

@@ -114,7 +114,7 @@ fn slide_off_corner(draft: &mut Draft, graph: &PlaneGraph, aims: &[Aim], node: u
     draft.bends[other].insert(place, corner);
 }
 
-/// Gives each station on no line a free place that matches where it costs in `rough`.
+/// Gives each station on no line a free place that matches where it lies in `rough`.
 pub(super) fn place_loose_stations(draft: &mut Draft, graph: &PlaneGraph, rough: &[Point]) {
     let (joined, loose_stations): (Vec<usize>, Vec<usize>) =
         (0..graph.at.len()).partition(|&n| !graph.around[n].is_empty());

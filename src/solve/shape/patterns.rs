@@ -30,20 +30,20 @@ pub(super) struct Pattern {
     course: Course,
 }
 
-/// One bit for each pattern of a patterns.
+/// One bit for each pattern of a corridor.
 type PatternSet = [u64; 3];
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Patterns {
-    /// Cheapest least_cost first.
+    /// The cheapest first.
     pub(super) by_cost: Vec<Pattern>,
-    /// The by_cost that leave each joint in each direction.
+    /// The patterns that leave each joint in each direction.
     by_port: [[PatternSet; 8]; 2],
-    /// The by_cost that can span an offset in each sector.
+    /// The patterns that can span an offset in each sector.
     by_sector: [PatternSet; 16],
 }
 
-/// Even sectors are the eight directions, and odd ones costs between them.
+/// Even sectors are the eight directions, and odd ones lie between them.
 fn sector(offset: Vec2) -> usize {
     let (x, y) = (offset.x.abs(), offset.y.abs());
     let in_quadrant = if y < TOLERANCE {
@@ -80,7 +80,7 @@ impl Patterns {
         patterns
     }
 
-    /// The by_cost that may span `offset` with ports that cost less than `spare`, in order.
+    /// The patterns that may span `offset` with ports that cost less than `spare`, in order.
     #[inline]
     pub(super) fn within(
         &self,
@@ -125,7 +125,7 @@ fn patterns(corridor: &Corridor) -> Vec<PricedCourse> {
 }
 
 impl Pattern {
-    /// The sectors that costs strictly between its outermost directions, or on its only one.
+    /// The sectors that lie strictly between its outermost directions, or on its only one.
     fn sectors(&self) -> std::ops::RangeInclusive<i32> {
         let directions = self.course.directions();
         let mut heading = directions[0].index() as i32;

@@ -31,7 +31,7 @@ const TOLERATED: f32 = 3.0;
 /// A corridor whose chord is under this share of its length is halved, to keep its detour.
 const DETOUR: f64 = 0.6;
 
-/// What a reduced is built from.
+/// What a reduced graph is built from.
 #[derive(Clone, Copy)]
 pub(super) struct Pricing<'a> {
     pub(super) brief: &'a Brief<'a>,

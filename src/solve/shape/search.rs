@@ -17,7 +17,7 @@ use crate::geometry::Direction;
 /// The cost of two corridors that nearly touch. It falls to nothing at the elbow room.
 const CROWDING: f32 = 2.0;
 
-/// What is known of one corridor as it costs now.
+/// What is known of one corridor as it lies now.
 #[derive(Clone, Copy, Default)]
 struct CorridorCosts {
     /// Its course's own cost.
@@ -269,7 +269,7 @@ impl<'a> ShapeSearch<'a> {
         Some(charge)
     }
 
-    /// The old directions refitted or a course from the patterns, whichever suits the ports best.
+    /// The old directions refitted or one of the patterns, whichever suits the ports best.
     fn best_offer(
         &mut self,
         index: usize,

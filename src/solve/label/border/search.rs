@@ -241,7 +241,7 @@ fn places_for(
             let mut cost =
                 effort(&leader) / obstructions.em + if is_wrong { WRONG_EDGE } else { 0.0 };
             let leader: Vec<Point> = leader.into_iter().map(|offset| from + offset).collect();
-            // A place across the map is hardly ever taken, so what costs on the way is guessed.
+            // A place across the map is hardly ever taken, so what lies on the way is guessed.
             let is_far = centre.distance(from) > nearest + 0.5 * band.frame.size().max_side();
             cost += if is_far { 8.0 * OVER_NAME } else { obstructions.cost(&leader, wish.station) };
             CardPlace { place, card, leader, cost }
