@@ -3,7 +3,8 @@
 use crate::diagnostic::Diagnostic;
 use crate::map;
 use crate::model::LayoutStyle;
-use crate::read::{Drawing, Layout, Role, Sketch, Warnings};
+use crate::read::{Drawing, Layout, Sketch, Warnings};
+use crate::svg::Edits;
 
 #[derive(Debug)]
 pub(crate) enum WayOfWorking<'a> {
@@ -21,11 +22,9 @@ impl<'a> WayOfWorking<'a> {
         drawing: &Drawing<'a>,
         warnings: &mut Warnings,
     ) -> Result<(Self, String), Diagnostic> {
-        let has = |role| drawing.layers(role).next().is_some();
-        let (has_sketch, was_redrawn) =
-            (has(Role::Lines) && has(Role::Stations), map::holds_network(drawing));
+        let (has_sketch, was_redrawn) = (drawing.has_sketch(), map::holds_network(drawing));
         let style = match drawing.settings.layout {
-            _ if was_redrawn && !has_sketch => return Err(lost_sketch()),
+            _ if was_redrawn && !has_sketch => return Err(map::lost_sketch(drawing)),
             Some(Layout::Keep) => {
                 return Ok((
                     Self::Keep,
@@ -56,7 +55,7 @@ impl<'a> WayOfWorking<'a> {
         }
         warnings.extend(of_sketch);
         let why = match (sketch.stations.is_empty(), style) {
-            (true, _) if was_redrawn => return Err(lost_sketch()),
+            (true, _) if was_redrawn => return Err(map::lost_sketch(drawing)),
             (true, _) => {
                 "Nothing to draw yet. Sketch lines in Lines and dots in Stations, and save.".into()
             }
@@ -69,10 +68,16 @@ impl<'a> WayOfWorking<'a> {
     }
 }
 
-fn lost_sketch() -> Diagnostic {
-    Diagnostic::new(
-        "lost-sketch",
-        "it has a drawn map but no sketch, so it was left as it is",
-        "Illustrator's Export As drops hidden layers: use Save a Copy. `metroink undo` brings back the last version with the sketch.",
-    )
+/// The edits that must come before the choice: a `Map` that was taken apart is put together, and one
+/// without a sketch becomes the artwork if that is asked for.
+pub(crate) fn preparations(drawing: &Drawing, warnings: &mut Warnings) -> Edits {
+    let mut edits = map::put_together(drawing, warnings);
+    if edits.is_empty()
+        && drawing.settings.layout == Some(Layout::Keep)
+        && map::holds_network(drawing)
+        && !drawing.has_sketch()
+    {
+        map::release(drawing, &mut edits);
+    }
+    edits
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use crate::diagnostic::Diagnostic;
 use crate::keep;
 use crate::map::{self, Salvage};
-use crate::mode::WayOfWorking;
+use crate::mode::{self, WayOfWorking};
 use crate::options::Options;
 use crate::read::{Drawing, LAYOUTS, Layout, Warnings, word_for};
 use crate::redraw::Redraw;
@@ -67,24 +67,46 @@ impl Solver {
         options: &Options,
         solves: bool,
     ) -> Result<(Option<Vec<u8>>, Report), Diagnostic> {
-        let (began, mut warnings) = (Instant::now(), Warnings::default());
+        let (began, mut warnings, mut of_repairs) =
+            (Instant::now(), Warnings::default(), Warnings::default());
         self.fonts.begin_run();
         let source = Source::decode(svg)?;
         let document = Document::parse(&source)?;
         let drawing = Drawing::read(&document, &self.fonts, &options.set, &mut warnings);
-        let (solved, report) = match WayOfWorking::choose(&drawing, &mut warnings)? {
-            (WayOfWorking::Redraw(style, sketch), why) => {
-                let report = Report::new(word_for(LAYOUTS, &Layout::Redraw(style)), why);
-                Redraw { options, style, solves, began, report }.run(&drawing, sketch, warnings)?
-            }
-            (WayOfWorking::Keep, why) => {
-                let mut report = Report::new("keep", why);
-                let kept = kept(&drawing, options, began, &mut report, warnings)?;
-                (solves.then_some(kept), report)
-            }
+        let repairs = mode::preparations(&drawing, &mut of_repairs);
+        let (solved, report) = if repairs.is_empty() {
+            run_on(&drawing, options, solves, began, warnings)?
+        } else {
+            let source = source.edited(repairs);
+            let document = Document::parse(&source)?;
+            let mut warnings = Warnings::default();
+            let drawing = Drawing::read(&document, &self.fonts, &options.set, &mut warnings);
+            let (solved, mut report) = run_on(&drawing, options, solves, began, warnings)?;
+            report.warnings.splice(..0, of_repairs.into_vec());
+            (solved, report)
         };
         let changed = solved.filter(|solved| solved.text() != source.text());
         Ok((changed.map(|changed| changed.encode()), report))
+    }
+}
+
+fn run_on(
+    drawing: &Drawing,
+    options: &Options,
+    solves: bool,
+    began: Instant,
+    mut warnings: Warnings,
+) -> Result<(Option<Source>, Report), Diagnostic> {
+    match WayOfWorking::choose(drawing, &mut warnings)? {
+        (WayOfWorking::Redraw(style, sketch), why) => {
+            let report = Report::new(word_for(LAYOUTS, &Layout::Redraw(style)), why);
+            Redraw { options, style, solves, began, report }.run(drawing, sketch, warnings)
+        }
+        (WayOfWorking::Keep, why) => {
+            let mut report = Report::new("keep", why);
+            let kept = kept(drawing, options, began, &mut report, warnings)?;
+            Ok((solves.then_some(kept), report))
+        }
     }
 }
 

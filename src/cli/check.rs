@@ -29,6 +29,7 @@ pub(super) fn run(args: &CheckArgs) -> Result<(), Failure> {
     let file = args.file.as_path();
     job::keep_apart(file, "--report", args.common.report.as_deref())?;
     job::keep_apart(file, "--picture", args.picture.as_deref())?;
+    job::keep_off_drawings("--picture", args.picture.as_deref())?;
     let (svg, options) = (disk::read(file)?, args.common.options(file));
     let mut solver = Solver::new();
     let doing = format!("Reading {}", file.display());

@@ -85,7 +85,7 @@ impl Picture {
         Ok(if format == Format::Svg {
             job::write_drawing(output, &bytes)
         } else {
-            disk::write(output, &bytes)
+            job::write_picture(output, &bytes)
         }?)
     }
 }

@@ -1,5 +1,7 @@
 //! What `watch`, `solve` and `check` have in common: their options, and where results go.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
@@ -68,7 +70,31 @@ pub(super) fn same_file(a: &Path, b: &Path) -> bool {
     disk::resolve(a) == disk::resolve(b) || same_file::is_same_file(a, b).unwrap_or(false)
 }
 
-/// Stops a slip on the command line from putting a report or a picture in a drawing's place.
+/// Stops a slip on the command line, such as `check --report *.svg`, from putting a report or a picture
+/// in the place of any drawing.
+pub(super) fn keep_off_drawings(flag: &str, path: Option<&Path>) -> Result<(), Failure> {
+    match path.filter(|path| holds_a_drawing(path)) {
+        Some(path) => {
+            Err(Failure::usage(format!("{flag} would overwrite the drawing {}", path.display()))
+                .hint(format!("give {flag} a file of its own")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// By its content, since a drawing may have any name: markup in any encoding, or gzip.
+fn holds_a_drawing(path: &Path) -> bool {
+    /// Enough to get past a byte-order mark and blank lines.
+    const GLIMPSE: u64 = 4096;
+    let mut start = Vec::new();
+    let is_read = path.is_file()
+        && File::open(path).and_then(|file| file.take(GLIMPSE).read_to_end(&mut start)).is_ok();
+    is_read
+        && (start.starts_with(&[0x1f, 0x8b])
+            || start.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'<'))
+}
+
+/// Stops an output from being the very file that is read.
 pub(super) fn keep_apart(drawing: &Path, flag: &str, other: Option<&Path>) -> Result<(), Failure> {
     match other.filter(|other| other.is_file() && same_file(drawing, other)) {
         Some(other) => Err(Failure::usage(format!("{flag} would overwrite {}", other.display()))
@@ -79,8 +105,14 @@ pub(super) fn keep_apart(drawing: &Path, flag: &str, other: Option<&Path>) -> Re
 
 pub(super) fn write_report(path: Option<&Path>, report: &Report) -> Result<(), Failure> {
     let Some(path) = path else { return Ok(()) };
+    keep_off_drawings("--report", Some(path))?;
     let json = serde_json::to_string(report).map_err(|e| Failure::refused(e.to_string()))?;
     Ok(disk::write(path, (json + "\n").as_bytes())?)
+}
+
+/// Writes what is no drawing to `path`. If one is there, it goes into the history.
+pub(super) fn write_picture(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
+    if holds_a_drawing(path) { write_drawing(path, bytes) } else { disk::write(path, bytes) }
 }
 
 /// Writes a drawing to `path`. One that is there already goes into the history.

@@ -87,7 +87,7 @@ pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digi
             .with("stroke-linejoin", "round")
     };
     let em = plan.type_size.0;
-    let family = Some(artist.usual_font().family).filter(|family| !family.is_empty());
+    let family = artist.usual_family();
     let sublayers = vec![
         strokes("leaders", LEADER * em).with("stroke", ink).children(artist.leaders()),
         strokes("lines", pen.line_width).children(artist.lines(&bundles)),

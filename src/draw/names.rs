@@ -1,42 +1,39 @@
 //! Station names, their halos, and the leaders to names and callouts.
 
+use kurbo::Vec2;
 use kurbo::{Affine, BezPath, PathEl, Point};
 
 use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
 use crate::model::{Align, PlacedName, StationId};
-use crate::read::SetRow;
-use crate::svg::{FontSpec, Tag};
+use crate::read::SetName;
+use crate::svg::{Tag, TextRun};
 
 /// The width of a halo's stroke, in em.
 const HALO: f64 = 0.28;
 
 impl<'s> Artist<'s, '_> {
-    fn rows(&self, station: StationId, name: &PlacedName) -> &'s [SetRow] {
-        self.wishes.lettering.names[station].get(name.setting).map_or(&[], Vec::as_slice)
+    fn setting(&self, station: StationId, name: &PlacedName) -> Option<&'s SetName> {
+        self.wishes.lettering.names[station].get(name.setting)
     }
 
     /// The family of the first name, which the layer passes on to all of them.
-    pub(super) fn usual_font(&self) -> FontSpec {
-        let first = self.wishes.lettering.names.iter().flatten().flatten().next();
-        FontSpec {
-            family: first.map(|row| row.measured.font.family.clone()).unwrap_or_default(),
-            ..FontSpec::default()
-        }
+    pub(super) fn usual_family(&self) -> Option<&'s str> {
+        let first = self.wishes.lettering.names.iter().flatten().next()?;
+        first.rows[0].runs[0].style.words("font-family")
     }
 
     /// Roughly the middle of a name.
     pub(super) fn name_centre(&self, station: StationId, name: &PlacedName) -> Point {
-        let rows = self.rows(station, name);
-        let width = rows.iter().map(|row| row.measured.width * row.scale).fold(0.0, f64::max);
-        let across = match name.align {
-            Align::Left => 0.5,
-            Align::Centre => 0.0,
-            Align::Right => -0.5,
+        let Some(set) = self.setting(station, name) else { return name.anchor };
+        let across = (0.5 - name.align.share()) * set.width();
+        let down = if set.is_vertical() {
+            0.0
+        } else {
+            set.rows[set.rows.len() - 1].baseline / 2.0 - HALF_CAPITAL
         };
-        let down = rows.last().map_or(0.0, |row| row.baseline) / 2.0 - HALF_CAPITAL;
         name.anchor
-            + (Affine::rotate(name.tilt.to_radians()) * Point::new(across * width, down)).to_vec2()
+            + (Affine::rotate(name.tilt.to_radians()) * Point::new(across, down)).to_vec2()
                 * name.size.0
     }
 
@@ -46,10 +43,8 @@ impl<'s> Artist<'s, '_> {
             self.wishes.sketch.stations.iter_enumerated().zip(&self.plan.stations)
         {
             let label = station.plain_name();
-            let Some(name) = placed.name.as_ref().filter(|name| !self.rows(id, name).is_empty())
-            else {
-                continue;
-            };
+            let Some(name) = &placed.name else { continue };
+            let Some(set) = self.setting(id, name) else { continue };
             if name.halo {
                 let halo = (self.object(
                     "text",
@@ -63,47 +58,60 @@ impl<'s> Artist<'s, '_> {
                 .with("stroke", self.wishes.room.paper)
                 .with("stroke-width", self.digits.number(HALO * name.size.0))
                 .with("stroke-linejoin", "round");
-                halos.push(self.lettered(halo, id, name, false));
+                halos.push(self.lettered(halo, &unpainted(set), name));
             }
             let text = (self.object("text", &station.key, "name", Part::Name(id), &label))
                 .with("class", "metroink-name")
                 .with("data-station", &station.key);
-            names.push(self.dimmed(self.lettered(text, id, name, true), !self.is_bright(id)));
+            names.push(self.dimmed(self.lettered(text, set, name), !self.is_bright(id)));
         }
         halos.extend(names);
         halos
     }
 
-    fn lettered(&self, text: Tag, station: StationId, name: &PlacedName, is_coloured: bool) -> Tag {
-        let (rows, number) = (self.rows(station, name), |value| self.digits.number(value));
-        let (first, x, y) = (&rows[0], number(name.anchor.x), number(name.anchor.y));
-        let anchor = match name.align {
-            Align::Left => None,
-            Align::Centre => Some("middle"),
-            Align::Right => Some("end"),
+    /// Each property stands on the outermost element that all its letters share it with.
+    fn lettered(&self, text: Tag, set: &SetName, name: &PlacedName) -> Tag {
+        let (size, digits) = (name.size.0, self.digits);
+        let (anchor, origins) = origins(set, name.align);
+        let place = |tag: Tag, origin: Vec2| {
+            let at = name.anchor + origin * size;
+            tag.with("x", digits.number(at.x)).with("y", digits.number(at.y))
         };
-        let text = (text.with("x", &x).with("y", &y).with("font-size", number(name.size.0)))
+        let turn = || {
+            format!(
+                "rotate({} {} {})",
+                name.tilt,
+                digits.number(name.anchor.x),
+                digits.number(name.anchor.y)
+            )
+        };
+        let text = (place(text, origins[0]).with("font-size", digits.number(size)))
             .with_some("text-anchor", anchor)
-            .with_some("fill", first.colour.filter(|_| is_coloured))
-            .with_some(
-                "transform",
-                (name.tilt != 0.0).then(|| format!("rotate({} {x} {y})", name.tilt)),
-            );
-        let text = first.measured.font.apply(text, &self.usual_font(), name.size.0);
-        if let [only] = rows {
-            return text.text(&only.text);
+            .with_some("transform", (name.tilt != 0.0).then(turn));
+        let mut shared = TextRun::shared(set.rows.iter().flat_map(|row| &row.runs));
+        // Whatever reads the element alone takes its font for the name's.
+        let first = TextRun::shared(&set.rows[0].runs);
+        let fonts = first.iter().filter(|(property, _)| property.starts_with("font"));
+        fonts.for_each(|(property, value)| shared.set(property, value.clone()));
+        shared.set_length("font-size", 1.0);
+        let mut own = shared.clone();
+        own.retain(|property, _| {
+            property != "font-family" || shared.words(property) != self.usual_family()
+        });
+        let text = own.apply(text, size, digits);
+        if let [only] = &set.rows[..] {
+            return TextRun::write(&only.runs, text, &shared, size, digits);
         }
-        text.children(rows.iter().map(|row| {
-            let differs = is_coloured && row.colour != first.colour;
-            let span = (Tag::new("tspan")
-                .with("x", &x)
-                .with("y", number(name.anchor.y + row.baseline * name.size.0)))
-            .with_some("font-size", (row.scale != 1.0).then(|| number(row.scale * name.size.0)))
-            .with_some("fill", differs.then(|| row.colour.unwrap_or(self.ink)));
-            row.measured
-                .font
-                .apply(span, &first.measured.font, row.scale * name.size.0)
-                .text(&row.text)
+        text.children(set.rows.iter().zip(origins).map(|(row, origin)| {
+            let mut of_row = shared.clone().changed(&TextRun::shared(&row.runs));
+            of_row
+                .retain(|property, _| row.runs.iter().any(|run| run.style.get(property).is_some()));
+            let span = of_row.changes_from(&shared, 0.0).apply(
+                place(Tag::new("tspan"), origin),
+                size,
+                digits,
+            );
+            TextRun::write(&row.runs, span, &of_row, size, digits)
         }))
     }
 
@@ -129,4 +137,39 @@ impl<'s> Artist<'s, '_> {
         };
         to_names.chain(to_callouts).filter(|(_, _, points)| points.len() > 1).map(leader).collect()
     }
+}
+
+/// The text's anchor, and each row's origin in em from the name's.
+fn origins(set: &SetName, align: Align) -> (Option<&'static str>, Vec<Vec2>) {
+    let rows = set.rows.iter();
+    if set.is_vertical() {
+        let left = Vec2::new(-align.share() * set.width(), 0.0);
+        return (None, rows.map(|column| set.column_top(column).to_vec2() + left).collect());
+    }
+    // Renderers disagree on which end a right-to-left row starts at, but not on its middle.
+    if rows.clone().flat_map(|row| &row.runs).any(|run| run.style.words("direction").is_some()) {
+        return (
+            Some("middle"),
+            rows.map(|row| Vec2::new((0.5 - align.share()) * row.width, row.baseline)).collect(),
+        );
+    }
+    let anchor = match align {
+        Align::Left => None,
+        Align::Centre => Some("middle"),
+        Align::Right => Some("end"),
+    };
+    (anchor, rows.map(|row| Vec2::new(0.0, row.baseline)).collect())
+}
+
+/// The same letters with none of their own paint, for a halo.
+fn unpainted(set: &SetName) -> SetName {
+    let mut set = set.clone();
+    for run in set.rows.iter_mut().flat_map(|row| &mut row.runs) {
+        run.style.retain(|name, _| {
+            !["fill", "stroke", "opacity", "filter", "mix-blend"]
+                .iter()
+                .any(|paint| name.starts_with(paint))
+        });
+    }
+    set
 }

@@ -35,6 +35,7 @@ pub(super) fn edits(drawing: &Drawing) -> Edits {
             false => edits.remove(element),
         }
     }
+    map::release(drawing, &mut edits);
     if let Some(map) = drawing.map.filter(|map| map.declared("display") == Some("none")) {
         edits.set_property(map, "display", "inline");
     }

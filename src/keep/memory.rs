@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::recognise::Known;
 use crate::map::{Loss, Stored};
 use crate::read::{Drawing, RESCUED_ID, Warnings};
-use crate::svg::{Colour, Digits, Edits, Element, Tag};
+use crate::svg::{Colour, Digits, Edits, Tag};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct KeptMemory {
@@ -61,22 +61,6 @@ impl KeptMemory {
 
     pub(super) fn name_leader(&self, station: usize) -> Option<&Leader> {
         self.leaders.iter().find(|leader| leader.station == station && leader.is_for_name)
-    }
-
-    /// The leaders in `Map` that the designer has given another course.
-    pub(super) fn reshaped<'a>(&self, drawing: &Drawing<'a>) -> Vec<Element<'a>> {
-        let is_reshaped = |(number, leader): (usize, &Leader)| {
-            let drawn = drawing.document.by_id(&leader_id(number))?;
-            let shape = drawn
-                .shapes()
-                .pop()
-                .filter(|_| drawn.ancestors().any(|up| Some(up) == drawing.map))?;
-            let points = shape.polylines(leader.width).into_iter().flat_map(|run| run.points);
-            let is_still =
-                |at: Point| leader.points.iter().any(|own| own.distance(at) <= 4.0 * leader.width);
-            (!points.into_iter().all(is_still)).then_some(drawn)
-        };
-        self.leaders.iter().enumerate().filter_map(is_reshaped).collect()
     }
 
     /// All that `Map` holds.

@@ -89,13 +89,13 @@ pub(crate) fn solve(
         map::show_sketch(drawing, true, &mut edits);
     }
     let digits = drawing.document.digits();
-    let reshaped = memory.reshaped(drawing);
+    let last = memory.tags(digits);
     let memory = match is_settled {
         true => memory,
         false => remember(&found, &pieces, &spots, memory::digest(drawing, &edits), digits),
     };
     if !pieces.is_empty() || drawing.map.is_some() {
-        map::install(drawing, memory.tags(digits), reshaped, &mut edits, &mut warnings);
+        map::install(drawing, memory.tags(digits), last, &mut edits, &mut warnings);
     }
     options.folder.iter().for_each(|folder| read::check_links(drawing, folder, &mut warnings));
     (report.layers, report.warnings) = (drawing.reported_layers(), warnings.into_vec());

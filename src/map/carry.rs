@@ -2,12 +2,13 @@
 
 use kurbo::{Point, Rect, Vec2};
 
-use super::record::Record;
-use super::revision::{LineChange, Restyled, Revision, StationChange};
+use super::record::{KnownStation, Record};
+use super::restyle::{Carried, NameInSketch};
+use super::revision::{LineChange, Revision, StationChange};
 use crate::diagnostic::quoted;
-use crate::model::StationId;
+use crate::model::{ByStation, StationId};
 use crate::read::{
-    self, Directory, Drawing, ObjectName, Role, SIDES, Seen, Sketch, SketchedLine, SketchedStation,
+    self, Directory, Drawing, NameText, ObjectName, Role, SIDES, Seen, Sketch, SketchedLine,
     Steering, Warnings,
 };
 use crate::svg::{Digits, Edits, Element, Shape, Tag};
@@ -25,6 +26,8 @@ pub(super) struct Carrier<'c, 'a> {
     radius: f64,
     pub(super) edits: Edits,
     pub(super) decisions: Vec<String>,
+    /// Changed objects whose change has nowhere to go in the sketch.
+    pub(super) strays: Vec<Element<'a>>,
 }
 
 impl<'c, 'a> Carrier<'c, 'a> {
@@ -44,6 +47,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
             radius,
             edits: Edits::default(),
             decisions: Vec::new(),
+            strays: Vec::new(),
         }
     }
 
@@ -64,7 +68,10 @@ impl<'c, 'a> Carrier<'c, 'a> {
         };
         let mut drags = Vec::new();
         for (was, change) in &revision.stations {
-            let Some(id) = now(was) else { continue };
+            let Some(id) = now(was) else {
+                self.strays.extend(change.restyle.as_ref().map(|restyle| restyle.object));
+                continue;
+            };
             self.amend(id, change);
             if let (Some(shift), Some(at)) = (change.shift, &mut record.stations[*was].at) {
                 *at += shift;
@@ -77,17 +84,20 @@ impl<'c, 'a> Carrier<'c, 'a> {
             }
         }
         self.pin(drags);
+        self.follow_renames(record, new_name);
 
         for (was, change) in &revision.lines {
-            let line = record.line_now(*was, &self.sketch.lines);
-            line.into_iter().for_each(|line| self.amend_line(line, change));
+            match record.line_now(*was, &self.sketch.lines) {
+                Some(line) => self.amend_line(line, change),
+                None => self.strays.push(change.object),
+            }
         }
         for role in [Role::Focus, Role::Regions] {
             let groups = revision
                 .regions
                 .iter()
                 .filter(|(group, _)| read::is_focus(*group) == (role == Role::Focus));
-            let lists: Vec<_> = (groups.filter(|(_, stations)| !stations.is_empty()))
+            let lists: Vec<_> = groups
                 .map(|(group, stations)| {
                     let member = |was: &StationId| {
                         Some((
@@ -102,126 +112,134 @@ impl<'c, 'a> Carrier<'c, 'a> {
         }
     }
 
-    fn amend(&mut self, id: StationId, change: &StationChange) {
+    fn amend(&mut self, id: StationId, change: &StationChange<'a>) {
         let station = &self.sketch.stations[id];
-        let mut options: Vec<(&str, String)> =
-            change.options.iter().map(|(k, v)| (&**k, v.clone())).collect();
-        let title = station.title();
-        self.decisions.extend(
-            options.iter().map(|(key, value)| {
-                format!("{title} now has {}.", quoted(&format!("{key}={value}")))
-            }),
-        );
+        let (mut options, title) = (change.options.clone(), station.title());
+        let typed = options.iter().map(|(key, value)| quoted(&format!("{key}={value}")));
+        self.decisions.extend(typed.map(|option| format!("{title} now has {option}.")));
         if change.side.is_some() {
             let word = read::word_for(SIDES, &change.side);
-            options.push(("side", word.to_owned()));
+            options.push(("side".into(), word.to_owned()));
             self.decisions.push(format!("The name of {title} keeps its new side, {word}."));
         }
         if let Some(growth) = change.growth {
             let emphasis = (growth * station.options.emphasis.unwrap_or(1.0)).clamp(0.2, 10.0);
-            options.push(("emphasis", Digits::FINE.number((100.0 * emphasis).round() / 100.0)));
+            let emphasis = Digits::FINE.number((100.0 * emphasis).round() / 100.0);
+            self.decisions.push(format!("The name of {title} now has emphasis={emphasis}."));
+            options.push(("emphasis".into(), emphasis));
         }
-        for restyled in &change.restyled {
-            self.restyle(station, restyled, &mut options);
-        }
-        if change.growth.is_some() || !change.restyled.is_empty() {
-            self.decisions.push(format!("The name of {title} keeps its new style."));
+
+        let is_borrowed = |text: &NameText| {
+            !text.elements[0]
+                .ancestors()
+                .any(|up| self.drawing.layers.iter().any(|layer| layer.element == up))
+        };
+        let may_gain_text =
+            !self.sketch.stations.iter().flat_map(|station| &station.text).any(is_borrowed);
+        let name = change.name.as_deref();
+        let in_sketch = NameInSketch {
+            station,
+            name,
+            may_gain_text,
+            options: &mut options,
+            edits: &mut self.edits,
+        };
+        match in_sketch.amend(change.restyle.as_ref()) {
+            Carried::NoNeed => {}
+            Carried::Whole => {
+                self.decisions.push(format!("The name of {title} keeps its new style."))
+            }
+            Carried::No => {
+                self.strays.extend(change.restyle.as_ref().map(|restyle| restyle.object))
+            }
         }
 
         let label = ObjectName::of(station.object);
         let bears_name = station.text.is_none() || !label.name.is_empty() && !label.is_id;
-        let name = change.name.as_deref().filter(|_| bears_name);
-        options.dedup_by_key(|(key, _)| *key);
-        if name.is_some() || !options.is_empty() {
-            ObjectName::amend(station.object, name, &options, &mut self.edits);
+        let is_last = |&(place, (key, _)): &(usize, &(String, String))| {
+            options[place + 1..].iter().all(|later| later.0 != *key)
+        };
+        let options: Vec<(&str, String)> = options
+            .iter()
+            .enumerate()
+            .filter(is_last)
+            .map(|(_, (key, value))| (&**key, value.clone()))
+            .collect();
+        if name.is_some() && bears_name || !options.is_empty() {
+            ObjectName::amend(
+                station.object,
+                name.filter(|_| bears_name),
+                &options,
+                &mut self.edits,
+            );
         }
-        if let Some(name) = &change.name {
-            self.rename(id, name);
+        if let Some(name) = name {
             self.decisions.push(format!("{title} is now called {}.", quoted(name)));
         }
     }
 
-    /// Styles the station's text, or where that would not show, gives the station options.
-    fn restyle(
-        &mut self,
-        station: &SketchedStation<'a>,
-        change: &Restyled,
-        options: &mut Vec<(&str, String)>,
-    ) {
-        let Restyled { row, fonts: [old, new], colour } = change;
-        let has = &station.options;
-        let texts = station.text.iter().flat_map(|text| &text.elements);
-        let spans = texts.flat_map(|text| text.row_spans()).nth(*row).unwrap_or_default();
-        let slant = |words: [&str; 2]| words[usize::from(new.italic)].to_owned();
-        let changes = [
-            (new.family != old.family).then(|| {
-                (
-                    "font",
-                    has.font.is_some(),
-                    "font-family",
-                    [new.family.clone(), new.family.clone()],
-                )
-            }),
-            (new.weight != old.weight).then(|| {
-                (
-                    "weight",
-                    has.weight.is_some(),
-                    "font-weight",
-                    [new.weight; 2].map(|w| w.to_string()),
-                )
-            }),
-            (new.italic != old.italic).then(|| {
-                (
-                    "italic",
-                    has.italic.is_some(),
-                    "font-style",
-                    [slant(["false", "true"]), slant(["normal", "italic"])],
-                )
-            }),
-            colour.map(|colour| {
-                ("colour", has.colour.is_some(), "fill", [colour; 2].map(|c| c.to_string()))
-            }),
-        ];
-        for (key, is_overruled, property, [option, value]) in changes.into_iter().flatten() {
-            match spans.is_empty() || is_overruled {
-                true => options.push((key, option)),
-                false => {
-                    spans.iter().for_each(|&span| self.edits.set_property(span, property, &value))
-                }
-            }
-        }
-    }
-
-    /// Retypes the station's text, and renames the markers and callouts that bear its name.
-    fn rename(&mut self, id: StationId, name: &str) {
-        let station = &self.sketch.stations[id];
-        if let Some(text) = &station.text
-            && let [first, rest @ ..] = &text.elements[..]
-        {
-            let typed = format!("{name} {}", read::join_label("", &text.split().1));
-            self.edits
-                .set_rows(*first, &typed.trim_end().lines().map(str::to_owned).collect::<Vec<_>>());
-            rest.iter().for_each(|&fragment| self.edits.remove(fragment));
+    /// Renames the markers and callouts that meant a station by a name that it no longer has: because it
+    /// was retyped in `Map`, or renamed in the sketch.
+    fn follow_renames(&mut self, record: &Record, new_name: impl Fn(StationId) -> Option<String>) {
+        let successors = record.successors(&self.sketch.stations);
+        let is_renamed = |(known, now): (&KnownStation, &Option<StationId>)| {
+            now.is_some_and(|now| {
+                new_name(now).is_some() || self.sketch.stations[now].name != known.name
+            })
+        };
+        if !record.stations.iter().zip(&successors).any(is_renamed) {
+            return;
         }
         let steering = self.drawing.layers.iter().filter(|layer| !layer.role.is_sketch());
         let objects = steering.flat_map(|layer| layer.element.descendants().skip(1));
         for object in objects.filter(|object| object.is_object()) {
-            let means_it = |typed: &str| {
-                let bearers = self.directory.find(typed).iter().copied();
-                let place = || Shape::bounds_of(&object.shapes()).unwrap_or_default().center();
-                typed != station.key
-                    && bearers.len() > 0
-                    && self.seen.nearest(bearers, place()) == Some(id)
-            };
             let option =
-                self.drawing.own_options(object).and_then(|options| options.station.as_deref());
-            let plain = name.replace('\n', " ");
-            if option.is_some_and(means_it) {
-                ObjectName::amend(object, None, &[("station", plain)], &mut self.edits);
-            } else if option.is_none() && means_it(&ObjectName::of(object).name) {
-                ObjectName::amend(object, Some(&plain), &[], &mut self.edits);
+                self.drawing.own_options(object).and_then(|options| options.station.clone());
+            let typed = option.clone().unwrap_or_else(|| ObjectName::of(object).name);
+            let Some(meant) = self.meant_by(&typed, object, record, &successors) else { continue };
+            let name = match new_name(meant) {
+                Some(name) => name.replace('\n', " "),
+                None if self.directory.find(&typed).contains(&meant) => continue,
+                None => {
+                    let title = self.sketch.stations[meant].title();
+                    self.decisions.push(format!(
+                        "What was bound to {} now bears the name of {title}.",
+                        quoted(&typed)
+                    ));
+                    self.directory.address(meant)
+                }
+            };
+            match option {
+                Some(_) => ObjectName::amend(object, None, &[("station", name)], &mut self.edits),
+                None => ObjectName::amend(object, Some(&name), &[], &mut self.edits),
             }
         }
+        self.decisions.dedup();
+    }
+
+    /// The station that an object means by a name: the nearest that has it or had it last time.
+    fn meant_by(
+        &self,
+        typed: &str,
+        object: Element,
+        record: &Record,
+        successors: &ByStation<Option<StationId>>,
+    ) -> Option<StationId> {
+        let wanted = read::folded(typed);
+        let had_it = |known: &KnownStation| {
+            known.name.lines().chain([&*known.name]).any(|name| read::folded(name) == wanted)
+        };
+        let before = record
+            .stations
+            .iter()
+            .zip(successors)
+            .filter(|(known, _)| !wanted.is_empty() && had_it(known));
+        let bearers =
+            self.directory.find(typed).iter().copied().chain(before.filter_map(|(_, &now)| now));
+        let place = Shape::bounds_of(&object.shapes()).unwrap_or_default().center();
+        self.seen
+            .nearest(bearers, place)
+            .filter(|&station| self.sketch.stations[station].key != typed)
     }
 
     fn amend_line(&mut self, line: &SketchedLine, change: &LineChange) {

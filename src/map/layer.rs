@@ -1,8 +1,13 @@
 //! Writes the `Map` layer into the drawing.
 
-use super::survey::is_sublayer;
+use super::extras::{self, Extra};
+use super::marks::{OURS, is_of_network, sublayer};
 use crate::read::{Drawing, MAP_ID, ObjectName};
 use crate::svg::{Digits, Edits, Element, INITIAL, Tag};
+
+/// What the program sets on its layers. A change to one of these shows on the objects inside.
+const SET_ON_LAYERS: [&str; 5] =
+    ["fill", "stroke", "stroke-width", "stroke-linejoin", "font-family"];
 
 /// Replaces `Map`, or adds it above the sketch.
 pub(crate) fn write(drawing: &Drawing, content: Vec<Tag>, edits: &mut Edits) {
@@ -19,14 +24,8 @@ pub(crate) fn write(drawing: &Drawing, content: Vec<Tag>, edits: &mut Edits) {
             map.with(name, value)
         });
     let undone = Some(parent.transform().inverse()).filter(|undone| undone.is_finite());
-    let content = content.into_iter().map(|tag| {
-        let is_it = |old: &Element| {
-            is_sublayer(*old) && old.id().and_then(|id| id.split('_').next()) == tag.attribute("id")
-        };
-        let old = drawing.map.and_then(|map| map.children().find(is_it));
-        switched_like(tag, old)
-    });
-    let map = switched_like(map, drawing.map)
+    let content = as_left_all(drawing, content);
+    let map = as_left(map, drawing.map)
         .with_some("transform", undone.and_then(|undone| Digits::FINE.transform(undone)))
         .children(content);
 
@@ -40,25 +39,6 @@ pub(crate) fn write(drawing: &Drawing, content: Vec<Tag>, edits: &mut Edits) {
     }
 }
 
-/// A layer stays as hidden, locked, faded or filtered as the designer left it.
-fn switched_like(layer: Tag, old: Option<Element>) -> Tag {
-    let Some(old) = old else { return layer };
-    let switches = [
-        ("display", "inline"),
-        ("visibility", "visible"),
-        ("opacity", "1"),
-        ("filter", "none"),
-        ("clip-path", "none"),
-        ("mask", "none"),
-    ];
-    let set = |(name, usual)| {
-        Some(format!("{name}:{}", old.declared(name).filter(|&value| value != usual)?))
-    };
-    let style: Vec<String> = switches.into_iter().filter_map(set).collect();
-    (layer.with_some("style", (!style.is_empty()).then(|| style.join(";"))))
-        .with_some("sodipodi:insensitive", old.attribute("sodipodi:insensitive"))
-}
-
 /// Hides or shows the layers of the sketch.
 pub(crate) fn show_sketch(drawing: &Drawing, is_shown: bool, edits: &mut Edits) {
     for layer in drawing.layers.iter().filter(|layer| layer.role.is_sketch()) {
@@ -70,11 +50,49 @@ pub(crate) fn show_sketch(drawing: &Drawing, is_shown: bool, edits: &mut Edits) 
 
 /// Whether `Map` holds a redrawn network, and not just keep mode's leaders.
 pub(crate) fn holds_network(drawing: &Drawing) -> bool {
-    let is_drawn = |object: Element| {
-        let id = object.id().filter(|id| id.starts_with("metroink-")).unwrap_or("");
-        ["line", "station"].iter().any(|kind| {
-            id.split(['-', '_']).skip(2).any(|word| word == *kind) && !id.contains("-leader")
-        }) || object.has_class("metroink-station")
+    drawing.map.is_some_and(|map| map.descendants().any(is_of_network))
+}
+
+/// `Map` and its sublayers.
+pub(super) fn layers(map: Element) -> impl Iterator<Item = Element> {
+    map.descendants().filter(move |&group| group == map || sublayer(group).is_some())
+}
+
+/// Each new sublayer with what the designer gave the one that it replaces.
+pub(super) fn as_left_all(drawing: &Drawing, sublayers: Vec<Tag>) -> Vec<Tag> {
+    let renewed = |tag: Tag| {
+        let word = tag.attribute("id").and_then(|id| id.strip_prefix(OURS));
+        let old = drawing
+            .map
+            .into_iter()
+            .flat_map(layers)
+            .find(|&old| word.is_some() && sublayer(old) == word);
+        let label = old.and_then(|old| old.attribute("inkscape:label"));
+        as_left(tag.with_some("inkscape:label", label), old)
     };
-    drawing.map.is_some_and(|map| map.descendants().any(is_drawn))
+    sublayers.into_iter().map(renewed).collect()
+}
+
+/// A layer stays as the designer left it: hidden, locked, faded, blended, titled or anything else.
+pub(super) fn as_left(mut layer: Tag, old: Option<Element>) -> Tag {
+    let Some(old) = old else { return layer };
+    for (name, value) in old.telling_declarations() {
+        if !SET_ON_LAYERS.contains(&name) {
+            layer = layer.with_style(name, value);
+        }
+    }
+    for Extra { name, namespace, value } in extras::attributes(old) {
+        if let Some(((prefix, _), uri)) =
+            name.split_once(':').zip(namespace).filter(|((prefix, _), _)| *prefix != "xml")
+        {
+            layer = layer.with(format!("xmlns:{prefix}"), uri);
+        }
+        layer = layer.with(name.to_owned(), value);
+    }
+    let notes =
+        old.children().filter(|child| matches!(child.tag(), "title" | "desc")).map(Element::markup);
+    let layer = layer.led_by(notes.chain(old.comments()));
+    ["sodipodi:insensitive", "inkscape:highlight-color"]
+        .into_iter()
+        .fold(layer, |layer, name| layer.with_some(name, old.attribute(name)))
 }

@@ -2,10 +2,17 @@
 //! is written again without losing any of that.
 
 mod carry;
+mod extras;
+mod format_1;
 mod layer;
 mod look;
+mod marks;
 mod record;
+mod refusal;
+mod regroup;
 mod rescue;
+mod restyle;
+mod retyping;
 mod revision;
 mod store;
 mod survey;
@@ -14,10 +21,12 @@ use kurbo::{Affine, Rect};
 
 use crate::diagnostic::Diagnostic;
 use crate::read::{self, Drawing, Sketch, Warnings};
-use crate::svg::{Edits, Element, Tag};
+use crate::svg::{Edits, Tag, is_inherited};
 use carry::Carrier;
 pub(crate) use layer::{holds_network, show_sketch, write};
 pub(crate) use record::{KnownStation, Record};
+pub(crate) use refusal::{check_labels, labels, lost_sketch};
+pub(crate) use regroup::{put_together, release};
 use revision::Revision;
 pub(crate) use store::{Loss, Stored};
 
@@ -40,13 +49,20 @@ pub(crate) fn salvage(
     let mut salvage = Salvage::default();
     let Some(map) = drawing.map else { return salvage };
 
-    let revision = Revision::of(drawing, map, record);
-    if !(revision.stations.is_empty() && revision.lines.is_empty() && revision.regions.is_empty()) {
-        let mut carrier = Carrier::new(drawing, sketch, record, page);
-        carrier.carry(&revision, record);
-        (salvage.edits, salvage.decisions) = (carrier.edits, carrier.decisions);
+    let mut revision = Revision::of(drawing, map, record);
+    let mut carrier = Carrier::new(drawing, sketch, record, page);
+    carrier.carry(&revision, record);
+    (salvage.edits, salvage.decisions) = (carrier.edits, carrier.decisions);
+    revision.strays.objects.extend(carrier.strays);
+    // What came to an object from its layer has now been carried back or rescued with that object.
+    for layer in layer::layers(map) {
+        for property in
+            revision.properties.iter().filter(|name| is_inherited(name) && *name != "visibility")
+        {
+            salvage.edits.remove_property(layer, property);
+        }
     }
-    rescue::rescue(map, &revision.strays, &mut salvage.edits, &mut salvage.warnings);
+    rescue::rescue(map, revision.strays, &mut salvage.edits, &mut salvage.warnings);
 
     let is_moved = (map.transform().as_coeffs().iter().zip(Affine::IDENTITY.as_coeffs()))
         .any(|(a, b)| (a - b).abs() > 1e-3);
@@ -65,6 +81,7 @@ pub(crate) fn retire(drawing: &Drawing) -> Result<Salvage, Diagnostic> {
     let sketch = Sketch::read(drawing, &mut Warnings::default())?;
     let mut lost = Warnings::default();
     let mut record = Record::recall(drawing, true, &mut lost).unwrap_or_default();
+    check_labels(drawing, &sketch, &record)?;
     let mut salvage = salvage(drawing, &sketch, &mut record, read::page(drawing, &sketch));
     salvage.warnings.extend(lost);
     show_sketch(drawing, true, &mut salvage.edits);
@@ -72,17 +89,17 @@ pub(crate) fn retire(drawing: &Drawing) -> Result<Salvage, Diagnostic> {
     Ok(salvage)
 }
 
-/// Puts keep mode's sublayers in `Map`, after rescuing what the designer drew or reshaped there.
+/// Puts keep mode's sublayers in `Map`, after rescuing whatever differs from the `last` that it put there.
 pub(crate) fn install(
     drawing: &Drawing,
     sublayers: Vec<Tag>,
-    reshaped: Vec<Element>,
+    last: Vec<Tag>,
     edits: &mut Edits,
     warnings: &mut Warnings,
 ) {
     if let Some(map) = drawing.map {
-        let strays = [survey::Survey::of(map, &Record::default(), 0.0).strays, reshaped].concat();
-        rescue::rescue(map, &strays, edits, warnings);
+        let record = Record::of_drawn(drawing, map, last).unwrap_or_default();
+        rescue::rescue(map, Revision::of(drawing, map, &record).strays, edits, warnings);
     }
     write(drawing, sublayers, edits);
 }

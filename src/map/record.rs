@@ -8,14 +8,19 @@ use std::hash::Hash;
 
 use kurbo::{Point, Rect};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use typed_index_collections::ti_vec;
 
+use super::format_1;
+use super::layer::{as_left, as_left_all};
 use super::look::Look;
 use super::store::{Loss, Stored};
 use crate::draw::Part;
 use crate::model::{ByLine, ByStation, LineId, StationId};
-use crate::read::{Binding, Break, Drawing, Role, Seen, Sketch, SketchedLine, SketchedStation};
-use crate::svg::Element;
+use crate::read::{
+    Binding, Break, Drawing, MAP_ID, Role, Seen, Sketch, SketchedLine, SketchedStation,
+};
+use crate::svg::{Document, Element, Tag};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Record {
@@ -26,23 +31,29 @@ pub(crate) struct Record {
     pub(crate) lines: ByLine<String>,
     pub(crate) bindings: Vec<Binding>,
     pub(crate) objects: Vec<KnownObject>,
+    /// The object names that were read from Inkscape's labels, which a Plain SVG does not keep.
+    pub(crate) labels: Vec<String>,
 }
 
 impl Stored for Record {
     const ID: &'static str = "metroink-record";
-    const FORMAT: u32 = 1;
+    const FORMAT: u32 = 2;
     const LOSS: Loss = Loss {
         code: "record-lost",
         subject: "the record of what was drawn in Map",
         effect: "anything dragged or retyped there was not seen",
         hint: "`metroink undo` brings that version back. Markers in Handles and changes to the sketch need no record.",
     };
+
+    fn migrate(json: Value, from: u32) -> Option<Value> {
+        format_1::migrate(json).filter(|_| from == 1)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct KnownStation {
     key: String,
-    name: String,
+    pub(super) name: String,
     pub(super) sketched: Point,
     /// Where it was drawn. `None` if it was hidden.
     pub(crate) at: Option<Point>,
@@ -77,6 +88,23 @@ impl Record {
             Some(KnownObject { look: Look::of(*by_id.get(&*id)?, map), id, part })
         };
         self.objects = parts.into_iter().filter_map(known).collect();
+    }
+
+    /// The record that a `Map` with just these sublayers would have, for keep mode, which stores none.
+    pub(super) fn of_drawn(drawing: &Drawing, map: Element, sublayers: Vec<Tag>) -> Option<Self> {
+        let alone = as_left(Tag::new("g").with("id", MAP_ID), Some(map))
+            .children(as_left_all(drawing, sublayers));
+        let source = drawing.document.alone(alone)?;
+        let document = Document::parse(&source).ok()?;
+        let map = document.by_id(MAP_ID)?;
+        let drawn = map.descendants().filter(|object| object.is_object() && !object.is_group());
+        let parts =
+            drawn.filter_map(|object| Some((object.id()?.to_owned(), Part::Other))).collect();
+        // Only rounding is judged by it, and few maps have smaller type.
+        let type_size = 0.01 * drawing.document.page().unwrap_or_default().size().max_side();
+        let mut record = Self { type_size, ..Self::default() };
+        record.note_objects(map, parts);
+        Some(record)
     }
 
     /// For each of today's stations, which of the record's it is.
@@ -187,5 +215,13 @@ impl<'k> Matching<'k> {
                 self.was[*new] = Some(*old);
             }
         }
+    }
+}
+
+impl KnownObject {
+    /// The look that `object` has now, as far as it can be compared with this one's.
+    pub(super) fn compared(&self, look: Look, object: Element) -> Look {
+        let may_be_a_copy = matches!(self.part, Part::Station(_)) && object.is_group();
+        look.as_noted_in(&self.look, may_be_a_copy, matches!(self.part, Part::Name(_)))
     }
 }

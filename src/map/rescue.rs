@@ -1,48 +1,93 @@
 //! Moves what the designer drew or reshaped in `Map` to a layer where it is safe.
 
-use crate::diagnostic::quoted;
-use crate::read::{ObjectName, RESCUED_ID, Warnings};
-use crate::svg::{Digits, Edits, Element, Tag};
+use std::collections::BTreeMap;
 
-/// Adds the objects to `Rescued`. They leave `Map` when that is next written.
-pub(super) fn rescue(map: Element, strays: &[Element], edits: &mut Edits, warnings: &mut Warnings) {
-    if strays.is_empty() {
-        return;
-    }
+use super::look::typed_label;
+use super::marks::OURS;
+use crate::diagnostic::quoted;
+use crate::read::{ObjectName, RESCUED_ID, Warnings, naming_attribute};
+use crate::svg::{Digits, Edits, Element, Tag, is_inherited};
+
+/// What the designer made in `Map` that can't be carried back to the sketch.
+#[derive(Debug, Default)]
+pub(super) struct Strays<'a> {
+    pub(super) objects: Vec<Element<'a>>,
+    /// Groups of the program's objects, of which only the name is the designer's.
+    pub(super) named_groups: Vec<Element<'a>>,
+}
+
+/// Adds the strays to `Rescued`. They leave `Map` when that is next written.
+pub(super) fn rescue(map: Element, strays: Strays, edits: &mut Edits, warnings: &mut Warnings) {
+    let Strays { mut objects, mut named_groups } = strays;
+    objects.sort_by_key(|object| object.index());
+    objects.dedup_by(|inner, outer| inner.ancestors().any(|up| up == *outer));
+    named_groups.retain(|group| !group.ancestors().any(|up| objects.contains(&up)));
+
     let root = map.document().root();
     let is_outside = |layer: &Element| layer.is_group() && layer.ancestors().all(|up| up != map);
     let layer = map.document().by_id(RESCUED_ID).filter(is_outside);
-    let moved = strays.iter().map(|&stray| transplanted(stray, map, layer.unwrap_or(root)));
+    let mut moved: Vec<Tag> = Vec::new();
+    for &object in &objects {
+        moved.push(surroundings(object, layer.unwrap_or(root)).verbatim(disowned(object)));
+        let name = ObjectName::of(object).name;
+        let subject =
+            if name.is_empty() { format!("a <{}>", object.local_name()) } else { quoted(&name) };
+        let message =
+            format!("{subject} was drawn or changed inside Map, so it goes to the layer Rescued");
+        warnings.add(object, "rescued", message, hint(object));
+    }
+    for group in named_groups {
+        let label = typed_label(group);
+        moved.push(Tag::new("g").with(naming_attribute(root), &label));
+        let message = format!(
+            "the group {} inside Map is undone, and its name goes to the layer Rescued",
+            quoted(&label)
+        );
+        warnings.add(
+            group,
+            "rescued",
+            message,
+            "Only a group called Focus, or with rotate, scale or lock, lasts there.",
+        );
+    }
     match layer {
-        Some(layer) => moved.for_each(|tag| edits.append(layer, tag)),
+        Some(layer) => moved.into_iter().for_each(|tag| edits.append(layer, tag)),
+        None if moved.is_empty() => {}
         None => edits.append(
             root,
             Tag::layer(RESCUED_ID, "Rescued").with("data-name", "Rescued").children(moved),
         ),
     }
-    for &stray in strays.iter().filter(|stray| stray.is_object()) {
-        let name = ObjectName::of(stray).name;
-        let subject = if name.is_empty() { format!("a <{}>", stray.tag()) } else { quoted(&name) };
-        let message =
-            format!("{subject} was drawn or reshaped inside Map, so it goes to the layer Rescued");
-        let hint = if stray.has_class("metroink-legend") {
-            "To move or resize the key, change the rectangle in Legend, and delete this copy."
-        } else if stray.has_class("metroink-badge") {
-            "A badge goes with its station's name. For badges of your own, set badges=off."
-        } else if stray.has_class("metroink-line") {
-            "To reshape a line, drag its stations. For thicker lines, set width on Settings."
-        } else {
-            "Map is drawn anew on every save. Keep artwork in a layer of your own."
-        };
-        warnings.add(stray, "rescued", message, hint);
-    }
 }
 
-/// The object as it was written, in a group that stands in for its old surroundings.
-fn transplanted(object: Element, map: Element, home: Element) -> Tag {
+fn hint(object: Element) -> &'static str {
+    let hints = [
+        (
+            "metroink-legend",
+            "To move or resize the key, change the rectangle in Legend, and delete this copy.",
+        ),
+        (
+            "metroink-badge",
+            "A badge goes with its station's name. For badges of your own, set badges=off.",
+        ),
+        (
+            "metroink-line",
+            "To reshape a line, drag its stations. For thicker lines, set width on Settings.",
+        ),
+        (
+            "metroink-station",
+            "For a symbol of your own, draw it in Stations and give it [symbol=own].",
+        ),
+    ];
+    let own = hints.into_iter().find(|(class, _)| object.has_class(class));
+    own.map_or("Map is drawn anew on every save. Keep artwork in a layer of your own.", |own| own.1)
+}
+
+/// The object as it was written, without the marks that say it is the program's.
+fn disowned(object: Element) -> String {
     let mut disowned = Edits::default();
     for part in object.descendants() {
-        if part.id().is_some_and(|id| id.starts_with("metroink-")) {
+        if part.id().is_some_and(|id| id.starts_with(OURS)) {
             disowned.set_attribute(part, "id", None);
         }
         if let Some(classes) =
@@ -62,10 +107,26 @@ fn transplanted(object: Element, map: Element, home: Element) -> Tag {
                 .for_each(|name| disowned.set_attribute(part, name, None));
         }
     }
-    let parent = object.parent().unwrap_or(map);
+    disowned.markup_of(object)
+}
+
+/// A group that stands in `home` for the place, styles and prefixes that an object had round it.
+pub(super) fn surroundings(object: Element, home: Element) -> Tag {
+    let parent = object.parent().unwrap_or(home);
     let properties =
         parent.style().properties().filter(|(name, value)| home.style().get(name) != Some(value));
     let group = properties.fold(Tag::new("g"), |group, (name, value)| group.with(name, value));
+    // The cascade does not follow every property that is inherited.
+    let mut others = BTreeMap::new();
+    for holder in parent.ancestors().take_while(|&up| home.ancestors().all(|own| own != up)) {
+        for (name, value) in holder.telling_declarations() {
+            if is_inherited(name) && name != "font-size" && parent.style().get(name).is_none() {
+                others.entry(name).or_insert(value);
+            }
+        }
+    }
+    let group =
+        others.into_iter().fold(group, |group, (name, value)| group.with_style(name, value));
     let size = Some(parent.style().font_size()).filter(|&size| size != home.style().font_size());
     let placement = Some(home.transform().inverse() * parent.transform())
         .filter(|placement| placement.is_finite());
@@ -74,5 +135,4 @@ fn transplanted(object: Element, map: Element, home: Element) -> Tag {
         .fold(group, |group, (prefix, uri)| group.with(format!("xmlns:{prefix}"), uri)))
     .with_some("font-size", size)
     .with_some("transform", placement.and_then(|placement| Digits::FINE.transform(placement)))
-    .verbatim(disowned.markup_of(object))
 }

@@ -1,54 +1,62 @@
-//! What the designer changed in `Map` since it was drawn.
+//! What the designer changed in `Map` since it was drawn. Any difference that is not understood as
+//! something to carry back makes its object a stray.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use kurbo::{Point, Vec2};
+use kurbo::{Rect, Vec2};
 
-use super::look::{self, Look, RowLook};
-use super::record::{KnownObject, Record};
+use super::look::{Look, Silhouette, typed_label};
+use super::record::Record;
+use super::rescue::Strays;
+use super::restyle::Restyle;
+use super::retyping::Retyping;
 use super::survey::Survey;
 use crate::draw::Part;
 use crate::model::{LineId, Side, StationId};
-use crate::read::{Break, Drawing, NameText, ObjectName, SIDES, is_focus, split_label};
-use crate::svg::{Colour, Element, FontSpec};
+use crate::read::{Drawing, ObjectName, is_focus, split_label};
+use crate::svg::{Colour, Element};
 
 /// Stations and lines have their ids of the record.
 #[derive(Debug, Default)]
 pub(super) struct Revision<'a> {
-    pub(super) stations: BTreeMap<StationId, StationChange>,
-    pub(super) lines: BTreeMap<LineId, LineChange>,
+    pub(super) stations: BTreeMap<StationId, StationChange<'a>>,
+    pub(super) lines: BTreeMap<LineId, LineChange<'a>>,
     /// Groups that ask to be magnified, turned, scaled or locked.
     pub(super) regions: Vec<(Element<'a>, Vec<StationId>)>,
-    /// What cannot be carried back to the sketch.
-    pub(super) strays: Vec<Element<'a>>,
+    pub(super) strays: Strays<'a>,
+    /// The properties that changed on any object, perhaps by way of its layer.
+    pub(super) properties: BTreeSet<String>,
 }
 
 #[derive(Debug, Default, PartialEq)]
-pub(super) struct StationChange {
+pub(super) struct StationChange<'a> {
     pub(super) shift: Option<Vec2>,
     pub(super) name: Option<String>,
     pub(super) side: Option<Side>,
     /// How much larger its name was made.
     pub(super) growth: Option<f64>,
-    pub(super) restyled: Vec<Restyled>,
+    /// There whenever its name was retyped or restyled.
+    pub(super) restyle: Option<Restyle<'a>>,
     /// Options typed after the name of one of its drawn objects.
     pub(super) options: Vec<(String, String)>,
 }
 
-/// One typed row of a name, before and after.
-#[derive(Debug, PartialEq)]
-pub(super) struct Restyled {
-    pub(super) row: usize,
-    pub(super) fonts: [FontSpec; 2],
-    pub(super) colour: Option<Colour>,
-}
-
-#[derive(Debug, Default)]
-pub(super) struct LineChange {
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct LineChange<'a> {
+    pub(super) object: Element<'a>,
     /// Its new object name, with any options.
     pub(super) label: Option<String>,
     pub(super) colour: Option<Colour>,
+    /// In stroke widths.
     pub(super) dashes: Option<Vec<f64>>,
+}
+
+/// One of the program's objects, as it was and as it is.
+struct Compared<'r, 'a> {
+    part: Part,
+    object: Element<'a>,
+    old: &'r Look,
+    new: Look,
 }
 
 struct Reviser<'r, 'a> {
@@ -56,6 +64,8 @@ struct Reviser<'r, 'a> {
     map: Element<'a>,
     record: &'r Record,
     rounding: f64,
+    /// The stations that were turned or scaled as one selection. That is not meant for their symbols.
+    swept: BTreeSet<StationId>,
     /// Every shift of a station or a name. What moved by the same was only caught up in the drag.
     drags: Vec<Vec2>,
     revision: Revision<'a>,
@@ -65,85 +75,103 @@ impl<'a> Revision<'a> {
     pub(super) fn of(drawing: &Drawing<'a>, map: Element<'a>, record: &Record) -> Self {
         let rounding = (0.025 * record.type_size)
             .max(1e-4 * drawing.document.page().map_or(0.0, |p| p.size().max_side()));
-        let Survey { mut found, strays, groups } = Survey::of(map, record, rounding);
-        let revision = Self { strays, ..Self::default() };
-        let mut reviser = Reviser { drawing, map, record, rounding, drags: Vec::new(), revision };
-        for group in groups {
-            reviser.group(group, &found);
-        }
-        found.sort_by_key(|(known, _)| match known.part {
+        let Survey { found, strays, groups } = Survey::of(map, record, rounding);
+        let mut objects: Vec<Compared> = (found.into_iter())
+            .map(|(known, object)| Compared {
+                part: known.part,
+                object,
+                old: &known.look,
+                new: known.compared(Look::of(object, map), object),
+            })
+            .collect();
+        objects.sort_by_key(|compared| match compared.part {
             Part::Station(_) => 0,
             Part::Name(_) => 1,
             Part::Line(_) | Part::Other => 2,
         });
-        for (known, object) in found {
-            if !reviser.understands(known, object) {
-                reviser.revision.strays.push(object);
+
+        let revision =
+            Self { strays: Strays { objects: strays, ..Strays::default() }, ..Self::default() };
+        let swept = swept(&objects, rounding);
+        let mut reviser =
+            Reviser { drawing, map, record, rounding, swept, drags: Vec::new(), revision };
+        groups.into_iter().for_each(|group| reviser.group(group, &objects));
+        for compared in &objects {
+            if !reviser.understands(compared) {
+                reviser.revision.strays.objects.push(compared.object);
             }
         }
         reviser.revision.stations.retain(|_, change| *change != StationChange::default());
-        reviser.revision.strays.sort_by_key(|stray| stray.index());
         reviser.revision
     }
 }
 
+impl Compared<'_, '_> {
+    fn shift(&self, rounding: f64) -> Option<Vec2> {
+        let shift = self.new.place()? - self.old.place()?;
+        Some(shift).filter(|shift| shift.is_finite() && shift.hypot() > rounding)
+    }
+
+    fn new_label(&self) -> Option<&str> {
+        Some(&*self.new.label).filter(|label| !label.is_empty() && *label != self.old.label)
+    }
+}
+
+/// The moved stations whose symbols changed just as the way to another moved station did.
+fn swept(objects: &[Compared], rounding: f64) -> BTreeSet<StationId> {
+    /// A selection is told by a few of its stations.
+    const WITNESSES: usize = 8;
+    let moved: Vec<(StationId, [&Silhouette; 2])> = (objects.iter())
+        .filter_map(|compared| match compared.part {
+            Part::Station(station) if compared.shift(rounding).is_some() => {
+                Some((station, [compared.old.figure.as_ref()?, compared.new.figure.as_ref()?]))
+            }
+            _ => None,
+        })
+        .collect();
+    let is_swept = |(_, [old, new]): &&(StationId, [&Silhouette; 2])| {
+        moved.iter().take(WITNESSES).any(|(_, [other_was, other_is])| {
+            let (was, is) = (other_was.centre - old.centre, other_is.centre - new.centre);
+            let stretched =
+                Vec2::new(was.x * new.size.x / old.size.x, was.y * new.size.y / old.size.y);
+            let error = (is - stretched)
+                .hypot()
+                .min((is.hypot() - was.hypot() * new.length / old.length).abs());
+            (is - was).hypot() > 2.0 * rounding && error < 0.02 * is.hypot()
+        })
+    };
+    moved.iter().filter(is_swept).map(|own| own.0).collect()
+}
+
 impl<'a> Reviser<'_, 'a> {
-    fn group(&mut self, group: Element<'a>, found: &[(&KnownObject, Element<'a>)]) {
+    fn group(&mut self, group: Element<'a>, objects: &[Compared<'_, 'a>]) {
         let steers = ObjectName::of(group)
             .options
             .iter()
             .any(|(key, _)| matches!(&**key, "rotate" | "scale" | "lock"));
-        if steers || is_focus(group) {
-            let inside =
-                found.iter().filter(|(_, object)| object.ancestors().any(|up| up == group));
-            let stations = inside.filter_map(|(known, _)| match known.part {
-                Part::Station(station) => Some(station),
-                _ => None,
-            });
-            self.revision.regions.push((group, stations.collect()));
+        let inside =
+            objects.iter().filter(|compared| compared.object.ancestors().any(|up| up == group));
+        let stations = inside.filter_map(|compared| match compared.part {
+            Part::Station(station) => Some(station),
+            _ => None,
+        });
+        let stations: Vec<StationId> = stations.collect();
+        if (steers || is_focus(group)) && !stations.is_empty() {
+            self.revision.regions.push((group, stations));
+        } else if !typed_label(group).is_empty() {
+            self.revision.strays.named_groups.push(group);
         }
     }
 
     /// Notes what changed about an object. False if some of it cannot be carried back.
-    fn understands(&mut self, known: &KnownObject, object: Element<'a>) -> bool {
-        let (old, new) = (&known.look, Look::of(object, self.map));
-        let shift = old.place().zip(new.place()).map(|(old, new)| new - old);
-        let shift = shift.filter(|shift| shift.is_finite() && shift.hypot() > self.rounding);
-        let is_dragged_along = shift.is_none_or(|shift| {
-            self.drags.iter().any(|&drag| (drag - shift).hypot() <= self.rounding)
-        });
-        match known.part {
-            Part::Station(station) => {
-                self.relabel(station, old, &new);
-                self.drags.extend(shift);
-                self.change(station).shift = shift;
-                // Turning or scaling a selection moves its stations, and is not meant for their symbols.
-                let is_repainted =
-                    |(a, b): (&look::Paint, &look::Paint)| (a.fill, a.stroke) != (b.fill, b.stroke);
-                let is_just_moved = new.effects == old.effects
-                    && !new.paints.iter().zip(&old.paints).any(is_repainted);
-                new.is_like(old, self.rounding) || shift.is_some() && is_just_moved
-            }
-            Part::Name(station) => {
-                self.relabel(station, old, &new);
-                self.name(station, old, &new, object)
-            }
-            Part::Line(line) => {
-                let ([was], [is]) = (&old.paints[..], &new.paints[..]) else { return false };
-                let colour = is.stroke.filter(|_| is.stroke != was.stroke);
-                let dashes = (!is.has_dashes_of(was)).then(|| is.dashes.clone());
-                let label = Some(new.label.clone())
-                    .filter(|label| !label.is_empty() && *label != old.label);
-                if colour.is_some() || dashes.is_some() || label.is_some() {
-                    self.revision.lines.insert(line, LineChange { label, colour, dashes });
-                }
-                let is_as_wide = (is.width - was.width).abs() <= self.rounding;
-                new.has_figure_of(old, self.rounding)
-                    && is_dragged_along
-                    && is_as_wide
-                    && is.fill == was.fill
-                    && new.effects == old.effects
-            }
+    fn understands(&mut self, compared: &Compared<'_, 'a>) -> bool {
+        let Compared { old, new, .. } = compared;
+        let restyled = new.restyled_from(old, self.rounding);
+        self.revision.properties.extend(restyled.iter().cloned());
+        match compared.part {
+            Part::Station(station) => self.station(station, compared, &restyled),
+            Part::Name(station) => self.name(station, compared),
+            Part::Line(line) => self.line(line, compared, &restyled),
             Part::Other => {
                 // Illustrator aligns all text to the left, which moves its origin.
                 let is_realigned = new.figure.is_none()
@@ -152,127 +180,94 @@ impl<'a> Reviser<'_, 'a> {
                         .first()
                         .zip(new.rows.first())
                         .is_some_and(|(a, b)| a.anchor != b.anchor);
-                new.is_like(old, self.rounding) && (is_dragged_along || is_realigned)
+                new.is_like(old, self.rounding)
+                    && compared.new_label().is_none()
+                    && (self.is_dragged_along(compared) || is_realigned)
             }
         }
     }
 
-    fn change(&mut self, station: StationId) -> &mut StationChange {
-        self.revision.stations.entry(station).or_default()
+    fn is_dragged_along(&self, compared: &Compared) -> bool {
+        let is_a_drag =
+            |shift: Vec2| self.drags.iter().any(|&drag| (drag - shift).hypot() <= self.rounding);
+        compared.shift(self.rounding).is_none_or(is_a_drag)
     }
 
-    fn relabel(&mut self, station: StationId, old: &Look, new: &Look) {
-        if new.label != old.label && !new.label.is_empty() {
-            let ((was, _), (name, options)) = (split_label(&old.label), split_label(&new.label));
-            self.change(station).options.extend(options);
-            if name != was && !name.is_empty() {
-                self.change(station).name = Some(name);
+    fn change(&mut self, station: StationId, compared: &Compared) -> &mut StationChange<'a> {
+        let change = self.revision.stations.entry(station).or_default();
+        if let Some((name, options)) = compared.new_label().map(split_label) {
+            change.options.extend(options);
+            if !name.is_empty() && name != split_label(&compared.old.label).0 {
+                change.name = Some(name);
             }
         }
+        change
     }
 
-    fn name(&mut self, station: StationId, old: &Look, new: &Look, object: Element<'a>) -> bool {
-        let (Some(was), Some(is)) = (old.rows.first(), new.rows.first()) else {
-            return new.figure.is_none();
-        };
+    fn station(&mut self, station: StationId, compared: &Compared, restyled: &[String]) -> bool {
+        let (Compared { old, new, .. }, is_swept) = (compared, self.swept.contains(&station));
+        // Resizing by a corner moves the middle too, but is no drag.
+        let was_resized = !is_swept
+            && !new.has_figure_of(old, self.rounding)
+            && new.figure.as_ref().zip(old.place()).is_some_and(|(now, was)| {
+                Rect::from_center_size(now.centre, now.size.to_size()).contains(was)
+            });
+        let shift = compared.shift(self.rounding).filter(|_| !was_resized);
+        self.drags.extend(shift);
+        self.change(station, compared).shift = shift;
+        let is_a_length =
+            |name: &String| matches!(&**name, "stroke-width" | "stroke-dasharray" | "font-size");
+        new.is_like(old, self.rounding)
+            || is_swept && new.has_content_of(old) && restyled.iter().all(is_a_length)
+    }
+
+    fn name(&mut self, station: StationId, compared: &Compared<'_, 'a>) -> bool {
         let Some(known) = self.record.stations.get(station) else { return false };
-        let is_one_text = object.is_text();
-        if new.letters() != old.letters() || is_one_text && !has_rows_of(new, old) {
-            let rows = self
-                .text(object)
-                .map_or_else(Vec::new, |text| text.rows.into_iter().map(|row| row.text).collect());
-            self.change(station).name =
-                Some(retyped(&rows, &known.breaks, new.letters() != old.letters()));
-        }
-
-        let mut typed_row = 0;
-        for (index, (was, is)) in old.rows.iter().zip(&new.rows).enumerate().take(if is_one_text {
-            usize::MAX
-        } else {
-            1
-        }) {
-            typed_row += usize::from(index > 0 && known.breaks.get(index) == Some(&Break::Typed));
-            let (font, colour) =
-                (is.restyled_from(was), is.colour.filter(|_| is.colour != was.colour));
-            if (font != was.font || colour.is_some()) && !new.has_styled_words() {
-                self.change(station).restyled.push(Restyled {
-                    row: typed_row,
-                    fonts: [was.font.clone(), font],
-                    colour,
-                });
-            }
-        }
-
-        let dragged = self.change(station).shift;
-        let growth = is.em.hypot() / was.em.hypot();
-        let is_turned =
-            was.em.normalize().cross(is.em.normalize()).abs() > 0.02 || was.em.dot(is.em) < 0.0;
-        if dragged.is_none() && (growth - 1.0).abs() > 0.02 && growth.is_finite() {
-            self.change(station).growth = Some(growth);
-        }
-        let shift = self.left_end(is, was) - self.left_end(was, is);
-        let is_carried = dragged.is_some_and(|drag| {
-            (shift - drag).hypot() <= self.rounding || is_turned || (growth - 1.0).abs() > 0.02
-        });
-        let slack =
-            if is.anchor == was.anchor { self.rounding } else { 0.3 * self.record.type_size };
-        if shift.hypot() > slack {
-            self.drags.push(shift);
-            let at = known.at.map(|at| self.map.transform() * (at + dragged.unwrap_or_default()));
-            if let (false, Some(at), Some(text)) = (is_carried, at, self.text(object)) {
-                self.change(station).side = side_of(text.bounds, at);
-            }
-        }
-        new.figure.is_none() && new.effects == old.effects && (!is_turned || dragged.is_some())
+        let Compared { object, old, new, .. } = compared;
+        let (map, fonts, rounding) = (self.map, self.drawing.fonts, self.rounding);
+        let is_swept_along = self.swept.contains(&station) && compared.shift(rounding).is_some();
+        let mut drags: Vec<Vec2> = Vec::new();
+        let retyping =
+            Retyping { object: *object, map, fonts, known, old, new, rounding, is_swept_along };
+        let is_understood = retyping.note(self.change(station, compared), &mut drags);
+        self.drags.extend(drags);
+        is_understood
     }
 
-    /// A row's origin, or its left end if `other` is aligned another way.
-    fn left_end(&self, row: &RowLook, other: &RowLook) -> Point {
-        if row.anchor == other.anchor {
-            return row.origin;
+    fn line(&mut self, line: LineId, compared: &Compared<'_, 'a>, restyled: &[String]) -> bool {
+        let Compared { object, old, new, .. } = compared;
+        let [paint] = &new.paints[..] else { return false };
+        let has = |property: &str| restyled.iter().any(|name| name == property);
+        let colour = paint
+            .words("stroke")
+            .filter(|words| has("stroke") && words.len() == "#rrggbb".len())
+            .and_then(Colour::parse);
+        let dashes =
+            paint.length("stroke-width").filter(|_| has("stroke-dasharray")).map(|width| {
+                paint
+                    .lengths("stroke-dasharray")
+                    .iter()
+                    .map(|dash| dash / width)
+                    .collect::<Vec<f64>>()
+            });
+        let is_carried = |name: &String| {
+            name == "stroke" && colour.is_some() || name == "stroke-dasharray" && dashes.is_some()
+        };
+        let mut is_understood = restyled.iter().all(is_carried);
+        let change = LineChange {
+            object: *object,
+            label: compared.new_label().map(str::to_owned),
+            colour,
+            dashes,
+        };
+        if change.label.is_some() || change.colour.is_some() || change.dashes.is_some() {
+            // A dimmed line has two paths, and only one can have the last word.
+            let first = self.revision.lines.entry(line).or_insert(change.clone());
+            is_understood &= *first == LineChange { object: first.object, ..change };
         }
-        let measured = self.drawing.fonts.measure(&[(row.font.clone(), row.text.clone())]);
-        row.origin - row.em * row.anchor * measured[0].width
+        is_understood
+            && new.has_figure_of(old, self.rounding)
+            && new.has_content_of(old)
+            && self.is_dragged_along(compared)
     }
-
-    /// A drawn name as one text, though an editor may have cut it up.
-    fn text(&self, object: Element<'a>) -> Option<NameText<'a>> {
-        NameText::gather(look::texts(object), self.drawing.fonts).into_iter().reduce(
-            |mut whole, part| {
-                whole.add_below(part);
-                whole
-            },
-        )
-    }
-}
-
-fn has_rows_of(a: &Look, b: &Look) -> bool {
-    a.rows.iter().map(|row| &row.text).eq(b.rows.iter().map(|row| &row.text))
-}
-
-/// The name that some rows spell. Breaks that the program made are undone, unless the designer
-/// changed nothing but the breaks.
-fn retyped(rows: &[String], breaks: &[Break], has_new_letters: bool) -> String {
-    let mut name = String::new();
-    for (index, row) in rows.iter().enumerate() {
-        let joint =
-            match breaks.get(index).filter(|_| has_new_letters && rows.len() == breaks.len()) {
-                _ if index == 0 => "",
-                Some(Break::AtSpace) => " ",
-                Some(Break::InWord) => "",
-                Some(Break::Typed) | None => "\n",
-            };
-        name.extend([joint, row]);
-    }
-    name
-}
-
-/// The side of a station on which a box lies.
-fn side_of(bounds: kurbo::Rect, station: Point) -> Option<Side> {
-    // The ends of a name count as off its station's axis a little before they are.
-    let core = bounds.inset(-0.25 * bounds.size().min_side());
-    let nearest =
-        Point::new(station.x.max(core.x0).min(core.x1), station.y.max(core.y0).min(core.y1));
-    let way = if nearest == station { bounds.center() - station } else { nearest - station };
-    SIDES[((way.angle().to_degrees() / 45.0).round() as i64).rem_euclid(8) as usize].1
 }

@@ -14,6 +14,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use super::marks::{has_our_id, is_store};
 use crate::model::Plan;
 use crate::read::{Drawing, Warnings};
 use crate::svg::{Element, Tag};
@@ -57,8 +58,14 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
     fn recall(drawing: &Drawing, should_have: bool, warnings: &mut Warnings) -> Option<Self> {
         let map = drawing.map?;
         let is_it = |holder: &Element| holder.id().is_some_and(|id| id.starts_with(Self::ID));
-        let holder = map.children().rev().find(is_it);
-        let cause = match holder.map(|holder| Self::unpack(&holder.content())) {
+        let holders: Vec<Element> = map.descendants().filter(|&holder| is_store(holder)).collect();
+        let unpack = |holder: &Element| Self::unpack(&holder.content());
+        // An optimiser may have taken its id, and then it is the one that can be read.
+        let unnamed = || {
+            holders.iter().filter(|holder| !has_our_id(**holder)).map(unpack).find(Result::is_ok)
+        };
+        let cause = match holders.iter().copied().rfind(is_it).as_ref().map(unpack).or_else(unnamed)
+        {
             Some(Ok(stored)) => return Some(stored),
             None if !should_have => return None,
             None => "is missing",

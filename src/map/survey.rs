@@ -2,14 +2,13 @@
 
 use std::collections::HashMap;
 
+use super::extras;
 use super::look::Look;
+use super::marks::{has_our_class, has_our_data, has_our_id, is_copy, is_store, sublayer};
 use super::record::{KnownObject, Record};
 use crate::draw::Part;
 use crate::model::StationId;
 use crate::svg::Element;
-
-/// The start of every id that the program gives.
-const OURS: &str = "metroink-";
 
 #[derive(Debug, Default)]
 pub(super) struct Survey<'r, 'a> {
@@ -17,7 +16,7 @@ pub(super) struct Survey<'r, 'a> {
     pub(super) found: Vec<(&'r KnownObject, Element<'a>)>,
     /// The designer's objects.
     pub(super) strays: Vec<Element<'a>>,
-    /// Groups that the designer made of the program's objects.
+    /// Groups that the designer made of the program's objects, or of nothing.
     pub(super) groups: Vec<Element<'a>>,
 }
 
@@ -25,6 +24,7 @@ struct Surveyor<'r, 'a> {
     map: Element<'a>,
     record: &'r Record,
     rounding: f64,
+    has_lost_ids: bool,
     /// By id. An object leaves when it is found.
     by_id: HashMap<&'r str, &'r KnownObject>,
     /// Those whose id is nowhere in `Map`: deleted, or renamed by an editor.
@@ -43,6 +43,10 @@ impl<'r, 'a> Survey<'r, 'a> {
         let mut surveyor = Surveyor {
             by_id: record.objects.iter().map(|known| (&*known.id, known)).collect(),
             missing: record.objects.iter().filter(is_missing).collect(),
+            has_lost_ids: !map
+                .descendants()
+                .skip(1)
+                .any(|object| has_our_id(object) && !is_store(object)),
             survey: Self::default(),
             map,
             record,
@@ -57,29 +61,19 @@ impl<'r, 'a> Surveyor<'r, 'a> {
     /// Whether any of the program's objects is inside.
     fn look_in(&mut self, parent: Element<'a>) -> bool {
         let mut holds_ours = false;
-        for child in parent.children() {
-            let has_our_id = child.id().is_some_and(|id| id.starts_with(OURS));
-            if child.local_name() == "metadata" && has_our_id || child.tag() == "title" {
+        // A layer keeps its notes, and any other group is rescued whole if it has some.
+        let is_layer = parent == self.map || sublayer(parent).is_some();
+        for child in parent.children().filter(|&child| !is_store(child)) {
+            if child.tag() == "title" || is_layer && child.tag() == "desc" {
                 continue;
             }
             if let Some(known) = self.recognise(child) {
                 self.survey.found.push((known, child));
                 holds_ours = true;
-            } else if self.record.objects.is_empty()
-                && has_our_id
-                && !is_sublayer(child)
-                && !is_copy(child)
-            {
+            } else if self.record.objects.is_empty() && self.bears_our_mark(child) {
                 holds_ours = true;
             } else if child.is_group() {
-                let strays = self.survey.strays.len();
-                if self.look_in(child) || is_sublayer(child) {
-                    self.survey.groups.extend((!is_sublayer(child)).then_some(child));
-                    holds_ours = true;
-                } else if self.survey.strays.len() > strays {
-                    self.survey.strays.truncate(strays);
-                    self.survey.strays.push(child);
-                }
+                holds_ours |= self.look_in_group(child);
             } else if !child.is_text() || !child.content().trim().is_empty() {
                 self.survey.strays.push(child);
             }
@@ -87,19 +81,41 @@ impl<'r, 'a> Surveyor<'r, 'a> {
         holds_ours
     }
 
+    fn look_in_group(&mut self, group: Element<'a>) -> bool {
+        let strays = self.survey.strays.len();
+        let holds_ours = self.look_in(group);
+        if sublayer(group).is_some() {
+            return true;
+        }
+        let holds_only_strays = !holds_ours && self.survey.strays.len() > strays;
+        if holds_only_strays || extras::has_effects(group) {
+            self.survey.strays.push(group);
+        }
+        self.survey.groups.extend((!holds_only_strays).then_some(group));
+        holds_ours
+    }
+
+    /// With no record, an id tells. So does a class, once an optimiser has taken all ids.
+    fn bears_our_mark(&self, object: Element) -> bool {
+        match has_our_id(object) {
+            true => sublayer(object).is_none() && !is_copy(object),
+            false => self.has_lost_ids && (has_our_class(object) || has_our_data(object)),
+        }
+    }
+
     fn recognise(&mut self, object: Element<'a>) -> Option<&'r KnownObject> {
         let id = object.id().unwrap_or("");
         if let Some(known) = self.by_id.remove(id) {
             return Some(known);
         }
-        if self.missing.is_empty() || !object.is_object() || is_sublayer(object) {
+        if self.missing.is_empty() || !object.is_object() || sublayer(object).is_some() {
             return None;
         }
         let look = Look::of(object, self.map);
         let looks_alike = |known: &&KnownObject| {
             let places = known.look.place().zip(look.place());
             places.is_some_and(|(a, b)| a.distance(b) <= self.rounding)
-                && look.is_like(&known.look, self.rounding)
+                && known.compared(look.clone(), object).is_like(&known.look, self.rounding)
         };
         // What it says of itself counts only while nothing else is that object.
         let claims_to_be = |known: &&KnownObject| {
@@ -124,19 +140,4 @@ impl<'r, 'a> Surveyor<'r, 'a> {
             .or_else(|| self.missing.iter().position(claims_to_be))?;
         Some(self.missing.remove(index))
     }
-}
-
-pub(super) fn is_sublayer(group: Element) -> bool {
-    let word = group.id().and_then(|id| id.strip_prefix(OURS)).map(|rest| rest.split('_').next());
-    group.is_group()
-        && matches!(word, Some(Some("lines" | "stations" | "names" | "leaders" | "notes")))
-}
-
-/// Whether its id is that of another object with a number after it, as editors name duplicates.
-fn is_copy(object: Element) -> bool {
-    let id = object.id().unwrap_or("");
-    let stem = id.trim_end_matches(|c: char| c.is_ascii_digit() || "-_".contains(c));
-    let ends_in_kind =
-        ["-station", "-name", "-line", "-badge", "-legend"].iter().any(|kind| stem.ends_with(kind));
-    stem != id && ends_in_kind && object.document().by_id(stem).is_some()
 }

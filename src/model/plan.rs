@@ -87,6 +87,17 @@ pub(crate) enum Align {
     Right,
 }
 
+impl Align {
+    /// The share of a row's width that lies left of the anchor.
+    pub(crate) fn share(self) -> f64 {
+        match self {
+            Self::Left => 0.0,
+            Self::Centre => 0.5,
+            Self::Right => 1.0,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct PlacedCallout {
     pub(crate) bounds: Rect,

@@ -16,7 +16,7 @@ pub(crate) use document::{
     SymbolKind, Warnings, folded, join_label, naming_attribute, split_label, word_for,
 };
 pub(crate) use hiding::Hidden;
-pub(crate) use lettering::{Break, Lettering, SetRow};
+pub(crate) use lettering::{Break, Lettering, SetName, carries_over, overruled};
 pub(crate) use sketch::{NameText, Sketch, SketchedLine, SketchedStation, is_focus};
 pub(crate) use steering::{
     Binding, Callout, Directory, Room, Seen, Steering, check_links, linked_file, page,

@@ -1,7 +1,7 @@
 //! All that was read, put as the solver's brief.
 
 use super::document::{OptionSet, SymbolKind};
-use super::lettering::Lettering;
+use super::lettering::{Lettering, SetName};
 use super::sketch::Sketch;
 use super::steering::{Room, Steering};
 use crate::geometry::median;
@@ -74,7 +74,8 @@ impl Wishes<'_> {
             StationWish {
                 settings: self.lettering.settings(station),
                 side: options.side.flatten(),
-                may_tilt: options.tilt != Some(false),
+                may_tilt: options.tilt != Some(false)
+                    && !self.lettering.names[station].iter().any(SetName::is_vertical),
                 priority: options.priority.unwrap_or(rank),
                 emphasis: options.emphasis.unwrap_or(1.0),
                 badges: badged

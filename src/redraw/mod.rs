@@ -37,6 +37,7 @@ impl Redraw<'_> {
         let mut losses = Warnings::default();
         let mut record =
             Record::recall(drawing, map::holds_network(drawing), &mut losses).unwrap_or_default();
+        map::check_labels(drawing, &sketch, &record)?;
         let salvage = map::salvage(drawing, &sketch, &mut record, read::page(drawing, &sketch));
         let Salvage { edits, decisions, warnings: rescues } = salvage;
         self.report.decisions = decisions;

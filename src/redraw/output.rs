@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::draw::{self, Note};
 use crate::map::{self, KnownStation, Record, Stored};
 use crate::model::Plan;
-use crate::read::{Binding, Callout, Drawing, Hidden, MAP_ID, Role, Wishes};
+use crate::read::{Binding, Callout, Drawing, Hidden, MAP_ID, Role, Warnings, Wishes};
 use crate::svg::{Document, Edits, Source};
 
 /// The file with its new `Map`, its callouts moved and its markers named.
@@ -43,6 +43,8 @@ pub(super) fn write(
     let mut edits = Edits::default();
     if let Some(map) = document.by_id(MAP_ID) {
         record.note_objects(map, artwork.parts);
+        record.labels =
+            map::labels(&Drawing::read(&document, drawing.fonts, &[], &mut Warnings::default()));
         edits.append(map, plan.to_tag());
         edits.append(map, record.to_tag());
     }
@@ -61,7 +63,7 @@ fn record(wishes: &Wishes, hidden: &Hidden, plan: &Plan) -> Record {
         KnownStation::new(
             station,
             Some(placed.at),
-            rows.into_iter().flatten().map(|row| row.after).collect(),
+            rows.into_iter().flat_map(|set| &set.rows).map(|row| row.after).collect(),
         )
     });
     let hidden = hidden.stations.iter().map(|station| KnownStation::new(station, None, Vec::new()));
@@ -71,6 +73,7 @@ fn record(wishes: &Wishes, hidden: &Hidden, plan: &Plan) -> Record {
         lines: wishes.sketch.lines.iter().map(|line| line.name.clone()).collect(),
         bindings: wishes.steering.bindings.clone(),
         objects: Vec::new(),
+        labels: Vec::new(),
     }
 }
 

@@ -9,8 +9,8 @@ use roxmltree::NodeId;
 use svgtypes::{Length, LengthUnit};
 
 use super::element::Element;
-use super::markup::Digits;
-use super::namespace::SVG;
+use super::markup::{Digits, Tag};
+use super::namespace::{PREFIXES, SVG};
 use super::source::Source;
 use super::style::{self, Declarations, Style};
 use super::{limits, line_at};
@@ -96,6 +96,22 @@ impl<'a> Document<'a> {
     /// The page in user units, if the file gives a view box or a size.
     pub(crate) fn page(&self) -> Option<Rect> {
         self.page
+    }
+
+    /// A drawing with this page and these style sheets that holds only `content`.
+    pub(crate) fn alone(&self, content: Tag) -> Option<Source> {
+        let view = self
+            .page
+            .map(|page| format!("{} {} {} {}", page.x0, page.y0, page.width(), page.height()));
+        let sheets = self.root().descendants().filter(|element| element.tag() == "style");
+        let root =
+            PREFIXES.iter().fold(Tag::new("svg").with("xmlns", SVG), |root, (prefix, uri)| {
+                root.with(format!("xmlns:{prefix}"), uri)
+            });
+        let root = root
+            .with_some("viewBox", view)
+            .children(sheets.map(|sheet| Tag::new("style").text(sheet.content())));
+        Source::decode(root.child(self.root().fit(content)).render("").as_bytes()).ok()
     }
 
     /// How many decimals coordinates on this page deserve.

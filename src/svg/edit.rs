@@ -87,6 +87,26 @@ impl Edits {
         self.set_attribute(element, "style", Some(&parts.join(";")));
     }
 
+    /// Takes a property out of its attribute and out of `style`.
+    pub(crate) fn remove_property(&mut self, element: Element, property: &str) {
+        self.set_attribute(element, property, None);
+        let Some(style) = self.attribute(element, "style").map(str::to_owned) else { return };
+        let is_other =
+            |part: &&str| part.split(':').next().is_some_and(|name| name.trim() != property);
+        self.set_attribute(
+            element,
+            "style",
+            Some(&style.split(';').filter(is_other).collect::<Vec<_>>().join(";")),
+        );
+    }
+
+    /// Replaces everything inside a text with these spans.
+    pub(crate) fn set_spans(&mut self, text: Element, spans: Vec<Tag>) {
+        let (range, before, after) = text.inside();
+        let spans: String = spans.into_iter().map(|span| text.fit(span).render("")).collect();
+        self.splices.push((range, format!("{before}{spans}{after}")));
+    }
+
     /// Moves an object by `shift`, which is in the root's user units. Call it once for each object.
     pub(crate) fn translate(&mut self, element: Element, shift: Vec2) {
         let parent = element.parent_transform();
@@ -261,7 +281,7 @@ impl<'a> Element<'a> {
     }
 
     /// Makes a new child of this element mean here what it says.
-    fn fit(self, mut tag: Tag) -> Tag {
+    pub(super) fn fit(self, mut tag: Tag) -> Tag {
         if self.node.default_namespace() != self.node.tag_name().namespace() {
             tag = tag.with("xmlns", SVG);
         }

@@ -75,6 +75,25 @@ impl<'a> Element<'a> {
         self.node.attributes().filter(|a| a.namespace().is_none()).map(|a| (a.name(), a.value()))
     }
 
+    /// Every attribute, by the name that it is written with, and its namespace and value.
+    pub(crate) fn written_attributes(
+        self,
+    ) -> impl Iterator<Item = (&'a str, Option<&'a str>, &'a str)> {
+        let text = self.document.source.text();
+        self.node
+            .attributes()
+            .map(move |a| (text.get(a.range_qname()).unwrap_or(a.name()), a.namespace(), a.value()))
+    }
+
+    /// The markup of the comments directly inside it.
+    pub(crate) fn comments(self) -> impl Iterator<Item = &'a str> {
+        let text = self.document.source.text();
+        self.node
+            .children()
+            .filter(|node| node.is_comment())
+            .filter_map(move |node| text.get(node.range()))
+    }
+
     pub(crate) fn id(self) -> Option<&'a str> {
         self.attribute("id").filter(|id| !id.is_empty())
     }
@@ -200,6 +219,11 @@ impl<'a> Element<'a> {
     pub(crate) fn declared(self, property: &str) -> Option<&'a str> {
         let declared = &self.document.declared[self.index()];
         declared.iter().rev().find(|(name, _)| *name == property).map(|(_, value)| &**value)
+    }
+
+    /// Every property that is set on this very element, the strongest last.
+    pub(crate) fn declarations(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.document.declared[self.index()].iter().map(|(name, value)| (&**name, &**value))
     }
 
     /// A length attribute in its own coordinates. Percentages are of the page.

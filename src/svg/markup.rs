@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 
 use kurbo::{Affine, BezPath, PathEl, Point};
 
-use super::property::{INHERITED, known_property};
+use super::property::{INHERITED, is_presentation_attribute, known_property};
 
 /// An element to be written.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,6 +56,22 @@ impl Tag {
         }
     }
 
+    /// Sets a style property: as an attribute if SVG has one for it, and else in `style`.
+    #[must_use]
+    pub(crate) fn with_property(self, name: &str, value: impl Display) -> Self {
+        match is_presentation_attribute(name) {
+            true => self.with(name.to_owned(), value),
+            false => self.with_style(name, value),
+        }
+    }
+
+    /// Adds a declaration to `style`.
+    #[must_use]
+    pub(crate) fn with_style(self, name: &str, value: impl Display) -> Self {
+        let before = self.attribute("style").map(|style| format!("{style};")).unwrap_or_default();
+        self.with("style", before + &format!("{name}:{value}").replace(';', ""))
+    }
+
     #[must_use]
     pub(crate) fn child(self, child: Self) -> Self {
         self.children([child])
@@ -77,6 +93,13 @@ impl Tag {
     #[must_use]
     pub(crate) fn verbatim(mut self, markup: String) -> Self {
         self.content.push(Content::Verbatim(markup));
+        self
+    }
+
+    /// Puts such markup before all other content.
+    #[must_use]
+    pub(crate) fn led_by<'m>(mut self, markup: impl Iterator<Item = &'m str>) -> Self {
+        self.content.splice(..0, markup.map(|markup| Content::Verbatim(markup.to_owned())));
         self
     }
 
@@ -143,8 +166,9 @@ impl Tag {
         }
         out.push('>');
         // White space inside text would be drawn.
-        let holds_text =
-            self.is_text() || self.content.iter().any(|c| matches!(c, Content::Text(_)));
+        let holds_text = self.is_text()
+            || self.name == "tspan"
+            || self.content.iter().any(|c| matches!(c, Content::Text(_)));
         let indent = indent.filter(|_| !holds_text);
         let inner = indent.map(|indent| format!("{indent}  "));
         for content in &self.content {
@@ -191,6 +215,9 @@ pub(crate) struct Digits(usize);
 impl Digits {
     /// For factors and angles, whose errors grow with what they multiply.
     pub(crate) const FINE: Self = Self(8);
+
+    /// For lengths in em.
+    pub(crate) const IN_EM: Self = Self(3);
 
     /// Six figures across a page of this size.
     pub(super) fn for_extent(extent: f64) -> Self {

@@ -72,3 +72,35 @@ pub(crate) const INITIAL: [(&str, &str); 15] = [
 pub(super) fn known_property(name: &str) -> Option<&'static str> {
     INHERITED.into_iter().chain(OWN).find(|known| *known == name)
 }
+
+/// Properties that may be attributes too, and that only need carrying along.
+const OTHER_ATTRIBUTES: &str = "alignment-baseline clip-rule color-interpolation color-interpolation-filters \
+    color-rendering cursor enable-background flood-color flood-opacity font-size-adjust image-rendering \
+    lighting-color overflow pointer-events shape-rendering stop-opacity text-rendering unicode-bidi vector-effect";
+
+/// Whether SVG lets the property be written as an attribute.
+pub(crate) fn is_presentation_attribute(name: &str) -> bool {
+    let is_css_only = matches!(
+        name,
+        "mix-blend-mode"
+            | "text-decoration-line"
+            | "text-transform"
+            | "white-space"
+            | "line-height"
+    );
+    !is_css_only
+        && (known_property(name).is_some()
+            || OTHER_ATTRIBUTES.split(' ').any(|known| known == name))
+}
+
+/// Most properties are passed on to children, so one that is not known here counts as that.
+pub(crate) fn is_inherited(name: &str) -> bool {
+    const NOT: &str = "alignment-baseline inline-size shape-inside transform transform-origin unicode-bidi vector-effect";
+    let is_own = OWN.contains(&name) && !matches!(name, "font-size" | "text-transform");
+    !(is_own || name.starts_with("text-decoration") || NOT.split(' ').any(|known| known == name))
+}
+
+/// Whether an attribute of this name is read as a property.
+pub(crate) fn is_property(name: &str) -> bool {
+    known_property(name).is_some() || is_presentation_attribute(name)
+}

@@ -1,5 +1,6 @@
 //! The cascade: attributes, style sheets and `style`, and what children inherit.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
@@ -10,11 +11,11 @@ use svgtypes::{Length, LengthListParser, LengthUnit, Paint};
 
 use super::fonts::FontSpec;
 use super::limits;
-use super::property::{INHERITED, known_property};
+use super::property::{INHERITED, is_property, known_property};
 use crate::diagnostic::Diagnostic;
 
 /// The properties set on one element, weakest first.
-pub(super) type Declarations = Vec<(&'static str, Arc<str>)>;
+pub(super) type Declarations = Vec<(Cow<'static, str>, Arc<str>)>;
 
 /// An opaque colour. It displays as `#rrggbb`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -61,7 +62,7 @@ impl Style {
         for (name, value) in declared.iter().filter(|(_, value)| &**value != "inherit") {
             if let Some(index) = INHERITED.iter().position(|known| known == name) {
                 Arc::make_mut(&mut style).values[index] = Some(Arc::clone(value));
-            } else if let ("font-size", Ok(size)) = (*name, Length::from_str(value)) {
+            } else if let ("font-size", Ok(size)) = (&**name, Length::from_str(value)) {
                 let size = resolve(size, parent.font_size, parent.font_size);
                 if size.is_finite() && size >= 0.0 {
                     Arc::make_mut(&mut style).font_size = size;
@@ -136,7 +137,14 @@ impl Style {
             italic: matches!(self.get("font-style"), Some("italic" | "oblique")),
             condensed: self.get("font-stretch").is_some_and(|value| value.contains("condensed")),
             tracking: (1000.0 * spacing).round() as i16,
+            ..FontSpec::default()
         }
+    }
+
+    /// Whether its text runs from top to bottom.
+    pub(crate) fn is_vertical(&self) -> bool {
+        self.get("writing-mode")
+            .is_some_and(|mode| mode.starts_with("tb") || mode.starts_with("vertical"))
     }
 
     /// From one row's baseline to the next, where the text does not place its rows itself.
@@ -182,9 +190,9 @@ pub(super) fn cascade(
         if !node.is_element() {
             return Vec::new();
         }
-        let attributes =
-            (node.attributes().filter(|a| a.namespace().is_none() && a.name() != "font"))
-                .map(|a| Declaration { name: a.name(), value: a.value(), important: false });
+        let attributes = (node.attributes().filter(|a| a.namespace().is_none()))
+            .filter(|a| is_property(a.name()))
+            .map(|a| Declaration { name: a.name(), value: a.value(), important: false });
         let ruled = (sheet.rules.iter().filter(|rule| rule.selector.matches(&Selectable(node))))
             .flat_map(|rule| rule.declarations.iter().copied());
         let inline = DeclarationTokenizer::from(node.attribute("style").unwrap_or(""));
@@ -204,14 +212,16 @@ pub(super) fn cascade(
 
 fn declare(declaration: Declaration, all: &mut Declarations) {
     if let Some(name) = known_property(declaration.name) {
-        all.push((name, declaration.value.trim().into()));
+        all.push((name.into(), declaration.value.trim().into()));
     } else if declaration.name == "font"
         && let Ok(font) = svgtypes::FontShorthand::from_str(declaration.value)
     {
-        all.push(("font-style", font.font_style.unwrap_or("normal").into()));
-        all.push(("font-weight", font.font_weight.unwrap_or("normal").into()));
-        all.push(("font-size", font.font_size.into()));
-        all.push(("font-family", font.font_family.into()));
+        all.push(("font-style".into(), font.font_style.unwrap_or("normal").into()));
+        all.push(("font-weight".into(), font.font_weight.unwrap_or("normal").into()));
+        all.push(("font-size".into(), font.font_size.into()));
+        all.push(("font-family".into(), font.font_family.into()));
+    } else {
+        all.push((declaration.name.to_owned().into(), declaration.value.trim().into()));
     }
 }
 

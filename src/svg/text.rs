@@ -36,6 +36,15 @@ struct OpenRow<'a> {
     longest: (Element<'a>, usize),
     text: String,
     nodes: Vec<roxmltree::Node<'a, 'a>>,
+    pieces: Vec<RowPiece<'a>>,
+}
+
+/// The characters of one text node that fall in one row.
+pub(super) struct RowPiece<'a> {
+    pub(super) span: Element<'a>,
+    pub(super) text: &'a str,
+    /// How far above the row's baseline it is placed, in the text's own coordinates.
+    pub(super) rise: f64,
 }
 
 #[derive(Default)]
@@ -81,6 +90,10 @@ impl<'a> Element<'a> {
     /// For each row, the text nodes that hold its characters.
     pub(super) fn row_nodes(self) -> Vec<Vec<roxmltree::Node<'a, 'a>>> {
         self.open_rows().into_iter().map(|row| row.nodes).collect()
+    }
+
+    pub(super) fn row_pieces(self) -> Vec<Vec<RowPiece<'a>>> {
+        self.open_rows().into_iter().map(|row| row.pieces).collect()
     }
 
     fn open_rows(self) -> Vec<OpenRow<'a>> {
@@ -131,8 +144,14 @@ impl<'a> RowReader<'a> {
             let start = path.own_path().and_then(|path| path.elements().first()?.end_point());
             self.pen = start.map_or(self.pen, |start| path.own_transform() * start);
         }
-        let step = self.rows.last().map_or(0.0, |row| (self.pen.y - row.origin.y).abs());
-        self.broken |= feeds || step > LEAST_ROW_STEP * style.font_size();
+        let across = |step: Vec2| if style.is_vertical() { step.x } else { step.y };
+        let step = self.rows.last().map_or(0.0, |row| across(self.pen - row.origin).abs());
+        // A superscript may be set much smaller than the row that it belongs to.
+        let size = self.rows.last().map_or(0.0, |row| row.longest.0.style().font_size());
+        let is_raised = self.rows.last().is_some_and(|row| self.pen.y < row.origin.y)
+            && element.attribute("x").is_none();
+        let size = if is_raised { size.max(style.font_size()) } else { style.font_size() };
+        self.broken |= feeds || step > LEAST_ROW_STEP * size;
     }
 
     fn write(&mut self, element: Element<'a>, node: roxmltree::Node<'a, 'a>) {
@@ -153,10 +172,13 @@ impl<'a> RowReader<'a> {
                     longest: (element, 0),
                     text,
                     nodes,
+                    pieces: Vec::new(),
                 });
             }
             let Some(row) = self.rows.last_mut().filter(|_| !self.broken) else { continue };
             row.text.push_str(part);
+            let rise = if element.style().is_vertical() { 0.0 } else { row.origin.y - self.pen.y };
+            row.pieces.push(RowPiece { span: element, text: part, rise });
             if length > 0 {
                 row.nodes.push(node);
             }

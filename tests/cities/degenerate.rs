@@ -41,7 +41,12 @@ fn assert_answered(svg: &str) {
                     .iter()
                     .all(|station| station.x.is_finite() && station.y.is_finite())
             );
-            let count = |text: &str| text.matches("NaN").count();
+            // Base64 may spell anything.
+            let count = |text: &str| {
+                let plain =
+                    text.split("<metadata").flat_map(|part| part.rsplit("</metadata>").next());
+                plain.map(|part| part.matches("NaN").count()).sum::<usize>()
+            };
             assert_eq!(count(&String::from_utf8(solved.svg).unwrap()), count(svg));
         }
     }

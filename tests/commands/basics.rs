@@ -92,6 +92,24 @@ fn bad_usage_exits_with_2_and_harms_nothing() {
 }
 
 #[test]
+fn no_output_takes_the_place_of_another_drawing_for_good() {
+    let sandbox = Sandbox::with(TOWN);
+    let other = TOWN.replace("Pier", "Quay");
+    sandbox.write("other.svg", &other);
+    for arguments in ["check --report other.svg map.svg", "solve map.svg --report other.svg"] {
+        let run = sandbox.run(arguments);
+        assert!(run.code == 2 && run.err.contains("other.svg"), "{arguments}");
+        assert_eq!(sandbox.read("other.svg"), other);
+    }
+    for command in ["check map.svg --picture", "solve map.svg -o", "export map.svg -o"] {
+        if sandbox.run(&format!("{command} other.svg")).code == 0 {
+            sandbox.ok("undo other.svg");
+        }
+        assert_eq!(sandbox.read("other.svg"), other, "{command}");
+    }
+}
+
+#[test]
 fn completions_know_the_commands() {
     let script = Sandbox::new().ok("completions bash");
     assert!(script.contains("export") && script.contains("--preview"));

@@ -248,3 +248,15 @@ pub fn dot(name: &str, at: impl Into<Point>) -> String {
 pub fn assert_near(actual: Point, wanted: Point, slack: f64) {
     assert!(actual.distance(wanted) <= slack, "{actual:?} is over {slack} from {wanted:?}");
 }
+
+/// The markup without the attributes whose names start in one of these ways.
+pub fn stripped(markup: &str, starts: &[&str]) -> String {
+    let mut markup = markup.to_owned();
+    for start in starts {
+        while let Some(from) = markup.find(&format!(" {start}")) {
+            let (end, _) = markup[from..].match_indices('"').nth(1).unwrap();
+            markup.replace_range(from..=from + end, "");
+        }
+    }
+    markup
+}

@@ -7,12 +7,12 @@ use crate::canvas::{Canvas, assert_near, dot};
 const ZOO: &str = "metroink-s8-station";
 const ASIDE: Vec2 = Vec2::new(-60.0, 25.0);
 
-fn retyped(canvas: Canvas, id: &str, words: &str) -> Canvas {
+pub fn retyped(canvas: Canvas, id: &str, words: &str) -> Canvas {
     canvas.editing(id, |old| format!("{}{words}</text>", &old[..=old.find('>').unwrap()]))
 }
 
 /// The town with Mill named by a text.
-fn lettered() -> Canvas {
+pub fn lettered() -> Canvas {
     let text = "<text id='t' x='288' y='380' font-size='12'>Mill</text>";
     Canvas::town().with("inkscape:label=\"Mill\"", "").with_layer("Names", text).solved()
 }
@@ -312,18 +312,6 @@ fn switching_to_keep_loses_nothing_that_was_done_in_the_map() {
 fn a_map_without_its_record_says_that_drags_were_not_seen() {
     let solved = Canvas::town().solved().dragging(ZOO, ASIDE).without("metroink-record").solved();
     assert_eq!(solved.warnings(), ["record-lost"]);
-}
-
-#[test]
-fn an_underlined_name_and_one_with_a_bold_word_are_rescued_and_restyle_nothing() {
-    let town = Canvas::town().solved();
-    let bold = "<tspan font-weight='bold'>Mi</tspan>ll";
-    let solved = retyped(town.clone(), "metroink-s2-name", bold)
-        .setting("metroink-s8-name", "style", "text-decoration:underline")
-        .solved();
-    let rescued = solved.layer("Rescued").unwrap();
-    assert!(rescued.contains(bold) && rescued.contains("underline"));
-    assert_eq!(solved.layer("Stations"), town.layer("Stations"));
 }
 
 #[test]

@@ -7,6 +7,8 @@ mod changes;
 mod dialects;
 mod dragging;
 mod inkscape;
+mod lettering;
+mod losses;
 mod memory;
 mod options;
 mod program;

@@ -3,7 +3,7 @@
 use kurbo::Vec2;
 use metroink::Options;
 
-use crate::canvas::{Canvas, assert_near};
+use crate::canvas::{Canvas, assert_near, stripped};
 
 #[test]
 fn the_same_input_gives_the_same_bytes() {
@@ -37,14 +37,10 @@ fn a_layout_that_a_newer_version_stored_is_named_as_such() {
 #[test]
 fn a_map_stripped_of_classes_and_data_is_still_the_programs() {
     let town = Canvas::town().solved();
-    let strip = |old: &str| {
-        old.replace(" class=", " x-class=")
-            .replace(" data-", " x-")
-            .replace(" inkscape:", " x-ink-")
-    };
-    let stripped = town.clone().editing("metroink-map", strip);
-    assert!(stripped.solved().svg == town.svg);
-    assert!(stripped.without("metroink-record").without("metroink-plan").solved().svg == town.svg);
+    let strip = |old: &str| stripped(old, &["class", "data-", "inkscape:"]);
+    let bare = town.clone().editing("metroink-map", strip);
+    assert!(bare.solved().svg == town.svg);
+    assert!(bare.without("metroink-record").without("metroink-plan").solved().svg == town.svg);
 }
 
 #[test]
@@ -76,7 +72,9 @@ fn fresh_forgets_the_last_layout() {
     let mut options = Options::default();
     options.fresh = true;
     let (fresh, town) = (edited.try_solve(&options).unwrap(), Canvas::town().solved());
-    assert_eq!(fresh.markup("metroink-map"), town.markup("metroink-map"));
+    for part in ["lines", "stations", "names", "plan"].map(|part| format!("metroink-{part}")) {
+        assert_eq!(fresh.markup(&part), town.markup(&part));
+    }
 }
 
 #[test]

@@ -15,7 +15,7 @@ const MAX_COORDINATE: f64 = 1e9;
 pub(super) struct Feature {
     /// Its place in the file, counted from 1.
     pub(super) number: usize,
-    pub(super) properties: Properties,
+    pub(super) properties: FeatureProperties,
     pub(super) kind: GeometryKind,
     /// In metres with y down: one point, or the pieces of a line.
     pub(super) parts: Vec<Vec<Point>>,
@@ -31,11 +31,11 @@ pub(super) enum GeometryKind {
     Line,
 }
 
-/// Properties by their names in lower case, since every exporter spells them its own way.
+/// FeatureProperties by their names in lower case, since every exporter spells them its own way.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Properties(Map<String, Value>);
+pub(super) struct FeatureProperties(Map<String, Value>);
 
-impl Properties {
+impl FeatureProperties {
     pub(super) fn of(value: &Value) -> Self {
         let all = value.as_object().into_iter().flatten();
         // Overpass puts OpenStreetMap's tags in an object of their own.
@@ -92,7 +92,7 @@ pub(super) fn read(bytes: &[u8], encoding: &'static Encoding) -> Result<Vec<Feat
         gather(&feature["geometry"], &mut shapes).ok_or_else(|| {
             broken(format!("feature {number}: its coordinates are not pairs of numbers"))
         })?;
-        let mut properties = Properties::of(&feature["properties"]);
+        let mut properties = FeatureProperties::of(&feature["properties"]);
         properties.0.entry("id").or_insert_with(|| feature["id"].clone());
         for (kind, mut parts) in shapes {
             parts.retain(|part| !part.is_empty());

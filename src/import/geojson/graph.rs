@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::feature::{Feature, GeometryKind, Properties};
+use super::feature::{Feature, FeatureProperties, GeometryKind};
 use super::note_bends;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::geometry::{MeasuredPolyline, OnStroke, Strokes};
@@ -56,7 +56,7 @@ pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagn
         let Some(course) = MeasuredPolyline::new(course.collect()) else { continue };
 
         for entry in edge.properties.list("lines") {
-            let line = Properties::of(entry);
+            let line = FeatureProperties::of(entry);
             let id =
                 line.text(&["id", "label", "name"]).or_else(|| entry.as_str().map(str::to_owned));
             let id =

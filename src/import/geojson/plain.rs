@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use kurbo::Point;
 
-use super::feature::{Feature, GeometryKind, Properties};
+use super::feature::{Feature, FeatureProperties, GeometryKind};
 use super::note_bends;
 use crate::diagnostic::Diagnostic;
 use crate::geometry::{Groups, MeasuredPolyline, Strokes, centre};
@@ -149,8 +149,8 @@ fn drafts(features: &[Feature]) -> Vec<PlainLine> {
         }
         // Overpass lists on each way the routes that run over it.
         let relations = feature.properties.list("@relations").iter();
-        let mut routes: Vec<Properties> =
-            relations.map(|r| Properties::of(&r["reltags"])).collect();
+        let mut routes: Vec<FeatureProperties> =
+            relations.map(|r| FeatureProperties::of(&r["reltags"])).collect();
         if routes.is_empty() {
             routes.push(feature.properties.clone());
         }

@@ -72,6 +72,10 @@ impl<'a> Drawing<'a> {
         self.layers.iter().filter(move |layer| layer.role == role).map(|layer| layer.element)
     }
 
+    pub(crate) fn has_sketch(&self) -> bool {
+        [Role::Lines, Role::Stations].iter().all(|&role| self.layers(role).next().is_some())
+    }
+
     /// The objects directly in a layer or group, but for those that are switched off.
     pub(crate) fn objects(&self, parent: Element<'a>) -> impl Iterator<Item = Element<'a>> {
         parent.objects().filter(|&object| !self.is_off(object) && Some(object) != self.map)

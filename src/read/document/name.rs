@@ -1,6 +1,6 @@
 //! An object's name, and the options written in brackets after it.
 
-use crate::svg::{Edits, Element};
+use crate::svg::{Edits, Element, SOFT_HYPHEN};
 
 /// Where a name was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,7 +100,10 @@ impl Holder {
 
 /// A name in the form in which names are compared.
 pub(crate) fn folded(name: &str) -> String {
-    name.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|c| !c.is_whitespace() && *c != SOFT_HYPHEN)
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// A name with its options, as [`split_label`] reads it.

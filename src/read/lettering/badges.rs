@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kurbo::Size;
 
-use super::breaks::{balanced, rough_width, shortened};
+use super::breaks::{balanced, rough_width, shortened, shown};
 use crate::model::ByLine;
 use crate::read::sketch::SketchedLine;
 use crate::svg::{FontSpec, Fonts, Measured};
@@ -54,7 +54,7 @@ impl LineName {
             let parts =
                 broken.map_or(vec![&*code], |parts| parts.iter().map(|part| part.1).collect());
             counts.push(parts.len());
-            rows.extend(parts.iter().map(|&part| (font(700), part.to_owned())));
+            rows.extend(parts.iter().map(|&part| (font(700), shown(part))));
             let entry = split(&line.name).map_or(&*line.name, |(_, rest)| rest);
             rows.push((font(400), shortened(entry, LONGEST_ENTRY)));
         }

@@ -5,7 +5,7 @@ use kurbo::{Point, Rect, Vec2};
 use super::symbols::SketchedSymbol;
 use crate::geometry::{self, Nearby, distance_outside, median};
 use crate::read::document::{folded, split_label};
-use crate::svg::{Element, Fonts, TextRow};
+use crate::svg::{Element, Fonts, TextRow, TextRun};
 
 /// A text names a station up to this many em away, or half the way to the next station.
 const REACH: f64 = 4.0;
@@ -37,9 +37,13 @@ impl<'a> NameText<'a> {
         for (element, rows) in typed {
             let (mut corners, mut end) = (Vec::new(), (Point::ZERO, 0.0));
             for (row, width) in rows.iter().zip(&mut widths) {
-                let (start, up) =
-                    (row.origin - row.em * width * row.anchor, -0.72 * row.em.turn_90());
-                end = (start + row.em * width, width * row.size());
+                // A column hangs from the middle of its top.
+                let (along, origin) = match element.style().is_vertical() {
+                    true => (row.em.turn_90(), row.origin - 0.36 * row.em),
+                    false => (row.em, row.origin),
+                };
+                let (start, up) = (origin - along * width * row.anchor, -0.72 * along.turn_90());
+                end = (start + along * width, width * row.size());
                 corners.extend([start, start + up, end.0, end.0 + up]);
             }
             let text =
@@ -50,6 +54,13 @@ impl<'a> NameText<'a> {
             }
         }
         texts
+    }
+
+    /// Its letters with their whole style, in the em of its first row.
+    pub(crate) fn runs(&self) -> Vec<TextRun> {
+        let root = self.elements[0].document().root();
+        let runs = self.elements.iter().flat_map(|&text| text.runs(text, root));
+        runs.map(|run| run.in_em(self.rows[0].size())).collect()
     }
 
     /// Its rows, each on a line of its own, without any options typed after them.

@@ -18,6 +18,8 @@ const ROUNDING: f64 = 0.02;
 const STATION_ROUNDING: f64 = 0.01;
 const COURSE_ROUNDING: f64 = 0.05;
 const EXACT: f64 = 0.0;
+/// The clearances round a name take up this many em of change in its size.
+const REMEASURED: f64 = 0.4;
 /// The least change that counts in the logarithm of a magnification, and of the frame's proportions.
 const LEAST_ZOOM: f64 = 0.03;
 const LEAST_RESHAPING: f64 = 0.15;
@@ -156,7 +158,23 @@ impl Past<'_> {
             symbol_radius: Local, beyond ROUNDING;
         });
         options != Nothing
-            || then.settings.gap(&now.settings).max(then.badges.gap(&now.badges)) > ROUNDING
+            || then.badges.gap(&now.badges) > ROUNDING
+            || self.is_reset(station, then)
+    }
+
+    /// Older releases measured less of a name's style, and broke it in fewer places. That alone must
+    /// not move their maps, so there only the setting in use counts, and only if it is far off.
+    fn is_reset(&self, station: StationId, then: &AskedStation) -> bool {
+        let now = &self.now.stations[station];
+        let in_use =
+            self.was[station].and_then(|was| Some(self.plan.stations[was].name.as_ref()?.setting));
+        match in_use.filter(|_| self.is_migrated) {
+            Some(setting) => {
+                then.settings.get(setting).copied().gap(&now.settings.get(setting).copied())
+                    > REMEASURED
+            }
+            None => then.settings.gap(&now.settings) > ROUNDING,
+        }
     }
 
     fn of_track(&self, then: &AskedTrack, now: &AskedTrack) -> Change {

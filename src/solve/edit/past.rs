@@ -24,6 +24,8 @@ pub(crate) struct Past<'a> {
     pub(super) then: &'a Asked,
     pub(super) now: &'a Asked,
     pub(super) usual: f64,
+    /// Whether it was stored in an older format.
+    pub(super) is_migrated: bool,
 }
 
 impl<'a> Past<'a> {
@@ -36,6 +38,7 @@ impl<'a> Past<'a> {
             was,
             then: &plan.memory.asked,
             now,
+            is_migrated: !plan.memory.asked.is_complete(),
             usual: context.brief.network.usual_length(),
         }
     }
@@ -43,7 +46,7 @@ impl<'a> Past<'a> {
     /// The last plan, for when nothing has changed. What an older format left out is noted now.
     pub(crate) fn repeated(&self) -> Plan {
         let mut plan = self.plan.clone();
-        if !self.then.is_complete() {
+        if self.is_migrated {
             plan.memory.asked = self.now.clone();
         }
         plan

@@ -45,14 +45,9 @@ struct Block {
 
 impl Block {
     fn new(setting: &Setting, size: f64, align: Align, tilt: f64) -> Self {
-        let share = match align {
-            Align::Left => 0.0,
-            Align::Centre => 0.5,
-            Align::Right => 1.0,
-        };
         let (mut corners, mut ink): (Vec<Point>, Vec<Point>) = (Vec::new(), Vec::new());
         for row in &setting.rows {
-            let start = Vec2::new(-share * row.width, row.baseline);
+            let start = Vec2::new(-align.share() * row.width, row.baseline);
             let room = row
                 .ink
                 .iter()

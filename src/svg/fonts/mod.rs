@@ -9,7 +9,6 @@ use std::fmt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use kurbo::BezPath;
-use serde::{Deserialize, Serialize};
 
 use crate::svg::markup::{Digits, Tag};
 use installed::Installed;
@@ -17,7 +16,7 @@ use measure::Cache;
 pub(crate) use measure::Measured;
 
 /// A font as a drawing asks for it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FontSpec {
     /// A CSS list of families. Empty for the default.
     pub(crate) family: String,
@@ -26,11 +25,31 @@ pub(crate) struct FontSpec {
     pub(crate) condensed: bool,
     /// Letter spacing in thousandths of an em.
     pub(crate) tracking: i16,
+    pub(crate) typography: Typography,
+}
+
+/// What else changes the width of a row.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Typography {
+    /// Added to each space, in thousandths of an em.
+    pub(crate) word_spacing: i16,
+    /// Whether small capitals are made from large ones in a font that has none.
+    pub(crate) small_caps: bool,
+    /// OpenType features, as CSS or HarfBuzz spell them.
+    pub(crate) features: Vec<String>,
+    pub(crate) right_to_left: bool,
 }
 
 impl Default for FontSpec {
     fn default() -> Self {
-        Self { family: String::new(), weight: 400, italic: false, condensed: false, tracking: 0 }
+        Self {
+            family: String::new(),
+            weight: 400,
+            italic: false,
+            condensed: false,
+            tracking: 0,
+            typography: Typography::default(),
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use harfrust::{Buffer, Direction, ShapeOptions, ShapePlan, ShapePlanKey, ShaperFont};
+use harfrust::{Buffer, Direction, Feature, ShapeOptions, ShapePlan, ShapePlanKey, ShaperFont};
 use kurbo::{Point, Vec2};
 use skrifa::font::Variation;
 use skrifa::font::glyph::outline::{DrawOptions, PathSink};
@@ -18,6 +18,9 @@ const WAYS: [(f64, f64); 8] =
     [(1., 0.), (1., 1.), (0., 1.), (-1., 1.), (-1., 0.), (-1., -1.), (0., -1.), (1., -1.)];
 /// The top and bottom, in em, of a glyph that is a picture and has no outline.
 const PICTURE: [f64; 2] = [-0.95, 0.25];
+
+/// The size of the small capitals that Inkscape makes from large ones.
+const SMALL_CAPITAL: f64 = 0.8;
 
 /// A shaped row, in em from the left end of its baseline, with y down.
 #[derive(Default)]
@@ -49,7 +52,8 @@ impl Shaper {
         spec: &FontSpec,
         installed: &mut Installed,
     ) -> Shaped {
-        let (mut shaped, bidi) = (Shaped::default(), BidiInfo::new(text, Some(Level::ltr())));
+        let base = if spec.typography.right_to_left { Level::rtl() } else { Level::ltr() };
+        let (mut shaped, bidi) = (Shaped::default(), BidiInfo::new(text, Some(base)));
         for paragraph in &bidi.paragraphs {
             let (levels, runs) = bidi.visual_runs(paragraph, paragraph.range.clone());
             for run in runs {
@@ -63,12 +67,7 @@ impl Shaper {
                     if let Some(instance) =
                         instance.or_insert_with(|| Instance::new(face, spec.weight, installed))
                     {
-                        instance.add(
-                            &part,
-                            is_backwards,
-                            f64::from(spec.tracking) / 1000.0,
-                            &mut shaped,
-                        );
+                        instance.add(&part, is_backwards, spec, &mut shaped);
                     }
                 }
             }
@@ -104,24 +103,57 @@ impl Instance {
     }
 
     /// Adds text that runs one way to the right end of a row.
-    fn add(&mut self, text: &str, is_backwards: bool, tracking: f64, row: &mut Shaped) {
-        let Self { font, plans, glyphs } = self;
+    fn add(&mut self, text: &str, is_backwards: bool, spec: &FontSpec, row: &mut Shaped) {
+        let features: Vec<Feature> =
+            spec.typography.features.iter().filter_map(|feature| feature.parse().ok()).collect();
+        let mut glyph_of_a =
+            |features| Some(self.shaped("a", false, features)?.glyph_infos().first()?.glyph_id);
+        if !spec.typography.small_caps || glyph_of_a(&features) != glyph_of_a(&[]) {
+            return self.add_sized(text, is_backwards, (spec, &features), 1.0, row);
+        }
+        let letters: Vec<char> = text.chars().collect();
+        for alike in letters.chunk_by(|a, b| a.is_lowercase() == b.is_lowercase()) {
+            let size = if alike[0].is_lowercase() { SMALL_CAPITAL } else { 1.0 };
+            self.add_sized(
+                &String::from_iter(alike).to_uppercase(),
+                is_backwards,
+                (spec, &features),
+                size,
+                row,
+            );
+        }
+    }
+
+    fn shaped(&mut self, text: &str, is_backwards: bool, features: &[Feature]) -> Option<Buffer> {
+        let Self { font, plans, .. } = self;
         let direction = if is_backwards { Direction::RightToLeft } else { Direction::LeftToRight };
         let mut buffer = Buffer::new();
         buffer.push_str(text);
         buffer.set_direction(direction);
         buffer.guess_segment_properties();
-        let key = ShapePlanKey::new(font, buffer.script(), direction);
+        let key = ShapePlanKey::new(font, buffer.script(), direction).features(features);
         let plan = plans.iter().position(|plan| key.matches(plan)).unwrap_or_else(|| {
-            plans.push(ShapePlan::new(font, direction, buffer.script(), None, &[]));
+            plans.push(ShapePlan::new(font, direction, buffer.script(), None, features));
             plans.len() - 1
         });
-        let options = ShapeOptions::new().plan(Some(&plans[plan]));
-        if harfrust::shape(&ShaperFont::new(font), &mut buffer, options).is_err() {
-            return;
-        }
+        let options = ShapeOptions::new().plan(Some(&plans[plan])).features(features);
+        harfrust::shape(&ShaperFont::new(font), &mut buffer, options).ok().map(|_| buffer)
+    }
 
-        let unit = 1.0 / f64::from(font.metrics().units_per_em.max(1));
+    fn add_sized(
+        &mut self,
+        text: &str,
+        is_backwards: bool,
+        (spec, features): (&FontSpec, &[Feature]),
+        size: f64,
+        row: &mut Shaped,
+    ) {
+        let Some(buffer) = self.shaped(text, is_backwards, features) else { return };
+        let Self { font, glyphs, .. } = self;
+        let [tracking, word_spacing] =
+            [spec.tracking, spec.typography.word_spacing].map(|gap| f64::from(gap) / 1000.0);
+
+        let unit = size / f64::from(font.metrics().units_per_em.max(1));
         for (glyph, place) in buffer.glyph_infos().iter().zip(buffer.glyph_positions()) {
             let advance = f64::from(place.x_advance) * unit;
             let origin = Point::new(
@@ -137,6 +169,9 @@ impl Instance {
                 ),
             }
             row.width += advance + if advance > 0.0 { tracking } else { 0.0 };
+            if text.as_bytes().get(glyph.cluster as usize) == Some(&b' ') {
+                row.width += word_spacing;
+            }
         }
     }
 }
