@@ -78,14 +78,14 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     rename(staged, &target).map_err(failed)
 }
 
-/// The file's metadata, if it may be changed. A rename alone would ignore its permissions.
+/// The file's metadata, if the system lets this user change it. A rename alone would ignore its permissions.
 pub(super) fn writable(path: &Path) -> Result<Metadata, FileError> {
     let metadata = fs::metadata(path).map_err(|error| FileError::reading(path, error))?;
     #[cfg(unix)]
     let denied = rustix::fs::access(path, rustix::fs::Access::WRITE_OK).is_err();
     #[cfg(not(unix))]
-    let denied = false;
-    if denied || metadata.permissions().readonly() {
+    let denied = metadata.permissions().readonly();
+    if denied {
         return Err(FileError::new(path, Cause::ReadOnly));
     }
     Ok(metadata)

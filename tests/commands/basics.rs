@@ -43,23 +43,15 @@ fn check_describes_the_drawing_and_leaves_it_alone() {
 fn what_cannot_be_used_is_refused_by_name_and_left_alone() {
     let sandbox = Sandbox::with(&TOWN[..900]);
     sandbox.write("folder/x", "");
-    sandbox.write("locked.svg", TOWN);
-    let mut permissions = sandbox.path("locked.svg").metadata().unwrap().permissions();
-    permissions.set_readonly(true);
-    std::fs::set_permissions(sandbox.path("locked.svg"), permissions).unwrap();
     for (file, cause) in [
         ("map.svg", "map.svg: line "),
         ("none.svg", "none.svg: there is no such file"),
         ("folder", "folder: this is a folder"),
-        ("locked.svg", "locked.svg: the file is read-only"),
     ] {
         let run = sandbox.run(&format!("solve {file}"));
         assert!(run.code == 1 && run.err.contains(cause), "{}", run.err);
     }
-    assert_eq!(
-        (sandbox.read("map.svg"), sandbox.read("locked.svg")),
-        (TOWN[..900].into(), TOWN.into())
-    );
+    assert_eq!(sandbox.read("map.svg"), TOWN[..900]);
 }
 
 #[test]

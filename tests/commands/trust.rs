@@ -92,9 +92,31 @@ fn a_full_disk_changes_nothing() {
     assert!(kept.flatten().all(|file| !file.file_name().to_string_lossy().contains("unfinished")));
 }
 
+/// Root may write anywhere, so under root the program is run as a user who may not.
+fn as_plain_user(sandbox: &Sandbox) -> Command {
+    const NOBODY: u32 = 65534;
+    if sandbox.path("").metadata().unwrap().uid() != 0 {
+        return sandbox.command(PROGRAM);
+    }
+    assert_eq!(finish(sandbox.command("cp").args([PROGRAM, "program"])).code, 0);
+    let mut command = sandbox.command(sandbox.path("program"));
+    command.uid(NOBODY).gid(NOBODY);
+    command
+}
+
+#[test]
+fn a_read_only_file_is_refused_even_in_a_folder_that_would_let_it_be_replaced() {
+    let sandbox = Sandbox::with(TOWN);
+    for (name, mode) in [("", 0o777), ("map.svg", 0o444)] {
+        fs::set_permissions(sandbox.path(name), Permissions::from_mode(mode)).unwrap();
+    }
+    let run = finish(as_plain_user(&sandbox).args(["solve", "map.svg"]));
+    assert!(run.code == 1 && run.err.contains("map.svg: the file is read-only"), "{}", run.err);
+    assert_eq!(sandbox.read("map.svg"), TOWN);
+}
+
 #[test]
 fn a_read_only_folder_is_named_and_tried_again() {
-    const NOBODY: u32 = 65534;
     let sandbox = Sandbox::new();
     sandbox.write("work/map.svg", TOWN);
     let allow =
@@ -102,14 +124,7 @@ fn a_read_only_folder_is_named_and_tried_again() {
     allow("", 0o755);
     allow("work/map.svg", 0o666);
     allow("work", 0o555);
-    let mut command = sandbox.command(PROGRAM);
-    // Root may write anywhere, so the daemon is run as a user who may not.
-    if sandbox.path("work").metadata().unwrap().uid() == 0 {
-        assert_eq!(finish(sandbox.command("cp").args([PROGRAM, "program"])).code, 0);
-        command = sandbox.command(sandbox.path("program"));
-        command.uid(NOBODY).gid(NOBODY);
-    }
-    let daemon = sandbox.start(command.args(["watch", "work/map.svg"]));
+    let daemon = sandbox.start(as_plain_user(&sandbox).args(["watch", "work/map.svg"]));
     daemon.says("work/map.svg: the folder is read-only");
     assert_eq!(sandbox.read("work/map.svg"), TOWN);
     allow("work", 0o777);
