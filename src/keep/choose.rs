@@ -7,9 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use kurbo::Rect;
 
-use super::movable::{Movable, MovableKind, Trouble};
+use super::gain::MARGIN;
+use super::movable::{Movable, MovableKind};
 use super::recognise::blob::{Blob, bounds_of};
-use super::spots::{self, MARGIN, STUCK, Spot};
+use super::spots::{self, SHORT_LEADER, STUCK, Spot};
+use super::trouble::Trouble;
 use super::zones::Zones;
 use crate::geometry::Nearby;
 use crate::model::Place;
@@ -31,6 +33,19 @@ pub(super) fn collide(a: &Movable, b: &Movable) -> bool {
         some.iter().any(|a| others.iter().any(|b| a.is_within(b, 0.0)))
     };
     touch(&a.outline, &b.outline) && touch(&a.core, &b.core)
+}
+
+/// The cost of leaving two pieces where they are. A slight overlap is not worth a long leader.
+fn overlap_cost(a: &Movable, b: &Movable) -> f64 {
+    let is_buried = |own: &Movable, other: &Movable| {
+        let is_hit = |glyph: &&Blob| other.outline.iter().any(|row| row.contains(glyph.centre()));
+        own.kind != MovableKind::Name || 4 * own.core.iter().filter(is_hit).count() > own.core.len()
+    };
+    match collide(a, b) {
+        true if is_buried(a, b) || is_buried(b, a) => STUCK,
+        true => SHORT_LEADER,
+        false => 0.0,
+    }
 }
 
 /// For each piece, the first other one that it collides with.
@@ -60,63 +75,80 @@ pub(super) fn places(
     cancel: &AtomicBool,
 ) -> Result<Vec<Spot>, Cancelled> {
     use rayon::prelude::*;
-    let go_on = || if cancel.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) };
     let collisions = collisions(pieces);
     let options = |own: usize| {
-        let mut present = Spot::present(&pieces[own], troubles[own]);
+        go_on(cancel)?;
         let is_reset = afresh && pieces[own].kind == MovableKind::Name;
-        if is_reset {
-            present.cost = present.cost.max(STUCK / 2.0);
-        }
-        let is_restless = is_reset || troubles[own].is_some() || collisions[own].is_some();
-        let may_nudge =
-            !is_reset && troubles[own].is_none_or(|trouble| matches!(trouble, Trouble::Brushes(_)));
-        let free =
-            if is_restless { spots::free(&pieces[own], zones, may_nudge) } else { Vec::new() };
-        go_on().map(|()| [present].into_iter().chain(free).collect())
+        Ok(options(&pieces[own], troubles[own], collisions[own].is_some(), zones, is_reset))
     };
-    let spots: Vec<Vec<Spot>> =
-        (0..pieces.len()).into_par_iter().map(options).collect::<Result<_, _>>()?;
-
-    let range =
-        |spots: &Vec<Spot>| spots.iter().fold(spots[0].bounds, |all, spot| all.union(spot.bounds));
-    let ranges: Vec<Rect> = spots.iter().map(range).collect();
-    let index = Nearby::new(ranges.iter().copied());
-    let others = |own: usize| {
-        index.within(ranges[own], pieces[own].em).into_iter().filter(|&o| o != own).collect()
-    };
-    let neighbours = (0..pieces.len()).map(others).collect();
-    // Starting from each one's best, and not from the heap that they may be in, frees them all at once.
-    let cheapest =
-        |spots: &Vec<Spot>| usize::from(spots.get(1).is_some_and(|best| best.cost < spots[0].cost));
-    let mut board =
-        Placements { pieces, chosen: spots.iter().map(cheapest).collect(), spots, neighbours };
-
+    let spots = (0..pieces.len()).into_par_iter().map(options).collect::<Result<_, _>>()?;
+    let mut board = Placements::new(pieces, spots);
     let restless: Vec<usize> =
         (0..pieces.len()).filter(|&own| board.spots[own].len() > 1).collect();
-    let mut dice = fastrand::Rng::with_seed(1);
-    for sweep in 0..SWEEPS {
-        go_on()?;
-        let heat = HEAT.0 * (HEAT.1 / HEAT.0).powf(sweep as f64 / (SWEEPS - 1) as f64);
-        // The cheapest after Gumbel noise is a draw from the Boltzmann distribution.
-        let mut noise = || heat * (-dice.f64().max(1e-12).ln()).ln();
-        restless.iter().for_each(|&own| board.chosen[own] = board.best(own, &mut noise));
-    }
-    for _ in 0..REPAIRS {
-        go_on()?;
-        restless.iter().for_each(|&own| board.chosen[own] = board.best(own, &mut || 0.0));
-        restless.iter().for_each(|&own| board.repair(own));
-    }
+    board.anneal(&restless, cancel)?;
     board.withdraw(&restless);
-    Ok(board
-        .spots
-        .into_iter()
-        .zip(board.chosen)
-        .map(|(mut all, one)| all.swap_remove(one))
-        .collect())
+    let chosen = board.spots.into_iter().zip(board.chosen);
+    Ok(chosen.map(|(mut all, one)| all.swap_remove(one)).collect())
 }
 
-impl Placements<'_, '_> {
+fn go_on(cancel: &AtomicBool) -> Result<(), Cancelled> {
+    if cancel.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
+}
+
+/// Where a piece is, and then where it could go if it has a reason to.
+fn options(
+    piece: &Movable,
+    trouble: Option<Trouble>,
+    collides: bool,
+    zones: &Zones,
+    is_reset: bool,
+) -> Vec<Spot> {
+    let mut present = Spot::present(piece, trouble);
+    if is_reset {
+        present.cost = present.cost.max(STUCK / 2.0);
+    } else if trouble.is_none() && !collides {
+        return vec![present];
+    }
+    let is_choosy =
+        !is_reset && piece.kind == MovableKind::Name && trouble.is_none_or(Trouble::is_mild);
+    [present].into_iter().chain(spots::free(piece, zones, is_choosy)).collect()
+}
+
+impl<'b, 'a> Placements<'b, 'a> {
+    fn new(pieces: &'b [Movable<'a>], spots: Vec<Vec<Spot>>) -> Self {
+        let range = |spots: &Vec<Spot>| {
+            spots.iter().fold(spots[0].bounds, |all, spot| all.union(spot.bounds))
+        };
+        let ranges: Vec<Rect> = spots.iter().map(range).collect();
+        let index = Nearby::new(ranges.iter().copied());
+        let others = |own: usize| {
+            index.within(ranges[own], pieces[own].em).into_iter().filter(|&o| o != own).collect()
+        };
+        let neighbours = (0..pieces.len()).map(others).collect();
+        // Starting from each one's best, and not from the heap that they may be in, frees them all.
+        let cheapest = |spots: &Vec<Spot>| {
+            usize::from(spots.get(1).is_some_and(|best| best.cost < spots[0].cost))
+        };
+        Self { pieces, chosen: spots.iter().map(cheapest).collect(), spots, neighbours }
+    }
+
+    fn anneal(&mut self, restless: &[usize], cancel: &AtomicBool) -> Result<(), Cancelled> {
+        let mut dice = fastrand::Rng::with_seed(1);
+        for sweep in 0..SWEEPS {
+            go_on(cancel)?;
+            let heat = HEAT.0 * (HEAT.1 / HEAT.0).powf(sweep as f64 / (SWEEPS - 1) as f64);
+            // The cheapest after Gumbel noise is a draw from the Boltzmann distribution.
+            let mut noise = || heat * (-dice.f64().max(1e-12).ln()).ln();
+            restless.iter().for_each(|&own| self.chosen[own] = self.best(own, &mut noise));
+        }
+        for _ in 0..REPAIRS {
+            go_on(cancel)?;
+            restless.iter().for_each(|&own| self.chosen[own] = self.best(own, &mut || 0.0));
+            restless.iter().for_each(|&own| self.repair(own));
+        }
+        Ok(())
+    }
+
     fn weight(&self, own: usize) -> f64 {
         self.pieces[own].priority.clamp(0.25, 3.0)
     }
@@ -126,10 +158,12 @@ impl Placements<'_, '_> {
         let (a, b) = (&self.spots[own][spot], &self.spots[other][self.chosen[other]]);
         let (one, another) = (&self.pieces[own], &self.pieces[other]);
         let margin = MARGIN * one.em.max(another.em);
-        if !a.bounds.inflate(4.0 * margin, 4.0 * margin).overlaps(b.bounds) {
+        let berth = a.berth.max(b.berth);
+        let widest = berth.max(4.0 * margin);
+        if !a.bounds.inflate(widest, widest).overlaps(b.bounds) {
             return 0.0;
         } else if a.motion.is_none() && b.motion.is_none() {
-            return if collide(one, another) { STUCK } else { 0.0 };
+            return overlap_cost(one, another);
         }
         let meet = |some: &[Blob], others: &[Blob], reach: f64| {
             some.iter().any(|a| others.iter().any(|b| a.is_within(b, reach)))
@@ -143,7 +177,7 @@ impl Placements<'_, '_> {
             f64::from(meet(&spot.leader_steps, &there.outline, margin))
                 * if may { OVER_A_NAME } else { CLASH }
         };
-        if meet(&a.outline, &b.outline, margin * if is_abreast { 4.0 } else { 1.2 })
+        if meet(&a.outline, &b.outline, if is_abreast { widest } else { berth })
             || one.station != another.station && meet(&a.leader_steps, &b.leader_steps, margin)
         {
             return CLASH;

@@ -2,8 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::movable::{Movable, MovableKind, Trouble};
+use super::choose;
+use super::movable::{Movable, MovableKind};
 use super::recognise::{Bond, Caption, Found};
+use super::spots::Spot;
+use super::trouble::Trouble;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::read::{Drawing, Warnings};
 use crate::svg::FontSpec;
@@ -43,6 +46,25 @@ pub(super) fn missing_fonts(
 
 /// Warns of what was not found, and of what was only guessed.
 pub(crate) fn warn_of_gaps(found: &Found, warnings: &mut Warnings) {
+    about_orphans(found, warnings);
+    about_bare_stations(found, warnings);
+    about_loose_stations(found, warnings);
+    about_guesses(found, warnings);
+}
+
+fn about_orphans(found: &Found, warnings: &mut Warnings) {
+    let Some(&first) = found.orphans.first().filter(|_| !found.stations.is_empty()) else { return };
+    let texts = some("text", found.orphans.iter().map(|&text| quoted(&found.spare[text].words())));
+    let message = format!(
+        "the drawing was only partly understood: {texts} are set like names, but have no station"
+    );
+    let hint = format!(
+        "Put the lines and stations that were missed in layers called Lines and Stations, and other texts in Keep out. {SEE_PICTURE}"
+    );
+    warnings.add(found.spare[first].element(), "partly-understood", message, hint);
+}
+
+fn about_bare_stations(found: &Found, warnings: &mut Warnings) {
     let named = found.stations.iter().filter(|station| station.name.is_some()).count();
     let bare: Vec<_> = found.stations.iter().filter(|station| station.name.is_none()).collect();
     if found.stations.is_empty() {
@@ -68,6 +90,9 @@ pub(crate) fn warn_of_gaps(found: &Found, warnings: &mut Warnings) {
             Diagnostic::new("unnamed-station", message, hint),
         );
     }
+}
+
+fn about_loose_stations(found: &Found, warnings: &mut Warnings) {
     let linked: BTreeSet<usize> =
         found.lines.iter().flat_map(|line| &line.links).flat_map(|l| [l.from, l.to]).collect();
     for (_, station) in
@@ -80,6 +105,9 @@ pub(crate) fn warn_of_gaps(found: &Found, warnings: &mut Warnings) {
             Diagnostic::new("loose-station", format!("{} is on no line", quoted(&name)), hint);
         warnings.add_as(station.object, Some(&station.id), warning);
     }
+}
+
+fn about_guesses(found: &Found, warnings: &mut Warnings) {
     let names = found.stations.iter().flat_map(|station| &station.name);
     let unsure: Vec<&Caption> =
         names.filter(|name| name.1 == Bond::Unsure).map(|name| &name.0).collect();
@@ -106,12 +134,25 @@ fn some(noun: &str, all: impl ExactSizeIterator<Item = String>) -> String {
     }
 }
 
-pub(super) fn about_place(
+/// Warns of each piece that stays in a bad place.
+pub(super) fn about_places(
     found: &Found,
-    piece: &Movable,
-    trouble: Trouble,
+    pieces: &[Movable],
+    troubles: &[Option<Trouble>],
+    spots: &[Spot],
     warnings: &mut Warnings,
 ) {
+    let is_left = |&piece: &usize| spots[piece].motion.is_none();
+    let collisions = choose::collisions(pieces);
+    for own in (0..pieces.len()).filter(is_left) {
+        let overlap = collisions[own].filter(is_left).map(|_| Trouble::Overlaps);
+        if let Some(trouble) = overlap.or(troubles[own]) {
+            about_place(found, &pieces[own], trouble, warnings);
+        }
+    }
+}
+
+fn about_place(found: &Found, piece: &Movable, trouble: Trouble, warnings: &mut Warnings) {
     let station = &found.stations[piece.station];
     let (code, subject) = match piece.kind {
         MovableKind::Name => ("name-collides", format!("the name {}", quoted(&station.words()))),
@@ -124,7 +165,7 @@ pub(super) fn about_place(
         Trouble::OnWrongSide => "is not on the side that it asks for",
         Trouble::Astray => "is not beside its station",
         Trouble::OffPage => "runs off the page",
-        Trouble::Covers => "covers something",
+        Trouble::Overlaps | Trouble::Buried => "covers something",
     };
     let hint = "No better place is free. Make room near its station, or make it smaller.";
     warnings.add(piece.handles[0].0, code, format!("{subject} {fault}"), hint);

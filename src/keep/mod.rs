@@ -3,10 +3,12 @@
 mod callouts;
 mod choose;
 mod doubts;
+mod gain;
 mod memory;
 mod movable;
 mod recognise;
 mod spots;
+mod trouble;
 mod zones;
 
 use std::time::Instant;
@@ -21,11 +23,12 @@ use crate::report::Report;
 use crate::svg::{Colour, Digits, Edits, Element, FontSpec};
 pub(crate) use doubts::warn_of_gaps;
 use memory::{KeptMemory, Leader};
-use movable::{BESIDE, Movable, MovableKind, Trouble};
+use movable::{BESIDE, Movable, MovableKind};
 use recognise::blob::{self, gap_between};
 pub(crate) use recognise::{Blob, Bond, Caption, Found};
 use recognise::{Known, STILL};
 use spots::{LEADER_WIDTH, Spot};
+use trouble::Trouble;
 use zones::Zones;
 
 /// Recognises the drawing, with the help of what the last run left in it.
@@ -50,37 +53,21 @@ pub(crate) fn solve(
     let is_settled = !options.fresh && memory.digest == memory::digest(drawing, &Edits::default());
     report.timings_ms.read += 1e3 * began.elapsed().as_secs_f64();
 
-    // Part what may move from what may not, and see what is wrong with the former.
     let began = Instant::now();
     let mut edits = Edits::default();
     let mut pieces = names(drawing, &found, &stand_ins, &mut warnings);
     pieces.extend(callouts::read(drawing, &found, &mut edits, &mut warnings));
-    let named = found.stations.iter().flat_map(|station| &station.name);
-    let fixed = named.filter(|(label, bond)| !is_movable(label, *bond)).map(|(label, _)| label);
-    let zones = Zones::new(&found, fixed.chain(&found.spare).flat_map(|label| &label.outline));
+    let zones = Zones::new(&found, fixed_texts(&found));
     let troubles: Vec<_> =
         pieces.iter_mut().map(|piece| assess(piece, &found, &zones, &memory)).collect();
-
+    let afresh = drawing.settings.relabel == Some(true);
     let spots = match is_settled {
         true => pieces.iter().map(|piece| Spot::present(piece, None)).collect(),
-        false => {
-            let afresh = drawing.settings.relabel == Some(true);
-            choose::places(&pieces, &troubles, &zones, afresh, &options.cancel)
-                .map_err(|_| Diagnostic::cancelled())?
-        }
+        false => choose::places(&pieces, &troubles, &zones, afresh, &options.cancel)
+            .map_err(|_| Diagnostic::cancelled())?,
     };
-    let is_left = |piece: usize| spots[piece].motion.is_none();
-    for (own, collision) in choose::collisions(&pieces).into_iter().enumerate() {
-        let trouble =
-            collision.filter(|&other| is_left(other)).map(|_| Trouble::Covers).or(troubles[own]);
-        match (spots[own].motion, trouble) {
-            (Some(motion), _) => shift(&pieces[own], motion, &mut edits),
-            (None, Some(trouble)) => {
-                doubts::about_place(&found, &pieces[own], trouble, &mut warnings)
-            }
-            (None, None) => {}
-        }
-    }
+    pieces.iter().zip(&spots).for_each(|(piece, spot)| shift(piece, spot, &mut edits));
+    doubts::about_places(&found, &pieces, &troubles, &spots, &mut warnings);
     report.decisions.extend(summary(&pieces, &spots));
     report.timings_ms.label += 1e3 * began.elapsed().as_secs_f64();
 
@@ -108,6 +95,13 @@ fn is_movable(label: &Caption, bond: Bond) -> bool {
         && label.plate.is_none()
         && !label.is_adorned
         && label.texts.iter().all(|text| !text.handles.is_empty())
+}
+
+/// The rows of the texts that stay where they are.
+fn fixed_texts<'f>(found: &'f Found) -> impl Iterator<Item = &'f Blob> {
+    let named = found.stations.iter().flat_map(|station| &station.name);
+    let fixed = named.filter(|(label, bond)| !is_movable(label, *bond)).map(|(label, _)| label);
+    fixed.chain(&found.spare).flat_map(|label| &label.outline)
 }
 
 fn names<'a>(
@@ -181,10 +175,11 @@ fn assess(
         Some(Bond::LeftBehind) if !piece.is_beside(zones) => return Some(Trouble::Astray),
         _ => {}
     }
-    piece.trouble(zones)
+    trouble::of(piece, zones)
 }
 
-fn shift(piece: &Movable, motion: Affine, edits: &mut Edits) {
+fn shift(piece: &Movable, spot: &Spot, edits: &mut Edits) {
+    let Some(motion) = spot.motion else { return };
     for &(object, onto_page) in &piece.handles {
         let moved = onto_page.inverse() * motion * onto_page * object.own_transform();
         if moved.is_finite() {

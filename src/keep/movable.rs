@@ -1,13 +1,13 @@
-//! A name or a callout that may be moved, and what is wrong with the place it is in.
+//! A name or a callout that may be moved.
 
 use kurbo::{Affine, Point, Rect, Vec2};
 
-use super::recognise::blob::{Blob, bounds_of, gap_between};
-use super::recognise::{Caption, Cover};
-use super::zones::{Ink, Zones};
+use super::recognise::Caption;
+use super::recognise::blob::{Blob, gap_between};
+use super::zones::Zones;
 use crate::model::{Place, Side};
 use crate::read::OptionSet;
-use crate::svg::Element;
+use crate::svg::{Colour, Element};
 
 /// A name is beside its station up to this gap, in em.
 pub(super) const BESIDE: f64 = 1.1;
@@ -41,22 +41,14 @@ pub(super) struct Movable<'a> {
     pub(super) alignment: Option<f64>,
     /// Whether a halo shows that it is meant to be read across a line.
     pub(super) has_halo: bool,
+    pub(super) colour: Option<Colour>,
+    /// The box that it is clipped to.
+    pub(super) clip: Option<Rect>,
     pub(super) side: Option<Side>,
     pub(super) may_tilt: bool,
     pub(super) priority: f64,
     /// From its station, as it stands now.
     pub(super) leader: Option<Vec<Point>>,
-}
-
-/// What is wrong with where a piece is, from the mildest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Trouble {
-    /// So many contours of its glyphs touch a line or a small shape.
-    Brushes(usize),
-    OnWrongSide,
-    Astray,
-    OffPage,
-    Covers,
 }
 
 impl<'a> Movable<'a> {
@@ -90,6 +82,8 @@ impl<'a> Movable<'a> {
             body,
             alignment: neatest.filter(|_| is_ragged).map(|(alignment, _)| alignment),
             has_halo: label.texts.iter().any(|text| text.has_halo),
+            colour: label.texts[0].colour,
+            clip: label.texts[0].clip,
             side: options.side.flatten(),
             may_tilt: options.tilt.unwrap_or(true),
             priority: options.priority.unwrap_or(1.0),
@@ -115,6 +109,8 @@ impl<'a> Movable<'a> {
             body,
             alignment: None,
             has_halo: false,
+            colour: None,
+            clip: None,
             side: options.side.flatten(),
             may_tilt: false,
             priority: options.priority.unwrap_or(1.0),
@@ -124,54 +120,8 @@ impl<'a> Movable<'a> {
 
     pub(super) fn is_beside(&self, zones: &Zones) -> bool {
         let gap = gap_between(&self.outline, zones.stations[self.station]);
-        gap <= BESIDE * self.em
-            && !zones.has_rival(&self.outline, self.station, gap - GRAZE * self.em)
-    }
-
-    /// What is wrong with its place, other pieces apart.
-    pub(super) fn trouble(&self, zones: &Zones) -> Option<Trouble> {
-        let own = zones.stations[self.station];
-        let is_inscribed =
-            self.core.iter().all(|glyph| own.iter().any(|o| o.contains(glyph.centre())));
-        if self.kind == MovableKind::Name && is_inscribed {
-            return None;
-        }
-        let middle = Blob::point(bounds_of(own).center());
-        let is_on_station = self.outline.iter().any(|row| row.is_within(&middle, 0.2 * self.em));
-        let mut brushes = 0;
-        for glyph in &self.core {
-            let mut is_brushed = false;
-            for ink in zones.near(glyph, 0.0) {
-                match ink {
-                    Ink::Artwork(Cover::Scenery) => {}
-                    Ink::Artwork(Cover::Line | Cover::Mark) if self.kind == MovableKind::Name => {
-                        is_brushed = true
-                    }
-                    Ink::Station(s)
-                        if s == self.station
-                            && self.kind == MovableKind::Name
-                            && !is_on_station =>
-                    {
-                        is_brushed = true
-                    }
-                    _ => return Some(Trouble::Covers),
-                }
-            }
-            brushes += usize::from(is_brushed && !self.has_halo);
-        }
-        let (extent, station) = (bounds_of(&self.core), bounds_of(own));
-        let way = self.frame * self.body.center() - station.center();
-        let way = Vec2::new(
-            way.x / (extent.width() + station.width()),
-            way.y / (extent.height() + station.height()),
-        );
-        if !zones.page.contains_rect(extent) {
-            Some(Trouble::OffPage)
-        } else if self.side.is_some_and(|side| way.normalize().dot(towards(side)) < 0.6) {
-            Some(Trouble::OnWrongSide)
-        } else {
-            (brushes > 0).then_some(Trouble::Brushes(brushes))
-        }
+        let reach = BESIDE * self.em;
+        gap <= reach && zones.rival_gap(&self.outline, self.station, reach) > gap - GRAZE * self.em
     }
 }
 

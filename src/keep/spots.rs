@@ -4,15 +4,15 @@ use std::f64::consts::{FRAC_PI_4, TAU};
 
 use kurbo::{Affine, Line, Point, Rect, Vec2};
 
-use super::movable::{BESIDE, Movable, MovableKind, Trouble, towards};
+use super::gain::{LEAD, MARGIN, Terms};
+use super::movable::{BESIDE, Movable, MovableKind, towards};
 use super::recognise::Cover;
 use super::recognise::blob::{Blob, bounds_of, gap_between};
+use super::trouble::Trouble;
 use super::zones::{Ink, Zones};
 use crate::model::Place;
 
-/// The content zone reaches this far beyond the ink, in em.
-pub(super) const MARGIN: f64 = 0.1;
-/// The internal zone reaches this far. Callouts stay out of it.
+/// The internal zone reaches this far beyond the ink, in em. Callouts stay out of it.
 const INTERNAL: f64 = 0.6;
 /// The gaps at which a name is tried beside its station, and on a leader, in em.
 const GAPS: [f64; 3] = [0.28, 0.55, 0.9];
@@ -29,11 +29,11 @@ const FEW_SPOTS: usize = 8;
 /// Costs. A plain place beside the station costs under 3.
 const TILT: f64 = 7.0;
 const LEADER: f64 = 16.0;
-/// Touching a line is never worse than this, so it is not traded for a long leader.
-const SHORT_LEADER: f64 = LEADER + 4.5;
+/// Running into a text or a station is no worse than this, so it is not traded for a long leader.
+pub(super) const SHORT_LEADER: f64 = LEADER + 4.5;
 const ODD_ANGLE: f64 = 10.0;
 const LEADER_OVER_LINE: f64 = 5.0;
-const ON_SCENERY: f64 = 1.5;
+const ACROSS_A_LINE: f64 = 2.0;
 const AMBIGUOUS: f64 = 1.5;
 const WRONG_SIDE: f64 = 30.0;
 /// Of staying on something, or away from the station. Dearer than any place on a leader.
@@ -59,6 +59,8 @@ pub(super) struct Spot {
     pub(super) leader_steps: Vec<Blob>,
     /// Round the outline and the leader.
     pub(super) bounds: Rect,
+    /// How far other names must keep off.
+    pub(super) berth: f64,
     pub(super) cost: f64,
 }
 
@@ -72,14 +74,15 @@ impl Spot {
             leader.iter().flat_map(|way| way.windows(2)).map(step).collect();
         let bounds =
             leader_steps.iter().fold(bounds_of(&outline), |all, step| all.union(step.bounds()));
-        Self { motion, outline, leader, leader_steps, bounds, cost }
+        Self { motion, outline, leader, leader_steps, bounds, berth: 0.0, cost }
     }
 
     /// Where the piece is. A name that only brushes a line is not worth a tilt or a leader.
     pub(super) fn present(piece: &Movable, trouble: Option<Trouble>) -> Self {
         let cost = match trouble {
             None => -TILT,
-            Some(Trouble::Brushes(glyphs)) => (1.0 + 2.0 * glyphs as f64).min(SHORT_LEADER),
+            Some(Trouble::Brushes(glyphs)) => (1.0 + 2.0 * glyphs as f64).min(TILT),
+            Some(Trouble::Overlaps) => SHORT_LEADER,
             Some(Trouble::OnWrongSide) => WRONG_SIDE,
             Some(_) => STUCK,
         };
@@ -87,21 +90,23 @@ impl Spot {
     }
 }
 
-/// The free places for a piece, the cheapest first.
-/// With `may_nudge`, they include those a little way from where it is.
-pub(super) fn free(piece: &Movable, zones: &Zones, may_nudge: bool) -> Vec<Spot> {
-    let search = SpotSearch { piece, zones, own: zones.stations[piece.station] };
+/// The free places for a piece, the cheapest first. With `is_choosy` it has a place that may be
+/// the designer's, so those a little way from there are included, and the terms are stricter.
+pub(super) fn free(piece: &Movable, zones: &Zones, is_choosy: bool) -> Vec<Spot> {
+    let terms = Terms::new(piece, zones, is_choosy);
+    let search = SpotSearch { piece, zones, own: zones.stations[piece.station], terms: &terms };
     let mut spots: Vec<Spot> = Vec::new();
     match piece.kind {
+        MovableKind::Name if !terms.may_leave() => spots.extend(search.nudges()),
         MovableKind::Name => {
             for (turn, cost) in turns(piece) {
                 let faces = &FACES[..if cost == TILT { 12 } else { FACES.len() }];
                 let tries = faces.iter().flat_map(|&face| GAPS.map(|gap| (face, gap)));
                 spots.extend(tries.filter_map(|(face, gap)| search.beside(turn, cost, face, gap)));
             }
-            spots.extend(search.nudges().filter(|_| may_nudge));
+            spots.extend(search.nudges().filter(|_| is_choosy));
             spots.extend(search.on_leaders(&LEADER_GAPS));
-            if spots.len() < FEW_SPOTS {
+            if spots.len() < FEW_SPOTS && !is_choosy {
                 spots.extend(
                     turns(piece)
                         .into_iter()
@@ -133,6 +138,7 @@ struct SpotSearch<'s, 'a> {
     piece: &'s Movable<'a>,
     zones: &'s Zones<'s>,
     own: &'s [Blob],
+    terms: &'s Terms<'s, 'a>,
 }
 
 impl SpotSearch<'_, '_> {
@@ -180,7 +186,7 @@ impl SpotSearch<'_, '_> {
         (across, down, face_cost): (f64, f64, f64),
         gap: f64,
     ) -> Option<Spot> {
-        let Self { piece, zones, own } = *self;
+        let Self { piece, zones, own, terms } = *self;
         let (motion, _, outwards) = self.push_out(turn, (across, down), gap);
         let ragged = piece.alignment.map_or(0.0, |alignment| (alignment - across).abs());
         let cost = cost + face_cost + ragged + 2.0 * (gap - GAPS[0]) + self.side_cost(outwards);
@@ -188,37 +194,37 @@ impl SpotSearch<'_, '_> {
         // Glyphs do not fill their row's box, so the ink is farther off than the outline.
         let inked: Vec<Blob> = piece.core.iter().map(|glyph| glyph.moved(motion)).collect();
         let reach = gap_between(&inked, own);
-        let is_rivalled = |lead: f64| {
-            zones.has_rival(
-                &spot.outline,
-                piece.station,
-                reach.min(BESIDE * piece.em) + lead * piece.em,
-            )
-        };
-        if !zones.is_free(&spot.outline, MARGIN * piece.em)
-            || reach > 1.15 * BESIDE * piece.em
-            || is_rivalled(0.0)
+        spot.berth = terms.berth(false);
+        if reach > 1.15 * BESIDE * piece.em
+            || !terms.has_room(&spot.outline, MARGIN * piece.em, spot.berth)
+            || !terms.is_unmistakable(&spot.outline, reach.min(BESIDE * piece.em))
         {
             return None;
         }
-        spot.cost += AMBIGUOUS * f64::from(is_rivalled(0.4))
-            + ON_SCENERY * f64::from(zones.is_on_scenery(&spot.outline));
-        Some(spot)
+        let is_cut_off = zones.is_cut_off(&spot.outline, piece.station);
+        let lead = reach + LEAD * piece.em;
+        spot.cost += AMBIGUOUS
+            * f64::from(zones.rival_gap(&spot.outline, piece.station, lead) < lead)
+            + ACROSS_A_LINE * f64::from(is_cut_off);
+        (!(is_cut_off && terms.is_choosy)).then_some(spot)
     }
 
     /// A small step keeps the side and the alignment that the designer chose.
     fn nudges(&self) -> impl Iterator<Item = Spot> {
-        let Self { piece, zones, own } = *self;
+        let Self { piece, zones, own, terms } = *self;
+        let was_cut_off = zones.is_cut_off(&piece.outline, piece.station);
         let steps =
             (0..8).flat_map(|eighth| NUDGES.map(|step| (f64::from(eighth) * FRAC_PI_4, step)));
         steps.filter_map(move |(angle, step)| {
             let motion = Affine::translate(Vec2::from_angle(angle) * step * piece.em);
             let spot = Spot::new(piece, Some(motion), None, 2.0 * step - 2.0);
-            let gap = gap_between(&spot.outline, own);
-            let is_beside = (0.15..0.7).contains(&(gap / piece.em))
-                && !zones.has_rival(&spot.outline, piece.station, gap + 0.3 * piece.em);
-            (is_beside && piece.side.is_none() && zones.is_free(&spot.outline, MARGIN * piece.em))
-                .then_some(spot)
+            let (gap, berth) = (gap_between(&spot.outline, own), terms.berth(true));
+            let is_better = (0.15..0.7).contains(&(gap / piece.em))
+                && piece.side.is_none()
+                && terms.has_room(&spot.outline, MARGIN * piece.em, berth)
+                && terms.is_unmistakable(&spot.outline, gap)
+                && (was_cut_off || !zones.is_cut_off(&spot.outline, piece.station));
+            is_better.then_some(Spot { berth, ..spot })
         })
     }
 
@@ -283,13 +289,21 @@ impl SpotSearch<'_, '_> {
 
     /// The piece at the end of a leader that goes `through` these points.
     fn led(&self, motion: Affine, through: &[Point], cost: f64) -> Option<Spot> {
-        let Self { piece, zones, own } = *self;
+        let Self { piece, zones, own, terms } = *self;
         let leader = leader(own, through);
         let length: f64 = leader.windows(2).map(|step| step[0].distance(step[1])).sum();
         let cost = cost + LEADER + 1.5 * (length / piece.em).powf(0.7);
         let mut spot = Spot::new(piece, Some(motion), Some(leader), cost);
         let margin = if piece.kind == MovableKind::Name { 2.0 * MARGIN } else { INTERNAL };
-        if !zones.is_free(&spot.outline, margin * piece.em) {
+        spot.berth = terms.berth(false);
+        // Beside another station, a name is read as that one's whatever its leader says.
+        let beside = GAPS[1] * piece.em;
+        if !terms.has_room(
+            &spot.outline,
+            margin * piece.em,
+            spot.berth.max(2.0 * margin * piece.em),
+        ) || !terms.is_unmistakable(&spot.outline, beside)
+        {
             return None;
         }
         let mut crossed = Vec::new();
@@ -315,8 +329,9 @@ impl SpotSearch<'_, '_> {
         }
         let crossings = crossed.iter().filter(|&&ink| ink != Ink::Artwork(Cover::Scenery)).count();
         spot.cost += LEADER_OVER_LINE * crossings.min(4) as f64;
+        let reach = BESIDE * piece.em;
         spot.cost +=
-            AMBIGUOUS * f64::from(zones.has_rival(&spot.outline, piece.station, 0.6 * piece.em));
+            AMBIGUOUS * f64::from(zones.rival_gap(&spot.outline, piece.station, reach) < reach);
         Some(spot)
     }
 }

@@ -5,11 +5,13 @@
 //! The paper dilates a picture of the network. Here distances are measured to the outlines
 //! themselves, so that a poster needs no more memory than a postcard.
 
-use kurbo::Rect;
+use kurbo::{Line, Point, Rect};
 
 use super::recognise::blob::{Blob, bounds_of};
-use super::recognise::{Cover, Found};
+use super::recognise::{Cover, Found, Painting, look_alike};
 use crate::geometry::Nearby;
+use crate::geometry::polyline::crossing;
+use crate::svg::Colour;
 
 /// What a piece of ink belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +27,7 @@ pub(super) struct Zones<'f> {
     pub(super) page: Rect,
     ink: Vec<(&'f Blob, Ink)>,
     index: Nearby,
+    painting: &'f Painting,
     /// The outline of each station.
     pub(super) stations: Vec<&'f [Blob]>,
 }
@@ -40,44 +43,85 @@ impl<'f> Zones<'f> {
         let ink: Vec<_> =
             symbols.chain(texts.map(|blob| (blob, Ink::Text))).chain(artwork).collect();
         let index = Nearby::new(ink.iter().map(|(blob, _)| blob.bounds()));
-        Self { page: found.page, ink, index, stations }
+        Self { page: found.page, ink, index, painting: &found.painting, stations }
     }
 
     /// The ink that comes within `reach` of `blob`.
     pub(super) fn near<'z>(&'z self, blob: &'z Blob, reach: f64) -> impl Iterator<Item = Ink> + 'z {
-        let near = self.index.visit(blob.bounds(), reach).map(|number| self.ink[number]);
-        near.filter(move |(other, _)| other.is_within(blob, reach)).map(|(_, ink)| ink)
+        self.pieces_near(blob, reach).map(|(_, ink)| ink)
     }
 
-    /// Whether `outline` is on the page and clear, by `margin`, of all ink that it must not cover.
-    pub(super) fn is_free(&self, outline: &[Blob], margin: f64) -> bool {
+    /// The same, with the outline of each piece.
+    pub(super) fn pieces_near<'z>(
+        &'z self,
+        blob: &'z Blob,
+        reach: f64,
+    ) -> impl Iterator<Item = (&'f Blob, Ink)> + 'z {
+        let near = self.index.visit(blob.bounds(), reach).map(|number| self.ink[number]);
+        near.filter(move |(other, _)| other.is_within(blob, reach))
+    }
+
+    /// Whether `outline` is on the page and clear, by `margin`, of all ink. Words need more room
+    /// from each other than from a line, or they read as one: texts keep off by `berth`.
+    pub(super) fn is_free(&self, outline: &[Blob], margin: f64, berth: f64) -> bool {
+        let is_scenery = |ink: Ink| ink == Ink::Artwork(Cover::Scenery);
         let is_clear = |blob: &Blob| {
-            // Words need more room from each other than from a line, or they read as one.
-            let near = self.index.visit(blob.bounds(), 2.0 * margin).map(|number| self.ink[number]);
-            !near.into_iter().any(|(other, ink)| match ink {
-                Ink::Artwork(Cover::Scenery) => false,
-                Ink::Text => other.is_within(blob, 2.0 * margin),
-                _ => other.is_within(blob, margin),
+            let near = self.index.visit(blob.bounds(), berth.max(margin));
+            !near.map(|number| self.ink[number]).any(|(other, ink)| {
+                !is_scenery(ink)
+                    && other.is_within(blob, if ink == Ink::Text { berth } else { margin })
             })
         };
+        // Casings, and the seams between areas of one colour, are scenery that does not show.
+        let is_off_scenery =
+            |blob: &Blob| !self.near(blob, margin).any(is_scenery) || self.is_blank(blob, margin);
         self.page.contains_rect(bounds_of(outline).inflate(margin, margin))
             && outline.iter().all(is_clear)
+            && outline.iter().all(is_off_scenery)
     }
 
-    pub(super) fn is_on_scenery(&self, outline: &[Blob]) -> bool {
-        outline
-            .iter()
-            .any(|blob| self.near(blob, 0.0).any(|ink| ink == Ink::Artwork(Cover::Scenery)))
+    /// Whether no artwork can be seen on `blob`, or within `margin` of it.
+    pub(super) fn is_blank(&self, blob: &Blob, margin: f64) -> bool {
+        self.painting.plain_colour(blob, margin).is_some()
     }
 
-    /// Whether some station other than `own` is within `reach`.
-    pub(super) fn has_rival(&self, outline: &[Blob], own: usize, reach: f64) -> bool {
-        let is_rival = |blob: &Blob| {
-            let mut near = self.index.visit(blob.bounds(), reach).map(|number| self.ink[number]);
-            near.any(|(other, ink)| {
-                matches!(ink, Ink::Station(s) if s != own) && other.is_within(blob, reach)
-            })
+    /// The colour that most of these points have. `None` stands for a picture or a gradient.
+    pub(super) fn ground(&self, points: impl Iterator<Item = Point>) -> Option<Colour> {
+        /// More points than this tell nothing new.
+        const MOST: usize = 32;
+        let all: Vec<_> = points.take(MOST).map(|at| self.painting.colour_at(at)).collect();
+        let count = |&own: &Option<Colour>| all.iter().filter(|&&o| is_same_ground(own, o)).count();
+        all.iter().copied().max_by_key(count).flatten()
+    }
+
+    /// Whether a line runs between a station and the nearest row of `outline`.
+    pub(super) fn is_cut_off(&self, outline: &[Blob], station: usize) -> bool {
+        let ways = self.stations[station].iter().flat_map(|symbol| {
+            let middle = symbol.centre();
+            outline.iter().map(move |row| (Line::new(middle, row.nearest(middle)), symbol))
+        });
+        let Some((way, symbol)) = ways.min_by(|a, b| a.0.length().total_cmp(&b.0.length())) else {
+            return false;
         };
-        outline.iter().any(is_rival)
+        let is_between = |(step, ink): (&Blob, Ink)| match (ink, step.corners()) {
+            (Ink::Artwork(Cover::Line), &[from, to]) => crossing(way, Line::new(from, to), 0.0)
+                .is_some_and(|(share, _)| share * way.length() > 0.55 * symbol.breadth()),
+            _ => false,
+        };
+        self.pieces_near(&Blob::stroke(way, 0.0), 0.0).any(is_between)
     }
+
+    /// The gap to the nearest station other than `own`, or `reach` if that is less.
+    pub(super) fn rival_gap(&self, outline: &[Blob], own: usize, reach: f64) -> f64 {
+        let gaps = outline.iter().flat_map(|row| {
+            let near = self.pieces_near(row, reach);
+            let rivals = near.filter(|(_, ink)| matches!(ink, Ink::Station(s) if *s != own));
+            rivals.map(|(rival, _)| rival.gap(row))
+        });
+        gaps.fold(reach, f64::min)
+    }
+}
+
+pub(super) fn is_same_ground(a: Option<Colour>, b: Option<Colour>) -> bool {
+    a.zip(b).map_or(a == b, |(a, b)| look_alike(a, b))
 }

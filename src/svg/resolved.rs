@@ -1,6 +1,9 @@
 //! A drawing for other programs to show: as plain UTF-8, or resolved for a renderer.
 
+use super::document::Document;
+use super::edit::Edits;
 use super::fonts::Fonts;
+use super::glyphs::{anchor_from_the_left, is_right_to_left};
 use super::source::Source;
 use crate::diagnostic::Diagnostic;
 
@@ -22,9 +25,27 @@ impl Source {
         };
         let mut resolvers = usvg::Resolvers { font: fonts, ..Default::default() };
         resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
-        usvg::Tree::from_str(self.sound_text(), &options, &resolvers).map_err(|error| {
+        let anchored = self.anchored_from_the_left();
+        let text = anchored.as_ref().unwrap_or(self).sound_text();
+        usvg::Tree::from_str(text, &options, &resolvers).map_err(|error| {
             let hint = "Give the page a size in your editor, and save it again.";
             Diagnostic::new("export-failed", format!("it cannot be rendered: {error}"), hint)
         })
+    }
+
+    /// The renderer ignores `direction`, so right-to-left texts are anchored by their other end.
+    /// `None` if there are none.
+    fn anchored_from_the_left(&self) -> Option<Self> {
+        let document = self.text().contains("rtl").then(|| Document::parse(self).ok())??;
+        let mut edits = Edits::default();
+        for text in document.root().descendants().filter(|element| element.is_text()) {
+            let parts = || text.descendants().filter(|part| part.is_text() || part.is_span());
+            if parts().any(|part| is_right_to_left(part.style())) {
+                for part in parts() {
+                    edits.set_property(part, "text-anchor", anchor_from_the_left(part.style()));
+                }
+            }
+        }
+        (!edits.is_empty()).then(|| self.edited(edits))
     }
 }

@@ -7,6 +7,7 @@ use svgtypes::{PointsParser, SimplePathSegment, SimplifyingPathParser};
 
 use super::element::Element;
 use super::fonts::Fonts;
+use super::paint;
 use super::style::Style;
 
 /// Nothing is drawn this far out on purpose, and squares of such numbers are still exact enough.
@@ -26,6 +27,10 @@ pub(crate) struct Shape<'a> {
     pub(crate) style: Arc<Style>,
     /// The box of its clip paths and masks, if it has any.
     pub(crate) clip: Option<Rect>,
+    /// Its own opacity times that of the groups and clones that it was found in.
+    pub(super) opacity: f64,
+    /// Whether a filter, a mask, a blend or a clip that is no box alters it in ways not followed here.
+    pub(crate) has_effect: bool,
 }
 
 /// One flattened subpath.
@@ -94,12 +99,14 @@ struct Context<'a> {
     style: Arc<Style>,
     clone: Option<Element<'a>>,
     clip: Option<Rect>,
+    opacity: f64,
+    has_effect: bool,
     /// Clip paths have no clip paths here, so that none can refer to itself.
     in_clip: bool,
 }
 
 impl<'a> Element<'a> {
-    /// Its paths, basic shapes and pictures, hidden ones included, in drawing order.
+    /// Its paths, basic shapes and pictures in drawing order, hidden ones too unless in a clone.
     pub(crate) fn shapes(self) -> Vec<Shape<'a>> {
         let mut shapes = self.leaves();
         shapes.retain(|shape| !shape.element.is_text());
@@ -128,6 +135,8 @@ impl<'a> Element<'a> {
             style: above.map(|above| Arc::clone(&above.style)).unwrap_or_default(),
             clone: None,
             clip: None,
+            opacity: 1.0,
+            has_effect: false,
             in_clip: false,
         };
         let mut shapes = Vec::new();
@@ -135,8 +144,31 @@ impl<'a> Element<'a> {
         shapes
     }
 
+    /// What it draws as a marker, if `placement` takes its coordinates to the root's.
+    pub(super) fn marker_shapes(self, placement: Affine, host: &Shape<'a>) -> Vec<Shape<'a>> {
+        let context = Context {
+            transform: placement,
+            style: Arc::clone(&self.document.computed[self.index()].style),
+            clone: Some(host.object),
+            clip: host.clip,
+            opacity: host.opacity,
+            has_effect: host.has_effect,
+            in_clip: false,
+        };
+        let mut shapes = Vec::new();
+        self.objects().for_each(|child| child.gather(context.clone(), &mut shapes));
+        shapes.retain(|shape| !shape.element.is_text());
+        shapes
+    }
+
     fn gather(self, mut context: Context<'a>, shapes: &mut Vec<Shape<'a>>) {
+        // No layer that is shown again brings back what is hidden inside a clone.
+        let is_hidden = self.declared("display") == Some("none") && self.tag() != "symbol";
+        if is_hidden && context.clone.is_some() {
+            return;
+        }
         context.transform *= self.own_transform();
+        context.opacity *= paint::opacity(self.declared("opacity"));
         context.style = match context.clone {
             Some(_) => Style::inherited(&context.style, &self.document.declared[self.index()]),
             None => Arc::clone(&self.document.computed[self.index()].style),
@@ -144,9 +176,13 @@ impl<'a> Element<'a> {
         if self.tag() == "use" {
             context.transform *= self.offset();
         }
-        if let Some(clip) = self.clip(&context) {
+        let clip = self.clip(&context);
+        if let Some((clip, _)) = clip {
             context.clip = Some(context.clip.map_or(clip, |outer| outer.intersect(clip)));
         }
+        let has = |name| self.declared(name).is_some_and(|v| !matches!(v, "none" | "normal"));
+        context.has_effect |= ["filter", "mask", "mix-blend-mode"].into_iter().any(has)
+            || has("clip-path") && !clip.is_some_and(|(_, is_a_box)| is_a_box);
 
         if self.tag() == "use" {
             let Some(original) = self.original() else { return };
@@ -160,7 +196,7 @@ impl<'a> Element<'a> {
         } else if let Some(path) = self.own_path().map(|path| context.transform * path)
             && (is_sound(&path) || self.is_text() && context.transform.is_finite())
         {
-            let Context { transform, style, clone, clip, .. } = context;
+            let Context { transform, style, clone, clip, opacity, has_effect, .. } = context;
             shapes.push(Shape {
                 element: self,
                 object: clone.unwrap_or(self),
@@ -168,11 +204,14 @@ impl<'a> Element<'a> {
                 transform,
                 style,
                 clip,
+                opacity,
+                has_effect,
             });
         }
     }
 
-    fn clip(self, context: &Context<'a>) -> Option<Rect> {
+    /// The box of its clip path or mask, and whether that is the very shape of it.
+    fn clip(self, context: &Context<'a>) -> Option<(Rect, bool)> {
         /// A clip path is expanded anew for each object that uses it.
         const MOST_ELEMENTS: usize = 64;
         let reference = self.declared("clip-path").or_else(|| self.declared("mask"))?;
@@ -189,7 +228,8 @@ impl<'a> Element<'a> {
         let mut shapes = Vec::new();
         clip.gather(Context { in_clip: true, clip: None, ..context.clone() }, &mut shapes);
         let boxes = shapes.iter().filter(|s| !s.path.is_empty()).map(|s| s.path.bounding_box());
-        boxes.reduce(|a, b| a.union(b))
+        let all = boxes.reduce(|a, b| a.union(b))?;
+        Some((all, shapes.iter().any(|shape| shape.path.area().abs() > 0.99 * all.area())))
     }
 
     /// Its geometry in its own coordinates.

@@ -45,42 +45,18 @@ impl Element<'_> {
         self.leaves().iter().map(copy).collect()
     }
 
-    /// A text in its own coordinates, with the paths that it follows, ready to be measured.
-    pub(super) fn standalone_text(self, style: &Style) -> String {
-        let rails = (self.descendants().filter(|part| part.tag() == "textPath"))
-            .filter_map(|part| Some((part.original()?, part.original()?.own_path()?)))
-            .map(|(rail, path)| {
-                let data = Digits::FINE.path(&(rail.own_transform() * path));
-                Tag::new("path").with("id", format!("rail{}", rail.index())).with("d", data)
-            });
-        let text = match self.tag() {
-            "flowRoot" => self.unflowed(style),
-            _ => self.copy(style),
-        };
-        // Only the glyphs are wanted, whatever their paint.
-        let text = text.with("fill", "black").with("stroke", "none").with("visibility", "visible");
-        Tag::new("g").child(Tag::new("defs").children(rails)).child(text).render("")
-    }
-
-    fn unflowed(self, style: &Style) -> Tag {
-        let back = self.transform().inverse();
-        let rows = self.text_rows().into_iter().map(|row| {
-            let origin = back * row.origin;
-            Tag::new("tspan").with("x", origin.x).with("y", origin.y).text(row.text)
-        });
-        styled(Tag::new("text"), style).children(rows)
-    }
-
     fn copy(self, style: &Style) -> Tag {
         let tag =
             styled(self.with_geometry(), style).with_some("opacity", self.declared("opacity"));
         match self.is_text() {
-            true => self.with_spans(tag.with_some("xml:space", self.attribute("xml:space"))),
+            true => self.with_spans(
+                tag.with_some("xml:space", self.keeps_spaces(style).then_some("preserve")),
+            ),
             false => tag,
         }
     }
 
-    fn with_geometry(self) -> Tag {
+    pub(super) fn with_geometry(self) -> Tag {
         (GEOMETRY.iter()).fold(Tag::new(self.tag().to_owned()), |tag, name| {
             tag.with_some(name, self.attribute(name))
         })
@@ -92,21 +68,27 @@ impl Element<'_> {
             if node.is_text() {
                 return tag.text(node.text().unwrap_or(""));
             }
-            if !matches!(child.tag(), "tspan" | "textPath" | "a") {
-                return tag;
+            match child.is_span() {
+                true => tag.child(child.with_spans(child.span())),
+                false => tag,
             }
-            let properties = INHERITED.into_iter().chain(OWN).filter(|name| *name != "visibility");
-            let span = properties
-                .fold(child.with_geometry(), |span, name| {
-                    span.with_some(name, child.declared(name))
-                })
-                .with_some("href", child.original().map(|rail| format!("#rail{}", rail.index())));
-            tag.child(child.with_spans(span))
         })
+    }
+
+    pub(super) fn is_span(self) -> bool {
+        matches!(self.tag(), "tspan" | "textPath" | "a")
+    }
+
+    /// A span with what is set on it, but without its content.
+    pub(super) fn span(self) -> Tag {
+        let properties = INHERITED.into_iter().chain(OWN).filter(|name| *name != "visibility");
+        properties
+            .fold(self.with_geometry(), |span, name| span.with_some(name, self.declared(name)))
+            .with_some("href", self.original().map(|rail| format!("#rail{}", rail.index())))
     }
 }
 
-fn styled(tag: Tag, style: &Style) -> Tag {
+pub(super) fn styled(tag: Tag, style: &Style) -> Tag {
     let is_text = |name: &str| name.starts_with("font") || name.starts_with("text");
     let has_text = tag.is_text();
     let size = has_text.then(|| style.font_size());

@@ -52,6 +52,18 @@ impl Blob {
         Self::new(self.corners.iter().map(|&corner| by * corner).collect(), self.radius)
     }
 
+    /// The blob drawn in towards its middle, to this share of its size.
+    pub(crate) fn shrunk(&self, share: f64) -> Self {
+        let corners = self.corners.iter().map(|&corner| self.centre().lerp(corner, share));
+        Self::new(corners.collect(), share * self.radius)
+    }
+
+    /// The point on the edge of its polygon that is nearest to `to`.
+    pub(crate) fn nearest(&self, to: Point) -> Point {
+        let feet = self.edges().map(|edge| foot(edge, to));
+        feet.min_by(|a, b| a.distance(to).total_cmp(&b.distance(to))).unwrap_or(to)
+    }
+
     pub(crate) fn corners(&self) -> &[Point] {
         &self.corners
     }

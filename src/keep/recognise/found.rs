@@ -7,6 +7,8 @@ use kurbo::{Point, Rect};
 use super::blob::Blob;
 use super::captions::Caption;
 use super::naming::{self, Bond};
+use super::orphans;
+use super::painting::Painting;
 use super::scene::{Given, MARK_BREADTH, Mark, SortedInk, Stroke};
 use super::strands::Strand;
 use super::text::FoundText;
@@ -16,6 +18,9 @@ use crate::geometry::{Hop, Nearby, bounds, median};
 use crate::read;
 use crate::report::{Report, ReportedLine, ReportedStation, ReportedTrack};
 use crate::svg::{Colour, Element};
+
+/// Designers set a text this near, in em, to the thing that it names.
+pub(super) const SET_BESIDE: f64 = 0.7;
 
 /// The network in a finished drawing, and everything round it.
 #[derive(Debug)]
@@ -29,6 +34,10 @@ pub(crate) struct Found<'a> {
     pub(crate) spare: Vec<Caption<'a>>,
     /// All other ink.
     pub(crate) artwork: Vec<(Blob, Cover)>,
+    pub(crate) painting: Painting,
+    /// The places among `spare` of the texts that are set like names, if there are so many that
+    /// a part of the network must have been missed.
+    pub(crate) orphans: Vec<usize>,
     /// How many small filled shapes look like letters.
     pub(crate) letter_shapes: usize,
 }
@@ -36,7 +45,7 @@ pub(crate) struct Found<'a> {
 /// What it would mean for a name to cover some ink.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cover {
-    /// Rivers, borders and shores. Names may lie on them, but are better off them.
+    /// Rivers, borders, shores and whatever was not understood. A name may stay on them.
     Scenery,
     Line,
     /// Badges, pictograms and other small things, which a name may have been put on on purpose.
@@ -133,8 +142,12 @@ impl<'a> Found<'a> {
             spare: labels.into_iter().flatten().collect(),
             artwork: artwork(strands, &rest),
             letter_shapes: rest.marks.iter().filter(is_letter).count(),
+            painting: std::mem::take(&mut rest.scene.painting),
+            orphans: Vec::new(),
         };
         found.reunite();
+        found.orphans = orphans::find(&found, strands);
+        orphans::cast_doubt(&mut found);
         found.find_adornments(&rest);
         found.spare.extend(rest.codes.into_iter().map(|code| Caption::new(vec![code])));
         found
@@ -163,7 +176,18 @@ impl<'a> Found<'a> {
         let outlines: Vec<&[Blob]> = bare.iter().map(|&s| &self.stations[s].outline[..]).collect();
         let named: Vec<&Caption> =
             self.stations.iter().filter_map(|s| Some(&s.name.as_ref()?.0)).collect();
-        let pairs = naming::reunite(&Vec::from_iter(&self.spare), &outlines, &named);
+        let mut pairs = naming::reunite(&Vec::from_iter(&self.spare), &outlines, &named);
+        // A text that is right beside something else was set for that, and not left behind.
+        pairs.retain(|&(label, station)| {
+            let (label, own) = (&self.spare[label], bare[station]);
+            let others = self.stations.iter().enumerate().filter(|&(other, _)| other != own);
+            let marks = self.artwork.iter().filter(|(_, cover)| *cover == Cover::Mark);
+            let mut things = others.flat_map(|(_, s)| &s.outline).chain(marks.map(|mark| &mark.0));
+            let is_beside = |thing: &Blob| {
+                label.outline.iter().any(|row| row.is_within(thing, SET_BESIDE * label.size()))
+            };
+            label.is_given() || !things.any(is_beside)
+        });
         for (label, station) in pairs.into_iter().rev() {
             self.stations[bare[station]].name = Some((self.spare.remove(label), Bond::LeftBehind));
         }
@@ -245,6 +269,7 @@ fn artwork(lines: &[Strand], rest: &Rest) -> Vec<(Blob, Cover)> {
     lines
         .chain(scenery.map(|blob| (blob, Cover::Scenery)))
         .chain(rest.marks.iter().map(|mark| (mark.blob.clone(), cover(mark))))
+        .chain(rest.scene.markers.iter().map(|blob| (blob.clone(), Cover::Mark)))
         .chain(rest.scene.solids.iter().map(|blob| (blob.clone(), Cover::Solid)))
         .collect()
 }

@@ -4,10 +4,15 @@
 
 pub(crate) mod blob;
 mod bulges;
+mod bundles;
 mod captions;
 mod found;
+mod gaps;
 mod naming;
+mod orphans;
+mod painting;
 mod pairing;
+mod ribbons;
 mod scene;
 mod strands;
 mod symbols;
@@ -20,6 +25,7 @@ pub(crate) use captions::Caption;
 pub(crate) use found::{Cover, Found, FoundStation};
 use naming::Namer;
 pub(crate) use naming::{Bond, Known, STILL};
+pub(crate) use painting::{Painting, look_alike};
 use scene::SortedInk;
 
 /// Reads the drawing as a passenger would. `known` is how an earlier run left it.
@@ -27,6 +33,7 @@ pub(crate) fn find<'a>(drawing: &Drawing<'a>, known: &[Known]) -> Found<'a> {
     // Sort the ink by its form, and the strokes by their look.
     let mut scene = SortedInk::of(drawing);
     let unit = scene.unit;
+    ribbons::promote(&mut scene);
     let strands::Sorted { strands, ticks, bars, rest: dressing } = strands::sort(&mut scene);
     let mut marks = std::mem::take(&mut scene.marks);
     let (texts, codes) = captions::sift(std::mem::take(&mut scene.texts), &mut marks);

@@ -103,6 +103,8 @@ fn distance(
         // An odd shape under a name is more likely the gap that was cut for it.
         (is_odd && gap == 0.0, 2.0),
         (!symbol.is_central() && !symbol.is_given(), 0.8),
+        // A dot on no line takes no name that a station on one has any use for.
+        (symbol.halts.is_empty() && !symbol.is_given(), REACH),
     ];
     let doubt: f64 = doubts.iter().filter(|(applies, _)| *applies).map(|(_, em)| em).sum();
     Some(gap + 0.2 * askew / label.size() + doubt)

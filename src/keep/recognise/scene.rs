@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use kurbo::{Point, Rect};
+use kurbo::{Point, Rect, Vec2};
 
 use super::blob::{Blob, area_within};
 use super::bulges;
+use super::painting::Painting;
+use super::ribbons::{self, Ribbon};
 use super::text::FoundText;
 use crate::geometry::{MeasuredPolyline, Nearby, bounds, median};
 use crate::map;
@@ -20,7 +22,9 @@ const PLATE_LENGTH: f64 = 25.0;
 /// A filled shape stands for a stroke if it is this many times as long as it is thick.
 const SLENDER: f64 = 10.0;
 /// Curves are followed to within this many units.
-const TOLERANCE: f64 = 0.03;
+pub(super) const TOLERANCE: f64 = 0.03;
+/// A mark is told from its surroundings this far outside it, in units.
+const RIM: f64 = 0.06;
 
 /// What the designer's layers say that an object is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,9 +53,11 @@ pub(super) struct Mark<'a> {
     pub(super) outline: Option<Colour>,
     /// Whether it is solid and roughly convex, as symbols are and letters and pictograms are not.
     pub(super) is_plain: bool,
+    /// Its centre line, if it could be a piece of track.
+    pub(super) ribbon: Option<Ribbon>,
 }
 
-/// A stroked run, or the outline of a slender filled shape.
+/// A stroked run, or the centre line or else the outline of a slender filled shape.
 #[derive(Clone, Debug)]
 pub(super) struct Stroke<'a> {
     pub(super) object: Element<'a>,
@@ -62,9 +68,16 @@ pub(super) struct Stroke<'a> {
     pub(super) width: f64,
     pub(super) is_dashed: bool,
     pub(super) is_outline: bool,
+    /// How far its ink reaches past the ends of its course.
+    pub(super) overhang: f64,
 }
 
 impl Stroke<'_> {
+    /// Its two ends, each with the way out of it.
+    pub(super) fn ends(&self) -> [(Point, Vec2); 2] {
+        ribbons::ends(&self.course)
+    }
+
     pub(super) fn blobs(&self) -> impl Iterator<Item = Blob> {
         let width = if self.is_outline { 0.0 } else { self.width };
         self.course.steps().map(move |step| Blob::stroke(step, width))
@@ -85,53 +98,39 @@ pub(super) struct SortedInk<'a> {
     pub(super) solids: Vec<Blob>,
     /// The edges of seas, parks and boxes.
     pub(super) shores: Vec<MeasuredPolyline>,
+    /// Arrowheads and the like, which are ink but no symbols.
+    pub(super) markers: Vec<Blob>,
+    pub(super) painting: Painting,
 }
 
 impl<'a> SortedInk<'a> {
     pub(super) fn of(drawing: &Drawing<'a>) -> Self {
-        let (document, roles) = (drawing.document, roles(drawing));
-        let given = |shape: &Shape| {
-            let role = shape.object.ancestors().find_map(|up| roles.get(&up.index()));
-            match role.copied().unwrap_or_default() {
-                Given::Line | Given::Station if shape.element.is_text() => Given::Nothing,
-                Given::Absent => Given::Absent,
-                _ if drawing.is_left_out(shape.object) => Given::Artwork,
-                given => given,
-            }
-        };
-        let ink = document.root().ink(drawing.fonts);
-        // A sketch that the program's map stands in for is the drawing, though it is hidden.
-        let is_stood_in_for = map::holds_network(drawing);
-        let is_displayed = |shape: &Shape| {
-            let is_sketch = |outer: Element| {
-                drawing.layers.iter().any(|l| l.element == outer && l.role.is_sketch())
-            };
-            let is_shown =
-                |outer: Element| outer.declared("display") != Some("none") || is_sketch(outer);
-            shape.object.is_shown() || is_stood_in_for && shape.object.ancestors().all(is_shown)
-        };
-        let shown: Vec<(&Shape, Given)> = (ink.iter().map(|shape| (shape, given(shape))))
-            .filter(|&(shape, given)| match given {
-                Given::Absent => false,
-                Given::KeepOut => true,
-                _ => is_displayed(shape) && is_inked(shape),
-            })
-            .collect();
+        let ink = drawing.document.root().ink(drawing.fonts);
         let drawn = || Shape::bounds_of(&ink).unwrap_or_default();
-        let mut scene = Self { page: document.page().unwrap_or_else(drawn), ..Self::default() };
-        let (texts, shapes): (Vec<_>, Vec<_>) =
-            shown.into_iter().enumerate().partition(|(_, (shape, _))| shape.element.is_text());
+        let page = drawing.document.page().unwrap_or_else(drawn);
+        let (texts, shapes): (Vec<_>, Vec<_>) = (shown(drawing, &ink).into_iter().enumerate())
+            .partition(|(_, (shape, _))| shape.element.is_text());
         let texts =
             texts.into_iter().filter_map(|(at, (shape, given))| FoundText::of(shape, given, at));
-        scene.texts = without_copies(texts.collect());
+        let texts = without_copies(texts.collect());
+        let unit = unit_of(&texts, page);
 
-        let side = scene.page.size().max_side().max(1e-6);
-        let lettering = scene.texts.iter().filter(|text| !text.is_like_a_code());
-        let usual = median(lettering.map(|text| text.size))
-            .or(median(scene.texts.iter().map(|text| text.size)));
-        scene.unit = usual.unwrap_or(side / 80.0).clamp(side / 5000.0, side / 10.0);
+        let painted = shapes.iter().filter(|(_, (_, given))| *given != Given::KeepOut);
+        let painted = painted.map(|&(order, (shape, _))| (order, shape));
+        let painting = Painting::new(painted, paper(drawing, &texts), unit);
+        let mut scene = Self { unit, page, texts, painting, ..Self::default() };
         shapes.into_iter().for_each(|(order, (shape, given))| scene.add(shape, given, order));
+        scene.drop_unseen();
         scene
+    }
+
+    /// Leaves out the marks and texts that are covered up, or have the colour of what they are on.
+    fn drop_unseen(&mut self) {
+        let (painting, rim) = (&self.painting, RIM * self.unit);
+        self.marks.retain(|mark| {
+            mark.given == Given::Station || painting.plain_colour(&mark.blob, rim).is_none()
+        });
+        self.texts.retain(|text| text.given == Given::KeepOut || text.shows_on(painting));
     }
 
     fn add(&mut self, shape: &Shape<'a>, given: Given, order: usize) {
@@ -144,7 +143,11 @@ impl<'a> SortedInk<'a> {
             return;
         }
         if is_ground && shape.element.tag() == "rect" {
-            self.ground = shape.style.fill().or(self.ground);
+            self.ground = shape.seen_fill().map(|paint| paint.colour).or(self.ground);
+        }
+        for marker in shape.markers().iter().filter(|marker| marker.is_inked()) {
+            let points = marker.polylines(TOLERANCE * self.unit).into_iter().flat_map(|r| r.points);
+            self.markers.push(Blob::around(points, marker.stroke_width() / 2.0));
         }
         for run in shape.polylines(TOLERANCE * self.unit) {
             match given {
@@ -155,8 +158,9 @@ impl<'a> SortedInk<'a> {
     }
 
     fn add_run(&mut self, shape: &Shape<'a>, run: Polyline, given: Given, order: usize) {
-        let (object, width, unit) = (shape.object, shape.stroke_width(), self.unit);
-        let (fill, outline) = (shape.style.fill(), shape.style.stroke());
+        let (object, unit) = (shape.object, self.unit);
+        let [fill, outline] = [shape.seen_fill(), shape.seen_stroke()].map(|p| Some(p?.colour));
+        let width = outline.map_or(0.0, |_| shape.stroke_width());
         let extent = bounds(run.points.iter().copied());
         let area = area_within(&run.points);
         let length: f64 = run.points.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
@@ -167,10 +171,19 @@ impl<'a> SortedInk<'a> {
         let thickness = 2.0 * area / length;
         let is_slender = is_filled && length / 2.0 > SLENDER * thickness.max(0.4 * unit);
         let side = extent.size().max_side();
+        let ribbon = || is_filled.then(|| Ribbon::of(&run.points, width, unit)).flatten();
         if given == Given::Station || is_closed && side <= PLATE_LENGTH * unit {
             let blob = Blob::around(run.points.iter().copied(), width / 2.0);
-            let mark =
-                |blob, is_plain| Mark { object, given, order, blob, fill, outline, is_plain };
+            let mark = |blob, is_plain| Mark {
+                object,
+                given,
+                order,
+                blob,
+                fill,
+                outline,
+                is_plain,
+                ribbon: None,
+            };
             let (is_small, solidity) = (side <= MARK_LENGTH * unit, area / blob.area());
             let is_ringed = is_filled && outline.is_some_and(|outline| Some(outline) != fill);
             if is_ringed && is_small && side > unit && solidity < 0.88 && given != Given::Station {
@@ -184,30 +197,37 @@ impl<'a> SortedInk<'a> {
             let is_plate =
                 is_filled && (is_small && !is_slender || solidity > 0.9 && thickness > unit);
             if given == Given::Station || fits || is_plate {
-                return self.marks.push(mark(
-                    blob,
-                    fits && (solidity >= 0.6 || area == 0.0) && opacity(shape) > 0.9,
-                ));
+                let is_plain = fits && (solidity >= 0.6 || area == 0.0) && !is_translucent(shape);
+                let ribbon = (given != Given::Station).then(ribbon).flatten();
+                return self.marks.push(Mark { ribbon, ..mark(blob, is_plain) });
             }
         }
-        let Some(course) = MeasuredPolyline::new(run.points) else { return };
-        let is_outline = is_slender && thickness <= 2.0 * unit && thickness > width;
+        let is_band = is_slender && thickness <= 2.0 * unit && thickness > width;
         // A ring line may be filled, but then its stroke is no hairline.
         let is_area =
             is_filled && (run.closed || ends_meet) && width < 0.3 * unit && given != Given::Line;
-        match if is_outline { fill } else { outline.filter(|_| !is_area) } {
-            Some(colour) => self.strokes.push(Stroke {
-                object,
-                given,
-                order,
-                course,
-                colour,
-                width: if is_outline { thickness } else { width },
-                is_dashed: !shape.style.dashes().is_empty(),
-                is_outline,
-            }),
-            None => self.shores.push(course),
-        }
+        let ribbon = is_band.then(ribbon).flatten();
+        let Some(course) = MeasuredPolyline::new(run.points) else { return };
+        let Some(colour) = (if is_band { fill } else { outline.filter(|_| !is_area) }) else {
+            return self.shores.push(course);
+        };
+        let is_capped = matches!(shape.style.get("stroke-linecap"), Some("round" | "square"));
+        let is_outline = is_band && ribbon.is_none();
+        let (course, width) = match ribbon {
+            Some(Ribbon { course, width }) => (course, width),
+            None => (course, if is_band { thickness } else { width }),
+        };
+        self.strokes.push(Stroke {
+            object,
+            given,
+            order,
+            course,
+            colour,
+            width,
+            is_dashed: !shape.style.dashes().is_empty(),
+            is_outline,
+            overhang: if is_capped && !is_band { width / 2.0 } else { 0.0 },
+        });
     }
 
     /// A closed shape is kept clear inside too: by slices, since it need not be convex.
@@ -232,6 +252,52 @@ impl<'a> SortedInk<'a> {
     }
 }
 
+/// The shapes that are displayed and have some paint, and what the layers say of each.
+fn shown<'s, 'a>(drawing: &Drawing<'a>, ink: &'s [Shape<'a>]) -> Vec<(&'s Shape<'a>, Given)> {
+    let roles = roles(drawing);
+    let given = |shape: &Shape| {
+        let role = shape.object.ancestors().find_map(|up| roles.get(&up.index()));
+        match role.copied().unwrap_or_default() {
+            Given::Line | Given::Station if shape.element.is_text() => Given::Nothing,
+            Given::Absent => Given::Absent,
+            _ if drawing.is_left_out(shape.object) => Given::Artwork,
+            given => given,
+        }
+    };
+    // A sketch that the program's map stands in for is the drawing, though it is hidden.
+    let is_stood_in_for = map::holds_network(drawing);
+    let is_sketch =
+        |outer: Element| drawing.layers.iter().any(|l| l.element == outer && l.role.is_sketch());
+    let is_displayed = |outer: Element| {
+        outer.declared("display") != Some("none") || is_stood_in_for && is_sketch(outer)
+    };
+    (ink.iter().map(|shape| (shape, given(shape))))
+        .filter(|&(shape, given)| match given {
+            Given::Absent => false,
+            Given::KeepOut => true,
+            _ => shape.object.ancestors().all(is_displayed) && shape.is_inked(),
+        })
+        .collect()
+}
+
+/// The usual size of the lettering.
+fn unit_of(texts: &[FoundText], page: Rect) -> f64 {
+    let side = page.size().max_side().max(1e-6);
+    let lettering = texts.iter().filter(|text| !text.is_like_a_code());
+    let usual =
+        median(lettering.map(|text| text.size)).or(median(texts.iter().map(|text| text.size)));
+    usual.unwrap_or(side / 80.0).clamp(side / 5000.0, side / 10.0)
+}
+
+/// The colour behind the drawing. `None` if the lettering is made for some other one.
+fn paper(drawing: &Drawing, texts: &[FoundText]) -> Option<Colour> {
+    let mut views = drawing.document.root().children().filter(|e| e.local_name() == "namedview");
+    let stated = views.find_map(|view| Colour::parse(view.attribute("pagecolor")?));
+    let paper = stated.unwrap_or(Colour::WHITE);
+    let lost = texts.iter().filter(|text| text.is_lost_on(paper)).count();
+    (2 * lost <= texts.len()).then_some(paper)
+}
+
 /// What each layer says of its objects. Finished maps have layers called Lines and Stations that
 /// hold a bit of everything, and those say nothing.
 fn roles(drawing: &Drawing) -> BTreeMap<usize, Given> {
@@ -252,20 +318,12 @@ fn roles(drawing: &Drawing) -> BTreeMap<usize, Given> {
     layers.chain(drawing.map.map(|map| (map.index(), Given::Absent))).collect()
 }
 
-fn opacity(shape: &Shape) -> f64 {
+/// A faded group does not count: its symbols are still symbols.
+fn is_translucent(shape: &Shape) -> bool {
     let own = [shape.element.declared("opacity"), shape.object.declared("opacity")];
-    let fill = shape.style.get("fill-opacity").filter(|_| shape.style.stroke().is_none());
-    own.into_iter()
-        .chain([fill])
-        .flatten()
-        .filter_map(|value| value.parse().ok())
-        .fold(1.0, f64::min)
-}
-
-fn is_inked(shape: &Shape) -> bool {
-    let is_painted = shape.is_picture() || shape.style.fill().or(shape.style.stroke()).is_some();
-    let is_clipped_away = shape.clip.is_some_and(|_| shape.bounds().area() <= 0.0);
-    shape.style.is_visible() && is_painted && !is_clipped_away && opacity(shape) > 0.05
+    let fill = shape.style.get("fill-opacity").filter(|_| shape.seen_stroke().is_none());
+    let mut opacities = own.into_iter().chain([fill]).flatten();
+    opacities.any(|value| value.parse().is_ok_and(|opacity: f64| opacity <= 0.9))
 }
 
 /// A halo is often a second copy of the text, or a clone of it. The two are one text.
@@ -283,6 +341,7 @@ fn without_copies(texts: Vec<FoundText<'_>>) -> Vec<FoundText<'_>> {
             && let (Some(copy), Some(text)) = (kept[own].take(), &mut kept[top])
         {
             text.has_halo = true;
+            text.paints.extend(copy.paints);
             text.handles.extend(copy.handles);
             text.handles.sort_by_key(|(handle, _)| handle.index());
             text.handles.dedup_by_key(|(handle, _)| handle.index());

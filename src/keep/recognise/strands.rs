@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::blob::Blob;
+use super::painting::look_alike;
 use super::scene::{Given, Mark, SortedInk, Stroke};
 use crate::geometry::{Nearby, Strokes};
 use crate::svg::Colour;
@@ -33,11 +34,6 @@ impl Strand<'_> {
     pub(super) fn is_given(&self) -> bool {
         self.strokes.iter().any(|stroke| stroke.given == Given::Line)
     }
-
-    /// Whether its courses are the edges of filled shapes, and not centre lines.
-    pub(super) fn is_outline(&self) -> bool {
-        self.strokes[0].is_outline
-    }
 }
 
 /// What became of a scene's strokes.
@@ -53,70 +49,104 @@ pub(super) struct Sorted<'a> {
 }
 
 pub(super) fn sort<'a>(scene: &mut SortedInk<'a>) -> Sorted<'a> {
-    let (strokes, unit) = (std::mem::take(&mut scene.strokes), scene.unit);
-    let paper = scene.ground.unwrap_or(Colour::WHITE);
-    let is_casing = |stroke: &Stroke| {
-        stroke.colour.0.iter().zip(paper.0).all(|(ink, paper)| ink.abs_diff(paper) < 12)
-            || paper.lightness() > 0.5 && stroke.colour.lightness() > 0.97
-    };
-    let all = Strokes::new(strokes.iter().map(|stroke| stroke.course.clone()).collect());
-    let starts = Nearby::points(strokes.iter().map(|stroke| stroke.course.at(0.0)));
-    let is_underlay = |own: usize| {
-        let stroke = &strokes[own];
-        let mut twins = starts
-            .visit(Blob::point(stroke.course.at(0.0)).bounds(), 0.1 * stroke.width)
-            .take(MOST_LAYERS);
-        twins.any(|other| is_dressing_of(stroke, &strokes[other]) && !is_casing(&strokes[other]))
-    };
-
-    // A line may be black too, and drawn in short pieces.
-    let look = |stroke: &Stroke| (stroke.colour, stroke.width.to_bits());
-    let mut lengths: BTreeMap<_, f64> = BTreeMap::new();
-    strokes
-        .iter()
-        .for_each(|stroke| *lengths.entry(look(stroke)).or_default() += stroke.course.length());
-    let longest = lengths.values().copied().fold(0.0, f64::max);
-    let is_minor = |stroke: &Stroke| lengths[&look(stroke)] < 0.25 * longest || is_casing(stroke);
-
-    // A short spur between two stations stands on its line just as a tick does.
-    let plain: Vec<&Mark> = scene.marks.iter().filter(|mark| mark.is_plain).collect();
-    let middles = Nearby::points(plain.iter().map(|mark| mark.blob.centre()));
-    let is_spur = |Stroke { course, width, .. }: &Stroke| {
-        let mark_at = |along: f64| middles.around(course.at(along), *width / 2.0).first().copied();
-        mark_at(0.0).zip(mark_at(course.length())).is_some_and(|(first, last)| first != last)
-    };
-
+    let strokes = std::mem::take(&mut scene.strokes);
+    let context = StrokeContext::new(&strokes, scene);
     let mut sorted = Sorted::default();
     let mut candidates = Vec::new();
     for (index, stroke) in strokes.iter().enumerate() {
-        let is_short = stroke.course.length() <= SHORT * unit.max(stroke.width);
-        if is_short && !is_spur(stroke) && is_tick(index, &strokes, &all) {
+        let is_short = stroke.course.length() <= SHORT * scene.unit.max(stroke.width);
+        if is_short && !context.is_spur(stroke) && is_tick(index, &strokes, &context.all) {
             sorted.ticks.push(as_mark(stroke));
-        } else if is_short
-            && is_neutral(stroke.colour)
-            && is_minor(stroke)
-            && stroke.given != Given::Line
-        {
+        } else if is_short && context.is_bar(stroke) {
             sorted.bars.push(as_mark(stroke));
-        } else if is_casing(stroke) || is_underlay(index) {
+        } else if context.is_casing(stroke) || context.is_underlay(stroke) {
             sorted.rest.push(stroke.clone());
         } else {
             candidates.push(stroke.clone());
         }
     }
+    Sorted { strands: gathered(candidates), ..sorted }
+}
 
-    let look = |stroke: &Stroke| (stroke.colour, stroke.is_outline);
-    candidates.sort_by(|a, b| look(a).cmp(&look(b)).then(a.width.total_cmp(&b.width)));
-    let alike = |a: &Stroke, b: &Stroke| look(a) == look(b) && b.width <= SAME_WIDTH * a.width;
-    for alike in candidates.chunk_by(alike) {
+/// What a stroke is judged against.
+struct StrokeContext<'s, 'a> {
+    strokes: &'s [Stroke<'a>],
+    all: Strokes,
+    starts: Nearby,
+    /// The middles of the plain marks.
+    middles: Nearby,
+    paper: Colour,
+    /// How much there is of each colour and width, and of the commonest.
+    lengths: BTreeMap<(Colour, u64), f64>,
+    longest: f64,
+}
+
+impl<'s, 'a> StrokeContext<'s, 'a> {
+    fn new(strokes: &'s [Stroke<'a>], scene: &SortedInk) -> Self {
+        let mut lengths: BTreeMap<_, f64> = BTreeMap::new();
+        for stroke in strokes {
+            *lengths.entry(look(stroke)).or_default() += stroke.course.length();
+        }
+        let plain = scene.marks.iter().filter(|mark| mark.is_plain);
+        Self {
+            strokes,
+            all: Strokes::new(strokes.iter().map(|stroke| stroke.course.clone()).collect()),
+            starts: Nearby::points(strokes.iter().map(|stroke| stroke.course.at(0.0))),
+            middles: Nearby::points(plain.map(|mark| mark.blob.centre())),
+            paper: scene.ground.unwrap_or(Colour::WHITE),
+            longest: lengths.values().copied().fold(0.0, f64::max),
+            lengths,
+        }
+    }
+
+    fn is_casing(&self, stroke: &Stroke) -> bool {
+        look_alike(stroke.colour, self.paper)
+            || self.paper.lightness() > 0.5 && stroke.colour.lightness() > 0.97
+    }
+
+    fn is_underlay(&self, stroke: &Stroke) -> bool {
+        let start = Blob::point(stroke.course.at(0.0)).bounds();
+        let twins = self.starts.visit(start, 0.1 * stroke.width).take(MOST_LAYERS);
+        twins
+            .map(|twin| &self.strokes[twin])
+            .any(|twin| is_dressing_of(stroke, twin) && !self.is_casing(twin))
+    }
+
+    /// A line may be black too, and drawn in short pieces, but then there is much of it.
+    fn is_bar(&self, stroke: &Stroke) -> bool {
+        let is_minor = self.lengths[&look(stroke)] < 0.25 * self.longest || self.is_casing(stroke);
+        is_neutral(stroke.colour) && is_minor && stroke.given != Given::Line
+    }
+
+    /// A short spur between two stations stands on its line just as a tick does.
+    fn is_spur(&self, stroke: &Stroke) -> bool {
+        let mark_at = |(end, _)| self.middles.around(end, stroke.width / 2.0).first().copied();
+        matches!(stroke.ends().map(mark_at), [Some(first), Some(last)] if first != last)
+    }
+}
+
+/// Its colour and its width, to within what rounding does to the width of a filled shape.
+fn look(stroke: &Stroke) -> (Colour, u64) {
+    const FINE_BITS: u32 = 46;
+    (stroke.colour, (stroke.width.to_bits() + (1 << (FINE_BITS - 1))) >> FINE_BITS)
+}
+
+pub(super) fn is_as_wide(a: f64, b: f64) -> bool {
+    a.max(b) <= SAME_WIDTH * a.min(b)
+}
+
+fn gathered(mut candidates: Vec<Stroke<'_>>) -> Vec<Strand<'_>> {
+    candidates.sort_by(|a, b| a.colour.cmp(&b.colour).then(a.width.total_cmp(&b.width)));
+    let mut strands = Vec::new();
+    for alike in candidates.chunk_by(|a, b| a.colour == b.colour && is_as_wide(a.width, b.width)) {
         let mut strokes = alike.to_vec();
         let (colour, width) = (strokes[0].colour, strokes[strokes.len() / 2].width);
         strokes.sort_by_key(|stroke| stroke.order);
         let pieces = Strokes::new(strokes.iter().map(|stroke| stroke.course.clone()).collect());
-        sorted.strands.push(Strand { strokes, pieces, colour, width });
+        strands.push(Strand { strokes, pieces, colour, width });
     }
-    sorted.strands.sort_by_key(|strand| strand.strokes[0].order);
-    sorted
+    strands.sort_by_key(|strand| strand.strokes[0].order);
+    strands
 }
 
 fn saturation(Colour([red, green, blue]): Colour) -> u8 {
@@ -178,5 +208,14 @@ fn as_mark<'a>(stroke: &Stroke<'a>) -> Mark<'a> {
         }
         _ => Blob::around(points.iter().copied(), width / 2.0),
     };
-    Mark { object, given, order, blob, fill: None, outline: Some(colour), is_plain: true }
+    Mark {
+        object,
+        given,
+        order,
+        blob,
+        fill: None,
+        outline: Some(colour),
+        is_plain: true,
+        ribbon: None,
+    }
 }

@@ -5,6 +5,7 @@ use kurbo::{Point, Rect};
 use super::blob::{Blob, bounds_of};
 use super::scene::{Given, Mark};
 use super::strands::Strand;
+use super::{bundles, gaps};
 use crate::geometry::{Groups, Nearby, OnStroke, centre};
 
 /// A mark touches a strand if it is this many widths from its centre line.
@@ -82,12 +83,16 @@ pub(super) fn find<'a>(
     });
     let index = Nearby::numbered(steps);
     let (mut seated, mut rest) = (Vec::new(), Vec::new());
-    let marked = marks.into_iter().map(|mark| (mark, false));
-    for (mark, is_tick) in marked.chain(ticks.into_iter().map(|tick| (tick, true))) {
+    let in_gaps = gaps::halts(&marks, strands, &index);
+    let marked = marks.into_iter().zip(in_gaps).map(|(mark, in_gap)| (mark, false, in_gap));
+    let ticks = ticks.into_iter().map(|tick| (tick, true, Vec::new()));
+    for (mark, is_tick, in_gap) in marked.chain(ticks) {
         let is_given = mark.given == Given::Station;
         let near = index.within(mark.blob.bounds(), mark.blob.bounds().width());
         let halts: Vec<Halt> = (near.into_iter().filter(|_| is_given || mark.is_plain))
+            .filter(|&number| in_gap.iter().all(|halt| halt.strand != number))
             .flat_map(|number| halts(&mark, is_tick, number, &strands[number]))
+            .chain(in_gap.iter().copied())
             .collect();
         if is_given || !halts.is_empty() {
             let seats = Vec::from_iter(
@@ -104,6 +109,7 @@ pub(super) fn find<'a>(
         }
     }
     let mut symbols = gathered(seated);
+    bundles::share_dots(&mut symbols, strands, &index);
     drop_grazes(&mut symbols, strands);
     (symbols, rest)
 }
@@ -153,7 +159,7 @@ pub(super) fn strays<'a>(
     gathered(rest.extract_if(.., is_stray).map(alone).collect())
 }
 
-fn is_as_large(a: &Mark, b: &Mark) -> bool {
+pub(super) fn is_as_large(a: &Mark, b: &Mark) -> bool {
     let near = |a: f64, b: f64| (a - b).abs() <= 0.15 * a.max(b);
     near(a.blob.breadth(), b.blob.breadth()) && near(a.blob.area().sqrt(), b.blob.area().sqrt())
 }
@@ -170,8 +176,8 @@ fn halts(mark: &Mark, is_tick: bool, number: usize, strand: &Strand) -> Vec<Halt
     {
         return Vec::new();
     }
-    let edge = if strand.is_outline() { strand.width / 2.0 } else { 0.0 };
     let halt = |(spot, distance): (OnStroke, f64)| {
+        let edge = if strand.strokes[spot.piece].is_outline { strand.width / 2.0 } else { 0.0 };
         let gap = mark.blob.gap(&Blob::point(strand.pieces.at(spot))) - edge;
         // A tick, stroked or filled, has the line's colour and need only touch it.
         let is_stub = is_own_colour && (is_tick || mark.blob.corners().len() == 4);

@@ -3,9 +3,10 @@
 use kurbo::{Affine, PathEl, Point, Rect, Vec2};
 
 use super::blob::Blob;
+use super::painting::{Painting, look_alike};
 use super::scene::Given;
 use crate::geometry::bounds;
-use crate::svg::{Colour, Element, FontSpec, Shape};
+use crate::svg::{Colour, Element, FontSpec, SeenPaint, Shape};
 
 /// The height of capitals in most faces, in em.
 const CAP_HEIGHT: f64 = 0.72;
@@ -28,6 +29,10 @@ pub(crate) struct FoundText<'a> {
     pub(crate) font: FontSpec,
     pub(crate) colour: Option<Colour>,
     pub(crate) has_halo: bool,
+    /// Every paint of it and of its copies.
+    pub(super) paints: Vec<SeenPaint>,
+    /// The box that it is clipped to.
+    pub(crate) clip: Option<Rect>,
 }
 
 /// A row, in its text's frame.
@@ -89,8 +94,24 @@ impl<'a> FoundText<'a> {
             rows,
             font: first.font.clone(),
             colour: first.colour,
-            has_halo: shape.stroke_width() > 0.1 * size,
+            has_halo: shape.seen_stroke().is_some() && shape.stroke_width() > 0.1 * size,
+            paints: shape.seen_paints(),
+            clip: shape.clip,
         })
+    }
+
+    /// Whether it could not be seen on this colour.
+    pub(super) fn is_lost_on(&self, ground: Colour) -> bool {
+        let is_lost = |paint: &SeenPaint| paint.is_flat && look_alike(paint.colour, ground);
+        !self.paints.is_empty() && self.paints.iter().all(is_lost)
+    }
+
+    /// Whether it is neither covered up nor of the colour that it is on.
+    pub(super) fn shows_on(&self, painting: &Painting) -> bool {
+        let is_lost = |ground: Option<Colour>| ground.is_some_and(|ground| self.is_lost_on(ground));
+        let blends_in = self.glyph_centres().all(|at| is_lost(painting.colour_at(at)))
+            && self.outline().all(|row| is_lost(painting.plain_colour(&row, 0.0)));
+        !blends_in && !self.glyph_centres().all(|at| painting.is_covered(at, self.order))
     }
 
     /// The point of the page that its first row is aligned to.
@@ -107,7 +128,7 @@ impl<'a> FoundText<'a> {
         self.rows.iter().map(|row| Blob::rect(row.extent).moved(self.frame))
     }
 
-    pub(super) fn glyph_centres(&self) -> impl Iterator<Item = Point> {
+    pub(crate) fn glyph_centres(&self) -> impl Iterator<Item = Point> {
         self.rows.iter().flat_map(|row| &row.glyphs).map(|glyph| self.frame * glyph.center())
     }
 

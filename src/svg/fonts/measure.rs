@@ -119,6 +119,7 @@ fn gather(node: &usvg::Node, outline: &mut BezPath) {
         usvg::Node::Text(text) => {
             for glyphs in text.flattened().children() {
                 match glyphs {
+                    usvg::Node::Path(path) if !path.is_visible() => {}
                     usvg::Node::Path(path) => outline.extend(path.data().segments().map(step)),
                     // A colour glyph counts as its box.
                     other => {

@@ -1,0 +1,127 @@
+//! What is wrong with the place that a name or a callout is in.
+
+use kurbo::Vec2;
+
+use super::movable::{Movable, MovableKind, towards};
+use super::recognise::Cover;
+use super::recognise::blob::{Blob, bounds_of};
+use super::zones::{Ink, Zones, is_same_ground};
+
+/// Ink strikes a glyph if it reaches this middle share of it. Otherwise it only grazes it.
+const HEART: f64 = 0.5;
+/// A contour whose core is smaller than this, in em, is a dot, an accent or a counter.
+const LEAST_LETTER: f64 = 0.12;
+/// Fewer grazes than this are not worth a move.
+const GRAZES: usize = 3;
+/// A name that comes this near the middle of its station, in em, was dropped on it.
+const DROPPED: f64 = 0.2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Trouble {
+    /// A line or a small shape touches so many of its letters.
+    Brushes(usize),
+    /// It runs into another station or a text.
+    Overlaps,
+    OnWrongSide,
+    Astray,
+    OffPage,
+    /// It is on its station or on what must be kept clear, or most of it cannot be read.
+    Buried,
+}
+
+impl Trouble {
+    /// Whether the place may well be one that the designer chose.
+    pub(super) fn is_mild(self) -> bool {
+        matches!(self, Self::Brushes(_) | Self::Overlaps)
+    }
+}
+
+/// What is wrong with a piece's place, other pieces apart.
+pub(super) fn of(piece: &Movable, zones: &Zones) -> Option<Trouble> {
+    let own = zones.stations[piece.station];
+    let is_inscribed = |glyph: &Blob| own.iter().any(|symbol| symbol.contains(glyph.centre()));
+    let collision = match piece.kind {
+        MovableKind::Name if piece.core.iter().all(is_inscribed) => return None,
+        MovableKind::Name => collision(piece, zones),
+        MovableKind::Callout(_) => {
+            let mut under = piece.core.iter().flat_map(|body| zones.near(body, 0.0));
+            under.any(|ink| ink != Ink::Artwork(Cover::Scenery)).then_some(Trouble::Buried)
+        }
+    };
+    let (extent, station) = (bounds_of(&piece.core), bounds_of(own));
+    let way = piece.frame * piece.body.center() - station.center();
+    let way = Vec2::new(
+        way.x / (extent.width() + station.width()),
+        way.y / (extent.height() + station.height()),
+    );
+    if collision == Some(Trouble::Buried) {
+        collision
+    } else if !zones.page.contains_rect(extent) {
+        Some(Trouble::OffPage)
+    } else if piece.side.is_some_and(|side| way.normalize().dot(towards(side)) < 0.6) {
+        Some(Trouble::OnWrongSide)
+    } else {
+        collision
+    }
+}
+
+/// What the ink under a name does to it.
+fn collision(name: &Movable, zones: &Zones) -> Option<Trouble> {
+    let is_solid = |glyph| zones.near(glyph, 0.0).any(|ink| ink == Ink::Artwork(Cover::Solid));
+    if name.core.iter().any(is_solid) || is_on_its_station(name, zones) {
+        return Some(Trouble::Buried);
+    }
+    let is_letter = |glyph: &&Blob| glyph.bounds().size().max_side() >= LEAST_LETTER * name.em;
+    let letters: Vec<&Blob> = name.core.iter().filter(is_letter).collect();
+    let (mut touched, mut struck, mut overlaps) = (0, 0, false);
+    for &letter in &letters {
+        let inks: Vec<(&Blob, Ink)> =
+            zones.pieces_near(letter, 0.0).filter(|&(_, ink)| harms(name, ink)).collect();
+        let is_text = |&(_, ink): &(&Blob, Ink)| ink == Ink::Text;
+        if inks.is_empty() || !inks.iter().any(is_text) && is_in_the_clear(name, letter, zones) {
+            continue;
+        }
+        let heart = letter.shrunk(HEART);
+        let strikes = || inks.iter().filter(|(blob, _)| blob.is_within(&heart, 0.0));
+        touched += 1;
+        struck += usize::from(strikes().next().is_some());
+        overlaps |= strikes().any(|&(_, ink)| match ink {
+            Ink::Station(station) => station != name.station,
+            _ => ink == Ink::Text,
+        });
+    }
+    if 2 * struck > letters.len() {
+        Some(Trouble::Buried)
+    } else if overlaps {
+        Some(Trouble::Overlaps)
+    } else {
+        (struck > 0 || touched >= GRAZES).then_some(Trouble::Brushes(touched))
+    }
+}
+
+/// A halo shows that a name is meant to be read across lines.
+fn harms(name: &Movable, ink: Ink) -> bool {
+    match ink {
+        Ink::Artwork(Cover::Scenery) => false,
+        Ink::Artwork(Cover::Line | Cover::Mark) => !name.has_halo,
+        Ink::Station(station) => station != name.station || !name.has_halo,
+        Ink::Artwork(Cover::Solid) | Ink::Text => true,
+    }
+}
+
+/// Whether what lies under a letter is covered or clipped there, so that it stands on the same
+/// plain ground as the ends of its name.
+fn is_in_the_clear(name: &Movable, letter: &Blob, zones: &Zones) -> bool {
+    let corners = name.outline.iter().flat_map(|row| row.corners().iter().copied());
+    zones.is_blank(letter, 0.0)
+        && is_same_ground(zones.ground([letter.centre()].into_iter()), zones.ground(corners))
+}
+
+fn is_on_its_station(name: &Movable, zones: &Zones) -> bool {
+    let own = zones.stations[name.station];
+    let middle = Blob::point(bounds_of(own).center());
+    // A name that only touches the tip of a tick is near its middle too.
+    let reach = (DROPPED * name.em).min(0.7 * own[0].breadth());
+    name.outline.iter().any(|row| row.is_within(&middle, reach))
+        && name.core.iter().any(|glyph| own.iter().any(|o| o.is_within(glyph, DROPPED * name.em)))
+}
