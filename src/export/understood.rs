@@ -3,7 +3,7 @@
 use kurbo::{BezPath, PathEl, Point};
 
 use crate::geometry::{bounds, median};
-use crate::keep::{self, Bond, Caption, Found};
+use crate::keep::{self, Blob, Bond, Caption, Found};
 use crate::map;
 use crate::read::Drawing;
 use crate::report::{Report, ReportedStation, ReportedTrack};
@@ -76,15 +76,15 @@ pub(super) fn edits(drawing: &Drawing, report: &Report) -> (Edits, u32) {
     (edits, (PIXELS_AN_EM * page.width() / em).clamp(WIDTH.0, WIDTH.1) as u32)
 }
 
-/// A box round each row of each name, and a thread from the name to its station.
+/// A box round each row of each name, and a thread from the name to its station if it has one.
 fn name_marks(found: &Found) -> Vec<(Vec<Point>, &'static str)> {
-    let mut marks = Vec::new();
+    let boxed = |row: &Blob, colour| ([row.corners(), &row.corners()[..1]].concat(), colour);
+    let orphans = found.orphans.iter().flat_map(|&text| &found.spare[text].outline);
+    let mut marks: Vec<_> = orphans.map(|row| boxed(row, MISSING)).collect();
     for station in &found.stations {
         let Some((Caption { outline, .. }, bond)) = &station.name else { continue };
         let colour = if *bond == Bond::Unsure { UNSURE } else { SURE };
-        marks.extend(
-            outline.iter().map(|row| ([row.corners(), &row.corners()[..1]].concat(), colour)),
-        );
+        marks.extend(outline.iter().map(|row| boxed(row, colour)));
         let corners = outline.iter().flat_map(|row| row.corners().iter().copied());
         let nearest =
             corners.min_by(|a, b| a.distance(station.at).total_cmp(&b.distance(station.at)));

@@ -9,7 +9,7 @@ use kurbo::Vec2;
 
 use super::movable::{BESIDE, Movable, MovableKind};
 use super::recognise::Cover;
-use super::recognise::blob::{Blob, bounds_of};
+use super::recognise::blob::{Blob, bounds_of, gap_between};
 use super::zones::{Ink, Zones, is_same_ground};
 use crate::svg::Colour;
 
@@ -30,7 +30,9 @@ pub(super) struct Terms<'s, 'a> {
     zones: &'s Zones<'s>,
     /// Whether the place that it has may well be the designer's choice.
     pub(super) is_choosy: bool,
-    /// The colours that it may stand on: the one it is on, and those round its station.
+    /// What it must stay beside: its station, or just the symbol of it that the designer set it by.
+    pub(super) symbols: &'s [Blob],
+    /// The colours that it may stand on.
     grounds: Vec<Option<Colour>>,
     /// How near it is to another station now, as far as that matters.
     rival_gap: f64,
@@ -38,23 +40,18 @@ pub(super) struct Terms<'s, 'a> {
 
 impl<'s, 'a> Terms<'s, 'a> {
     pub(super) fn new(piece: &'s Movable<'a>, zones: &'s Zones<'s>, is_choosy: bool) -> Self {
-        let station = bounds_of(zones.stations[piece.station]);
-        let around = |distance: f64| {
-            let radius = station.size().max_side() / 2.0 + distance * piece.em;
-            let way = |step: u8| Vec2::from_angle((f64::from(step) + 0.5) * FRAC_PI_8);
-            zones.ground((0..16).map(|step| station.center() + way(step) * radius))
-        };
+        let own = zones.stations[piece.station];
+        let gap = |symbol: &&[Blob]| gap_between(&piece.outline, symbol);
+        let nearest = own.chunks(1).min_by(|a, b| gap(a).total_cmp(&gap(b)));
         let present = zones.ground(piece.core.iter().map(Blob::centre));
-        let is_legible = |ground: &Option<Colour>| {
-            let both = ground.zip(piece.colour).filter(|_| !piece.has_halo);
-            both.is_none_or(|(a, b)| (a.lightness() - b.lightness()).abs() >= LEAST_CONTRAST)
-        };
-        let mut grounds: Vec<_> =
-            [around(1.0), around(3.0)].into_iter().filter(is_legible).collect();
-        grounds
-            .extend((is_choosy || is_legible(&present) || grounds.is_empty()).then_some(present));
-        let rival_gap = zones.rival_gap(&piece.outline, piece.station, BESIDE * piece.em);
-        Self { piece, zones, is_choosy, grounds, rival_gap }
+        Self {
+            piece,
+            zones,
+            is_choosy,
+            symbols: nearest.filter(|_| is_choosy).unwrap_or(own),
+            grounds: if is_choosy { vec![present] } else { grounds(piece, zones, present) },
+            rival_gap: zones.rival_gap(&piece.outline, piece.station, BESIDE * piece.em),
+        }
     }
 
     /// How far from other texts it keeps in a new place. After a nudge it is still seen as itself.
@@ -84,16 +81,39 @@ impl<'s, 'a> Terms<'s, 'a> {
         zones.rival_gap(outline, piece.station, least) >= least
     }
 
-    /// Whether it may go to another side. It would leave a badge or a note behind.
+    /// Whether it may go to another side. It must not leave a badge or a note behind, nor a
+    /// station without a name, which it may stand for as well.
     pub(super) fn may_leave(&self) -> bool {
         let Self { piece, zones, .. } = *self;
-        let is_companion = |(blob, ink): (&Blob, Ink)| {
-            matches!(ink, Ink::Artwork(Cover::Mark) | Ink::Text)
-                && !piece.core.iter().any(|glyph| glyph.is_within(blob, 0.0))
-                && !zones.near(blob, 0.0).any(|ink| matches!(ink, Ink::Station(_)))
+        let is_companion = |(blob, ink): (&Blob, Ink)| match ink {
+            Ink::Station(station) => zones.is_bare[station],
+            Ink::Artwork(Cover::Mark) | Ink::Text => {
+                !piece.core.iter().any(|glyph| glyph.is_within(blob, 0.0))
+                    && !zones.near(blob, 0.0).any(|ink| matches!(ink, Ink::Station(_)))
+            }
+            Ink::Artwork(_) => false,
         };
-        let mut near =
-            piece.outline.iter().flat_map(|row| zones.pieces_near(row, COMPANION * piece.em));
-        !self.is_choosy || piece.kind != MovableKind::Name || !near.any(is_companion)
+        let near = |row| zones.pieces_near(row, COMPANION * piece.em);
+        !self.is_choosy || !piece.outline.iter().flat_map(near).any(is_companion)
     }
+}
+
+/// Of the colours round a piece's station and the `present` one, those that it can be read on.
+fn grounds(piece: &Movable, zones: &Zones, present: Option<Colour>) -> Vec<Option<Colour>> {
+    /// How far from the station the colour is looked at, in em.
+    const RINGS: [f64; 2] = [1.0, 3.0];
+    let station = bounds_of(zones.stations[piece.station]);
+    let around = |distance: f64| {
+        let radius = station.size().max_side() / 2.0 + distance * piece.em;
+        let way = |step: u8| Vec2::from_angle((f64::from(step) + 0.5) * FRAC_PI_8);
+        zones.ground((0..16).map(|step| station.center() + way(step) * radius))
+    };
+    let all: Vec<_> = RINGS.map(around).into_iter().chain([present]).collect();
+    let is_legible = |ground: &Option<Colour>| {
+        let both = ground.zip(piece.colour).filter(|_| !piece.has_halo);
+        both.is_none_or(|(a, b)| (a.lightness() - b.lightness()).abs() >= LEAST_CONTRAST)
+    };
+    let legible: Vec<_> = all.iter().copied().filter(is_legible).collect();
+    // Lettering that is pale on every ground is meant to be.
+    if legible.is_empty() { all } else { legible }
 }

@@ -37,6 +37,8 @@ pub(super) struct Movable<'a> {
     pub(super) frame: Affine,
     /// What it is lined up by, in its frame.
     pub(super) body: Rect,
+    /// The point of the page that it is aligned to.
+    pub(super) anchor: Point,
     /// Where its rows line up, from -1 at the left to 1 at the right. `None` for a single row.
     pub(super) alignment: Option<f64>,
     /// Whether a halo shows that it is meant to be read across a line.
@@ -80,6 +82,7 @@ impl<'a> Movable<'a> {
             core: core_of(label, is_stand_in),
             frame,
             body,
+            anchor: label.anchor(),
             alignment: neatest.filter(|_| is_ragged).map(|(alignment, _)| alignment),
             has_halo: label.texts.iter().any(|text| text.has_halo),
             colour: label.texts[0].colour,
@@ -107,6 +110,7 @@ impl<'a> Movable<'a> {
             core: vec![Blob::rect(body)],
             frame: Affine::IDENTITY,
             body,
+            anchor: body.center(),
             alignment: None,
             has_halo: false,
             colour: None,

@@ -186,14 +186,14 @@ impl SpotSearch<'_, '_> {
         (across, down, face_cost): (f64, f64, f64),
         gap: f64,
     ) -> Option<Spot> {
-        let Self { piece, zones, own, terms } = *self;
+        let Self { piece, zones, terms, .. } = *self;
         let (motion, _, outwards) = self.push_out(turn, (across, down), gap);
         let ragged = piece.alignment.map_or(0.0, |alignment| (alignment - across).abs());
         let cost = cost + face_cost + ragged + 2.0 * (gap - GAPS[0]) + self.side_cost(outwards);
         let mut spot = Spot::new(piece, Some(motion), None, cost);
         // Glyphs do not fill their row's box, so the ink is farther off than the outline.
         let inked: Vec<Blob> = piece.core.iter().map(|glyph| glyph.moved(motion)).collect();
-        let reach = gap_between(&inked, own);
+        let reach = gap_between(&inked, terms.symbols);
         spot.berth = terms.berth(false);
         if reach > 1.15 * BESIDE * piece.em
             || !terms.has_room(&spot.outline, MARGIN * piece.em, spot.berth)
@@ -201,7 +201,7 @@ impl SpotSearch<'_, '_> {
         {
             return None;
         }
-        let is_cut_off = zones.is_cut_off(&spot.outline, piece.station);
+        let is_cut_off = zones.is_cut_off(&spot.outline, terms.symbols);
         let lead = reach + LEAD * piece.em;
         spot.cost += AMBIGUOUS
             * f64::from(zones.rival_gap(&spot.outline, piece.station, lead) < lead)
@@ -212,7 +212,7 @@ impl SpotSearch<'_, '_> {
     /// A small step keeps the side and the alignment that the designer chose.
     fn nudges(&self) -> impl Iterator<Item = Spot> {
         let Self { piece, zones, own, terms } = *self;
-        let was_cut_off = zones.is_cut_off(&piece.outline, piece.station);
+        let was_cut_off = zones.is_cut_off(&piece.outline, terms.symbols);
         let steps =
             (0..8).flat_map(|eighth| NUDGES.map(|step| (f64::from(eighth) * FRAC_PI_4, step)));
         steps.filter_map(move |(angle, step)| {
@@ -223,7 +223,7 @@ impl SpotSearch<'_, '_> {
                 && piece.side.is_none()
                 && terms.has_room(&spot.outline, MARGIN * piece.em, berth)
                 && terms.is_unmistakable(&spot.outline, gap)
-                && (was_cut_off || !zones.is_cut_off(&spot.outline, piece.station));
+                && (was_cut_off || !zones.is_cut_off(&spot.outline, terms.symbols));
             is_better.then_some(Spot { berth, ..spot })
         })
     }

@@ -13,8 +13,10 @@ const HEART: f64 = 0.5;
 const LEAST_LETTER: f64 = 0.12;
 /// Fewer grazes than this are not worth a move.
 const GRAZES: usize = 3;
-/// A name that comes this near the middle of its station, in em, was dropped on it.
-const DROPPED: f64 = 0.2;
+/// A name that is anchored this near the middle of its station, in em, was dropped on it.
+const DROPPED: f64 = 0.15;
+/// A symbol that is narrower than this, in em, is a tick. Names are set right up against those.
+const TICK: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Trouble {
@@ -120,8 +122,7 @@ fn is_in_the_clear(name: &Movable, letter: &Blob, zones: &Zones) -> bool {
 fn is_on_its_station(name: &Movable, zones: &Zones) -> bool {
     let own = zones.stations[name.station];
     let middle = Blob::point(bounds_of(own).center());
-    // A name that only touches the tip of a tick is near its middle too.
-    let reach = (DROPPED * name.em).min(0.7 * own[0].breadth());
-    name.outline.iter().any(|row| row.is_within(&middle, reach))
-        && name.core.iter().any(|glyph| own.iter().any(|o| o.is_within(glyph, DROPPED * name.em)))
+    let hides_a_dot = own[0].breadth() >= TICK * name.em
+        && name.outline.iter().any(|row| row.is_within(&middle, 0.0));
+    hides_a_dot || name.anchor.distance(middle.centre()) <= DROPPED * name.em
 }

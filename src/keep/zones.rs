@@ -30,6 +30,8 @@ pub(super) struct Zones<'f> {
     painting: &'f Painting,
     /// The outline of each station.
     pub(super) stations: Vec<&'f [Blob]>,
+    /// Whether each station lacks a name.
+    pub(super) is_bare: Vec<bool>,
 }
 
 impl<'f> Zones<'f> {
@@ -43,7 +45,8 @@ impl<'f> Zones<'f> {
         let ink: Vec<_> =
             symbols.chain(texts.map(|blob| (blob, Ink::Text))).chain(artwork).collect();
         let index = Nearby::new(ink.iter().map(|(blob, _)| blob.bounds()));
-        Self { page: found.page, ink, index, painting: &found.painting, stations }
+        let is_bare = found.stations.iter().map(|station| station.name.is_none()).collect();
+        Self { is_bare, page: found.page, ink, index, painting: &found.painting, stations }
     }
 
     /// The ink that comes within `reach` of `blob`.
@@ -94,9 +97,9 @@ impl<'f> Zones<'f> {
         all.iter().copied().max_by_key(count).flatten()
     }
 
-    /// Whether a line runs between a station and the nearest row of `outline`.
-    pub(super) fn is_cut_off(&self, outline: &[Blob], station: usize) -> bool {
-        let ways = self.stations[station].iter().flat_map(|symbol| {
+    /// Whether a line runs between the nearest of `symbols` and the nearest row of `outline`.
+    pub(super) fn is_cut_off(&self, outline: &[Blob], symbols: &[Blob]) -> bool {
+        let ways = symbols.iter().flat_map(|symbol| {
             let middle = symbol.centre();
             outline.iter().map(move |row| (Line::new(middle, row.nearest(middle)), symbol))
         });

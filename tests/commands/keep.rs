@@ -10,7 +10,7 @@ fn touched<'a>(before: &'a str, after: &str) -> Vec<&'a str> {
 }
 
 /// Where the point `at` of an object's own coordinates lies.
-fn place(svg: &str, id: &str, at: (f64, f64)) -> Point {
+pub fn place(svg: &str, id: &str, at: (f64, f64)) -> Point {
     let document = roxmltree::Document::parse(svg).unwrap();
     let node = document.descendants().find(|node| node.attribute("id") == Some(id)).unwrap();
     let t: svgtypes::Transform = node.attribute("transform").unwrap_or("").parse().unwrap();

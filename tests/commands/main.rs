@@ -4,6 +4,7 @@ mod basics;
 mod daemon;
 mod export;
 mod extension;
+mod harmless;
 mod history;
 mod import;
 mod keep;

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use kurbo::Point;
 
@@ -202,24 +203,7 @@ impl<'a> Namer<'_, 'a> {
         let bare =
             self.symbols.iter().enumerate().filter(|&(symbol, _)| naming.names[symbol].is_none());
         let bare = Nearby::numbered(bare.map(|(number, symbol)| (number, symbol.bounds())));
-        let is_wanted = |part: &Caption| {
-            bare.visit(part.bounds(), part.size())
-                .any(|symbol| gap(part, &self.symbols[symbol]) < 1.0)
-        };
-        let is_alike = |pair: &[Caption]| {
-            let is_latin = |label: &Caption| {
-                label.words().chars().all(|c| c < '\u{250}' || !c.is_alphabetic())
-            };
-            (pair[0].size() - pair[1].size()).abs() < 0.02 * pair[0].size()
-                && is_latin(&pair[0]) == is_latin(&pair[1])
-        };
-        let is_shared = |label: &Caption| {
-            let parts = label.parts();
-            !label.is_grouped()
-                && parts.len() > 1
-                && parts.windows(2).all(is_alike)
-                && parts.iter().any(is_wanted)
-        };
+        let is_shared = |label: &Caption| self.is_shared(label, &bare);
         if !naming.labels[first..].iter().any(is_shared) {
             return;
         }
@@ -231,7 +215,34 @@ impl<'a> Namer<'_, 'a> {
         }
         naming.names = recalled.to_vec();
         self.pair(naming);
+        self.rejoin(naming, first, blocks);
+        captions::find_plates(&mut naming.labels, self.marks);
+        naming.names = recalled.to_vec();
+        self.pair(naming);
+    }
 
+    /// Whether a label's rows are all alike, and one of them is beside a symbol that is `bare`.
+    fn is_shared(&self, label: &Caption, bare: &Nearby) -> bool {
+        let is_wanted = |part: &Caption| {
+            bare.visit(part.bounds(), part.size())
+                .any(|symbol| gap(part, &self.symbols[symbol]) < 1.0)
+        };
+        let is_alike = |pair: &[Caption]| {
+            let is_latin = |label: &Caption| {
+                label.words().chars().all(|c| c < '\u{250}' || !c.is_alphabetic())
+            };
+            (pair[0].size() - pair[1].size()).abs() < 0.02 * pair[0].size()
+                && is_latin(&pair[0]) == is_latin(&pair[1])
+        };
+        let parts = label.parts();
+        !label.is_grouped()
+            && parts.len() > 1
+            && parts.windows(2).all(is_alike)
+            && parts.iter().any(is_wanted)
+    }
+
+    /// Joins each row that found no station to the nearest one of its block that did.
+    fn rejoin(&self, naming: &mut Naming<'a>, first: usize, blocks: Vec<Range<usize>>) {
         let mut symbol_of = vec![None; naming.labels.len()];
         for (symbol, name) in self.symbols.iter().zip(&naming.names) {
             name.iter().for_each(|&(label, _)| symbol_of[label] = Some(symbol));
@@ -254,9 +265,6 @@ impl<'a> Namer<'_, 'a> {
                 ));
             }
         }
-        captions::find_plates(&mut naming.labels, self.marks);
-        naming.names = recalled.to_vec();
-        self.pair(naming);
     }
 }
 

@@ -3,16 +3,19 @@
 use kurbo::{Line, Point, Vec2};
 
 use super::blob::{Blob, area_within};
+use super::painting::look_alike;
 use super::scene::{Given, MARK_BREADTH, Mark, SortedInk, Stroke, TOLERANCE};
 use super::strands::is_as_wide;
 use crate::geometry::polyline::{self, distance_to, segments, simplified};
-use crate::geometry::{MeasuredPolyline, Nearby, unit};
+use crate::geometry::{MeasuredPolyline, Nearby, bounds, unit};
 use crate::svg::Colour;
 
 /// A track is at most this wide, in units.
 const WIDEST: f64 = 2.0;
 /// A straight piece is at least this many times as long as it is wide, and at least one unit long.
 const STUBBIEST: f64 = 1.8;
+/// A piece that is this many times as long as it is wide is no tick and no capsule.
+const LONG: f64 = 5.0;
 /// Mitred or rounded ends take no more than the rest of a straight piece's box.
 const FULLNESS: f64 = 0.82;
 /// An outline with more corners than this is followed along its edge instead.
@@ -108,58 +111,85 @@ struct TrackEnd {
     mark: Option<usize>,
 }
 
-/// Makes strokes of the marks that are pieces of track: each goes on from another piece of its
-/// look, or leads from one symbol to another. Ticks, capsules and letters do neither.
+/// Makes strokes of the marks that are pieces of track.
 pub(super) fn promote(scene: &mut SortedInk) {
-    let (marks, em) = (&scene.marks, scene.unit);
-    let ends_of = |course: &MeasuredPolyline, colour, width, mark| {
-        ends(course).map(|(at, outwards)| TrackEnd { at, outwards, colour, width, mark })
-    };
-    let of_marks = marks.iter().enumerate().filter_map(|(number, mark)| {
-        let Ribbon { course, width } = mark.ribbon.as_ref()?;
-        Some(ends_of(course, mark.fill, *width, Some(number)))
-    });
-    let of_strokes =
-        scene.strokes.iter().map(|s| ends_of(&s.course, Some(s.colour), s.width, None));
-    let all: Vec<TrackEnd> = of_marks.chain(of_strokes).flatten().collect();
-    let end_index = Nearby::points(all.iter().map(|end| end.at));
-    let mark_index = Nearby::new(marks.iter().map(|mark| mark.blob.bounds()));
+    let ends = TrackEnds::new(scene);
+    let mut is_track = vec![false; scene.marks.len()];
+    for [start, end] in &ends.pairs {
+        if let Some(mark) = start.mark {
+            is_track[mark] = ends.is_track(&scene.marks[mark], start, end);
+        }
+    }
+    let mut is_track = is_track.into_iter();
+    let tracks = scene.marks.extract_if(.., |_| is_track.next() == Some(true));
+    scene.strokes.extend(tracks.filter_map(as_stroke));
+}
 
-    let symbol_at = |end: &TrackEnd| {
-        let mut near = mark_index.around(end.at, end.width).into_iter().take(MOST_NEIGHBOURS);
+/// The ends of every stroke, and of every ribbon that is no name's plate.
+struct TrackEnds<'s, 'a> {
+    scene: &'s SortedInk<'a>,
+    pairs: Vec<[TrackEnd; 2]>,
+    end_index: Nearby,
+    mark_index: Nearby,
+}
+
+impl<'s, 'a> TrackEnds<'s, 'a> {
+    fn new(scene: &'s SortedInk<'a>) -> Self {
+        let ends_of = |course: &MeasuredPolyline, colour, width, mark| {
+            ends(course).map(|(at, outwards)| TrackEnd { at, outwards, colour, width, mark })
+        };
+        let texts = Nearby::new(scene.texts.iter().map(|text| bounds(text.glyph_centres())));
+        let of_marks = scene.marks.iter().enumerate().filter_map(|(number, mark)| {
+            let Ribbon { course, width } = mark.ribbon.as_ref()?;
+            let is_a_plate = texts.visit(mark.blob.bounds(), 0.0).any(|text| {
+                let text = &scene.texts[text];
+                text.size <= *width && text.glyph_centres().all(|at| mark.blob.contains(at))
+            });
+            (!is_a_plate).then(|| ends_of(course, mark.fill, *width, Some(number)))
+        });
+        let of_stroke = |s: &Stroke| ends_of(&s.course, Some(s.colour), s.width, None);
+        let pairs: Vec<_> = of_marks.chain(scene.strokes.iter().map(of_stroke)).collect();
+        let end_index = Nearby::points(pairs.iter().flatten().map(|end| end.at));
+        let mark_index = Nearby::new(scene.marks.iter().map(|mark| mark.blob.bounds()));
+        Self { scene, pairs, end_index, mark_index }
+    }
+
+    /// A piece of track goes on from another of its look, or leads from one symbol to another.
+    /// Ticks, capsules and letters do neither.
+    fn is_track(&self, mark: &Mark, start: &TrackEnd, end: &TrackEnd) -> bool {
+        let least = (MARK_BREADTH * self.scene.unit).min(LONG * start.width);
+        let is_long = start.at.distance(end.at) > least;
+        let is_white = mark.fill.is_none_or(|fill| look_alike(fill, Colour::WHITE));
+        let symbols = [start, end].map(|end| self.symbol_at(end));
+        let is_joined = match [self.goes_on(start, symbols[0]), self.goes_on(end, symbols[1])] {
+            [true, true] => true,
+            [true, false] => is_long || symbols[1].is_some(),
+            [false, true] => is_long || symbols[0].is_some(),
+            [false, false] => is_long && matches!(symbols, [Some(a), Some(b)] if a != b),
+        };
+        mark.given == Given::Line || is_joined && !is_white
+    }
+
+    fn symbol_at(&self, end: &TrackEnd) -> Option<usize> {
+        let mut near = self.mark_index.around(end.at, end.width).into_iter().take(MOST_NEIGHBOURS);
         near.find(|&mark| {
-            let Mark { blob, is_plain, fill, .. } = &marks[mark];
-            let is_another_piece = marks[mark].ribbon.is_some() && *fill == end.colour;
+            let Mark { blob, is_plain, fill, ribbon, .. } = &self.scene.marks[mark];
+            let is_another_piece = ribbon.is_some() && *fill == end.colour;
             *is_plain && !is_another_piece && blob.is_within(&Blob::point(end.at), end.width)
         })
-    };
-    let goes_on = |end: &TrackEnd| {
-        let across = symbol_at(end).map_or(0.0, |mark| marks[mark].blob.breadth() + end.width);
-        let near = end_index.around(end.at, end.width + across).into_iter().take(MOST_NEIGHBOURS);
-        near.map(|other| &all[other]).any(|other| {
+    }
+
+    /// Whether another piece starts where this one ends, or across the symbol that is there.
+    fn goes_on(&self, end: &TrackEnd, symbol: Option<usize>) -> bool {
+        let across = symbol.map_or(0.0, |mark| self.scene.marks[mark].blob.breadth() + end.width);
+        let near = self.end_index.around(end.at, end.width + across).into_iter();
+        near.take(MOST_NEIGHBOURS).map(|other| &self.pairs[other / 2][other % 2]).any(|other| {
             other.mark != end.mark
                 && other.colour == end.colour
                 && is_as_wide(other.width, end.width)
                 && other.outwards.dot(end.outwards) < 0.1
         })
-    };
-    let mut is_track = vec![false; marks.len()];
-    for pair in all.chunks(2) {
-        let Some(mark) = pair[0].mark else { break };
-        let is_long =
-            pair[0].at.distance(pair[1].at) > (MARK_BREADTH * em).min(5.0 * pair[0].width);
-        let is_held = |end: &TrackEnd| goes_on(end) || symbol_at(end).is_some();
-        let is_coloured = marks[mark].fill.is_some_and(|fill| fill.lightness() < 0.97);
-        is_track[mark] = marks[mark].given == Given::Line
-            || is_coloured
-                && pair.iter().all(is_held)
-                && (pair.iter().any(goes_on)
-                    || is_long && symbol_at(&pair[0]) != symbol_at(&pair[1]))
-            || is_coloured && is_long && pair.iter().any(goes_on);
     }
-    let mut is_track = is_track.into_iter();
-    let tracks = scene.marks.extract_if(.., |_| is_track.next() == Some(true));
-    scene.strokes.extend(tracks.filter_map(as_stroke));
 }
 
 fn as_stroke(Mark { object, given, order, fill, ribbon, .. }: Mark<'_>) -> Option<Stroke<'_>> {

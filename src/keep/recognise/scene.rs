@@ -291,8 +291,13 @@ fn unit_of(texts: &[FoundText], page: Rect) -> f64 {
 
 /// The colour behind the drawing. `None` if the lettering is made for some other one.
 fn paper(drawing: &Drawing, texts: &[FoundText]) -> Option<Colour> {
-    let mut views = drawing.document.root().children().filter(|e| e.local_name() == "namedview");
-    let stated = views.find_map(|view| Colour::parse(view.attribute("pagecolor")?));
+    let root = drawing.document.root();
+    let mut styles =
+        root.attribute("style").unwrap_or("").split(';').filter_map(|s| s.split_once(':'));
+    let background = styles.find(|(property, _)| property.trim().starts_with("background"));
+    let mut views = root.children().filter(|child| child.local_name() == "namedview");
+    let stated = (background.and_then(|(_, value)| Colour::parse(value.trim())))
+        .or_else(|| views.find_map(|view| Colour::parse(view.attribute("pagecolor")?)));
     let paper = stated.unwrap_or(Colour::WHITE);
     let lost = texts.iter().filter(|text| text.is_lost_on(paper)).count();
     (2 * lost <= texts.len()).then_some(paper)

@@ -32,16 +32,17 @@ pub(super) fn doubted(mut naming: Naming) -> Naming {
     naming
 }
 
-/// For each strand, whether it is a line.
-pub(super) fn lines(strands: &[Strand], symbols: &[FoundSymbol], naming: &Naming) -> Vec<bool> {
-    #[derive(Clone, Default)]
-    struct Votes {
-        stations: usize,
-        /// Stations that no other strand passes through.
-        own: usize,
-        /// Stations at which one of its pieces ends.
-        ends: usize,
-    }
+/// What the symbols on a strand say for it.
+#[derive(Clone, Default)]
+struct Votes {
+    stations: usize,
+    /// Stations that no other strand passes through.
+    own: usize,
+    /// Stations at which one of its pieces ends.
+    ends: usize,
+}
+
+fn votes(strands: &[Strand], symbols: &[FoundSymbol], naming: &Naming) -> Vec<Votes> {
     let lettered = is_lettered(naming);
     let mut votes = vec![Votes::default(); strands.len()];
     for (symbol, name) in symbols.iter().zip(&naming.names) {
@@ -62,6 +63,12 @@ pub(super) fn lines(strands: &[Strand], symbols: &[FoundSymbol], naming: &Naming
             votes[strand].ends += usize::from(is_end);
         }
     }
+    votes
+}
+
+/// For each strand, whether it is a line.
+pub(super) fn lines(strands: &[Strand], symbols: &[FoundSymbol], naming: &Naming) -> Vec<bool> {
+    let votes = votes(strands, symbols, naming);
     let usual = |measure: &dyn Fn(&Strand, &Votes) -> f64| {
         let each = strands.iter().zip(&votes);
         median(each.flat_map(|(s, v)| std::iter::repeat_n(measure(s, v), v.stations)))
@@ -97,6 +104,28 @@ pub(super) fn stations<'a>(
     bars: &[Mark],
     unit: f64,
 ) -> (Vec<Named<'a>>, Vec<Mark<'a>>) {
+    let (host, is_station) =
+        (hosts(&symbols, naming, bars, unit), look_like_stations(&symbols, naming));
+    let mut stations: BTreeMap<usize, Named> = BTreeMap::new();
+    let (mut guests, mut dropped) = (Vec::new(), Vec::new());
+    for (own, symbol) in symbols.into_iter().enumerate() {
+        match host[own].unwrap_or(own) {
+            // A badge that hangs on a station is no part of it.
+            host if !is_station[host] || host != own && !symbol.is_central() => {
+                dropped.extend(symbol.marks)
+            }
+            host if host == own => drop(stations.insert(own, (symbol, naming.names[own]))),
+            host => guests.push((host, symbol)),
+        }
+    }
+    for (host, guest) in guests {
+        stations.entry(host).and_modify(|(symbol, _)| symbol.absorb(guest));
+    }
+    (stations.into_values().collect(), dropped)
+}
+
+/// For each symbol, the one that stands for its interchange.
+fn hosts(symbols: &[FoundSymbol], naming: &Naming, bars: &[Mark], unit: f64) -> Vec<Option<usize>> {
     /// Interchanges with more symbols in a row than this are not drawn.
     const MOST_ROUNDS: usize = 6;
     let index = Nearby::new(symbols.iter().map(FoundSymbol::bounds));
@@ -127,36 +156,23 @@ pub(super) fn stations<'a>(
                 .or((round + 1 == MOST_ROUNDS).then_some(own));
         }
     }
+    host
+}
 
+/// For each symbol, whether it has a name or is like many that have.
+fn look_like_stations(symbols: &[FoundSymbol], naming: &Naming) -> Vec<bool> {
     let lettered = is_lettered(naming);
     let models = symbols.iter().zip(&naming.names).filter(|(_, name)| name.is_some() || !lettered);
     let models: Vec<&FoundSymbol> = models.map(|(symbol, _)| symbol).collect();
     let sample = || models.iter().step_by(models.len() / 300 + 1);
-    let is_station: Vec<bool> = (symbols.iter().zip(&naming.names))
+    (symbols.iter().zip(&naming.names))
         .map(|(symbol, name)| {
             let alike = || sample().filter(|model| model.looks_like(symbol)).count();
             name.is_some()
                 || symbol.stands_alone() && (lettered || symbol.is_given())
                 || symbol.is_central() && 25 * alike() >= sample().count()
         })
-        .collect();
-
-    let mut stations: BTreeMap<usize, Named> = BTreeMap::new();
-    let (mut guests, mut dropped) = (Vec::new(), Vec::new());
-    for (own, symbol) in symbols.into_iter().enumerate() {
-        match host[own].unwrap_or(own) {
-            // A badge that hangs on a station is no part of it.
-            host if !is_station[host] || host != own && !symbol.is_central() => {
-                dropped.extend(symbol.marks)
-            }
-            host if host == own => drop(stations.insert(own, (symbol, naming.names[own]))),
-            host => guests.push((host, symbol)),
-        }
-    }
-    for (host, guest) in guests {
-        stations.entry(host).and_modify(|(symbol, _)| symbol.absorb(guest));
-    }
-    (stations.into_values().collect(), dropped)
+        .collect()
 }
 
 /// The neighbouring stations of the strand with this number.
