@@ -43,7 +43,11 @@ impl<'s, 'a> Terms<'s, 'a> {
         let own = zones.stations[piece.station];
         let gap = |symbol: &&[Blob]| gap_between(&piece.outline, symbol);
         let nearest = own.chunks(1).min_by(|a, b| gap(a).total_cmp(&gap(b)));
-        let present = zones.ground(piece.core.iter().map(Blob::centre));
+        let is_clear =
+            |glyph: &&Blob| zones.near(glyph, 0.0).all(|ink| ink == Ink::Artwork(Cover::Scenery));
+        let corners = piece.outline.iter().flat_map(|row| row.corners().iter().copied());
+        let present =
+            zones.ground(piece.core.iter().filter(is_clear).map(Blob::centre).chain(corners));
         Self {
             piece,
             zones,

@@ -4,7 +4,7 @@ use kurbo::Vec2;
 
 use super::movable::{Movable, MovableKind, towards};
 use super::recognise::Cover;
-use super::recognise::blob::{Blob, bounds_of};
+use super::recognise::blob::{Blob, bounds_of, gap_between};
 use super::zones::{Ink, Zones, is_same_ground};
 
 /// Ink strikes a glyph if it reaches this middle share of it. Otherwise it only grazes it.
@@ -22,12 +22,12 @@ const TICK: f64 = 0.4;
 pub(super) enum Trouble {
     /// A line or a small shape touches so many of its letters.
     Brushes(usize),
-    /// It runs into another station or a text.
+    /// It runs into another station or a text, or half its letters are struck.
     Overlaps,
     OnWrongSide,
     Astray,
     OffPage,
-    /// It is on its station or on what must be kept clear, or most of it cannot be read.
+    /// It is on its station or on what must be kept clear, or nearly all its letters are struck.
     Buried,
 }
 
@@ -92,9 +92,9 @@ fn collision(name: &Movable, zones: &Zones) -> Option<Trouble> {
             _ => ink == Ink::Text,
         });
     }
-    if 2 * struck > letters.len() {
+    if 4 * struck > 3 * letters.len() {
         Some(Trouble::Buried)
-    } else if overlaps {
+    } else if overlaps || 2 * struck > letters.len() {
         Some(Trouble::Overlaps)
     } else {
         (struck > 0 || touched >= GRAZES).then_some(Trouble::Brushes(touched))
@@ -120,9 +120,11 @@ fn is_in_the_clear(name: &Movable, letter: &Blob, zones: &Zones) -> bool {
 }
 
 fn is_on_its_station(name: &Movable, zones: &Zones) -> bool {
-    let own = zones.stations[name.station];
-    let middle = Blob::point(bounds_of(own).center());
-    let hides_a_dot = own[0].breadth() >= TICK * name.em
-        && name.outline.iter().any(|row| row.is_within(&middle, 0.0));
-    hides_a_dot || name.anchor.distance(middle.centre()) <= DROPPED * name.em
+    zones.stations[name.station].iter().any(|symbol| {
+        let (middle, reach) = (symbol.centre(), DROPPED * name.em);
+        let gap = gap_between(&name.outline, &[Blob::point(middle)]);
+        // Spaces or `dx` may set a name well off the point that it is anchored to.
+        gap <= 0.0 && symbol.breadth() >= TICK * name.em
+            || gap <= 2.0 * reach && name.anchor.distance(middle) <= reach
+    })
 }

@@ -58,6 +58,7 @@ fn typed_spaces_take_up_room_wherever_they_are_kept() {
         "<text x='194' y='205'><tspan xml:space='preserve'>     Cedar</tspan></text>".into(),
         "<text x='194' y='205'>&#160;&#160;&#160;&#160;&#160;Cedar</text>".into(),
         "<text x='206' y='205' text-anchor='end' xml:space='preserve'>Cedar     </text>".into(),
+        "<text x='200' y='200' dx='16'>Cedar</text>".into(),
         "<text x='194' y='205'><tspan fill='none'>xxx</tspan>Cedar</text>".into(),
     ] {
         assert_left_alone(&with_cedar(&markup));
