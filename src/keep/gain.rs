@@ -25,7 +25,7 @@ const COMPANION: f64 = 0.4;
 const LEAST_CONTRAST: f64 = 0.15;
 
 /// The terms on which one piece may move.
-pub(super) struct Terms<'s, 'a> {
+pub(super) struct MoveTerms<'s, 'a> {
     piece: &'s Movable<'a>,
     zones: &'s Zones<'s>,
     /// Whether the place that it has may well be the designer's choice.
@@ -38,7 +38,7 @@ pub(super) struct Terms<'s, 'a> {
     rival_gap: f64,
 }
 
-impl<'s, 'a> Terms<'s, 'a> {
+impl<'s, 'a> MoveTerms<'s, 'a> {
     pub(super) fn new(piece: &'s Movable<'a>, zones: &'s Zones<'s>, is_choosy: bool) -> Self {
         let own = zones.stations[piece.station];
         let gap = |symbol: &&[Blob]| gap_between(&piece.outline, symbol);

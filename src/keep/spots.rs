@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_4, TAU};
 
 use kurbo::{Affine, Line, Point, Rect, Vec2};
 
-use super::gain::{LEAD, MARGIN, Terms};
+use super::gain::{LEAD, MARGIN, MoveTerms};
 use super::movable::{BESIDE, Movable, MovableKind, towards};
 use super::recognise::Cover;
 use super::recognise::blob::{Blob, bounds_of, gap_between};
@@ -93,7 +93,7 @@ impl Spot {
 /// The free places for a piece, the cheapest first. With `is_choosy` it has a place that may be
 /// the designer's, so those a little way from there are included, and the terms are stricter.
 pub(super) fn free(piece: &Movable, zones: &Zones, is_choosy: bool) -> Vec<Spot> {
-    let terms = Terms::new(piece, zones, is_choosy);
+    let terms = MoveTerms::new(piece, zones, is_choosy);
     let search = SpotSearch { piece, zones, own: zones.stations[piece.station], terms: &terms };
     let mut spots: Vec<Spot> = Vec::new();
     match piece.kind {
@@ -138,7 +138,7 @@ struct SpotSearch<'s, 'a> {
     piece: &'s Movable<'a>,
     zones: &'s Zones<'s>,
     own: &'s [Blob],
-    terms: &'s Terms<'s, 'a>,
+    terms: &'s MoveTerms<'s, 'a>,
 }
 
 impl SpotSearch<'_, '_> {

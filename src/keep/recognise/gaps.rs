@@ -1,9 +1,11 @@
 //! Dots that stand in gaps of their line, which stops short of them on either side.
 
+use super::painting::look_alike;
 use super::scene::Mark;
 use super::strands::Strand;
 use super::symbols::{Halt, is_as_large};
 use crate::geometry::{Nearby, OnStroke};
+use crate::svg::Colour;
 
 /// The gap beside a dot is at most this many times as long as the line is wide.
 const WIDEST_GAP: f64 = 1.5;
@@ -35,8 +37,13 @@ pub(super) fn halts(marks: &[Mark], strands: &[Strand], index: &Nearby) -> Vec<V
 
 fn facing(mark: &Mark, number: usize, strand: &Strand) -> Vec<Halt> {
     let (middle, breadth) = (mark.blob.centre(), mark.blob.breadth());
-    let is_a_dot = (BREADTHS.0..BREADTHS.1).contains(&(breadth / strand.width))
+    // A disc or a square. The letter of a line, set in a gap of it, is longer than it is broad.
+    let is_compact = mark.blob.area() <= 1.05 * (breadth - 2.0 * mark.blob.radius()).powi(2)
         && mark.blob.bounds().size().max_side() < 1.5 * breadth;
+    let is_inked = mark.outline.or(mark.fill).is_some_and(|ink| !look_alike(ink, Colour::WHITE))
+        || mark.fill == Some(strand.colour);
+    let is_a_dot =
+        is_compact && is_inked && (BREADTHS.0..BREADTHS.1).contains(&(breadth / strand.width));
     if !is_a_dot {
         return Vec::new();
     }
