@@ -94,7 +94,7 @@ impl Shape<'_> {
 
 /// What the walk has gathered on its way down to an element.
 #[derive(Clone)]
-struct Context<'a> {
+struct ShapeContext<'a> {
     transform: Affine,
     style: Arc<Style>,
     clone: Option<Element<'a>>,
@@ -130,7 +130,7 @@ impl<'a> Element<'a> {
     /// Shapes, and texts with empty paths.
     pub(super) fn leaves(self) -> Vec<Shape<'a>> {
         let above = self.parent().map(|parent| &self.document.computed[parent.index()]);
-        let context = Context {
+        let context = ShapeContext {
             transform: self.parent_transform(),
             style: above.map(|above| Arc::clone(&above.style)).unwrap_or_default(),
             clone: None,
@@ -146,7 +146,7 @@ impl<'a> Element<'a> {
 
     /// What it draws as a marker, if `placement` takes its coordinates to the root's.
     pub(super) fn marker_shapes(self, placement: Affine, host: &Shape<'a>) -> Vec<Shape<'a>> {
-        let context = Context {
+        let context = ShapeContext {
             transform: placement,
             style: Arc::clone(&self.document.computed[self.index()].style),
             clone: Some(host.object),
@@ -161,7 +161,7 @@ impl<'a> Element<'a> {
         shapes
     }
 
-    fn gather(self, mut context: Context<'a>, shapes: &mut Vec<Shape<'a>>) {
+    fn gather(self, mut context: ShapeContext<'a>, shapes: &mut Vec<Shape<'a>>) {
         // No layer that is shown again brings back what is hidden inside a clone.
         let is_hidden = self.declared("display") == Some("none") && self.tag() != "symbol";
         if is_hidden && context.clone.is_some() {
@@ -196,7 +196,7 @@ impl<'a> Element<'a> {
         } else if let Some(path) = self.own_path().map(|path| context.transform * path)
             && (is_sound(&path) || self.is_text() && context.transform.is_finite())
         {
-            let Context { transform, style, clone, clip, opacity, has_effect, .. } = context;
+            let ShapeContext { transform, style, clone, clip, opacity, has_effect, .. } = context;
             shapes.push(Shape {
                 element: self,
                 object: clone.unwrap_or(self),
@@ -211,7 +211,7 @@ impl<'a> Element<'a> {
     }
 
     /// The box of its clip path or mask, and whether that is the very shape of it.
-    fn clip(self, context: &Context<'a>) -> Option<(Rect, bool)> {
+    fn clip(self, context: &ShapeContext<'a>) -> Option<(Rect, bool)> {
         /// A clip path is expanded anew for each object that uses it.
         const MOST_ELEMENTS: usize = 64;
         let reference = self.declared("clip-path").or_else(|| self.declared("mask"))?;
@@ -226,7 +226,7 @@ impl<'a> Element<'a> {
             return None;
         }
         let mut shapes = Vec::new();
-        clip.gather(Context { in_clip: true, clip: None, ..context.clone() }, &mut shapes);
+        clip.gather(ShapeContext { in_clip: true, clip: None, ..context.clone() }, &mut shapes);
         let boxes = shapes.iter().filter(|s| !s.path.is_empty()).map(|s| s.path.bounding_box());
         let all = boxes.reduce(|a, b| a.union(b))?;
         Some((all, shapes.iter().any(|shape| shape.path.area().abs() > 0.99 * all.area())))

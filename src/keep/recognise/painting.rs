@@ -17,8 +17,8 @@ const HIDDEN: f64 = 0.03;
 /// An area is probed at points this many units apart, and at so many along a side at most.
 const PROBE_STEP: f64 = 0.15;
 const MOST_PROBES: f64 = 64.0;
-/// Only a pile of identical shapes puts more patches than this under one name or mark.
-const MOST_PATCHES: usize = 2000;
+/// A place with more patches than this is taken to show something, which bounds the work.
+const MOST_PATCHES: usize = 128;
 
 pub(crate) fn look_alike(a: Colour, b: Colour) -> bool {
     a.0.into_iter().zip(b.0).all(|(a, b)| a.abs_diff(b) < LEAST_DIFFERENCE)
@@ -81,18 +81,20 @@ impl Painting {
     /// The one colour that is seen on `blob` and within `rim` of it, if there is just one.
     pub(crate) fn plain_colour(&self, blob: &Blob, rim: f64) -> Option<Colour> {
         let (middle, extent) = (blob.centre(), blob.bounds().inflate(rim, rim));
-        let colour = self.colour_at(middle)?;
+        let mut near: Vec<usize> = self.index.visit(extent, 0.0).take(MOST_PATCHES + 1).collect();
+        if near.len() > MOST_PATCHES {
+            return None;
+        }
+        near.sort_unstable();
+        let colour = self.mixed(middle, &near)?;
         let is_same = |found: Option<Colour>| found.is_some_and(|found| look_alike(found, colour));
         let outwards = |corner: Point| crate::geometry::unit(corner - middle);
         let mut edge = (blob.corners().iter())
             .flat_map(|&at| [blob.radius() + rim, -rim / 4.0].map(|by| at + outwards(at) * by));
-        if !edge.all(|at| is_same(self.colour_at(at)))
-            || self.index.visit(extent, 0.0).nth(MOST_PATCHES).is_some()
-        {
+        if !edge.all(|at| is_same(self.mixed(at, &near))) {
             return None;
         }
         // A hairline could pass between the points of a grid.
-        let near = self.index.within(extent, 0.0);
         let steps = near.iter().filter_map(|&patch| match self.patches[patch].form {
             PatchForm::Step(step, ..) => Some(step),
             _ => None,

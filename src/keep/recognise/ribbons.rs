@@ -171,8 +171,8 @@ impl<'s, 'a> TrackEnds<'s, 'a> {
     }
 
     fn symbol_at(&self, end: &TrackEnd) -> Option<usize> {
-        let mut near = self.mark_index.around(end.at, end.width).into_iter().take(MOST_NEIGHBOURS);
-        near.find(|&mark| {
+        let near = self.mark_index.visit(Blob::point(end.at).bounds(), end.width);
+        near.take(MOST_NEIGHBOURS).find(|&mark| {
             let Mark { blob, is_plain, fill, ribbon, .. } = &self.scene.marks[mark];
             let is_another_piece = ribbon.is_some() && *fill == end.colour;
             *is_plain && !is_another_piece && blob.is_within(&Blob::point(end.at), end.width)
@@ -182,7 +182,7 @@ impl<'s, 'a> TrackEnds<'s, 'a> {
     /// Whether another piece starts where this one ends, or across the symbol that is there.
     fn goes_on(&self, end: &TrackEnd, symbol: Option<usize>) -> bool {
         let across = symbol.map_or(0.0, |mark| self.scene.marks[mark].blob.breadth() + end.width);
-        let near = self.end_index.around(end.at, end.width + across).into_iter();
+        let near = self.end_index.visit(Blob::point(end.at).bounds(), end.width + across);
         near.take(MOST_NEIGHBOURS).map(|other| &self.pairs[other / 2][other % 2]).any(|other| {
             other.mark != end.mark
                 && other.colour == end.colour
