@@ -54,16 +54,10 @@ const UNSETTLING: f64 = 0.1;
 const RECOVERY: f64 = 0.01;
 /// Once the type is this much smaller than it was, every edit tries to win back all.
 const NOTICEABLE: f64 = 1.06;
-/// The shapes that are tried for an edit: one spares the rest of the map, and one insists on the handles.
-const SPARING: Balance = Balance { pull: 1.0, stiffness: 4.0 };
-const INSISTENT: Balance = Balance { pull: 5.0, stiffness: 1.0 };
-
-/// What handles and the last layout each count against new bends, as multiples of the usual.
-#[derive(Clone, Copy)]
-struct Balance {
-    pull: f32,
-    stiffness: f32,
-}
+/// How firmly the last shape is held in each of an edit's two tries, as a multiple of the usual.
+/// In the first, hardly anything but the edited branch changes. In the second, others make room.
+const FIRM: f32 = 20.0;
+const SUPPLE: f32 = 1.0;
 
 pub(super) struct Edit<'a, 'b> {
     context: &'a Context<'a>,
@@ -131,16 +125,16 @@ impl<'a, 'b> Edit<'a, 'b> {
                 return Ok(fit.map(|(_, fit)| fit));
             }
         }
-        let attempt = |(seed, &balance): (usize, &Balance)| {
+        let attempt = |(seed, &stiffness): (usize, &f32)| {
             let draft = self.reshaper.reshaped(
-                &self.shape_edit(balance),
+                &self.shape_edit(stiffness),
                 seed as u64,
                 self.context.cancelled,
             )?;
             self.fitted(&draft, wanted_scale).ok()?
         };
         let fits: Vec<(Score, Fit)> =
-            [SPARING, INSISTENT].par_iter().enumerate().filter_map(attempt).collect();
+            [FIRM, SUPPLE].par_iter().enumerate().filter_map(attempt).collect();
         self.context.check_cancelled()?;
         let best = match score::best(fits) {
             None if self.is_all_known() => {
@@ -156,7 +150,7 @@ impl<'a, 'b> Edit<'a, 'b> {
         let draft = match self.is_all_known() {
             true => Some(self.reshaper.inherited.draft.clone()),
             false => self.reshaper.reshaped(
-                &ShapeEdit { pins: Vec::new(), ..self.shape_edit(INSISTENT) },
+                &ShapeEdit { pins: Vec::new(), ..self.shape_edit(SUPPLE) },
                 0,
                 self.context.cancelled,
             ),
@@ -183,12 +177,12 @@ impl<'a, 'b> Edit<'a, 'b> {
         Some(Chart::new(&self.context.graph, draft)).filter(Chart::is_plane)
     }
 
-    fn shape_edit(&self, Balance { pull, stiffness }: Balance) -> ShapeEdit<'_> {
+    fn shape_edit(&self, stiffness: f32) -> ShapeEdit<'_> {
         let pin = |pin: &Pin| {
             (
                 pin.station.node(),
                 (self.scale * pin.anchor(self.context).to).to_point(),
-                pull * pin.strength() as f32,
+                pin.strength() as f32,
             )
         };
         let frame = self.context.sheet.room.scale_from_origin(self.scale);

@@ -27,7 +27,7 @@ const SCHEDULE: Schedule =
 /// What a station spacing of movement costs: within the edit, and for each junction beyond it.
 const FREE_PULL: f32 = 0.1;
 const STIFF_PULL: f32 = 4.5;
-const PIN_PULL: f32 = 60.0;
+const PIN_PULL: f32 = 300.0;
 /// What new directions cost a corridor: within the edit, and for each junction beyond it.
 const FREE_INERTIA: f32 = 0.3;
 const STIFF_INERTIA: f32 = 8.0;
