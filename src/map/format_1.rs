@@ -117,7 +117,7 @@ fn run(OldRow { row, font, colour }: &OldRow) -> TextRun {
 impl Look {
     /// Without what format 1 may have written on the object and not noted in `old`. A copy of the
     /// designer's own symbol could have anything, and a halo has a stroke.
-    pub(super) fn as_noted_in(mut self, old: &Self, may_be_a_copy: bool, is_a_name: bool) -> Self {
+    pub(super) fn reduced_to(mut self, old: &Self, may_be_a_copy: bool, is_a_name: bool) -> Self {
         if !old.is_partial {
             return self;
         }

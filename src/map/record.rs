@@ -222,6 +222,6 @@ impl KnownObject {
     /// The look that `object` has now, as far as it can be compared with this one's.
     pub(super) fn compared(&self, look: Look, object: Element) -> Look {
         let may_be_a_copy = matches!(self.part, Part::Station(_)) && object.is_group();
-        look.as_noted_in(&self.look, may_be_a_copy, matches!(self.part, Part::Name(_)))
+        look.reduced_to(&self.look, may_be_a_copy, matches!(self.part, Part::Name(_)))
     }
 }

@@ -1,6 +1,6 @@
 //! Changes to a document, spliced into its text by byte range.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use kurbo::{Affine, Vec2};
@@ -121,6 +121,29 @@ impl Edits {
     pub(crate) fn set_content(&mut self, element: Element, text: &str) {
         let (range, before, after) = element.inside();
         self.splices.push((range, format!("{before}{}{after}", escape(text, None))));
+    }
+
+    /// Puts a mark before the first letter of each row, unless its letters are placed one by one.
+    pub(super) fn lead_rows(&mut self, text: Element, mark: char) {
+        let is_list = |value: &str| value.trim().contains([' ', ',']);
+        let places = |part: Element| {
+            ["x", "y", "dx", "dy", "rotate"]
+                .iter()
+                .any(|name| part.attribute(name).is_some_and(is_list))
+        };
+        if text.descendants().any(places) {
+            return;
+        }
+        let source = text.document().source().text();
+        let firsts = text.row_nodes().into_iter().filter_map(|nodes| {
+            nodes.into_iter().find(|node| node.text().is_some_and(|own| !own.trim().is_empty()))
+        });
+        let starts = firsts
+            .map(|node| text.characters(node))
+            .map(|range| range.end - source[range].trim_ascii_start().len());
+        for start in starts.collect::<BTreeSet<usize>>() {
+            self.splices.push((start..start, mark.into()));
+        }
     }
 
     /// Retypes a text row by row, keeping its spans. Further rows are added below the last.

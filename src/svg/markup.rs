@@ -12,11 +12,11 @@ use super::property::{INHERITED, is_presentation_attribute, known_property};
 pub(crate) struct Tag {
     name: Cow<'static, str>,
     attributes: Vec<(Cow<'static, str>, String)>,
-    content: Vec<Content>,
+    content: Vec<Child>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-enum Content {
+enum Child {
     Tag(Tag),
     Text(String),
     /// Markup taken from the file.
@@ -79,27 +79,27 @@ impl Tag {
 
     #[must_use]
     pub(crate) fn children(mut self, children: impl IntoIterator<Item = Self>) -> Self {
-        self.content.extend(children.into_iter().map(Content::Tag));
+        self.content.extend(children.into_iter().map(Child::Tag));
         self
     }
 
     #[must_use]
     pub(crate) fn text(mut self, text: impl Into<String>) -> Self {
-        self.content.push(Content::Text(text.into()));
+        self.content.push(Child::Text(text.into()));
         self
     }
 
     /// Adds markup that is already escaped, because it comes from the file.
     #[must_use]
     pub(crate) fn verbatim(mut self, markup: String) -> Self {
-        self.content.push(Content::Verbatim(markup));
+        self.content.push(Child::Verbatim(markup));
         self
     }
 
     /// Puts such markup before all other content.
     #[must_use]
     pub(crate) fn led_by<'m>(mut self, markup: impl Iterator<Item = &'m str>) -> Self {
-        self.content.splice(..0, markup.map(|markup| Content::Verbatim(markup.to_owned())));
+        self.content.splice(..0, markup.map(|markup| Child::Verbatim(markup.to_owned())));
         self
     }
 
@@ -113,7 +113,7 @@ impl Tag {
 
     fn tags(&self) -> impl Iterator<Item = &Self> {
         self.content.iter().filter_map(|content| match content {
-            Content::Tag(tag) => Some(tag),
+            Child::Tag(tag) => Some(tag),
             _ => None,
         })
     }
@@ -143,7 +143,7 @@ impl Tag {
         }
         own.retain(|(name, _)| *name == "font-size" || INHERITED.contains(name));
         for content in &mut self.content {
-            if let Content::Tag(tag) = content {
+            if let Child::Tag(tag) = content {
                 tag.insist(&own);
             }
         }
@@ -168,15 +168,15 @@ impl Tag {
         // White space inside text would be drawn.
         let holds_text = self.is_text()
             || self.name == "tspan"
-            || self.content.iter().any(|c| matches!(c, Content::Text(_)));
+            || self.content.iter().any(|c| matches!(c, Child::Text(_)));
         let indent = indent.filter(|_| !holds_text);
         let inner = indent.map(|indent| format!("{indent}  "));
         for content in &self.content {
             out.extend(inner.iter().flat_map(|inner| ["\n", inner]));
             match content {
-                Content::Tag(tag) => tag.write(out, inner.as_deref()),
-                Content::Text(text) => out.push_str(&escape(text, None)),
-                Content::Verbatim(markup) => out.push_str(markup),
+                Child::Tag(tag) => tag.write(out, inner.as_deref()),
+                Child::Text(text) => out.push_str(&escape(text, None)),
+                Child::Verbatim(markup) => out.push_str(markup),
             }
         }
         out.extend(indent.into_iter().flat_map(|indent| ["\n", indent]));

@@ -7,6 +7,8 @@ use super::glyphs::{anchor_from_the_left, is_right_to_left};
 use super::source::Source;
 use crate::diagnostic::Diagnostic;
 
+const RIGHT_TO_LEFT_EMBEDDING: char = '\u{202b}';
+
 impl Source {
     /// The text as sound XML, without the declaration of the encoding that it came in.
     pub(crate) fn sound_text(&self) -> &str {
@@ -33,8 +35,8 @@ impl Source {
         })
     }
 
-    /// The renderer ignores `direction`, so right-to-left texts are anchored by their other end.
-    /// `None` if there are none.
+    /// The renderer ignores `direction`, so right-to-left texts are anchored by their other end,
+    /// and a mark gives their rows that order. `None` if there are none.
     fn anchored_from_the_left(&self) -> Option<Self> {
         let document = self.text().contains("rtl").then(|| Document::parse(self).ok())??;
         let mut edits = Edits::default();
@@ -44,6 +46,7 @@ impl Source {
                 for part in parts() {
                     edits.set_property(part, "text-anchor", anchor_from_the_left(part.style()));
                 }
+                edits.lead_rows(text, RIGHT_TO_LEFT_EMBEDDING);
             }
         }
         (!edits.is_empty()).then(|| self.edited(edits))

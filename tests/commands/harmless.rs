@@ -82,13 +82,14 @@ fn right_to_left_names_run_leftwards_from_their_anchors() {
 
 #[test]
 fn right_to_left_names_are_exported_where_they_are_measured() {
-    let picture = |set: &str| {
+    let picture = |set: &str, words: &str| {
         let sandbox =
-            Sandbox::with(&with_cedar(&format!("<text x='186' y='205' {set}>ארז</text>")));
+            Sandbox::with(&with_cedar(&format!("<text x='186' y='205' {set}>{words}</text>")));
         sandbox.ok("export map.svg -o map.png");
         std::fs::read(sandbox.path("map.png")).unwrap()
     };
-    assert!(picture("direction='rtl'") == picture("text-anchor='end'"));
+    assert!(picture("direction='rtl'", "ארז") == picture("text-anchor='end'", "ארז"));
+    assert!(picture("direction='rtl'", "ארז B") == picture("text-anchor='end'", "B ארז"));
 }
 
 #[test]

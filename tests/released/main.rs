@@ -24,9 +24,10 @@ fn drawings_with(folder: &str, extension: &str) -> Vec<PathBuf> {
 
 #[test]
 fn stored_maps_open_where_they_were() {
-    assert_unmoved("format-1/embedded-font", Solver::with_embedded_fonts());
+    for folder in ["format-1/embedded-font", "format-2"] {
+        assert_unmoved(folder, Solver::with_embedded_fonts());
+    }
 }
-
 #[test]
 #[ignore = "needs Arial or Liberation Sans"]
 fn maps_stored_with_the_default_font_open_where_they_were() {
