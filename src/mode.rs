@@ -69,11 +69,11 @@ impl<'a> WayOfWorking<'a> {
 }
 
 /// The edits that must come before the choice: a `Map` that was taken apart is put together, and one
-/// without a sketch becomes the artwork if that is asked for.
+/// without a sketch becomes the artwork if that is asked for, or if it was exported as such.
 pub(crate) fn preparations(drawing: &Drawing, warnings: &mut Warnings) -> Edits {
     let mut edits = map::put_together(drawing, warnings);
     if edits.is_empty()
-        && drawing.settings.layout == Some(Layout::Keep)
+        && (drawing.settings.layout == Some(Layout::Keep) || map::is_early_export(drawing))
         && map::holds_network(drawing)
         && !drawing.has_sketch()
     {

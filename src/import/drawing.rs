@@ -3,9 +3,20 @@
 use super::atlas::{Atlas, AtlasLine, AtlasStation};
 use super::filter::{Filter, LineFacts};
 use crate::diagnostic::Diagnostic;
-use crate::keep;
 use crate::read::{Drawing, Warnings};
-use crate::svg::{Document, Fonts, Source};
+use crate::svg::{Document, Edits, Fonts, Source};
+use crate::{keep, map};
+
+/// A drawn map whose sketch is gone is all there is to read. `None` for any other drawing.
+fn with_map_as_artwork(source: &Source, fonts: &Fonts) -> Result<Option<Source>, Diagnostic> {
+    let document = Document::parse(source)?;
+    let drawing = Drawing::read(&document, fonts, &[], &mut Warnings::default());
+    Ok((map::holds_network(&drawing) && !drawing.has_sketch()).then(|| {
+        let mut edits = Edits::default();
+        map::release(&drawing, &mut edits);
+        source.edited(edits)
+    }))
+}
 
 pub(super) fn read(svg: &[u8], fonts: &Fonts, filter: &Filter) -> Result<Atlas, Diagnostic> {
     if !filter.modes.is_empty() || filter.encoding.is_some() {
@@ -17,6 +28,7 @@ pub(super) fn read(svg: &[u8], fonts: &Fonts, filter: &Filter) -> Result<Atlas, 
         ));
     }
     let source = Source::decode(svg)?;
+    let source = with_map_as_artwork(&source, fonts)?.unwrap_or(source);
     let document = Document::parse(&source)?;
     let found = keep::recognised(&Drawing::read(&document, fonts, &[], &mut Warnings::default()));
     let mut warnings = Warnings::default();

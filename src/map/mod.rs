@@ -26,7 +26,7 @@ use carry::Carrier;
 pub(crate) use layer::{holds_network, show_sketch, write};
 pub(crate) use record::{KnownStation, Record};
 pub(crate) use refusal::{check_labels, labels, lost_sketch};
-pub(crate) use regroup::{put_together, release};
+pub(crate) use regroup::{is_early_export, put_together, release};
 use revision::Revision;
 pub(crate) use store::{Loss, Stored};
 

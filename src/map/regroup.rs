@@ -27,6 +27,14 @@ pub(crate) fn release(drawing: &Drawing, edits: &mut Edits) {
     }
 }
 
+/// Whether `Map` is as the first release exported it: with its layers' ids and names, but no stores or notes.
+pub(crate) fn is_early_export(drawing: &Drawing) -> bool {
+    drawing.map.is_some_and(|map| {
+        map.attribute("inkscape:label").is_some()
+            && !map.descendants().any(|part| is_store(part) || sublayer(part) == Some("notes"))
+    })
+}
+
 /// The edits that bring all the program's parts back into one `Map`. Mostly there are none.
 pub(crate) fn put_together(drawing: &Drawing, warnings: &mut Warnings) -> Edits {
     let (root, mut edits, mut parts) = (drawing.document.root(), Edits::default(), Vec::new());

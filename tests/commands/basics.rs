@@ -102,6 +102,18 @@ fn no_output_takes_the_place_of_another_drawing_for_good() {
 }
 
 #[test]
+fn a_drawn_map_without_its_sketch_is_imported() {
+    let sandbox = Sandbox::with(TOWN);
+    sandbox.ok("export map.svg -o clean.svg");
+    sandbox
+        .write("early.svg", sandbox.read("clean.svg").replace("id=\"exported-", "id=\"metroink-"));
+    for file in ["clean.svg", "early.svg"] {
+        sandbox.ok(&format!("import {file} -o sketch.svg"));
+        assert!(sandbox.ok("solve sketch.svg").contains("15 stations on 3 lines"), "{file}");
+    }
+}
+
+#[test]
 fn completions_know_the_commands() {
     let script = Sandbox::new().ok("completions bash");
     assert!(script.contains("export") && script.contains("--preview"));

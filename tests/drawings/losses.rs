@@ -221,7 +221,9 @@ fn an_exported_map_is_an_ordinary_finished_one() {
     let (solver, town) = (Solver::with_embedded_fonts(), Canvas::town().solved());
     let clean = solver.export(town.svg.as_bytes(), Format::Svg, &Options::default()).unwrap();
     let sketchless = town.without("layer1").without("layer2").with_settings("layout=keep");
-    for drawing in [Canvas::new(String::from_utf8(clean).unwrap()), sketchless] {
+    let clean = String::from_utf8(clean).unwrap();
+    let of_first_release = Canvas::new(clean.replace("id=\"exported-", "id=\"metroink-"));
+    for drawing in [Canvas::new(clean), of_first_release, sketchless] {
         let kept = drawing.solved();
         assert_eq!((&*kept.report().layout, kept.names().len()), ("keep", 15));
         assert_eq!(

@@ -31,7 +31,8 @@ const PIN_PULL: f32 = 300.0;
 /// What new directions cost a corridor: within the edit, and for each junction beyond it.
 const FREE_INERTIA: f32 = 0.3;
 const STIFF_INERTIA: f32 = 8.0;
-/// What it costs to leave a junction another way, through the names that stand round it.
+/// What it costs to leave a junction another way, through the names that stand round it, for each
+/// multiple of the usual stiffness beyond the first.
 const JUNCTION_INERTIA: f32 = 0.5;
 /// Moves start from joints up to this many junctions from the edit.
 const LOOSE_WITHIN: f64 = 2.5;
@@ -173,7 +174,7 @@ impl<'a> Reshaper<'a> {
         let end_inertias = |corridor: &Corridor| {
             let is_junction =
                 |joint: usize| self.graph.around[reduced.joints[joint].node].len() > 2;
-            let inertia = shape_edit.stiffness * JUNCTION_INERTIA;
+            let inertia = (shape_edit.stiffness - 1.0) * JUNCTION_INERTIA;
             corridor.joints.map(|joint| if is_junction(joint) { inertia } else { 0.0 })
         };
         let mut loose: Vec<bool> = reduced
