@@ -8,6 +8,7 @@ use kurbo::{BezPath, Point};
 use super::joins::{DirectedTrack, Joins, LineStroke};
 use super::order;
 use super::rounded::{Corner, add_rounded};
+use super::turnouts::{Mates, shift_into_lanes};
 use crate::geometry::polyline::simplified;
 use crate::geometry::{self, turn};
 use crate::model::{ByStation, ByTrack, LineId, Network, Pen, Plan, Track, TrackId};
@@ -51,9 +52,14 @@ impl<'p> Bundles<'p> {
             course.dedup_by(|a, b| a.distance(*b) < 1e-6 * em);
             course
         };
-        let courses: ByTrack<_> = network.tracks.iter().zip(&plan.tracks).map(tidy).collect();
+        let mut courses: ByTrack<_> = network.tracks.iter().zip(&plan.tracks).map(tidy).collect();
+        let mates = if are_curved {
+            Mates::new()
+        } else {
+            shift_into_lanes(network, &mut courses, plan.pen.line_pitch.0)
+        };
         let places: ByStation<Point> = plan.stations.iter().map(|station| station.at).collect();
-        let joins = Joins::new(network, &courses, &places, em);
+        let joins = Joins::new(network, &courses, &places, mates, em);
         let pen = plan.pen.map(|length| length.0);
         Self {
             orders: order::arrange(network, &joins),

@@ -4,7 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use kurbo::{Point, Vec2};
 
+use super::turnouts::Mates;
 use crate::model::{ByStation, ByTrack, LineId, Network, StationId, TrackId};
+
+/// Tracks that start in one lane are told apart by this many radians.
+const PARTING: f64 = 0.002;
 
 /// A track as it is left from one of its stations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,6 +45,7 @@ pub(super) struct Joins {
     onward: BTreeMap<(LineId, DirectedTrack), DirectedTrack>,
     /// For each track, the ways in which it leaves its `to` and its `from`.
     ways: ByTrack<[Vec2; 2]>,
+    mates: Mates,
 }
 
 impl Joins {
@@ -49,6 +54,7 @@ impl Joins {
         network: &Network,
         courses: &ByTrack<Vec<Point>>,
         places: &ByStation<Point>,
+        mates: Mates,
         em: f64,
     ) -> Self {
         // Parallel tracks out of a wide interchange differ by where they start.
@@ -62,7 +68,13 @@ impl Joins {
             }
             _ => [Vec2::ZERO; 2],
         });
-        let mut joins = Self { onward: BTreeMap::new(), ways: ways.collect() };
+        let mut joins = Self { onward: BTreeMap::new(), ways: ways.collect(), mates };
+        for (leg, mates) in &joins.mates {
+            let rightness: f64 =
+                mates.iter().map(|&(_, is_on_right)| if is_on_right { -1.0 } else { 1.0 }).sum();
+            let way = &mut joins.ways[leg.track][usize::from(leg.forward)];
+            *way += PARTING * rightness * way.turn_90();
+        }
 
         let mut leaving: BTreeMap<(LineId, StationId), Vec<DirectedTrack>> = BTreeMap::new();
         for (number, track) in
@@ -96,6 +108,11 @@ impl Joins {
         for (from, to) in pairs.iter().flat_map(|&(_, a, b)| [(a, b), (b, a)]) {
             self.onward.entry((line, from.reversed())).or_insert(to);
         }
+    }
+
+    /// The legs that leave a station beside this one, and whether each is on its right.
+    pub(super) fn mates(&self, leg: DirectedTrack) -> &[(DirectedTrack, bool)] {
+        self.mates.get(&leg).map_or(&[], Vec::as_slice)
     }
 
     /// The unit direction in which a leg leaves its station.

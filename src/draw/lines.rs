@@ -3,8 +3,9 @@
 use kurbo::{BezPath, Line, PathEl, Point, Shape as _};
 
 use super::bundles::Bundles;
+use super::joins::DirectedTrack;
 use super::{Artist, Part};
-use crate::geometry::polyline::simplified;
+use crate::geometry::polyline::{distance_to, simplified};
 use crate::geometry::{MeasuredPolyline, Nearby, OnStroke, Strokes, turn};
 use crate::model::{ByLine, LineId, TrackId};
 use crate::svg::Tag;
@@ -93,12 +94,22 @@ impl Artist<'_, '_> {
                         .is_none_or(|last| last.upper != upper || last.at.distance(at) > width)
                 };
                 let is_fork = || {
-                    [upper, lower].iter().any(|track| {
+                    let is_at_end = |track: &TrackId| {
                         let course = &bundles.courses[*track];
                         [course[0], course[course.len() - 1]]
                             .iter()
                             .any(|end| end.distance(at) < width)
-                    })
+                    };
+                    // Tracks that start in one lane touch where they part.
+                    let touches = |forward: bool| {
+                        let course = &bundles.courses[upper];
+                        let [start, bend] =
+                            if forward { [0, 1] } else { [course.len() - 1, course.len() - 2] };
+                        let mates = bundles.joins.mates(DirectedTrack { track: upper, forward });
+                        mates.iter().any(|mate| mate.0.track == lower)
+                            && distance_to(Line::new(course[start], course[bend]), at) < width
+                    };
+                    [upper, lower].iter().any(is_at_end) || touches(true) || touches(false)
                 };
                 if meet && !is_fork() && height(upper) > height(lower) && is_new() {
                     let (sine, cosine) = turn(along, across).sin_cos();

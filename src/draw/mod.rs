@@ -9,6 +9,7 @@ mod notes;
 mod order;
 mod rounded;
 mod stations;
+mod turnouts;
 
 use std::collections::{BTreeSet, HashMap};
 

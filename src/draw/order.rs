@@ -12,6 +12,8 @@ use crate::model::{ByTrack, LineId, Network, Track, TrackId};
 
 /// The lines that one word of bits can order. Further ones stay in the sketch's order.
 const MOST_ORDERED: usize = 32;
+/// The wish of a line that would otherwise lie on top of another, against 1 for a fork.
+const SHARED: f64 = 20.0;
 
 /// The tracks on which two lines run together, all taken in the same direction.
 struct Stretch {
@@ -108,6 +110,15 @@ fn follow(
     while let Some(&leg) = stretch.legs.get(done) {
         done += 1;
         for (arrival, is_ahead) in [(leg, true), (leg.reversed(), false)] {
+            // A line that is on both tracks of a turnout runs between them.
+            for &(mate, is_on_right) in joins.mates(arrival.reversed()) {
+                let [first, second] = lines.map(|line| place(network, mate.track, line).is_some());
+
+                if first != second {
+                    stretch.wish +=
+                        if (first != is_on_right) == is_ahead { SHARED } else { -SHARED };
+                }
+            }
             let [Some(a), Some(b)] = lines.map(|line| joins.onward(line, arrival)) else {
                 continue;
             };
@@ -153,7 +164,10 @@ mod tests {
         }
         let course = |t: &Track| vec![network.stations[t.from], network.stations[t.to]];
         let courses: ByTrack<_> = network.tracks.iter().map(course).collect();
-        let orders = arrange(&network, &Joins::new(&network, &courses, &network.stations, 1.0));
+        let orders = arrange(
+            &network,
+            &Joins::new(&network, &courses, &network.stations, Default::default(), 1.0),
+        );
         [0, 1].map(|track| orders.raw[track].iter().map(|&line| line.into()).collect())
     }
 

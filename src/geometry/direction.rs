@@ -83,6 +83,11 @@ impl Direction {
         clockwise.min(8 - clockwise)
     }
 
+    /// The eighths of a circle to another, from -4 to 3, clockwise.
+    pub(crate) fn eighths_to(self, other: Self) -> i32 {
+        (self.clockwise_to(other) as i32 + 4) % 8 - 4
+    }
+
     pub(crate) fn angle(self) -> f64 {
         f64::from(self.0) * FRAC_PI_4
     }

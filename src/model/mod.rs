@@ -2,6 +2,7 @@
 
 mod brief;
 mod ids;
+mod lanes;
 mod memory;
 mod network;
 mod plan;
@@ -15,6 +16,7 @@ pub(crate) use brief::{
 pub(crate) use ids::{
     ByCallout, ByLine, ByStation, ByTrack, CalloutId, LineId, StationId, TrackId,
 };
+pub(crate) use lanes::{Exit, bundled};
 pub(crate) use memory::{
     Asked, AskedKeepOut, AskedStation, AskedTrack, LabelForm, Memory, Noted, Pose, StationOptions,
     Trace,

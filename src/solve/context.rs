@@ -8,6 +8,7 @@ use typed_index_collections::ti_vec;
 use kurbo::{Affine, Rect};
 
 use super::graph::{PlaneGraph, open_passage};
+
 use super::label::{Card, Request, Subject, border};
 use super::shape::{Aim, aims};
 use super::sheet::Sheet;

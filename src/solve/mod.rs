@@ -14,6 +14,7 @@ mod fit;
 mod flaws;
 mod free;
 mod graph;
+mod junctions;
 mod label;
 mod lengths;
 mod renew;

@@ -4,7 +4,7 @@ use kurbo::{Line, Point, Vec2};
 
 use crate::geometry::polyline;
 use crate::model::Chain;
-use crate::solve::graph::PlaneGraph;
+use crate::solve::graph::{PlaneGraph, Turnout, Turnouts};
 
 /// The distance between stations that the shape is drawn with, in em.
 pub(crate) const SPACING: f64 = 2.6;
@@ -17,19 +17,27 @@ const LOOSE_ROOM: f64 = 1.0;
 pub(crate) struct Draft {
     pub(crate) at: Vec<Point>,
     pub(crate) bends: Vec<Vec<Point>>,
+    /// A piece with one begins where that ends, and not at its node.
+    pub(crate) turnouts: Turnouts,
 }
 
 impl Draft {
     pub(crate) fn straight(graph: &PlaneGraph, at: Vec<Point>) -> Self {
-        Self { at, bends: vec![Vec::new(); graph.pieces.len()] }
+        let count = graph.pieces.len();
+        Self { at, bends: vec![Vec::new(); count], turnouts: vec![[None; 2]; count] }
     }
 
-    /// A piece's points, starting at one of its ends.
+    /// From the node at one of a piece's ends to where its course begins.
+    pub(crate) fn setback(&self, piece: usize, end: usize) -> Vec2 {
+        self.turnouts[piece][end].map_or(Vec2::ZERO, Turnout::setback)
+    }
+
+    /// A piece's points beyond its turnouts, starting at one of its ends.
     pub(crate) fn course_from(&self, graph: &PlaneGraph, piece: usize, node: usize) -> Vec<Point> {
-        let [from, to] = graph.pieces[piece].ends;
-        let mut points: Vec<Point> =
-            [&[self.at[from]], &self.bends[piece][..], &[self.at[to]]].concat();
-        if from != node {
+        let ends = graph.pieces[piece].ends;
+        let [from, to] = [0, 1].map(|end| self.at[ends[end]] + self.setback(piece, end));
+        let mut points: Vec<Point> = [&[from], &self.bends[piece][..], &[to]].concat();
+        if ends[0] != node {
             points.reverse();
         }
         points
@@ -39,7 +47,7 @@ impl Draft {
         let steps = chain.edges.iter().zip(&chain.nodes);
         let onward = steps
             .flat_map(|(&piece, &from)| self.course_from(graph, piece, from).into_iter().skip(1));
-        [self.at[chain.nodes[0]]]
+        [self.course_from(graph, chain.edges[0], chain.nodes[0])[0]]
             .into_iter()
             .chain(onward)
             .map(|p| (p.to_vec2() / SPACING).to_point())

@@ -11,7 +11,7 @@ use kurbo::{Point, Vec2};
 
 use crate::geometry::{Direction, polyline, unit};
 use crate::model::{ByTrack, LineId, Network, StationId, TrackId};
-use crate::solve::graph::{NodeKind, PlaneGraph};
+use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts};
 use crate::solve::squares::Mesh;
 pub(crate) use draft::{Draft, SPACING};
 pub(crate) use faces::faces;
@@ -20,6 +20,8 @@ pub(crate) use faces::faces;
 const SAME_PLACE: f64 = 1e-2;
 /// A leg within this many radians of an octilinear direction takes it exactly.
 const SNAP: f64 = 0.07;
+/// Two edges leave a vertex together if the cosine between them is more than this.
+const TOGETHER: f64 = 0.999;
 
 /// A straight stretch of a track, running the way the track does.
 #[derive(Clone, Copy, Debug)]
@@ -30,10 +32,12 @@ pub(crate) struct Leg {
     pub(crate) heading: Vec2,
     /// `None` for the link from a hub to one of its ports.
     pub(crate) track: Option<TrackId>,
+    /// Whether it runs on top of another track, from their station to where they part.
+    pub(crate) is_stem: bool,
 }
 
 /// The first vertices are the stations, in their order. A waypoint is a bend.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Chart {
     pub(crate) at: Vec<Point>,
     pub(crate) kinds: Vec<NodeKind>,
@@ -42,35 +46,77 @@ pub(crate) struct Chart {
     pub(crate) tracks: ByTrack<Range<usize>>,
     /// The legs at each vertex.
     pub(crate) around: Vec<Vec<usize>>,
+    /// Where each vertex counts as being, in what meets what: the end of a stem at its station, and any
+    /// other at itself.
+    pub(crate) roots: Vec<usize>,
 }
 
 impl Chart {
-    /// Legs that are nearly octilinear become exactly so.
-    pub(crate) fn new(graph: &PlaneGraph, draft: &Draft) -> Self {
-        let mut chart = Self {
-            at: Vec::new(),
-            kinds: Vec::new(),
-            legs: Vec::new(),
-            tracks: ByTrack::new(),
-            around: Vec::new(),
-        };
+    /// The draft's directions, with `turnouts` in place of its own. If those differ, the vertices
+    /// are only near where the directions want them.
+    pub(crate) fn new(graph: &PlaneGraph, draft: &Draft, turnouts: &Turnouts) -> Self {
+        let mut chart = Self::default();
         let nodes = graph.kinds.iter().zip(&draft.at);
         let vertex_of: Vec<Option<usize>> = nodes
             .map(|(&role, &at)| (role != NodeKind::Waypoint).then(|| chart.add(at, role)))
             .collect();
-        let mut from: Option<usize> = None;
-        let mut passed: Vec<Point> = Vec::new();
-        for (piece, bends) in graph.pieces.iter().zip(&draft.bends) {
-            from = vertex_of[piece.ends[0]].or(from);
-            passed.extend(bends);
-            match from.zip(vertex_of[piece.ends[1]]) {
-                Some((from, to)) => {
-                    chart.join([from, to], &std::mem::take(&mut passed), piece.track, false)
-                }
-                None => passed.push(draft.at[piece.ends[1]]),
+        let mut start: Option<(usize, Option<Turnout>)> = None;
+        let mut points: Vec<Point> = Vec::new();
+        for (index, piece) in graph.pieces.iter().enumerate() {
+            start = vertex_of[piece.ends[0]].map(|vertex| (vertex, turnouts[index][0])).or(start);
+            points.pop();
+            points.extend(draft.course_from(graph, index, piece.ends[0]));
+            if let Some((start, end)) = start.zip(vertex_of[piece.ends[1]]) {
+                let course = polyline::simplified(&std::mem::take(&mut points), SAME_PLACE);
+                chart.join_turnouts([start, (end, turnouts[index][1])], &course, piece.track);
             }
         }
+        for vertex in 0..chart.at.len() {
+            chart.free_lone_stems(vertex);
+        }
         chart.with_tracks(graph.tracks.len())
+    }
+
+    fn join_turnouts(
+        &mut self,
+        ends: [(usize, Option<Turnout>); 2],
+        course: &[Point],
+        track: Option<TrackId>,
+    ) {
+        let [from, to] = ends.map(|(vertex, turnout)| {
+            let Some(turnout) = turnout else { return vertex };
+            let bend = self.add(self.at[vertex] + turnout.setback(), NodeKind::Waypoint);
+            self.roots[bend] = vertex;
+            bend
+        });
+        let stem = |ends: [usize; 2], way: Direction| Leg {
+            ends,
+            direction: Some(way),
+            heading: way.unit(),
+            track,
+            is_stem: true,
+        };
+        if let (station, Some(turnout)) = ends[0] {
+            self.push(stem([station, from], turnout.exit));
+        }
+        self.join([from, to], course, track, false);
+        if let (station, Some(turnout)) = ends[1] {
+            self.push(stem([to, station], turnout.exit.opposite()));
+        }
+    }
+
+    /// A stem with no other track beside it is a leg like any other.
+    fn free_lone_stems(&mut self, vertex: usize) {
+        for leg in self.around[vertex].clone() {
+            let way = self.leaving(vertex, leg);
+            let together = self.around[vertex]
+                .iter()
+                .filter(|&&other| self.leaving(vertex, other).dot(way) > TOGETHER);
+            if self.legs[leg].is_stem && self.roots[vertex] == vertex && together.count() == 1 {
+                let bend = self.far_end(vertex, leg);
+                (self.legs[leg].is_stem, self.roots[bend]) = (false, bend);
+            }
+        }
     }
 
     fn with_tracks(mut self, count: usize) -> Self {
@@ -92,52 +138,67 @@ impl Chart {
             } else {
                 1.0
             };
-            let passed: Vec<Point> =
-                (1..count as usize).map(|step| from.lerp(to, step as f64 / count)).collect();
-            chart.join(leg.ends, &passed, leg.track, true);
+            let points: Vec<Point> =
+                (0..=count as usize).map(|step| from.lerp(to, step as f64 / count)).collect();
+            chart.join(leg.ends, &points, leg.track, true);
         }
         chart.with_tracks(self.tracks.len())
     }
 
-    /// Whether no leg is empty, none crosses another, and no two leave a vertex together.
     pub(crate) fn is_plane(&self) -> bool {
-        let fans_out = |(vertex, legs): (usize, &Vec<usize>)| {
-            let mut pairs = legs
-                .iter()
-                .flat_map(|a| legs.iter().filter(move |&b| a < b).map(move |b| (*a, *b)));
-            pairs.all(|(a, b)| self.leaving(vertex, a).dot(self.leaving(vertex, b)) < 0.99)
+        self.tangles().is_empty()
+    }
+
+    /// The vertices at which a leg is empty, crosses another, or leaves together with one.
+    pub(crate) fn tangles(&self) -> Vec<usize> {
+        let edges = self.edges();
+        let mut ways: Vec<Vec<Vec2>> = vec![Vec::new(); self.at.len()];
+        for &[a, b] in &edges {
+            ways[a].push(unit(self.at[b] - self.at[a]));
+            ways[b].push(unit(self.at[a] - self.at[b]));
+        }
+        let is_bunched = |&vertex: &usize| {
+            let ways = &ways[vertex];
+            (0..ways.len()).any(|b| ways[..b].iter().any(|a| a.dot(ways[b]) > TOGETHER))
         };
-        self.legs.iter().all(|leg| self.at[leg.ends[0]].distance(self.at[leg.ends[1]]) > 1e-3)
-            && self.around.iter().enumerate().all(fans_out)
-            && Mesh::new(self.at.clone(), &self.edges(), 0.0).keeps_topology(&self.at)
+        let is_empty =
+            |leg: &&Leg| leg.heading.dot(self.at[leg.ends[1]] - self.at[leg.ends[0]]) < 1e-3;
+        let mut found = Mesh::new(self.at.clone(), &edges, 0.0).tangles(&self.at);
+        found.extend((0..ways.len()).filter(is_bunched));
+        found.extend(self.legs.iter().filter(is_empty).map(|leg| leg.ends[0]));
+        found
     }
 
     fn add(&mut self, at: Point, role: NodeKind) -> usize {
+        self.roots.push(self.at.len());
         self.at.push(at);
         self.kinds.push(role);
         self.around.push(Vec::new());
         self.at.len() - 1
     }
 
+    fn push(&mut self, leg: Leg) {
+        leg.ends.iter().for_each(|&vertex| self.around[vertex].push(self.legs.len()));
+        self.legs.push(leg);
+    }
+
+    /// Legs that are nearly octilinear become exactly so, unless they are part of a curve.
     fn join(
         &mut self,
         [from, to]: [usize; 2],
-        passed: &[Point],
+        points: &[Point],
         track: Option<TrackId>,
         is_curved: bool,
     ) {
-        let points: Vec<Point> = [&[self.at[from]], passed, &[self.at[to]]].concat();
-        let points = if is_curved { points } else { polyline::simplified(&points, SAME_PLACE) };
         let mut vertices: Vec<usize> = vec![from];
         vertices
             .extend(points[1..points.len() - 1].iter().map(|&at| self.add(at, NodeKind::Waypoint)));
         vertices.push(to);
-        for pair in vertices.windows(2) {
-            let way = self.at[pair[1]] - self.at[pair[0]];
+        for (pair, step) in vertices.windows(2).zip(polyline::segments(points)) {
+            let way = step.p1 - step.p0;
             let direction = Direction::matching(way, SNAP).filter(|_| !is_curved);
-            pair.iter().for_each(|&vertex| self.around[vertex].push(self.legs.len()));
             let heading = direction.map_or(unit(way), Direction::unit);
-            self.legs.push(Leg { ends: [pair[0], pair[1]], direction, heading, track });
+            self.push(Leg { ends: [pair[0], pair[1]], direction, heading, track, is_stem: false });
         }
     }
 
@@ -172,6 +233,13 @@ impl Chart {
         covered
     }
 
+    /// Each leg by which a track leaves a station, with the vertex under the symbol that it starts at.
+    pub(crate) fn exits(&self, station: StationId) -> Vec<(usize, usize)> {
+        let legs = |vertex: usize| self.around[vertex].iter().map(move |&leg| (vertex, leg));
+        let all = self.covered_by(station).into_iter().flat_map(legs);
+        all.filter(|&(_, leg)| self.legs[leg].track.is_some()).collect()
+    }
+
     /// Every vertex of a track, in order.
     pub(crate) fn points(&self, track: TrackId) -> Vec<Point> {
         let legs = &self.legs[self.tracks[track].clone()];
@@ -190,15 +258,22 @@ impl Chart {
     pub(crate) fn turns(&self, network: &Network) -> f64 {
         let mut total = 0.0;
         for (vertex, legs) in self.around.iter().enumerate() {
+            let ways: Vec<(usize, usize)> = match self.kinds[vertex] {
+                NodeKind::Station(station) => self.exits(station),
+                NodeKind::Port(_) => continue,
+                NodeKind::Crossing | NodeKind::Waypoint => {
+                    legs.iter().map(|&leg| (vertex, leg)).collect()
+                }
+            };
             let mut straightest: BTreeMap<LineId, usize> = BTreeMap::new();
             let lines = |leg: usize| {
                 self.legs[leg].track.map_or(&[][..], |track| &network.tracks[track].lines)
             };
-            for (&a, &b) in
-                legs.iter().flat_map(|a| legs.iter().filter(move |&b| a < b).map(move |b| (a, b)))
-            {
-                let turn = Direction::nearest(-self.leaving(vertex, a))
-                    .turn_to(Direction::nearest(self.leaving(vertex, b)));
+            let pairs =
+                (0..ways.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+            for ((from, a), (to, b)) in pairs.map(|(first, second)| (ways[first], ways[second])) {
+                let turn = Direction::nearest(-self.leaving(from, a))
+                    .turn_to(Direction::nearest(self.leaving(to, b)));
                 for &line in lines(a).iter().filter(|line| lines(b).contains(line)) {
                     straightest
                         .entry(line)
@@ -223,7 +298,13 @@ impl Chart {
         self.legs.iter().all(|leg| leg.direction.is_some())
     }
 
+    /// A leg's ends as its roots; `None` for a stem.
+    fn edge(&self, leg: usize) -> Option<[usize; 2]> {
+        Some(self.legs[leg].ends.map(|end| self.roots[end])).filter(|[from, to]| from != to)
+    }
+
+    /// What may not cross. A stem and the leg after it count as one edge.
     pub(super) fn edges(&self) -> Vec<[usize; 2]> {
-        self.legs.iter().map(|leg| leg.ends).collect()
+        (0..self.legs.len()).filter_map(|leg| self.edge(leg)).collect()
     }
 }

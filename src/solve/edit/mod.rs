@@ -20,6 +20,7 @@ use crate::model::{ByStation, ByTrack, Em, LayoutStyle, Page, StationId, TrackId
 use crate::solve::chart::{Chart, Draft};
 use crate::solve::context::{Cancelled, Context};
 use crate::solve::fit::{Fit, Goal, Stiffening, TRACK, framed, fresh, stretch};
+use crate::solve::junctions::{Before, charted};
 use crate::solve::label::{Request, Subject};
 use crate::solve::lengths::{Anchor, Lengths};
 use crate::solve::score::{self, Score};
@@ -174,7 +175,10 @@ impl<'a, 'b> Edit<'a, 'b> {
     }
 
     fn chart(&self, draft: &Draft) -> Option<Chart> {
-        Some(Chart::new(&self.context.graph, draft)).filter(Chart::is_plane)
+        let inherited = &self.reshaper.inherited;
+        let before = Before { draft: &inherited.draft, known_pieces: &inherited.known_pieces };
+        Some(charted(self.context.brief, &self.context.graph, draft, Some(before)))
+            .filter(Chart::is_plane)
     }
 
     fn shape_edit(&self, stiffness: f32) -> ShapeEdit<'_> {

@@ -6,8 +6,9 @@ use rayon::prelude::*;
 
 use super::goal::Goal;
 use super::{Fit, Stiffening, framed};
-use crate::solve::chart::{Chart, Draft};
+use crate::solve::chart::Draft;
 use crate::solve::context::{Cancelled, Context};
+use crate::solve::junctions::charted;
 use crate::solve::score::{self, Score};
 use crate::solve::shape::Schematiser;
 
@@ -70,7 +71,7 @@ pub(crate) fn polished<'a>(fit: &Fit<'a>) -> Result<Fit<'a>, Cancelled> {
 }
 
 fn rough<'a>(context: &'a Context<'a>, draft: &Draft) -> Result<Fit<'a>, Cancelled> {
-    let lengths = framed(context, Chart::new(&context.graph, draft));
+    let lengths = framed(context, charted(context.brief, &context.graph, draft, None));
     let goal = Goal::plain(context, &lengths.chart);
     let mut fit = Fit::new(context, lengths, goal);
     fit.try_out()?;

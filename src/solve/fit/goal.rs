@@ -22,6 +22,8 @@ const PRESSURE: f64 = 18.0;
 const INSISTENCE: f64 = 3.0;
 /// The link from a hub to one of its ports.
 const LINK: Span = Span { wanted: 1.1, weight: 2000.0, least: 0.0 };
+/// Keeps a stem short.
+const STEM_WEIGHT: f64 = 1.0;
 /// Keeps a bend near the middle between its stations, and a curve's legs in proportion.
 const BEND_WEIGHT: f64 = 0.2;
 const CURVE_WEIGHT: f64 = 6.0;
@@ -97,6 +99,7 @@ impl Goal {
                     if leg.direction.is_some() { weight } else { CURVE_WEIGHT },
                 )
             }
+            Some(_) if leg.is_stem => (0.0, STEM_WEIGHT),
             Some(track) => (1.0 / chart.tracks[track].len() as f64, weight),
             None => (0.0, 0.0),
         };
@@ -128,6 +131,7 @@ impl Goal {
         let legs = chart.legs.iter().zip(&self.leg_shares).zip(least_legs).map(
             |((leg, &(share, weight)), &least)| match leg.track {
                 Some(track) => Span { wanted: share * targets.spans[track].wanted, weight, least },
+
                 None => Span { least, ..LINK },
             },
         );

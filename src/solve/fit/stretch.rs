@@ -11,6 +11,7 @@ use crate::geometry::{bounds, median};
 use crate::model::LayoutStyle;
 use crate::solve::chart::{Chart, Draft, SPACING, faces};
 use crate::solve::context::{Cancelled, Context};
+use crate::solve::graph::Turnout;
 use crate::solve::lengths::Proportion;
 
 /// The springs give a little, so they aim inside the limit by this share of it.
@@ -31,8 +32,13 @@ fn sketched(context: &Context) -> Option<Chart> {
         graph,
         graph.at.iter().map(|&at| (factor * (at - centre)).to_point()).collect(),
     );
+    for (own, sketched) in draft.turnouts.iter_mut().zip(&graph.turnouts) {
+        *own = sketched.map(|turnout| {
+            turnout.map(|turnout| Turnout { stem: factor * turnout.stem, ..turnout })
+        });
+    }
     draft.clear_loose_stations(graph);
-    Some(Chart::new(graph, &draft)).filter(Chart::is_plane)
+    Some(Chart::new(graph, &draft, &draft.turnouts)).filter(Chart::is_plane)
 }
 
 /// `None` if the style is another, or the sketch's directions cannot be kept.

@@ -4,15 +4,20 @@
 
 mod courses;
 mod hubs;
+mod turnouts;
 
 use kurbo::{Line, Point, Rect, Vec2};
 
 use crate::geometry::{near_pairs, polyline};
 use crate::model::{ByTrack, Network, StationId, TrackId};
 pub(crate) use hubs::open_passage;
+pub(crate) use turnouts::{Turnout, Turnouts, are_in_order, cut_stems};
 
 /// Nodes are shaken by this share of a usual track, so that no three are exactly in line.
 const SHAKE: f64 = 1e-5;
+
+/// How far along the leg that follows a turnout its waypoint is, as a share.
+const PAST_TURNOUT: f64 = 0.1;
 
 /// What a node stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +49,11 @@ pub(crate) struct Piece {
 }
 
 impl Piece {
+    /// Which of its two ends is at `node`.
+    pub(crate) fn end_at(&self, node: usize) -> usize {
+        usize::from(self.ends[0] != node)
+    }
+
     pub(crate) fn other(&self, node: usize) -> usize {
         self.ends[0] + self.ends[1] - node
     }
@@ -60,6 +70,8 @@ pub(crate) struct PlaneGraph {
     pub(crate) around: Vec<Vec<usize>>,
     /// Each track's pieces.
     pub(crate) tracks: ByTrack<std::ops::Range<usize>>,
+    /// Those that a schematic sketch has, in its units.
+    pub(crate) turnouts: Turnouts,
 }
 
 impl PlaneGraph {
@@ -70,7 +82,23 @@ impl PlaneGraph {
 
     /// The graph of a schematic sketch, with a waypoint at every bend.
     pub(crate) fn of_schematic(network: &Network) -> Self {
-        Self::new(network, &courses::as_drawn(network))
+        let mut courses = courses::as_drawn(network);
+        let found = cut_stems(network, &mut courses, network.usual_length());
+        for ((course, track), turnouts) in courses.iter_mut().zip(&network.tracks).zip(&found) {
+            // A waypoint just past each turnout stands for it, so that no two pieces coincide.
+            for (turnout, station) in turnouts.iter().zip([track.from, track.to]) {
+                if turnout.is_some() {
+                    course[0] = course[0].lerp(course[1], PAST_TURNOUT);
+                    course.insert(0, network.stations[station]);
+                }
+                course.reverse();
+            }
+        }
+        let mut graph = Self::new(network, &courses);
+        for (pieces, turnouts) in graph.tracks.iter().zip(found) {
+            [graph.turnouts[pieces.start][0], graph.turnouts[pieces.end - 1][1]] = turnouts;
+        }
+        graph
     }
 
     fn new(network: &Network, courses: &ByTrack<Vec<Point>>) -> Self {
@@ -80,6 +108,7 @@ impl PlaneGraph {
             pieces: Vec::new(),
             around: Vec::new(),
             tracks: ByTrack::new(),
+            turnouts: Vec::new(),
         };
         for ((id, track), course) in network.tracks.iter_enumerated().zip(courses) {
             let mut nodes: Vec<usize> = vec![track.from.node()];
@@ -96,6 +125,7 @@ impl PlaneGraph {
         graph.cut_at_crossings();
         graph.sort_around();
         hubs::split(&mut graph);
+        graph.turnouts = vec![[None; 2]; graph.pieces.len()];
         let mut start = 0;
         for same in graph.pieces.chunk_by(|a, b| a.track == b.track).take(network.tracks.len()) {
             graph.tracks.push(start..start + same.len());

@@ -4,8 +4,8 @@ use kurbo::{Point, Vec2};
 use typed_index_collections::ti_vec;
 
 use super::site::{Ray, Site};
-use crate::geometry::Octagon;
-use crate::model::{Brief, ByStation, ByTrack, Em, LineId, Pen, Run, StationId};
+use crate::geometry::{Octagon, polyline};
+use crate::model::{Brief, ByStation, ByTrack, Em, Exit, LineId, Pen, Run, StationId, bundled};
 use crate::solve::chart::{Chart, Leg, faces};
 use crate::solve::graph::NodeKind;
 use crate::solve::lengths::{Body, BodyKind, Tie};
@@ -17,6 +17,8 @@ const SYMBOL_LIP: f64 = 0.16;
 /// The shortest leg, and the straight part that a leg keeps between what stands at its ends.
 const SHORTEST_LEG: f64 = 0.5;
 const STRAIGHT: f64 = 0.12;
+/// A bend nearer a station than this looks as if it were under the symbol.
+const BEND_FROM_STATION: f64 = 0.9;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scene {
@@ -37,11 +39,12 @@ impl Scene {
             chart,
             pen: pen.map(|length| length.0),
             run_bits,
+            lanes: lanes(brief, chart, pen.line_pitch.0),
             enclosed: vec![[f64::INFINITY; 2]; chart.legs.len()],
         };
         for face in faces(chart) {
-            for (leg, vertex) in face.sides {
-                builder.enclosed[leg][usize::from(chart.legs[leg].ends[0] != vertex)] = face.area;
+            for (leg, end) in face.sides {
+                builder.enclosed[leg][end] = face.area;
             }
         }
         let sites: ByStation<Site> =
@@ -73,6 +76,32 @@ struct SceneBuilder<'a> {
     run_bits: ByTrack<u64>,
     /// The area of the region clockwise of each leg, as it leaves either end.
     enclosed: Vec<[f64; 2]>,
+    /// How far beside its centre line each leg is drawn.
+    lanes: Vec<Vec2>,
+}
+
+fn lanes(brief: &Brief, chart: &Chart, pitch: f64) -> Vec<Vec2> {
+    let mut lanes: Vec<Vec2> = vec![Vec2::ZERO; chart.legs.len()];
+    for station in brief.stations.keys() {
+        let legs = &chart.around[station.node()];
+        if !legs.iter().any(|&leg| chart.legs[leg].is_stem) {
+            continue;
+        }
+        let exit = |track| {
+            Exit::new(
+                brief.network,
+                station,
+                track,
+                &polyline::simplified(&chart.points(track), 1e-4),
+            )
+        };
+        let exits = legs.iter().filter_map(|&leg| exit(chart.legs[leg].track?));
+        for exit in bundled(brief.network, exits).into_iter().flatten() {
+            let legs = &chart.tracks[exit.track];
+            lanes[[legs.start, legs.end - 1][exit.end]] += exit.lane * pitch * exit.way.turn_90();
+        }
+    }
+    lanes
 }
 
 impl SceneBuilder<'_> {
@@ -89,26 +118,22 @@ impl SceneBuilder<'_> {
         let offset = |vertex: usize| chart.at[vertex] - chart.station(station);
         let (mut rays, mut runs): (Vec<Ray>, u64) = (Vec::new(), 0);
         let mut lines = Vec::new();
-        for (vertex, &leg) in covered
-            .iter()
-            .flat_map(|&vertex| chart.around[vertex].iter().map(move |leg| (vertex, leg)))
-        {
+        let exits = chart.exits(station);
+        for &(vertex, leg) in &exits {
             let Some(track) = chart.legs[leg].track else { continue };
             runs |= self.run_bits[track];
             lines.extend(&self.brief.network.tracks[track].lines);
-            rays.push(Ray {
-                vertex,
-                leg,
-                from: offset(vertex),
-                along: chart.leaving(vertex, leg),
-                length: chart.at[vertex].distance(chart.at[chart.far_end(vertex, leg)]),
-                half_width: self.half_width(leg),
-                is_slanted: chart.legs[leg].direction.is_none(),
-                enclosed: self.enclosed[leg][usize::from(chart.legs[leg].ends[0] != vertex)],
-            });
+            let ray = self.ray(station, vertex, leg);
+            match rays
+                .iter_mut()
+                .find(|other| other.vertex == vertex && other.along.dot(ray.along) > 0.999)
+            {
+                Some(mate) => mate.widen(&ray),
+                None => rays.push(ray),
+            }
         }
         rays.sort_by(|a, b| a.along.atan2().total_cmp(&b.along.atan2()));
-        let is_interchange = rays.len() > 2 && lines.iter().any(|&line: &LineId| line != lines[0]);
+        let is_interchange = exits.len() > 2 && lines.iter().any(|&line: &LineId| line != lines[0]);
         let least = self.brief.stations[station]
             .symbol_radius
             .0
@@ -122,6 +147,27 @@ impl SceneBuilder<'_> {
             ),
         };
         Site::new(station, spine, radius, rays, runs)
+    }
+
+    fn ray(&self, station: StationId, vertex: usize, leg: usize) -> Ray {
+        let chart = self.chart;
+        let far_end = chart.far_end(vertex, leg);
+        // A stem has no sides of its own.
+        let (edge, start) = match chart.legs[leg].is_stem {
+            true => (chart.around[far_end].iter().sum::<usize>() - leg, far_end),
+            false => (leg, vertex),
+        };
+        Ray {
+            vertex,
+            leg,
+            from: chart.at[vertex] - chart.station(station),
+            along: chart.leaving(vertex, leg),
+            length: chart.at[vertex].distance(chart.at[far_end]),
+            aside: self.lanes[leg],
+            half_width: self.half_width(leg),
+            is_slanted: chart.legs[leg].direction.is_none(),
+            enclosed: self.enclosed[edge][usize::from(chart.legs[edge].ends[0] != start)],
+        }
     }
 
     /// A hub's symbol follows its ports, so it is known by the edges between them.
@@ -145,8 +191,13 @@ impl SceneBuilder<'_> {
         let tie = if leg.direction.is_some() { Tie::Leg(leg.ends) } else { Tie::Slant(leg.ends) };
         Some(Body {
             stations: leg.ends.map(|end| self.chart.kinds[end].station()),
+            roots: leg.ends.map(|end| self.chart.roots[end] as u32),
             runs: self.run_bits[leg.track?],
-            ..Body::new(BodyKind::Track, tie, Octagon::disc(self.half_width(index) as f32))
+            ..Body::new(
+                BodyKind::Track,
+                tie,
+                Octagon::point(self.lanes[index]) + Octagon::disc(self.half_width(index) as f32),
+            )
         })
     }
 
@@ -190,10 +241,31 @@ impl SceneBuilder<'_> {
             }
             NodeKind::Waypoint => self.rounding(vertex).map_or(0.0, |(_, tangent)| tangent),
         };
+        // A lane moves a corner along the leg that follows.
+        let lane = |vertex: usize| match chart.kinds[vertex] {
+            NodeKind::Waypoint => {
+                let aside = self.lanes[chart.around[vertex].iter().sum::<usize>() - leg];
+                let rate = chart.leaving(vertex, leg).dot(aside);
+                if rate > 1e-6 { aside.hypot2() / rate } else { 0.0 }
+            }
+            _ => 0.0,
+        };
+        // A bend stands clear of the whole symbol, however that lies.
+        let before_bend = |[from, to]: [usize; 2]| {
+            let site = &sites
+                [chart.kinds[from].station().filter(|_| chart.kinds[to] == NodeKind::Waypoint)?];
+            let way = chart.leaving(from, leg);
+            let symbol =
+                site.symbol.reach(way) - way.dot(chart.at[from] - chart.station(site.station));
+            Some((symbol + taken(to) + STRAIGHT).max(BEND_FROM_STATION))
+        };
         match chart.legs[leg] {
             Leg { track: None, .. } => SHORTEST_LEG,
             Leg { direction: None, .. } => 0.5 * SHORTEST_LEG,
-            Leg { ends, .. } => (taken(ends[0]) + taken(ends[1]) + STRAIGHT).max(SHORTEST_LEG),
+            Leg { ends: [a, b], .. } => {
+                let plain = (taken(a) + taken(b) + STRAIGHT).max(SHORTEST_LEG);
+                before_bend([a, b]).or(before_bend([b, a])).unwrap_or(plain) + lane(a) + lane(b)
+            }
         }
     }
 }
@@ -204,16 +276,24 @@ fn capsule(rays: &[Ray], least: f64) -> (Vec<Vec2>, f64) {
         return (vec![Point::ORIGIN.to_vec2()], least);
     };
     let across = thickest.along.turn_90();
+    // Bundles on one line through the station need not be centred on it.
+    let in_line = rays.iter().filter(|ray| across.dot(ray.along).abs() < 0.3);
+    let reach = |way: Vec2| {
+        in_line.clone().map(|ray| way.dot(ray.aside) + ray.half_width).fold(0.0, f64::max)
+    };
+    let (right, left) = (reach(across), reach(-across));
+    let (middle, wanted) = (0.5 * (right - left) * across, 0.5 * (right + left) + SYMBOL_LIP);
     let mut radius = least;
     // Each bundle must fit under what the spine and the radius reach across it.
     for ray in rays {
-        let (spanned, wanted) = (across.cross(ray.along).abs(), thickest.half_width + SYMBOL_LIP);
+        let spanned = across.cross(ray.along).abs();
+        let needed = ray.half_width + ray.along.cross(ray.aside - middle).abs() + SYMBOL_LIP;
         if spanned < 0.95 {
-            radius = radius.max((ray.half_width + SYMBOL_LIP - spanned * wanted) / (1.0 - spanned));
+            radius = radius.max((needed - spanned * wanted) / (1.0 - spanned));
         }
     }
-    match thickest.half_width + SYMBOL_LIP - radius {
-        half if half > 0.06 => (vec![-half * across, half * across], radius),
-        half => (vec![Vec2::ZERO], radius + half.max(0.0)),
+    match wanted - radius {
+        half if half > 0.06 => (vec![middle - half * across, middle + half * across], radius),
+        half => (vec![middle], radius + half.max(0.0)),
     }
 }

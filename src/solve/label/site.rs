@@ -21,6 +21,8 @@ pub(crate) struct Ray {
     pub(super) along: Vec2,
     /// As far as the next vertex.
     pub(super) length: f64,
+    /// From its centre line to the middle of its lines.
+    pub(super) aside: Vec2,
     pub(super) half_width: f64,
     pub(super) is_slanted: bool,
     /// The area of the region clockwise of it; infinite if that is open.
@@ -47,13 +49,25 @@ pub(crate) struct Site {
 }
 
 impl Ray {
+    /// Takes in a track that leaves beside it.
+    pub(super) fn widen(&mut self, mate: &Self) {
+        let across = self.along.turn_90();
+        let reach = |way: Vec2| {
+            f64::max(way.dot(self.aside) + self.half_width, way.dot(mate.aside) + mate.half_width)
+        };
+        let (right, left) = (reach(across), reach(-across));
+        (self.aside, self.half_width) = (0.5 * (right - left) * across, 0.5 * (right + left));
+        self.enclosed = self.enclosed.max(mate.enclosed);
+    }
+
     pub(super) fn obstacle(&self, length: f64) -> Obstacle {
         // The far end is measured apart, so that its rounding does not blur the sides.
         let onward = Octagon::point(self.along)
             .0
             .map(|rate| if rate > 1e-4 { rate * length as f32 } else { 0.0 });
-        let outline =
-            Octagon::point(self.from) + Octagon(onward) + Octagon::disc(self.half_width as f32);
+        let outline = Octagon::point(self.from + self.aside)
+            + Octagon(onward)
+            + Octagon::disc(self.half_width as f32);
         Obstacle { outline, slant: self.is_slanted.then_some(*self) }
     }
 }

@@ -71,6 +71,8 @@ pub(crate) struct Body {
     pub(crate) scaled: Octagon,
     /// The stations at either end of it, or twice its own. It does not keep off their other bodies.
     pub(crate) stations: [Option<StationId>; 2],
+    /// For a track, where its two ends count as being. It does not keep off the others that end there.
+    pub(crate) roots: [u32; 2],
     /// One bit for each run that it belongs to. Runs share bits, which at worst costs some margin.
     pub(crate) runs: u64,
     /// How far a name is from its own symbol. It keeps farther from all others.
@@ -100,6 +102,7 @@ impl Body {
             shape,
             scaled: Octagon::default(),
             stations: [None; 2],
+            roots: [u32::MAX; 2],
             runs: 0,
             own_gap: 0.0,
             is_wrapped: false,
@@ -158,7 +161,7 @@ impl Body {
             (_, Wall) => 0.08,
             (_, Reserved) => 0.25,
             (_, Symbol | Track) if is_own => return None,
-            (Track, Track) if a.vertices().iter().any(|vertex| b.vertices().contains(vertex)) => {
+            (Track, Track) if a.roots.iter().any(|root| b.roots.contains(root)) => {
                 return None;
             }
             (Name, Name) => {
@@ -178,7 +181,7 @@ impl Body {
             (Name | Badge, Badge | Card) | (Card, Card) => 0.45,
             (Name | Badge | Card | Leader, _) => 0.35,
             (Symbol, _) => 0.4,
-            (Track, _) => 0.85,
+            (Track, _) => 1.0,
         };
         Some(Octagon::disc(gap))
     }

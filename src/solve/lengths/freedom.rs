@@ -80,6 +80,12 @@ impl Freedom {
         self.terms.iter().map(sum).collect()
     }
 
+    /// Adds `along · (to - from)` to the open row.
+    pub(super) fn add_between(&self, problem: &mut Squares, [from, to]: [usize; 2], along: Vec2) {
+        self.add(problem, to, along);
+        self.add(problem, from, -along);
+    }
+
     /// Adds `along · vertex` to the open row.
     pub(super) fn add(&self, problem: &mut Squares, vertex: usize, along: Vec2) {
         for &(variable, moves) in &self.terms[vertex] {

@@ -9,6 +9,7 @@
 
 mod bodies;
 mod freedom;
+mod square;
 mod targets;
 
 use kurbo::{Point, Rect, Vec2};
@@ -21,6 +22,7 @@ use crate::solve::squares::{Effort, EliminationOrder, Mesh, Squares};
 use bodies::Separation;
 pub(crate) use bodies::{Body, BodyKind, PlacedBody, Tie, WIDEST_CLEARANCE};
 use freedom::Freedom;
+pub(crate) use square::squared_up;
 pub(crate) use targets::{Anchor, Even, Proportion, Span, Strut, Targets};
 
 /// Pairs with less spare room than this, in em, get a row.
@@ -159,7 +161,7 @@ impl Lengths {
     /// No leg may turn round.
     fn guard_legs(&self, problem: &mut Squares) {
         for leg in &self.chart.legs {
-            self.add_between(problem, leg.ends, leg.heading);
+            self.freedom.add_between(problem, leg.ends, leg.heading);
             problem.at_least(0.2, GUARD_WEIGHT);
         }
     }
@@ -191,14 +193,9 @@ impl Lengths {
         self.scale *= factor;
     }
 
-    fn add_between(&self, problem: &mut Squares, [from, to]: [usize; 2], along: Vec2) {
-        self.freedom.add(problem, to, along);
-        self.freedom.add(problem, from, -along);
-    }
-
     fn add_track(&self, problem: &mut Squares, track: TrackId, factor: f64) {
         for leg in &self.chart.legs[self.chart.tracks[track].clone()] {
-            self.add_between(problem, leg.ends, factor * leg.heading);
+            self.freedom.add_between(problem, leg.ends, factor * leg.heading);
         }
     }
 
@@ -218,17 +215,17 @@ impl Lengths {
             problem.equal(0.0, even.weight);
         }
         for (leg, wish) in self.chart.legs.iter().zip(&targets.legs) {
-            self.add_between(problem, leg.ends, leg.heading);
+            self.freedom.add_between(problem, leg.ends, leg.heading);
             problem.at_least(wish.least, firm);
-            self.add_between(problem, leg.ends, leg.heading);
+            self.freedom.add_between(problem, leg.ends, leg.heading);
             problem.equal(wish.wanted, wish.weight);
             if leg.direction.is_none() {
-                self.add_between(problem, leg.ends, leg.heading.turn_90());
+                self.freedom.add_between(problem, leg.ends, leg.heading.turn_90());
                 problem.equal(0.0, HEADING_WEIGHT);
             }
         }
         for strut in &targets.struts {
-            self.add_between(
+            self.freedom.add_between(
                 problem,
                 strut.ends,
                 unit(self.chart.at[strut.ends[1]] - self.chart.at[strut.ends[0]]),
@@ -252,8 +249,16 @@ impl Lengths {
             ring.iter().copied().max_by(|&a, &b| reach(a).total_cmp(&reach(b))).unwrap_or(0)
         };
         for (ratio, sign) in [(least.sqrt(), 1.0), (most.sqrt(), -1.0)] {
-            self.add_between(problem, [farthest(-east), farthest(east)], sign / ratio * east);
-            self.add_between(problem, [farthest(-south), farthest(south)], -sign * ratio * south);
+            self.freedom.add_between(
+                problem,
+                [farthest(-east), farthest(east)],
+                sign / ratio * east,
+            );
+            self.freedom.add_between(
+                problem,
+                [farthest(-south), farthest(south)],
+                -sign * ratio * south,
+            );
             problem.at_least(0.0, weight);
         }
     }

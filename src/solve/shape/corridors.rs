@@ -8,9 +8,10 @@ use kurbo::Vec2;
 use super::course::Course;
 use super::patterns::Patterns;
 use super::pricing::Pricing;
-use crate::geometry::Direction;
+use crate::geometry::{Direction, turn_between};
 use crate::model::Chain;
 use crate::solve::graph::NodeKind;
+use crate::solve::junctions::{Junction, VEE, junction_at};
 
 /// The cost of one line turning by 0 to 4 eighths of a circle.
 const TURN: [f32; 5] = [0.0, 2.1, 5.0, 19.0, 60.0];
@@ -24,6 +25,15 @@ const TOO_LONG: f32 = 0.5;
 const JOG: f32 = 2.0;
 /// For a tail whose last leg has no length. It falls to nothing at two spacings.
 const HOOK: f32 = 2.0;
+
+/// For two opposite bends. It falls to nothing between these distances, in station spacings.
+const ZIGZAG: f32 = 4.0;
+const ZIGZAG_WITHIN: [f32; 2] = [1.4, 2.0];
+/// A tail is known by its whole chord, and by that of its last few pieces.
+pub(super) const TAIL_END: usize = 4;
+/// Such a chord may be this many radians off the sketch's. Then it pays for each further one, squared.
+const ASTRAY_BEYOND: f64 = 0.6;
+const ASTRAY: f64 = 60.0;
 
 /// Which end of which corridor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +51,7 @@ pub(super) struct Joint {
     /// Pairs of places in `ends` that lines pass between, and how many do.
     pub(super) passages: Vec<(usize, usize, f32)>,
     pub(super) has_name: bool,
+    pub(super) junction: Option<Junction>,
 }
 
 /// A chain of pieces between two joints.
@@ -65,6 +76,8 @@ pub(super) struct Corridor {
     pub(super) tolls: [f32; 8],
     /// For a diagonal leg at either end, in place of the toll.
     pub(super) end_tolls: [f32; 2],
+    /// The bearings wanted of its whole chord, and of that of its last pieces.
+    pub(super) bearings: [f64; 2],
 
     pub(super) patterns: Patterns,
 }
@@ -77,6 +90,21 @@ pub(super) struct ReducedGraph {
 
 pub(super) fn turn_cost(from: Direction, to: Direction) -> f32 {
     TURN[from.turn_to(to)]
+}
+
+/// What it costs to turn from one direction to another, however many lines do.
+pub(super) fn vee_cost(from: Direction, to: Direction) -> f32 {
+    if from.is_diagonal() && from.turn_to(to) == 2 { VEE } else { 0.0 }
+}
+
+/// For two bends some station spacings apart, each of which turns by some eighths clockwise.
+pub(super) fn zigzag_cost(turns: [i32; 2], apart: f32) -> f32 {
+    let [near, far] = ZIGZAG_WITHIN;
+    if turns[0] * turns[1] < 0 {
+        crate::knob("ZIG", ZIGZAG) * ((far - apart) / (far - near)).clamp(0.0, 1.0)
+    } else {
+        0.0
+    }
 }
 
 impl ReducedGraph {
@@ -96,6 +124,7 @@ impl ReducedGraph {
             chain.edges.iter().for_each(|&piece| corridor_of[piece] = corridors.len());
             corridors.push(pricing.corridor(chain, joints));
         }
+        let route = pricing.brief.network.tracks_along(&pricing.brief.route);
         let joint = |&node: &usize| {
             let end = |&piece: &usize| {
                 let corridor = corridor_of[piece];
@@ -107,6 +136,7 @@ impl ReducedGraph {
                 ends: graph.around[node].iter().map(end).collect(),
                 passages: pricing.passages(node),
                 has_name,
+                junction: junction_at(pricing.brief, graph, &route, node),
             }
         };
         let joints: Vec<Joint> = nodes.iter().map(joint).collect();
@@ -160,7 +190,14 @@ impl Corridor {
             cost += self.toll(direction, index == 0, index == last) * (1.0 + TOLL_A_SPACING * span);
             if let Some(before) = before {
                 let weight = self.turn_weights[(passed as usize).min(pieces - 1)];
-                cost += weight * turn_cost(before, direction) + CORNER;
+                cost +=
+                    weight * turn_cost(before, direction) + CORNER + vee_cost(before, direction);
+                if let Some(&next) = course.directions().get(index + 1) {
+                    cost += zigzag_cost(
+                        [before.eighths_to(direction), direction.eighths_to(next)],
+                        span,
+                    );
+                }
             }
             cost += match (index > 0, index < last) {
                 (false, false) => 0.0,
@@ -170,7 +207,26 @@ impl Corridor {
             };
             (before, passed) = (Some(direction), reached);
         }
-        cost
+        cost + if self.is_tail { self.astray_cost(course, length) } else { 0.0 }
+    }
+
+    fn astray_cost(&self, course: &Course, length: f32) -> f32 {
+        let pieces = self.turn_weights.len();
+        let (mut skipped, mut end) =
+            (length * pieces.saturating_sub(TAIL_END) as f32 / pieces as f32, Vec2::ZERO);
+        for (direction, steps) in course.legs() {
+            let worth = self.worth[direction.axis()];
+            end += (steps - f64::from(skipped / worth)).max(0.0) * direction.step();
+            skipped = (skipped - steps as f32 * worth).max(0.0);
+        }
+        let cost = |(chord, bearing): (Vec2, f64)| {
+            (turn_between(bearing, chord.atan2()).abs() - crate::knob("AB", ASTRAY_BEYOND))
+                .max(0.0)
+                .powi(2)
+        };
+        (crate::knob("AST", ASTRAY)
+            * [course.offset(), end].into_iter().zip(self.bearings).map(cost).sum::<f64>())
+            as f32
     }
 
     /// A lower bound on the cost of any course with these directions, apart from its length.

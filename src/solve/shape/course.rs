@@ -15,6 +15,8 @@ pub(super) struct Course {
     count: u8,
     directions: [Direction; MOST_LEGS],
     steps: [f32; MOST_LEGS],
+    /// From each joint to where the legs begin, beyond a turnout that the last map had there.
+    setbacks: [(f32, f32); 2],
 }
 
 /// How many steps along `direction` make up `offset`, if it is parallel.
@@ -61,6 +63,14 @@ impl Course {
         Self::new(points.windows(2).map(leg).collect::<Option<Vec<_>>>()?)
     }
 
+    pub(super) fn set_back(self, setbacks: [Vec2; 2]) -> Self {
+        Self { setbacks: setbacks.map(|by| (by.x as f32, by.y as f32)), ..self }
+    }
+
+    pub(super) fn setback(&self, end: usize) -> Vec2 {
+        Vec2::new(self.setbacks[end].0.into(), self.setbacks[end].1.into())
+    }
+
     pub(super) fn len(&self) -> usize {
         usize::from(self.count)
     }
@@ -77,12 +87,15 @@ impl Course {
         (0..self.len()).map(|index| self.leg(index))
     }
 
-    /// From its start to its end.
+    /// From its first joint to its last.
     pub(super) fn offset(&self) -> Vec2 {
-        self.legs().map(|(direction, steps)| steps * direction.step()).sum()
+        let legs: Vec2 = self.legs().map(|(direction, steps)| steps * direction.step()).sum();
+        self.setback(0) + legs - self.setback(1)
     }
 
-    pub(super) fn points(&self, start: Point) -> Vec<Point> {
+    /// The ends of its legs, given its first joint.
+    pub(super) fn points(&self, joint: Point) -> Vec<Point> {
+        let start = joint + self.setback(0);
         let corners = self.legs().scan(start, |at, (direction, steps)| {
             *at += steps * direction.step();
             Some(*at)
@@ -100,6 +113,14 @@ impl Course {
         }
     }
 
+    /// How far from the joint at one end it first bends, and by how many eighths clockwise as it leaves.
+    pub(super) fn first_bend(&self, end: usize) -> Option<(f32, i32)> {
+        let last = self.len().checked_sub(1).filter(|&last| last > 0)?;
+        let [near, far] = if end == 0 { [0, 1] } else { [last, last - 1] };
+        let way = self.directions[near];
+        Some((self.steps[near] * way.step_length() as f32, way.eighths_to(self.directions[far])))
+    }
+
     /// The same directions spanning `offset`: two legs, tried from `first` on, take up the change.
     pub(super) fn refitted(&self, offset: Vec2, first: usize) -> Option<Self> {
         let (count, change) = (self.len(), offset - self.offset());
@@ -111,6 +132,7 @@ impl Course {
                     .enumerate()
                     .map(|(leg, (direction, steps))| (direction, steps + extra(leg))),
             )
+            .map(|course| Self { setbacks: self.setbacks, ..course })
         };
         for a in (0..count).map(|index| (index + first) % count) {
             if let Some(steps) = steps_along(self.directions[a], change) {

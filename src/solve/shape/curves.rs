@@ -62,7 +62,7 @@ pub(crate) fn curved(
         }
     }
     chart.at = mesh.at;
-    for Leg { ends, heading, direction, track } in &mut chart.legs {
+    for Leg { ends, heading, direction, track, .. } in &mut chart.legs {
         let way = chart.at[ends[1]] - chart.at[ends[0]];
         *direction = Direction::matching(way, 0.1).filter(|_| track.is_some_and(&level));
         *heading = direction.map_or(unit(way), Direction::unit);

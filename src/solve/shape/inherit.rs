@@ -7,9 +7,10 @@ use kurbo::Point;
 
 use super::aims::Aim;
 use crate::geometry::{polyline, unit};
-use crate::model::{ByStation, ByTrack, TrackId};
+use crate::model::{ByStation, ByTrack, Network, TrackId};
 use crate::solve::chart::{Draft, SPACING};
-use crate::solve::graph::{NodeKind, Piece, PlaneGraph};
+use crate::solve::graph::{NodeKind, Piece, PlaneGraph, cut_stems};
+
 use crate::solve::squares::{Effort, EliminationOrder, Squares, solve, want_point, want_vector};
 
 /// A draft in which only some nodes and pieces are as they were.
@@ -21,11 +22,18 @@ pub(crate) struct Inherited {
 
 /// `stations` and `courses` are in em, for each of today's stations and tracks.
 pub(super) fn inherit(
+    network: &Network,
     graph: &PlaneGraph,
     aims: &[Aim],
     stations: &ByStation<Option<Point>>,
     courses: &ByTrack<Option<Vec<Point>>>,
 ) -> Inherited {
+    let mut cut: ByTrack<Vec<Point>> =
+        courses.iter().cloned().map(Option::unwrap_or_default).collect();
+    let found = cut_stems(network, &mut cut, SPACING);
+    let courses: ByTrack<Option<Vec<Point>>> =
+        cut.into_iter().map(|course| (!course.is_empty()).then_some(course)).collect();
+    let (courses, mut turnouts) = (&courses, vec![[None; 2]; graph.pieces.len()]);
     let mut at: Vec<Option<Point>> = stations.raw.clone();
     at.resize(graph.at.len(), None);
     let mut bends: Vec<Option<Vec<Point>>> = vec![None; graph.pieces.len()];
@@ -35,6 +43,8 @@ pub(super) fn inherit(
         else {
             continue;
         };
+        let pieces = &graph.tracks[track];
+        [turnouts[pieces.start][0], turnouts[pieces.end - 1][1]] = found[track];
         for (piece, pair) in graph.tracks[track].clone().zip(distances.windows(2)) {
             for (node, &distance) in graph.pieces[piece].ends.into_iter().zip(pair) {
                 at[node].get_or_insert(polyline::point_at(course, distance));
@@ -57,6 +67,7 @@ pub(super) fn inherit(
     let draft = Draft {
         at: completed(graph, aims, &at),
         bends: bends.into_iter().map(Option::unwrap_or_default).collect(),
+        turnouts,
     };
     Inherited { draft, known_nodes, known_pieces }
 }

@@ -28,7 +28,7 @@ pub(super) fn lift(
     );
     for (corridor, course) in reduced.corridors.iter().zip(&skeleton.courses) {
         let mut points = course.points(skeleton.at[corridor.joints[0]]);
-        points[course.len()] = skeleton.at[corridor.joints[1]];
+        points[course.len()] = skeleton.at[corridor.joints[1]] + course.setback(1);
         points.iter_mut().for_each(|point| *point = (SPACING * point.to_vec2()).to_point());
         let kept = before.and_then(|before| places_as_before(corridor, course, graph, before));
         let inner = kept.unwrap_or_else(|| even_places(corridor, course, aims));
@@ -36,6 +36,17 @@ pub(super) fn lift(
             [&[(0, 0.0)], &inner[..], &[(course.len() - 1, 1.0)]].concat();
         for (&node, &(leg, share)) in corridor.chain.nodes.iter().zip(&places) {
             draft.at[node] = points[leg].lerp(points[leg + 1], share);
+        }
+        for (end, &joint) in corridor.joints.iter().enumerate() {
+            let (node, piece) = (
+                reduced.joints[joint].node,
+                corridor.chain.edges[end * (corridor.chain.edges.len() - 1)],
+            );
+            let side = graph.pieces[piece].end_at(node);
+            draft.at[node] = (SPACING * skeleton.at[joint].to_vec2()).to_point();
+            draft.turnouts[piece][side] = before
+                .and_then(|before| before.turnouts[piece][side])
+                .filter(|_| course.setback(end) != Vec2::ZERO);
         }
         for ((&piece, &from), pair) in
             corridor.chain.edges.iter().zip(&corridor.chain.nodes).zip(places.windows(2))

@@ -131,7 +131,7 @@ impl Pattern {
         let mut heading = directions[0].index() as i32;
         let (mut least, mut most) = (heading, heading);
         for pair in directions.windows(2) {
-            heading += (pair[0].clockwise_to(pair[1]) as i32 + 4) % 8 - 4;
+            heading += pair[0].eighths_to(pair[1]);
             (least, most) = (least.min(heading), most.max(heading));
         }
         if least == most { 2 * least..=2 * most } else { 2 * least + 1..=2 * most - 1 }

@@ -4,10 +4,10 @@
 
 use std::f64::consts::{FRAC_PI_4, PI};
 
-use kurbo::Point;
+use kurbo::{Point, Vec2};
 
 use super::aims::Aim;
-use super::corridors::Corridor;
+use super::corridors::{Corridor, TAIL_END};
 use super::patterns::Patterns;
 use crate::geometry::{Direction, mean, turn_between};
 use crate::model::{Brief, Chain, LayoutStyle, LineId, chains};
@@ -134,9 +134,20 @@ impl Pricing<'_> {
             drift,
             tolls,
             end_tolls: ends.map(end_toll),
+            bearings: [0, chain.edges.len().saturating_sub(TAIL_END)]
+                .map(|first| self.chord(&chain, first).atan2()),
             chain,
         };
         Corridor { patterns: Patterns::new(&corridor), ..corridor }
+    }
+
+    /// The way that a chain is wanted to go from one of its pieces on.
+    fn chord(&self, chain: &Chain, first: usize) -> Vec2 {
+        let step = |(&piece, pair): (&usize, &[usize])| {
+            let sketched = self.graph.at[pair[1]] - self.graph.at[pair[0]];
+            sketched.hypot() * Vec2::from_angle(sketched.atan2() + self.aims[piece].twist)
+        };
+        chain.edges.iter().zip(chain.nodes.windows(2)).skip(first).map(step).sum()
     }
 
     /// Names alternate along a level run, so each needs half its width and a gap.

@@ -68,7 +68,12 @@ impl<'a> Reshaper<'a> {
         stations: &ByStation<Option<Point>>,
         courses: &ByTrack<Option<Vec<Point>>>,
     ) -> Self {
-        Self { brief, graph, inherited: inherit(graph, aims, stations, courses), aims }
+        Self {
+            brief,
+            graph,
+            inherited: inherit(brief.network, graph, aims, stations, courses),
+            aims,
+        }
     }
 
     /// `None` if no valid shape was found nearby.
@@ -81,6 +86,7 @@ impl<'a> Reshaper<'a> {
         let (brief, graph, before) = (self.brief, self.graph, &self.inherited.draft);
         let mut held: Vec<bool> = vec![false; graph.at.len()];
         shape_edit.pins.iter().for_each(|pin| held[pin.0] = true);
+
         let mut reduced = ReducedGraph::new(Pricing {
             brief,
             graph,
@@ -120,8 +126,14 @@ impl<'a> Reshaper<'a> {
 
     fn last_course(&self, corridor: &Corridor) -> Option<Course> {
         let is_known = corridor.chain.edges.iter().all(|&piece| self.inherited.known_pieces[piece]);
-        Course::through(&self.inherited.draft.course_in_spacings(self.graph, &corridor.chain))
-            .filter(|_| is_known)
+        let (draft, chain) = (&self.inherited.draft, &corridor.chain);
+        let points = draft.course_in_spacings(self.graph, chain);
+        let ends = [0, chain.edges.len()].map(|place| chain.nodes[place]);
+        let setback = |end: usize| {
+            let piece = chain.edges[end * (chain.edges.len() - 1)];
+            draft.setback(piece, self.graph.pieces[piece].end_at(ends[end])) / SPACING
+        };
+        Some(Course::through(&points).filter(|_| is_known)?.set_back([setback(0), setback(1)]))
     }
 
     /// The lengths that names needed last time are the best guess at what they need now.

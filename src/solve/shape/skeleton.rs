@@ -4,7 +4,7 @@
 
 use kurbo::Point;
 
-use super::corridors::{End, ReducedGraph, turn_cost};
+use super::corridors::{End, ReducedGraph, turn_cost, vee_cost, zigzag_cost};
 use super::course::{Course, MOST_LEGS};
 use crate::geometry::{Direction, Octagon};
 
@@ -70,14 +70,28 @@ impl Skeleton {
     pub(super) fn joint_cost(&self, reduced: &ReducedGraph, index: usize) -> f32 {
         let (joint, ports) = (&reduced.joints[index], &self.ports[index]);
         let turn = |&(a, b, weight): &(usize, usize, f32)| {
-            Some(weight * turn_cost(ports[a]?.opposite(), ports[b]?))
+            let (from, to) = (ports[a]?.opposite(), ports[b]?);
+            let bend = |slot: usize| {
+                self.courses[joint.ends[slot].corridor].first_bend(joint.ends[slot].end)
+            };
+            let [(before, first), (after, last)] =
+                [a, b].map(|slot| bend(slot).unwrap_or_default());
+            let zigzags = match from.eighths_to(to) {
+                0 => zigzag_cost([-first, last], before + after),
+                turn => zigzag_cost([-first, turn], before) + zigzag_cost([turn, last], after),
+            };
+            let vee = if joint.junction.is_some() { 0.0 } else { vee_cost(from, to) };
+            Some(weight * turn_cost(from, to) + weight.min(1.0) * (zigzags + vee))
         };
         let room = match self.gaps(reduced, index) {
             None => CLASH,
             Some(widest) if joint.has_name => HEMMED_IN.get(widest).copied().unwrap_or(0.0),
             Some(_) => 0.0,
         };
-        room + joint.passages.iter().filter_map(turn).sum::<f32>()
+        let exits = joint.junction.as_ref().filter(|_| room < CLASH).map_or(0.0, |junction| {
+            junction.best(&ports.map(Option::unwrap_or_default)[..joint.ends.len()]).0
+        });
+        room + exits + joint.passages.iter().filter_map(turn).sum::<f32>()
     }
 
     /// What each direction would cost for one corridor's end, given the others at its joint.
@@ -113,7 +127,7 @@ impl Skeleton {
 
     pub(super) fn footprint(&self, reduced: &ReducedGraph, index: usize) -> Footprint {
         let (joints, course) = (reduced.corridors[index].joints, &self.courses[index]);
-        let mut at = self.at[joints[0]].to_vec2();
+        let mut at = self.at[joints[0]].to_vec2() + course.setback(0);
         let mut start = Octagon::point(at);
         let mut print =
             Footprint { whole: start, count: course.len(), joints, ..Footprint::default() };

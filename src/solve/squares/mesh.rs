@@ -154,17 +154,25 @@ impl<'a> Mesh<'a> {
     }
 
     pub(crate) fn keeps_topology(&self, at: &[Point]) -> bool {
-        let in_order = self.fans.iter().all(|(node, fan)| {
+        self.tangles(at).is_empty()
+    }
+
+    /// Each node whose neighbours are out of order at `at`, and one of each two edges that cross.
+    pub(crate) fn tangles(&self, at: &[Point]) -> Vec<usize> {
+        let is_disordered = |(node, fan): &&(usize, Vec<usize>)| {
             let bearings: Vec<f64> =
                 fan.iter().map(|&other| (at[other] - at[*node]).atan2()).collect();
             bearings.iter().zip(bearings.iter().cycle().skip(1)).filter(|(a, b)| b <= a).count()
-                == 1
-        });
+                != 1
+        };
+        let mut found: Vec<usize> =
+            self.fans.iter().filter(is_disordered).map(|fan| fan.0).collect();
         let (lines, boxes) = self.lines(at);
-        let mut crossed = false;
         near_pairs(&boxes, 0.0, |a, b| {
-            crossed |= !self.meet(a, b) && polyline::crossing(lines[a], lines[b], 0.0).is_some();
+            if !self.meet(a, b) && polyline::crossing(lines[a], lines[b], 0.0).is_some() {
+                found.push(self.edges[a][0]);
+            }
         });
-        in_order && !crossed
+        found
     }
 }

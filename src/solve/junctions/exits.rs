@@ -1,0 +1,170 @@
+//! The way that each track leaves a junction, so that lines run straight through it.
+//!
+//! A track's port is the direction of its course. Its exit may lie up to a right angle from there,
+//! and be shared with its neighbours. The exits minimise the lines that turn under the symbol, and
+//! the turns that this adds.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use crate::geometry::Direction;
+use crate::model::{Brief, LayoutStyle, LineId, TrackId};
+
+/// For a symbol under which some line turns, and for each line that does.
+const HIDING: f32 = 4.0;
+const HIDDEN_LINE: f32 = 1.0;
+/// For each line and each eighth of a circle that it turns more.
+const EIGHTH: f32 = 2.1;
+const STEM: f32 = 0.3;
+/// For a right angle between two diagonals.
+pub(crate) const VEE: f32 = 5.0;
+
+/// For each of a junction's tracks, the eighths clockwise from its port to its exit.
+pub(crate) type Shifts = [i8; 8];
+
+/// The tracks of a station with three to eight, clockwise, and the lines that pass between them.
+#[derive(Clone, Debug)]
+pub(crate) struct Junction {
+    lines: Vec<Vec<LineId>>,
+    /// The places of the tracks that some lines are on, and how many lines those are.
+    passing: Vec<(Vec<usize>, f32)>,
+    /// The tracks that must leave as they run.
+    is_fixed: Vec<bool>,
+    is_orthogonal: bool,
+    bend_weight: f32,
+    /// By the first port and the set of all, since a search asks for the same ones many times.
+    known: Vec<OnceLock<(f32, Shifts)>>,
+}
+
+impl Junction {
+    /// `None` if the style has no turnouts.
+    pub(crate) fn new(brief: &Brief, tracks: &[TrackId], route: &[TrackId]) -> Option<Self> {
+        if !matches!(brief.rules.style, LayoutStyle::Octilinear | LayoutStyle::Orthogonal) {
+            return None;
+        }
+        let lines: Vec<Vec<LineId>> =
+            tracks.iter().map(|&track| brief.network.tracks[track].lines.clone()).collect();
+        let mut places: BTreeMap<LineId, Vec<usize>> = BTreeMap::new();
+        for (place, own) in lines.iter().enumerate() {
+            own.iter().for_each(|&line| places.entry(line).or_default().push(place));
+        }
+        let mut passing: BTreeMap<Vec<usize>, f32> = BTreeMap::new();
+        for places in places.into_values().filter(|places| places.len() > 1) {
+            *passing.entry(places).or_default() += 1.0;
+        }
+        Some(Self {
+            lines,
+            passing: passing.into_iter().collect(),
+            is_fixed: tracks.iter().map(|track| route.contains(track)).collect(),
+            is_orthogonal: brief.rules.style == LayoutStyle::Orthogonal,
+            bend_weight: brief.rules.bends.clamp(0.02, 8.0) as f32,
+            known: vec![OnceLock::new(); 8 << 8],
+        })
+    }
+
+    /// The best exits, and what they cost beyond the turns between the ports. The ports must be
+    /// distinct and in order.
+    pub(crate) fn best(&self, ports: &[Direction]) -> (f32, Shifts) {
+        let key = ports.iter().fold(ports[0].index() << 8, |key, port| key | 1 << port.index());
+        *self.known[key].get_or_init(|| {
+            let mut best = (self.cost(ports, [0; 8]), [0; 8]);
+            self.search(ports, 0, [0; 8], &mut best);
+            let turns: f32 = self
+                .passing
+                .iter()
+                .map(|(places, count)| count * straightest(places, ports) as f32)
+                .sum();
+            (best.0 - self.bend_weight * EIGHTH * turns, best.1)
+        })
+    }
+
+    fn search(
+        &self,
+        ports: &[Direction],
+        place: usize,
+        mut shifts: Shifts,
+        best: &mut (f32, Shifts),
+    ) {
+        if place == ports.len() {
+            let cost = self.cost(ports, shifts);
+            if cost < best.0 - 1e-3 && self.allows(ports, shifts) {
+                *best = (cost, shifts);
+            }
+            return;
+        }
+        for shift in [0, 1, -1, 2, -2] {
+            let keeps_order = place == 0
+                || ports[place - 1].clockwise_to(ports[place]) as i8 + shift >= shifts[place - 1];
+            if keeps_order && (shift == 0 || self.straightens(ports, place, shift)) {
+                shifts[place] = shift;
+                self.search(ports, place + 1, shifts, best);
+            }
+        }
+    }
+
+    /// Whether a track may take an exit, and some line through it gains all that it turns there.
+    fn straightens(&self, ports: &[Direction], place: usize, shift: i8) -> bool {
+        let (port, exit) = (ports[place], ports[place].turned(shift.into()));
+        let gains = |&other: &usize| {
+            let onward = ports[other].opposite();
+            other != place && onward.turn_to(exit) + exit.turn_to(port) == onward.turn_to(port)
+        };
+        let mut own = self.passing.iter().filter(|(places, _)| places.contains(&place));
+        let is_off_style = self.is_orthogonal && exit.is_diagonal();
+        !self.is_fixed[place] && !is_off_style && own.any(|(places, _)| places.iter().any(gains))
+    }
+
+    /// Whether the exits keep the order, and every track can turn off without meeting another.
+    fn allows(&self, ports: &[Direction], shifts: Shifts) -> bool {
+        let count = ports.len();
+        let gap = |place: usize| {
+            let next = (place + 1) % count;
+            ports[place].clockwise_to(ports[next]) as i8 + shifts[next] - shifts[place]
+        };
+        (0..count).all(|place| {
+            let [next, after] = [1, 2].map(|step| (place + step) % count);
+            let (apart, own, theirs) =
+                (ports[place].clockwise_to(ports[next]) as i8, shifts[place], shifts[next]);
+            let turn_alike =
+                own * theirs > 0 && (gap(place) == 0 || own >= apart || -theirs >= apart);
+            // A line on both outer tracks of three would have to cross those between them.
+            let is_split = gap(place) == 0
+                && gap(next) == 0
+                && self.lines[place].iter().any(|line| self.lines[after].contains(line))
+                && (self.lines[place] != self.lines[next] || self.lines[next] != self.lines[after]);
+            gap(place) >= 0 && !turn_alike && !is_split
+        })
+    }
+
+    fn cost(&self, ports: &[Direction], shifts: Shifts) -> f32 {
+        let exits = exits(ports, shifts);
+        let (mut eighths, mut hidden, mut cost) = (0.0, 0.0, 0.0);
+        for (places, count) in &self.passing {
+            let turn = straightest(places, &exits);
+            eighths += count * turn as f32;
+            hidden += if turn > 0 { *count } else { 0.0 };
+        }
+        for (place, port) in ports.iter().enumerate().filter(|(place, _)| shifts[*place] != 0) {
+            let turn = shifts[place].unsigned_abs();
+            eighths += self.lines[place].len() as f32 * f32::from(turn);
+            cost += STEM + if turn == 2 && port.is_diagonal() { VEE } else { 0.0 };
+        }
+        let hiding =
+            if hidden > 0.0 { crate::knob("HIDING", HIDING) + HIDDEN_LINE * hidden } else { 0.0 };
+        cost + hiding + self.bend_weight * EIGHTH * eighths
+    }
+}
+
+fn exits(ports: &[Direction], shifts: Shifts) -> [Direction; 8] {
+    std::array::from_fn(|place| {
+        ports.get(place).map_or(Direction::EAST, |port| port.turned(shifts[place].into()))
+    })
+}
+
+/// The least that a line on these tracks turns at the station, in eighths.
+fn straightest(places: &[usize], ways: &[Direction]) -> usize {
+    let turns = places.iter().enumerate().flat_map(|(index, &a)| {
+        places[..index].iter().map(move |&b| ways[a].opposite().turn_to(ways[b]))
+    });
+    turns.min().unwrap_or(0)
+}

@@ -1,0 +1,130 @@
+//! Makes a draft into a chart in which lines run straight through junctions, and fork beyond them.
+//!
+//! Each turnout moves its track sideways, so the chart's lengths then minimise their squared change
+//! while every leg keeps its direction. A junction that has no room for that stays as it was drawn.
+
+mod exits;
+
+use crate::geometry::Direction;
+use crate::model::{Brief, LayoutStyle, TrackId};
+use crate::solve::chart::{Chart, Draft};
+use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts, are_in_order};
+use crate::solve::lengths::squared_up;
+pub(crate) use exits::{Junction, VEE};
+
+/// A new stem is first made this many em long. The fit lengthens it without crossing anything.
+const NEW_STEM: f64 = 0.4;
+/// How often the junctions that have no room are given up, before all are.
+const ATTEMPTS: usize = 4;
+
+/// The junction at a node, if it is a station that may have turnouts.
+pub(crate) fn junction_at(
+    brief: &Brief,
+    graph: &PlaneGraph,
+    route: &[TrackId],
+    node: usize,
+) -> Option<Junction> {
+    let tracks: Vec<TrackId> =
+        graph.around[node].iter().map(|&piece| graph.pieces[piece].track).collect::<Option<_>>()?;
+    let is_junction = matches!(graph.kinds[node], NodeKind::Station(_)) && tracks.len() > 2;
+    is_junction.then(|| Junction::new(brief, &tracks, route)).flatten()
+}
+
+/// A drawing of the same graph from before an edit, and which of its pieces are as they were then.
+#[derive(Clone, Copy)]
+pub(crate) struct Before<'a> {
+    pub(crate) draft: &'a Draft,
+    pub(crate) known_pieces: &'a [bool],
+}
+
+/// One junction's turnouts, in the order of its pieces.
+struct Layout {
+    node: usize,
+    turnouts: Vec<Option<Turnout>>,
+    is_new: bool,
+}
+
+/// A junction whose tracks run as they did `before` keeps its exits.
+pub(crate) fn charted(
+    brief: &Brief,
+    graph: &PlaneGraph,
+    draft: &Draft,
+    before: Option<Before>,
+) -> Chart {
+    let as_drawn = Chart::new(graph, draft, &draft.turnouts);
+    let route = brief.network.tracks_along(&brief.route);
+    let layout = |node: usize| {
+        let ports = ports(graph, draft, node);
+        let kept = before
+            .filter(|_| brief.rules.style != LayoutStyle::Curvilinear)
+            .and_then(|before| Layout::kept(graph, before, node, &ports));
+        let layout =
+            kept.or_else(|| Layout::new(&junction_at(brief, graph, &route, node)?, node, &ports))?;
+        layout.turnouts.iter().any(Option::is_some).then_some(layout)
+    };
+    let junctions = (0..graph.at.len()).filter(|&node| graph.around[node].len() > 2);
+    let mut layouts: Vec<Layout> = junctions.filter_map(layout).collect();
+    for _ in 0..ATTEMPTS {
+        let mut turnouts: Turnouts = vec![[None; 2]; graph.pieces.len()];
+        for Layout { node, turnouts: own, .. } in &layouts {
+            for (&piece, &turnout) in graph.around[*node].iter().zip(own) {
+                turnouts[piece][graph.pieces[piece].end_at(*node)] = turnout;
+            }
+        }
+        if turnouts == draft.turnouts || !as_drawn.is_octilinear() {
+            break;
+        }
+        let mut chart = Chart::new(graph, draft, &turnouts);
+        let Ok(crushed) = squared_up(&mut chart) else { break };
+        let trouble = if crushed.is_empty() { chart.tangles() } else { crushed };
+        if trouble.is_empty() {
+            return chart;
+        }
+        if crate::knob("DBG", 0.0) > 0.0 {
+            eprintln!("DBG trouble {:?}", trouble);
+        }
+        for vertex in trouble {
+            let distance = |layout: &&mut Layout| draft.at[layout.node].distance(chart.at[vertex]);
+            let new = layouts.iter_mut().filter(|layout| layout.is_new);
+            let nearest = new.min_by(|a, b| distance(&a).total_cmp(&distance(&b)));
+            if let Some(layout) = nearest {
+                layout.turnouts.fill(None);
+            }
+        }
+        layouts.retain(|layout| layout.turnouts.iter().any(Option::is_some));
+    }
+    as_drawn
+}
+
+/// The direction of each piece's course at a node, clockwise.
+fn ports(graph: &PlaneGraph, draft: &Draft, node: usize) -> Vec<Direction> {
+    let port = |&piece: &usize| {
+        let course = draft.course_from(graph, piece, node);
+        Direction::nearest(course[1] - course[0])
+    };
+    graph.around[node].iter().map(port).collect()
+}
+
+impl Layout {
+    fn new(junction: &Junction, node: usize, ports: &[Direction]) -> Option<Self> {
+        let (_, shifts) = are_in_order(ports).then(|| junction.best(ports))?;
+        let turnout = |(port, shift): (&Direction, i8)| {
+            (shift != 0).then(|| Turnout { exit: port.turned(shift.into()), stem: NEW_STEM })
+        };
+        Some(Self { node, turnouts: ports.iter().zip(shifts).map(turnout).collect(), is_new: true })
+    }
+
+    /// `None` if the junction has changed.
+    fn kept(graph: &PlaneGraph, before: Before, node: usize, now: &[Direction]) -> Option<Self> {
+        let pieces = &graph.around[node];
+        let is_same = pieces.iter().all(|&piece| before.known_pieces[piece])
+            && ports(graph, before.draft, node) == now;
+        let turnout =
+            |&piece: &usize| before.draft.turnouts[piece][graph.pieces[piece].end_at(node)];
+        is_same.then(|| Self {
+            node,
+            turnouts: pieces.iter().map(turnout).collect(),
+            is_new: false,
+        })
+    }
+}

@@ -1,0 +1,42 @@
+//! Puts a chart's vertices where its legs' directions want them, with the least change of lengths.
+
+use kurbo::Vec2;
+
+use super::freedom::Freedom;
+use crate::solve::chart::Chart;
+use crate::solve::squares::{Breakdown, Effort, EliminationOrder, Squares};
+
+/// No leg should get shorter than this many em, and one under half of it has been crushed.
+const SHORTEST: f64 = 0.3;
+const SHORTEST_WEIGHT: f64 = 500.0;
+
+const PLACE_WEIGHT: f64 = 0.3;
+const EFFORT: Effort = Effort { steps: 25, tolerance: 1e-3 };
+
+/// Returns a vertex of each leg that has no room.
+pub(crate) fn squared_up(chart: &mut Chart) -> Result<Vec<usize>, Breakdown> {
+    let freedom = Freedom::new(chart);
+    let mut problem = Squares::default();
+    let length = |chart: &Chart, leg: usize| {
+        let leg = &chart.legs[leg];
+        leg.heading.dot(chart.at[leg.ends[1]] - chart.at[leg.ends[0]])
+    };
+    for (index, leg) in chart.legs.iter().enumerate() {
+        freedom.add_between(&mut problem, leg.ends, leg.heading);
+
+        problem.equal(length(chart, index), 1.0);
+        freedom.add_between(&mut problem, leg.ends, leg.heading);
+        problem.at_least(SHORTEST, SHORTEST_WEIGHT);
+    }
+    for (vertex, at) in chart.at.iter().enumerate() {
+        for along in [Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0)] {
+            freedom.add(&mut problem, vertex, along);
+            problem.equal(along.dot(at.to_vec2()), PLACE_WEIGHT);
+        }
+    }
+    let mut values = freedom.values(&chart.at);
+    problem.minimise(&mut values, &mut EliminationOrder::default(), EFFORT)?;
+    chart.at = freedom.points(&values);
+    let is_crushed = |&leg: &usize| length(chart, leg) < 0.5 * SHORTEST;
+    Ok((0..chart.legs.len()).filter(is_crushed).map(|leg| chart.legs[leg].ends[0]).collect())
+}
