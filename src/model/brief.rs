@@ -130,6 +130,8 @@ impl Default for StationWish {
 pub(crate) struct Setting {
     /// Never empty.
     pub(crate) rows: Vec<Row>,
+    /// Whether breaking it has left one or two letters alone on a row.
+    pub(crate) has_stub: bool,
 }
 
 /// One measured row of a name.

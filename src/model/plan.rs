@@ -153,6 +153,10 @@ pub(crate) enum Shortfall {
     DirectionsChanged,
     /// The arithmetic of lengths or curves broke down, and the last sound step stands.
     Unfinished,
+    /// The type is this share of what the frame should hold for so many stations.
+    TypeSmall {
+        factor: f64,
+    },
 }
 
 impl Shortfall {
@@ -174,6 +178,7 @@ impl Shortfall {
             | RouteNotLevel
             | NotSchematic
             | DirectionsChanged
+            | TypeSmall { .. }
             | Unfinished => true,
         }
     }

@@ -5,7 +5,12 @@ use super::lettering::{Lettering, SetName};
 use super::sketch::Sketch;
 use super::steering::{Room, Steering};
 use crate::geometry::median;
-use crate::model::{Brief, ByStation, Em, LayoutStyle, Page, Rules, StationId, StationWish};
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+
+use crate::model::{
+    Brief, ByStation, Em, LayoutStyle, LineId, Network, Page, Rules, StationId, StationWish,
+};
 
 /// How far a tick reaches from the middle of its line, in em.
 const TICK_RADIUS: f64 = 0.5;
@@ -13,6 +18,8 @@ const TICK_RADIUS: f64 = 0.5;
 /// the room that it takes would push the stops apart.
 const TICK_PER_LANE: f64 = 0.15;
 const MOST_LANES: usize = 3;
+/// A station with up to this many tracks has room for a loop's badge too.
+const ROOMY: usize = 4;
 /// The radius in em of a designer's own symbol of the usual size.
 const OWN_RADIUS: f64 = 0.45;
 
@@ -64,13 +71,17 @@ impl Wishes<'_> {
         let Sketch { network, stations, lines } = &self.sketch;
         let (termini, stopping) = (network.termini(), self.sketch.lines_by_station());
         let is_plain = self.sketch.plain_stops();
+        let loops = loop_badges(network, &termini);
         let span = |station: StationId| stations[station].symbol.bounds().size().max_side();
         let usual_span = median(stations.keys().map(span)).unwrap_or(1.0).max(1e-12);
         let wish = |station: StationId| {
             let options = &stations[station].options;
             let is_interchange = stopping[station].len() > 1;
             let rank = if is_interchange || !termini[station].is_empty() { 1.5 } else { 1.0 };
-            let badged = termini[station].iter().filter(|line| lines[**line].has_badge);
+            let badged = termini[station]
+                .iter()
+                .chain(&loops[station])
+                .filter(|line| lines[**line].has_badge);
             StationWish {
                 settings: self.lettering.settings(station),
                 side: options.side.flatten(),
@@ -96,4 +107,35 @@ impl Wishes<'_> {
         };
         stations.keys().map(wish).collect()
     }
+}
+
+/// The lines without an end that show their badge at each station. A loop's stands with the badges
+/// of other lines if some end on it, and else at its topmost stop that is no junction.
+fn loop_badges(network: &Network, termini: &ByStation<Vec<LineId>>) -> ByStation<Vec<LineId>> {
+    let around = network.tracks_by_station();
+    let mut stops: BTreeMap<LineId, Vec<StationId>> = BTreeMap::new();
+    for track in &network.tracks {
+        track
+            .lines
+            .iter()
+            .for_each(|&line| stops.entry(line).or_default().extend([track.from, track.to]));
+    }
+    termini.iter().flatten().for_each(|line| drop(stops.remove(line)));
+    let mut badges: ByStation<Vec<LineId>> = termini.iter().map(|_| Vec::new()).collect();
+    for (line, stops) in stops {
+        let rank = |station: StationId| {
+            let is_roomy = around[station].len() <= ROOMY && !termini[station].is_empty();
+            (
+                !is_roomy,
+                around[station].len() > 2,
+                badges[station].len(),
+                network.stations[station].y,
+            )
+        };
+        let best = stops
+            .into_iter()
+            .min_by(|&a, &b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal));
+        best.into_iter().for_each(|station| badges[station].push(line));
+    }
+    badges
 }

@@ -101,6 +101,14 @@ fn describe(
             let hint = "Enlarge the frame, or set overflow=drop to leave out the least important.";
             (Map, "shrunk", message, hint)
         }
+        Shortfall::TypeSmall { factor } => {
+            let message = format!(
+                "the type is only {:.0}% of what a frame of this size should hold",
+                100.0 * factor
+            );
+            let hint = "Give the frame the network's proportions, shorten the longest names, or solve with --fresh.";
+            (Map, "small-type", message, hint)
+        }
         Shortfall::NameDropped { station } => plain(
             Station(station),
             "name-dropped",

@@ -10,7 +10,7 @@ use kurbo::{Affine, Rect};
 use super::graph::{PlaneGraph, open_passage};
 
 use super::label::{Card, Request, Subject, border};
-use super::shape::{Aim, aims};
+use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
 use crate::model::{
     Brief, ByStation, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run, StationId, TrackId,
@@ -49,6 +49,8 @@ pub(crate) struct Context<'a> {
     /// One for each piece of the graph.
     pub(super) aims: Vec<Aim>,
     pub(super) runs: Vec<Run>,
+    /// The lines that are drawn as rings, each clockwise.
+    pub(super) rings: Vec<Run>,
     pub(super) sheet: Sheet,
     /// How much lenses and regions magnify each station.
     pub(super) zoom: ByStation<f64>,
@@ -59,21 +61,22 @@ pub(crate) struct Context<'a> {
 impl<'a> Context<'a> {
     pub(super) fn new(brief: &'a Brief<'a>, cancelled: &'a AtomicBool) -> Self {
         let network = turned(brief.network, brief.rules.rotate);
+        let route = network.tracks_along(&brief.route);
         let mut graph = match brief.rules.style {
-            LayoutStyle::Stretch => PlaneGraph::of_schematic(&network),
-            _ => PlaneGraph::of_rough(&network),
+            LayoutStyle::Stretch => PlaneGraph::of_schematic(&network, &route),
+            _ => PlaneGraph::of_rough(&network, &route),
         };
-        for (tracks, &station) in
-            network.tracks_along(&brief.route).windows(2).zip(brief.route.iter().skip(1))
-        {
+        for (tracks, &station) in route.windows(2).zip(brief.route.iter().skip(1)) {
             open_passage(&mut graph, station, [tracks[0], tracks[1]]);
         }
+        let rings = rings(brief, &graph);
         let sheet = Sheet::new(brief, Page(room(brief)));
         Self {
             brief,
             cancelled,
-            aims: aims(brief, &graph),
+            aims: aims(brief, &graph, &rings),
             graph,
+            rings,
             runs: network.runs(),
             sheet,
             zoom: zoom(brief),
@@ -108,13 +111,19 @@ impl<'a> Context<'a> {
         (self.graph.at[to.node()] - self.graph.at[from.node()]).atan2() + self.aim(track).twist
     }
 
-    /// The scale at which the type is as large as anyone wants.
+    /// The scale at which the type is as large as anyone wants, if no size is asked for.
+    pub(super) fn ample_scale(&self) -> f64 {
+        let ample = 1000.0 * (self.stations() as f64).max(FEWEST_STATIONS).sqrt()
+            / crate::knob("AMPLE", AMPLE_LEGIBILITY);
+        ample / self.brief.rules.compact.clamp(0.05, 4.0).powf(0.3)
+    }
+
+    /// The scale of the largest type that is wanted.
     pub(super) fn least_scale(&self) -> f64 {
-        let rules = &self.brief.rules;
-        let ample =
-            1000.0 * (self.stations() as f64).max(FEWEST_STATIONS).sqrt() / AMPLE_LEGIBILITY;
-        let automatic = ample / rules.compact.clamp(0.05, 4.0).powf(0.3);
-        rules.size.map_or(automatic, |size| self.sheet.scale_for(size).clamp(1.0, LARGEST_SCALE))
+        self.brief
+            .rules
+            .size
+            .map_or(self.ample_scale(), |size| self.sheet.scale_for(size).clamp(1.0, LARGEST_SCALE))
     }
 
     /// Beyond this scale the type is smaller than was asked for.

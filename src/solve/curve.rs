@@ -9,7 +9,7 @@ use kurbo::Point;
 use super::context::Cancelled;
 use super::edit::{Edit, Past, Pin};
 use super::fit::{Fit, Goal, Stiffening};
-use super::lengths::Lengths;
+use super::lengths::{Lengths, elliptic};
 use super::shape;
 use crate::model::{ByStation, Page};
 
@@ -25,7 +25,9 @@ pub(super) fn curved<'a>(
     let (context, network) = (straight.context, straight.context.brief.network);
     let route = network.tracks_along(&context.brief.route);
     let curves =
-        shape::curved(straight.chart(), &context.graph, network, |track| route.contains(&track));
+        shape::curved(straight.chart(), &context.graph, network, &context.rings, |track| {
+            route.contains(&track)
+        });
     let Ok(chart) = curves else {
         let mut fit = straight.clone();
         fit.lengths.has_broken_down = true;
@@ -36,6 +38,7 @@ pub(super) fn curved<'a>(
     goal.share_legs(&chart, 0.0, |_| true);
     goal.targets.anchors = pins.iter().map(|pin| pin.anchor(context)).collect();
     goal.targets.scale = None;
+    goal.targets.balances = context.rings.iter().flat_map(|ring| elliptic(&chart, ring)).collect();
     goal.requests.iter_mut().for_each(|request| request.last_pose = None);
     let mut lengths = Lengths::new(chart, straight.scale());
     if let Some((edit, past)) = held {

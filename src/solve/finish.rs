@@ -118,6 +118,10 @@ fn of_the_network(fit: &Fit) -> Vec<Shortfall> {
     those_that_hold([
         (stretch::has_strayed(fit), Shortfall::DirectionsChanged),
         (fit.scale() > context.tolerable_scale(), Shortfall::Shrunk { factor }),
+        (
+            fit.has_collapsed() && fit.scale() <= context.tolerable_scale(),
+            Shortfall::TypeSmall { factor },
+        ),
         (is_trespassed, Shortfall::LinesNotKeptOut),
         (!chart.is_level(&brief.route), Shortfall::RouteNotLevel),
         (!is_free_form && !chart.is_octilinear(), Shortfall::NotSchematic),

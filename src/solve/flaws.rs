@@ -6,7 +6,7 @@ use super::chart::Chart;
 use super::context::Context;
 use super::label::Labels;
 use crate::geometry::{Direction, near_pairs, polyline, turn, turn_between};
-use crate::model::{LineId, Run, StationId, TrackId};
+use crate::model::{LayoutStyle, LineId, Run, StationId, TrackId};
 
 /// A turn within this many em of a station lies under its symbol.
 const UNDER_SYMBOL: f64 = 0.8;
@@ -19,6 +19,7 @@ const TAIL_STOPS: usize = 4;
 const ASTRAY: f64 = std::f64::consts::FRAC_PI_3;
 /// Parallel tracks need this many em between them, if they run together for longer than that.
 const CLEAR_APART: f64 = 1.2;
+const MISLEADING: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Flaws {
@@ -33,6 +34,8 @@ pub(crate) struct Flaws {
     crowded: usize,
     /// Tilted names with no neighbour that is tilted the same way.
     lone_tilts: usize,
+    /// Turns that keep a ring from being convex and mirrored.
+    dents: usize,
 }
 
 impl Flaws {
@@ -53,12 +56,15 @@ impl Flaws {
             astray: context.runs.iter().map(|run| ends_astray(context, chart, run)).sum(),
             crowded: crowded(chart),
             lone_tilts: lone_tilts(context, labels),
+            dents: context.rings.iter().map(|ring| dents(context, chart, ring)).sum(),
         }
     }
 
-    pub(crate) fn count(self) -> usize {
-        let Self { hidden_turns, zigzags, vees, astray, crowded, lone_tilts } = self;
-        hidden_turns + zigzags + vees + astray + crowded + lone_tilts
+    /// Those that mislead count for more than those that are only untidy.
+    pub(crate) fn weighed(self) -> f64 {
+        let Self { hidden_turns, zigzags, vees, astray, crowded, lone_tilts, dents } = self;
+        (hidden_turns + zigzags + vees + crowded) as f64
+            + MISLEADING * (astray + lone_tilts + dents) as f64
     }
 }
 
@@ -110,6 +116,20 @@ fn hides_a_turn(context: &Context, chart: &Chart, station: StationId, tracks: &[
     })
 }
 
+fn dents(context: &Context, chart: &Chart, ring: &Run) -> usize {
+    // Its first track comes again, for the turn where it closes.
+    let twice = Run {
+        stations: [&ring.stations[..], &ring.stations[1..2]].concat(),
+        tracks: [&ring.tracks[..], &ring.tracks[..1]].concat(),
+    };
+    let sharpest =
+        if context.brief.rules.style == LayoutStyle::Orthogonal { 5.0 } else { 3.0 } * TURNING;
+    bends(context, chart, &twice)
+        .iter()
+        .filter(|bend| !(0.0..sharpest).contains(&bend.turn))
+        .count()
+}
+
 fn ends_astray(context: &Context, chart: &Chart, run: &Run) -> usize {
     let (last, stops) = (run.tracks.len(), TAIL_STOPS.min(run.tracks.len()));
     let is_astray = |&(inner, end, track): &(usize, usize, usize)| {
@@ -137,8 +157,12 @@ fn crowded(chart: &Chart) -> usize {
         let (first, second) = (span(line(a)), span(line(b)));
         let is_beside = along.cross(chart.legs[b].heading).abs() < 0.02
             && along.cross(line(b).p0 - line(a).p0).abs() < CLEAR_APART;
-        count +=
-            usize::from(is_beside && first.1.min(second.1) - first.0.max(second.0) > CLEAR_APART);
+        let share_a_stem = chart.legs[a].is_stem || chart.legs[b].is_stem;
+        count += usize::from(
+            !share_a_stem
+                && is_beside
+                && first.1.min(second.1) - first.0.max(second.0) > CLEAR_APART,
+        );
     });
     count
 }

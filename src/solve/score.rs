@@ -93,7 +93,7 @@ impl Score {
                 * relative_variance(&chart.track_lengths().raw).powi(2),
             emptiness: -EMPTINESS * stations * fill.clamp(0.01, 1.0).ln(),
             lettering: LETTERING * labels.cost(),
-            flaws: FLAW * Flaws::of(context, chart, labels).count() as f64,
+            flaws: crate::knob("FLAW", FLAW) * Flaws::of(context, chart, labels).weighed(),
             diagonals: match brief.rules.style {
                 LayoutStyle::Orthogonal => DIAGONAL * diagonals.count() as f64,
                 _ => 0.0,
@@ -158,6 +158,12 @@ impl Score {
 /// The map with the least score, and of equals the first.
 pub(crate) fn best<Map>(maps: impl IntoIterator<Item = (Score, Map)>) -> Option<(Score, Map)> {
     maps.into_iter().min_by(|a, b| a.0.compare(&b.0))
+}
+
+/// The maps from the least score up.
+pub(crate) fn ranked<Map>(mut maps: Vec<(Score, Map)>) -> Vec<(Score, Map)> {
+    maps.sort_by(|a, b| a.0.compare(&b.0));
+    maps
 }
 
 /// The second map if its score is less, else the first.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use kurbo::{Point, Rect, Vec2};
+use unicode_width::UnicodeWidthChar;
 
 use super::breaks::{Break, balanced, rough_width, shortened, shown};
 use crate::model::{Row, Setting};
@@ -16,6 +17,8 @@ const WRAP_OVER: [f64; 2] = [4.5, 7.0];
 const LEADING: f64 = 1.1;
 /// Longer names are cut short on the map: nobody reads them, and they would shrink all the rest.
 const LONGEST_NAME: usize = 200;
+/// A row of no more letters than this looks lost.
+const STUB: usize = 2;
 /// A column starts this far above the name's anchor, as a row's capitals do.
 const COLUMN_TOP: f64 = -0.72;
 /// The room that a Latin letter takes in a column when it is set upright, in em.
@@ -152,6 +155,19 @@ impl SetName {
         )
     }
 
+    /// A row that the designer typed is as they want it, and one ideograph is a whole word.
+    fn has_stub(&self) -> bool {
+        let is_stub = |(place, row): (usize, &SetRow)| {
+            let text: String = row.runs.iter().map(|run| run.text.as_str()).collect();
+            let is_typed = row.after == Break::Typed
+                && self.rows.get(place + 1).is_none_or(|next| next.after == Break::Typed);
+            !is_typed
+                && text.trim().chars().count() <= STUB
+                && !text.chars().any(|letter| letter.width() == Some(2))
+        };
+        self.rows.iter().enumerate().any(is_stub)
+    }
+
     /// As the solver takes it. Columns make one block, which it places as it would a row.
     pub(super) fn setting(&self) -> Setting {
         if !self.is_vertical() {
@@ -160,7 +176,10 @@ impl SetName {
                 baseline: row.baseline,
                 ink: row.ink.clone(),
             };
-            return Setting { rows: self.rows.iter().map(row).collect() };
+            return Setting {
+                rows: self.rows.iter().map(row).collect(),
+                has_stub: self.has_stub(),
+            };
         }
         let corners = |column: &SetRow| {
             let (top, half) = (self.column_top(column), 0.5 * column.size);
@@ -174,6 +193,7 @@ impl SetName {
                 baseline: 0.0,
                 ink: self.rows.iter().flat_map(corners).collect(),
             }],
+            has_stub: self.has_stub(),
         }
     }
 }

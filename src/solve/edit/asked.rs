@@ -99,7 +99,7 @@ fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
     let StationWish { settings, side, may_tilt, priority, emphasis, badges, symbol_radius, pin } =
         wish;
     let size = |size: Size| Em(Size::new(rounded(size.width), rounded(size.height)));
-    let ink = |Setting { rows }: &Setting| {
+    let ink = |Setting { rows, has_stub: _ }: &Setting| {
         let points = rows.iter().flat_map(|row| row.ink.iter().map(|&at| at + (0.0, row.baseline)));
         size(bounds(points).size())
     };

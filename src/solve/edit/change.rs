@@ -9,7 +9,7 @@ use super::gap::Gap;
 use super::past::Past;
 use crate::model::{
     Asked, AskedKeepOut, AskedStation, AskedTrack, ByCallout, CalloutId, CalloutWish, LayoutStyle,
-    Overflow, Place, Rules, Shortfall, StationId, StationOptions,
+    LineId, Overflow, Place, Rules, Shortfall, StationId, StationOptions,
 };
 
 /// What is no more than this is an editor's rounding: in em, and as a share of a usual track for
@@ -157,9 +157,18 @@ impl Past<'_> {
             emphasis: Local, beyond EXACT;
             symbol_radius: Local, beyond ROUNDING;
         });
-        options != Nothing
-            || then.badges.gap(&now.badges) > ROUNDING
-            || self.is_reset(station, then)
+        // Older releases gave a loop no badge. It gets one with the next edit.
+        let ends_here = |line: LineId| {
+            let mut tracks = self
+                .now
+                .tracks
+                .iter()
+                .filter(|track| track.ends.contains(&station) && track.lines.contains(&line));
+            tracks.nth(1).is_none()
+        };
+        let mut badges = now.badges.clone();
+        badges.retain(|badge| !self.is_migrated || ends_here(badge.0));
+        options != Nothing || then.badges.gap(&badges) > ROUNDING || self.is_reset(station, then)
     }
 
     /// Older releases measured less of a name's style, and broke it in fewer places. That alone must

@@ -270,6 +270,8 @@ impl<'a, 'b> Edit<'a, 'b> {
         goal.match_evens_to_spans();
         goal.share_legs(chart, 0.3, |track| !is_even[track]);
         goal.targets.least_scale = goal.targets.least_scale.min(self.scale);
+        // Keeping a ring mirrored would carry an edit to its far side.
+        goal.targets.balances.clear();
         goal.targets.proportions = stretch::proportions(context, chart);
         self.hold(&mut goal, &start.stations);
         goal

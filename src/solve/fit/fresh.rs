@@ -23,6 +23,10 @@ const VERY_LARGE: usize = 500;
 /// Two more are tried, at these tightnesses, if the best has type this much smaller than is wanted.
 const RETRIES: [f64; 2] = [1.2, 1.65];
 const RETRIED_BEYOND: f64 = 1.1;
+/// If finishing leaves the type this much smaller than the rough fit had it, up to this many shapes
+/// are finished.
+const BROKEN_PROMISE: f64 = 1.2;
+const MOST_FINISHED: usize = 3;
 
 /// A small map reaches ample type without folding its tails, and a larger one must be packed tighter.
 fn usual_tightness(stations: usize) -> f64 {
@@ -42,18 +46,39 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
         tightnesses.par_iter().enumerate().filter_map(attempt).collect()
     };
     let (page, is_very_large) = (context.sheet.room.size(), context.stations() >= VERY_LARGE);
-    let mut best = score::best(tries(page, &TIGHTNESSES[..if is_very_large { 2 } else { 4 }], 0));
-    if let Some((_, fit)) = &best
-        && !is_very_large
-        && fit.scale() > RETRIED_BEYOND * context.least_scale()
+    let mut fits = tries(page, &TIGHTNESSES[..if is_very_large { 2 } else { 4 }], 0);
+    if let Some((_, fit)) = score::best(fits.iter().map(|(score, fit)| (*score, fit)))
+        && (!is_very_large && fit.scale() > RETRIED_BEYOND * context.least_scale()
+            || fit.has_collapsed())
     {
         // Names made the map wider or taller than its shape, so aim the other way.
         let excess = fit.natural_aspect() / page.aspect_ratio_width();
         let page = Size::new(page.width / excess.clamp(0.7, 1.4), page.height);
-        best = score::best(best.into_iter().chain(tries(page, &RETRIES, TIGHTNESSES.len())));
+        fits.extend(tries(page, &RETRIES, TIGHTNESSES.len()));
     }
     context.check_cancelled()?;
-    polished(&best.map_or_else(|| rough(context, &schematiser.evened()), |(_, fit)| Ok(fit))?)
+    if fits.is_empty() {
+        return polished(&rough(context, &schematiser.evened())?);
+    }
+    // What a rough fit hides may cost far more type than it promised. Then the next best is tried.
+    let mut finished: Vec<(Score, Fit)> = Vec::new();
+    for (_, promising) in score::ranked(fits).into_iter().take(MOST_FINISHED) {
+        let mut fit = polished(&promising)?;
+        if crate::knob("DBG", 0.0) > 0.0 {
+            eprintln!(
+                "DBG scale {:.2} -> {:.2}",
+                promising.scale() / context.least_scale(),
+                fit.scale() / context.least_scale()
+            );
+        }
+        let is_as_promised =
+            fit.scale() < BROKEN_PROMISE * promising.scale() && !fit.has_collapsed();
+        finished.push((fit.score(), fit));
+        if is_as_promised {
+            break;
+        }
+    }
+    score::best(finished).map(|(_, fit)| fit).ok_or(Cancelled)
 }
 
 /// Finishes a rough fit in two ways, and keeps the better: is level type worth its room?

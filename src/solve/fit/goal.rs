@@ -9,7 +9,7 @@ use crate::model::TrackId;
 use crate::solve::chart::{Chart, Leg};
 use crate::solve::context::Context;
 use crate::solve::label::Request;
-use crate::solve::lengths::{Anchor, Even, Span, Targets};
+use crate::solve::lengths::{Anchor, Even, Span, Targets, mirrored};
 
 /// The length that a track between plain stations would like, and the least it takes, in em.
 pub(crate) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.6 };
@@ -21,7 +21,7 @@ const PRESSURE: f64 = 18.0;
 /// How much harder it presses for a type size that the designer asked for.
 const INSISTENCE: f64 = 3.0;
 /// The link from a hub to one of its ports.
-const LINK: Span = Span { wanted: 1.1, weight: 2000.0, least: 0.0 };
+const LINK: Span = Span { wanted: 1.3, weight: 60.0, least: 0.0 };
 /// Keeps a stem short.
 const STEM_WEIGHT: f64 = 1.0;
 /// Keeps a bend near the middle between its stations, and a curve's legs in proportion.
@@ -66,6 +66,7 @@ impl Goal {
                 spans: ti_vec![TRACK; chart.tracks.len()],
                 evens,
                 anchors: loose_stations(context, chart),
+                balances: context.rings.iter().flat_map(|ring| mirrored(chart, ring)).collect(),
                 least_scale: context.least_scale(),
                 ..Targets::default()
             },
@@ -132,7 +133,7 @@ impl Goal {
             |((leg, &(share, weight)), &least)| match leg.track {
                 Some(track) => Span { wanted: share * targets.spans[track].wanted, weight, least },
 
-                None => Span { least, ..LINK },
+                None => Span { least, weight: crate::knob("LINK", LINK.weight), ..LINK },
             },
         );
         targets.legs = legs.collect();

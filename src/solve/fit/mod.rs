@@ -45,6 +45,9 @@ const MOST_SKEW: f64 = 1.6;
 const MOST_ENLARGEMENT: f64 = 4.0;
 const MOST_ENLARGEMENT_FOR_PAGE: f64 = 1.15;
 
+/// Type this many times smaller than ample is a failure of the layout, or of the frame.
+const COLLAPSED: f64 = 2.5;
+
 /// How gently to soften.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stiffening {
@@ -120,6 +123,11 @@ impl<'a> Fit<'a> {
 
     pub(super) fn scale(&self) -> f64 {
         self.lengths.scale
+    }
+
+    /// Whether the type is far smaller than the frame should hold for so many stations.
+    pub(super) fn has_collapsed(&self) -> bool {
+        self.scale() > COLLAPSED * self.context.least_scale().max(self.context.ample_scale())
     }
 
     /// How far a station is from a place on the page.

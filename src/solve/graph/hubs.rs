@@ -1,8 +1,9 @@
 //! A node has eight directions, so a station with more tracks gets ports under its one symbol.
 //!
-//! Neighbouring tracks are gathered in fans of under half a circle, which keeps their order.
+//! They lie in a straight row, which is drawn as a bar. Each has a track on either side, and the
+//! two at the ends have a second. The tracks keep their order.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops::Range;
 
 use kurbo::{Line, Vec2};
@@ -12,47 +13,88 @@ use crate::geometry::polyline;
 use crate::model::{StationId, TrackId};
 
 const DIRECTIONS: usize = 8;
-/// A port's tracks leave in the five directions that do not point back at the hub.
-const TRACKS_A_PORT: usize = 5;
 /// The directions on one side of a straight line.
 const TRACKS_A_SIDE: usize = 3;
 /// Just under half a circle: a wider fan could not move off the hub without crossing itself.
 const WIDEST_FAN: f64 = 2.9;
+/// The share of the free room round a hub that its row of ports starts in.
+const ROW_SHARE: f64 = 0.02;
 
-pub(crate) fn split(graph: &mut PlaneGraph) {
-    for node in 0..graph.at.len() {
-        let NodeKind::Station(station) = graph.kinds[node] else { continue };
-        // Each pass gathers at least one fan, so the count falls.
-        for _ in 0..graph.around[node].len() {
-            if graph.around[node].len() > DIRECTIONS {
-                gather_fans(graph, node, NodeKind::Port(station));
-            }
+/// `route` has the tracks of the journey that is to be level.
+pub(crate) fn split(graph: &mut PlaneGraph, route: &[TrackId]) {
+    for hub in 0..graph.at.len() {
+        if let NodeKind::Station(station) = graph.kinds[hub]
+            && graph.around[hub].len() > DIRECTIONS
+        {
+            let is_routed = |piece: &&usize| {
+                graph.pieces[**piece].track.is_some_and(|track| route.contains(&track))
+            };
+            let routed: Vec<usize> = graph.around[hub].iter().filter(is_routed).copied().collect();
+            add_bar(graph, station, &routed);
         }
     }
 }
 
-fn gather_fans(graph: &mut PlaneGraph, hub: usize, role: NodeKind) {
-    let mut pieces: Vec<usize> = std::mem::take(&mut graph.around[hub]);
-    let count = pieces.len();
-    let gap_before =
-        |index: usize| sweep(graph, hub, pieces[(index + count - 1) % count], pieces[index]);
-    let widest = (0..count).max_by(|&a, &b| gap_before(a).total_cmp(&gap_before(b))).unwrap_or(0);
-    pieces.rotate_left(widest);
-    let step = 0.1 * free_radius(graph, hub, &pieces);
-    let fans = count.div_ceil(TRACKS_A_PORT + 1);
-    for fan in 0..fans {
-        let share = &pieces[fan * count / fans..(fan + 1) * count / fans];
-        let fits = |&&piece: &&usize| sweep(graph, hub, share[0], piece) < WIDEST_FAN;
-        let (gathered, left) =
-            share.split_at(share.iter().take(TRACKS_A_PORT).take_while(fits).count());
-        let stays = if gathered.len() > 1 {
-            vec![add_port(graph, hub, role, gathered, step)]
-        } else {
-            gathered.to_vec()
-        };
-        graph.around[hub].extend(stays);
-        graph.around[hub].extend(left);
+/// The pieces on each side of an axis through the hub, from the end that it points to.
+fn sides(graph: &PlaneGraph, hub: usize, axis: f64) -> [Vec<usize>; 2] {
+    let off = |piece: usize| (graph.bearing(hub, piece) - axis).rem_euclid(TAU);
+    let mut pieces = graph.around[hub].clone();
+    pieces.sort_by(|&a, &b| off(a).total_cmp(&off(b)));
+    let mut left = pieces.split_off(pieces.partition_point(|&piece| off(piece) < PI));
+    left.reverse();
+    [pieces, left]
+}
+
+/// A bar lies level or upright, whichever is shorter. A route crosses it at the station.
+fn bar_axis(graph: &PlaneGraph, hub: usize, routed: &[usize]) -> f64 {
+    let length = |axis: f64| sides(graph, hub, axis).iter().map(Vec::len).max();
+    match *routed {
+        [from, to] => graph.bearing(hub, from) + 0.5 * sweep(graph, hub, from, to),
+        [only] => graph.bearing(hub, only) + FRAC_PI_2,
+        _ if length(FRAC_PI_2) <= length(0.0) => FRAC_PI_2,
+        _ => 0.0,
     }
+}
+
+fn add_bar(graph: &mut PlaneGraph, station: StationId, routed: &[usize]) {
+    let hub = station.node();
+    let axis = bar_axis(graph, hub, routed);
+    let sides = sides(graph, hub, axis);
+    let middles = sides
+        .each_ref()
+        .map(|side| side.iter().position(|piece| routed.contains(piece)).unwrap_or(side.len() / 2));
+    let step =
+        ROW_SHARE * free_radius(graph, hub, &graph.around[hub]) / graph.around[hub].len() as f64;
+    let mut bar: Vec<usize> = Vec::new();
+    for (is_ahead, way) in [(true, Vec2::from_angle(axis)), (false, -Vec2::from_angle(axis))] {
+        // The pieces of each side on this arm, from the middle outwards.
+        let arms = [0, 1].map(|side| -> Vec<usize> {
+            let (ahead, rest) = sides[side].split_at(middles[side]);
+            if is_ahead {
+                ahead.iter().rev().copied().collect()
+            } else {
+                rest.iter().skip(1).copied().collect()
+            }
+        });
+        let most = arms[0].len().max(arms[1].len());
+        let mut ports: Vec<usize> = vec![hub];
+        for place in 1..most {
+            let port =
+                graph.add(graph.at[hub] + place as f64 * step * way, NodeKind::Port(station));
+            bar.push(graph.pieces.len());
+            graph.pieces.push(Piece { ends: [ports[place - 1], port], track: None });
+            ports.push(port);
+        }
+        for arm in &arms {
+            for (rank, &piece) in (1..).zip(arm) {
+                let port = ports[(rank * most / arm.len()).min(most - 1)];
+                graph.pieces[piece].ends =
+                    graph.pieces[piece].ends.map(|end| if end == hub { port } else { end });
+            }
+        }
+    }
+    graph.bars.push(bar);
+    graph.sort_around();
 }
 
 /// The angle from one of a hub's pieces clockwise to another.
@@ -61,9 +103,15 @@ fn sweep(graph: &PlaneGraph, hub: usize, from: usize, to: usize) -> f64 {
 }
 
 /// Moves a clockwise fan of pieces to a new port, and returns the link for the hub's own list.
-fn add_port(graph: &mut PlaneGraph, hub: usize, role: NodeKind, fan: &[usize], step: f64) -> usize {
+fn add_port(
+    graph: &mut PlaneGraph,
+    hub: usize,
+    station: StationId,
+    fan: &[usize],
+    step: f64,
+) -> usize {
     let middle = graph.bearing(hub, fan[0]) + 0.5 * sweep(graph, hub, fan[0], fan[fan.len() - 1]);
-    let port = graph.add(graph.at[hub] + step * Vec2::from_angle(middle), role);
+    let port = graph.add(graph.at[hub] + step * Vec2::from_angle(middle), NodeKind::Port(station));
     for &piece in fan {
         graph.pieces[piece].ends =
             graph.pieces[piece].ends.map(|end| if end == hub { port } else { end });
@@ -93,7 +141,7 @@ pub(crate) fn open_passage(graph: &mut PlaneGraph, station: StationId, tracks: [
         let narrower = fans.into_iter().min_by(|a, b| width(a).total_cmp(&width(b)));
         let Some(fan) = narrower.filter(|fan| width(fan) < WIDEST_FAN) else { return };
         let step = 0.1 * free_radius(graph, hub, &pieces);
-        let link = add_port(graph, hub, NodeKind::Port(station), &pieces[fan.clone()], step);
+        let link = add_port(graph, hub, station, &pieces[fan.clone()], step);
         pieces.splice(fan, [link]);
         graph.around[hub] = pieces;
     }

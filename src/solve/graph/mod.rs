@@ -70,18 +70,20 @@ pub(crate) struct PlaneGraph {
     pub(crate) around: Vec<Vec<usize>>,
     /// Each track's pieces.
     pub(crate) tracks: ByTrack<std::ops::Range<usize>>,
+    /// For each hub of over eight tracks, the links that join its ports in a straight row.
+    pub(crate) bars: Vec<Vec<usize>>,
     /// Those that a schematic sketch has, in its units.
     pub(crate) turnouts: Turnouts,
 }
 
 impl PlaneGraph {
     /// The graph of a rough sketch, in which only what a track goes round matters.
-    pub(crate) fn of_rough(network: &Network) -> Self {
-        Self::new(network, &courses::essential(network))
+    pub(crate) fn of_rough(network: &Network, route: &[TrackId]) -> Self {
+        Self::new(network, &courses::essential(network), route)
     }
 
     /// The graph of a schematic sketch, with a waypoint at every bend.
-    pub(crate) fn of_schematic(network: &Network) -> Self {
+    pub(crate) fn of_schematic(network: &Network, route: &[TrackId]) -> Self {
         let mut courses = courses::as_drawn(network);
         let found = cut_stems(network, &mut courses, network.usual_length());
         for ((course, track), turnouts) in courses.iter_mut().zip(&network.tracks).zip(&found) {
@@ -94,20 +96,21 @@ impl PlaneGraph {
                 course.reverse();
             }
         }
-        let mut graph = Self::new(network, &courses);
+        let mut graph = Self::new(network, &courses, route);
         for (pieces, turnouts) in graph.tracks.iter().zip(found) {
             [graph.turnouts[pieces.start][0], graph.turnouts[pieces.end - 1][1]] = turnouts;
         }
         graph
     }
 
-    fn new(network: &Network, courses: &ByTrack<Vec<Point>>) -> Self {
+    fn new(network: &Network, courses: &ByTrack<Vec<Point>>, route: &[TrackId]) -> Self {
         let mut graph = Self {
             at: network.stations.raw.clone(),
             kinds: network.stations.keys().map(NodeKind::Station).collect(),
             pieces: Vec::new(),
             around: Vec::new(),
             tracks: ByTrack::new(),
+            bars: Vec::new(),
             turnouts: Vec::new(),
         };
         for ((id, track), course) in network.tracks.iter_enumerated().zip(courses) {
@@ -124,7 +127,7 @@ impl PlaneGraph {
         }
         graph.cut_at_crossings();
         graph.sort_around();
-        hubs::split(&mut graph);
+        hubs::split(&mut graph, route);
         graph.turnouts = vec![[None; 2]; graph.pieces.len()];
         let mut start = 0;
         for same in graph.pieces.chunk_by(|a, b| a.track == b.track).take(network.tracks.len()) {
@@ -177,6 +180,27 @@ impl PlaneGraph {
             pieces.sort_by(|&a, &b| self.bearing(node, a).total_cmp(&self.bearing(node, b)));
         }
         self.around = around;
+    }
+
+    /// The pieces of some tracks, each taken from one of `stations`, and whether each runs that way.
+    pub(crate) fn pieces_along(
+        &self,
+        stations: &[StationId],
+        tracks: &[TrackId],
+    ) -> Vec<(usize, bool)> {
+        let along = |(&from, &track): (&StationId, &TrackId)| {
+            let pieces = self.tracks[track].clone();
+            let is_forward = self.kinds[self.pieces[pieces.start].ends[0]].station() == Some(from);
+            let (first, last) = (pieces.start, pieces.end - 1);
+            pieces.map(move |piece| {
+                (if is_forward { piece } else { first + last - piece }, is_forward)
+            })
+        };
+        stations.iter().zip(tracks).flat_map(along).collect()
+    }
+
+    pub(crate) fn is_in_bar(&self, piece: usize) -> bool {
+        self.pieces[piece].track.is_none() && self.bars.iter().any(|bar| bar.contains(&piece))
     }
 
     /// The sketched bearing of a piece, leaving `node`.

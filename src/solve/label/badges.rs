@@ -106,6 +106,19 @@ pub(super) fn attach(site: &Site, wish: &StationWish, names: Vec<Candidate>) -> 
             found.push(with_badges(site, name.clone(), tip, 0, 0.0));
             continue;
         }
+        // Beside a tilted name's box is not beside the name.
+        if name.pose.tilt().is_some() {
+            let across = if direction_of(name.pose.side).step().y > 0.0 {
+                Direction::NORTH
+            } else {
+                Direction::SOUTH
+            };
+            found.extend(
+                beside_symbol(site, block, across)
+                    .map(|at| with_badges(site, name.clone(), at, 1, OFF_THE_TIP)),
+            );
+            continue;
+        }
         let mut obstacles = site.obstacles.clone();
         obstacles.extend(name.parts.iter().map(|part| Obstacle::new(part.shape)));
         let (text, outwards) = (shape.bounds(), direction_of(name.pose.side).step().x);

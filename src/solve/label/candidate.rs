@@ -3,7 +3,7 @@
 use kurbo::{Rect, Vec2};
 
 use crate::geometry::Direction;
-use crate::model::{Align, Pose, Side};
+use crate::model::{Align, LabelForm, Pose, Side};
 use crate::solve::lengths::Body;
 
 #[derive(Clone, Debug)]
@@ -76,6 +76,11 @@ pub(super) fn facing(bounds: Rect, side: Direction) -> Vec2 {
 }
 
 impl Pose {
+    /// The side that a tilted name points to.
+    pub(super) fn tilt(self) -> Option<Side> {
+        (self.form == LabelForm::Tilted).then_some(self.side)
+    }
+
     /// How much of a change this is from an earlier pose: 1 for another side, less for a detail.
     pub(super) fn change_from(self, before: Self) -> f32 {
         match (self.side == before.side, self.form == before.form) {

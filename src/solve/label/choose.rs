@@ -276,10 +276,19 @@ impl<'a> Chooser<'a> {
         let (label, span) = (run.labels[place], if self.penalties.noise > 0.0 { 2 } else { 1 });
         let ignored =
             &run.labels[place.saturating_sub(span)..(place + span + 1).min(run.labels.len())];
-        let mut list = self.shortlist(label, ignored, &[], LEEWAY);
-        let mut taken: [usize; 8] = [0; 8];
+        // A stretch is tilted as a whole or not at all, so each of its names must offer both.
+        let may_tilt =
+            self.labels[label].candidates.iter().any(|candidate| candidate.pose.tilt().is_some());
+        let mut list = self.shortlist(
+            label,
+            ignored,
+            &[],
+            if may_tilt { f32::INFINITY } else { crate::knob("LEE", LEEWAY) },
+        );
+        let mut taken: [[usize; 2]; 8] = [[0; 2]; 8];
         list.retain(|&(_, pick)| {
-            let taken = &mut taken[self.labels[label].candidates[pick].pose.side as usize];
+            let pose = self.labels[label].candidates[pick].pose;
+            let taken = &mut taken[pose.side as usize][usize::from(pose.tilt().is_some())];
             *taken += 1;
             *taken <= SHORTLIST_A_SIDE
         });

@@ -97,11 +97,19 @@ impl Labels {
         scene: &Scene,
         scale: f64,
     ) -> Self {
+        let has_company = neighbours::level_stretches(brief.network, chart);
         let label = |&request: &Request| {
             let site = &scene.sites[request.station];
             let mut candidates = match request.subject {
                 Subject::Name(size) => {
-                    names::candidates(site, &brief.stations[request.station], size)
+                    let was_tilted =
+                        request.last_pose.is_some_and(|(pose, _)| pose.form == LabelForm::Tilted);
+                    names::candidates(
+                        site,
+                        &brief.stations[request.station],
+                        size,
+                        was_tilted || has_company[request.station],
+                    )
                 }
                 Subject::Callout(_, card) => callouts::candidates(site, card, scale),
             };

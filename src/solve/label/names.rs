@@ -26,6 +26,8 @@ const SNUG: f64 = 0.5;
 const LOOSE: f32 = 1.5;
 /// For the first row more than was typed, and the second.
 const WRAPPED: [f32; 3] = [0.0, 0.9, 2.6];
+/// For a row of one or two letters.
+const STUB: f32 = 600.0;
 const TILTED: f32 = 14.0;
 const FALLING: f32 = 2.0;
 /// For a name inside a closed region, so that of two equal sides the open one is taken.
@@ -70,7 +72,13 @@ impl Block {
 }
 
 /// `size` is the name's type size in em. Without one, only the station's badges are placed.
-pub(super) fn candidates(site: &Site, wish: &StationWish, size: Option<f64>) -> Vec<Candidate> {
+/// It may be tilted only if it `has_company` for that.
+pub(super) fn candidates(
+    site: &Site,
+    wish: &StationWish,
+    size: Option<f64>,
+    has_company: bool,
+) -> Vec<Candidate> {
     let mut found: Vec<Candidate> = Vec::new();
     let Some(size) = size.filter(|_| !wish.settings.is_empty()) else {
         return badges::alone(site, wish);
@@ -89,7 +97,7 @@ pub(super) fn candidates(site: &Site, wish: &StationWish, size: Option<f64>) -> 
         setters.iter().flat_map(|setter| Direction::all().filter_map(|side| setter.beside(side))),
     );
     let is_hemmed_in = found.len() < 2 * setters.len() || site.rays.len() > 4;
-    if wish.may_tilt && (is_hemmed_in || site.axis().is_none_or(|axis| axis.axis() == 0)) {
+    if wish.may_tilt && has_company {
         let diagonals = Direction::all().filter(|side| side.is_diagonal());
         found.extend(
             setters
@@ -220,6 +228,17 @@ impl NameSetter<'_> {
         Some(candidate)
     }
 
+    /// Names of one row that are set alike along a line make a flight of stairs.
+    fn stair(&self, side: Direction, form: LabelForm) -> Option<Direction> {
+        let is_stepped = match form {
+            LabelForm::Level => {
+                self.site.axis()?.is_diagonal() && self.site.rays.len() == self.site.tracks
+            }
+            _ => form == LabelForm::Tilted,
+        };
+        (is_stepped && self.setting.rows.len() == 1).then_some(side)
+    }
+
     fn if_near(&self, mut candidate: Candidate) -> Option<Candidate> {
         let distance = candidate.parts[0].own_gap;
         candidate.cost += LOOSE * (distance - SNUG as f32).max(0.0);
@@ -245,10 +264,12 @@ impl NameSetter<'_> {
             pose: Pose { side: side_of(side), form, style: self.style as u8, variant: 0 },
             cost: cost
                 + WRAPPED[self.style]
+                + if self.setting.has_stub { STUB } else { 0.0 }
                 + if self.site.enclosed(side).is_finite() { ENCLOSED } else { 0.0 },
             parts: vec![Body {
                 own_gap,
-                is_wrapped: self.setting.rows.len() > 1,
+
+                stair: self.stair(side, form),
                 reads: Direction::EAST.turned((block.tilt / 45.0) as i32),
                 ..self.site.body(BodyKind::Name, shape)
             }],

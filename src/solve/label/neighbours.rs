@@ -8,7 +8,7 @@ use kurbo::Vec2;
 use super::candidate::{Candidate, Content};
 use super::{Label, Subject};
 use crate::geometry::Direction;
-use crate::model::{LabelForm, Run, StationId, TrackId};
+use crate::model::{ByStation, LabelForm, Network, Run, StationId, TrackId};
 use crate::solve::chart::Chart;
 
 /// For names that change sides of an upright or diagonal line, and of any line at a bend.
@@ -18,9 +18,8 @@ const SIDE_CHANGE_AT_BEND: f32 = 0.5;
 const NOT_ALTERNATING: f32 = 0.5;
 /// For names on one side of a line that are not set alike.
 const RAGGED: f32 = 0.7;
-const MIXED_TILTS: f32 = 8.0;
-/// For tilted neighbours on opposite sides.
-const FISHBONE: f32 = 14.0;
+/// For neighbours on a straight line that are not tilted alike. No gain in room is worth it.
+const MIXED_TILTS: f32 = 2000.0;
 
 /// Labels of one kind at neighbouring plain stations, in order.
 #[derive(Clone, Debug)]
@@ -37,6 +36,8 @@ pub(super) struct Neighbours {
     headings: [Vec2; 2],
     is_straight: bool,
     is_level: bool,
+    /// Whether the last map had one of the two tilted unlike the other, which an edit leaves be.
+    was_mixed: bool,
 }
 
 impl Neighbours {
@@ -50,6 +51,7 @@ impl Neighbours {
             is_level: [first, last]
                 .into_iter()
                 .any(|heading| Direction::nearest(heading).axis() == 0),
+            was_mixed: false,
         }
     }
 
@@ -65,17 +67,31 @@ impl Neighbours {
         };
         let sides = match (tilt(a).zip(tilt(b)), self.is_straight, self.is_level) {
             (None, ..) if a.pose.form == LabelForm::Level => 0.0,
-            (Some(_), true, true) if a.pose.form == LabelForm::Tilted => {
-                f32::from(!is_same_side) * FISHBONE
-            }
+            (Some(_), true, true) if a.pose.form == LabelForm::Tilted => 0.0,
             (None, ..) | (_, true, true) => f32::from(is_same_side) * NOT_ALTERNATING,
-            (_, true, false) if !is_same_side => SIDE_CHANGE,
+            (_, true, false) if !is_same_side => crate::knob("SIDE", SIDE_CHANGE),
             (_, true, false) => f32::from(a.pose.side != b.pose.side) * RAGGED,
             (_, false, true) => 0.0,
             (_, false, false) => f32::from(!is_same_side) * SIDE_CHANGE_AT_BEND,
         };
-        sides + f32::from(self.is_straight && tilt(a) != tilt(b)) * MIXED_TILTS
+        let is_mixed = self.is_straight && !self.was_mixed && a.pose.tilt() != b.pose.tilt();
+        sides + f32::from(is_mixed) * MIXED_TILTS
     }
+}
+
+/// Whether each station is one of two or more plain ones in a row on a straight, level line.
+pub(super) fn level_stretches(network: &Network, chart: &Chart) -> ByStation<bool> {
+    let mut found: ByStation<bool> = network.stations.iter().map(|_| false).collect();
+    for (id, track) in network.tracks.iter_enumerated() {
+        let step = Neighbours::new(chart, id, track.from);
+        let are_plain = [track.from, track.to]
+            .iter()
+            .all(|end| chart.around[end.node()].len() <= 2 && chart.covered_by(*end).len() == 1);
+        if step.is_straight && step.is_level && are_plain {
+            (found[track.from], found[track.to]) = (true, true);
+        }
+    }
+    found
 }
 
 /// The names along each run, and then the first callouts of its stations.
@@ -95,12 +111,18 @@ pub(super) fn label_runs(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<L
             for (place, station) in run.stations.iter().enumerate() {
                 match (label_of[station.node()].take(), &mut open) {
                     (Some(label), Some(label_run)) => {
+                        let last_tilt =
+                            |label: usize| Some(labels[label].request.last_pose?.0.tilt());
+                        let last_tilts = label_run
+                            .labels
+                            .last()
+                            .and_then(|&before| last_tilt(before))
+                            .zip(last_tilt(label));
                         label_run.labels.push(label);
-                        label_run.steps.push(Neighbours::new(
-                            chart,
-                            run.tracks[place - 1],
-                            run.stations[place - 1],
-                        ));
+                        label_run.steps.push(Neighbours {
+                            was_mixed: last_tilts.is_some_and(|(before, own)| before != own),
+                            ..Neighbours::new(chart, run.tracks[place - 1], run.stations[place - 1])
+                        });
                     }
                     (Some(label), None) => {
                         open = Some(LabelRun { labels: vec![label], steps: Vec::new() })

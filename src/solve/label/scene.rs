@@ -80,6 +80,23 @@ struct SceneBuilder<'a> {
     lanes: Vec<Vec2>,
 }
 
+/// The vertices that a station's symbol is drawn over. Of a straight row of ports, those are its ends.
+fn spine_vertices(chart: &Chart, station: StationId) -> Vec<usize> {
+    let covered = chart.covered_by(station);
+    let mut links = covered
+        .iter()
+        .flat_map(|&vertex| &chart.around[vertex])
+        .map(|&leg| &chart.legs[leg])
+        .filter(|leg| leg.track.is_none());
+    let Some(first) = links.next().map(|link| link.heading) else { return covered };
+    if links.any(|link| link.heading.cross(first).abs() > 0.05) {
+        return covered;
+    }
+    let along = |vertex: &&usize| first.dot(chart.at[**vertex].to_vec2());
+    let order = |a: &&usize, b: &&usize| along(a).total_cmp(&along(b));
+    covered.iter().min_by(order).into_iter().chain(covered.iter().max_by(order)).copied().collect()
+}
+
 fn lanes(brief: &Brief, chart: &Chart, pitch: f64) -> Vec<Vec2> {
     let mut lanes: Vec<Vec2> = vec![Vec2::ZERO; chart.legs.len()];
     for station in brief.stations.keys() {
@@ -114,7 +131,7 @@ impl SceneBuilder<'_> {
 
     fn site(&self, station: StationId) -> Site {
         let chart = self.chart;
-        let covered = chart.covered_by(station);
+        let covered = spine_vertices(chart, station);
         let offset = |vertex: usize| chart.at[vertex] - chart.station(station);
         let (mut rays, mut runs): (Vec<Ray>, u64) = (Vec::new(), 0);
         let mut lines = Vec::new();
@@ -146,7 +163,7 @@ impl SceneBuilder<'_> {
                 rays.iter().map(|r| r.half_width + SYMBOL_LIP).fold(least, f64::max),
             ),
         };
-        Site::new(station, spine, radius, rays, runs)
+        Site::new(station, spine, radius, rays, exits.len(), runs)
     }
 
     fn ray(&self, station: StationId, vertex: usize, leg: usize) -> Ray {
@@ -172,7 +189,7 @@ impl SceneBuilder<'_> {
 
     /// A hub's symbol follows its ports, so it is known by the edges between them.
     fn symbol_bodies(&self, site: &Site) -> Vec<Body> {
-        let covered = self.chart.covered_by(site.station);
+        let covered = spine_vertices(self.chart, site.station);
         if covered.len() == 1 {
             return vec![site.body(BodyKind::Symbol, site.symbol)];
         }

@@ -44,6 +44,8 @@ pub(crate) struct Site {
     pub(super) symbol: Octagon,
     /// Clockwise.
     pub(super) rays: Vec<Ray>,
+    /// More than its rays, where tracks leave side by side.
+    pub(super) tracks: usize,
     pub(super) obstacles: Vec<Obstacle>,
     runs: u64,
 }
@@ -125,6 +127,7 @@ impl Site {
         spine: Vec<Vec2>,
         radius: f64,
         rays: Vec<Ray>,
+        tracks: usize,
         runs: u64,
     ) -> Self {
         let symbol = Octagon::hull(spine.iter().copied()) + Octagon::disc(radius as f32);
@@ -132,7 +135,7 @@ impl Site {
             .into_iter()
             .chain(rays.iter().map(|ray| ray.obstacle(ENDLESS)))
             .collect();
-        Self { station, spine, radius, symbol, rays, obstacles, runs }
+        Self { station, spine, radius, symbol, rays, tracks, obstacles, runs }
     }
 
     /// A body that belongs to the station and moves with it.

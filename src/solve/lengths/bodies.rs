@@ -24,6 +24,11 @@ const BETWEEN_NAMES: [Octagon; 4] = [
     Octagon([0.3, 0.55, 0.9, 0.55, 0.3, 0.55, 0.9, 0.55]),
     Octagon([0.55, 0.3, 0.55, 0.9, 0.55, 0.3, 0.55, 0.9]),
 ];
+/// The rows of one name are about 0.25 em apart. Two names that are stacked nearer than this read
+/// as one, unless they are steps of one flight of stairs.
+const BETWEEN_STACKED: f32 = 0.68;
+/// A badge is this far from other stations, which is clearly farther than from its own.
+const BADGE_FROM_OTHERS: f32 = 0.8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum BodyKind {
@@ -79,7 +84,8 @@ pub(crate) struct Body {
     pub(crate) own_gap: f32,
     /// The way that a name reads.
     pub(crate) reads: Direction,
-    pub(crate) is_wrapped: bool,
+    /// The side of its line, for a name that is one step in a flight of stairs.
+    pub(crate) stair: Option<Direction>,
     /// It may lie far from its vertex, so others can give way on any side of it.
     pub(crate) roams: bool,
 }
@@ -105,7 +111,7 @@ impl Body {
             roots: [u32::MAX; 2],
             runs: 0,
             own_gap: 0.0,
-            is_wrapped: false,
+            stair: None,
             reads: Direction::EAST,
             roams: tie == Tie::Page,
         }
@@ -166,11 +172,11 @@ impl Body {
             }
             (Name, Name) => {
                 let between = BETWEEN_NAMES[if a.reads == b.reads { a.reads.axis() } else { 0 }];
-                // The next name must not read as one more row.
-                return Some(if a.is_wrapped | b.is_wrapped {
-                    between.union(Octagon::disc(0.5))
-                } else {
+                let are_steps = a.stair.is_some() && a.stair == b.stair && a.runs & b.runs != 0;
+                return Some(if are_steps {
                     between
+                } else {
+                    between.union(Octagon::disc(BETWEEN_STACKED))
                 });
             }
             (Name, Symbol) => a.own_gap + 0.33,
@@ -178,7 +184,8 @@ impl Body {
             (Name, Track) => 0.4,
             (Leader, Leader) if is_own => return None,
             (Name | Badge | Card, Leader | FreeLeader) if is_own => 0.12,
-            (Name | Badge, Badge | Card) | (Card, Card) => 0.45,
+            (Name, Badge) | (Badge, Symbol) => BADGE_FROM_OTHERS,
+            (Badge, Badge) | (Name | Badge | Card, Card) => 0.45,
             (Name | Badge | Card | Leader, _) => 0.35,
             (Symbol, _) => 0.4,
             (Track, _) => 1.0,

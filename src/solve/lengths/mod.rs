@@ -9,6 +9,7 @@
 
 mod bodies;
 mod freedom;
+mod rings;
 mod square;
 mod targets;
 
@@ -22,6 +23,7 @@ use crate::solve::squares::{Effort, EliminationOrder, Mesh, Squares};
 use bodies::Separation;
 pub(crate) use bodies::{Body, BodyKind, PlacedBody, Tie, WIDEST_CLEARANCE};
 use freedom::Freedom;
+pub(crate) use rings::{elliptic, mirrored};
 pub(crate) use square::squared_up;
 pub(crate) use targets::{Anchor, Even, Proportion, Span, Strut, Targets};
 
@@ -231,6 +233,13 @@ impl Lengths {
                 unit(self.chart.at[strut.ends[1]] - self.chart.at[strut.ends[0]]),
             );
             problem.at_least(strut.least, strut.weight);
+        }
+        for balance in &targets.balances {
+            balance
+                .terms
+                .iter()
+                .for_each(|&(vertex, along)| self.freedom.add(problem, vertex, along));
+            problem.equal(0.0, balance.weight);
         }
         for proportion in &targets.proportions {
             self.add_proportion(problem, proportion, firm);

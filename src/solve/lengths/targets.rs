@@ -39,6 +39,13 @@ pub(crate) struct Strut {
     pub(crate) weight: f64,
 }
 
+/// A sum that should be zero: of each vertex's place along some vector.
+#[derive(Clone, Debug)]
+pub(crate) struct Balance {
+    pub(crate) terms: Vec<(usize, Vec2)>,
+    pub(crate) weight: f64,
+}
+
 /// Bounds on a closed region's width over its height.
 #[derive(Clone, Debug)]
 pub(crate) struct Proportion {
@@ -55,6 +62,7 @@ pub(crate) struct Targets {
     pub(crate) evens: Vec<Even>,
     pub(crate) anchors: Vec<Anchor>,
     pub(crate) struts: Vec<Strut>,
+    pub(crate) balances: Vec<Balance>,
     pub(crate) proportions: Vec<Proportion>,
     /// Type larger than at this scale is not wanted.
     pub(crate) least_scale: f64,

@@ -3,13 +3,13 @@
 //! A route turns its own pieces level. The others then minimise the squared differences between the
 //! turns of neighbours, so that the network unrolls with it.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use typed_index_collections::ti_vec;
 
 use kurbo::Vec2;
 
-use crate::geometry::{Direction, mean, turn_between};
-use crate::model::{Brief, ByStation};
+use crate::geometry::{Direction, bounds, mean, turn_between};
+use crate::model::{Brief, ByStation, Run};
 use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::squares::{Effort, EliminationOrder, Squares};
 
@@ -20,19 +20,24 @@ const HUB_ROOM: f64 = 0.15;
 const LINK_LENGTH: f64 = 0.6;
 /// How much more drift counts for a track that the designer turned.
 const TURNED: f64 = 6.0;
+/// The most that a ring is wanted to be wider than high, or higher than wide.
+const MOST_OBLONG: f64 = 1.8;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Aim {
     /// The bearing in the sketch, after the whole map's rotation.
     pub(super) sketched: f64,
-    /// How far a region or the route turns it from there.
+    /// How far a region, a ring or the route turns it from there.
     pub(crate) twist: f64,
-    /// Whether it lies wholly in a turned region.
+    /// Whether it lies wholly in a turned region, or on a ring.
     is_turned: bool,
     /// In station spacings.
     pub(super) length: f64,
-    /// The way it must run, if it is on the route.
-    pub(super) level: Option<Direction>,
+    /// The way it must run, if it is on the route or in a hub's bar.
+    pub(super) forced: Option<Direction>,
+    /// 1 if it runs clockwise round a ring, -1 if against that, and 0 if it is on none.
+    pub(super) sense: i32,
+    pub(super) is_on_route: bool,
 }
 
 impl Aim {
@@ -51,7 +56,7 @@ impl Aim {
 }
 
 /// One aim for each piece of `graph`, which is already turned by the map's rotation.
-pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph) -> Vec<Aim> {
+pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim> {
     let aim = |index: usize| {
         let piece = &graph.pieces[index];
         let is_whole = piece.ends.iter().all(|&node| graph.kinds[node].station().is_some());
@@ -66,36 +71,87 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph) -> Vec<Aim> {
             twist: 0.0,
             is_turned: false,
             length,
-            level: None,
+            forced: None,
+            sense: 0,
+            is_on_route: false,
         }
     };
     let mut aims: Vec<Aim> = (0..graph.pieces.len()).map(aim).collect();
     straighten_route(brief, graph, &mut aims);
+    rings.iter().for_each(|ring| round_off(graph, ring, &mut aims));
     for region in brief.regions.iter().filter(|region| region.rotate != 0.0) {
         let mut inside: ByStation<bool> = ti_vec![false; brief.stations.len()];
         region.stations.iter().for_each(|&station| inside[station] = true);
         for (track, pieces) in brief.network.tracks.iter().zip(&graph.tracks) {
             let share = 0.5 * f64::from(u8::from(inside[track.from]) + u8::from(inside[track.to]));
-            for aim in aims[pieces.clone()].iter_mut().filter(|aim| aim.level.is_none()) {
+            for aim in aims[pieces.clone()].iter_mut().filter(|aim| !aim.is_on_route) {
                 aim.is_turned |= share == 1.0;
                 aim.twist += share * turn_between(0.0, region.rotate.to_radians());
             }
         }
     }
+    graph.bars.iter().for_each(|bar| straighten_bar(bar, &mut aims));
     aims
+}
+
+/// A bar lies level or upright.
+fn straighten_bar(links: &[usize], aims: &mut [Aim]) {
+    let Some(&first) = links.first() else { return };
+    let (sketched, way) = (
+        aims[first].sketched,
+        Direction::EAST.turned(2 * (aims[first].bearing() / FRAC_PI_2).round() as i32),
+    );
+    for &link in links {
+        let aim = &mut aims[link];
+        let way = if turn_between(sketched, aim.sketched).abs() < FRAC_PI_2 {
+            way
+        } else {
+            way.opposite()
+        };
+        aim.twist += turn_between(aim.bearing(), way.angle());
+        aim.forced = Some(way);
+    }
+}
+
+/// Turns a ring's pieces to the tangents of an ellipse of its proportions.
+fn round_off(graph: &PlaneGraph, ring: &Run, aims: &mut [Aim]) {
+    let pieces = graph.pieces_along(&ring.stations, &ring.tracks);
+    let size = bounds(ring.stations.iter().map(|station| graph.at[station.node()])).size();
+    let oblong = (size.width / size.height).clamp(1.0 / MOST_OBLONG, MOST_OBLONG);
+    let bearing = |&(piece, is_forward): &(usize, bool)| {
+        aims[piece].sketched + if is_forward { 0.0 } else { PI }
+    };
+    let whole: f64 = pieces.iter().map(|piece| aims[piece.0].length).sum();
+    let mut passed = 0.0;
+    let angles: Vec<f64> = pieces
+        .iter()
+        .map(|piece| {
+            passed += aims[piece.0].length;
+            TAU * (passed - 0.5 * aims[piece.0].length) / whole
+        })
+        .collect();
+    let start = pieces
+        .iter()
+        .zip(&angles)
+        .map(|(piece, angle)| Vec2::from_angle(bearing(piece) - angle))
+        .sum::<Vec2>()
+        .atan2();
+    let bearings: Vec<f64> = pieces.iter().map(bearing).collect();
+    for ((&(piece, is_forward), angle), bearing) in pieces.iter().zip(angles).zip(bearings) {
+        let round = Vec2::from_angle(start + angle);
+        aims[piece].twist = turn_between(bearing, round.y.atan2(oblong * round.x));
+        (aims[piece].sense, aims[piece].is_turned) = (if is_forward { 1 } else { -1 }, true);
+    }
 }
 
 /// The route's pieces in order, each with whether it runs the route's way.
 fn route_pieces(brief: &Brief, graph: &PlaneGraph) -> Vec<(usize, bool)> {
     let mut pieces: Vec<(usize, bool)> = Vec::new();
     for (&from, track) in brief.route.iter().zip(brief.network.tracks_along(&brief.route)) {
-        let forward = brief.network.tracks[track].from == from;
-        let mut own: Vec<usize> = graph.tracks[track].clone().collect();
-        if !forward {
-            own.reverse();
-        }
-        let start = graph.pieces[own[0]].ends[usize::from(!forward)];
-        let end = graph.pieces[own[own.len() - 1]].ends[usize::from(forward)];
+        let own = graph.pieces_along(&[from], &[track]);
+        let forward = own[0].1;
+        let start = graph.pieces[own[0].0].ends[usize::from(!forward)];
+        let end = graph.pieces[own[own.len() - 1].0].ends[usize::from(forward)];
         // At a split hub the journey also runs along the links to its two ports.
         let link = |node: usize| {
             let is_link = |&&piece: &&usize| {
@@ -108,7 +164,7 @@ fn route_pieces(brief: &Brief, graph: &PlaneGraph) -> Vec<(usize, bool)> {
                 .copied()
         };
         pieces.extend(link(start).map(|piece| (piece, true)));
-        pieces.extend(own.into_iter().map(|piece| (piece, forward)));
+        pieces.extend(own);
         pieces.extend(link(end).map(|piece| (piece, false)));
     }
     pieces
@@ -156,6 +212,7 @@ fn straighten_route(brief: &Brief, graph: &PlaneGraph, aims: &mut [Aim]) {
     aims.iter_mut().zip(twists).for_each(|(aim, twist)| aim.twist = twist);
     for ((piece, forward), bearing) in route.into_iter().zip(unwound) {
         aims[piece].twist = level - bearing;
-        aims[piece].level = Some(if forward { way } else { way.opposite() });
+        aims[piece].forced = Some(if forward { way } else { way.opposite() });
+        aims[piece].is_on_route = true;
     }
 }

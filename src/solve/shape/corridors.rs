@@ -35,6 +35,21 @@ pub(super) const TAIL_END: usize = 4;
 const ASTRAY_BEYOND: f64 = 0.6;
 const ASTRAY: f64 = 60.0;
 
+/// For a turn that spoils a ring's shape.
+const DENT: f32 = 30.0;
+
+/// The eighths clockwise by which a ring turns at each of its corners, so that it is convex and has
+/// every side of an octagon, or of a rectangle.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct RingTurns(pub(super) i32);
+
+impl RingTurns {
+    pub(super) fn cost(self, from: Direction, to: Direction) -> f32 {
+        let turn = from.eighths_to(to);
+        if turn * self.0 < 0 || turn.abs() > self.0.abs() { DENT } else { 0.0 }
+    }
+}
+
 /// Which end of which corridor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct End {
@@ -50,6 +65,10 @@ pub(super) struct Joint {
     pub(super) ends: Vec<End>,
     /// Pairs of places in `ends` that lines pass between, and how many do.
     pub(super) passages: Vec<(usize, usize, f32)>,
+    /// The same for rings, and how each should turn.
+    pub(super) ring_passages: Vec<(usize, usize, RingTurns)>,
+    /// At the end of a bar, the direction that is left for its name.
+    pub(super) kept_free: Option<Direction>,
     pub(super) has_name: bool,
     pub(super) junction: Option<Junction>,
 }
@@ -63,6 +82,10 @@ pub(super) struct Corridor {
     pub(super) chain: Chain,
     /// Its far end is free, and lies wherever its course ends.
     pub(super) is_tail: bool,
+    pub(super) is_on_route: bool,
+    /// The way it must run, if it is a link in a hub's bar.
+    pub(super) bar: Option<Direction>,
+    pub(super) ring: Option<RingTurns>,
     /// The end, if any, beyond which there is only a tree.
     pub(super) hanging_end: Option<usize>,
     pub(super) wanted_length: f32,
@@ -135,6 +158,17 @@ impl ReducedGraph {
                 node,
                 ends: graph.around[node].iter().map(end).collect(),
                 passages: pricing.passages(node),
+                ring_passages: pricing.ring_passages(node),
+                kept_free: match graph.around[node]
+                    .iter()
+                    .filter(|&&piece| graph.is_in_bar(piece))
+                    .collect::<Vec<_>>()[..]
+                {
+                    [&link] => pricing.aims[link]
+                        .forced
+                        .map(|way| way.turned(4 * (1 - graph.pieces[link].end_at(node) as i32))),
+                    _ => None,
+                },
                 has_name,
                 junction: junction_at(pricing.brief, graph, &route, node),
             }
@@ -192,6 +226,7 @@ impl Corridor {
                 let weight = self.turn_weights[(passed as usize).min(pieces - 1)];
                 cost +=
                     weight * turn_cost(before, direction) + CORNER + vee_cost(before, direction);
+                cost += self.ring.map_or(0.0, |ring| ring.cost(before, direction));
                 if let Some(&next) = course.directions().get(index + 1) {
                     cost += zigzag_cost(
                         [before.eighths_to(direction), direction.eighths_to(next)],
@@ -268,10 +303,6 @@ impl Corridor {
             }
         }
         toll
-    }
-
-    pub(super) fn is_on_route(&self) -> bool {
-        self.tolls[Direction::SOUTH.index()] > 0.0
     }
 
     fn length_cost(&self, length: f32) -> f32 {

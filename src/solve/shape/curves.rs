@@ -6,9 +6,10 @@
 use kurbo::{Affine, CubicBez, ParamCurve, Point, Vec2};
 
 use crate::geometry::{Direction, unit};
-use crate::model::{ByTrack, Network, StationId, TrackId};
+use crate::model::{ByTrack, Network, Run, StationId, TrackId};
 use crate::solve::chart::{Chart, Leg};
 use crate::solve::graph::{NodeKind, PlaneGraph};
+use crate::solve::lengths::elliptic;
 use crate::solve::squares::{Breakdown, Mesh, Squares, add_point, want_point, want_vector};
 
 /// The longest leg of a curve, in em.
@@ -24,15 +25,17 @@ const STEPS: usize = 5;
 /// The points that each leg of a fair curve is drawn with.
 const FLATTENING: u8 = 5;
 
-/// `level` says which tracks must stay as they are.
+/// `level` says which tracks must stay as they are. Each of `rings` becomes an ellipse.
 pub(crate) fn curved(
     chart: &Chart,
     graph: &PlaneGraph,
     network: &Network,
+    rings: &[Run],
     level: impl Fn(TrackId) -> bool,
 ) -> Result<Chart, Breakdown> {
     let mut chart = chart.subdivided(LONGEST_LEG);
     let edges = chart.edges();
+    let balances: Vec<_> = rings.iter().flat_map(|ring| elliptic(&chart, ring)).collect();
     let mut mesh = Mesh::new(chart.at.clone(), &edges, GAP);
     for _ in 0..STEPS {
         let mut problem = Squares::default();
@@ -56,6 +59,13 @@ pub(crate) fn curved(
         for (vertex, &at) in chart.at.iter().enumerate() {
             want_point(&mut problem, vertex, at, PLACE_WEIGHT);
             want_angles(&mut problem, &chart, network, vertex);
+        }
+        for balance in &balances {
+            balance
+                .terms
+                .iter()
+                .for_each(|&(vertex, along)| add_point(&mut problem, vertex, along));
+            problem.equal(0.0, balance.weight);
         }
         if mesh.step(problem)? == 1.0 {
             break;

@@ -59,6 +59,24 @@ pub(super) fn inherit(
         *bends = hub.zip(port).filter(|(hub, port)| hub.distance(*port) > 0.1).map(|_| Vec::new());
         at[piece.ends[1]] = port.filter(|_| bends.is_some());
     }
+    // A hub whose ports were shared out otherwise is drawn again.
+    for bar in &graph.bars {
+        let nodes: Vec<usize> = bar.iter().flat_map(|&link| graph.pieces[link].ends).collect();
+        let pieces = nodes
+            .iter()
+            .flat_map(|&node| graph.around[node].iter().map(move |&piece| (node, piece)));
+        let is_elsewhere = |(node, piece): (usize, usize)| {
+            let course = courses[graph.pieces[piece].track?].as_ref()?;
+            Some(
+                at[node]?.distance(course[graph.pieces[piece].end_at(node) * (course.len() - 1)])
+                    > 0.05,
+            )
+        };
+        if pieces.clone().any(|end| is_elsewhere(end) == Some(true)) {
+            pieces.for_each(|(_, piece)| bends[piece] = None);
+            bar.iter().for_each(|&link| at[graph.pieces[link].ends[1]] = None);
+        }
+    }
     let known_nodes: Vec<bool> = at.iter().map(Option::is_some).collect();
     let is_known = |(piece, bends): (&Piece, &Option<Vec<Point>>)| {
         bends.is_some() && piece.ends.iter().all(|&n| known_nodes[n])

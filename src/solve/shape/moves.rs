@@ -209,7 +209,9 @@ impl<'a> Mover<'a> {
                 }
                 if takes_trees && corridor.hanging_end == Some(1 - end.end) {
                     proposal.shift(other, shift);
-                } else if proposal.moved.len() < limit && !self.absorbs(now, end, shift) {
+                } else if (proposal.moved.len() < limit || corridor.bar.is_some())
+                    && !self.absorbs(now, end, shift)
+                {
                     let slid =
                         slides.then(|| self.slid(now, end, shift, random, proposal)).flatten();
                     proposal.shift(other, slid.unwrap_or(shift));

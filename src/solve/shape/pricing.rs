@@ -7,7 +7,7 @@ use std::f64::consts::{FRAC_PI_4, PI};
 use kurbo::{Point, Vec2};
 
 use super::aims::Aim;
-use super::corridors::{Corridor, TAIL_END};
+use super::corridors::{Corridor, RingTurns, TAIL_END};
 use super::patterns::Patterns;
 use crate::geometry::{Direction, mean, turn_between};
 use crate::model::{Brief, Chain, LayoutStyle, LineId, chains};
@@ -30,6 +30,8 @@ const FORBIDDEN: f32 = 55.0;
 const TOLERATED: f32 = 3.0;
 /// A corridor whose chord is under this share of its length is halved, to keep its detour.
 const DETOUR: f64 = 0.6;
+/// A part of a ring that turns by more radians than this is halved, since a course has two bends.
+const WIDEST_ARC: f64 = 1.3;
 
 /// What a reduced graph is built from.
 #[derive(Clone, Copy)]
@@ -49,7 +51,7 @@ impl Pricing<'_> {
         let graph = self.graph;
         let changes = |node: usize| {
             let [a, b] = [0, 1].map(|side| graph.around[node][side]);
-            self.aims[a].level.is_some() != self.aims[b].level.is_some()
+            self.aims[a].is_on_route != self.aims[b].is_on_route
                 || graph.pieces[a].track.is_none()
                 || graph.pieces[b].track.is_none()
         };
@@ -64,8 +66,22 @@ impl Pricing<'_> {
                 .windows(2)
                 .map(|pair| self.at[pair[0]].distance(self.at[pair[1]]))
                 .sum();
+            let turning = chain
+                .edges
+                .iter()
+                .zip(&chain.nodes)
+                .map(|(&piece, &from)| self.bearing(piece, from));
+            let is_wide_arc = self.aims[chain.edges[0]].sense != 0
+                && turning
+                    .clone()
+                    .zip(turning.skip(1))
+                    .map(|(a, b)| turn_between(a, b))
+                    .sum::<f64>()
+                    .abs()
+                    > WIDEST_ARC;
             if count > 1
                 && (first == last
+                    || is_wide_arc
                     || count > 3 && self.at[first].distance(self.at[last]) < DETOUR * length)
             {
                 let half = count / 2;
@@ -88,6 +104,39 @@ impl Pricing<'_> {
         done
     }
 
+    /// The bearing that is wanted of a piece as it leaves one of its ends.
+    fn bearing(&self, piece: usize, from: usize) -> f64 {
+        self.aims[piece].bearing() + PI * self.graph.pieces[piece].end_at(from) as f64
+    }
+
+    /// The ring that a piece is on, as it leaves one of its ends.
+    fn ring_from(&self, piece: usize, from: usize) -> Option<RingTurns> {
+        let sense = self.aims[piece].sense
+            * if self.graph.pieces[piece].end_at(from) == 0 { 1 } else { -1 };
+        let eighths = if self.brief.rules.style == LayoutStyle::Orthogonal { 2 } else { 1 };
+        (sense != 0).then_some(RingTurns(sense * eighths))
+    }
+
+    /// For each ring through a node, the places of its two pieces there, and how it turns between them.
+    pub(super) fn ring_passages(&self, node: usize) -> Vec<(usize, usize, RingTurns)> {
+        let pieces = self.graph.around[node].iter().enumerate();
+        let leaving: Vec<(usize, RingTurns)> = pieces
+            .filter_map(|(slot, &piece)| Some((slot, self.ring_from(piece, node)?)))
+            .collect();
+        let lines = |slot: usize| {
+            self.graph.pieces[self.graph.around[node][slot]]
+                .track
+                .map_or(&[][..], |track| &self.brief.network.tracks[track].lines)
+        };
+        let passage = |&(to, turns): &(usize, RingTurns)| {
+            let is_same_ring = |from: &&(usize, RingTurns)| {
+                from.1.0 < 0 && lines(from.0).iter().any(|line| lines(to).contains(line))
+            };
+            Some((leaving.iter().find(is_same_ring)?.0, to, turns))
+        };
+        leaving.iter().filter(|way| way.1.0 > 0).filter_map(passage).collect()
+    }
+
     fn is_free_end(&self, node: usize) -> bool {
         self.graph.around[node].len() == 1 && !self.held[node]
     }
@@ -98,7 +147,7 @@ impl Pricing<'_> {
         let mut tolls: [f32; 8] = [0.0; 8];
         for (index, (&piece, &from)) in chain.edges.iter().zip(&chain.nodes).enumerate() {
             let (aim, reversed) = (&self.aims[piece], graph.pieces[piece].ends[0] != from);
-            let bearing = aim.bearing() + if reversed { PI } else { 0.0 };
+            let bearing = self.bearing(piece, from);
             let share = graph.pieces[piece].track.map_or(1, |track| graph.tracks[track].len());
 
             let weight = aim.weight() * rules.geography.clamp(0.02, 20.0) / share as f64;
@@ -106,13 +155,13 @@ impl Pricing<'_> {
                 let off = turn_between(bearing, Direction::from_index(k).angle()).abs() / FRAC_PI_4;
                 drift[index][k] + (weight * (DRIFT[0] * off + DRIFT[1] * off * off)) as f32
             }));
-            if let Some(way) = aim.level.map(|way| if reversed { way.opposite() } else { way }) {
+            if let Some(way) = aim.forced.map(|way| if reversed { way.opposite() } else { way }) {
                 tolls =
                     std::array::from_fn(|k| if k == way.index() { 0.0 } else { 2.0 * FORBIDDEN });
             }
         }
-        let is_routed = tolls.iter().any(|&toll| toll > 0.0);
-        let is_orthogonal = rules.style == LayoutStyle::Orthogonal && !is_routed;
+        let is_forced = tolls.iter().any(|&toll| toll > 0.0);
+        let is_orthogonal = rules.style == LayoutStyle::Orthogonal && !is_forced;
         if is_orthogonal {
             tolls = std::array::from_fn(|k| if k % 2 == 1 { FORBIDDEN } else { 0.0 });
         }
@@ -127,6 +176,9 @@ impl Pricing<'_> {
             slots: [0; 2],
 
             is_tail: self.is_free_end(ends[1]),
+            is_on_route: self.aims[chain.edges[0]].is_on_route,
+            bar: self.aims[chain.edges[0]].forced.filter(|_| graph.is_in_bar(chain.edges[0])),
+            ring: self.ring_from(chain.edges[0], ends[0]),
             hanging_end: None,
             wanted_length: chain.edges.iter().map(|&piece| self.aims[piece].length as f32).sum(),
             worth: [self.level_worth(&chain), diagonal, 1.0, diagonal],
@@ -185,7 +237,9 @@ impl Pricing<'_> {
             }
             _ => {}
         }
-        if let NodeKind::Port(_) = graph.kinds[node] {
+        if matches!(graph.kinds[node], NodeKind::Port(_))
+            && !pieces.iter().any(|&piece| graph.is_in_bar(piece))
+        {
             // Its link to the hub comes last, and its tracks should lead on outwards from there.
             let link = pieces.len() - 1;
             return (0..link).map(|slot| (slot, link, OUTWARDS)).collect();

@@ -15,7 +15,7 @@ use super::corridors::{Corridor, End, ReducedGraph, turn_cost};
 use super::course::Course;
 use super::skeleton::{CLASH, Skeleton};
 use crate::geometry::{Direction, bounds, mean, turn_between};
-use crate::solve::graph::PlaneGraph;
+use crate::solve::graph::{NodeKind, PlaneGraph};
 
 /// Lattice points to a station spacing, in the order they are tried.
 const RESOLUTIONS: [f64; 6] = [2.0, 3.0, 4.0, 6.0, 9.0, 14.0];
@@ -93,15 +93,20 @@ impl<'a> Router<'a> {
         let mut busiest_first: Vec<usize> = (0..wanted.len()).collect();
         busiest_first
             .sort_by_key(|&joint| Reverse((route[joint], reduced.joints[joint].ends.len())));
-        for joint in busiest_first {
+        let is_port = |joint: usize| {
+            reduced.joints[joint]
+                .ends
+                .iter()
+                .any(|end| reduced.corridors[end.corridor].bar.is_some())
+                && matches!(graph.kinds[reduced.joints[joint].node], NodeKind::Port(_))
+        };
+        for joint in busiest_first.into_iter().filter(|&joint| !is_port(joint)) {
             let is_level = route[joint] && (wanted[joint].y - level).abs() < resolution;
-            router.snap(
-                joint,
-                if is_level { Point::new(wanted[joint].x, level) } else { wanted[joint] },
-                is_level,
-            )?;
-            router.choose_ports(joint, graph, smooth);
+            let place = if is_level { Point::new(wanted[joint].x, level) } else { wanted[joint] };
+            router.snap(joint, place, is_level.then_some(Direction::EAST))?;
+            router.snap_bar(joint, None, &wanted)?;
         }
+        (0..wanted.len()).for_each(|joint| router.choose_ports(joint, graph, smooth));
         Some(router)
     }
 
@@ -109,17 +114,37 @@ impl<'a> Router<'a> {
         self.reduced.joints[joint]
             .ends
             .iter()
-            .any(|end| self.reduced.corridors[end.corridor].is_on_route())
+            .any(|end| self.reduced.corridors[end.corridor].is_on_route)
     }
 
     fn index(&self, (x, y): Cell) -> usize {
         ((y - self.corner.1) * self.size.0 + x - self.corner.0) as usize
     }
 
-    fn snap(&mut self, joint: usize, wanted: Point, keep_level: bool) -> Option<()> {
+    /// Lines up the ports that follow a joint in a hub's bar.
+    fn snap_bar(&mut self, joint: usize, came_from: Option<usize>, wanted: &[Point]) -> Option<()> {
+        for end in &self.reduced.joints[joint].ends {
+            let corridor = &self.reduced.corridors[end.corridor];
+            let next = corridor.joints[1 - end.end];
+            if let Some(way) = corridor.bar.filter(|_| Some(next) != came_from) {
+                let (x, y) = self.cells[joint];
+                let along = way.unit().dot(wanted[next] - wanted[joint]);
+                let place = Point::new(x.into(), y.into())
+                    + along.abs().max(2.0).copysign(along) * way.unit();
+                self.snap(next, place, Some(way))?;
+                self.snap_bar(next, Some(joint), wanted)?;
+            }
+        }
+        Some(())
+    }
+
+    /// Gives a joint the best free lattice point near `wanted`, and in line with it if there is an `axis`.
+    fn snap(&mut self, joint: usize, wanted: Point, axis: Option<Direction>) -> Option<()> {
         let centre = (wanted.x.round() as i32, wanted.y.round() as i32);
-        let rows = if keep_level { 0..=0 } else { -3..=3 };
-        let nearby = rows.flat_map(|dy| (-3..=3).map(move |dx| (centre.0 + dx, centre.1 + dy)));
+        let (across, down) = axis.map_or((1, 1), Direction::lattice_step);
+        let span = |step: i32| -3 * step.abs()..=3 * step.abs();
+        let nearby =
+            span(down).flat_map(|dy| span(across).map(move |dx| (centre.0 + dx, centre.1 + dy)));
         let cost = |cell: Cell| {
             let beside =
                 Direction::all().filter(|d| self.is_joint[self.index(moved(cell, *d))]).count();

@@ -4,7 +4,7 @@
 
 use kurbo::Point;
 
-use super::corridors::{End, ReducedGraph, turn_cost, vee_cost, zigzag_cost};
+use super::corridors::{End, ReducedGraph, RingTurns, turn_cost, vee_cost, zigzag_cost};
 use super::course::{Course, MOST_LEGS};
 use crate::geometry::{Direction, Octagon};
 
@@ -91,7 +91,15 @@ impl Skeleton {
         let exits = joint.junction.as_ref().filter(|_| room < CLASH).map_or(0.0, |junction| {
             junction.best(&ports.map(Option::unwrap_or_default)[..joint.ends.len()]).0
         });
-        room + exits + joint.passages.iter().filter_map(turn).sum::<f32>()
+        let dent = |&(a, b, ring): &(usize, usize, RingTurns)| {
+            Some(ring.cost(ports[a]?.opposite(), ports[b]?))
+        };
+        let dents: f32 = joint.ring_passages.iter().filter_map(dent).sum();
+        let is_blocked = joint.kept_free.is_some() && ports.contains(&joint.kept_free);
+        room + dents
+            + f32::from(is_blocked) * HEMMED_IN[1]
+            + exits
+            + joint.passages.iter().filter_map(turn).sum::<f32>()
     }
 
     /// What each direction would cost for one corridor's end, given the others at its joint.
@@ -120,6 +128,15 @@ impl Skeleton {
                 for direction in Direction::all() {
                     costs[direction.index()] += weight * turn_cost(other.opposite(), direction);
                 }
+            }
+        }
+        for &(a, b, ring) in &joint.ring_passages {
+            for way in Direction::all() {
+                costs[way.index()] += match (ports[a], ports[b]) {
+                    (_, Some(to)) if a == slot => ring.cost(way.opposite(), to),
+                    (Some(from), _) if b == slot => ring.cost(from.opposite(), way),
+                    _ => 0.0,
+                };
             }
         }
         costs

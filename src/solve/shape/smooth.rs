@@ -35,7 +35,7 @@ pub(super) fn smooth(graph: &PlaneGraph, aims: &[Aim]) -> Vec<Point> {
         let mut problem = Squares::default();
         for ((&ends, aim), &firmness) in edges.iter().zip(aims).zip(&firmness) {
             let wanted = aim.length * Vec2::from_angle(aim.sketched + twisted * aim.twist);
-            let weights = match aim.level {
+            let weights = match aim.forced {
                 Some(_) => [3.0 * firmness, ROUTE_WEIGHT * (1 + full_steps).pow(2) as f64],
                 None => [firmness, SIDEWAYS_WEIGHT],
             };

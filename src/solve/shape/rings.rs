@@ -1,0 +1,88 @@
+//! Finds the lines that are sketched as rings, and so are drawn convex and mirrored.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+
+use kurbo::{Point, Vec2};
+
+use crate::geometry::polyline;
+use crate::model::{Brief, LayoutStyle, LineId, Run, StationId, TrackId, chains};
+use crate::solve::graph::{NodeKind, PlaneGraph};
+
+/// An octagon has a station on each side.
+const FEWEST_STATIONS: usize = 8;
+/// The least share of its convex hull that a ring's sketch fills.
+const CONVEX: f64 = 0.8;
+/// The hull is measured by its reach in this many directions.
+const HULL_SIDES: u32 = 64;
+
+/// Each clockwise. Of two that share a track, the longer is taken.
+pub(crate) fn rings(brief: &Brief, graph: &PlaneGraph) -> Vec<Run> {
+    let mut by_line: BTreeMap<LineId, Vec<TrackId>> = BTreeMap::new();
+    for (id, track) in brief.network.tracks.iter_enumerated() {
+        track.lines.iter().for_each(|&line| by_line.entry(line).or_default().push(id));
+    }
+    let mut found: Vec<Run> =
+        by_line.values().filter_map(|tracks| ring(brief, graph, tracks)).collect();
+    found.sort_by_key(|ring| std::cmp::Reverse(ring.tracks.len()));
+    let mut taken: Vec<Run> = Vec::new();
+    for ring in found {
+        if !taken.iter().any(|other| other.tracks.iter().any(|track| ring.tracks.contains(track))) {
+            taken.push(ring);
+        }
+    }
+    taken
+}
+
+fn ring(brief: &Brief, graph: &PlaneGraph, tracks: &[TrackId]) -> Option<Run> {
+    // A route unrolls the whole map, and a schematic sketch keeps its own shape.
+    if tracks.len() < FEWEST_STATIONS
+        || !brief.route.is_empty()
+        || brief.rules.style == LayoutStyle::Stretch
+    {
+        return None;
+    }
+    let ends = |track: &TrackId| {
+        [brief.network.tracks[*track].from.node(), brief.network.tracks[*track].to.node()]
+    };
+    let mut chains =
+        chains(brief.stations.len(), &tracks.iter().map(ends).collect::<Vec<_>>(), |_| false);
+    let chain = chains
+        .pop()
+        .filter(|chain| chains.is_empty() && chain.nodes.first() == chain.nodes.last())?;
+    let mut ring = Run {
+        stations: chain.nodes.into_iter().map(StationId::from).collect(),
+        tracks: chain.edges.into_iter().map(|edge| tracks[edge]).collect(),
+    };
+    let is_turned = |station: &StationId| {
+        brief
+            .regions
+            .iter()
+            .any(|region| region.rotate % 360.0 != 0.0 && region.stations.contains(station))
+    };
+    let pieces = graph.pieces_along(&ring.stations, &ring.tracks);
+    let nodes =
+        pieces.iter().map(|&(piece, is_forward)| graph.pieces[piece].ends[usize::from(is_forward)]);
+    let is_on_hub = pieces
+        .iter()
+        .flat_map(|piece| graph.pieces[piece.0].ends)
+        .any(|node| matches!(graph.kinds[node], NodeKind::Port(_)));
+    let outline: Vec<Point> = nodes.map(|node| graph.at[node]).collect();
+    let area = polyline::area(&outline);
+    if area < 0.0 {
+        ring.stations.reverse();
+        ring.tracks.reverse();
+    }
+    (area.abs() > CONVEX * hull_area(&outline)
+        && !is_on_hub
+        && !ring.stations.iter().any(is_turned))
+    .then_some(ring)
+}
+
+fn hull_area(points: &[Point]) -> f64 {
+    let farthest = |side: u32| {
+        let way = Vec2::from_angle(TAU * f64::from(side) / f64::from(HULL_SIDES));
+        points.iter().copied().max_by(|a, b| way.dot(*a - *b).total_cmp(&0.0))
+    };
+    polyline::area(&(0..HULL_SIDES).filter_map(farthest).collect::<Vec<Point>>())
+}
