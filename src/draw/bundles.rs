@@ -31,6 +31,8 @@ pub(super) struct Bundles<'p> {
     pub(super) courses: ByTrack<Vec<Point>>,
     pub(super) joins: Joins,
     orders: ByTrack<Vec<LineId>>,
+    /// Whether each station has so many tracks that they end at different places under its symbol.
+    is_hub: ByStation<bool>,
 }
 
 impl<'p> Bundles<'p> {
@@ -63,6 +65,7 @@ impl<'p> Bundles<'p> {
         let pen = plan.pen.map(|length| length.0);
         Self {
             orders: order::arrange(network, &joins),
+            is_hub: network.tracks_by_station().iter().map(|tracks| tracks.len() > 8).collect(),
             network,
             plan,
             pen,
@@ -180,6 +183,9 @@ impl<'p> Bundles<'p> {
         [start, to]: [Point; 2],
     ) -> Vec<Corner> {
         let (pen, symbol) = (&self.pen, &self.plan.stations[next.start(self.network)].symbol);
+        if self.is_hub[next.start(self.network)] {
+            return [end, start].map(|at| Corner { at, radius: 0.0 }).to_vec();
+        }
         let (before, after) = ((end - from).normalize(), (to - start).normalize());
         let (room_before, room_after) = (0.45 * from.distance(end), 0.45 * start.distance(to));
         let (angle, gap) = (turn(before, after), start - end);

@@ -19,7 +19,7 @@ const TICK_RADIUS: f64 = 0.5;
 const TICK_PER_LANE: f64 = 0.15;
 const MOST_LANES: usize = 3;
 /// A station with up to this many tracks has room for a loop's badge too.
-const ROOMY: usize = 4;
+const ROOMY: usize = 6;
 /// The radius in em of a designer's own symbol of the usual size.
 const OWN_RADIUS: f64 = 0.45;
 
@@ -110,7 +110,7 @@ impl Wishes<'_> {
 }
 
 /// The lines without an end that show their badge at each station. A loop's stands with the badges
-/// of other lines if some end on it, and else at its topmost stop that is no junction.
+/// of other lines if some end on it, and else at the topmost of its plainest stops.
 fn loop_badges(network: &Network, termini: &ByStation<Vec<LineId>>) -> ByStation<Vec<LineId>> {
     let around = network.tracks_by_station();
     let mut stops: BTreeMap<LineId, Vec<StationId>> = BTreeMap::new();
@@ -125,12 +125,7 @@ fn loop_badges(network: &Network, termini: &ByStation<Vec<LineId>>) -> ByStation
     for (line, stops) in stops {
         let rank = |station: StationId| {
             let is_roomy = around[station].len() <= ROOMY && !termini[station].is_empty();
-            (
-                !is_roomy,
-                around[station].len() > 2,
-                badges[station].len(),
-                network.stations[station].y,
-            )
+            (!is_roomy, around[station].len(), badges[station].len(), network.stations[station].y)
         };
         let best = stops
             .into_iter()

@@ -176,7 +176,7 @@ fn small_type(factor: f64) -> f64 {
     let shortfall = factor.ln();
     let rising = shortfall.clamp(0.0, TYPE_RISE);
     let steeper = rising * (shortfall - 0.5 * rising) / TYPE_RISE;
-    TYPE[0] * shortfall + (TYPE[1] - TYPE[0]) * steeper
+    TYPE[0] * shortfall + (crate::knob("TYPE", TYPE[1]) - TYPE[0]) * steeper
 }
 
 /// The sum of the squared angles, in eighths, between the tracks and the bearings wanted of them.

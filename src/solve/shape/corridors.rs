@@ -67,8 +67,8 @@ pub(super) struct Joint {
     pub(super) passages: Vec<(usize, usize, f32)>,
     /// The same for rings, and how each should turn.
     pub(super) ring_passages: Vec<(usize, usize, RingTurns)>,
-    /// At the end of a bar, the direction that is left for its name.
-    pub(super) kept_free: Option<Direction>,
+    /// What it costs a corridor to leave in each direction.
+    pub(super) exit_costs: [f32; 8],
     pub(super) has_name: bool,
     pub(super) junction: Option<Junction>,
 }
@@ -159,16 +159,7 @@ impl ReducedGraph {
                 ends: graph.around[node].iter().map(end).collect(),
                 passages: pricing.passages(node),
                 ring_passages: pricing.ring_passages(node),
-                kept_free: match graph.around[node]
-                    .iter()
-                    .filter(|&&piece| graph.is_in_bar(piece))
-                    .collect::<Vec<_>>()[..]
-                {
-                    [&link] => pricing.aims[link]
-                        .forced
-                        .map(|way| way.turned(4 * (1 - graph.pieces[link].end_at(node) as i32))),
-                    _ => None,
-                },
+                exit_costs: pricing.exit_costs(node),
                 has_name,
                 junction: junction_at(pricing.brief, graph, &route, node),
             }

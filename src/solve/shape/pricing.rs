@@ -24,6 +24,9 @@ const BRANCH: f32 = 0.25;
 const CROSSING: f32 = 2.5;
 /// The weight of the turn from a hub's link into each track of its port.
 const OUTWARDS: f32 = 4.0;
+/// For a track that leaves a hub's bar, by the eighths between it and the link.
+const AT_BAR_END: [f32; 5] = [0.0, 25.0, 0.0, 0.0, 6.0];
+const ALONG_BAR: [f32; 5] = [0.0, 3.0, 0.0, 3.0, 0.0];
 /// For a leg in a direction that the style or the route forbids.
 const FORBIDDEN: f32 = 55.0;
 /// For a diagonal leg of the orthogonal style at a station with over four tracks.
@@ -115,6 +118,21 @@ impl Pricing<'_> {
             * if self.graph.pieces[piece].end_at(from) == 0 { 1 } else { -1 };
         let eighths = if self.brief.rules.style == LayoutStyle::Orthogonal { 2 } else { 1 };
         (sense != 0).then_some(RingTurns(sense * eighths))
+    }
+
+    /// Tracks leave a hub's bar squarely or fan out from its ends, and leave those free for its name.
+    pub(super) fn exit_costs(&self, node: usize) -> [f32; 8] {
+        let links: Vec<usize> = self.graph.around[node]
+            .iter()
+            .copied()
+            .filter(|&piece| self.graph.is_in_bar(piece))
+            .collect();
+        let along = |&link: &usize| Direction::nearest(Vec2::from_angle(self.bearing(link, node)));
+        let costs = if links.len() == 1 { AT_BAR_END } else { ALONG_BAR };
+        let cost = |way: Direction, along: Direction| costs[along.turn_to(way)];
+        std::array::from_fn(|way| {
+            links.first().map_or(0.0, |link| cost(Direction::from_index(way), along(link)))
+        })
     }
 
     /// For each ring through a node, the places of its two pieces there, and how it turns between them.

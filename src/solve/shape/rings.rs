@@ -11,6 +11,8 @@ use crate::solve::graph::{NodeKind, PlaneGraph};
 
 /// An octagon has a station on each side.
 const FEWEST_STATIONS: usize = 8;
+/// The least share of a line's tracks that its ring has.
+const LEAST_SHARE: f64 = 0.6;
 /// The least share of its convex hull that a ring's sketch fills.
 const CONVEX: f64 = 0.8;
 /// The hull is measured by its reach in this many directions.
@@ -45,6 +47,22 @@ fn ring(brief: &Brief, graph: &PlaneGraph, tracks: &[TrackId]) -> Option<Run> {
     let ends = |track: &TrackId| {
         [brief.network.tracks[*track].from.node(), brief.network.tracks[*track].to.node()]
     };
+    let whole = tracks.len();
+    let mut tracks = tracks.to_vec();
+    // A line may lead to its ring, as long as the ring is most of it.
+    loop {
+        let mut degrees: BTreeMap<usize, usize> = BTreeMap::new();
+        tracks.iter().flat_map(ends).for_each(|node| *degrees.entry(node).or_default() += 1);
+        let before = tracks.len();
+        tracks.retain(|track| ends(track).iter().all(|node| degrees[node] > 1));
+        if tracks.len()
+            < FEWEST_STATIONS.max((crate::knob("LASSO", LEAST_SHARE) * whole as f64) as usize)
+        {
+            return None;
+        } else if tracks.len() == before {
+            break;
+        }
+    }
     let mut chains =
         chains(brief.stations.len(), &tracks.iter().map(ends).collect::<Vec<_>>(), |_| false);
     let chain = chains

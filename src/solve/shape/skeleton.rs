@@ -95,11 +95,8 @@ impl Skeleton {
             Some(ring.cost(ports[a]?.opposite(), ports[b]?))
         };
         let dents: f32 = joint.ring_passages.iter().filter_map(dent).sum();
-        let is_blocked = joint.kept_free.is_some() && ports.contains(&joint.kept_free);
-        room + dents
-            + f32::from(is_blocked) * HEMMED_IN[1]
-            + exits
-            + joint.passages.iter().filter_map(turn).sum::<f32>()
+        let leaving: f32 = ports.iter().flatten().map(|port| joint.exit_costs[port.index()]).sum();
+        room + dents + leaving + exits + joint.passages.iter().filter_map(turn).sum::<f32>()
     }
 
     /// What each direction would cost for one corridor's end, given the others at its joint.
@@ -121,7 +118,8 @@ impl Skeleton {
         // Ends in between that have no port yet must be left a direction each.
         let gap = before.turned(1).clockwise_to(next) + 1;
         for eighths in before_skip..=gap.saturating_sub(next_skip) {
-            costs[before.turned(eighths as i32).index()] = 0.0;
+            let way = before.turned(eighths as i32).index();
+            costs[way] = joint.exit_costs[way];
         }
         for &(a, b, weight) in joint.passages.iter().filter(|&&(a, b, _)| a == slot || b == slot) {
             if let Some(other) = ports[a + b - slot] {
