@@ -113,8 +113,8 @@ impl<'a> Context<'a> {
 
     /// The scale at which the type is as large as anyone wants, if no size is asked for.
     pub(super) fn ample_scale(&self) -> f64 {
-        let ample = 1000.0 * (self.stations() as f64).max(FEWEST_STATIONS).sqrt()
-            / crate::knob("AMPLE", AMPLE_LEGIBILITY);
+        let ample =
+            1000.0 * (self.stations() as f64).max(FEWEST_STATIONS).sqrt() / AMPLE_LEGIBILITY;
         ample / self.brief.rules.compact.clamp(0.05, 4.0).powf(0.3)
     }
 

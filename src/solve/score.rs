@@ -16,12 +16,12 @@ use crate::model::LayoutStyle;
 
 /// For each station, and each unit of the logarithm by which the type is smaller than anyone wants.
 /// The first tenth matters least: the price rises from the one to the other over `TYPE_RISE`.
-const TYPE: [f64; 2] = [1.0, 5.0];
+const TYPE: [f64; 2] = [1.0, 7.0];
 const TYPE_RISE: f64 = 0.2;
 /// For a track that is 45 degrees off its sketched bearing. It grows with the angle's square.
 const DRIFT: f64 = 0.6;
 /// For each station, times the square of the relative variance of the tracks' lengths.
-const UNEVENNESS: f64 = 4.5;
+const UNEVENNESS: f64 = 9.0;
 /// For each station, and each unit of the logarithm of the share of the frame that is empty.
 const EMPTINESS: f64 = 0.2;
 /// What the labels' own prices count.
@@ -93,7 +93,7 @@ impl Score {
                 * relative_variance(&chart.track_lengths().raw).powi(2),
             emptiness: -EMPTINESS * stations * fill.clamp(0.01, 1.0).ln(),
             lettering: LETTERING * labels.cost(),
-            flaws: crate::knob("FLAW", FLAW) * Flaws::of(context, chart, labels).weighed(),
+            flaws: FLAW * Flaws::of(context, chart, labels).weighed(),
             diagonals: match brief.rules.style {
                 LayoutStyle::Orthogonal => DIAGONAL * diagonals.count() as f64,
                 _ => 0.0,
@@ -176,7 +176,7 @@ fn small_type(factor: f64) -> f64 {
     let shortfall = factor.ln();
     let rising = shortfall.clamp(0.0, TYPE_RISE);
     let steeper = rising * (shortfall - 0.5 * rising) / TYPE_RISE;
-    TYPE[0] * shortfall + (crate::knob("TYPE", TYPE[1]) - TYPE[0]) * steeper
+    TYPE[0] * shortfall + (TYPE[1] - TYPE[0]) * steeper
 }
 
 /// The sum of the squared angles, in eighths, between the tracks and the bearings wanted of them.

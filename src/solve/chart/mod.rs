@@ -162,10 +162,10 @@ impl Chart {
             (0..ways.len()).any(|b| ways[..b].iter().any(|a| a.dot(ways[b]) > TOGETHER))
         };
         let is_empty =
-            |leg: &&Leg| leg.heading.dot(self.at[leg.ends[1]] - self.at[leg.ends[0]]) < 1e-3;
+            |&([from, to], way): &([usize; 2], Vec2)| way.dot(self.at[to] - self.at[from]) < 1e-3;
         let mut found = Mesh::new(self.at.clone(), &edges, 0.0).tangles(&self.at);
         found.extend((0..ways.len()).filter(is_bunched));
-        found.extend(self.legs.iter().filter(is_empty).map(|leg| leg.ends[0]));
+        found.extend(self.orders().filter(is_empty).map(|(ends, _)| ends[0]));
         found
     }
 
@@ -238,6 +238,28 @@ impl Chart {
         let legs = |vertex: usize| self.around[vertex].iter().map(move |&leg| (vertex, leg));
         let all = self.covered_by(station).into_iter().flat_map(legs);
         all.filter(|&(_, leg)| self.legs[leg].track.is_some()).collect()
+    }
+
+    /// From the end of each stem to the next vertex of the track that runs straight on beside it, and
+    /// the way that they run. A track must turn off before it gets there.
+    pub(crate) fn forks(&self) -> Vec<([usize; 2], Vec2)> {
+        let mut forks: Vec<([usize; 2], Vec2)> = Vec::new();
+        for (stem, leg) in self.legs.iter().enumerate().filter(|(_, leg)| leg.is_stem) {
+            let station = self.roots[leg.ends[0]];
+            let way = self.leaving(station, stem);
+            let runs_on = |leg: &&usize| {
+                !self.legs[**leg].is_stem && self.leaving(station, **leg).dot(way) > TOGETHER
+            };
+            let fork =
+                |&onward: &usize| ([stem, onward].map(|leg| self.far_end(station, leg)), way);
+            forks.extend(self.around[station].iter().filter(runs_on).map(fork));
+        }
+        forks
+    }
+
+    /// Each two vertices of which the second must stay ahead of the first, and along what.
+    pub(crate) fn orders(&self) -> impl Iterator<Item = ([usize; 2], Vec2)> + '_ {
+        self.legs.iter().map(|leg| (leg.ends, leg.heading)).chain(self.forks())
     }
 
     /// Every vertex of a track, in order.

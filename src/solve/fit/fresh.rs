@@ -18,10 +18,10 @@ const CALM: f32 = 60.0;
 const LOOSER: f32 = 0.7;
 /// How tightly the shapes are packed, against the usual for a map's size. The first two are the
 /// extremes, and all that a very large map gets: it takes long, and varies little from shape to shape.
-const TIGHTNESSES: [f64; 4] = [0.65, 1.5, 0.9, 1.2];
+const TIGHTNESSES: [f64; 4] = [0.75, 1.7, 1.05, 1.4];
 const VERY_LARGE: usize = 500;
 /// Two more are tried, at these tightnesses, if the best has type this much smaller than is wanted.
-const RETRIES: [f64; 2] = [1.2, 1.65];
+const RETRIES: [f64; 2] = [1.4, 1.9];
 const RETRIED_BEYOND: f64 = 1.1;
 /// If finishing leaves the type this much smaller than the rough fit had it, up to this many shapes
 /// are finished.
@@ -37,10 +37,8 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     let schematiser = Schematiser::new(context.brief, &context.graph, &context.aims);
     let tries = |page: Size, tightnesses: &[f64], first_seed: usize| -> Vec<(Score, Fit)> {
         let attempt = |(seed, tightness): (usize, &f64)| {
-            let (tightness, seed) = (
-                crate::knob("TIGHT", 1.0) * tightness * usual_tightness(context.stations()),
-                first_seed + seed + crate::knob("SEED", 0usize),
-            );
+            let (tightness, seed) =
+                (tightness * usual_tightness(context.stations()), first_seed + seed);
             let draft = schematiser.schematic(page, tightness, seed as u64, context.cancelled)?;
             let fit = rough(context, &draft).ok()?;
             Some((fit.rough_score(), fit))
@@ -66,13 +64,7 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     let mut finished: Vec<(Score, Fit)> = Vec::new();
     for (_, promising) in score::ranked(fits).into_iter().take(MOST_FINISHED) {
         let mut fit = polished(&promising)?;
-        if crate::knob("DBG", 0.0) > 0.0 {
-            eprintln!(
-                "DBG scale {:.2} -> {:.2}",
-                promising.scale() / context.least_scale(),
-                fit.scale() / context.least_scale()
-            );
-        }
+
         let is_as_promised =
             fit.scale() < BROKEN_PROMISE * promising.scale() && !fit.has_collapsed();
         finished.push((fit.score(), fit));

@@ -133,7 +133,7 @@ impl Goal {
             |((leg, &(share, weight)), &least)| match leg.track {
                 Some(track) => Span { wanted: share * targets.spans[track].wanted, weight, least },
 
-                None => Span { least, weight: crate::knob("LINK", LINK.weight), ..LINK },
+                None => Span { least, ..LINK },
             },
         );
         targets.legs = legs.collect();

@@ -69,12 +69,12 @@ impl Junction {
         *self.known[key].get_or_init(|| {
             let mut best = (self.cost(ports, [0; 8]), [0; 8]);
             self.search(ports, 0, [0; 8], &mut best);
-            let turns: f32 = self
+            let plain: f32 = self
                 .passing
                 .iter()
-                .map(|(places, count)| count * straightest(places, ports) as f32)
+                .map(|(places, count)| count * turns(places, ports).iter().sum::<usize>() as f32)
                 .sum();
-            (best.0 - self.bend_weight * EIGHTH * turns, best.1)
+            (best.0 - self.bend_weight * EIGHTH * plain, best.1)
         })
     }
 
@@ -140,17 +140,17 @@ impl Junction {
         let exits = exits(ports, shifts);
         let (mut eighths, mut hidden, mut cost) = (0.0, 0.0, 0.0);
         for (places, count) in &self.passing {
-            let turn = straightest(places, &exits);
-            eighths += count * turn as f32;
-            hidden += if turn > 0 { *count } else { 0.0 };
+            let [trunk, branches] = turns(places, &exits);
+            eighths += count * (trunk + branches) as f32;
+            hidden += if trunk > 0 { *count } else { 0.0 };
+            cost += if branches > 0 { HIDDEN_LINE * count } else { 0.0 };
         }
         for (place, port) in ports.iter().enumerate().filter(|(place, _)| shifts[*place] != 0) {
             let turn = shifts[place].unsigned_abs();
             eighths += self.lines[place].len() as f32 * f32::from(turn);
             cost += STEM + if turn == 2 && port.is_diagonal() { VEE } else { 0.0 };
         }
-        let hiding =
-            if hidden > 0.0 { crate::knob("HIDING", HIDING) + HIDDEN_LINE * hidden } else { 0.0 };
+        let hiding = if hidden > 0.0 { HIDING + HIDDEN_LINE * hidden } else { 0.0 };
         cost + hiding + self.bend_weight * EIGHTH * eighths
     }
 }
@@ -161,10 +161,13 @@ fn exits(ports: &[Direction], shifts: Shifts) -> [Direction; 8] {
     })
 }
 
-/// The least that a line on these tracks turns at the station, in eighths.
-fn straightest(places: &[usize], ways: &[Direction]) -> usize {
-    let turns = places.iter().enumerate().flat_map(|(index, &a)| {
-        places[..index].iter().map(move |&b| ways[a].opposite().turn_to(ways[b]))
-    });
-    turns.min().unwrap_or(0)
+/// How far a line on these tracks turns at the station, in eighths: on its straightest way through,
+/// and into all its other branches.
+fn turns(places: &[usize], ways: &[Direction]) -> [usize; 2] {
+    let onward = |&own: &usize| {
+        let others = places.iter().filter(|&&other| other != own);
+        others.map(|&other| ways[own].opposite().turn_to(ways[other])).min().unwrap_or(0)
+    };
+    let trunk = places.iter().map(onward).min().unwrap_or(0);
+    [trunk, places.iter().map(onward).sum::<usize>() - 2 * trunk]
 }

@@ -80,9 +80,7 @@ pub(crate) fn charted(
         if trouble.is_empty() {
             return chart;
         }
-        if crate::knob("DBG", 0.0) > 0.0 {
-            eprintln!("DBG trouble {:?}", trouble);
-        }
+
         for vertex in trouble {
             let distance = |layout: &&mut Layout| draft.at[layout.node].distance(chart.at[vertex]);
             let new = layouts.iter_mut().filter(|layout| layout.is_new);

@@ -27,8 +27,7 @@ const BETWEEN_NAMES: [Octagon; 4] = [
 /// The rows of one name are about 0.25 em apart. Two names that are stacked nearer than this read
 /// as one, unless they are steps of one flight of stairs.
 const BETWEEN_STACKED: f32 = 0.68;
-static STACK: std::sync::LazyLock<f32> =
-    std::sync::LazyLock::new(|| crate::knob("STACK", BETWEEN_STACKED));
+
 /// A badge is this far from other stations, which is clearly farther than from its own.
 const BADGE_FROM_OTHERS: f32 = 0.8;
 
@@ -178,7 +177,7 @@ impl Body {
                 return Some(if are_steps {
                     between
                 } else {
-                    between.union(Octagon::disc(*STACK))
+                    between.union(Octagon::disc(BETWEEN_STACKED))
                 });
             }
             (Name, Symbol) => a.own_gap + 0.33,

@@ -39,6 +39,8 @@ const GUARD_WEIGHT: f64 = 1e6;
 /// A track this many times its wanted length pulls back harder, which keeps the spacing even.
 const LONG: f64 = 2.0;
 const LONG_WEIGHT: f64 = 2.0;
+/// The least distance in em from a fork to what comes next on the track that runs on.
+const BEYOND_FORK: f64 = 0.8;
 /// How firmly a slanted leg keeps its heading.
 const HEADING_WEIGHT: f64 = 300.0;
 
@@ -162,8 +164,8 @@ impl Lengths {
 
     /// No leg may turn round.
     fn guard_legs(&self, problem: &mut Squares) {
-        for leg in &self.chart.legs {
-            self.freedom.add_between(problem, leg.ends, leg.heading);
+        for (ends, way) in self.chart.orders() {
+            self.freedom.add_between(problem, ends, way);
             problem.at_least(0.2, GUARD_WEIGHT);
         }
     }
@@ -182,8 +184,8 @@ impl Lengths {
     }
 
     fn is_sound(&self, mesh: &Mesh, at: &[Point]) -> bool {
-        let runs_forwards = self.chart.legs.iter().all(|leg| {
-            let length = |at: &[Point]| leg.heading.dot(at[leg.ends[1]] - at[leg.ends[0]]);
+        let runs_forwards = self.chart.orders().all(|([from, to], way)| {
+            let length = |at: &[Point]| way.dot(at[to] - at[from]);
             length(at) >= length(&self.chart.at).min(0.05) - 1e-9
         });
         runs_forwards && mesh.keeps_topology(at)
@@ -225,6 +227,10 @@ impl Lengths {
                 self.freedom.add_between(problem, leg.ends, leg.heading.turn_90());
                 problem.equal(0.0, HEADING_WEIGHT);
             }
+        }
+        for (ends, way) in self.chart.forks() {
+            self.freedom.add_between(problem, ends, way);
+            problem.at_least(BEYOND_FORK, firm);
         }
         for strut in &targets.struts {
             self.freedom.add_between(

@@ -1,6 +1,6 @@
 //! Puts a chart's vertices where its legs' directions want them, with the least change of lengths.
 
-use kurbo::Vec2;
+use kurbo::{Point, Vec2};
 
 use super::freedom::Freedom;
 use crate::solve::chart::Chart;
@@ -17,15 +17,13 @@ const EFFORT: Effort = Effort { steps: 25, tolerance: 1e-3 };
 pub(crate) fn squared_up(chart: &mut Chart) -> Result<Vec<usize>, Breakdown> {
     let freedom = Freedom::new(chart);
     let mut problem = Squares::default();
-    let length = |chart: &Chart, leg: usize| {
-        let leg = &chart.legs[leg];
-        leg.heading.dot(chart.at[leg.ends[1]] - chart.at[leg.ends[0]])
-    };
-    for (index, leg) in chart.legs.iter().enumerate() {
+    let length = |at: &[Point], ([from, to], way): ([usize; 2], Vec2)| way.dot(at[to] - at[from]);
+    for leg in &chart.legs {
         freedom.add_between(&mut problem, leg.ends, leg.heading);
-
-        problem.equal(length(chart, index), 1.0);
-        freedom.add_between(&mut problem, leg.ends, leg.heading);
+        problem.equal(length(&chart.at, (leg.ends, leg.heading)), 1.0);
+    }
+    for (ends, way) in chart.orders() {
+        freedom.add_between(&mut problem, ends, way);
         problem.at_least(SHORTEST, SHORTEST_WEIGHT);
     }
     for (vertex, at) in chart.at.iter().enumerate() {
@@ -37,6 +35,6 @@ pub(crate) fn squared_up(chart: &mut Chart) -> Result<Vec<usize>, Breakdown> {
     let mut values = freedom.values(&chart.at);
     problem.minimise(&mut values, &mut EliminationOrder::default(), EFFORT)?;
     chart.at = freedom.points(&values);
-    let is_crushed = |&leg: &usize| length(chart, leg) < 0.5 * SHORTEST;
-    Ok((0..chart.legs.len()).filter(is_crushed).map(|leg| chart.legs[leg].ends[0]).collect())
+    let crushed = chart.orders().filter(|&order| length(&chart.at, order) < 0.5 * SHORTEST);
+    Ok(crushed.map(|(ends, _)| ends[0]).collect())
 }

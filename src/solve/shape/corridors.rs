@@ -20,7 +20,7 @@ const CORNER: f32 = 0.25;
 /// The share of its toll that such a leg pays again for each station spacing of its length.
 const TOLL_A_SPACING: f32 = 0.5;
 const TOO_SHORT: f32 = 3.0;
-const TOO_LONG: f32 = 0.5;
+const TOO_LONG: f32 = 1.0;
 /// For a leg of no length between two corners. It falls to nothing at one spacing.
 const JOG: f32 = 2.0;
 /// For a tail whose last leg has no length. It falls to nothing at two spacings.
@@ -32,7 +32,7 @@ const ZIGZAG_WITHIN: [f32; 2] = [1.4, 2.0];
 /// A tail is known by its whole chord, and by that of its last few pieces.
 pub(super) const TAIL_END: usize = 4;
 /// Such a chord may be this many radians off the sketch's. Then it pays for each further one, squared.
-const ASTRAY_BEYOND: f64 = 0.6;
+const ASTRAY_BEYOND: f64 = 0.7;
 const ASTRAY: f64 = 60.0;
 
 /// For a turn that spoils a ring's shape.
@@ -124,7 +124,7 @@ pub(super) fn vee_cost(from: Direction, to: Direction) -> f32 {
 pub(super) fn zigzag_cost(turns: [i32; 2], apart: f32) -> f32 {
     let [near, far] = ZIGZAG_WITHIN;
     if turns[0] * turns[1] < 0 {
-        crate::knob("ZIG", ZIGZAG) * ((far - apart) / (far - near)).clamp(0.0, 1.0)
+        ZIGZAG * ((far - apart) / (far - near)).clamp(0.0, 1.0)
     } else {
         0.0
     }
@@ -246,12 +246,9 @@ impl Corridor {
             skipped = (skipped - steps as f32 * worth).max(0.0);
         }
         let cost = |(chord, bearing): (Vec2, f64)| {
-            (turn_between(bearing, chord.atan2()).abs() - crate::knob("AB", ASTRAY_BEYOND))
-                .max(0.0)
-                .powi(2)
+            (turn_between(bearing, chord.atan2()).abs() - ASTRAY_BEYOND).max(0.0).powi(2)
         };
-        (crate::knob("AST", ASTRAY)
-            * [course.offset(), end].into_iter().zip(self.bearings).map(cost).sum::<f64>())
+        (ASTRAY * [course.offset(), end].into_iter().zip(self.bearings).map(cost).sum::<f64>())
             as f32
     }
 

@@ -55,9 +55,7 @@ fn ring(brief: &Brief, graph: &PlaneGraph, tracks: &[TrackId]) -> Option<Run> {
         tracks.iter().flat_map(ends).for_each(|node| *degrees.entry(node).or_default() += 1);
         let before = tracks.len();
         tracks.retain(|track| ends(track).iter().all(|node| degrees[node] > 1));
-        if tracks.len()
-            < FEWEST_STATIONS.max((crate::knob("LASSO", LEAST_SHARE) * whole as f64) as usize)
-        {
+        if tracks.len() < FEWEST_STATIONS.max((LEAST_SHARE * whole as f64) as usize) {
             return None;
         } else if tracks.len() == before {
             break;
