@@ -16,12 +16,14 @@ use crate::model::LayoutStyle;
 
 /// For each station, and each unit of the logarithm by which the type is smaller than anyone wants.
 /// The first tenth matters least: the price rises from the one to the other over `TYPE_RISE`.
-const TYPE: [f64; 2] = [1.0, 7.0];
+const TYPE: [f64; 2] = [1.0, 8.0];
 const TYPE_RISE: f64 = 0.2;
 /// For a track that is 45 degrees off its sketched bearing. It grows with the angle's square.
-const DRIFT: f64 = 0.6;
-/// For each station, times the square of the relative variance of the tracks' lengths.
-const UNEVENNESS: f64 = 9.0;
+const DRIFT: f64 = 0.9;
+/// For each station, times the square of the relative variance of the tracks' lengths; and times
+/// the part of that variance at which some tracks are several times as long as others.
+const UNEVENNESS: [f64; 2] = [3.0, 10.0];
+const GLARING: f64 = 0.32;
 /// For each station, and each unit of the logarithm of the share of the frame that is empty.
 const EMPTINESS: f64 = 0.2;
 /// What the labels' own prices count.
@@ -87,10 +89,10 @@ impl Score {
         let terms = Terms {
             type_size: stations * small_type(scale / context.least_scale()),
             bends: brief.rules.bends.min(8.0) * chart.turns(brief.network),
-            drift: DRIFT * brief.rules.geography.min(20.0) * drift(context, chart),
-            unevenness: UNEVENNESS
-                * stations
-                * relative_variance(&chart.track_lengths().raw).powi(2),
+            drift: crate::knob("DR", DRIFT)
+                * brief.rules.geography.min(20.0)
+                * drift(context, chart),
+            unevenness: stations * unevenness(relative_variance(&chart.track_lengths().raw)),
             emptiness: -EMPTINESS * stations * fill.clamp(0.01, 1.0).ln(),
             lettering: LETTERING * labels.cost(),
             flaws: FLAW * Flaws::of(context, chart, labels).weighed(),
@@ -188,6 +190,10 @@ fn drift(context: &Context, chart: &Chart) -> f64 {
         context.aim(id).weight() * (off / std::f64::consts::FRAC_PI_4).powi(2)
     });
     each.sum()
+}
+
+fn unevenness(variance: f64) -> f64 {
+    UNEVENNESS[0] * variance.powi(2) + UNEVENNESS[1] * (variance - GLARING).max(0.0)
 }
 
 fn relative_variance(values: &[f64]) -> f64 {

@@ -6,7 +6,7 @@ use metroink::{Options, Solver};
 use crate::city::{City, with_layer};
 use crate::map::Map;
 
-fn city(places: impl IntoIterator<Item = Point>, strokes: Vec<Vec<usize>>) -> City {
+pub fn city(places: impl IntoIterator<Item = Point>, strokes: Vec<Vec<usize>>) -> City {
     let stations =
         places.into_iter().enumerate().map(|(number, at)| (format!("Stop {number}"), at)).collect();
     City {
@@ -16,12 +16,12 @@ fn city(places: impl IntoIterator<Item = Point>, strokes: Vec<Vec<usize>>) -> Ci
     }
 }
 
-fn round(count: usize, radius: f64) -> impl Iterator<Item = Point> {
+pub fn round(count: usize, radius: f64) -> impl Iterator<Item = Point> {
     let angle = move |step: usize| 0.1 + std::f64::consts::TAU * step as f64 / count as f64;
     (0..count).map(move |step| Point::new(400.0, 300.0) + radius * Vec2::from_angle(angle(step)))
 }
 
-fn assert_valid(city: &City, settings: &str) -> Map {
+pub fn assert_valid(city: &City, settings: &str) -> Map {
     let sketch = with_layer(&city.svg(), &format!("Settings [{settings}]"), "");
     let map = Map::solve(&sketch);
     assert_eq!(map.faults(&sketch, city.page), Vec::<String>::new(), "{settings}");

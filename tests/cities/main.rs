@@ -1,6 +1,7 @@
 //! Whole maps of generated cities: they are valid whatever is asked, and they follow each wish.
 
 mod city;
+mod craft;
 mod degenerate;
 mod edits;
 mod map;

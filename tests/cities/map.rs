@@ -57,7 +57,7 @@ fn points_of(node: &usvg::Node, outer: Affine, points: &mut Vec<Point>) {
     }
 }
 
-/// How many pairs of tracks cross or touch away from a station that they share.
+/// How many pairs of tracks cross or touch, other than where they part after a station.
 pub fn crossings(report: &Report) -> usize {
     let segments = |points: &[[f64; 2]]| {
         points
@@ -78,8 +78,31 @@ pub fn crossings(report: &Report) -> usize {
             && straddles(a, b)
             && straddles(b, a)
     };
+    // Two tracks that leave a station together touch where one turns off.
+    let ends = |track: &[Line]| {
+        let last = track[track.len() - 1];
+        [track[0], Line::new(last.p1, last.p0)]
+    };
+    let is_fork = |[a, b]: [usize; 2], legs: [&Line; 2]| {
+        let pairs = ends(&tracks[a]).into_iter().flat_map(|a| ends(&tracks[b]).map(|b| (a, b)));
+        pairs
+            .filter(|(a, b)| {
+                a.p0 == b.p0 && (a.p1 - a.p0).normalize().dot((b.p1 - b.p0).normalize()) > 0.9999
+            })
+            .any(|(a, b)| {
+                let fork = if a.p0.distance(a.p1) < b.p0.distance(b.p1) { a.p1 } else { b.p1 };
+                legs.iter().all(|leg| {
+                    leg.nearest(fork, 1e-6).distance_sq.sqrt() < 1e-3 * a.p0.distance(fork)
+                })
+            })
+    };
     let pairs = (0..tracks.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-    pairs.filter(|&(a, b)| tracks[a].iter().any(|a| tracks[b].iter().any(|b| cross(a, b)))).count()
+    let meet = |&(a, b): &(usize, usize)| {
+        tracks[a].iter().any(|own| {
+            tracks[b].iter().any(|other| cross(own, other) && !is_fork([a, b], [own, other]))
+        })
+    };
+    pairs.filter(meet).count()
 }
 
 impl Map {

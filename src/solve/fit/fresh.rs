@@ -23,9 +23,12 @@ const VERY_LARGE: usize = 500;
 /// Two more are tried, at these tightnesses, if the best has type this much smaller than is wanted.
 const RETRIES: [f64; 2] = [1.4, 1.9];
 const RETRIED_BEYOND: f64 = 1.1;
+/// That is repeated while it is so, for this many stations in all.
+const RETRY_WORK: usize = 700;
+const MOST_RETRIES: usize = 5;
 /// If finishing leaves the type this much smaller than the rough fit had it, up to this many shapes
 /// are finished.
-const BROKEN_PROMISE: f64 = 1.2;
+const BROKEN_PROMISE: f64 = 1.1;
 const MOST_FINISHED: usize = 3;
 
 /// A small map reaches ample type without folding its tails, and a larger one must be packed tighter.
@@ -37,8 +40,10 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     let schematiser = Schematiser::new(context.brief, &context.graph, &context.aims);
     let tries = |page: Size, tightnesses: &[f64], first_seed: usize| -> Vec<(Score, Fit)> {
         let attempt = |(seed, tightness): (usize, &f64)| {
-            let (tightness, seed) =
-                (tightness * usual_tightness(context.stations()), first_seed + seed);
+            let (tightness, seed) = (
+                tightness * usual_tightness(context.stations()),
+                first_seed + seed + crate::knob("SEED", 0usize),
+            );
             let draft = schematiser.schematic(page, tightness, seed as u64, context.cancelled)?;
             let fit = rough(context, &draft).ok()?;
             Some((fit.rough_score(), fit))
@@ -47,14 +52,20 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     };
     let (page, is_very_large) = (context.sheet.room.size(), context.stations() >= VERY_LARGE);
     let mut fits = tries(page, &TIGHTNESSES[..if is_very_large { 2 } else { 4 }], 0);
-    if let Some((_, fit)) = score::best(fits.iter().map(|(score, fit)| (*score, fit)))
-        && (!is_very_large && fit.scale() > RETRIED_BEYOND * context.least_scale()
-            || fit.has_collapsed())
-    {
+    let rounds = (RETRY_WORK / context.stations().max(1)).clamp(1, MOST_RETRIES);
+    for round in 0..rounds {
+        let Some((_, fit)) = score::best(fits.iter().map(|(score, fit)| (*score, fit))) else {
+            break;
+        };
+        if (is_very_large || fit.scale() <= RETRIED_BEYOND * context.least_scale())
+            && !fit.has_collapsed()
+        {
+            break;
+        }
         // Names made the map wider or taller than its shape, so aim the other way.
         let excess = fit.natural_aspect() / page.aspect_ratio_width();
         let page = Size::new(page.width / excess.clamp(0.7, 1.4), page.height);
-        fits.extend(tries(page, &RETRIES, TIGHTNESSES.len()));
+        fits.extend(tries(page, &RETRIES, TIGHTNESSES.len() + round * RETRIES.len()));
     }
     context.check_cancelled()?;
     if fits.is_empty() {

@@ -12,7 +12,7 @@ use crate::solve::label::Request;
 use crate::solve::lengths::{Anchor, Even, Span, Targets, mirrored};
 
 /// The length that a track between plain stations would like, and the least it takes, in em.
-pub(crate) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.6 };
+pub(crate) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.75 };
 /// The weight of a difference between neighbouring tracks on a straight run, and round a bend.
 const EVENNESS: f64 = 18.0;
 const EVENNESS_AT_BEND: f64 = 1.0;
@@ -63,7 +63,7 @@ impl Goal {
         let mut goal = Self {
             requests: context.requests(false),
             targets: Targets {
-                spans: ti_vec![TRACK; chart.tracks.len()],
+                spans: ti_vec![Span { least: crate::knob("LEAST", TRACK.least), ..TRACK }; chart.tracks.len()],
                 evens,
                 anchors: loose_stations(context, chart),
                 balances: context.rings.iter().flat_map(|ring| mirrored(chart, ring)).collect(),

@@ -15,6 +15,8 @@ const HIDING: f32 = 4.0;
 const HIDDEN_LINE: f32 = 1.0;
 /// For each line and each eighth of a circle that it turns more.
 const EIGHTH: f32 = 2.1;
+/// How much of that a line pays for a branch that turns off under the symbol, since it also runs on.
+const BRANCH: f32 = 0.7;
 const STEM: f32 = 0.3;
 /// For a right angle between two diagonals.
 pub(crate) const VEE: f32 = 5.0;
@@ -69,11 +71,11 @@ impl Junction {
         *self.known[key].get_or_init(|| {
             let mut best = (self.cost(ports, [0; 8]), [0; 8]);
             self.search(ports, 0, [0; 8], &mut best);
-            let plain: f32 = self
-                .passing
-                .iter()
-                .map(|(places, count)| count * turns(places, ports).iter().sum::<usize>() as f32)
-                .sum();
+            let turning = |(places, count): &(Vec<usize>, f32)| {
+                let [trunk, branches] = turns(places, ports);
+                count * (trunk as f32 + BRANCH * branches as f32)
+            };
+            let plain: f32 = self.passing.iter().map(turning).sum();
             (best.0 - self.bend_weight * EIGHTH * plain, best.1)
         })
     }
@@ -141,7 +143,7 @@ impl Junction {
         let (mut eighths, mut hidden, mut cost) = (0.0, 0.0, 0.0);
         for (places, count) in &self.passing {
             let [trunk, branches] = turns(places, &exits);
-            eighths += count * (trunk + branches) as f32;
+            eighths += count * (trunk as f32 + BRANCH * branches as f32);
             hidden += if trunk > 0 { *count } else { 0.0 };
             cost += if branches > 0 { HIDDEN_LINE * count } else { 0.0 };
         }

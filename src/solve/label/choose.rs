@@ -14,7 +14,7 @@ use crate::solve::lengths::{Body, BodyKind, PlacedBody, WIDEST_CLEARANCE};
 /// How many candidates on each side of a station a run is chosen from, and how much worse than
 /// the best they may be. That is about what two changes of side cost.
 const SHORTLIST_A_SIDE: usize = 2;
-const LEEWAY: f32 = 80.0;
+const LEEWAY: f32 = 180.0;
 /// The price of an overlap starts this steeply. Pressed overlaps are shallow, yet worth ending.
 const FIRST_TOUCH: f32 = 0.7;
 
@@ -279,8 +279,12 @@ impl<'a> Chooser<'a> {
         // A stretch is tilted as a whole or not at all, so each of its names must offer both.
         let may_tilt =
             self.labels[label].candidates.iter().any(|candidate| candidate.pose.tilt().is_some());
-        let mut list =
-            self.shortlist(label, ignored, &[], if may_tilt { f32::INFINITY } else { LEEWAY });
+        let mut list = self.shortlist(
+            label,
+            ignored,
+            &[],
+            if may_tilt { f32::INFINITY } else { crate::knob("LEE", LEEWAY) },
+        );
         let mut taken: [[usize; 2]; 8] = [[0; 2]; 8];
         list.retain(|&(_, pick)| {
             let pose = self.labels[label].candidates[pick].pose;

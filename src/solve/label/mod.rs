@@ -15,6 +15,7 @@ mod names;
 mod neighbours;
 mod scene;
 mod site;
+mod symbol;
 
 use kurbo::Point;
 use std::collections::BTreeMap;

@@ -12,7 +12,7 @@ use crate::model::{ByStation, LabelForm, Network, Run, StationId, TrackId};
 use crate::solve::chart::Chart;
 
 /// For names that change sides of an upright or diagonal line, and of any line at a bend.
-const SIDE_CHANGE: f32 = 45.0;
+const SIDE_CHANGE: f32 = 100.0;
 const SIDE_CHANGE_AT_BEND: f32 = 0.5;
 /// For neighbours on one side of a level line, and for neighbouring cards on one side of any.
 const NOT_ALTERNATING: f32 = 0.5;
@@ -69,7 +69,7 @@ impl Neighbours {
             (None, ..) if a.pose.form == LabelForm::Level => 0.0,
             (Some(_), true, true) if a.pose.form == LabelForm::Tilted => 0.0,
             (None, ..) | (_, true, true) => f32::from(is_same_side) * NOT_ALTERNATING,
-            (_, true, false) if !is_same_side => SIDE_CHANGE,
+            (_, true, false) if !is_same_side => crate::knob("SIDE", SIDE_CHANGE),
             (_, true, false) => f32::from(a.pose.side != b.pose.side) * RAGGED,
             (_, false, true) => 0.0,
             (_, false, false) => f32::from(!is_same_side) * SIDE_CHANGE_AT_BEND,

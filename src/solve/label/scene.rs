@@ -1,9 +1,10 @@
 //! The room that the drawn network takes: its lines, its symbols and its corners, in em.
 
-use kurbo::{Point, Vec2};
+use kurbo::Vec2;
 use typed_index_collections::ti_vec;
 
 use super::site::{Ray, Site};
+use super::symbol::{SYMBOL_LIP, capsule, spine_vertices};
 use crate::geometry::{Octagon, polyline};
 use crate::model::{Brief, ByStation, ByTrack, Em, Exit, LineId, Pen, Run, StationId, bundled};
 use crate::solve::chart::{Chart, Leg, faces};
@@ -12,8 +13,7 @@ use crate::solve::lengths::{Body, BodyKind, Tie};
 
 const STOP_RADIUS: f64 = 0.34;
 const INTERCHANGE_RADIUS: f64 = 0.46;
-/// How far a symbol reaches beyond the outermost of its lines.
-const SYMBOL_LIP: f64 = 0.16;
+
 /// The shortest leg, and the straight part that a leg keeps between what stands at its ends.
 const SHORTEST_LEG: f64 = 0.5;
 const STRAIGHT: f64 = 0.12;
@@ -80,22 +80,7 @@ struct SceneBuilder<'a> {
     lanes: Vec<Vec2>,
 }
 
-/// The vertices that a station's symbol is drawn over. Of a straight row of ports, those are its ends.
-fn spine_vertices(chart: &Chart, station: StationId) -> Vec<usize> {
-    let covered = chart.covered_by(station);
-    let mut links = covered
-        .iter()
-        .flat_map(|&vertex| &chart.around[vertex])
-        .map(|&leg| &chart.legs[leg])
-        .filter(|leg| leg.track.is_none());
-    let Some(first) = links.next().map(|link| link.heading) else { return covered };
-    if links.any(|link| link.heading.cross(first).abs() > 0.05) {
-        return covered;
-    }
-    let along = |vertex: &&usize| first.dot(chart.at[**vertex].to_vec2());
-    let order = |a: &&usize, b: &&usize| along(a).total_cmp(&along(b));
-    covered.iter().min_by(order).into_iter().chain(covered.iter().max_by(order)).copied().collect()
-}
+
 
 fn lanes(brief: &Brief, chart: &Chart, pitch: f64) -> Vec<Vec2> {
     let mut lanes: Vec<Vec2> = vec![Vec2::ZERO; chart.legs.len()];
@@ -287,30 +272,3 @@ impl SceneBuilder<'_> {
     }
 }
 
-/// A spine across the thickest bundle, and a radius that covers the others.
-fn capsule(rays: &[Ray], least: f64) -> (Vec<Vec2>, f64) {
-    let Some(thickest) = rays.iter().max_by(|a, b| a.half_width.total_cmp(&b.half_width)) else {
-        return (vec![Point::ORIGIN.to_vec2()], least);
-    };
-    let across = thickest.along.turn_90();
-    // Bundles on one line through the station need not be centred on it.
-    let in_line = rays.iter().filter(|ray| across.dot(ray.along).abs() < 0.3);
-    let reach = |way: Vec2| {
-        in_line.clone().map(|ray| way.dot(ray.aside) + ray.half_width).fold(0.0, f64::max)
-    };
-    let (right, left) = (reach(across), reach(-across));
-    let (middle, wanted) = (0.5 * (right - left) * across, 0.5 * (right + left) + SYMBOL_LIP);
-    let mut radius = least;
-    // Each bundle must fit under what the spine and the radius reach across it.
-    for ray in rays {
-        let spanned = across.cross(ray.along).abs();
-        let needed = ray.half_width + ray.along.cross(ray.aside - middle).abs() + SYMBOL_LIP;
-        if spanned < 0.95 {
-            radius = radius.max((needed - spanned * wanted) / (1.0 - spanned));
-        }
-    }
-    match wanted - radius {
-        half if half > 0.06 => (vec![middle - half * across, middle + half * across], radius),
-        half => (vec![middle], radius + half.max(0.0)),
-    }
-}

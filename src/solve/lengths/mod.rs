@@ -38,7 +38,7 @@ const FINAL_EFFORT: Effort = Effort { steps: 25, tolerance: 4e-3 };
 const GUARD_WEIGHT: f64 = 1e6;
 /// A track this many times its wanted length pulls back harder, which keeps the spacing even.
 const LONG: f64 = 2.0;
-const LONG_WEIGHT: f64 = 2.0;
+const LONG_WEIGHT: f64 = 5.0;
 /// The least distance in em from a fork to what comes next on the track that runs on.
 const BEYOND_FORK: f64 = 0.8;
 /// How firmly a slanted leg keeps its heading.
@@ -211,7 +211,8 @@ impl Lengths {
             self.add_track(problem, track, 1.0);
             problem.at_least(span.least, 40.0);
             self.add_track(problem, track, -1.0);
-            problem.at_least(-LONG * span.wanted, LONG_WEIGHT);
+            problem
+                .at_least(-crate::knob("LONG", LONG) * span.wanted, crate::knob("LW", LONG_WEIGHT));
         }
         for even in &targets.evens {
             self.add_track(problem, even.tracks[0], 1.0);
