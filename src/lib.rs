@@ -28,11 +28,3 @@ pub use options::Options;
 pub use report::{Report, ReportedLayer, ReportedLine, ReportedStation, ReportedTrack, Timings};
 pub use solver::{Solved, Solver};
 pub use watch::{FileError, History, Position};
-
-pub(crate) fn knob<T: std::str::FromStr + Copy>(name: &str, default: T) -> T {
-    static ALL: std::sync::OnceLock<Vec<(String, String)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v))).collect()
-    });
-    all.iter().find(|own| own.0 == name).and_then(|own| own.1.parse().ok()).unwrap_or(default)
-}

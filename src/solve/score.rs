@@ -32,8 +32,8 @@ const FLAW: f64 = 1.0;
 /// For a diagonal leg in the orthogonal style.
 const DIAGONAL: f64 = 8.0;
 /// For each em by which a held station misses its place, and by which another has moved.
-const MISS: f64 = 45.0;
-const MOVEMENT: f64 = 1.3;
+const MISS: f64 = 70.0;
+const MOVEMENT: f64 = 2.0;
 /// Moving every station is worth it only for what this much larger type would gain.
 const CLEAR_GAIN: f64 = 1.1;
 
@@ -89,9 +89,7 @@ impl Score {
         let terms = Terms {
             type_size: stations * small_type(scale / context.least_scale()),
             bends: brief.rules.bends.min(8.0) * chart.turns(brief.network),
-            drift: crate::knob("DR", DRIFT)
-                * brief.rules.geography.min(20.0)
-                * drift(context, chart),
+            drift: DRIFT * brief.rules.geography.min(20.0) * drift(context, chart),
             unevenness: stations * unevenness(relative_variance(&chart.track_lengths().raw)),
             emptiness: -EMPTINESS * stations * fill.clamp(0.01, 1.0).ln(),
             lettering: LETTERING * labels.cost(),

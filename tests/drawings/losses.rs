@@ -260,7 +260,7 @@ fn a_refusal_names_the_real_cause() {
 fn a_station_renamed_in_the_sketch_keeps_its_pin_and_its_callout() {
     let town = Canvas::town().solved();
     let (spot, card) = (
-        town.at("Zoo") + Vec2::new(-60.0, 25.0),
+        town.at("Zoo") + Vec2::new(-20.0, 60.0),
         "<rect id='card' inkscape:label='Zoo' width='40' height='30'/>",
     );
     let pinned =

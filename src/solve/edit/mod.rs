@@ -136,9 +136,7 @@ impl<'a, 'b> Edit<'a, 'b> {
         };
         let fits: Vec<(Score, Fit)> =
             [FIRM, SUPPLE].par_iter().enumerate().filter_map(attempt).collect();
-        if crate::knob("DBG", 0) > 0 {
-            fits.iter().for_each(|f| eprintln!("DBG {:?}", f.0));
-        }
+
         self.context.check_cancelled()?;
         let best = match score::best(fits) {
             None if self.is_all_known() => {

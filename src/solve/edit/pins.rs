@@ -35,8 +35,8 @@ impl Pin {
     pub(super) fn strength(&self) -> f64 {
         match self.hold {
             Hold::Lock => 3.0,
-            Hold::Handle => 1.0,
-            Hold::Homeward => 0.15,
+            // Going back must move all that the handle moved.
+            Hold::Handle | Hold::Homeward => 1.0,
         }
     }
 

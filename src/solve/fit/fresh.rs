@@ -40,10 +40,8 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     let schematiser = Schematiser::new(context.brief, &context.graph, &context.aims);
     let tries = |page: Size, tightnesses: &[f64], first_seed: usize| -> Vec<(Score, Fit)> {
         let attempt = |(seed, tightness): (usize, &f64)| {
-            let (tightness, seed) = (
-                tightness * usual_tightness(context.stations()),
-                first_seed + seed + crate::knob("SEED", 0usize),
-            );
+            let (tightness, seed) =
+                (tightness * usual_tightness(context.stations()), first_seed + seed);
             let draft = schematiser.schematic(page, tightness, seed as u64, context.cancelled)?;
             let fit = rough(context, &draft).ok()?;
             Some((fit.rough_score(), fit))

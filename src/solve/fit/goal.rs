@@ -20,6 +20,8 @@ const EVENNESS_AT_BEND: f64 = 1.0;
 const PRESSURE: f64 = 18.0;
 /// How much harder it presses for a type size that the designer asked for.
 const INSISTENCE: f64 = 3.0;
+/// Such a size also counts for more than air between stops.
+const LEAST_IF_INSISTED: f64 = 1.5;
 /// The link from a hub to one of its ports.
 const LINK: Span = Span { wanted: 1.3, weight: 60.0, least: 0.0 };
 /// Keeps a stem short.
@@ -60,10 +62,12 @@ impl Goal {
                 });
             }
         }
+        let least =
+            if context.brief.rules.size.is_some() { LEAST_IF_INSISTED } else { TRACK.least };
         let mut goal = Self {
             requests: context.requests(false),
             targets: Targets {
-                spans: ti_vec![Span { least: crate::knob("LEAST", TRACK.least), ..TRACK }; chart.tracks.len()],
+                spans: ti_vec![Span { least, ..TRACK }; chart.tracks.len()],
                 evens,
                 anchors: loose_stations(context, chart),
                 balances: context.rings.iter().flat_map(|ring| mirrored(chart, ring)).collect(),

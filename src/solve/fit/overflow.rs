@@ -79,7 +79,12 @@ fn thinned(full: Fit) -> Result<Fit, Cancelled> {
     order.sort_by(|a, b| importance(context, a).total_cmp(&importance(context, b)));
     let (mut too_few, mut enough): (usize, usize) = (0, order.len());
     let mut best = without(&full, &order).settled(Stiffening::FRESH)?;
-    // If even the bare network is too large, dropping aims at the type that it allows.
+    // If even the bare network is too large, dropping aims at the type that it allows with the most
+    // important label.
+    if best.scale() > context.tolerable_scale() && enough > 0 {
+        enough -= 1;
+        best = without(&full, &order[..enough]).settled(Stiffening::FRESH)?;
+    }
     let wanted = context
         .tolerable_scale()
         .max(best.scale() * if best.scale() > context.tolerable_scale() { 1.05 } else { 1.0 });

@@ -279,12 +279,8 @@ impl<'a> Chooser<'a> {
         // A stretch is tilted as a whole or not at all, so each of its names must offer both.
         let may_tilt =
             self.labels[label].candidates.iter().any(|candidate| candidate.pose.tilt().is_some());
-        let mut list = self.shortlist(
-            label,
-            ignored,
-            &[],
-            if may_tilt { f32::INFINITY } else { crate::knob("LEE", LEEWAY) },
-        );
+        let mut list =
+            self.shortlist(label, ignored, &[], if may_tilt { f32::INFINITY } else { LEEWAY });
         let mut taken: [[usize; 2]; 8] = [[0; 2]; 8];
         list.retain(|&(_, pick)| {
             let pose = self.labels[label].candidates[pick].pose;

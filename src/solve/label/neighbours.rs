@@ -69,7 +69,7 @@ impl Neighbours {
             (None, ..) if a.pose.form == LabelForm::Level => 0.0,
             (Some(_), true, true) if a.pose.form == LabelForm::Tilted => 0.0,
             (None, ..) | (_, true, true) => f32::from(is_same_side) * NOT_ALTERNATING,
-            (_, true, false) if !is_same_side => crate::knob("SIDE", SIDE_CHANGE),
+            (_, true, false) if !is_same_side => SIDE_CHANGE,
             (_, true, false) => f32::from(a.pose.side != b.pose.side) * RAGGED,
             (_, false, true) => 0.0,
             (_, false, false) => f32::from(!is_same_side) * SIDE_CHANGE_AT_BEND,

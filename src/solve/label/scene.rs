@@ -80,8 +80,6 @@ struct SceneBuilder<'a> {
     lanes: Vec<Vec2>,
 }
 
-
-
 fn lanes(brief: &Brief, chart: &Chart, pitch: f64) -> Vec<Vec2> {
     let mut lanes: Vec<Vec2> = vec![Vec2::ZERO; chart.legs.len()];
     for station in brief.stations.keys() {
@@ -271,4 +269,3 @@ impl SceneBuilder<'_> {
         }
     }
 }
-

@@ -14,7 +14,8 @@ const IN_LINE: f64 = 0.3;
 /// The vertices that a station's symbol is drawn over. Of a straight row of ports, those are its ends.
 pub(super) fn spine_vertices(chart: &Chart, station: StationId) -> Vec<usize> {
     let covered = chart.covered_by(station);
-    let legs = covered.iter().flat_map(|&vertex| &chart.around[vertex]).map(|&leg| &chart.legs[leg]);
+    let legs =
+        covered.iter().flat_map(|&vertex| &chart.around[vertex]).map(|&leg| &chart.legs[leg]);
     let mut links = legs.filter(|leg| leg.track.is_none());
     let Some(first) = links.next().map(|link| link.heading) else { return covered };
     if links.any(|link| link.heading.cross(first).abs() > 0.05) {
@@ -39,7 +40,9 @@ impl Band {
     fn new(ray: &Ray, rays: &[Ray]) -> Self {
         let across = ray.along.turn_90();
         let in_line = rays.iter().filter(|other| across.dot(other.along).abs() < IN_LINE);
-        let reach = |way: Vec2| in_line.clone().map(|ray| way.dot(ray.aside) + ray.half_width).fold(0.0, f64::max);
+        let reach = |way: Vec2| {
+            in_line.clone().map(|ray| way.dot(ray.aside) + ray.half_width).fold(0.0, f64::max)
+        };
         let (right, left) = (reach(across), reach(-across));
         Self { across, offset: 0.5 * (right - left), half_width: 0.5 * (right + left) + SYMBOL_LIP }
     }

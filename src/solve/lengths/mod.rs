@@ -211,8 +211,7 @@ impl Lengths {
             self.add_track(problem, track, 1.0);
             problem.at_least(span.least, 40.0);
             self.add_track(problem, track, -1.0);
-            problem
-                .at_least(-crate::knob("LONG", LONG) * span.wanted, crate::knob("LW", LONG_WEIGHT));
+            problem.at_least(-LONG * span.wanted, LONG_WEIGHT);
         }
         for even in &targets.evens {
             self.add_track(problem, even.tracks[0], 1.0);
