@@ -94,7 +94,7 @@ fn a_size_that_cannot_fit_shrinks_or_drops_the_lowest_priorities() {
     );
 
     let ranked = Canvas::town().with("Seven Winds\"", "Seven Winds [priority=9]\"");
-    let dropped = ranked.with_settings("size=60 overflow=drop").solved();
+    let dropped = ranked.with_settings("size=55 overflow=drop").solved();
     let reported = dropped.warnings().iter().filter(|&&code| code == "name-dropped").count();
     assert!(reported > 0 && dropped.count("metroink-name") == 15 - reported);
     assert!(dropped.has("metroink-s6-name"));

@@ -84,7 +84,7 @@ pub(crate) fn charted(
         for vertex in trouble {
             let distance = |layout: &&mut Layout| draft.at[layout.node].distance(chart.at[vertex]);
             let new = layouts.iter_mut().filter(|layout| layout.is_new);
-            let nearest = new.min_by(|a, b| distance(&a).total_cmp(&distance(&b)));
+            let nearest = new.min_by(|a, b| distance(a).total_cmp(&distance(b)));
             if let Some(layout) = nearest {
                 layout.turnouts.fill(None);
             }
