@@ -31,7 +31,7 @@ pub(super) struct Bundles<'p> {
     pub(super) courses: ByTrack<Vec<Point>>,
     pub(super) joins: Joins,
     orders: ByTrack<Vec<LineId>>,
-    /// Whether each station has so many tracks that they end at different places under its symbol.
+    /// Whether each station's tracks end at different places under its symbol.
     is_hub: ByStation<bool>,
 }
 
@@ -62,10 +62,16 @@ impl<'p> Bundles<'p> {
         };
         let places: ByStation<Point> = plan.stations.iter().map(|station| station.at).collect();
         let joins = Joins::new(network, &courses, &places, mates, em);
+        let mut is_hub: ByStation<bool> = places.iter().map(|_| false).collect();
+        for (track, course) in network.tracks.iter().zip(&plan.tracks) {
+            for (station, end) in [(track.from, course.first()), (track.to, course.last())] {
+                is_hub[station] |= end.is_some_and(|end| end.distance(places[station]) > 0.1 * em);
+            }
+        }
         let pen = plan.pen.map(|length| length.0);
         Self {
             orders: order::arrange(network, &joins),
-            is_hub: network.tracks_by_station().iter().map(|tracks| tracks.len() > 8).collect(),
+            is_hub,
             network,
             plan,
             pen,

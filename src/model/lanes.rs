@@ -53,7 +53,7 @@ impl Exit {
         })
     }
 
-    fn is_beside(&self, other: &Self) -> bool {
+    pub(crate) fn is_beside(&self, other: &Self) -> bool {
         self.way.dot(other.way) > 0.0
             && self.way.cross(other.way).abs() < SAME_WAY
             && self.start.distance(other.start) < SAME_WAY * self.length

@@ -3,6 +3,7 @@
 
 mod draft;
 mod faces;
+mod plane;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -12,7 +13,7 @@ use kurbo::{Point, Vec2};
 use crate::geometry::{Direction, polyline, unit};
 use crate::model::{ByTrack, LineId, Network, StationId, TrackId};
 use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts};
-use crate::solve::squares::Mesh;
+
 pub(crate) use draft::{Draft, SPACING};
 pub(crate) use faces::faces;
 
@@ -145,30 +146,6 @@ impl Chart {
         chart.with_tracks(self.tracks.len())
     }
 
-    pub(crate) fn is_plane(&self) -> bool {
-        self.tangles().is_empty()
-    }
-
-    /// The vertices at which a leg is empty, crosses another, or leaves together with one.
-    pub(crate) fn tangles(&self) -> Vec<usize> {
-        let edges = self.edges();
-        let mut ways: Vec<Vec<Vec2>> = vec![Vec::new(); self.at.len()];
-        for &[a, b] in &edges {
-            ways[a].push(unit(self.at[b] - self.at[a]));
-            ways[b].push(unit(self.at[a] - self.at[b]));
-        }
-        let is_bunched = |&vertex: &usize| {
-            let ways = &ways[vertex];
-            (0..ways.len()).any(|b| ways[..b].iter().any(|a| a.dot(ways[b]) > TOGETHER))
-        };
-        let is_empty =
-            |&([from, to], way): &([usize; 2], Vec2)| way.dot(self.at[to] - self.at[from]) < 1e-3;
-        let mut found = Mesh::new(self.at.clone(), &edges, 0.0).tangles(&self.at);
-        found.extend((0..ways.len()).filter(is_bunched));
-        found.extend(self.orders().filter(is_empty).map(|(ends, _)| ends[0]));
-        found
-    }
-
     fn add(&mut self, at: Point, role: NodeKind) -> usize {
         self.roots.push(self.at.len());
         self.at.push(at);
@@ -240,28 +217,6 @@ impl Chart {
         all.filter(|&(_, leg)| self.legs[leg].track.is_some()).collect()
     }
 
-    /// From the end of each stem to the next vertex of the track that runs straight on beside it, and
-    /// the way that they run. A track must turn off before it gets there.
-    pub(crate) fn forks(&self) -> Vec<([usize; 2], Vec2)> {
-        let mut forks: Vec<([usize; 2], Vec2)> = Vec::new();
-        for (stem, leg) in self.legs.iter().enumerate().filter(|(_, leg)| leg.is_stem) {
-            let station = self.roots[leg.ends[0]];
-            let way = self.leaving(station, stem);
-            let runs_on = |leg: &&usize| {
-                !self.legs[**leg].is_stem && self.leaving(station, **leg).dot(way) > TOGETHER
-            };
-            let fork =
-                |&onward: &usize| ([stem, onward].map(|leg| self.far_end(station, leg)), way);
-            forks.extend(self.around[station].iter().filter(runs_on).map(fork));
-        }
-        forks
-    }
-
-    /// Each two vertices of which the second must stay ahead of the first, and along what.
-    pub(crate) fn orders(&self) -> impl Iterator<Item = ([usize; 2], Vec2)> + '_ {
-        self.legs.iter().map(|leg| (leg.ends, leg.heading)).chain(self.forks())
-    }
-
     /// Every vertex of a track, in order.
     pub(crate) fn points(&self, track: TrackId) -> Vec<Point> {
         let legs = &self.legs[self.tracks[track].clone()];
@@ -318,15 +273,5 @@ impl Chart {
 
     pub(crate) fn is_octilinear(&self) -> bool {
         self.legs.iter().all(|leg| leg.direction.is_some())
-    }
-
-    /// A leg's ends as its roots; `None` for a stem.
-    fn edge(&self, leg: usize) -> Option<[usize; 2]> {
-        Some(self.legs[leg].ends.map(|end| self.roots[end])).filter(|[from, to]| from != to)
-    }
-
-    /// What may not cross. A stem and the leg after it count as one edge.
-    pub(super) fn edges(&self) -> Vec<[usize; 2]> {
-        (0..self.legs.len()).filter_map(|leg| self.edge(leg)).collect()
     }
 }

@@ -19,7 +19,7 @@ use crate::geometry::mean;
 use crate::model::{ByStation, ByTrack, Em, LayoutStyle, Page, StationId, TrackId};
 use crate::solve::chart::{Chart, Draft};
 use crate::solve::context::{Cancelled, Context};
-use crate::solve::fit::{Fit, Goal, Stiffening, TRACK, framed, fresh, stretch};
+use crate::solve::fit::{Fit, Goal, Stiffening, TRACK, framed, fresh, slackened, stretch};
 use crate::solve::junctions::{Before, charted};
 use crate::solve::label::{Request, Subject};
 use crate::solve::lengths::{Anchor, Lengths};
@@ -158,7 +158,7 @@ impl<'a, 'b> Edit<'a, 'b> {
             ),
         };
         let Some(chart) = draft.and_then(|draft| self.chart(&draft)) else { return Ok(None) };
-        let lengths = framed(self.context, chart);
+        let lengths = framed(self.context, slackened(self.context, chart, self.scale));
         let goal = Goal::plain(self.context, &lengths.chart);
         let mut fit = Fit::new(self.context, lengths, goal);
         fit.try_out()?;

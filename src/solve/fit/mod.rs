@@ -31,6 +31,7 @@ pub(crate) use goal::{Goal, TRACK};
 const FIRM: f64 = 500.0;
 const HARD: [f64; 3] = [1000.0, 5000.0, 30_000.0];
 const RESURVEYS: usize = 2;
+const SLACKENINGS: usize = 2;
 /// The frame presses in full from this stiffness on. Sooner, it would crush names together.
 const FULL_PRESSURE_FROM: f64 = 100.0;
 /// Every clearance has this much to give, in em.
@@ -87,6 +88,23 @@ pub(super) fn framed(context: &Context, mut chart: Chart) -> Lengths {
     let shift = scale * room.center().to_vec2() - extent.center().to_vec2();
     chart.at.iter_mut().for_each(|at| *at += shift);
     Lengths::new(chart, scale)
+}
+
+/// The chart with the lengths that its lines alone would take. Names that were chosen for a roomier
+/// map would otherwise hold it open.
+pub(super) fn slackened(context: &Context, chart: Chart, scale: f64) -> Chart {
+    let scene = Scene::new(context.brief, &chart, &context.runs, context.pen(scale));
+    let targets =
+        Goal::plain(context, &chart).targets_for(&chart, &scene.least_legs, Vec2::new(1.0, 1.0));
+    let mut lengths = Lengths::new(chart, scale);
+    for _ in 0..SLACKENINGS {
+        lengths.relax(
+            &targets,
+            &scene.bodies,
+            Push { stiffness: 1.0, pressure: 0.0, is_final: true },
+        );
+    }
+    lengths.chart
 }
 
 impl<'a> Fit<'a> {

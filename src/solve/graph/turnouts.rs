@@ -91,7 +91,12 @@ fn stems(bundles: &[Vec<Exit>], usual: f64, is_crossed: impl Fn(&Exit) -> bool) 
                 if stems.iter().any(|stem| stem.track == exit.track) { exit.turn } else { 0.0 };
             Direction::nearest(exit.way).turned((turn / FRAC_PI_4).round() as i32)
         };
-        are_in_order(&bundles.iter().flatten().map(port).collect::<Vec<Direction>>())
+        // Of two that turn the same way, the second runs on, and so must stay beyond the first.
+        let turn_alike = |(place, stem): (usize, &Exit)| {
+            stems[..place].iter().any(|other| other.is_beside(stem) && other.turn * stem.turn > 0.0)
+        };
+        !stems.iter().enumerate().any(turn_alike)
+            && are_in_order(&bundles.iter().flatten().map(port).collect::<Vec<Direction>>())
     };
     let oddness =
         |stems: &Vec<Exit>| stems.iter().map(|stem| stem.length / usual - USUAL_STEM).sum::<f64>();

@@ -188,7 +188,7 @@ impl Lengths {
             let length = |at: &[Point]| way.dot(at[to] - at[from]);
             length(at) >= length(&self.chart.at).min(0.05) - 1e-9
         });
-        runs_forwards && mesh.keeps_topology(at)
+        runs_forwards && mesh.keeps_topology(at) && self.chart.crossed_turnouts(at).is_empty()
     }
 
     /// Grows the map and the frame alike, which makes the type smaller and nothing else.

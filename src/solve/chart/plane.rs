@@ -1,0 +1,87 @@
+//! What keeps a chart plane, although the stems of a turnout lie on top of each other.
+
+use kurbo::{Line, Point, Rect, Vec2};
+
+use super::{Chart, TOGETHER};
+use crate::geometry::{near_pairs, polyline, unit};
+use crate::solve::squares::Mesh;
+
+impl Chart {
+    pub(crate) fn is_plane(&self) -> bool {
+        self.tangles().is_empty()
+    }
+
+    /// The vertices at which a leg is empty, crosses another, or leaves together with one.
+    pub(crate) fn tangles(&self) -> Vec<usize> {
+        let edges = self.edges();
+        let mut ways: Vec<Vec<Vec2>> = vec![Vec::new(); self.at.len()];
+        for &[a, b] in &edges {
+            ways[a].push(unit(self.at[b] - self.at[a]));
+            ways[b].push(unit(self.at[a] - self.at[b]));
+        }
+        let is_bunched = |&vertex: &usize| {
+            let ways = &ways[vertex];
+            (0..ways.len()).any(|b| ways[..b].iter().any(|a| a.dot(ways[b]) > TOGETHER))
+        };
+        let is_empty =
+            |&([from, to], way): &([usize; 2], Vec2)| way.dot(self.at[to] - self.at[from]) < 1e-3;
+        let mut found = Mesh::new(self.at.clone(), &edges, 0.0).tangles(&self.at);
+        found.extend(self.crossed_turnouts(&self.at));
+        found.extend((0..ways.len()).filter(is_bunched));
+        found.extend(self.orders().filter(is_empty).map(|(ends, _)| ends[0]));
+        found
+    }
+
+    /// A vertex of each turnout that something would cross at `at`. An edge cuts the corner of its
+    /// turnout, so the edges alone do not show that.
+    pub(crate) fn crossed_turnouts(&self, at: &[Point]) -> Vec<usize> {
+        let is_turnout = |leg: usize| self.legs[leg].ends.iter().any(|&end| self.roots[end] != end);
+        let lines: Vec<Line> =
+            self.legs.iter().map(|leg| Line::new(at[leg.ends[0]], at[leg.ends[1]])).collect();
+        let boxes: Vec<Rect> =
+            lines.iter().map(|line| Rect::from_points(line.p0, line.p1)).collect();
+        let mut found: Vec<usize> = Vec::new();
+        near_pairs(&boxes, 0.0, |a, b| {
+            let [own, other] = [a, b].map(|leg| self.legs[leg].ends.map(|end| self.roots[end]));
+            if (is_turnout(a) || is_turnout(b))
+                && !own.iter().any(|root| other.contains(root))
+                && polyline::crossing(lines[a], lines[b], 0.0).is_some()
+            {
+                found.push(if is_turnout(a) { own[0] } else { other[0] });
+            }
+        });
+        found
+    }
+
+    /// From the end of each stem to the next vertex of the track that runs straight on beside it, and
+    /// the way that they run. A track must turn off before it gets there.
+    pub(crate) fn forks(&self) -> Vec<([usize; 2], Vec2)> {
+        let mut forks: Vec<([usize; 2], Vec2)> = Vec::new();
+        for (stem, leg) in self.legs.iter().enumerate().filter(|(_, leg)| leg.is_stem) {
+            let station = self.roots[leg.ends[0]];
+            let way = self.leaving(station, stem);
+            let runs_on = |leg: &&usize| {
+                !self.legs[**leg].is_stem && self.leaving(station, **leg).dot(way) > TOGETHER
+            };
+            let fork =
+                |&onward: &usize| ([stem, onward].map(|leg| self.far_end(station, leg)), way);
+            forks.extend(self.around[station].iter().filter(runs_on).map(fork));
+        }
+        forks
+    }
+
+    /// Each two vertices of which the second must stay ahead of the first, and along what.
+    pub(crate) fn orders(&self) -> impl Iterator<Item = ([usize; 2], Vec2)> + '_ {
+        self.legs.iter().map(|leg| (leg.ends, leg.heading)).chain(self.forks())
+    }
+
+    /// A leg's ends as its roots; `None` for a stem.
+    pub(super) fn edge(&self, leg: usize) -> Option<[usize; 2]> {
+        Some(self.legs[leg].ends.map(|end| self.roots[end])).filter(|[from, to]| from != to)
+    }
+
+    /// What may not cross. A stem and the leg after it count as one edge.
+    pub(crate) fn edges(&self) -> Vec<[usize; 2]> {
+        (0..self.legs.len()).filter_map(|leg| self.edge(leg)).collect()
+    }
+}
