@@ -5,6 +5,7 @@ use kurbo::{Line, Point, Rect, Vec2};
 use super::chart::Chart;
 use super::context::Context;
 use super::label::Labels;
+use super::lengths::{Balance, mirrored};
 use crate::geometry::{Direction, near_pairs, polyline, turn, turn_between};
 use crate::model::{LayoutStyle, LineId, Run, StationId, TrackId};
 
@@ -19,7 +20,11 @@ const TAIL_STOPS: usize = 4;
 const ASTRAY: f64 = std::f64::consts::FRAC_PI_3;
 /// Parallel tracks need this many em between them, if they run together for longer than that.
 const CLEAR_APART: f64 = 1.2;
+/// Diagonals of a ring that differ by more than this many em are seen to.
+const LOPSIDED: f64 = 0.8;
 const MISLEADING: f64 = 8.0;
+/// One is enough to lose a ring its symmetry.
+const DENT: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Flaws {
@@ -34,7 +39,7 @@ pub(crate) struct Flaws {
     crowded: usize,
     /// Tilted names with no neighbour that is tilted the same way.
     lone_tilts: usize,
-    /// Turns that keep a ring from being convex and mirrored.
+    /// Turns and sides that keep a ring from being convex and mirrored.
     dents: usize,
 }
 
@@ -60,11 +65,16 @@ impl Flaws {
         }
     }
 
+    pub(crate) fn spoil_a_ring(self) -> bool {
+        self.dents > 0
+    }
+
     /// Those that mislead count for more than those that are only untidy.
     pub(crate) fn weighed(self) -> f64 {
         let Self { hidden_turns, zigzags, vees, astray, crowded, lone_tilts, dents } = self;
         (hidden_turns + zigzags + vees + crowded) as f64
-            + MISLEADING * (astray + lone_tilts + dents) as f64
+            + MISLEADING * (astray + lone_tilts) as f64
+            + DENT * dents as f64
     }
 }
 
@@ -124,10 +134,20 @@ fn dents(context: &Context, chart: &Chart, ring: &Run) -> usize {
     };
     let sharpest =
         if context.brief.rules.style == LayoutStyle::Orthogonal { 5.0 } else { 3.0 } * TURNING;
-    bends(context, chart, &twice)
-        .iter()
-        .filter(|bend| !(0.0..sharpest).contains(&bend.turn))
-        .count()
+    let wrong = bends(context, chart, &twice)
+        .into_iter()
+        .filter(|bend| !(0.0..sharpest).contains(&bend.turn));
+    // The lines across an octagon may not let its diagonals be equal.
+    let is_unmet = |balance: &&Balance| {
+        balance
+            .terms
+            .iter()
+            .map(|&(vertex, along)| along.dot(chart.at[vertex].to_vec2()))
+            .sum::<f64>()
+            .abs()
+            > LOPSIDED
+    };
+    wrong.count() + mirrored(chart, ring).iter().filter(is_unmet).count()
 }
 
 fn ends_astray(context: &Context, chart: &Chart, run: &Run) -> usize {

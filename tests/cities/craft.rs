@@ -128,6 +128,22 @@ fn a_ring_is_convex_and_mirrored() {
 }
 
 #[test]
+fn a_line_that_joins_a_ring_does_not_dent_it() {
+    let mut town = ringed();
+    town.lines.extend([
+        vec![vec![RING, 4, 5, 6]],
+        vec![vec![RING, 4, 5]],
+        vec![vec![RING, 11, 12, 13]],
+    ]);
+    let (points, _) = ring_of(&assert_valid(&town, "layout=octilinear"));
+    assert!(
+        points
+            .windows(3)
+            .all(|p| (p[1] - p[0]).normalize().cross((p[2] - p[1]).normalize()) > -0.01)
+    );
+}
+
+#[test]
 fn a_curved_ring_is_an_ellipse() {
     let (points, extent) = ring_of(&assert_valid(&ringed(), "layout=curvilinear"));
     for at in points {

@@ -178,8 +178,8 @@ impl<'a, 'b> Edit<'a, 'b> {
     fn chart(&self, draft: &Draft) -> Option<Chart> {
         let inherited = &self.reshaper.inherited;
         let before = Before { draft: &inherited.draft, known_pieces: &inherited.known_pieces };
-        Some(charted(self.context.brief, &self.context.graph, draft, Some(before)))
-            .filter(Chart::is_plane)
+        let Context { brief, graph, rings, .. } = self.context;
+        Some(charted(brief, graph, rings, draft, Some(before))).filter(Chart::is_plane)
     }
 
     fn shape_edit(&self, stiffness: f32) -> ShapeEdit<'_> {

@@ -8,6 +8,7 @@ use super::goal::Goal;
 use super::{Fit, Stiffening, framed};
 use crate::solve::chart::Draft;
 use crate::solve::context::{Cancelled, Context};
+use crate::solve::flaws::Flaws;
 use crate::solve::junctions::charted;
 use crate::solve::score::{self, Score};
 use crate::solve::shape::Schematiser;
@@ -20,7 +21,8 @@ const LOOSER: f32 = 0.7;
 /// extremes, and all that a very large map gets: it takes long, and varies little from shape to shape.
 const TIGHTNESSES: [f64; 4] = [0.75, 1.7, 1.05, 1.4];
 const VERY_LARGE: usize = 500;
-/// Two more are tried, at these tightnesses, if the best has type this much smaller than is wanted.
+/// Two more are tried, at these tightnesses, if the best has type this much smaller than is wanted,
+/// or a lopsided ring.
 const RETRIES: [f64; 2] = [1.4, 1.9];
 const RETRIED_BEYOND: f64 = 1.1;
 /// That is repeated while it is so, for this many stations in all.
@@ -55,9 +57,9 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
         let Some((_, fit)) = score::best(fits.iter().map(|(score, fit)| (*score, fit))) else {
             break;
         };
-        if (is_very_large || fit.scale() <= RETRIED_BEYOND * context.least_scale())
-            && !fit.has_collapsed()
-        {
+        let is_wanting = fit.scale() > RETRIED_BEYOND * context.least_scale()
+            || Flaws::of(context, fit.chart(), &fit.labels).spoil_a_ring();
+        if (is_very_large || !is_wanting) && !fit.has_collapsed() {
             break;
         }
         // Names made the map wider or taller than its shape, so aim the other way.
@@ -99,7 +101,8 @@ pub(crate) fn polished<'a>(fit: &Fit<'a>) -> Result<Fit<'a>, Cancelled> {
 }
 
 fn rough<'a>(context: &'a Context<'a>, draft: &Draft) -> Result<Fit<'a>, Cancelled> {
-    let lengths = framed(context, charted(context.brief, &context.graph, draft, None));
+    let lengths =
+        framed(context, charted(context.brief, &context.graph, &context.rings, draft, None));
     let goal = Goal::plain(context, &lengths.chart);
     let mut fit = Fit::new(context, lengths, goal);
     fit.try_out()?;

@@ -24,6 +24,18 @@ pub(crate) const VEE: f32 = 5.0;
 /// For each of a junction's tracks, the eighths clockwise from its port to its exit.
 pub(crate) type Shifts = [i8; 8];
 
+/// The tracks whose shape matters more than a turnout.
+pub(crate) struct Shaped {
+    route: Vec<TrackId>,
+    rings: Vec<TrackId>,
+}
+
+impl Shaped {
+    pub(crate) fn new(brief: &Brief, rings: impl IntoIterator<Item = TrackId>) -> Self {
+        Self { route: brief.network.tracks_along(&brief.route), rings: rings.into_iter().collect() }
+    }
+}
+
 /// The tracks of a station with three to eight, clockwise, and the lines that pass between them.
 #[derive(Clone, Debug)]
 pub(crate) struct Junction {
@@ -32,6 +44,8 @@ pub(crate) struct Junction {
     passing: Vec<(Vec<usize>, f32)>,
     /// The tracks that must leave as they run.
     is_fixed: Vec<bool>,
+    /// The tracks that may only turn off as their ring does.
+    is_on_ring: Vec<bool>,
     is_orthogonal: bool,
     bend_weight: f32,
     /// By the first port and the set of all, since a search asks for the same ones many times.
@@ -40,7 +54,7 @@ pub(crate) struct Junction {
 
 impl Junction {
     /// `None` if the style has no turnouts.
-    pub(crate) fn new(brief: &Brief, tracks: &[TrackId], route: &[TrackId]) -> Option<Self> {
+    pub(crate) fn new(brief: &Brief, tracks: &[TrackId], shaped: &Shaped) -> Option<Self> {
         if !matches!(brief.rules.style, LayoutStyle::Octilinear | LayoutStyle::Orthogonal) {
             return None;
         }
@@ -57,7 +71,8 @@ impl Junction {
         Some(Self {
             lines,
             passing: passing.into_iter().collect(),
-            is_fixed: tracks.iter().map(|track| route.contains(track)).collect(),
+            is_fixed: tracks.iter().map(|track| shaped.route.contains(track)).collect(),
+            is_on_ring: tracks.iter().map(|track| shaped.rings.contains(track)).collect(),
             is_orthogonal: brief.rules.style == LayoutStyle::Orthogonal,
             bend_weight: brief.rules.bends.clamp(0.02, 8.0) as f32,
             known: vec![OnceLock::new(); 8 << 8],
@@ -109,7 +124,9 @@ impl Junction {
         let (port, exit) = (ports[place], ports[place].turned(shift.into()));
         let gains = |&other: &usize| {
             let onward = ports[other].opposite();
-            other != place && onward.turn_to(exit) + exit.turn_to(port) == onward.turn_to(port)
+            other != place
+                && (self.is_on_ring[other] || !self.is_on_ring[place])
+                && onward.turn_to(exit) + exit.turn_to(port) == onward.turn_to(port)
         };
         let mut own = self.passing.iter().filter(|(places, _)| places.contains(&place));
         let is_off_style = self.is_orthogonal && exit.is_diagonal();

@@ -6,11 +6,11 @@
 mod exits;
 
 use crate::geometry::Direction;
-use crate::model::{Brief, LayoutStyle, TrackId};
+use crate::model::{Brief, LayoutStyle, Run, TrackId};
 use crate::solve::chart::{Chart, Draft};
 use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts, are_in_order};
 use crate::solve::lengths::squared_up;
-pub(crate) use exits::{Junction, VEE};
+pub(crate) use exits::{Junction, Shaped, VEE};
 
 /// A new stem is first made this many em long. The fit lengthens it without crossing anything.
 const NEW_STEM: f64 = 0.4;
@@ -21,13 +21,13 @@ const ATTEMPTS: usize = 4;
 pub(crate) fn junction_at(
     brief: &Brief,
     graph: &PlaneGraph,
-    route: &[TrackId],
+    shaped: &Shaped,
     node: usize,
 ) -> Option<Junction> {
     let tracks: Vec<TrackId> =
         graph.around[node].iter().map(|&piece| graph.pieces[piece].track).collect::<Option<_>>()?;
     let is_junction = matches!(graph.kinds[node], NodeKind::Station(_)) && tracks.len() > 2;
-    is_junction.then(|| Junction::new(brief, &tracks, route)).flatten()
+    is_junction.then(|| Junction::new(brief, &tracks, shaped)).flatten()
 }
 
 /// A drawing of the same graph from before an edit, and which of its pieces are as they were then.
@@ -48,18 +48,19 @@ struct Layout {
 pub(crate) fn charted(
     brief: &Brief,
     graph: &PlaneGraph,
+    rings: &[Run],
     draft: &Draft,
     before: Option<Before>,
 ) -> Chart {
     let as_drawn = Chart::new(graph, draft, &draft.turnouts);
-    let route = brief.network.tracks_along(&brief.route);
+    let shaped = Shaped::new(brief, rings.iter().flat_map(|ring| ring.tracks.iter().copied()));
     let layout = |node: usize| {
         let ports = ports(graph, draft, node);
         let kept = before
             .filter(|_| brief.rules.style != LayoutStyle::Curvilinear)
             .and_then(|before| Layout::kept(graph, before, node, &ports));
         let layout =
-            kept.or_else(|| Layout::new(&junction_at(brief, graph, &route, node)?, node, &ports))?;
+            kept.or_else(|| Layout::new(&junction_at(brief, graph, &shaped, node)?, node, &ports))?;
         layout.turnouts.iter().any(Option::is_some).then_some(layout)
     };
     let junctions = (0..graph.at.len()).filter(|&node| graph.around[node].len() > 2);

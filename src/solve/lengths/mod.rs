@@ -25,7 +25,7 @@ pub(crate) use bodies::{Body, BodyKind, PlacedBody, Tie, WIDEST_CLEARANCE};
 use freedom::Freedom;
 pub(crate) use rings::{elliptic, mirrored};
 pub(crate) use square::squared_up;
-pub(crate) use targets::{Anchor, Even, Proportion, Span, Strut, Targets};
+pub(crate) use targets::{Anchor, Balance, Even, Proportion, Span, Strut, Targets};
 
 /// Pairs with less spare room than this, in em, get a row.
 const NEAR: f32 = 0.8;

@@ -11,7 +11,7 @@ use super::pricing::Pricing;
 use crate::geometry::{Direction, turn_between};
 use crate::model::Chain;
 use crate::solve::graph::NodeKind;
-use crate::solve::junctions::{Junction, VEE, junction_at};
+use crate::solve::junctions::{Junction, Shaped, VEE, junction_at};
 
 /// The cost of one line turning by 0 to 4 eighths of a circle.
 const TURN: [f32; 5] = [0.0, 2.1, 5.0, 19.0, 60.0];
@@ -147,7 +147,8 @@ impl ReducedGraph {
             chain.edges.iter().for_each(|&piece| corridor_of[piece] = corridors.len());
             corridors.push(pricing.corridor(chain, joints));
         }
-        let route = pricing.brief.network.tracks_along(&pricing.brief.route);
+        let on_rings = graph.pieces.iter().zip(pricing.aims).filter(|(_, aim)| aim.sense != 0);
+        let shaped = Shaped::new(pricing.brief, on_rings.filter_map(|(piece, _)| piece.track));
         let joint = |&node: &usize| {
             let end = |&piece: &usize| {
                 let corridor = corridor_of[piece];
@@ -161,7 +162,7 @@ impl ReducedGraph {
                 ring_passages: pricing.ring_passages(node),
                 exit_costs: pricing.exit_costs(node),
                 has_name,
-                junction: junction_at(pricing.brief, graph, &route, node),
+                junction: junction_at(pricing.brief, graph, &shaped, node),
             }
         };
         let joints: Vec<Joint> = nodes.iter().map(joint).collect();
