@@ -113,7 +113,6 @@ fn follow(
             // A line that is on both tracks of a turnout runs between them.
             for &(mate, is_on_right) in joins.mates(arrival.reversed()) {
                 let [first, second] = lines.map(|line| place(network, mate.track, line).is_some());
-
                 if first != second {
                     stretch.wish +=
                         if (first != is_on_right) == is_ahead { SHARED } else { -SHARED };

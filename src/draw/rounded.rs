@@ -2,7 +2,7 @@
 
 use kurbo::{Arc, BezPath, Point, Vec2};
 
-use crate::geometry::turn;
+use crate::geometry::{polyline, turn};
 
 /// A point of a polyline, and the radius that it would like.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +47,7 @@ pub(super) fn add_rounded(path: &mut BezPath, corners: &[Corner]) {
 
 /// The outline of all that lies within `radius` of the convex hull of two or more points.
 pub(super) fn capsule(spine: &[Point], radius: f64) -> BezPath {
-    let hull = hull(spine);
+    let hull = polyline::hull(spine, 1e-9);
     let mut outline = BezPath::new();
     for (index, &at) in hull.iter().enumerate() {
         let (before, after) =
@@ -64,24 +64,6 @@ pub(super) fn capsule(spine: &[Point], radius: f64) -> BezPath {
     }
     outline.close_path();
     outline
-}
-
-/// Clockwise on the page (Andrew's monotone chain).
-fn hull(points: &[Point]) -> Vec<Point> {
-    let mut sorted = points.to_vec();
-    sorted.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-    let half = |points: &mut dyn Iterator<Item = &Point>| {
-        let mut chain: Vec<Point> = Vec::new();
-        for &point in points {
-            while matches!(chain[..], [.., a, b] if (b - a).cross(point - b) <= 1e-9) {
-                chain.pop();
-            }
-            chain.push(point);
-        }
-        chain.pop();
-        chain
-    };
-    [half(&mut sorted.iter()), half(&mut sorted.iter().rev())].concat()
 }
 
 #[cfg(test)]

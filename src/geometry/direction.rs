@@ -88,6 +88,20 @@ impl Direction {
         (self.clockwise_to(other) as i32 + 4) % 8 - 4
     }
 
+    /// The widest gap between neighbours, in eighths, if all are known and different and go once
+    /// round clockwise.
+    #[inline]
+    pub(crate) fn widest_gap<Known: Copy + Into<Option<Self>>>(ways: &[Known]) -> Option<usize> {
+        let mut before: Self = (*ways.last()?).into()?;
+        let (mut round, mut widest) = (0, 0);
+        for &way in ways {
+            let way: Self = way.into()?;
+            let gap = before.turned(1).clockwise_to(way) + 1;
+            (round, widest, before) = (round + gap, widest.max(gap), way);
+        }
+        (round == 8).then_some(widest)
+    }
+
     pub(crate) fn angle(self) -> f64 {
         f64::from(self.0) * FRAC_PI_4
     }

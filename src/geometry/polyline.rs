@@ -83,6 +83,25 @@ pub(crate) fn area(ring: &[Point]) -> f64 {
     0.5 * ring.iter().zip(next).map(|(a, b)| a.to_vec2().cross(b.to_vec2())).sum::<f64>()
 }
 
+/// The convex hull of two or more points, clockwise on the page, by Andrew's monotone chain. A
+/// corner counts only if the cross product of its sides is over `slack`.
+pub(crate) fn hull(points: &[Point], slack: f64) -> Vec<Point> {
+    let mut sorted = points.to_vec();
+    sorted.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    let half = |points: &mut dyn Iterator<Item = &Point>| {
+        let mut chain: Vec<Point> = Vec::new();
+        for &point in points {
+            while matches!(chain[..], [.., a, b] if (b - a).cross(point - a) <= slack) {
+                chain.pop();
+            }
+            chain.push(point);
+        }
+        chain.pop();
+        chain
+    };
+    [half(&mut sorted.iter()), half(&mut sorted.iter().rev())].concat()
+}
+
 pub(crate) fn encloses(ring: &[Point], point: Point) -> bool {
     let passes_right = |(a, b): &(&Point, &Point)| {
         (a.y > point.y) != (b.y > point.y)

@@ -113,6 +113,13 @@ pub(crate) struct Chain {
     pub(crate) edges: Vec<usize>,
 }
 
+impl Chain {
+    /// The node and the edge at its first end, for 0, or at its last, for 1.
+    pub(crate) fn end(&self, end: usize) -> (usize, usize) {
+        (self.nodes[end * self.edges.len()], self.edges[end * (self.edges.len() - 1)])
+    }
+}
+
 /// Cuts a graph into paths at each node that `is_cut` or has other than two edges.
 pub(crate) fn chains(
     nodes: usize,

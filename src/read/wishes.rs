@@ -1,13 +1,13 @@
 //! All that was read, put as the solver's brief.
 
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+
 use super::document::{OptionSet, SymbolKind};
 use super::lettering::{Lettering, SetName};
 use super::sketch::Sketch;
 use super::steering::{Room, Steering};
 use crate::geometry::median;
-use std::cmp::Ordering;
-use std::collections::BTreeMap;
-
 use crate::model::{
     Brief, ByStation, Em, LayoutStyle, LineId, Network, Page, Rules, StationId, StationWish,
 };

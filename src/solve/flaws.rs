@@ -61,12 +61,8 @@ impl Flaws {
             astray: context.runs.iter().map(|run| ends_astray(context, chart, run)).sum(),
             crowded: crowded(chart),
             lone_tilts: lone_tilts(context, labels),
-            dents: context.rings.iter().map(|ring| dents(context, chart, ring)).sum(),
+            dents: dents(context, chart),
         }
-    }
-
-    pub(crate) fn spoil_a_ring(self) -> bool {
-        self.dents > 0
     }
 
     /// Those that mislead count for more than those that are only untidy.
@@ -126,7 +122,11 @@ fn hides_a_turn(context: &Context, chart: &Chart, station: StationId, tracks: &[
     })
 }
 
-fn dents(context: &Context, chart: &Chart, ring: &Run) -> usize {
+pub(crate) fn dents(context: &Context, chart: &Chart) -> usize {
+    context.rings.iter().map(|ring| dents_in(context, chart, ring)).sum()
+}
+
+fn dents_in(context: &Context, chart: &Chart, ring: &Run) -> usize {
     // Its first track comes again, for the turn where it closes.
     let twice = Run {
         stations: [&ring.stations[..], &ring.stations[1..2]].concat(),
@@ -177,11 +177,9 @@ fn crowded(chart: &Chart) -> usize {
         let (first, second) = (span(line(a)), span(line(b)));
         let is_beside = along.cross(chart.legs[b].heading).abs() < 0.02
             && along.cross(line(b).p0 - line(a).p0).abs() < CLEAR_APART;
-        let share_a_stem = chart.legs[a].is_stem || chart.legs[b].is_stem;
+        let has_stem = chart.legs[a].is_stem || chart.legs[b].is_stem;
         count += usize::from(
-            !share_a_stem
-                && is_beside
-                && first.1.min(second.1) - first.0.max(second.0) > CLEAR_APART,
+            !has_stem && is_beside && first.1.min(second.1) - first.0.max(second.0) > CLEAR_APART,
         );
     });
     count

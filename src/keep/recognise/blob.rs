@@ -3,7 +3,7 @@
 use kurbo::{Affine, Line, Point, Rect};
 
 use crate::geometry::bounds;
-use crate::geometry::polyline::foot;
+use crate::geometry::polyline::{foot, hull};
 
 /// Everything within `radius` of a convex polygon, which may be a single step or point.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,14 +16,13 @@ pub(crate) struct Blob {
 }
 
 impl Blob {
-    /// The convex hull of some points, by Andrew's monotone chain; the origin if there are none.
+    /// The convex hull of some points; the origin if there are none.
     pub(crate) fn around(points: impl IntoIterator<Item = Point>, radius: f64) -> Self {
         let mut points: Vec<Point> = points.into_iter().collect();
         points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
         points.dedup();
         if points.len() > 2 {
-            let lower = half_hull(points.iter().copied());
-            points = [lower, half_hull(points.iter().rev().copied())].concat();
+            points = hull(&points, 0.0);
         }
         if points.is_empty() {
             points.push(Point::ORIGIN);
@@ -151,19 +150,6 @@ pub(crate) fn bounds_of(blobs: &[Blob]) -> Rect {
 pub(crate) fn area_within(ring: &[Point]) -> f64 {
     let Some(&first) = ring.first() else { return 0.0 };
     ring.windows(2).map(|pair| (pair[0] - first).cross(pair[1] - first)).sum::<f64>().abs() / 2.0
-}
-
-/// One side of the hull of sorted points, without its last corner.
-fn half_hull(points: impl Iterator<Item = Point>) -> Vec<Point> {
-    let mut chain: Vec<Point> = Vec::new();
-    for point in points {
-        while matches!(chain[..], [.., a, b] if (b - a).cross(point - a) <= 0.0) {
-            chain.pop();
-        }
-        chain.push(point);
-    }
-    chain.pop();
-    chain
 }
 
 fn cross(a: Line, b: Line) -> bool {

@@ -13,7 +13,6 @@ use kurbo::{Point, Vec2};
 use crate::geometry::{Direction, polyline, unit};
 use crate::model::{ByTrack, LineId, Network, StationId, TrackId};
 use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts};
-
 pub(crate) use draft::{Draft, SPACING};
 pub(crate) use faces::faces;
 
@@ -22,7 +21,7 @@ const SAME_PLACE: f64 = 1e-2;
 /// A leg within this many radians of an octilinear direction takes it exactly.
 const SNAP: f64 = 0.07;
 /// Two edges leave a vertex together if the cosine between them is more than this.
-const TOGETHER: f64 = 0.999;
+pub(crate) const TOGETHER: f64 = 0.999;
 
 /// A straight stretch of a track, running the way the track does.
 #[derive(Clone, Copy, Debug)]
@@ -189,6 +188,11 @@ impl Chart {
 
     pub(crate) fn far_end(&self, vertex: usize, leg: usize) -> usize {
         self.legs[leg].ends[0] + self.legs[leg].ends[1] - vertex
+    }
+
+    /// The other leg at a bend.
+    pub(crate) fn next_leg(&self, bend: usize, leg: usize) -> usize {
+        self.around[bend][0] + self.around[bend][1] - leg
     }
 
     pub(crate) fn station(&self, station: StationId) -> Point {

@@ -35,6 +35,9 @@ impl Chart {
     /// A vertex of each turnout that something would cross at `at`. An edge cuts the corner of its
     /// turnout, so the edges alone do not show that.
     pub(crate) fn crossed_turnouts(&self, at: &[Point]) -> Vec<usize> {
+        if !self.legs.iter().any(|leg| leg.is_stem) {
+            return Vec::new();
+        }
         let is_turnout = |leg: usize| self.legs[leg].ends.iter().any(|&end| self.roots[end] != end);
         let lines: Vec<Line> =
             self.legs.iter().map(|leg| Line::new(at[leg.ends[0]], at[leg.ends[1]])).collect();

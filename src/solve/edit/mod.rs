@@ -136,7 +136,6 @@ impl<'a, 'b> Edit<'a, 'b> {
         };
         let fits: Vec<(Score, Fit)> =
             [FIRM, SUPPLE].par_iter().enumerate().filter_map(attempt).collect();
-
         self.context.check_cancelled()?;
         let best = match score::best(fits) {
             None if self.is_all_known() => {

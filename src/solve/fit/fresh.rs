@@ -8,7 +8,7 @@ use super::goal::Goal;
 use super::{Fit, Stiffening, framed};
 use crate::solve::chart::Draft;
 use crate::solve::context::{Cancelled, Context};
-use crate::solve::flaws::Flaws;
+use crate::solve::flaws::dents;
 use crate::solve::junctions::charted;
 use crate::solve::score::{self, Score};
 use crate::solve::shape::Schematiser;
@@ -57,8 +57,8 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
         let Some((_, fit)) = score::best(fits.iter().map(|(score, fit)| (*score, fit))) else {
             break;
         };
-        let is_wanting = fit.scale() > RETRIED_BEYOND * context.least_scale()
-            || Flaws::of(context, fit.chart(), &fit.labels).spoil_a_ring();
+        let is_wanting =
+            fit.scale() > RETRIED_BEYOND * context.least_scale() || dents(context, fit.chart()) > 0;
         if (is_very_large || !is_wanting) && !fit.has_collapsed() {
             break;
         }
@@ -75,7 +75,6 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     let mut finished: Vec<(Score, Fit)> = Vec::new();
     for (_, promising) in score::ranked(fits).into_iter().take(MOST_FINISHED) {
         let mut fit = polished(&promising)?;
-
         let is_as_promised =
             fit.scale() < BROKEN_PROMISE * promising.scale() && !fit.has_collapsed();
         finished.push((fit.score(), fit));

@@ -136,7 +136,6 @@ impl Goal {
         let legs = chart.legs.iter().zip(&self.leg_shares).zip(least_legs).map(
             |((leg, &(share, weight)), &least)| match leg.track {
                 Some(track) => Span { wanted: share * targets.spans[track].wanted, weight, least },
-
                 None => Span { least, ..LINK },
             },
         );

@@ -11,7 +11,7 @@ use kurbo::{Line, Point, Rect, Vec2};
 use crate::geometry::{near_pairs, polyline};
 use crate::model::{ByTrack, Network, StationId, TrackId};
 pub(crate) use hubs::open_passage;
-pub(crate) use turnouts::{Turnout, Turnouts, are_in_order, cut_stems};
+pub(crate) use turnouts::{Turnout, Turnouts, cut_stems};
 
 /// Nodes are shaken by this share of a usual track, so that no three are exactly in line.
 const SHAKE: f64 = 1e-5;

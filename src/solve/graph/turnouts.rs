@@ -29,15 +29,6 @@ impl Turnout {
     }
 }
 
-/// Whether directions are all different, and go once round clockwise.
-pub(crate) fn are_in_order(ports: &[Direction]) -> bool {
-    let gaps = ports
-        .iter()
-        .zip(ports.iter().cycle().skip(1))
-        .map(|(a, b)| a.turned(1).clockwise_to(*b) + 1);
-    gaps.sum::<usize>() == 8
-}
-
 /// Cuts each stem off its course, and returns the turnout at each track's two ends. An empty course
 /// is not known. `usual` is the length of a middling track.
 pub(crate) fn cut_stems(
@@ -96,7 +87,10 @@ fn stems(bundles: &[Vec<Exit>], usual: f64, is_crossed: impl Fn(&Exit) -> bool) 
             stems[..place].iter().any(|other| other.is_beside(stem) && other.turn * stem.turn > 0.0)
         };
         !stems.iter().enumerate().any(turn_alike)
-            && are_in_order(&bundles.iter().flatten().map(port).collect::<Vec<Direction>>())
+            && Direction::widest_gap(
+                &bundles.iter().flatten().map(port).collect::<Vec<Direction>>(),
+            )
+            .is_some()
     };
     let oddness =
         |stems: &Vec<Exit>| stems.iter().map(|stem| stem.length / usual - USUAL_STEM).sum::<f64>();

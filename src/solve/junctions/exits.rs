@@ -86,12 +86,7 @@ impl Junction {
         *self.known[key].get_or_init(|| {
             let mut best = (self.cost(ports, [0; 8]), [0; 8]);
             self.search(ports, 0, [0; 8], &mut best);
-            let turning = |(places, count): &(Vec<usize>, f32)| {
-                let [trunk, branches] = turns(places, ports);
-                count * (trunk as f32 + BRANCH * branches as f32)
-            };
-            let plain: f32 = self.passing.iter().map(turning).sum();
-            (best.0 - self.bend_weight * EIGHTH * plain, best.1)
+            (best.0 - self.bend_weight * EIGHTH * self.eighths(ports), best.1)
         })
     }
 
@@ -155,12 +150,21 @@ impl Junction {
         })
     }
 
+    /// How far the lines turn at the station in all, if the tracks leave it these ways.
+    fn eighths(&self, ways: &[Direction]) -> f32 {
+        let turning = |(places, count): &(Vec<usize>, f32)| {
+            let [trunk, branches] = turns(places, ways);
+            count * (trunk as f32 + BRANCH * branches as f32)
+        };
+        self.passing.iter().map(turning).sum()
+    }
+
     fn cost(&self, ports: &[Direction], shifts: Shifts) -> f32 {
         let exits = exits(ports, shifts);
-        let (mut eighths, mut hidden, mut cost) = (0.0, 0.0, 0.0);
+        let (mut eighths, mut hidden, mut cost) = (self.eighths(&exits), 0.0, 0.0);
         for (places, count) in &self.passing {
             let [trunk, branches] = turns(places, &exits);
-            eighths += count * (trunk as f32 + BRANCH * branches as f32);
+
             hidden += if trunk > 0 { *count } else { 0.0 };
             cost += if branches > 0 { HIDDEN_LINE * count } else { 0.0 };
         }

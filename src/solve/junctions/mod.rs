@@ -8,7 +8,7 @@ mod exits;
 use crate::geometry::Direction;
 use crate::model::{Brief, LayoutStyle, Run, TrackId};
 use crate::solve::chart::{Chart, Draft};
-use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts, are_in_order};
+use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts};
 use crate::solve::lengths::squared_up;
 pub(crate) use exits::{Junction, Shaped, VEE};
 
@@ -106,7 +106,7 @@ fn ports(graph: &PlaneGraph, draft: &Draft, node: usize) -> Vec<Direction> {
 
 impl Layout {
     fn new(junction: &Junction, node: usize, ports: &[Direction]) -> Option<Self> {
-        let (_, shifts) = are_in_order(ports).then(|| junction.best(ports))?;
+        let (_, shifts) = Direction::widest_gap(ports).map(|_| junction.best(ports))?;
         let turnout = |(port, shift): (&Direction, i8)| {
             (shift != 0).then(|| Turnout { exit: port.turned(shift.into()), stem: NEW_STEM })
         };

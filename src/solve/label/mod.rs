@@ -104,7 +104,7 @@ impl Labels {
             let mut candidates = match request.subject {
                 Subject::Name(size) => {
                     let was_tilted =
-                        request.last_pose.is_some_and(|(pose, _)| pose.form == LabelForm::Tilted);
+                        request.last_pose.is_some_and(|(pose, _)| pose.tilt().is_some());
                     names::candidates(
                         site,
                         &brief.stations[request.station],

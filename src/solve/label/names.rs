@@ -268,7 +268,6 @@ impl NameSetter<'_> {
                 + if self.site.enclosed(side).is_finite() { ENCLOSED } else { 0.0 },
             parts: vec![Body {
                 own_gap,
-
                 stair: self.stair(side, form),
                 reads: Direction::EAST.turned((block.tilt / 45.0) as i32),
                 ..self.site.body(BodyKind::Name, shape)

@@ -7,7 +7,7 @@ use super::site::{Ray, Site};
 use super::symbol::{SYMBOL_LIP, capsule, spine_vertices};
 use crate::geometry::{Octagon, polyline};
 use crate::model::{Brief, ByStation, ByTrack, Em, Exit, LineId, Pen, Run, StationId, bundled};
-use crate::solve::chart::{Chart, Leg, faces};
+use crate::solve::chart::{Chart, Leg, TOGETHER, faces};
 use crate::solve::graph::NodeKind;
 use crate::solve::lengths::{Body, BodyKind, Tie};
 
@@ -126,7 +126,7 @@ impl SceneBuilder<'_> {
             let ray = self.ray(station, vertex, leg);
             match rays
                 .iter_mut()
-                .find(|other| other.vertex == vertex && other.along.dot(ray.along) > 0.999)
+                .find(|other| other.vertex == vertex && other.along.dot(ray.along) > TOGETHER)
             {
                 Some(mate) => mate.widen(&ray),
                 None => rays.push(ray),
@@ -154,7 +154,7 @@ impl SceneBuilder<'_> {
         let far_end = chart.far_end(vertex, leg);
         // A stem has no sides of its own.
         let (edge, start) = match chart.legs[leg].is_stem {
-            true => (chart.around[far_end].iter().sum::<usize>() - leg, far_end),
+            true => (chart.next_leg(far_end, leg), far_end),
             false => (leg, vertex),
         };
         Ray {
@@ -244,7 +244,7 @@ impl SceneBuilder<'_> {
         // A lane moves a corner along the leg that follows.
         let lane = |vertex: usize| match chart.kinds[vertex] {
             NodeKind::Waypoint => {
-                let aside = self.lanes[chart.around[vertex].iter().sum::<usize>() - leg];
+                let aside = self.lanes[chart.next_leg(vertex, leg)];
                 let rate = chart.leaving(vertex, leg).dot(aside);
                 if rate > 1e-6 { aside.hypot2() / rate } else { 0.0 }
             }

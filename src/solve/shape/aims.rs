@@ -130,13 +130,14 @@ fn round_off(graph: &PlaneGraph, ring: &Run, aims: &mut [Aim]) {
             TAU * (passed - 0.5 * aims[piece.0].length) / whole
         })
         .collect();
-    let start = pieces
+    let bearings: Vec<f64> = pieces.iter().map(bearing).collect();
+    let start = bearings
         .iter()
         .zip(&angles)
-        .map(|(piece, angle)| Vec2::from_angle(bearing(piece) - angle))
+        .map(|(bearing, angle)| Vec2::from_angle(bearing - angle))
         .sum::<Vec2>()
         .atan2();
-    let bearings: Vec<f64> = pieces.iter().map(bearing).collect();
+
     for ((&(piece, is_forward), angle), bearing) in pieces.iter().zip(angles).zip(bearings) {
         let round = Vec2::from_angle(start + angle);
         aims[piece].twist = turn_between(bearing, round.y.atan2(oblong * round.x));

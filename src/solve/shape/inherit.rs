@@ -10,7 +10,6 @@ use crate::geometry::{polyline, unit};
 use crate::model::{ByStation, ByTrack, Network, TrackId};
 use crate::solve::chart::{Draft, SPACING};
 use crate::solve::graph::{NodeKind, Piece, PlaneGraph, cut_stems};
-
 use crate::solve::squares::{Effort, EliminationOrder, Squares, solve, want_point, want_vector};
 
 /// A draft in which only some nodes and pieces are as they were.

@@ -38,10 +38,7 @@ pub(super) fn lift(
             draft.at[node] = points[leg].lerp(points[leg + 1], share);
         }
         for (end, &joint) in corridor.joints.iter().enumerate() {
-            let (node, piece) = (
-                reduced.joints[joint].node,
-                corridor.chain.edges[end * (corridor.chain.edges.len() - 1)],
-            );
+            let (node, piece) = corridor.chain.end(end);
             let side = graph.pieces[piece].end_at(node);
             draft.at[node] = (SPACING * skeleton.at[joint].to_vec2()).to_point();
             draft.turnouts[piece][side] = before

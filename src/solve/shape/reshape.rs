@@ -86,7 +86,6 @@ impl<'a> Reshaper<'a> {
         let (brief, graph, before) = (self.brief, self.graph, &self.inherited.draft);
         let mut held: Vec<bool> = vec![false; graph.at.len()];
         shape_edit.pins.iter().for_each(|pin| held[pin.0] = true);
-
         let mut reduced = ReducedGraph::new(Pricing {
             brief,
             graph,
@@ -128,10 +127,10 @@ impl<'a> Reshaper<'a> {
         let is_known = corridor.chain.edges.iter().all(|&piece| self.inherited.known_pieces[piece]);
         let (draft, chain) = (&self.inherited.draft, &corridor.chain);
         let points = draft.course_in_spacings(self.graph, chain);
-        let ends = [0, chain.edges.len()].map(|place| chain.nodes[place]);
+
         let setback = |end: usize| {
-            let piece = chain.edges[end * (chain.edges.len() - 1)];
-            draft.setback(piece, self.graph.pieces[piece].end_at(ends[end])) / SPACING
+            let (node, piece) = chain.end(end);
+            draft.setback(piece, self.graph.pieces[piece].end_at(node)) / SPACING
         };
         Some(Course::through(&points).filter(|_| is_known)?.set_back([setback(0), setback(1)]))
     }

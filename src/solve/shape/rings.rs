@@ -1,9 +1,8 @@
 //! Finds the lines that are sketched as rings, and so are drawn convex and mirrored.
 
 use std::collections::BTreeMap;
-use std::f64::consts::TAU;
 
-use kurbo::{Point, Vec2};
+use kurbo::Point;
 
 use crate::geometry::polyline;
 use crate::model::{Brief, LayoutStyle, LineId, Run, StationId, TrackId, chains};
@@ -15,8 +14,6 @@ const FEWEST_STATIONS: usize = 8;
 const LEAST_SHARE: f64 = 0.6;
 /// The least share of its convex hull that a ring's sketch fills.
 const CONVEX: f64 = 0.8;
-/// The hull is measured by its reach in this many directions.
-const HULL_SIDES: u32 = 64;
 
 /// Each clockwise. Of two that share a track, the longer is taken.
 pub(crate) fn rings(brief: &Brief, graph: &PlaneGraph) -> Vec<Run> {
@@ -89,16 +86,8 @@ fn ring(brief: &Brief, graph: &PlaneGraph, tracks: &[TrackId]) -> Option<Run> {
         ring.stations.reverse();
         ring.tracks.reverse();
     }
-    (area.abs() > CONVEX * hull_area(&outline)
+    (area.abs() > CONVEX * polyline::area(&polyline::hull(&outline, 0.0))
         && !is_on_hub
         && !ring.stations.iter().any(is_turned))
     .then_some(ring)
-}
-
-fn hull_area(points: &[Point]) -> f64 {
-    let farthest = |side: u32| {
-        let way = Vec2::from_angle(TAU * f64::from(side) / f64::from(HULL_SIDES));
-        points.iter().copied().max_by(|a, b| way.dot(*a - *b).total_cmp(&0.0))
-    };
-    polyline::area(&(0..HULL_SIDES).filter_map(farthest).collect::<Vec<Point>>())
 }

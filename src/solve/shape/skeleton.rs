@@ -56,14 +56,7 @@ impl Skeleton {
 
     /// The widest gap between a joint's ports, in eighths, if they are in order.
     fn gaps(&self, reduced: &ReducedGraph, joint: usize) -> Option<usize> {
-        let ports = &self.ports[joint][..reduced.joints[joint].ends.len()];
-        let mut before = (*ports.last()?)?;
-        let (mut round, mut widest) = (0, 0);
-        for &port in ports {
-            let gap = before.turned(1).clockwise_to(port?) + 1;
-            (round, widest, before) = (round + gap, widest.max(gap), port?);
-        }
-        (round == 8).then_some(widest)
+        Direction::widest_gap(&self.ports[joint][..reduced.joints[joint].ends.len()])
     }
 
     /// The cost of the turns that lines make at a joint.
