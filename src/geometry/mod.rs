@@ -6,6 +6,7 @@ mod measured;
 mod nearby;
 mod octagon;
 pub(crate) mod polyline;
+mod similarity;
 mod statistics;
 mod trace;
 
@@ -15,6 +16,7 @@ use kurbo::{Point, Rect, Vec2};
 pub(crate) use measured::MeasuredPolyline;
 pub(crate) use nearby::{Nearby, near_pairs};
 pub(crate) use octagon::Octagon;
+pub(crate) use similarity::Similarity;
 pub(crate) use statistics::{centre, mean, median, quantile};
 pub(crate) use trace::{Hop, OnStroke, Strokes};
 

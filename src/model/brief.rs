@@ -24,6 +24,16 @@ pub(crate) struct Brief<'a> {
     pub(crate) route: Vec<StationId>,
 }
 
+impl Brief<'_> {
+    /// Whether the map is the sketch with other lengths, which any turn but a whole eighth rules out.
+    pub(crate) fn keeps_sketch(&self) -> bool {
+        self.rules.style == LayoutStyle::Stretch
+            && self.route.is_empty()
+            && self.rules.rotate % 45.0 == 0.0
+            && self.regions.iter().all(|region| region.rotate % 360.0 == 0.0)
+    }
+}
+
 /// The map-wide options.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Rules {
@@ -108,6 +118,8 @@ pub(crate) struct StationWish {
     pub(crate) symbol_radius: Em,
     /// Where a handle wants it.
     pub(crate) pin: Option<Page<Point>>,
+    /// Whether its name is left out, and its room given to the focus.
+    pub(crate) is_muted: bool,
 }
 
 impl Default for StationWish {
@@ -121,6 +133,7 @@ impl Default for StationWish {
             badges: Vec::new(),
             symbol_radius: Em(0.0),
             pin: None,
+            is_muted: false,
         }
     }
 }
@@ -191,4 +204,10 @@ pub(crate) struct Region {
     /// Positive.
     pub(crate) scale: f64,
     pub(crate) lock: bool,
+}
+
+impl Region {
+    pub(crate) fn is_warped(&self) -> bool {
+        self.rotate % 360.0 != 0.0 || self.scale != 1.0
+    }
 }

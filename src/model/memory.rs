@@ -13,8 +13,9 @@ pub(crate) struct Memory {
 
     pub(crate) name_poses: ByStation<Option<Pose>>,
     pub(crate) callout_poses: ByCallout<Option<Pose>>,
-    /// Where each pinned station was before it had a handle.
-    pub(crate) homes: Vec<(StationId, Page<Point>)>,
+    /// What steering has changed, the oldest first.
+    #[serde(default)]
+    pub(crate) reversals: Vec<Reversal>,
     /// The type size when the map was last fitted freely, times the root of its number of stations.
     pub(crate) legibility: f64,
     /// The octilinear map that a curvilinear one was drawn from.
@@ -27,6 +28,32 @@ pub(crate) struct Trace {
     pub(crate) type_size: Page,
     pub(crate) stations: ByStation<Point>,
     pub(crate) tracks: ByTrack<Vec<Point>>,
+}
+
+/// Where stations, tracks and labels lay, as far as that is known.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Arrangement {
+    pub(crate) type_size: Page,
+    pub(crate) stations: ByStation<Option<Page<Point>>>,
+    pub(crate) courses: ByTrack<Option<Page<Vec<Point>>>>,
+    pub(crate) name_poses: ByStation<Option<Pose>>,
+    pub(crate) callout_poses: ByCallout<Option<Pose>>,
+}
+
+/// The way back from one act of steering.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Reversal {
+    pub(crate) wishes: Vec<(StationId, Steer)>,
+    /// Only what the act changed, as it was.
+    pub(crate) before: Arrangement,
+}
+
+/// A kind of wish that moves stations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Steer {
+    Handle,
+    Region,
+    Focus,
 }
 
 /// A brief, cut down to what shows whether it has changed.
@@ -62,6 +89,12 @@ pub(crate) struct AskedStation {
     /// How far regions turn it, in degrees.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) twist: f64,
+    /// Whether it lies under a lens.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) is_in_focus: bool,
+    /// Whether it goes without its name for being out of focus.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) is_muted: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -18,11 +18,11 @@ pub(crate) use ids::{
 };
 pub(crate) use lanes::{Exit, bundled};
 pub(crate) use memory::{
-    Asked, AskedKeepOut, AskedStation, AskedTrack, LabelForm, Memory, Noted, Pose, StationOptions,
-    Trace,
+    Arrangement, Asked, AskedKeepOut, AskedStation, AskedTrack, LabelForm, Memory, Noted, Pose,
+    Reversal, StationOptions, Steer, Trace,
 };
 pub(crate) use network::{Chain, Network, Run, Track, chains};
 pub(crate) use plan::{
-    Align, Pen, PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Plan, Shortfall,
+    Align, Cause, Pen, PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Plan, Shortfall,
 };
 pub(crate) use units::{Em, Page};

@@ -4,7 +4,7 @@ use kurbo::{Point, Rect};
 use serde::{Deserialize, Serialize};
 
 use super::ids::{ByCallout, ByStation, ByTrack, CalloutId, LineId, StationId};
-use super::memory::Memory;
+use super::memory::{Memory, Steer};
 use super::units::Page;
 
 /// A solved map. It is stored in the file, and handed back for the next solve.
@@ -157,6 +157,40 @@ pub(crate) enum Shortfall {
     TypeSmall {
         factor: f64,
     },
+    /// An edit has left the type this share of what it was.
+    TypeLost {
+        factor: f64,
+        cause: Cause,
+    },
+    /// The region that this station is in has turned by so many degrees, which is not what was asked.
+    RegionNotTurned {
+        station: StationId,
+        asked: f64,
+        turned: f64,
+    },
+    /// The same for its size.
+    RegionNotScaled {
+        station: StationId,
+        asked: f64,
+        scaled: f64,
+    },
+    /// The type of a fresh map would be so many times as large.
+    FreshIsBetter {
+        factor: f64,
+    },
+    /// The last shape could not take an edit.
+    LaidOutAnew,
+}
+
+/// The edit that something is due to.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Cause {
+    Steering(StationId, Steer),
+    /// A change to the station, or to its labels or tracks.
+    Station(StationId),
+    Frame,
+    /// Any other, such as an option.
+    Other,
 }
 
 impl Shortfall {
@@ -164,7 +198,11 @@ impl Shortfall {
     pub(crate) fn is_within(&self, stations: usize, callouts: usize) -> bool {
         use Shortfall::*;
         match *self {
-            HandleMissed { station, .. } | LockBroken { station, .. } => {
+            HandleMissed { station, .. }
+            | LockBroken { station, .. }
+            | RegionNotTurned { station, .. }
+            | RegionNotScaled { station, .. }
+            | TypeLost { cause: Cause::Steering(station, _) | Cause::Station(station), .. } => {
                 usize::from(station) < stations
             }
             NameDropped { station } | NameCovers { station } | SideMissed { station } => {
@@ -179,6 +217,9 @@ impl Shortfall {
             | NotSchematic
             | DirectionsChanged
             | TypeSmall { .. }
+            | TypeLost { .. }
+            | FreshIsBetter { .. }
+            | LaidOutAnew
             | Unfinished => true,
         }
     }

@@ -4,6 +4,7 @@ use kurbo::Point;
 use serde_json::{Value, json};
 
 use super::ids::ByTrack;
+use super::memory::Reversal;
 use super::plan::Plan;
 use super::units::Page;
 
@@ -24,6 +25,8 @@ impl Plan {
         for piece in plan.pointer_mut("/memory/asked/keep_out")?.as_array_mut()? {
             *piece = json!({ "bounds": piece.get(0)?, "turned_bounds": null, "repels_lines": piece.get(1)? });
         }
+        let reversals = reversals_from_homes(&plan)?;
+        plan.get_mut("memory")?.as_object_mut()?.insert("reversals".into(), reversals);
         Some(plan)
     }
 
@@ -45,13 +48,24 @@ impl Plan {
             .iter()
             .flat_map(|track| track.ends)
             .chain(asked.callouts.iter().map(|callout| callout.station));
-        let mut named =
-            named.chain(asked.route.iter().copied()).chain(memory.homes.iter().map(|home| home.0));
-        let bases = memory
-            .base
-            .iter()
-            .flat_map(|base| &base.stations)
-            .chain(memory.homes.iter().map(|home| &home.1.0));
+        let mut named = named.chain(asked.route.iter().copied()).chain(
+            memory.reversals.iter().flat_map(|reversal| &reversal.wishes).map(|wish| wish.0),
+        );
+        let is_arranged = |Reversal { before, .. }: &Reversal| {
+            let mut courses = before.courses.iter().flatten();
+            (1e-5 * size..2.0 * size).contains(&before.type_size.0)
+                && [
+                    before.stations.len(),
+                    before.name_poses.len(),
+                    before.callout_poses.len(),
+                    before.courses.len(),
+                ] == [stations, stations, callouts, asked.tracks.len()]
+                && before.stations.iter().flatten().all(|at| area.contains(at.0))
+                && courses.all(|Page(course)| {
+                    course.len() > 1 && course.iter().all(|&at| area.contains(at))
+                })
+        };
+        let bases = memory.base.iter().flat_map(|base| &base.stations);
         is_whole(self.type_size, self.stations.len(), &self.tracks)
             && memory
                 .base
@@ -76,7 +90,30 @@ impl Plan {
                 .tracks
                 .iter()
                 .all(|track| track.course.0.as_ref().is_none_or(|course| course.len() > 1))
+            && memory.reversals.iter().all(is_arranged)
             && memory.legibility > 0.0
             && self.pen.line_width > Page(0.0)
     }
+}
+
+/// Of the map without its handles, format 1 kept only where the pinned stations had been.
+fn reversals_from_homes(plan: &Value) -> Option<Value> {
+    let blanks = |pointer: &str| Some(vec![Value::Null; plan.pointer(pointer)?.as_array()?.len()]);
+    let (mut stations, mut wishes) = (blanks("/stations")?, Vec::new());
+    for home in plan.pointer("/memory/homes")?.as_array()? {
+        *stations.get_mut(usize::try_from(home.get(0)?.as_u64()?).ok()?)? = home.get(1)?.clone();
+        wishes.push(json!([home.get(0)?, "Handle"]));
+    }
+    let before = json!({
+        "type_size": plan.pointer("/memory/base/type_size").or(plan.get("type_size"))?,
+        "stations": stations,
+        "courses": blanks("/tracks")?,
+        "name_poses": blanks("/stations")?,
+        "callout_poses": blanks("/callouts")?,
+    });
+    Some(if wishes.is_empty() {
+        json!([])
+    } else {
+        json!([{ "wishes": wishes, "before": before }])
+    })
 }

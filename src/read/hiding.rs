@@ -1,8 +1,9 @@
-//! With `others=hide`, the map is made of the route alone.
+//! With `others=hide`, the map is made of the route alone. With `names=focus`, it has only the
+//! callouts of the focus.
 
 use super::document::Others;
 use super::sketch::SketchedStation;
-use super::steering::Callout;
+use super::steering::{Callout, Steering};
 use super::wishes::Wishes;
 use crate::model::{ByStation, StationId, Track};
 
@@ -15,8 +16,16 @@ pub(crate) struct Hidden<'a> {
 }
 
 impl<'a> Wishes<'a> {
+    pub(crate) fn hide(&mut self) -> Hidden<'a> {
+        let mut hidden = self.hide_others();
+        let Steering { callouts, muted, .. } = &mut self.steering;
+        let is_muted = |callout: &mut Callout| muted.get(callout.wish.station) == Some(&true);
+        hidden.callouts.extend(callouts.raw.extract_if(.., is_muted));
+        hidden
+    }
+
     /// Takes out all that is off the route, if that is asked for, and numbers the rest anew.
-    pub(crate) fn hide_others(&mut self) -> Hidden<'a> {
+    fn hide_others(&mut self) -> Hidden<'a> {
         let (sketch, steering) = (&mut self.sketch, &mut self.steering);
         let Some(route) = steering.route.as_mut().filter(|route| route.others == Others::Hide)
         else {
@@ -41,6 +50,7 @@ impl<'a> Wishes<'a> {
         self.lettering.names = kept().map(|old| self.lettering.names[old].clone()).collect();
         sketch.stations = order.iter().map(|old| sketch.stations[*old].clone()).collect();
 
+        steering.muted.clear();
         steering.handles.retain_mut(|handle| renumber(&mut handle.station));
         steering.lenses.retain_mut(|lens| {
             lens.stations.retain_mut(|(station, _)| renumber(station));

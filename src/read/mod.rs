@@ -21,4 +21,4 @@ pub(crate) use sketch::{NameText, Sketch, SketchedLine, SketchedStation, is_focu
 pub(crate) use steering::{
     Binding, Callout, Directory, Room, Seen, Steering, check_links, linked_file, page,
 };
-pub(crate) use wishes::{Wishes, rules};
+pub(crate) use wishes::{Wishes, check_aspect, rules};

@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use super::document::{OptionSet, SymbolKind};
+use super::document::{OptionSet, SymbolKind, Warnings};
 use super::lettering::{Lettering, SetName};
 use super::sketch::Sketch;
 use super::steering::{Room, Steering};
+use crate::diagnostic::Diagnostic;
 use crate::geometry::median;
 use crate::model::{
     Brief, ByStation, Em, LayoutStyle, LineId, Network, Page, Rules, StationId, StationWish,
@@ -47,6 +48,18 @@ pub(crate) fn rules(settings: &OptionSet, style: LayoutStyle) -> Rules {
         geography: settings.geography.unwrap_or(usual.geography),
         compact: settings.compact.unwrap_or(usual.compact),
         leaders: settings.leaders.unwrap_or(usual.leaders),
+    }
+}
+
+/// Only a sketch that keeps its directions has regions whose proportions mean anything.
+pub(crate) fn check_aspect(
+    settings: &OptionSet,
+    is_stretched: impl Fn() -> bool,
+    warnings: &mut Warnings,
+) {
+    let hint = "It limits how layout=stretch reshapes a schematic sketch, unless a route or a turn has changed that. Delete it, or set layout=stretch.";
+    if settings.aspect.is_some() && !is_stretched() {
+        warnings.push(Diagnostic::new("idle-option", "aspect does nothing in this layout", hint));
     }
 }
 
@@ -103,6 +116,7 @@ impl Wishes<'_> {
                     _ => 0.0,
                 }),
                 pin: self.steering.pin(station).map(Page),
+                is_muted: self.steering.muted.get(station).copied().unwrap_or(false),
             }
         };
         stations.keys().map(wish).collect()

@@ -5,6 +5,8 @@ mod shortfalls;
 
 use std::time::{Duration, Instant};
 
+use kurbo::Vec2;
+
 use crate::diagnostic::Diagnostic;
 use crate::map::{self, Record, Salvage, Stored};
 use crate::model::{ByStation, LayoutStyle, Plan};
@@ -81,10 +83,13 @@ impl Redraw<'_> {
             return Ok((None, report));
         }
 
-        let hidden = wishes.hide_others();
+        let hidden = wishes.hide();
 
-        let previous = last
-            .map(|plan| Previous { plan, station_was: record.identify(&wishes.sketch.stations) });
+        let previous = last.map(|plan| Previous {
+            plan,
+            station_was: record.identify(&wishes.sketch.stations),
+            moved: drawing.map.map_or(Vec2::ZERO, |map| map.transform().translation()),
+        });
         let solved = solve::make(&wishes.brief(), previous.as_ref(), &options.cancel);
         let (plan, timings) = solved.map_err(|_| Diagnostic::cancelled())?;
 
@@ -113,13 +118,15 @@ impl Redraw<'_> {
         }
         let room = Room::read(drawing, &sketch, warnings);
         let seen = record.seen(drawing, &sketch, room.page);
-        Wishes {
+        let wishes = Wishes {
             lettering: Lettering::set(drawing, &sketch, warnings),
             steering: Steering::read(drawing, &sketch, &seen, warnings),
             rules: read::rules(&drawing.settings, self.style),
             room,
             sketch,
-        }
+        };
+        read::check_aspect(&drawing.settings, || wishes.brief().keeps_sketch(), warnings);
+        wishes
     }
 }
 

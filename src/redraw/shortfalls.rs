@@ -4,7 +4,7 @@ use kurbo::Rect;
 
 use crate::diagnostic::Diagnostic;
 use crate::draw::Note;
-use crate::model::{CalloutId, Page, Plan, Shortfall, StationId};
+use crate::model::{CalloutId, Cause, Page, Plan, Shortfall, StationId, Steer};
 use crate::read::{Warnings, Wishes};
 
 /// What a shortfall is about.
@@ -109,6 +109,62 @@ fn describe(
             let hint = "Give the frame the network's proportions, shorten the longest names, or solve with --fresh.";
             (Map, "small-type", message, hint)
         }
+        Shortfall::TypeLost { factor, cause } => {
+            let (concern, subject) = match cause {
+                Cause::Steering(station, Steer::Handle) => (Station(station), "the handle of {}"),
+                Cause::Steering(station, Steer::Region) => {
+                    (Station(station), "the region round {}")
+                }
+                Cause::Steering(station, Steer::Focus) => (Station(station), "the focus round {}"),
+                Cause::Station(station) => (Station(station), "the change at {}"),
+                Cause::Frame => (Map, "the new frame"),
+                Cause::Other => (Map, "this edit"),
+            };
+            let message =
+                format!("{subject} has cost {:.0}% of the type size", 100.0 * (1.0 - factor));
+            let hint = match cause {
+                Cause::Steering(_, Steer::Focus) => {
+                    "Lower its scale, or set names=focus. Deleting it gives the size back."
+                }
+                Cause::Steering(..) => {
+                    "Ask for less, or for a place with more room. Deleting it gives the size back."
+                }
+                Cause::Frame => {
+                    "Delete or move any handles and locks near its edges, or give it the map's proportions."
+                }
+                Cause::Station(_) | Cause::Other => {
+                    "`metroink undo` takes it back. `--fresh` lays the whole map out round it."
+                }
+            };
+            (concern, "type-lost", message, hint)
+        }
+        Shortfall::RegionNotTurned { station, asked, turned } => {
+            let message = format!(
+                "the region round {{}} has turned by {turned:.0} degrees, not by {asked:.0}"
+            );
+            let hint = "It turns in steps of 45 degrees, or 90 under layout=orthogonal, and not across other lines, handles or locks. Choose such an angle, or take in the whole branch.";
+            (Station(station), "region-not-turned", message, hint)
+        }
+        Shortfall::RegionNotScaled { station, asked, scaled } => {
+            let message =
+                format!("the region round {{}} is {scaled:.2} times as large, not {asked:.2}");
+            let hint = "Its names or the lines round it are in the way. Ask for less, or magnify it with a Focus.";
+            (Station(station), "region-not-scaled", message, hint)
+        }
+        Shortfall::FreshIsBetter { factor } => {
+            let message = format!(
+                "a fresh map would have {:.0}% larger type than these edits have left",
+                100.0 * (factor - 1.0)
+            );
+            let hint = "Solve with --fresh if every station may move. Your steering is kept, and `metroink undo` brings this map back.";
+            (Map, "fresh-is-better", message, hint)
+        }
+        Shortfall::LaidOutAnew => plain(
+            Map,
+            "laid-out-anew",
+            "the last map had no way round this edit, so every station was placed again",
+            "`metroink undo` brings it back. A change in smaller steps may keep it.",
+        ),
         Shortfall::NameDropped { station } => plain(
             Station(station),
             "name-dropped",

@@ -13,7 +13,8 @@ use super::label::{Card, Request, Subject, border};
 use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
 use crate::model::{
-    Brief, ByStation, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run, StationId, TrackId,
+    Brief, ByStation, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run, StationId,
+    StationWish, TrackId,
 };
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
@@ -21,6 +22,8 @@ use crate::model::{
 const AMPLE_LEGIBILITY: f64 = 160.0;
 /// A small map's type is no larger than that of one with this many stations.
 const FEWEST_STATIONS: f64 = 36.0;
+/// A station that goes without its name needs this share of the room.
+const MUTED_WORTH: f64 = 0.3;
 /// Past this many em across the frame, a fixed type size is too small to mean anything.
 const LARGEST_SCALE: f64 = 5000.0;
 /// With callouts, type below this share of the ample size is too small.
@@ -113,8 +116,10 @@ impl<'a> Context<'a> {
 
     /// The scale at which the type is as large as anyone wants, if no size is asked for.
     pub(super) fn ample_scale(&self) -> f64 {
-        let ample =
-            1000.0 * (self.stations() as f64).max(FEWEST_STATIONS).sqrt() / AMPLE_LEGIBILITY;
+        let worth = |wish: &StationWish| if wish.is_muted { MUTED_WORTH } else { 1.0 };
+        let ample = 1000.0
+            * self.brief.stations.iter().map(worth).sum::<f64>().max(FEWEST_STATIONS).sqrt()
+            / AMPLE_LEGIBILITY;
         ample / self.brief.rules.compact.clamp(0.05, 4.0).powf(0.3)
     }
 
@@ -151,7 +156,12 @@ impl<'a> Context<'a> {
         let names =
             brief.stations.iter_enumerated().zip(&self.zoom).map(|((station, wish), zoom)| {
                 let growth = if is_magnified { zoom.powf(NAME_GROWTH) } else { 1.0 };
-                (station, Subject::Name(Some(wish.emphasis.clamp(0.1, 10.0) * growth)))
+                (
+                    station,
+                    Subject::Name(
+                        (!wish.is_muted).then(|| wish.emphasis.clamp(0.1, 10.0) * growth),
+                    ),
+                )
             });
         let near = brief
             .callouts
@@ -177,6 +187,7 @@ impl<'a> Context<'a> {
                 station,
                 subject,
                 last_pose: None,
+                is_settled: false,
                 level_bias: 0.0,
             })
             .collect()

@@ -4,14 +4,11 @@
 //! of an exact direction. "Interactive Metro Map Editing" goes the other way, from curves to
 //! directions.
 
-use kurbo::Point;
-
 use super::context::Cancelled;
 use super::edit::{Edit, Past, Pin};
 use super::fit::{Fit, Goal, Stiffening};
 use super::lengths::{Lengths, elliptic};
 use super::shape;
-use crate::model::{ByStation, Page};
 
 /// The weight of a relative change in type size after an edit, for each station.
 const TYPE_WEIGHT: f64 = 3000.0;
@@ -39,13 +36,17 @@ pub(super) fn curved<'a>(
     goal.targets.anchors = pins.iter().map(|pin| pin.anchor(context)).collect();
     goal.targets.scale = None;
     goal.targets.balances = context.rings.iter().flat_map(|ring| elliptic(&chart, ring)).collect();
-    goal.requests.iter_mut().for_each(|request| request.last_pose = None);
+    goal.requests
+        .iter_mut()
+        .for_each(|request| (request.last_pose, request.is_settled) = (None, false));
     let mut lengths = Lengths::new(chart, straight.scale());
     if let Some((edit, past)) = held {
-        let places: ByStation<Option<Page<Point>>> =
-            past.was.iter().map(|&was| Some(Page(past.plan.stations[was?].at))).collect();
-        edit.hold(&mut goal, &places);
-        lengths.enlarge(context.sheet.scale_for(past.plan.type_size) / lengths.scale);
+        edit.hold_curves(&mut goal, straight, past);
+        goal.targets.anchors.extend(pins.iter().map(|pin| pin.anchor(context)));
+        // The curves gain or lose the share of their type that the straight map has.
+        let base =
+            past.plan.memory.base.as_ref().map_or(past.plan.type_size, |base| base.type_size);
+        lengths.enlarge(base.0 / past.plan.type_size.0);
         (goal.pressure, goal.targets.scale) =
             (0.0, Some((lengths.scale, TYPE_WEIGHT * context.stations() as f64)));
     }

@@ -1,7 +1,7 @@
 //! Turns a fitted map into a plan in page units, and says which wishes it falls short of. It moves
 //! nothing.
 
-use super::edit::{Hold, MET, Pin};
+use super::edit::{Hold, Pin};
 use super::fit::print::{Printer, poses, trace};
 use super::fit::{Fit, border, stretch};
 use super::label::Subject;
@@ -70,7 +70,8 @@ fn of_a_name(
 ) -> Vec<Shortfall> {
     let Some(pose) = shown else {
         return Vec::from_iter(
-            (!wish.settings.is_empty()).then_some(Shortfall::NameDropped { station }),
+            (!wish.settings.is_empty() && !wish.is_muted)
+                .then_some(Shortfall::NameDropped { station }),
         );
     };
     let is_elsewhere = wish.side.is_some_and(|side| side != pose.side);
@@ -92,16 +93,19 @@ fn those_that_hold(cases: impl IntoIterator<Item = (bool, Shortfall)>) -> Vec<Sh
 }
 
 fn of_the_pins(fit: &Fit, stations: &ByStation<PlacedStation>, pins: &[Pin]) -> Vec<Shortfall> {
-    let allowed = MET.on_page(fit.context.sheet.type_size(fit.scale()));
-    let miss = |station: StationId, to: Page<Point>| {
-        Some(to.distance(Page(stations[station].at))).filter(|&miss| miss > allowed)
+    let em = fit.context.sheet.type_size(fit.scale());
+    let miss = |station: StationId, to: Page<Point>, hold: Hold| {
+        Some(to.distance(Page(stations[station].at)))
+            .filter(|&miss| miss > hold.tolerance().on_page(em))
     };
     let handles = fit.context.brief.stations.iter_enumerated().filter_map(|(station, wish)| {
         let pin = wish.pin?;
-        miss(station, pin).map(|_| Shortfall::HandleMissed { station, wanted: pin.0 })
+        miss(station, pin, Hold::Handle).map(|_| Shortfall::HandleMissed { station, wanted: pin.0 })
     });
     let locks = pins.iter().filter(|pin| pin.hold == Hold::Lock).filter_map(
-        |&Pin { station, to, .. }| Some(Shortfall::LockBroken { station, by: miss(station, to)? }),
+        |&Pin { station, to, .. }| {
+            Some(Shortfall::LockBroken { station, by: miss(station, to, Hold::Lock)? })
+        },
     );
     handles.chain(locks).collect()
 }

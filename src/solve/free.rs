@@ -1,36 +1,109 @@
-//! A map in which everything may move, and then its handles.
+//! A map in which everything may move.
 //!
-//! The least score with no regard to the last map. Handles come last, as an edit, so that a map
-//! with a handle differs from one without only near it.
+//! The least score with no regard to where the stations were. On a new shape handles come last, as an
+//! edit, so that a map with a handle differs from one without only near it.
+
+use kurbo::Rect;
 
 use super::context::{Cancelled, Context};
-use super::edit::{Edit, Hold, Pin, Start};
+use super::edit::{Edit, Pin, Steered, note_focus, pinned_score};
 use super::fit::{Fit, focus, fresh, overflow, stretch};
+use super::score::{self, Breaches};
+use crate::model::{Arrangement, Reversal};
 
-/// The best map that takes no notice of handles: in the last shape if there is one.
-pub(super) fn solve<'a>(
-    context: &'a Context<'a>,
-    last: Option<&Edit<'a, '_>>,
-) -> Result<Fit<'a>, Cancelled> {
-    let kept = match (stretch::solve(context)?, last) {
-        (None, Some(last)) => last.refitted()?,
-        (stretched, _) => stretched,
-    };
-    let plain = kept.map_or_else(|| fresh::solve(context), Ok)?;
-    overflow::resolved(focus::magnified(plain)?)
+/// A map whose type is this much smaller than the last one's is tried in other ways too.
+const DISAPPOINTING: f64 = 1.1;
+/// A frame has other proportions beyond this change in their logarithm.
+const LEAST_RESHAPING: f64 = 0.15;
+
+pub(super) struct Solved<'a> {
+    pub(super) fit: Fit<'a>,
+    pub(super) reversals: Vec<Reversal>,
+    /// The scale that it would have without handles, if that is known.
+    pub(super) free_scale: Option<f64>,
 }
 
-/// Handles and locks are applied to a new map as an edit of it.
-pub(super) fn with_pins<'a>(free: Fit<'a>, pins: &[Pin]) -> Result<Fit<'a>, Cancelled> {
-    let pins: Vec<Pin> = pins
-        .iter()
-        .filter(|pin| pin.hold != Hold::Homeward)
-        .map(|&pin| Pin { is_old: false, ..pin })
-        .collect();
-    if pins.is_empty() {
-        return Ok(free);
+impl<'a> Solved<'a> {
+    fn unsteered(fit: Fit<'a>) -> Self {
+        Self { free_scale: Some(fit.scale()), fit, reversals: Vec::new() }
     }
-    let start = Start::of(&free);
-    let edit = Edit::new(free.context, &start, &pins).showing(free.goal.requests.clone());
-    Ok(edit.made(free.scale())?.unwrap_or(free))
+}
+
+/// A new shape.
+pub(super) fn anew<'a>(context: &'a Context<'a>, pins: &[Pin]) -> Result<Solved<'a>, Cancelled> {
+    steered(stretch::solve(context)?.map_or_else(|| fresh::solve(context), Ok)?, pins)
+}
+
+/// A focus on the last map. One that has none yet is magnified just as the designer saw it.
+pub(super) fn refocused<'a>(
+    context: &'a Context<'a>,
+    edit: &Edit<'a, '_>,
+    steered: &Steered,
+) -> Result<Solved<'a>, Cancelled> {
+    let mut solved =
+        match (!steered.is_focused && !is_scaled(context)).then(|| edit.loosened()).flatten() {
+            Some(plain) => Solved::unsteered(overflow::resolved(focus::magnified(plain)?)?),
+            None => refitted(context, edit, &steered.pins, None)?,
+        };
+    solved.reversals = steered.reversals_from_focus(&solved.fit).unwrap_or(solved.reversals);
+    Ok(solved)
+}
+
+fn is_scaled(context: &Context) -> bool {
+    context.brief.regions.iter().any(|region| region.scale != 1.0)
+}
+
+/// The last shape with new lengths and labels. A frame that has changed from `last_frame` gets a
+/// new shape if that is clearly better.
+pub(super) fn refitted<'a>(
+    context: &'a Context<'a>,
+    edit: &Edit<'a, '_>,
+    pins: &[Pin],
+    last_frame: Option<Rect>,
+) -> Result<Solved<'a>, Cancelled> {
+    let scored = |mut solved: Solved<'a>| (pinned_score(pins, &mut solved.fit), solved);
+    let mut tried = Vec::new();
+    if !pins.is_empty()
+        && let Some(plain) = edit.refitted_in_place()?
+    {
+        let is_small = plain.scale() > DISAPPOINTING * edit.scale();
+        let fit = overflow::resolved(focus::magnified(plain)?)?;
+        tried.push(scored(Solved::unsteered(fit)));
+        let is_met = Breaches { is_shrunk: false, ..tried[0].0.breaches } == Breaches::default();
+        if is_met && !is_small && last_frame.is_none() {
+            return Ok(tried.remove(0).1);
+        }
+    }
+    if let Some(plain) =
+        stretch::solve(context)?.map_or_else(|| edit.refitted(), |fit| Ok(Some(fit)))?
+    {
+        tried.push(scored(steered(plain, pins)?));
+    }
+    let reshaping = last_frame.map_or(0.0, |last| {
+        (context.brief.frame.aspect_ratio_width() / last.aspect_ratio_width()).ln().abs()
+    });
+    if tried.is_empty() || reshaping > LEAST_RESHAPING {
+        let (score, solved) = scored(anew(context, pins)?);
+        tried.push((score.with_jump(context.stations()), solved));
+    }
+    score::best(tried).map(|(_, solved)| solved).ok_or(Cancelled)
+}
+
+/// A plain fit with its focus, and then its handles and locks.
+fn steered<'a>(plain: Fit<'a>, pins: &[Pin]) -> Result<Solved<'a>, Cancelled> {
+    let (context, mut reversals) = (plain.context, Vec::new());
+
+    let unfocused =
+        (!context.brief.lenses.is_empty() && !is_scaled(context)).then(|| Arrangement::of(&plain));
+    let free = overflow::resolved(focus::magnified(plain)?)?;
+    unfocused.into_iter().for_each(|unfocused| note_focus(&mut reversals, unfocused, &free));
+    let free_scale = Some(free.scale());
+    if pins.is_empty() {
+        return Ok(Solved { fit: free, reversals, free_scale });
+    }
+    let mut steered = Steered::over(&free, pins);
+    steered.reversals = reversals;
+    let edit = Edit::new(context, &steered, free.scale()).showing(free.goal.requests.clone());
+    let fit = edit.made()?.unwrap_or(free);
+    Ok(Solved { reversals: steered.reversals_from(&fit), fit, free_scale })
 }

@@ -5,6 +5,7 @@
 //! and `label` each solve their half with the other held, `fit` alternates those two, and `edit`
 //! starts from the last map.
 
+mod advice;
 mod chart;
 mod context;
 mod curve;
@@ -17,7 +18,7 @@ mod graph;
 mod junctions;
 mod label;
 mod lengths;
-mod renew;
+
 mod score;
 mod shape;
 mod sheet;
@@ -26,12 +27,13 @@ mod squares;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use crate::model::{Asked, Brief, LayoutStyle, Memory, Plan};
+use crate::model::{Asked, Brief, LayoutStyle, Memory, Plan, Shortfall};
 pub(crate) use context::Cancelled;
 use context::Context;
 pub(crate) use edit::Previous;
-use edit::{Change, Edit, Past, held_stations};
-use fit::print;
+use edit::{Change, Edit, Past, Pin, Steered};
+use fit::{overflow, print};
+use free::Solved;
 
 /// How long the solver's two halves took.
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,50 +55,87 @@ pub(crate) fn make(
     let past = previous.map(|previous| Past::new(&context, previous, &asked));
     let plan = match past.as_ref().map(|past| (past, past.change())) {
         Some((past, Change::Nothing)) => past.repeated(),
-        Some((past, change)) => solve(&context, &asked, Some(past), change)?,
-        None => solve(&context, &asked, None, Change::Fresh)?,
+        Some((past, change)) => edited(&context, past, change)?,
+        None => {
+            anew(&context, Memory::new(&asked, None), &edit::pins(&asked, None, |_| None), None)?
+        }
     };
     let label = (context.time_on_labels() / rayon::current_num_threads().min(2) as u32)
         .min(began.elapsed());
     Ok((plan, StageTimes { layout: began.elapsed() - label, label }))
 }
 
-fn solve(
-    context: &Context,
-    asked: &Asked,
-    past: Option<&Past>,
-    change: Change,
-) -> Result<Plan, Cancelled> {
-    let pins = held_stations(asked, past);
-    let start = past.filter(|_| change != Change::Fresh).map(Past::start);
-    let edit = start.as_ref().map(|start| Edit::new(context, start, &pins));
-    let mut memory = Memory::new(asked, past, &pins, start.as_ref());
-
-    // Keep the last map, and change only what is near the edit.
-    let local = match &edit {
-        Some(edit) if change == Change::Local => {
-            edit.made(memory.free_scale(context))?.map(|fit| (edit, fit))
-        }
+/// A map from the last one, of which `change` says how much can stay.
+fn edited(context: &Context, past: &Past, change: Change) -> Result<Plan, Cancelled> {
+    let (steered, mut memory) =
+        (Steered::after(context, past, change), Memory::new(past.now, Some(past)));
+    let edit = Edit::new(context, &steered, memory.free_scale(context));
+    let pins = edit::pins(past.now, Some(past), |station| past.seen(station));
+    let has_focus = steered.is_focused || !context.brief.lenses.is_empty();
+    let is_local = change == Change::Local || change == Change::Refocus && !has_focus;
+    let kept = match change {
+        _ if is_local => edit.made()?.map(overflow::resolved).transpose()?.map(|fit| Solved {
+            reversals: steered.reversals_from(&fit),
+            free_scale: (change == Change::Refocus).then(|| fit.scale()),
+            fit,
+        }),
+        Change::Refocus => Some(free::refocused(context, &edit, &steered)?),
+        Change::Refit => Some(free::refitted(context, &edit, &steered.pins, past.last_frame())?),
         _ => None,
     };
-
-    // If there is none, or it has cost too much type, fit the whole map freely.
-    let (fit, held) = match local {
-        Some((edit, fit)) => renew::renewed(fit, edit, &pins, &mut memory)?,
-        None => {
-            let free = free::solve(context, edit.as_ref())?;
-            memory.note_free_fit(&free, &pins, past.filter(|_| start.is_some()));
-            (free::with_pins(free, &pins)?, None)
+    let mut plan = match kept {
+        Some(mut solved) => {
+            let mut advice = advice::missed_regions(&solved.fit, &steered.figures);
+            advice.extend(past.missed_regions());
+            if is_local {
+                advice.extend(advice::fresh_is_better(
+                    &mut solved.fit,
+                    &pins,
+                    edit.scale(),
+                    &mut memory,
+                )?);
+            }
+            drawn(solved, memory, &pins, advice, is_local.then_some((&edit, past)))?
         }
+        None => anew(context, memory, &pins, is_local.then_some(Shortfall::LaidOutAnew))?,
     };
+    plan.shortfalls.extend(advice::type_lost(past, plan.type_size, steered.cause(past, change)));
+    Ok(plan)
+}
 
+fn anew(
+    context: &Context,
+    memory: Memory,
+    pins: &[Pin],
+    excuse: Option<Shortfall>,
+) -> Result<Plan, Cancelled> {
+    let solved = free::anew(context, pins)?;
+    let mut advice = advice::missed_regions(&solved.fit, &advice::sketched_figures(context));
+    advice.extend(excuse);
+    drawn(solved, memory, pins, advice, None)
+}
+
+/// The plan in the map's style. After a local edit, curves are `held` too.
+fn drawn(
+    Solved { fit, reversals, free_scale }: Solved,
+    mut memory: Memory,
+    pins: &[Pin],
+    advice: Vec<Shortfall>,
+    held: Option<(&Edit, &Past)>,
+) -> Result<Plan, Cancelled> {
+    memory.reversals = reversals;
+    if let Some(scale) = free_scale {
+        memory.note_scale(fit.context, scale);
+    }
     // Curves are drawn from the octilinear map, which is remembered for the next edit.
-    let fit = match context.brief.rules.style {
+    let fit = match fit.context.brief.rules.style {
         LayoutStyle::Curvilinear => {
             memory.base = Some(print::trace(&fit));
-            curve::curved(&fit, &pins, held.zip(past))?
+            curve::curved(&fit, pins, held)?
         }
         _ => fit,
     };
-    Ok(finish::plan(fit, memory, &pins))
+    let mut plan = finish::plan(fit, memory, pins);
+    plan.shortfalls.extend(advice);
+    Ok(plan)
 }

@@ -12,7 +12,7 @@ use super::context::Context;
 use super::flaws::Flaws;
 use super::label::Labels;
 use crate::geometry::{Direction, mean, turn_between};
-use crate::model::LayoutStyle;
+use crate::model::{LayoutStyle, Rules};
 
 /// For each station, and each unit of the logarithm by which the type is smaller than anyone wants.
 /// The first tenth matters least: the price rises from the one to the other over `TYPE_RISE`.
@@ -31,9 +31,19 @@ const LETTERING: f64 = 0.12;
 const FLAW: f64 = 1.0;
 /// For a diagonal leg in the orthogonal style.
 const DIAGONAL: f64 = 8.0;
-/// For each em by which a held station misses its place, and by which another has moved.
+/// For each em by which a held station misses its place.
 const MISS: f64 = 70.0;
-const MOVEMENT: f64 = 2.0;
+/// For each station that an edit moves needlessly, and more for each beyond the share of the map at
+/// which that reads as a jump.
+const MOVEMENT: [f64; 2] = [0.3, 8.0];
+const JUMP: f64 = 0.1;
+/// For each station, and each unit of the logarithm by which edits have made the type smaller; and
+/// more beyond the loss that goes unnoticed. A small map pays as one of this many stations.
+const SHRINKAGE: [f64; 2] = [1.2, 6.0];
+const UNNOTICED: f64 = 0.04;
+const FEWEST_STATIONS: usize = 100;
+/// For a region that is only just as it was asked to be. It grows with the square of the miss.
+const DISTORTION: f64 = 25.0;
 /// Moving every station is worth it only for what this much larger type would gain.
 const CLEAR_GAIN: f64 = 1.1;
 
@@ -50,6 +60,7 @@ pub(crate) struct Breaches {
     pub(crate) broken_locks: usize,
     pub(crate) missed_handles: usize,
     pub(crate) is_route_bent: bool,
+    pub(crate) missed_regions: usize,
     /// The type is smaller than the size that was asked for.
     pub(crate) is_shrunk: bool,
 }
@@ -66,6 +77,8 @@ pub(crate) struct Terms {
     diagonals: f64,
     miss: f64,
     movement: f64,
+    shrinkage: f64,
+    distortion: f64,
 }
 
 /// A map as far as the score looks at it.
@@ -88,7 +101,7 @@ impl Score {
             chart.legs.iter().filter(|leg| leg.direction.is_some_and(Direction::is_diagonal));
         let terms = Terms {
             type_size: stations * small_type(scale / context.least_scale()),
-            bends: brief.rules.bends.min(8.0) * chart.turns(brief.network),
+            bends: bend_price(&brief.rules) * chart.turns(brief.network),
             drift: DRIFT * brief.rules.geography.min(20.0) * drift(context, chart),
             unevenness: stations * unevenness(relative_variance(&chart.track_lengths().raw)),
             emptiness: -EMPTINESS * stations * fill.clamp(0.01, 1.0).ln(),
@@ -100,6 +113,8 @@ impl Score {
             },
             miss: 0.0,
             movement: 0.0,
+            shrinkage: 0.0,
+            distortion: 0.0,
         };
         let breaches = Breaches {
             is_route_bent: !chart.is_level(&brief.route),
@@ -114,9 +129,46 @@ impl Score {
         Self { terms: Terms { miss: MISS * em, ..self.terms }, ..self }
     }
 
-    /// With the stations that an edit did not concern moved by so many em in all.
-    pub(crate) fn with_movement(self, em: f64) -> Self {
-        Self { terms: Terms { movement: MOVEMENT * em, ..self.terms }, ..self }
+    /// With so many stations moved, and so many of the `bystanders` that are far from the edit.
+    pub(crate) fn with_movement(self, moved: f64, far: f64, bystanders: usize) -> Self {
+        let jump = MOVEMENT[1] * (far - JUMP * bystanders as f64).max(0.0);
+        let movement = MOVEMENT[0] * moved + jump;
+        Self { terms: Terms { movement, ..self.terms }, ..self }
+    }
+
+    /// With the type smaller than the largest that the map has had by the first factor before an edit,
+    /// and by the second after it.
+    pub(crate) fn with_shrinkage(self, factors: [f64; 2], stations: usize) -> Self {
+        let [before, after] = factors.map(|factor| {
+            let loss = factor.ln().max(0.0);
+            SHRINKAGE[0] * loss + SHRINKAGE[1] * (loss - UNNOTICED).max(0.0)
+        });
+        let shrinkage = stations.max(FEWEST_STATIONS) as f64 * (after - before);
+        Self { terms: Terms { shrinkage, ..self.terms }, ..self }
+    }
+
+    /// With the turns and sizes of regions missed by these shares of what is let pass.
+    pub(crate) fn with_regions(self, misses: &[f64]) -> Self {
+        let missed_regions = misses.iter().filter(|&&miss| miss > 1.0).count();
+        let distortion = DISTORTION * misses.iter().map(|miss| miss * miss).sum::<f64>();
+        Self {
+            breaches: Breaches { missed_regions, ..self.breaches },
+            terms: Terms { distortion, ..self.terms },
+        }
+    }
+
+    /// What an edit has cost that the designer did not ask for, given the turns that the map had.
+    pub(crate) fn regret(&self, rules: &Rules, turns_before: f64) -> f64 {
+        let Terms { bends, miss, movement, shrinkage, distortion, .. } = self.terms;
+        // The first shows as shrinkage, and no edit straightens a route.
+        match (Breaches { is_shrunk: false, is_route_bent: false, ..self.breaches })
+            == Breaches::default()
+        {
+            true => {
+                bends - bend_price(rules) * turns_before + miss + movement + shrinkage + distortion
+            }
+            false => f64::INFINITY,
+        }
     }
 
     /// With every station moved, as in a map that is laid out anew.
@@ -137,6 +189,8 @@ impl Score {
             diagonals,
             miss,
             movement,
+            shrinkage,
+            distortion,
         } = self.terms;
         type_size
             + bends
@@ -148,6 +202,8 @@ impl Score {
             + diagonals
             + miss
             + movement
+            + shrinkage
+            + distortion
     }
 
     fn compare(&self, other: &Self) -> Ordering {
@@ -169,6 +225,10 @@ pub(crate) fn ranked<Map>(mut maps: Vec<(Score, Map)>) -> Vec<(Score, Map)> {
 /// The second map if its score is less, else the first.
 pub(crate) fn better<Map>(first: (Score, Map), second: (Score, Map)) -> Map {
     if second.0.compare(&first.0).is_lt() { second.1 } else { first.1 }
+}
+
+fn bend_price(rules: &Rules) -> f64 {
+    rules.bends.min(8.0)
 }
 
 /// What it costs each station that the type is smaller than it could be by this factor.
@@ -206,7 +266,7 @@ mod tests {
     #[test]
     fn no_gain_makes_up_for_a_breach_and_the_earlier_breach_is_worse() {
         let with = |breaches| Score { breaches, ..Score::default() };
-        let ugly = Score::default().with_movement(1e9);
+        let ugly = Score::default().with_movement(1e9, 0.0, 1);
         let missed = with(Breaches { missed_handles: 5, ..Breaches::default() });
         let overlapping = with(Breaches { overlaps: 1, ..Breaches::default() });
         assert_eq!(better((missed, "missed"), (ugly, "ugly")), "ugly");

@@ -7,7 +7,7 @@ use crate::city::{City, layer, with_layer};
 use crate::map::Map;
 
 /// The solved file with its sketch swapped for another city's, as if that had been edited in place.
-fn resketched(map: &Map, city: &City) -> String {
+pub fn resketched(map: &Map, city: &City) -> String {
     let document = roxmltree::Document::parse(&map.svg).unwrap();
     let range = |name| {
         document
@@ -57,7 +57,7 @@ fn assert_still(before: &Map, after: &Map, count: usize) {
     );
 }
 
-fn insert_station(city: &mut City, line: usize, place: usize) {
+pub fn insert_station(city: &mut City, line: usize, place: usize) {
     let [a, b] = [place, place + 1].map(|place| city.lines[line][0][place]);
     let new = city.stations.len();
     city.stations
@@ -67,14 +67,6 @@ fn insert_station(city: &mut City, line: usize, place: usize) {
             stroke.insert(place + 1, new);
         }
     }
-}
-
-fn degree(map: &Map, station: usize) -> usize {
-    map.report
-        .tracks
-        .iter()
-        .filter(|track| [&track.from, &track.to].contains(&&format!("s{station}")))
-        .count()
 }
 
 #[test]
@@ -113,8 +105,9 @@ fn a_new_line_leaves_the_rest_still() {
 fn a_handle_holds_the_busiest_junction_and_deleting_it_frees_the_station() {
     let city = City::new(80, 6);
     let before = Map::solve(&city.svg());
-    let hub = (0..city.stations.len()).max_by_key(|&station| degree(&before, station)).unwrap();
-    assert!(degree(&before, hub) >= 4);
+    let hub =
+        (0..city.stations.len()).max_by_key(|&station| before.neighbours(station).len()).unwrap();
+    assert!(before.neighbours(hub).len() >= 4);
     let spot = before.at(hub) + before.em() * Vec2::new(1.7, -1.1);
     let marker = city.marker(hub, spot);
     let pinned = Map::solve(&with_layer(&before.svg, "Handles", &marker));
@@ -160,7 +153,7 @@ fn a_handle_in_open_space_swings_a_branch_there() {
         .iter()
         .flatten()
         .map(|stroke| stroke[0])
-        .find(|&end| degree(&before, end) == 1)
+        .find(|&end| before.neighbours(end).len() == 1)
         .unwrap();
     let around = (0..12)
         .map(|step| before.at(end) + 4.0 * before.em() * Vec2::from_angle(f64::from(step) / 2.0));
@@ -177,7 +170,7 @@ fn a_handle_in_open_space_swings_a_branch_there() {
     assert!(after.at(end).distance(spot) < 0.5 * after.em());
     let stroke = city.lines.iter().flatten().find(|stroke| stroke[0] == end).unwrap();
     let branch: Vec<usize> =
-        stroke.iter().copied().take_while(|&stop| degree(&before, stop) < 3).collect();
+        stroke.iter().copied().take_while(|&stop| before.neighbours(stop).len() < 3).collect();
     let rest: Vec<usize> = (0..city.stations.len()).filter(|stop| !branch.contains(stop)).collect();
     let still =
         rest.iter().filter(|&&stop| before.at(stop).distance(after.at(stop)) < before.em()).count();

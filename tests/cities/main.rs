@@ -6,4 +6,6 @@ mod degenerate;
 mod edits;
 mod map;
 mod random;
+mod sittings;
+mod steering;
 mod styles;

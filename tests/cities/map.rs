@@ -1,9 +1,11 @@
 //! A solved map, measured from the outside: by its report, and by the outlines in its SVG.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use kurbo::{Affine, Line, ParamCurveNearest, Point, Rect, Vec2};
 use metroink::{Options, Report, Solver};
+
+use crate::city::City;
 
 pub struct Map {
     pub svg: String,
@@ -131,6 +133,63 @@ impl Map {
         self.segments()
             .map(|segment| segment.nearest(at, 1e-6).distance_sq.sqrt())
             .fold(f64::MAX, f64::min)
+    }
+
+    /// Each track's stations and points.
+    pub fn tracks(&self) -> impl Iterator<Item = ([usize; 2], Vec<Point>)> + '_ {
+        self.report.tracks.iter().map(|track| {
+            let ends = [&track.from, &track.to].map(|id| id[1..].parse().unwrap());
+            (ends, track.points.iter().map(|&[x, y]| Point::new(x, y)).collect())
+        })
+    }
+
+    pub fn neighbours(&self, station: usize) -> Vec<usize> {
+        let tracks = self.tracks().filter(|(ends, _)| ends.contains(&station));
+        tracks.map(|([a, b], _)| a + b - station).collect()
+    }
+
+    /// The stations within so many stops of some.
+    pub fn near(&self, stations: &[usize], stops: usize) -> BTreeSet<usize> {
+        let wider = |near: BTreeSet<usize>, _| {
+            near.iter().flat_map(|&stop| self.neighbours(stop)).chain(near.clone()).collect()
+        };
+        (0..stops).fold(stations.iter().copied().collect(), wider)
+    }
+
+    /// Each tail from its terminus to its junction, the longest first.
+    pub fn branches(&self) -> Vec<Vec<usize>> {
+        let branch = |end: usize| {
+            let mut walk = vec![end, self.neighbours(end)[0]];
+            while let [a, b] = self.neighbours(walk[walk.len() - 1])[..] {
+                walk.push(a + b - walk[walk.len() - 2]);
+            }
+            walk
+        };
+        let ends = (0..self.report.stations.len()).filter(|&end| self.neighbours(end).len() == 1);
+        let mut branches: Vec<Vec<usize>> = ends.map(branch).collect();
+        branches.sort_by_key(|branch| std::cmp::Reverse(branch.len()));
+        branches
+    }
+
+    /// The corners of all tracks.
+    pub fn bends(&self) -> usize {
+        self.tracks().map(|(_, points)| points.len() - 2).sum()
+    }
+
+    /// The share of the stations of `before`, but for some, that are within an em of where they were.
+    pub fn still(&self, before: &Self, but: &BTreeSet<usize>) -> f64 {
+        let rest = (0..before.report.stations.len()).filter(|stop| !but.contains(stop));
+        let moved =
+            rest.clone().filter(|&stop| before.at(stop).distance(self.at(stop)) > self.em());
+        1.0 - moved.count() as f64 / rest.count().max(1) as f64
+    }
+
+    /// Markers on some stations, which make them a region or a focus.
+    pub fn group(&self, city: &City, stations: &[usize]) -> String {
+        format!(
+            "<g>{}</g>",
+            stations.iter().map(|&stop| city.marker(stop, self.at(stop))).collect::<String>()
+        )
     }
 
     pub fn warns(&self, code: &str) -> bool {

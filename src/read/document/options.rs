@@ -170,6 +170,8 @@ options! {
     scale: f64 = number(0.1, 10.0) in [Focus, Regions, Stations];
     lock: bool = word(TRUTHS) in [Regions, Stations];
     others: Others = word(OTHERS) in [Settings, Route];
+    /// Whether only the stations in a focus or on the route have names and callouts.
+    names: bool = word(&[("all", false), ("focus", true)]) in [Settings, Focus, Route, Stations];
     /// Whether the network keeps off the object too.
     lines: bool = word(&[("cross", false), ("avoid", true)]) in [Settings, KeepOut];
     off: bool = word(TRUTHS) in Role::ALL;

@@ -15,6 +15,9 @@ use crate::svg::{Element, Shape};
 const DEFAULT_MAGNIFICATION: f64 = 2.0;
 /// A shape drawn round some stations reaches this much farther than the outermost.
 const RIM: f64 = 1.15;
+/// A station's symbol reaches this share of what counts as being on it. An outline that touches it
+/// takes it in.
+const SYMBOL: f64 = 0.5;
 /// The share of the page that a marker in a list of stations spans at most.
 const LARGEST_MARKER: f64 = 0.035;
 
@@ -134,15 +137,27 @@ impl<'a> SteeringReader<'_, 'a> {
         let members = match self.seen.binding(role, bounds) {
             Some(binding) => self.with_newcomers(binding.stations.clone()),
             None => {
-                let depth = |at: Point| {
-                    let to_rim = outline.segments().map(|step| step.nearest(at, 1e-6).distance_sq);
-                    let to_rim = to_rim.fold(f64::MAX, f64::min).sqrt();
-                    to_rim / (to_rim + at.distance(bounds.center())).max(1e-12)
+                let to_rim = |at: Point| {
+                    outline
+                        .segments()
+                        .map(|step| step.nearest(at, 1e-6).distance_sq)
+                        .fold(f64::MAX, f64::min)
+                        .sqrt()
+                };
+                let touch = SYMBOL * self.seen.reach
+                    + shapes.iter().map(|shape| 0.5 * shape.stroke_width()).fold(0.0, f64::max);
+                let depth = |at: Point| match outline.contains(at) {
+                    true => {
+                        Some(to_rim(at) / (to_rim(at) + at.distance(bounds.center())).max(1e-12))
+                    }
+                    false => (to_rim(at) <= touch).then_some(0.0),
                 };
                 let places =
                     self.seen.places.iter_enumerated().filter_map(|(n, at)| Some((n, (*at)?)));
-                let inside = places.filter(|&(_, at)| bounds.contains(at) && outline.contains(at));
-                self.with_newcomers(inside.map(|(station, at)| (station, depth(at))).collect())
+                let near = places.filter(|&(_, at)| bounds.inflate(touch, touch).contains(at));
+                self.with_newcomers(
+                    near.filter_map(|(station, at)| Some((station, depth(at)?))).collect(),
+                )
             }
         };
         if members.is_empty() {

@@ -3,12 +3,13 @@
 mod areas;
 mod callouts;
 mod markers;
+mod muting;
 mod room;
 mod seen;
 
 use kurbo::Point;
 
-use crate::model::{ByCallout, Lens, Region, StationId};
+use crate::model::{ByCallout, ByStation, Lens, Region, StationId};
 use crate::read::document::{Drawing, Others, Warnings};
 use crate::read::sketch::Sketch;
 use crate::svg::Edits;
@@ -23,6 +24,8 @@ pub(crate) struct Steering<'a> {
     pub(crate) lenses: Vec<Lens>,
     pub(crate) regions: Vec<Region>,
     pub(crate) route: Option<Route>,
+    /// Which stations go without names and callouts under `names=focus`. Empty otherwise.
+    pub(crate) muted: ByStation<bool>,
     pub(crate) callouts: ByCallout<Callout<'a>>,
     /// The stations of each shape and marker, to remember for the next run.
     pub(crate) bindings: Vec<Binding>,
@@ -63,6 +66,7 @@ impl<'a> Steering<'a> {
         reader.read_areas();
         reader.read_groups_of_stations();
         reader.read_route();
+        reader.read_muting();
         reader.read_callouts();
         reader.steering
     }

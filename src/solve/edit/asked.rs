@@ -5,29 +5,22 @@ use std::f64::consts::FRAC_PI_4;
 use kurbo::{Affine, Point, Size};
 
 use super::past::Past;
-use super::pins::{Pin, homes};
-use super::start::Start;
+
 use crate::geometry::{bounds, polyline};
 use crate::model::{
     Asked, AskedKeepOut, AskedStation, AskedTrack, Brief, ByCallout, ByStation, Em, KeepOut,
     Memory, Network, Noted, Overflow, Page, Region, Setting, StationOptions, StationWish, Track,
 };
 use crate::solve::context::Context;
-use crate::solve::fit::Fit;
 
 impl Memory {
-    /// What carries over from the last solve. The poses are added when the plan is finished.
-    pub(crate) fn new(
-        asked: &Asked,
-        past: Option<&Past>,
-        pins: &[Pin],
-        start: Option<&Start>,
-    ) -> Self {
+    /// What carries over from the last solve. The poses and reversals are added later.
+    pub(crate) fn new(asked: &Asked, past: Option<&Past>) -> Self {
         Self {
             asked: asked.clone(),
             name_poses: ByStation::new(),
             callout_poses: ByCallout::new(),
-            homes: start.map(|start| homes(pins, past, &start.stations)).unwrap_or_default(),
+            reversals: Vec::new(),
             legibility: past.map_or(1.0, |past| past.plan.memory.legibility),
             base: None,
         }
@@ -44,18 +37,12 @@ impl Memory {
             (context.sheet.unit.0 * (context.stations().max(1) as f64).sqrt() / scale) as f32,
         );
     }
-
-    /// `past` is the solve whose shape the free fit has, if any.
-    pub(crate) fn note_free_fit(&mut self, free: &Fit, pins: &[Pin], past: Option<&Past>) {
-        self.note_scale(free.context, free.scale());
-        self.homes = homes(pins, past, &Start::of(free).stations);
-    }
 }
 
 /// Every type of the brief is taken apart without `..`, so that a new field must be dealt with here.
 impl Asked {
     pub(crate) fn new(context: &Context) -> Self {
-        // Lenses and the scale of regions count through the magnification that they add up to.
+        // The scales of lenses and regions count through the magnification that they add up to.
         let Brief {
             network,
             page,
@@ -64,7 +51,7 @@ impl Asked {
             stations,
             callouts,
             keep_out,
-            lenses: _,
+            lenses,
             regions,
             route,
         } = context.brief;
@@ -76,6 +63,9 @@ impl Asked {
         };
         let mut stations: ByStation<AskedStation> =
             stations.iter().zip(places).zip(&context.zoom).map(asked).collect();
+        for &(station, _) in lenses.iter().flat_map(|lens| &lens.stations) {
+            stations[station].is_in_focus = true;
+        }
         for Region { stations: members, rotate, scale: _, lock } in regions {
             for &station in members {
                 stations[station].is_locked |= lock;
@@ -96,8 +86,17 @@ impl Asked {
 }
 
 fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
-    let StationWish { settings, side, may_tilt, priority, emphasis, badges, symbol_radius, pin } =
-        wish;
+    let StationWish {
+        settings,
+        side,
+        may_tilt,
+        priority,
+        emphasis,
+        badges,
+        symbol_radius,
+        pin,
+        is_muted,
+    } = wish;
     let size = |size: Size| Em(Size::new(rounded(size.width), rounded(size.height)));
     let ink = |Setting { rows, has_stub: _ }: &Setting| {
         let points = rows.iter().flat_map(|row| row.ink.iter().map(|&at| at + (0.0, row.baseline)));
@@ -115,6 +114,7 @@ fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
         },
         badges: badges.iter().map(|&(line, Em(badge))| (line, size(badge))).collect(),
         pin: *pin,
+        is_muted: *is_muted,
         ..AskedStation::default()
     }
 }

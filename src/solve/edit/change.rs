@@ -3,13 +3,14 @@
 //! Each stored type has a table here that says what a change to each field does. A table that
 //! leaves out a field does not compile.
 
+use kurbo::Rect;
 use typed_index_collections::ti_vec;
 
 use super::gap::Gap;
 use super::past::Past;
 use crate::model::{
     Asked, AskedKeepOut, AskedStation, AskedTrack, ByCallout, CalloutId, CalloutWish, LayoutStyle,
-    LineId, Overflow, Place, Rules, Shortfall, StationId, StationOptions,
+    LineId, Place, Rules, StationId, StationOptions,
 };
 
 /// What is no more than this is an editor's rounding: in em, and as a share of a usual track for
@@ -20,9 +21,8 @@ const COURSE_ROUNDING: f64 = 0.05;
 const EXACT: f64 = 0.0;
 /// The clearances round a name take up this many em of change in its size.
 const REMEASURED: f64 = 0.4;
-/// The least change that counts in the logarithm of a magnification, and of the frame's proportions.
-const LEAST_ZOOM: f64 = 0.03;
-const LEAST_RESHAPING: f64 = 0.15;
+/// The least change that counts in the logarithm of a magnification.
+pub(super) const LEAST_ZOOM: f64 = 0.03;
 /// With more than this share of the stations new or moved, it is another network.
 const MOST_UNKNOWN: f64 = 0.3;
 /// More callouts than this are not squeezed into the map as it is, nor more names on a small map.
@@ -35,12 +35,14 @@ pub(crate) enum Change {
     Nothing,
     /// Only what is near the edit moves.
     Local,
+    /// The same, unless the map is left with a focus. Then it is fitted again.
+    Refocus,
     /// The directions stay, and lengths and labels are fitted again.
     Refit,
     Fresh,
 }
 
-use Change::{Fresh, Local, Nothing, Refit};
+use Change::{Fresh, Local, Nothing, Refit, Refocus};
 
 impl Change {
     fn when(self, holds: bool) -> Self {
@@ -59,46 +61,59 @@ macro_rules! compare {
 
 impl Past<'_> {
     pub(crate) fn change(&self) -> Change {
-        let (then, Asked { rules, page, frame, stations, tracks, callouts, keep_out, route }) =
-            (self.then, self.now);
+        let (
+            then,
+            Asked { rules, page: _, frame: _, stations, tracks: _, callouts, keep_out: _, route },
+        ) = (self.then, self.now);
         let route: Option<Vec<StationId>> =
             route.iter().map(|&station| self.was[station]).collect();
-        let reshaping = (then.frame.aspect_ratio_width() / frame.aspect_ratio_width()).ln().abs();
-        let is_recounted =
-            (stations.len(), tracks.len()) != (then.stations.len(), then.tracks.len());
+
         let whole = [
-            Local.when(page.gap(&then.page) > self.rounding()),
-            Refit.when(frame.gap(&then.frame) > self.rounding()),
+            self.of_the_room(),
+            Refit.when(self.last_frame().is_some()),
             self.of_rules(rules),
-            Fresh.when(route.as_ref() != Some(&then.route) || reshaping > LEAST_RESHAPING),
-            self.redrawing().when(is_recounted),
+            Fresh.when(route.as_ref() != Some(&then.route)),
+            Local.when(self.is_resketched()),
             self.of_all_stations(),
             self.of_all_callouts(callouts),
-            Local.when(keep_out.len() != then.keep_out.len()),
         ];
-        let change = (whole.into_iter())
+        (whole.into_iter())
             .chain(stations.keys().map(|station| self.of_station(station)))
-            .chain(then.tracks.iter().zip(tracks).map(|(then, now)| self.of_track(then, now)))
-            .chain(then.keep_out.iter().zip(keep_out).map(|(then, now)| self.of_piece(then, now)))
-            .fold(Nothing, Change::max);
-        // Any edit may have made room for what was dropped.
-        change.max(Refit.when(change != Nothing && self.has_dropped()))
+            .fold(Nothing, Change::max)
     }
 
-    fn rounding(&self) -> f64 {
+    pub(super) fn of_the_room(&self) -> Change {
+        let (then, now) = (self.then, self.now);
+        let pieces =
+            then.keep_out.iter().zip(&now.keep_out).map(|(then, now)| self.of_piece(then, now));
+        let is_other =
+            now.page.gap(&then.page) > self.rounding() || now.keep_out.len() != then.keep_out.len();
+        pieces.fold(Local.when(is_other), Change::max)
+    }
+
+    /// The frame that the last map had, if that was another.
+    pub(crate) fn last_frame(&self) -> Option<Rect> {
+        Some(self.then.frame).filter(|then| self.now.frame.gap(then) > self.rounding())
+    }
+
+    pub(super) fn rounding(&self) -> f64 {
         ROUNDING * self.plan.type_size.0
     }
 
-    /// What a change to the network itself does. Under `stretch`, the sketch is the shape.
-    fn redrawing(&self) -> Change {
-        if self.now.rules.style == LayoutStyle::Stretch { Fresh } else { Local }
-    }
-
-    fn has_dropped(&self) -> bool {
-        let is_drop = |shortfall: &Shortfall| {
-            matches!(shortfall, Shortfall::NameDropped { .. } | Shortfall::CalloutParked { .. })
+    /// Whether the sketch has other stations or tracks, or has them elsewhere.
+    pub(super) fn is_resketched(&self) -> bool {
+        let (then, now) = (self.then, self.now);
+        let is_moved = |(station, now): (StationId, &AskedStation)| {
+            self.was[station] != Some(station)
+                || then.stations[station].at.gap(&now.at) > STATION_ROUNDING * self.usual
         };
-        self.now.rules.overflow == Overflow::Drop && self.plan.shortfalls.iter().any(is_drop)
+        (now.stations.len(), now.tracks.len()) != (then.stations.len(), then.tracks.len())
+            || now.stations.iter_enumerated().any(is_moved)
+            || then
+                .tracks
+                .iter()
+                .zip(&now.tracks)
+                .any(|(then, now)| self.of_track(then, now) != Nothing)
     }
 
     fn of_rules(&self, now: &Rules) -> Change {
@@ -108,7 +123,7 @@ impl Past<'_> {
             bends: Fresh, beyond EXACT;
             geography: Fresh, beyond EXACT;
             compact: Fresh, beyond EXACT;
-            aspect: self.redrawing().max(Refit), beyond EXACT;
+            aspect: Fresh.when(now.style == LayoutStyle::Stretch), beyond EXACT;
             size: Refit, beyond EXACT;
             overflow: Refit, beyond EXACT;
             line_width: Refit, beyond EXACT;
@@ -131,16 +146,21 @@ impl Past<'_> {
     }
 
     fn of_station(&self, station: StationId) -> Change {
-        let Some(then) = self.asked_of(station) else { return self.redrawing() };
-        let renumbered = self.redrawing().when(self.was[station] != Some(station));
-        renumbered.max(Local.when(self.is_relabelled(station))).max(
-            compare!(then, &self.now.stations[station], AskedStation {
-                at: self.redrawing(), beyond STATION_ROUNDING * self.usual;
+        let Some(then) = self.asked_of(station) else { return Local };
+
+        let now = &self.now.stations[station];
+        // Which labels are dropped is decided for the whole map.
+        let reranked = Refit.when(then.options.priority != now.options.priority);
+        // Older releases did not note whether it was a lens that magnified.
+        let is_focal = then.is_in_focus || now.is_in_focus || self.is_migrated;
+        reranked.max(Local.when(self.is_relabelled(station))).max(
+            compare!(then, now, AskedStation {
                 pin: Local, beyond self.rounding();
                 is_locked: Local, beyond EXACT;
-                zoom: Refit, beyond LEAST_ZOOM;
-                twist: Fresh, beyond EXACT;
-                .. settings, options, badges;
+                zoom: if is_focal { Refocus } else { Local }, beyond LEAST_ZOOM;
+                twist: Local, beyond EXACT;
+                is_muted: Refocus, beyond EXACT;
+                .. at, is_in_focus, settings, options, badges;
             }),
         )
     }
@@ -188,10 +208,10 @@ impl Past<'_> {
 
     fn of_track(&self, then: &AskedTrack, now: &AskedTrack) -> Change {
         compare!(then, now, AskedTrack {
-            ends: self.redrawing(), beyond EXACT;
-            lines: self.redrawing(), beyond EXACT;
-            length: self.redrawing(), beyond COURSE_ROUNDING * self.usual;
-            course: self.redrawing(), beyond COURSE_ROUNDING * self.usual;
+            ends: Local, beyond EXACT;
+            lines: Local, beyond EXACT;
+            length: Local, beyond COURSE_ROUNDING * self.usual;
+            course: Local, beyond COURSE_ROUNDING * self.usual;
         })
     }
 

@@ -7,20 +7,49 @@ use kurbo::Point;
 
 use super::gap::Gap;
 use super::past::{MOVED, Past};
-use super::start::Start;
+
 use crate::geometry::polyline;
-use crate::model::{Asked, AskedTrack, ByStation, ByTrack, Page, StationId, Trace, TrackId};
+use crate::model::{Arrangement, Asked, AskedTrack, ByStation, ByTrack, Page, StationId, TrackId};
 
 /// The most stations that one track can gain or lose and still keep its course.
 const MOST_HOPS: usize = 6;
 
 impl Past<'_> {
     /// Gives each old course to the tracks that now join the same two stations.
-    pub(super) fn pass_on_courses(&self, trace: &Trace, start: &mut Start) {
-        let mut has_become: ByStation<Option<StationId>> = ti_vec![None; self.then.stations.len()];
-        self.was
-            .iter_enumerated()
-            .for_each(|(station, was)| was.iter().for_each(|&old| has_become[old] = Some(station)));
+    pub(super) fn pass_on_courses(
+        &self,
+        pairs: &[(Path, Path)],
+        old: &Arrangement,
+        new: &mut Arrangement,
+    ) {
+        let oriented = |points: &[Point], is_forward: bool| -> Vec<Point> {
+            if is_forward { points.to_vec() } else { points.iter().rev().copied().collect() }
+        };
+        for (was, is) in pairs {
+            let parts = was.iter().map(|&(track, is_forward)| {
+                Some(oriented(&old.courses[track].as_ref()?.0, is_forward))
+            });
+            let Some(parts) = parts.collect::<Option<Vec<Vec<Point>>>>() else { continue };
+            let mut course = parts.concat();
+            course.dedup();
+            let each = polyline::length(&course) / is.len() as f64;
+            for (place, &(track, is_forward)) in is.iter().enumerate() {
+                let part = match is.len() {
+                    1 if course.len() > 1 => course.clone(),
+                    _ => polyline::part(&course, each * place as f64, each * (place + 1) as f64),
+                };
+                if place + 1 < is.len() {
+                    new.stations[self.now.tracks[track].ends[usize::from(is_forward)]]
+                        .get_or_insert(Page(part[part.len() - 1]));
+                }
+                new.courses[track] = Some(Page(oriented(&part, is_forward)));
+            }
+        }
+    }
+
+    /// Each stretch of the old network whose course still serves, and the tracks that take it over.
+    pub(super) fn matched_paths(&self) -> Vec<(Path, Path)> {
+        let has_become = self.has_become();
         let (old_links, new_links) = (Links::new(self.then), Links::new(self.now));
         let mut is_passed_on: ByTrack<bool> = ti_vec![false; self.then.tracks.len()];
         let mut pairs: Vec<(Path, Path)> = Vec::new();
@@ -37,14 +66,15 @@ impl Past<'_> {
             }
         }
         pairs.sort_by_key(|(old, new)| old.len() + new.len());
-        for (old, new) in pairs {
+        let mut has_course: ByTrack<bool> = ti_vec![false; self.now.tracks.len()];
+        pairs.retain(|(old, new)| {
             let length = |asked: &Asked, path: &Path| {
                 path.iter().map(|step| asked.tracks[step.0].length.0).sum::<f64>()
             };
-            let (before, after) = (length(self.then, &old), length(self.now, &new));
+            let (before, after) = (length(self.then, old), length(self.now, new));
             let is_respaced = old.len() + new.len() > 2;
             let is_taken = old.iter().any(|step| is_passed_on[step.0])
-                || new.iter().any(|step| start.courses[step.0].is_some());
+                || new.iter().any(|step| has_course[step.0]);
             let is_rerouted = match is_respaced {
                 true => (before - after).abs() > 0.5 * before,
                 false => {
@@ -54,31 +84,18 @@ impl Past<'_> {
                 }
             };
             if is_taken || is_rerouted {
-                continue;
+                return false;
             }
-            let oriented = |points: &[Point], is_forward: bool| -> Vec<Point> {
-                if is_forward { points.to_vec() } else { points.iter().rev().copied().collect() }
-            };
-            let mut course: Vec<Point> = old
-                .iter()
-                .flat_map(|&(track, is_forward)| oriented(&trace.tracks[track], is_forward))
-                .collect();
-            course.dedup();
             old.iter().for_each(|step| is_passed_on[step.0] = true);
-            let each = polyline::length(&course) / new.len() as f64;
-            for (place, &(track, is_forward)) in new.iter().enumerate() {
-                let part = polyline::part(&course, each * place as f64, each * (place + 1) as f64);
-                start.stations[self.now.tracks[track].ends[usize::from(is_forward)]]
-                    .get_or_insert(Page(part[part.len() - 1]));
-                (start.courses[track], start.respaced[track]) =
-                    (Some(Page(oriented(&part, is_forward))), is_respaced);
-            }
-        }
+            new.iter().for_each(|step| has_course[step.0] = true);
+            true
+        });
+        pairs
     }
 }
 
 /// Tracks in order, each with whether it runs the path's way.
-type Path = Vec<(TrackId, bool)>;
+pub(super) type Path = Vec<(TrackId, bool)>;
 
 /// For each station, its neighbours and the step to each.
 struct Links(ByStation<Vec<(StationId, (TrackId, bool))>>);

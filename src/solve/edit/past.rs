@@ -1,10 +1,16 @@
 //! The last plan, matched to today's network.
 
+use kurbo::{Point, Vec2};
 use typed_index_collections::ti_vec;
 
+use super::change::Change;
+use super::pins::Hold;
 use super::start::Start;
-use crate::model::{Asked, AskedStation, ByStation, Page, Plan, StationId, Trace};
+use crate::model::{
+    Arrangement, Asked, AskedStation, ByStation, Page, Plan, Reversal, Shortfall, StationId, Trace,
+};
 use crate::solve::context::Context;
+use crate::solve::label::LabelKey;
 
 /// What is this share of a usual track from where it was sketched has been moved on purpose.
 pub(super) const MOVED: f64 = 0.25;
@@ -15,6 +21,8 @@ pub(crate) struct Previous {
     pub(crate) plan: Plan,
     /// For each of today's stations, which station of `plan` it is. None is used twice.
     pub(crate) station_was: ByStation<Option<StationId>>,
+    /// How far the editor has moved the drawn map since.
+    pub(crate) moved: Vec2,
 }
 
 pub(crate) struct Past<'a> {
@@ -22,15 +30,17 @@ pub(crate) struct Past<'a> {
     /// For each of today's stations, which it was.
     pub(crate) was: ByStation<Option<StationId>>,
     pub(super) then: &'a Asked,
-    pub(super) now: &'a Asked,
+    pub(crate) now: &'a Asked,
     pub(super) usual: f64,
+    /// How far everything has moved on the page because that was resized.
+    pub(super) shift: Vec2,
     /// Whether it was stored in an older format.
     pub(super) is_migrated: bool,
 }
 
 impl<'a> Past<'a> {
     pub(crate) fn new(context: &Context, previous: &'a Previous, now: &'a Asked) -> Self {
-        let Previous { plan, station_was } = previous;
+        let Previous { plan, station_was, moved } = previous;
         let is_known = |&old: &StationId| plan.stations.get(old).is_some();
         let was = station_was.iter().map(|was| was.filter(is_known)).collect();
         Self {
@@ -39,6 +49,7 @@ impl<'a> Past<'a> {
             then: &plan.memory.asked,
             now,
             is_migrated: !plan.memory.asked.is_complete(),
+            shift: if plan.memory.asked.page == now.page { Vec2::ZERO } else { *moved },
             usual: context.brief.network.usual_length(),
         }
     }
@@ -64,36 +75,130 @@ impl<'a> Past<'a> {
         self.was[station].filter(|_| is_unmoved)
     }
 
-    /// Where everything lay, and what the edit touches.
-    pub(crate) fn start(&self) -> Start {
+    /// Where everything lay, what the edit touches, and the ways back from earlier steering.
+    pub(crate) fn start(&self) -> (Start, Vec<Reversal>) {
         let (plan, memory) = (self.plan, &self.plan.memory);
         let stations = plan.stations.iter().map(|station| station.at).collect();
         let own = Trace { type_size: plan.type_size, stations, tracks: plan.tracks.clone() };
-        let trace = memory.base.as_ref().unwrap_or(&own);
+        let poses = (memory.name_poses.clone(), memory.callout_poses.clone());
+        let last = Arrangement::whole(memory.base.clone().unwrap_or(own), poses);
 
-        let callouts = self.callouts_were();
-        let mut start = Start {
-            type_size: trace.type_size,
-            stations: self
-                .was
-                .keys()
-                .map(|station| Some(Page(trace.stations[self.unmoved(station)?])))
-                .collect(),
-            courses: ti_vec![None; self.now.tracks.len()],
-            respaced: ti_vec![false; self.now.tracks.len()],
-            relabelled: self.was.keys().map(|station| self.is_relabelled(station)).collect(),
-            name_poses: self.was.iter().map(|&was| memory.name_poses[was?]).collect(),
-            callout_poses: callouts
-                .iter()
-                .map(|&was| memory.callout_poses[was.filter(|was| was.1)?.0])
-                .collect(),
+        let (paths, callouts) = (self.matched_paths(), self.callouts_were());
+        let carried = |old: &Arrangement| {
+            let mut new = Arrangement {
+                type_size: old.type_size,
+                stations: self
+                    .was
+                    .keys()
+                    .map(|station| old.stations[self.unmoved(station)?])
+                    .collect(),
+                courses: ti_vec![None; self.now.tracks.len()],
+                name_poses: self.was.iter().map(|&was| old.name_poses[was?]).collect(),
+                callout_poses: callouts
+                    .iter()
+                    .map(|&was| old.callout_poses[was.filter(|was| was.1)?.0])
+                    .collect(),
+            };
+            self.pass_on_courses(&paths, old, &mut new);
+            new.shift(self.shift);
+            new
         };
+        let mut start = Start::at(carried(&last));
+        for (_, new) in paths.iter().filter(|(old, new)| old.len() + new.len() > 2) {
+            new.iter().for_each(|step| start.respaced[step.0] = true);
+        }
+        start.relabelled = self.was.keys().map(|station| self.is_relabelled(station)).collect();
         for (callout, _) in
             self.now.callouts.iter().zip(&callouts).filter(|(_, was)| was.is_none_or(|was| !was.1))
         {
             start.relabelled[callout.station] = true;
         }
-        self.pass_on_courses(trace, &mut start);
-        start
+
+        let has_become = self.has_become();
+        let dropped = |shortfall: &Shortfall| match *shortfall {
+            Shortfall::NameDropped { station } => has_become[station].map(LabelKey::Name),
+            Shortfall::CalloutParked { callout } => {
+                callouts.position(|&was| was == Some((callout, true))).map(LabelKey::Callout)
+            }
+            _ => None,
+        };
+        start.dropped = plan.shortfalls.iter().filter_map(dropped).collect();
+        start.is_resketched = self.is_resketched();
+        start.has_new_room = self.of_the_room() != Change::Nothing;
+        let reversal = |Reversal { wishes, before }: &Reversal| Reversal {
+            wishes: wishes
+                .iter()
+                .filter_map(|&(was, steer)| Some((has_become[was]?, steer)))
+                .collect(),
+            before: carried(before),
+        };
+        (start, memory.reversals.iter().map(reversal).collect())
+    }
+
+    /// For each of the last plan's stations, which it is today.
+    pub(super) fn has_become(&self) -> ByStation<Option<StationId>> {
+        let mut has_become = ti_vec![None; self.then.stations.len()];
+        for (station, was) in self.was.iter_enumerated() {
+            was.iter().for_each(|&old| has_become[old] = Some(station));
+        }
+        has_become
+    }
+
+    /// Whether its handle is where it was, on a page that has not moved under it.
+    pub(super) fn has_same_handle(&self, station: StationId) -> bool {
+        let pins =
+            self.asked_of(station).and_then(|then| then.pin).zip(self.now.stations[station].pin);
+        pins.is_some_and(|(then, now)| (then.0 + self.shift).distance(now.0) < self.rounding())
+    }
+
+    pub(super) fn has_missed(&self, station: StationId) -> bool {
+        let pin = self.asked_of(station).and_then(|then| then.pin);
+        let miss =
+            self.was[station].zip(pin).map(|(was, pin)| self.plan.stations[was].at.distance(pin.0));
+        miss.is_some_and(|miss| miss > Hold::Handle.tolerance().on_page(self.plan.type_size).0)
+    }
+
+    /// Whether something that took room has gone or become smaller.
+    pub(super) fn has_freed(&self) -> bool {
+        let (then, now) = (self.then, self.now);
+        let room = |asked: &AskedStation| {
+            asked.options.emphasis * asked.settings.first().map_or(0.0, |size| size.0.width)
+        };
+        let is_freed = |(station, now): (StationId, &AskedStation)| {
+            self.asked_of(station).is_some_and(|then| {
+                room(now) < 0.9 * room(then)
+                    || then.is_locked && !now.is_locked
+                    || then.options.side.is_some() && then.options.side != now.options.side
+            })
+        };
+        now.stations.iter_enumerated().any(is_freed)
+            || self.has_become().contains(&None)
+            || self.callouts_were().iter().flatten().filter(|was| was.1).count()
+                < then.callouts.len()
+            || self.of_the_room() != Change::Nothing
+    }
+
+    /// The warnings of regions that fell short, as far as those still ask the same.
+    pub(crate) fn missed_regions(&self) -> Vec<Shortfall> {
+        let has_become = self.has_become();
+        let standing = |shortfall: &Shortfall| {
+            let mut shortfall = shortfall.clone();
+            let (Shortfall::RegionNotTurned { station, .. }
+            | Shortfall::RegionNotScaled { station, .. }) = &mut shortfall
+            else {
+                return None;
+            };
+            let asked = |asked: &AskedStation| (asked.twist, asked.zoom);
+            *station = has_become[*station].filter(|&now| {
+                asked(&self.now.stations[now]) == asked(&self.then.stations[*station])
+            })?;
+            Some(shortfall)
+        };
+        self.plan.shortfalls.iter().filter_map(standing).collect()
+    }
+
+    /// Where the designer last saw one of today's stations.
+    pub(crate) fn seen(&self, station: StationId) -> Option<Page<Point>> {
+        Some(Page(self.plan.stations[self.was[station]?].at + self.shift))
     }
 }

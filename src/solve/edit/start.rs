@@ -1,70 +1,100 @@
-//! What an edit starts from, and how far each part of the network is from the edit.
+//! What an edit starts from: the last map by today's stations, tracks and callouts.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use kurbo::Vec2;
 use typed_index_collections::ti_vec;
 
-use kurbo::Point;
-
-use crate::model::{ByCallout, ByStation, ByTrack, Page, Pose};
+use crate::model::{Arrangement, ByCallout, ByStation, ByTrack, Network, Page, Pose, Trace};
 use crate::solve::fit::Fit;
 use crate::solve::fit::print::{poses, trace};
-use crate::solve::graph::PlaneGraph;
+use crate::solve::label::LabelKey;
 
-/// A step along a run counts this much of a junction.
-const ALONG_A_RUN: f64 = 0.005;
+/// A course that ends within this many em of its station still leads there.
+const JOINED: f64 = 0.1;
+/// A station with more tracks than this is a bar, and they end all along it.
+const MOST_AT_A_POINT: usize = 8;
 
-/// The last map by today's stations, tracks and callouts.
+#[derive(Clone)]
 pub(crate) struct Start {
-    pub(super) type_size: Page,
-    pub(super) stations: ByStation<Option<Page<Point>>>,
-    pub(super) courses: ByTrack<Option<Page<Vec<Point>>>>,
+    pub(crate) last: Arrangement,
     /// Tracks on an old course that has gained or lost stations.
     pub(super) respaced: ByTrack<bool>,
+    /// Tracks that keep their directions, since they were turned or locked as they are.
+    pub(super) rigid: ByTrack<bool>,
+    /// Tracks that keep their lengths, since they were scaled.
+    pub(super) scaled: ByTrack<bool>,
     /// Stations whose labels have changed.
     pub(super) relabelled: ByStation<bool>,
-    pub(super) name_poses: ByStation<Option<Pose>>,
-    pub(super) callout_poses: ByCallout<Option<Pose>>,
+    /// Stations that were moved with their region or group.
+    pub(super) carried: ByStation<bool>,
+    /// Stations that have lost their handle and could not simply be put back.
+    pub(super) released: ByStation<bool>,
+    /// The labels that the last map left out.
+    pub(super) dropped: Vec<LabelKey>,
+    /// Whether what the map must keep off has changed, which may concern any station.
+    pub(super) has_new_room: bool,
+    pub(super) is_resketched: bool,
 }
 
 impl Start {
+    /// With nothing edited yet.
+    pub(crate) fn at(last: Arrangement) -> Self {
+        let no_tracks: ByTrack<bool> = ti_vec![false; last.courses.len()];
+        let no_stations: ByStation<bool> = ti_vec![false; last.stations.len()];
+        Self {
+            last,
+            respaced: no_tracks.clone(),
+            rigid: no_tracks.clone(),
+            scaled: no_tracks,
+            relabelled: no_stations.clone(),
+            carried: no_stations.clone(),
+            released: no_stations,
+            dropped: Vec::new(),
+            has_new_room: false,
+            is_resketched: false,
+        }
+    }
+}
+
+impl Arrangement {
     pub(crate) fn of(fit: &Fit) -> Self {
-        let (trace, (name_poses, callout_poses)) = (trace(fit), poses(fit));
+        Self::whole(trace(fit), poses(fit))
+    }
+
+    pub(super) fn whole(
+        trace: Trace,
+        (name_poses, callout_poses): (ByStation<Option<Pose>>, ByCallout<Option<Pose>>),
+    ) -> Self {
         Self {
             type_size: trace.type_size,
-            respaced: ti_vec![false; trace.tracks.len()],
-            relabelled: ti_vec![false; trace.stations.len()],
             stations: trace.stations.into_iter().map(|at| Some(Page(at))).collect(),
             courses: trace.tracks.into_iter().map(|course| Some(Page(course))).collect(),
             name_poses,
             callout_poses,
         }
     }
-}
 
-/// For each node, how many junctions lie between it and the nearest edit, itself included.
-pub(super) fn distances(
-    graph: &PlaneGraph,
-    nodes: impl Iterator<Item = usize>,
-    pieces: impl Iterator<Item = usize>,
-) -> Vec<f64> {
-    let toll = |node: usize| if graph.around[node].len() > 2 { 1.0 } else { ALONG_A_RUN };
-    let seeds = nodes
-        .map(|node| (0.0, node))
-        .chain(pieces.flat_map(|piece| graph.pieces[piece].ends).map(|node| (toll(node), node)));
-    // The bits of positive numbers sort as the numbers do.
-    let mut open: BinaryHeap<Reverse<(u64, usize)>> =
-        seeds.map(|(distance, node): (f64, usize)| Reverse((distance.to_bits(), node))).collect();
-    let mut distances: Vec<f64> = vec![f64::INFINITY; graph.at.len()];
-    while let Some(Reverse((bits, node))) = open.pop() {
-        if distances[node].is_infinite() {
-            distances[node] = f64::from_bits(bits);
-            let neighbours =
-                graph.around[node].iter().map(|&piece| graph.pieces[piece].other(node));
-            open.extend(
-                neighbours.map(|next| Reverse(((distances[node] + toll(next)).to_bits(), next))),
-            );
+    pub(super) fn shift(&mut self, by: Vec2) {
+        let corners = self.courses.iter_mut().flatten().flat_map(|course| &mut course.0);
+        self.stations
+            .iter_mut()
+            .flatten()
+            .map(|at| &mut at.0)
+            .chain(corners)
+            .for_each(|at| *at += by);
+    }
+
+    /// Forgets each course that one of its stations has left.
+    pub(super) fn forget_torn_courses(&mut self, network: &Network) {
+        let around = network.tracks_by_station();
+        for (track, course) in network.tracks.iter().zip(&mut self.courses) {
+            course.take_if(|Page(points)| {
+                [(track.from, points[0]), (track.to, points[points.len() - 1])].into_iter().any(
+                    |(station, end)| {
+                        let gap = self.stations[station].map_or(0.0, |at| at.0.distance(end));
+                        around[station].len() <= MOST_AT_A_POINT && gap > JOINED * self.type_size.0
+                    },
+                )
+            });
         }
     }
-    distances
 }

@@ -7,66 +7,90 @@ use std::collections::BTreeSet;
 
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
-use super::goal::{Goal, TRACK};
+use super::goal::Goal;
 use super::{Fit, Stiffening};
+use crate::geometry::median;
 use crate::solve::context::Cancelled;
-use crate::solve::lengths::Strut;
+use crate::solve::lengths::{Span, Strut};
 
 /// A track that is long already has room, so only this many em of it are magnified in full.
-const ROOMY: f64 = 5.0;
+const ROOMY: f64 = 8.0;
 /// How much of its magnified length a track keeps against the frame's pressure.
-const KEPT: f64 = 0.92;
+const KEPT: f64 = 0.97;
+/// The same for the distance across a gap between two lines.
+const KEPT_ACROSS: f64 = 0.85;
+const FIRM: f64 = 6.0;
 const STRUT_WEIGHT: f64 = 2.0;
+/// A track over the rim grows by this power of the magnification at its inner end.
+const RIM: f64 = 0.3;
+/// If the context shrinks by more than this, the focus is magnified too much and is fitted again.
+const SHRUNK: f64 = 0.93;
 
 pub(crate) fn magnified(plain: Fit) -> Result<Fit, Cancelled> {
     let (context, zoom) = (plain.context, &plain.context.zoom);
     if zoom.iter().all(|&zoom| zoom == 1.0) {
         return Ok(plain);
     }
-    let mut goal = Goal { requests: context.requests(true), ..plain.goal.clone() };
-    let grown = |length: f64, zoom: f64| {
-        if zoom > 1.0 {
-            length + (zoom - 1.0) * length.min(ROOMY + 0.5 * (length - ROOMY))
-        } else {
-            length * zoom
-        }
-    };
-    for ((span, track), length) in goal
-        .targets
-        .spans
-        .iter_mut()
+    let fit = plain.with_goal(goal(&plain, 1.0)).settled(Stiffening::FRESH)?;
+    let lengths = fit.chart().track_lengths().into_iter().zip(plain.chart().track_lengths());
+    let outside = lengths
         .zip(&context.brief.network.tracks)
-        .zip(plain.chart().track_lengths())
-    {
-        let length = length / plain.spread();
-        let (a, b) = (zoom[track.from], zoom[track.to]);
-        match (a * b).sqrt() {
-            mean if mean > 1.0 && a.min(b) > 1.0 => {
-                span.wanted = grown(length.max(TRACK.wanted), mean);
-                span.weight = 3.0;
-                span.least = KEPT * span.wanted;
-            }
-            mean if mean < 1.0 => {
-                (span.wanted, span.least, span.weight) =
-                    (grown(length, mean), span.least * mean, 20.0)
-            }
-            mean => span.wanted *= mean,
+        .filter(|(_, track)| zoom[track.from] == 1.0 && zoom[track.to] == 1.0);
+    match median(outside.map(|((now, was), _)| now / was)) {
+        Some(shrinking) if shrinking < SHRUNK => {
+            fit.with_goal(goal(&plain, shrinking)).settled(Stiffening::AGAIN)
         }
+        _ => Ok(fit),
+    }
+}
+
+fn grown(length: f64, zoom: f64) -> f64 {
+    length + (zoom - 1.0) * length.min(ROOMY + 0.5 * (length - ROOMY))
+}
+
+/// Magnifies `plain` against a context whose tracks keep the share `shrinking` of their length in em.
+fn goal(plain: &Fit, shrinking: f64) -> Goal {
+    let (context, zoom) = (plain.context, &plain.context.zoom);
+    let mut goal = Goal { requests: context.requests(true), ..plain.goal.clone() };
+    // What a lock has settled stays so.
+    goal.requests
+        .iter_mut()
+        .zip(&plain.goal.requests)
+        .for_each(|(request, plain)| request.last_pose = plain.last_pose);
+    let tracks = context.brief.network.tracks.iter().zip(plain.chart().track_lengths());
+    for (span, (track, length)) in goal.targets.spans.iter_mut().zip(tracks) {
+        let (a, b, length) = (zoom[track.from], zoom[track.to], shrinking * length);
+        let firm = |length: f64| Span {
+            wanted: length / plain.spread(),
+            weight: FIRM,
+            least: (KEPT * length).max(span.least),
+        };
+        *span = match (a.min(b), a.max(b)) {
+            (least, most) if least > 1.0 => firm(grown(length, most)),
+            // A track over the rim is the first that the focus would squeeze.
+            (1.0, most) if most > 1.0 => firm(grown(length, most.powf(RIM))),
+            (least, most) if least * most < 1.0 => {
+                let mean = (least * most).sqrt();
+                Span {
+                    wanted: mean * length / plain.spread(),
+                    weight: 20.0,
+                    least: mean * span.least,
+                }
+            }
+            _ => *span,
+        };
     }
     goal.match_evens_to_spans();
     let at = &plain.chart().at;
-    for ends in urquhart_edges(&plain)
-        .into_iter()
-        .filter(|ends| ends.iter().all(|&station| zoom.raw[station] > 1.0))
-    {
-        let least = KEPT
-            * grown(
-                at[ends[0]].distance(at[ends[1]]) / plain.spread(),
-                (zoom.raw[ends[0]] * zoom.raw[ends[1]]).sqrt(),
-            );
-        goal.targets.struts.push(Strut { ends, least, weight: STRUT_WEIGHT });
+    for ends in urquhart_edges(plain) {
+        let [a, b] = ends.map(|station| zoom.raw[station]);
+        if a.min(b) > 1.0 {
+            let least =
+                KEPT_ACROSS * grown(shrinking * at[ends[0]].distance(at[ends[1]]), (a * b).sqrt());
+            goal.targets.struts.push(Strut { ends, least, weight: STRUT_WEIGHT });
+        }
     }
-    plain.with_goal(goal).settled(Stiffening::FRESH)
+    goal
 }
 
 /// The Delaunay edges between stations, without the longest of each triangle.

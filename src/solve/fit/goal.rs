@@ -2,10 +2,9 @@
 //! midway between stations, and pressure on the scale.
 
 use kurbo::Vec2;
-use typed_index_collections::ti_vec;
 
 use crate::geometry::{bounds, mean};
-use crate::model::TrackId;
+use crate::model::{Track, TrackId};
 use crate::solve::chart::{Chart, Leg};
 use crate::solve::context::Context;
 use crate::solve::label::Request;
@@ -13,6 +12,8 @@ use crate::solve::lengths::{Anchor, Even, Span, Targets, mirrored};
 
 /// The length that a track between plain stations would like, and the least it takes, in em.
 pub(crate) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.75 };
+/// The same between stations that go without their names.
+const BARE_TRACK: Span = Span { wanted: 1.6, weight: 1.0, least: 1.3 };
 /// The weight of a difference between neighbouring tracks on a straight run, and round a bend.
 const EVENNESS: f64 = 18.0;
 const EVENNESS_AT_BEND: f64 = 1.0;
@@ -43,6 +44,8 @@ pub(crate) struct Goal {
     pub(crate) consistency: f32,
     /// Whether the map may be centred, and spread to fill the frame.
     pub(crate) is_free: bool,
+    /// Whether handles or locks tie it to the page, so that it is never centred.
+    pub(crate) is_pinned: bool,
 }
 
 impl Goal {
@@ -64,10 +67,16 @@ impl Goal {
         }
         let least =
             if context.brief.rules.size.is_some() { LEAST_IF_INSISTED } else { TRACK.least };
+        let span = |track: &Track| match [track.from, track.to]
+            .map(|end| context.brief.stations[end].is_muted)
+        {
+            [true, true] => BARE_TRACK,
+            _ => Span { least, ..TRACK },
+        };
         let mut goal = Self {
             requests: context.requests(false),
             targets: Targets {
-                spans: ti_vec![Span { least, ..TRACK }; chart.tracks.len()],
+                spans: context.brief.network.tracks.iter().map(span).collect(),
                 evens,
                 anchors: loose_stations(context, chart),
                 balances: context.rings.iter().flat_map(|ring| mirrored(chart, ring)).collect(),
@@ -81,6 +90,7 @@ impl Goal {
                 * context.brief.rules.compact.clamp(0.02, 4.0),
             consistency: 1.0,
             is_free: true,
+            is_pinned: false,
         };
         goal.share_legs(chart, BEND_WEIGHT, |track| {
             chart.tracks[track].clone().any(|leg| chart.legs[leg].direction.is_none())

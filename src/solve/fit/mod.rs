@@ -22,7 +22,7 @@ use crate::model::{Em, Page, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::context::{Cancelled, Context};
 use crate::solve::label::{Chooser, LabelKey, Labels, Penalties, Request, Scene, Subject};
-use crate::solve::lengths::{Body, BodyKind, Lengths, PlacedBody, Push, close_pairs};
+use crate::solve::lengths::{Body, BodyKind, FORGIVEN, Lengths, PlacedBody, Push, close_pairs};
 use crate::solve::score::{Score, Scored};
 use crate::solve::sheet::Sheet;
 pub(crate) use goal::{Goal, TRACK};
@@ -34,8 +34,7 @@ const RESURVEYS: usize = 2;
 const SLACKENINGS: usize = 2;
 /// The frame presses in full from this stiffness on. Sooner, it would crush names together.
 const FULL_PRESSURE_FROM: f64 = 100.0;
-/// Every clearance has this much to give, in em.
-const FORGIVEN: f32 = 0.1;
+
 /// An intrusion deeper than this may be an overlap.
 const OVERLAP: f32 = 0.13;
 /// The most that lengths are spread to fill the frame, and one way more than the other.
@@ -93,11 +92,16 @@ pub(super) fn framed(context: &Context, mut chart: Chart) -> Lengths {
 /// The chart with the lengths that its lines alone would take. Names that were chosen for a roomier
 /// map would otherwise hold it open.
 pub(super) fn slackened(context: &Context, chart: Chart, scale: f64) -> Chart {
-    let scene = Scene::new(context.brief, &chart, &context.runs, context.pen(scale));
-    let targets =
-        Goal::plain(context, &chart).targets_for(&chart, &scene.least_legs, Vec2::new(1.0, 1.0));
-    let mut lengths = Lengths::new(chart, scale);
-    for _ in 0..SLACKENINGS {
+    let goal = Goal::plain(context, &chart);
+    relaxed_bare(context, Lengths::new(chart, scale), &goal, SLACKENINGS)
+}
+
+/// Takes some steps towards a goal with the lines alone.
+fn relaxed_bare(context: &Context, mut lengths: Lengths, goal: &Goal, steps: usize) -> Chart {
+    let scene =
+        Scene::new(context.brief, &lengths.chart, &context.runs, context.pen(lengths.scale));
+    let targets = goal.targets_for(&lengths.chart, &scene.least_legs, Vec2::new(1.0, 1.0));
+    for _ in 0..steps {
         lengths.relax(
             &targets,
             &scene.bodies,
@@ -280,8 +284,13 @@ impl<'a> Fit<'a> {
             .iter()
             .filter(|request| !matches!(request.subject, Subject::Name(None)));
         let shown: BTreeSet<LabelKey> = shown.map(Request::key).collect();
-        let dropped: Vec<Request> =
-            wanted.iter().filter(|request| !shown.contains(&request.key())).copied().collect();
+        let is_dropped = |request: &&Request| {
+            !shown.contains(&request.key()) && !matches!(request.subject, Subject::Name(None))
+        };
+        let dropped: Vec<Request> = wanted.iter().filter(is_dropped).copied().collect();
+        if dropped.is_empty() {
+            return;
+        }
         self.place_again(&dropped, &[]);
         self.goal.requests = self.labels.chosen().map(|(&request, _)| request).collect();
     }
@@ -327,6 +336,9 @@ impl<'a> Fit<'a> {
     }
 
     fn centre(&mut self) {
+        if self.goal.is_pinned {
+            return;
+        }
         let shift = self.scale() * self.context.sheet.room.center().to_vec2()
             - self.extent().center().to_vec2();
         self.lengths.chart.at.iter_mut().for_each(|at| *at += shift);

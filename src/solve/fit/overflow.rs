@@ -7,7 +7,7 @@ use super::goal::Goal;
 use super::{Fit, Stiffening};
 use crate::model::Overflow;
 use crate::solve::context::{Cancelled, Context};
-use crate::solve::label::{Request, Subject};
+use crate::solve::label::{LabelKey, Request, Subject};
 
 const BISECTIONS: usize = 6;
 /// How often callouts that still overlap something are parked and the map fitted again.
@@ -16,7 +16,7 @@ const PARKINGS: usize = 4;
 pub(crate) fn resolved(fit: Fit) -> Result<Fit, Cancelled> {
     let context = fit.context;
     let is_dropping = context.brief.rules.overflow == Overflow::Drop;
-    let all = fit.goal.requests.clone();
+
     let mut fit =
         if is_dropping && fit.scale() > context.tolerable_scale() { thinned(fit)? } else { fit };
     for _ in 0..PARKINGS {
@@ -36,7 +36,7 @@ pub(crate) fn resolved(fit: Fit) -> Result<Fit, Cancelled> {
         stuck.truncate(stuck.len().div_ceil(2));
         fit = without(&fit, &stuck).settled(Stiffening::FRESH)?;
     }
-    let mut by_importance = all;
+    let mut by_importance = context.requests(true);
     by_importance.sort_by(|a, b| importance(context, b).total_cmp(&importance(context, a)));
     fit.admit(&by_importance);
     Ok(fit)
@@ -51,19 +51,19 @@ fn importance(context: &Context, request: &Request) -> f64 {
     priority.clamp(-1e5, 1e5) + if context.zoom[request.station] > 1.0 { 1e6 } else { 0.0 }
 }
 
-fn without<'a>(fit: &Fit<'a>, dropped: &[Request]) -> Fit<'a> {
-    let kept = |&request: &Request| match (
-        dropped.iter().any(|other| other.key() == request.key()),
-        request.subject,
-    ) {
+/// The requests, less those that are `dropped`. A station keeps its badges.
+pub(crate) fn shown(requests: &[Request], dropped: &[LabelKey]) -> Vec<Request> {
+    let kept = |&request: &Request| match (dropped.contains(&request.key()), request.subject) {
         (false, _) => Some(request),
         (true, Subject::Name(_)) => Some(Request { subject: Subject::Name(None), ..request }),
         (true, Subject::Callout(..)) => None,
     };
-    fit.with_goal(Goal {
-        requests: fit.goal.requests.iter().filter_map(kept).collect(),
-        ..fit.goal.clone()
-    })
+    requests.iter().filter_map(kept).collect()
+}
+
+fn without<'a>(fit: &Fit<'a>, dropped: &[Request]) -> Fit<'a> {
+    let dropped: Vec<LabelKey> = dropped.iter().map(Request::key).collect();
+    fit.with_goal(Goal { requests: shown(&fit.goal.requests, &dropped), ..fit.goal.clone() })
 }
 
 /// Drops the fewest labels, least important first, that bring the type up to size.

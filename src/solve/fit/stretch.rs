@@ -6,24 +6,23 @@
 use kurbo::Rect;
 
 use super::goal::{Goal, TRACK};
-use super::{Fit, Stiffening, framed};
+use super::{Fit, Stiffening, framed, relaxed_bare};
 use crate::geometry::{bounds, median};
 use crate::model::LayoutStyle;
 use crate::solve::chart::{Chart, Draft, SPACING, faces};
 use crate::solve::context::{Cancelled, Context};
 use crate::solve::graph::Turnout;
-use crate::solve::lengths::Proportion;
+use crate::solve::lengths::{Anchor, Proportion};
 
 /// The springs give a little, so they aim inside the limit by this share of it.
 const MARGIN: f64 = 0.12;
+/// The steps that take the sketch to the last map.
+const ANCHORINGS: usize = 8;
 
 /// The sketch in em, if its directions can be kept.
 fn sketched(context: &Context) -> Option<Chart> {
     let (brief, graph) = (context.brief, &context.graph);
-    let is_steered = !brief.route.is_empty()
-        || brief.rules.rotate % 45.0 != 0.0
-        || brief.regions.iter().any(|r| r.rotate % 360.0 != 0.0);
-    if brief.rules.style != LayoutStyle::Stretch || is_steered {
+    if !brief.keeps_sketch() {
         return None;
     }
     let factor = SPACING / brief.network.usual_length();
@@ -45,7 +44,12 @@ fn sketched(context: &Context) -> Option<Chart> {
 pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Option<Fit<'a>>, Cancelled> {
     let Some(chart) = sketched(context) else { return Ok(None) };
     let lengths = framed(context, chart);
-    let chart = &lengths.chart;
+    let goal = goal(context, &lengths.chart);
+    Fit::new(context, lengths, goal).settled(Stiffening::FRESH).map(Some)
+}
+
+/// Tracks in the proportions that they have in `chart`.
+fn goal(context: &Context, chart: &Chart) -> Goal {
     let mut goal = Goal::plain(context, chart);
     let drawn = chart.track_lengths();
     let usual = median(drawn.iter().copied()).unwrap_or(SPACING);
@@ -55,7 +59,23 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Option<Fit<'a>>, Can
     goal.match_evens_to_spans();
     goal.share_legs(chart, 0.5, |_| true);
     goal.targets.proportions = proportions(context, chart);
-    Fit::new(context, lengths, goal).settled(Stiffening::FRESH).map(Some)
+    goal
+}
+
+/// The sketch's lines, drawn as near to `anchors` at this scale as their directions allow.
+pub(crate) fn anchored(context: &Context, anchors: Vec<Anchor>, scale: f64) -> Option<Chart> {
+    let mut lengths = framed(context, sketched(context)?);
+    lengths
+        .chart
+        .at
+        .iter_mut()
+        .for_each(|at| *at = (scale / lengths.scale * at.to_vec2()).to_point());
+    lengths.scale = scale;
+    let mut goal = goal(context, &lengths.chart);
+    (goal.targets.anchors, goal.targets.scale) = (anchors, Some((scale, 1e12)));
+    goal.targets.least_scale = scale;
+    goal.targets.proportions.clear();
+    Some(relaxed_bare(context, lengths, &goal, ANCHORINGS))
 }
 
 fn has_same_legs(a: &Chart, b: &Chart) -> bool {

@@ -6,7 +6,7 @@
 mod exits;
 
 use crate::geometry::Direction;
-use crate::model::{Brief, LayoutStyle, Run, TrackId};
+use crate::model::{Brief, LayoutStyle, Run, StationId, TrackId};
 use crate::solve::chart::{Chart, Draft};
 use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts};
 use crate::solve::lengths::squared_up;
@@ -35,6 +35,7 @@ pub(crate) fn junction_at(
 pub(crate) struct Before<'a> {
     pub(crate) draft: &'a Draft,
     pub(crate) known_pieces: &'a [bool],
+    pub(crate) locked: &'a [StationId],
 }
 
 /// One junction's turnouts, in the order of its pieces.
@@ -76,7 +77,9 @@ pub(crate) fn charted(
             break;
         }
         let mut chart = Chart::new(graph, draft, &turnouts);
-        let Ok(crushed) = squared_up(&mut chart) else { break };
+        let Ok(crushed) = squared_up(&mut chart, before.map_or(&[], |before| before.locked)) else {
+            break;
+        };
         let trouble = if crushed.is_empty() { chart.tangles() } else { crushed };
         if trouble.is_empty() {
             return chart;

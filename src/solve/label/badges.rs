@@ -90,8 +90,14 @@ pub(super) fn alone(site: &Site, wish: &StationWish) -> Vec<Candidate> {
     if found.is_empty() { vec![bare(Direction::EAST)] } else { found }
 }
 
-/// Each name with each place that it leaves for the badges.
-pub(super) fn attach(site: &Site, wish: &StationWish, names: Vec<Candidate>) -> Vec<Candidate> {
+/// Each name with each place that it leaves for the badges. They stand at the tip of a line if they
+/// can, unless the station `is_held`, and so cannot move to make room there.
+pub(super) fn attach(
+    site: &Site,
+    wish: &StationWish,
+    names: Vec<Candidate>,
+    is_held: bool,
+) -> Vec<Candidate> {
     let Some(block) = block(wish) else { return names };
     let tip = match &site.rays[..] {
         [only] => beside_symbol(site, block, Direction::nearest(-only.along)),
@@ -104,7 +110,9 @@ pub(super) fn attach(site: &Site, wish: &StationWish, names: Vec<Candidate>) -> 
             name.parts.iter().all(|part| part.shape.gap_to(Octagon::rect(tip)) > 0.22)
         }) {
             found.push(with_badges(site, name.clone(), tip, 0, 0.0));
-            continue;
+            if !is_held {
+                continue;
+            }
         }
         // Beside a tilted name's box is not beside the name.
         if name.pose.tilt().is_some() {

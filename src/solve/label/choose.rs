@@ -114,13 +114,16 @@ impl<'a> Chooser<'a> {
     pub(crate) fn improve(&mut self) {
         let mut steps: Vec<Vec<(usize, &Neighbours, bool)>> = vec![Vec::new(); self.labels.len()];
         for run in self.label_runs {
-            self.choose_run(run);
+            if run.labels.iter().any(|&label| self.labels[label].candidates.len() > 1) {
+                self.choose_run(run);
+            }
             for (pair, step) in run.labels.windows(2).zip(&run.steps) {
                 steps[pair[0]].push((pair[1], step, true));
                 steps[pair[1]].push((pair[0], step, false));
             }
         }
-        for label in 0..self.labels.len() {
+        let labels = self.labels;
+        for label in (0..labels.len()).filter(|&label| labels[label].candidates.len() > 1) {
             let station = self.labels[label].request.station;
             let is_sibling = |&&other: &&usize| self.labels[other].request.station == station;
             let siblings: Vec<usize> =

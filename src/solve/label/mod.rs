@@ -27,6 +27,7 @@ pub(crate) use badges::arranged;
 pub(crate) use callouts::Card;
 pub(crate) use candidate::{Candidate, Content};
 pub(crate) use choose::{Chooser, Penalties};
+pub(crate) use names::rough_outline;
 use neighbours::LabelRun;
 pub(crate) use scene::Scene;
 
@@ -52,6 +53,8 @@ pub(crate) struct Request {
     pub(crate) subject: Subject,
     /// How it stood before, and what it costs to leave that side.
     pub(crate) last_pose: Option<(Pose, f32)>,
+    /// Whether it is so far from an edit that no other pose is looked at.
+    pub(crate) is_settled: bool,
     /// What a tilt or a leader costs it beyond the usual.
     pub(crate) level_bias: f32,
 }
@@ -108,6 +111,7 @@ impl Labels {
                     names::candidates(
                         site,
                         &brief.stations[request.station],
+                        &request,
                         size,
                         was_tilted || has_company[request.station],
                     )

@@ -7,9 +7,9 @@ use std::f64::consts::FRAC_PI_8;
 
 use kurbo::{Affine, Point, Rect, Vec2};
 
-use super::badges;
-use super::candidate::{Candidate, Content, PlacedText, facing, side_cost, side_of};
+use super::candidate::{Candidate, Content, PlacedText, direction_of, facing, side_cost, side_of};
 use super::site::{Site, slide};
+use super::{Request, badges};
 use crate::geometry::{Direction, Octagon, bounds};
 use crate::model::{Align, LabelForm, Pose, Setting, StationWish};
 use crate::solve::lengths::{Body, BodyKind};
@@ -76,6 +76,7 @@ impl Block {
 pub(super) fn candidates(
     site: &Site,
     wish: &StationWish,
+    request: &Request,
     size: Option<f64>,
     has_company: bool,
 ) -> Vec<Candidate> {
@@ -92,6 +93,24 @@ pub(super) fn candidates(
             level: [Align::Left, Align::Centre, Align::Right]
                 .map(|align| Block::new(setting, size, align, 0.0)),
         });
+    let again = |pose: Pose| {
+        let (setter, side) =
+            (setters.clone().nth(usize::from(pose.style))?, direction_of(pose.side));
+        let mut name = match pose.form {
+            LabelForm::Level => setter.beside(side),
+            LabelForm::Tilted => setter.tilted(side),
+            LabelForm::Led | LabelForm::Put => None,
+        }?;
+        name.cost += side_cost(pose.side, wish.side);
+        badges::attach(site, wish, vec![name], true)
+            .into_iter()
+            .find(|candidate| candidate.pose == pose)
+    };
+    if let Some(candidate) =
+        request.last_pose.filter(|_| request.is_settled).and_then(|(pose, _)| again(pose))
+    {
+        return vec![candidate];
+    }
     let setters: Vec<NameSetter> = setters.collect();
     found.extend(
         setters.iter().flat_map(|setter| Direction::all().filter_map(|side| setter.beside(side))),
@@ -120,7 +139,24 @@ pub(super) fn candidates(
     found
         .iter_mut()
         .for_each(|candidate| candidate.cost += side_cost(candidate.pose.side, wish.side));
-    badges::attach(site, wish, found)
+    badges::attach(site, wish, found, request.last_pose.is_some())
+}
+
+/// About where a name lay round its station, from its pose alone, with the room that tracks leave it.
+pub(crate) fn rough_outline(wish: &StationWish, pose: Pose) -> Option<Octagon> {
+    let (setting, side) = (
+        wish.settings.get(usize::from(pose.style)).filter(|_| !wish.is_muted)?,
+        direction_of(pose.side),
+    );
+    let block = Block::new(setting, wish.emphasis, Align::Centre, 0.0);
+    let outline = match pose.form {
+        LabelForm::Tilted => {
+            Octagon::segment(Vec2::ZERO, block.bounds.width() * side.unit())
+                + Octagon::disc(0.5 * block.bounds.height() as f32)
+        }
+        _ => Octagon::rect(block.bounds - facing(block.bounds, side)),
+    };
+    Some(outline + Octagon::point((SNUG + CLEAR) * side.unit()) + Octagon::disc(SNUG as f32))
 }
 
 /// Makes the candidates for one setting of one name.

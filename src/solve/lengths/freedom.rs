@@ -1,7 +1,8 @@
 //! The ways a chart can move while every octilinear leg keeps its direction exactly.
 //!
 //! Each straight line has one offset and each plain vertex one place along its line. Where three
-//! lines meet, one offset follows from the others and is eliminated.
+//! lines meet, one offset follows from the others and is eliminated. A vertex that is held on the page
+//! follows from the scale alone, which is the last variable.
 
 use std::collections::BTreeMap;
 
@@ -23,7 +24,8 @@ pub(super) struct Freedom {
 }
 
 impl Freedom {
-    pub(super) fn new(chart: &Chart) -> Self {
+    /// `held` lists vertices, each with its place as a share of the scale.
+    pub(super) fn new(chart: &Chart, held: &[(usize, Vec2)]) -> Self {
         let mut gauges: Vec<(usize, Vec2)> = Vec::new();
         let mut unknowns: Vec<Vec<usize>> = lines_through(chart, &mut gauges);
         for (vertex, own) in unknowns.iter_mut().enumerate() {
@@ -39,12 +41,18 @@ impl Freedom {
             let (a, b) = (gauges[own[0]].1, gauges[own[1]].1);
             [(own[0], -b.turn_90() / a.cross(b)), (own[1], a.turn_90() / a.cross(b))]
         };
-        let mut solved = Eliminated::new(gauges.len());
+        let mut solved = Eliminated::new(gauges.len() + 1);
         for own in &unknowns {
             for &extra in &own[2..] {
                 let [a, b] =
                     basis(own).map(|(unknown, moves)| (unknown, moves.dot(gauges[extra].1)));
-                solved.require_zero([a, b, (extra, -1.0)]);
+                solved.require_zero(&[a, b, (extra, -1.0)]);
+            }
+        }
+        for &(vertex, share) in held {
+            for &unknown in &unknowns[vertex][..2] {
+                solved
+                    .require_zero(&[(unknown, -1.0), (gauges.len(), share.dot(gauges[unknown].1))]);
             }
         }
         let free: Vec<usize> =
@@ -69,8 +77,14 @@ impl Freedom {
         self.gauges.len()
     }
 
-    pub(super) fn values(&self, at: &[Point]) -> Vec<f64> {
-        self.gauges.iter().map(|&(vertex, along)| along.dot(at[vertex].to_vec2())).collect()
+    /// Whether the vertex moves only as the whole page does.
+    pub(super) fn is_held(&self, vertex: usize) -> bool {
+        self.terms[vertex].iter().all(|term| term.0 == self.len())
+    }
+
+    pub(super) fn values(&self, at: &[Point], scale: f64) -> Vec<f64> {
+        let gauged = self.gauges.iter().map(|&(vertex, along)| along.dot(at[vertex].to_vec2()));
+        gauged.chain([scale]).collect()
     }
 
     pub(super) fn points(&self, values: &[f64]) -> Vec<Point> {
@@ -117,7 +131,7 @@ fn lines_through(chart: &Chart, gauges: &mut Vec<(usize, Vec2)>) -> Vec<Vec<usiz
     lines.into_iter().map(|lines| lines.into_iter().flatten().collect()).collect()
 }
 
-/// Gaussian elimination that keeps every solved unknown in terms of the free ones.
+/// Gaussian elimination that keeps every solved unknown in terms of the free ones. The last stays free.
 struct Eliminated {
     forms: Vec<Option<LinearForm>>,
     /// For each free unknown, the solved ones that may depend on it.
@@ -143,10 +157,11 @@ impl Eliminated {
         sum
     }
 
-    fn require_zero(&mut self, terms: [(usize, f64); 3]) {
-        let mut form = self.expand(terms);
-        let largest = form.values().fold(0.0, |largest: f64, factor| largest.max(factor.abs()));
-        let steady = form.iter().filter(|(_, factor)| factor.abs() > 0.4 * largest);
+    fn require_zero(&mut self, terms: &[(usize, f64)]) {
+        let mut form = self.expand(terms.iter().copied());
+        let solvable = form.range(..self.forms.len() - 1);
+        let largest = solvable.clone().fold(0.0, |largest: f64, term| largest.max(term.1.abs()));
+        let steady = solvable.filter(|(_, factor)| factor.abs() > 0.4 * largest);
         let Some((&pivot, &factor)) = steady.min_by_key(|&(&unknown, _)| self.users[unknown].len())
         else {
             return;

@@ -29,6 +29,8 @@ pub(crate) use targets::{Anchor, Balance, Even, Proportion, Span, Strut, Targets
 
 /// Pairs with less spare room than this, in em, get a row.
 const NEAR: f32 = 0.8;
+/// Every clearance has this much to give, in em.
+pub(crate) const FORGIVEN: f32 = 0.1;
 /// How often a step is solved again with the pairs that it would have brought together.
 const LOOKS_AHEAD: usize = 3;
 const HALVINGS: usize = 10;
@@ -39,6 +41,8 @@ const GUARD_WEIGHT: f64 = 1e6;
 /// A track this many times its wanted length pulls back harder, which keeps the spacing even.
 const LONG: f64 = 2.0;
 const LONG_WEIGHT: f64 = 5.0;
+/// How much more it counts that a track is below its least length than that it is off its wanted one.
+const SHORT_WEIGHT: f64 = 40.0;
 /// The least distance in em from a fork to what comes next on the track that runs on.
 const BEYOND_FORK: f64 = 0.8;
 /// How firmly a slanted leg keeps its heading.
@@ -83,8 +87,8 @@ pub(crate) struct Lengths {
 
 impl Lengths {
     pub(crate) fn new(mut chart: Chart, scale: f64) -> Self {
-        let freedom = Freedom::new(&chart);
-        chart.at = freedom.points(&freedom.values(&chart.at));
+        let freedom = Freedom::new(&chart, &[]);
+        chart.at = freedom.points(&freedom.values(&chart.at, scale));
         Self {
             chart,
             scale,
@@ -92,6 +96,18 @@ impl Lengths {
             freedom,
             ordering: EliminationOrder::default(),
         }
+    }
+
+    /// From now on these vertices, and no others, keep their places on the page exactly.
+    pub(crate) fn hold(&mut self, vertices: impl Iterator<Item = usize>) {
+        let held: Vec<(usize, Vec2)> =
+            vertices.map(|vertex| (vertex, self.chart.at[vertex].to_vec2() / self.scale)).collect();
+        (self.freedom, self.ordering) =
+            (Freedom::new(&self.chart, &held), EliminationOrder::default());
+    }
+
+    fn are_held(&self, vertices: &[usize]) -> bool {
+        vertices.iter().all(|&vertex| self.freedom.is_held(vertex))
     }
 
     /// Moves towards the targets without a new crossing.
@@ -115,8 +131,7 @@ impl Lengths {
             );
         });
 
-        let mut values = self.freedom.values(&self.chart.at);
-        values.push(self.scale);
+        let mut values = self.freedom.values(&self.chart.at, self.scale);
         let mut is_guarded = false;
         for look in 0..=LOOKS_AHEAD {
             let effort = if push.is_final || is_guarded { FINAL_EFFORT } else { SOFT_EFFORT };
@@ -205,20 +220,27 @@ impl Lengths {
 
     fn add_lengths(&self, problem: &mut Squares, targets: &Targets, push: Push) {
         let firm = push.firmness();
-        for (track, span) in targets.spans.iter_enumerated() {
+        let is_held = |track: TrackId| {
+            self.chart.legs[self.chart.tracks[track].clone()]
+                .iter()
+                .all(|leg| self.are_held(&leg.ends))
+        };
+        for (track, span) in targets.spans.iter_enumerated().filter(|&(track, _)| !is_held(track)) {
             self.add_track(problem, track, 1.0);
             problem.equal(span.wanted, span.weight);
             self.add_track(problem, track, 1.0);
-            problem.at_least(span.least, 40.0);
+            problem.at_least(span.least, SHORT_WEIGHT * span.weight);
             self.add_track(problem, track, -1.0);
             problem.at_least(-LONG * span.wanted, LONG_WEIGHT);
         }
-        for even in &targets.evens {
+        for even in targets.evens.iter().filter(|even| !even.tracks.into_iter().all(is_held)) {
             self.add_track(problem, even.tracks[0], 1.0);
             self.add_track(problem, even.tracks[1], -even.ratio);
             problem.equal(0.0, even.weight);
         }
-        for (leg, wish) in self.chart.legs.iter().zip(&targets.legs) {
+        for (leg, wish) in
+            self.chart.legs.iter().zip(&targets.legs).filter(|(leg, _)| !self.are_held(&leg.ends))
+        {
             self.freedom.add_between(problem, leg.ends, leg.heading);
             problem.at_least(wish.least, firm);
             self.freedom.add_between(problem, leg.ends, leg.heading);
@@ -228,7 +250,7 @@ impl Lengths {
                 problem.equal(0.0, HEADING_WEIGHT);
             }
         }
-        for (ends, way) in self.chart.forks() {
+        for (ends, way) in self.chart.forks().into_iter().filter(|(ends, _)| !self.are_held(ends)) {
             self.freedom.add_between(problem, ends, way);
             problem.at_least(BEYOND_FORK, firm);
         }
@@ -280,7 +302,7 @@ impl Lengths {
 
     fn add_places(&self, problem: &mut Squares, targets: &Targets, push: Push) {
         let scale = self.freedom.len();
-        for anchor in &targets.anchors {
+        for anchor in targets.anchors.iter().filter(|anchor| !self.are_held(&[anchor.vertex])) {
             // A constant force beyond the slack, so that what must give way does and the rest stays.
             let away = (self.chart.at[anchor.vertex].to_vec2() - self.scale * anchor.to).hypot();
             for along in [Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0)] {
@@ -308,7 +330,11 @@ impl Lengths {
         separation: Separation,
         weight: f64,
     ) {
-        let Separation { along, clearance, .. } = separation;
+        let Separation { along, mut clearance, .. } = separation;
+        // What was let pass last time must not wear the type down now.
+        if self.are_held(a.body.vertices()) && self.are_held(b.body.vertices()) {
+            clearance -= f64::from(FORGIVEN);
+        }
         let ends = |vertices: &[usize]| {
             [vertices.first().copied(), vertices.get(1).copied()]
                 .into_iter()

@@ -50,6 +50,13 @@ impl Aim {
         if self.is_turned { TURNED } else { 1.0 }
     }
 
+    /// Takes the bearing that the piece had in the last map, unless its place in a figure decides.
+    pub(super) fn follow(&mut self, chord: Vec2) {
+        if self.forced.is_none() && self.sense == 0 {
+            (self.twist, self.is_turned) = (turn_between(self.sketched, chord.atan2()), false);
+        }
+    }
+
     pub(super) fn vector(&self) -> Vec2 {
         self.length * Vec2::from_angle(self.bearing())
     }

@@ -44,8 +44,7 @@ pub(super) fn anneal(
     let mut search = ShapeSearch::new(reduced, start, surroundings, schedule.seed);
     let mut proposal = Move::new(reduced);
     let mut best: Option<(Skeleton, f32)> = None;
-    let moves =
-        (schedule.moves_a_corridor * mover.reach()).clamp(schedule.moves.0, schedule.moves.1);
+    let moves = (schedule.moves_a_corridor * mover.reach).clamp(schedule.moves.0, schedule.moves.1);
     let (hot, cold) = schedule.temperatures;
     for stage in 0..=STAGES {
         let trouble = search.trouble();

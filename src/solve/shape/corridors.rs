@@ -3,6 +3,8 @@
 //! That is its turns, its drift, its departure from the wanted length, and its legs that are too
 //! short.
 
+use std::sync::OnceLock;
+
 use kurbo::Vec2;
 
 use super::course::Course;
@@ -21,6 +23,8 @@ const CORNER: f32 = 0.25;
 const TOLL_A_SPACING: f32 = 0.5;
 const TOO_SHORT: f32 = 3.0;
 const TOO_LONG: f32 = 1.0;
+/// For each station spacing below its least length.
+const CRUSHED: f32 = 20.0;
 /// For a leg of no length between two corners. It falls to nothing at one spacing.
 const JOG: f32 = 2.0;
 /// For a tail whose last leg has no length. It falls to nothing at two spacings.
@@ -89,6 +93,8 @@ pub(super) struct Corridor {
     /// The end, if any, beyond which there is only a tree.
     pub(super) hanging_end: Option<usize>,
     pub(super) wanted_length: f32,
+    /// In an edit, the length below which its names would cost the map its type size.
+    pub(super) least_length: f32,
     /// What a step in each axis counts towards that length: level ones less, under wide names.
     pub(super) worth: [f32; 4],
     /// The weight of a turn on each piece.
@@ -102,7 +108,8 @@ pub(super) struct Corridor {
     /// The bearings wanted of its whole chord, and of that of its last pieces.
     pub(super) bearings: [f64; 2],
 
-    pub(super) patterns: Patterns,
+    /// Made when first needed, since an edit leaves most corridors alone.
+    pub(super) patterns: OnceLock<Patterns>,
 }
 
 #[derive(Clone, Debug)]
@@ -201,6 +208,10 @@ impl ReducedGraph {
 }
 
 impl Corridor {
+    pub(super) fn patterns(&self) -> &Patterns {
+        self.patterns.get_or_init(|| Patterns::new(self))
+    }
+
     /// What it costs to draw the corridor so, apart from turns at its joints and other corridors.
     pub(super) fn cost(&self, course: &Course) -> f32 {
         let worth =
@@ -302,7 +313,7 @@ impl Corridor {
         } else {
             TOO_LONG * long * long / (1.0 + 0.5 * long)
         };
-        each * self.wanted_length
+        each * self.wanted_length + CRUSHED * (self.least_length - length).max(0.0)
     }
 
     fn drift_until(&self, pieces: f32, direction: Direction) -> f32 {

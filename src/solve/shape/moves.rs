@@ -1,6 +1,8 @@
 //! The random changes that annealing tries. Each keeps every leg octilinear, and none is judged
 //! here.
 
+use std::iter::repeat_n;
+
 use fastrand::Rng;
 use kurbo::Vec2;
 
@@ -17,7 +19,8 @@ const STEP: f64 = 0.5;
 const STEP_COUNTS: [f64; 8] = [0.0, 1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 3.0];
 const TAIL_SHARE: f32 = 0.1;
 const SNAP_SHARE: f32 = 0.33;
-const PIN_SHARE: f32 = 0.15;
+const PIN_SHARE: f32 = 0.1;
+const HOME_SHARE: f32 = 0.1;
 /// The share of moves that drag neighbours along, and the most joints that they take.
 const GROUP_SHARE: f32 = 0.6;
 const LARGEST_GROUP: usize = 14;
@@ -36,11 +39,15 @@ pub(super) struct Move {
 
 pub(super) struct Mover<'a> {
     reduced: &'a ReducedGraph,
-    /// The joints that a move may start from.
+    /// The joints that a move may start from, each as often as it should.
     joints: Vec<usize>,
     tails: Vec<usize>,
     between: Vec<usize>,
+    /// How many corridors the moves are spread over.
+    pub(super) reach: usize,
+    /// The loose joints that are pinned, and those that were somewhere before an edit.
     pins: Vec<(usize, Tether)>,
+    homes: Vec<(usize, Tether)>,
 }
 
 impl Move {
@@ -63,30 +70,52 @@ fn pick<T: Copy>(random: &mut Rng, items: &[T]) -> Option<T> {
     random.choice(items).copied()
 }
 
+/// Takes one of some joints the whole way to its tether, or a part of it.
+fn towards(
+    tethers: &[(usize, Tether)],
+    now: &Skeleton,
+    random: &mut Rng,
+) -> Option<(usize, Vec2, Option<usize>)> {
+    let (joint, tether) = pick(random, tethers)?;
+    let way = tether.to - now.at[joint];
+    let along = Direction::from_index(random.usize(..4)).unit();
+    let shift = match random.u8(..4) {
+        0 => way.dot(along) * along,
+        1 => 0.5 * way,
+        _ => way,
+    };
+    (shift.hypot() > TOLERANCE).then_some((joint, shift, None))
+}
+
 impl<'a> Mover<'a> {
     pub(super) fn new(reduced: &'a ReducedGraph, surroundings: &Surroundings) -> Self {
         let tethers =
             if let Surroundings::Edit(tethers) = surroundings { Some(tethers) } else { None };
-        let is_loose = |joint: usize| tethers.is_none_or(|tethers| tethers.loose[joint]);
-        let loose = (0..reduced.corridors.len())
-            .filter(|&c| reduced.corridors[c].joints.into_iter().any(is_loose));
+        let share = |joint: usize| tethers.map_or(1, |tethers| tethers.shares_of_moves[joint]);
+        let is_loose = |joint: usize| share(joint) > 0;
+        let corridor_share = |index: usize| {
+            reduced.corridors[index].joints.map(share).into_iter().max().unwrap_or(0)
+        };
+        let corridors = 0..reduced.corridors.len();
+        let loose = corridors.clone().flat_map(|index| repeat_n(index, corridor_share(index)));
         let (tails, between) = loose.partition(|&index| reduced.corridors[index].is_tail);
         let all_tethers =
             tethers.iter().flat_map(|tethers| tethers.joints.iter().copied().enumerate());
+        let (pins, homes) = all_tethers
+            .filter(|&(joint, _)| is_loose(joint) && !reduced.is_tip(joint))
+            .partition(|(_, tether)| tether.is_pin);
         Self {
             reduced,
             joints: (0..reduced.joints.len())
-                .filter(|&joint| is_loose(joint) && !reduced.is_tip(joint))
+                .filter(|&joint| !reduced.is_tip(joint))
+                .flat_map(|joint| repeat_n(joint, share(joint)))
                 .collect(),
+            reach: corridors.filter(|&index| corridor_share(index) > 0).count(),
             tails,
             between,
-            pins: all_tethers.filter(|(_, tether)| tether.is_pin).collect(),
+            pins,
+            homes,
         }
-    }
-
-    /// How many corridors the moves are spread over.
-    pub(super) fn reach(&self) -> usize {
-        self.tails.len() + self.between.len()
     }
 
     /// Fills `proposal`, unless the dice gave nothing to try. `trouble` lists joints at a clash.
@@ -106,7 +135,9 @@ impl<'a> Mover<'a> {
         } else if dice < TAIL_SHARE + SNAP_SHARE {
             self.snap(now, random)?
         } else if dice > 1.0 - PIN_SHARE && !self.pins.is_empty() {
-            self.towards_pin(now, random)?
+            towards(&self.pins, now, random)?
+        } else if dice > 1.0 - PIN_SHARE - HOME_SHARE && !self.homes.is_empty() {
+            towards(&self.homes, now, random)?
         } else {
             let joint = pick(
                 random,
@@ -130,22 +161,6 @@ impl<'a> Mover<'a> {
                 .turned(4 * random.i32(0..2))
         };
         Some(STEP * pick(random, &STEP_COUNTS)? * direction.step())
-    }
-
-    fn towards_pin(
-        &self,
-        now: &Skeleton,
-        random: &mut Rng,
-    ) -> Option<(usize, Vec2, Option<usize>)> {
-        let (joint, tether) = pick(random, &self.pins)?;
-        let way = tether.to - now.at[joint];
-        let along = Direction::from_index(random.usize(..4)).unit();
-        let shift = match random.u8(..4) {
-            0 => way.dot(along) * along,
-            1 => 0.5 * way,
-            _ => way,
-        };
-        (shift.hypot() > TOLERANCE).then_some((joint, shift, None))
     }
 
     /// Moves one end of a corridor so that a leg vanishes or takes its neighbour's direction.

@@ -3,12 +3,13 @@
 //! A turn costs by the number of lines that take it, and a direction by its angle from the sketch.
 
 use std::f64::consts::{FRAC_PI_4, PI};
+use std::sync::OnceLock;
 
 use kurbo::{Point, Vec2};
 
 use super::aims::Aim;
 use super::corridors::{Corridor, RingTurns, TAIL_END};
-use super::patterns::Patterns;
+
 use crate::geometry::{Direction, mean, turn_between};
 use crate::model::{Brief, Chain, LayoutStyle, LineId, chains};
 use crate::solve::chart::SPACING;
@@ -188,8 +189,8 @@ impl Pricing<'_> {
             if is_orthogonal && graph.around[node].len() > 4 { TOLERATED } else { f32::MAX }
         };
         let diagonal = std::f32::consts::SQRT_2;
-        let corridor = Corridor {
-            patterns: Patterns::default(),
+        Corridor {
+            patterns: OnceLock::new(),
             joints,
             slots: [0; 2],
 
@@ -198,6 +199,7 @@ impl Pricing<'_> {
             bar: self.aims[chain.edges[0]].forced.filter(|_| graph.is_in_bar(chain.edges[0])),
             ring: self.ring_from(chain.edges[0], ends[0]),
             hanging_end: None,
+            least_length: 0.0,
             wanted_length: chain.edges.iter().map(|&piece| self.aims[piece].length as f32).sum(),
             worth: [self.level_worth(&chain), diagonal, 1.0, diagonal],
             turn_weights: chain.edges.iter().map(|&piece| self.turn_weight(piece)).collect(),
@@ -207,8 +209,7 @@ impl Pricing<'_> {
             bearings: [0, chain.edges.len().saturating_sub(TAIL_END)]
                 .map(|first| self.chord(&chain, first).atan2()),
             chain,
-        };
-        Corridor { patterns: Patterns::new(&corridor), ..corridor }
+        }
     }
 
     /// The way that a chain is wanted to go from one of its pieces on.

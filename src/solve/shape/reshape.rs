@@ -1,8 +1,8 @@
 //! Changes the last shape as little as an edit allows.
 //!
-//! It minimises what a new shape does, and in place of the extent, the movement of joints, changes
-//! of direction and the distance to each handle. As in "Interactive Metro Map Editing", section
-//! 3.3, stiffness grows with the distance from the edit.
+//! It minimises what a new shape does, and in place of the extent, the stations that move, changes
+//! of direction and the distance to each handle. Corridors are cut at the edge of the neighbourhood,
+//! so that a line can step aside within it and run on beyond it as before.
 
 use std::sync::atomic::AtomicBool;
 
@@ -10,49 +10,71 @@ use kurbo::{Point, Rect};
 
 use super::aims::Aim;
 use super::anneal::{Schedule, anneal};
-use super::corridors::{Corridor, ReducedGraph};
+use super::corridors::{Corridor, Joint, ReducedGraph};
 use super::course::Course;
 use super::inherit::{Inherited, inherit};
 use super::lift::lift;
-use super::patterns::Patterns;
+
 use super::pricing::Pricing;
 use super::skeleton::Skeleton;
 use super::surroundings::{Surroundings, Tether, Tethers};
+use crate::geometry::{Direction, Octagon, median, polyline};
 use crate::model::{Brief, ByStation, ByTrack};
 use crate::solve::chart::{Draft, SPACING};
 use crate::solve::graph::PlaneGraph;
 
 const SCHEDULE: Schedule =
-    Schedule { moves_a_corridor: 250, moves: (3000, 40_000), temperatures: (1.5, 0.1), seed: 0 };
-/// What a station spacing of movement costs: within the edit, and for each junction beyond it.
-const FREE_PULL: f32 = 0.1;
-const STIFF_PULL: f32 = 4.5;
+    Schedule { moves_a_corridor: 120, moves: (2000, 5000), temperatures: (1.5, 0.1), seed: 0 };
+/// What it costs a pinned joint to be a station spacing away.
 const PIN_PULL: f32 = 300.0;
-/// What new directions cost a corridor: within the edit, and for each junction beyond it.
+/// What new directions cost a corridor: in the neighbourhood, beyond it, and where they are fixed.
 const FREE_INERTIA: f32 = 0.3;
-const STIFF_INERTIA: f32 = 8.0;
-/// What it costs to leave a junction another way, through the names that stand round it, for each
-/// multiple of the usual stiffness beyond the first.
-const JUNCTION_INERTIA: f32 = 0.5;
-/// Moves start from joints up to this many junctions from the edit.
-const LOOSE_WITHIN: f64 = 2.5;
+const HELD_INERTIA: f32 = 12.0;
+const RIGID_INERTIA: f32 = 150.0;
+/// What it costs to change a leg by a station spacing: on any corridor, a rigid one and a scaled one.
+const STRETCHING: [f32; 3] = [0.0, 4.0, 40.0];
+/// What it may cost to leave a junction another way, through the names that stand round it.
+const EXIT_INERTIA: f32 = 8.0;
+/// The least room that names need at the frame, and the usual, in em: beside a line and above it.
+const MARGINS: [(f64, f64); 2] = [(0.5, 0.3), (5.0, 1.5)];
+/// A turn at a pinned stop counts this many times, since the stop cannot slide off the corner.
+const AT_A_PIN: f32 = 3.0;
+/// A corridor can spare no more than this share of the length that its names suggest.
+const TIGHTEST: f32 = 0.9;
+/// A leg that is this many radians off a direction was not meant to have it.
+const SLANT: f64 = 0.15;
+/// A corridor heeds the names within this many station spacings of where it was.
+const NAMES_WITHIN: f32 = 4.0;
+/// Moves start from a joint at the edit this many times as often as from the farthest.
+const MOST_MOVES: usize = 6;
 
 /// The last map under today's graph, in em.
 pub(crate) struct Reshaper<'a> {
     brief: &'a Brief<'a>,
     graph: &'a PlaneGraph,
-    aims: &'a [Aim],
+    aims: Vec<Aim>,
     pub(crate) inherited: Inherited,
 }
 
 /// What an edit asks of the shape, in em.
 pub(crate) struct ShapeEdit<'a> {
-    /// For each node, how many junctions lie between it and the edit. Under 1 it is free.
-    pub(crate) distances: &'a [f64],
+    /// For each node, how many stops it is from the edit, and how many the neighbourhood reaches.
+    pub(crate) stops: &'a [f64],
+    pub(crate) reach: f64,
+    /// For each node, whether corridors are cut there.
+    pub(crate) cuts: Vec<bool>,
+    /// For each node, what it costs to move it.
+    pub(crate) pulls: Vec<f32>,
+    /// The tracks that keep their directions.
+    pub(crate) rigid: &'a ByTrack<bool>,
+    /// Those of them that keep their lengths too.
+    pub(crate) scaled: &'a ByTrack<bool>,
     /// A node, its place, and how many times a plain handle's pull it has.
     pub(crate) pins: Vec<(usize, Point, f32)>,
-    /// How many times as firmly as usual the rest is held.
-    pub(crate) stiffness: f32,
+    pub(crate) keeps_exits: bool,
+    /// The room that some stations' names took, and what it costs to run a spacing deep into one.
+    pub(crate) names: &'a [(usize, Octagon)],
+    pub(crate) name_price: f32,
     pub(crate) frame: Rect,
 }
 
@@ -61,19 +83,46 @@ fn in_spacings(at: Point) -> Point {
 }
 
 impl<'a> Reshaper<'a> {
+    /// The tracks that are `unsettled` aim at the sketch's bearings, and the others at their last.
     pub(crate) fn new(
         brief: &'a Brief,
         graph: &'a PlaneGraph,
-        aims: &'a [Aim],
+        aims: &[Aim],
         stations: &ByStation<Option<Point>>,
         courses: &ByTrack<Option<Vec<Point>>>,
+        unsettled: &ByTrack<bool>,
     ) -> Self {
-        Self {
-            brief,
-            graph,
-            inherited: inherit(brief.network, graph, aims, stations, courses),
-            aims,
+        let mut aims = aims.to_vec();
+        let usual = median(courses.iter().flatten().map(|course| polyline::length(course)))
+            .unwrap_or(SPACING);
+        for (pieces, _) in graph.tracks.iter().zip(courses).filter(|(_, course)| course.is_none()) {
+            aims[pieces.clone()]
+                .iter_mut()
+                .for_each(|aim| aim.length *= (usual / SPACING).max(1.0));
         }
+        let inherited = inherit(brief.network, graph, &aims, stations, courses);
+        for ((aim, piece), &is_known) in
+            aims.iter_mut().zip(&graph.pieces).zip(&inherited.known_pieces)
+        {
+            if is_known && piece.track.is_some_and(|track| !unsettled[track]) {
+                aim.follow(inherited.draft.at[piece.ends[1]] - inherited.draft.at[piece.ends[0]]);
+            }
+        }
+        Self { brief, graph, aims, inherited }
+    }
+
+    /// Whether the last map had tracks off the eight directions.
+    pub(crate) fn is_slanted(&self) -> bool {
+        let Inherited { draft, known_pieces, .. } = &self.inherited;
+        let known = self.graph.pieces.iter().enumerate().filter(|&(piece, _)| known_pieces[piece]);
+        known.map(|(index, piece)| draft.course_from(self.graph, index, piece.ends[0])).any(
+            |course| {
+                polyline::segments(&course).any(|leg| {
+                    leg.p0.distance(leg.p1) > 1.0
+                        && Direction::matching(leg.p1 - leg.p0, SLANT).is_none()
+                })
+            },
+        )
     }
 
     /// `None` if no valid shape was found nearby.
@@ -84,18 +133,31 @@ impl<'a> Reshaper<'a> {
         cancelled: &AtomicBool,
     ) -> Option<Draft> {
         let (brief, graph, before) = (self.brief, self.graph, &self.inherited.draft);
-        let mut held: Vec<bool> = vec![false; graph.at.len()];
+        let mut held: Vec<bool> = shape_edit.cuts.clone();
         shape_edit.pins.iter().for_each(|pin| held[pin.0] = true);
+        // What is rigid is a corridor of its own.
+        for (held, pieces) in held.iter_mut().zip(&graph.around) {
+            let is_rigid = |piece: usize| {
+                graph.pieces[piece].track.is_some_and(|track| shape_edit.rigid[track])
+            };
+            *held |= matches!(pieces[..], [a, b] if is_rigid(a) != is_rigid(b));
+        }
         let mut reduced = ReducedGraph::new(Pricing {
             brief,
             graph,
-            aims: self.aims,
+            aims: &self.aims,
             at: &before.at,
             held: &held,
         });
         let last_courses: Vec<Option<Course>> =
             reduced.corridors.iter().map(|corridor| self.last_course(corridor)).collect();
         self.adopt_lengths(&mut reduced, &last_courses);
+        let is_pinned = |joint: &&mut Joint| shape_edit.pins.iter().any(|pin| pin.0 == joint.node);
+        for joint in
+            reduced.joints.iter_mut().filter(|joint| joint.ends.len() == 2).filter(is_pinned)
+        {
+            joint.passages.iter_mut().for_each(|passage| passage.2 *= AT_A_PIN);
+        }
         let mut start = Skeleton::unrouted(
             &reduced,
             reduced.joints.iter().map(|joint| in_spacings(before.at[joint.node])).collect(),
@@ -103,19 +165,21 @@ impl<'a> Reshaper<'a> {
         for (index, last_course) in last_courses.iter().enumerate() {
             let [from, to] = reduced.corridors[index].joints.map(|joint| start.at[joint]);
             let corridor = &reduced.corridors[index];
-            let offers = corridor
-                .patterns
-                .by_cost
-                .iter()
-                .filter_map(|pattern| pattern.spanning(corridor, to - from));
-            let course = last_course
-                .or_else(|| Some(offers.min_by(|a, b| a.cost.total_cmp(&b.cost))?.course))?;
+            let cheapest = || {
+                let offers = corridor
+                    .patterns()
+                    .by_cost
+                    .iter()
+                    .filter_map(|pattern| pattern.spanning(corridor, to - from));
+                Some(offers.min_by(|a, b| a.cost.total_cmp(&b.cost))?.course)
+            };
+            let course = last_course.or_else(cheapest)?;
             start.set_course(&reduced, index, course);
         }
         let tethers = Surroundings::Edit(self.tethers(&reduced, &last_courses, shape_edit));
         let skeleton =
             anneal(&reduced, start, &tethers, SCHEDULE.weighed(&brief.rules, seed), cancelled)?;
-        let mut draft = lift(&reduced, &skeleton, graph, self.aims, Some(before));
+        let mut draft = lift(&reduced, &skeleton, graph, &self.aims, Some(before));
         for &(node, to, _) in shape_edit.pins.iter().filter(|pin| graph.around[pin.0].is_empty()) {
             draft.at[node] = to;
         }
@@ -143,10 +207,8 @@ impl<'a> Reshaper<'a> {
                     .legs()
                     .map(|(direction, steps)| steps as f32 * corridor.worth[direction.axis()])
                     .sum();
+                corridor.least_length = length.min(TIGHTEST * corridor.wanted_length);
                 corridor.wanted_length = length.max(0.65 * corridor.wanted_length);
-                if corridor.is_tail {
-                    corridor.patterns = Patterns::new(corridor);
-                }
             }
         }
     }
@@ -157,56 +219,115 @@ impl<'a> Reshaper<'a> {
         last_courses: &[Option<Course>],
         shape_edit: &ShapeEdit,
     ) -> Tethers {
-        let graded = |distance: f64, free: f32, stiff: f32| {
-            if distance < 1.0 {
-                free
-            } else {
-                shape_edit.stiffness * stiff * distance.min(4.0) as f32
-            }
-        };
+        let before = &self.inherited.draft;
         let tether = |node: usize| match shape_edit.pins.iter().find(|pin| pin.0 == node) {
             Some(&(_, to, strength)) => {
                 Tether { to: in_spacings(to), pull: strength * PIN_PULL, is_pin: true }
             }
-            None => {
-                let pull = graded(shape_edit.distances[node], FREE_PULL, STIFF_PULL);
-                Tether { to: in_spacings(self.inherited.draft.at[node]), pull, is_pin: false }
-            }
+            None => Tether {
+                to: in_spacings(before.at[node]),
+                pull: shape_edit.pulls[node],
+                is_pin: false,
+            },
         };
-        let last_course = |(corridor, last_course): (&Corridor, &Option<Course>)| {
-            let nearest = corridor
-                .chain
-                .nodes
-                .iter()
-                .map(|&node| shape_edit.distances[node])
-                .fold(f64::INFINITY, f64::min);
-            (last_course.unwrap_or_default(), graded(nearest, FREE_INERTIA, STIFF_INERTIA))
+        let stops = |Corridor { chain, .. }: &Corridor| {
+            let lengths = chain.edges.iter().zip(&chain.nodes).map(|(&piece, &from)| {
+                polyline::length(&before.course_from(self.graph, piece, from))
+            });
+            let passed: Vec<f64> = lengths
+                .scan(0.0, |passed, length| {
+                    *passed += length;
+                    Some(*passed)
+                })
+                .collect();
+            let whole = passed[passed.len() - 1].max(1e-9);
+            let inner = chain.nodes[1..chain.edges.len()].iter().zip(passed);
+            inner
+                .map(|(&node, passed)| (tether(node), passed / whole))
+                .filter(|stop| stop.0.pull > 0.0)
+                .collect()
         };
-        let end_inertias = |corridor: &Corridor| {
+        let last_course = |(Corridor { chain, .. }, last_course): (&Corridor, &Option<Course>)| {
+            let has = |marks: &ByTrack<bool>| {
+                chain
+                    .edges
+                    .iter()
+                    .any(|&piece| self.graph.pieces[piece].track.is_some_and(|track| marks[track]))
+            };
+            let stretching = STRETCHING
+                [usize::from(has(shape_edit.rigid)) + usize::from(has(shape_edit.scaled))];
+            let inertia = match last_course {
+                None => 0.0,
+                _ if has(shape_edit.rigid) => RIGID_INERTIA,
+                _ if chain.nodes.iter().any(|&node| shape_edit.stops[node] < shape_edit.reach) => {
+                    FREE_INERTIA
+                }
+                _ => HELD_INERTIA,
+            };
+            (last_course.unwrap_or_default(), inertia, stretching)
+        };
+        let end_inertias = |(corridor, last_course): (&Corridor, &Option<Course>)| {
             let is_junction =
                 |joint: usize| self.graph.around[reduced.joints[joint].node].len() > 2;
-            let inertia = (shape_edit.stiffness - 1.0) * JUNCTION_INERTIA;
-            corridor.joints.map(|joint| if is_junction(joint) { inertia } else { 0.0 })
+            corridor.joints.map(|joint| {
+                if is_junction(joint) && last_course.is_some() && shape_edit.keeps_exits {
+                    EXIT_INERTIA
+                } else {
+                    0.0
+                }
+            })
         };
-        let mut loose: Vec<bool> = reduced
-            .joints
-            .iter()
-            .map(|joint| shape_edit.distances[joint.node] < LOOSE_WITHIN)
-            .collect();
-        for (corridor, _) in reduced
-            .corridors
-            .iter()
-            .zip(last_courses)
-            .filter(|(_, last_course)| last_course.is_none())
-        {
-            corridor.joints.iter().for_each(|&joint| loose[joint] = true);
-        }
+        // Names need the frame's margin, so a corridor enters it only as far as it did, or is pinned.
+        let frame = |Corridor { chain, .. }: &Corridor| {
+            let was = before.course_in_spacings(self.graph, chain).into_iter();
+            let pinned = [0, 1]
+                .map(|end| tether(chain.end(end).0))
+                .into_iter()
+                .filter(|end| end.is_pin)
+                .map(|end| end.to);
+            let [outer, inner] = MARGINS
+                .map(|(x, y)| shape_edit.frame.inflate(-x, -y).scale_from_origin(1.0 / SPACING));
+            was.chain(pinned).fold(inner, |frame, at| frame.union_pt(at)).intersect(outer)
+        };
+        let names = |(corridor, last_course): (&Corridor, &Option<Course>)| {
+            let (chain, mut near) = (&corridor.chain, Vec::new());
+            if shape_edit.name_price > 0.0
+                && chain.nodes.iter().any(|&node| shape_edit.stops[node] < shape_edit.reach)
+            {
+                let was = before.course_in_spacings(self.graph, chain);
+                let whole = Octagon::hull(was.iter().map(|at| at.to_vec2()));
+                let others =
+                    shape_edit.names.iter().filter(|(node, _)| !chain.nodes.contains(node));
+                let rooms = others.map(|&(_, name)| name * (1.0 / SPACING) as f32);
+                // A name that seems to have lain on it already is only guessed wrongly.
+                let was_clear = |name: Octagon| {
+                    last_course.is_none()
+                        || polyline::segments(&was).all(|leg| {
+                            Octagon::segment(leg.p0.to_vec2(), leg.p1.to_vec2()).gap_to(name) > -0.1
+                        })
+                };
+                near.extend(
+                    rooms.filter(|&name| whole.gap_to(name) < NAMES_WITHIN && was_clear(name)),
+                );
+            }
+            near
+        };
+        let share_of_moves = |joint: &Joint| match shape_edit.stops[joint.node] {
+            _ if joint.ends.iter().any(|end| last_courses[end.corridor].is_none()) => MOST_MOVES,
+            stops if stops < shape_edit.reach => {
+                (MOST_MOVES as f64 / (1.0 + stops)).ceil() as usize
+            }
+            _ => 0,
+        };
         Tethers {
-            frame: shape_edit.frame.scale_from_origin(1.0 / SPACING),
+            names: reduced.corridors.iter().zip(last_courses).map(names).collect(),
+            name_price: shape_edit.name_price,
+            frames: reduced.corridors.iter().map(frame).collect(),
             joints: reduced.joints.iter().map(|joint| tether(joint.node)).collect(),
             last_courses: reduced.corridors.iter().zip(last_courses).map(last_course).collect(),
-            end_inertias: reduced.corridors.iter().map(end_inertias).collect(),
-            loose,
+            end_inertias: reduced.corridors.iter().zip(last_courses).map(end_inertias).collect(),
+            stops: reduced.corridors.iter().map(stops).collect(),
+            shares_of_moves: reduced.joints.iter().map(share_of_moves).collect(),
         }
     }
 }

@@ -280,7 +280,7 @@ impl<'a> ShapeSearch<'a> {
         let corridor = &self.reduced.corridors[index];
         let offset = self.now.at[corridor.joints[1]] - self.now.at[corridor.joints[0]];
         let least_for_length = corridor.least_length_cost(offset);
-        let least = least_for_length + corridor.patterns.by_cost.first()?.least_cost;
+        let least = least_for_length + corridor.patterns().by_cost.first()?.least_cost;
         if least > affordable {
             return None;
         }
@@ -316,7 +316,7 @@ impl<'a> ShapeSearch<'a> {
         };
         let mut best = refitted;
         let mut bar = refitted.and_then(price).map_or(f32::MAX, |price| price + shaken());
-        for pattern in corridor.patterns.within(offset, &ports, bar.min(affordable) - least) {
+        for pattern in corridor.patterns().within(offset, &ports, bar.min(affordable) - least) {
             let bound = pattern.least_cost + least_for_length;
             if bound >= bar.min(affordable) {
                 break;
@@ -353,7 +353,16 @@ impl<'a> ShapeSearch<'a> {
         } else {
             0.0
         };
-        self.costs[index].placement = strayed + self.surroundings.outside_cost(whole);
+        let stops = self.surroundings.stops_cost(
+            index,
+            &self.now.courses[index],
+            self.now.at[corridor.joints[0]],
+            corridor.is_tail,
+        );
+        self.costs[index].placement = strayed
+            + stops
+            + self.surroundings.names_cost(index, &self.footprints[index])
+            + self.surroundings.outside_cost(index, whole);
     }
 
     /// Lists what the touched corridors now crowd, and says whether that costs no more than `limit`.

@@ -180,6 +180,14 @@ impl Footprint {
         least
     }
 
+    /// How far it reaches into a shape.
+    pub(super) fn depth_in(&self, shape: Octagon) -> f32 {
+        if self.whole.gap_to(shape) >= 0.0 {
+            return 0.0;
+        }
+        self.legs[..self.count].iter().map(|leg| -leg.gap_to(shape)).fold(0.0, f32::max)
+    }
+
     /// The least distance between its own legs that are not neighbours or next but one.
     pub(super) fn gap_to_itself(&self) -> f32 {
         let pairs = (3..self.count).flat_map(|j| (0..j - 2).map(move |i| (i, j)));

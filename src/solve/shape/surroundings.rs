@@ -6,10 +6,15 @@
 use kurbo::{Point, Rect, Size};
 
 use super::course::Course;
-use crate::geometry::{Direction, Octagon};
+use super::skeleton::Footprint;
+use crate::geometry::{Direction, Octagon, polyline};
+use crate::solve::chart::SPACING;
 
 /// For each station spacing by which a corridor leaves the frame, during an edit.
-const OUTSIDE: f32 = 12.0;
+const OUTSIDE: f32 = 30.0;
+/// A move is unseen below the first of these, in em, and plain at the second. Each em adds a little.
+const NOTICED: [f64; 2] = [0.4, 1.0];
+const FARTHER: f64 = 0.03;
 
 pub(super) enum Surroundings {
     /// A new map, which should be small and have the page's proportions.
@@ -53,23 +58,43 @@ impl PageCost {
     }
 }
 
-/// Where a joint should be, and what each station spacing away from there costs.
+/// Where a station should be, and what it costs that it is not.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tether {
     pub(super) to: Point,
+    /// For a pin, for each station spacing. Any other pays it once, when it is seen to have moved.
     pub(super) pull: f32,
     pub(super) is_pin: bool,
 }
 
+impl Tether {
+    fn cost(&self, away: f64) -> f32 {
+        self.pull * if self.is_pin { away } else { displacement(SPACING * away) } as f32
+    }
+}
+
+/// How much a station counts as moved, from 0 to about 1, when it is so many em from where it was.
+pub(crate) fn displacement(em: f64) -> f64 {
+    let [unseen, plain] = NOTICED;
+    ((em - unseen) / (plain - unseen)).clamp(0.0, 1.0) + FARTHER * em
+}
+
 pub(super) struct Tethers {
-    pub(super) frame: Rect,
+    /// For each corridor, the box that it should stay in.
+    pub(super) frames: Vec<Rect>,
     pub(super) joints: Vec<Tether>,
-    /// Each corridor's last course, and the cost of changing its directions.
-    pub(super) last_courses: Vec<(Course, f32)>,
+    /// Those of each corridor's inner stations, each with the share of the course that led to it.
+    pub(super) stops: Vec<Vec<(Tether, f64)>>,
+    /// For each corridor, where other corridors' names stood near it, and the price of running over one.
+    pub(super) names: Vec<Vec<Octagon>>,
+    pub(super) name_price: f32,
+    /// Each corridor's last course, the cost of changing its directions, and that of each station
+    /// spacing by which a leg's length changes.
+    pub(super) last_courses: Vec<(Course, f32, f32)>,
     /// What it costs each corridor to leave each of its two joints in another direction than it did.
     pub(super) end_inertias: Vec<[f32; 2]>,
-    /// The joints near enough to the edit for a move to start from.
-    pub(super) loose: Vec<bool>,
+    /// How often moves start from each joint, against the others.
+    pub(super) shares_of_moves: Vec<usize>,
 }
 
 impl Surroundings {
@@ -77,23 +102,58 @@ impl Surroundings {
     pub(super) fn joint_cost(&self, joint: usize, at: Point) -> f32 {
         let Self::Edit(tethers) = self else { return 0.0 };
         let tether = &tethers.joints[joint];
-        tether.pull * tether.to.distance_squared(at).sqrt() as f32
+        tether.cost(tether.to.distance_squared(at).sqrt())
+    }
+
+    /// The cost of a corridor's inner stations, were it to run on `course` from `start`. They slide along
+    /// it to stay in place, unless it is a tail, which has nothing to stretch against.
+    pub(super) fn stops_cost(
+        &self,
+        index: usize,
+        course: &Course,
+        start: Point,
+        is_tail: bool,
+    ) -> f32 {
+        let Self::Edit(Tethers { stops, .. }) = self else { return 0.0 };
+        if stops[index].is_empty() {
+            return 0.0;
+        }
+        let points = course.points(start);
+        let length = polyline::length(&points);
+        let away = |to: Point, share: f64| match is_tail {
+            true => polyline::point_at(&points, share * length).distance(to),
+            false => polyline::segments(&points)
+                .map(|leg| polyline::distance_to(leg, to))
+                .fold(f64::MAX, f64::min),
+        };
+        stops[index].iter().map(|(tether, share)| tether.cost(away(tether.to, *share))).sum()
+    }
+
+    /// The cost of a corridor's legs taking the room of names.
+    pub(super) fn names_cost(&self, index: usize, footprint: &Footprint) -> f32 {
+        let Self::Edit(Tethers { names, name_price, .. }) = self else { return 0.0 };
+        name_price * names[index].iter().map(|&name| footprint.depth_in(name).min(1.0)).sum::<f32>()
     }
 
     pub(super) fn inertia(&self, corridor: usize, course: &Course) -> f32 {
         let Self::Edit(tethers) = self else { return 0.0 };
-        let (last_course, cost) = &tethers.last_courses[corridor];
+        let (last_course, cost, stretching) = &tethers.last_courses[corridor];
         let (was, is) = (last_course.directions(), course.directions());
         if was == is {
-            return 0.0;
+            let changes = last_course
+                .legs()
+                .zip(course.legs())
+                .map(|(was, is)| (was.1 - is.1).abs() * is.0.step_length());
+            return if *stretching > 0.0 { stretching * changes.sum::<f64>() as f32 } else { 0.0 };
         }
         let is_turned = [was.first() != is.first(), was.last() != is.last()];
         let ends = tethers.end_inertias[corridor].into_iter().zip(is_turned);
         cost + ends.filter(|end| end.1).map(|end| end.0).sum::<f32>()
     }
 
-    pub(super) fn outside_cost(&self, footprint: Octagon) -> f32 {
-        let Self::Edit(Tethers { frame, .. }) = self else { return 0.0 };
+    pub(super) fn outside_cost(&self, index: usize, footprint: Octagon) -> f32 {
+        let Self::Edit(Tethers { frames, .. }) = self else { return 0.0 };
+        let frame = frames[index];
         let with = frame.union(footprint.bounds());
         OUTSIDE * (with.width() - frame.width() + with.height() - frame.height()) as f32
     }
@@ -103,7 +163,7 @@ impl Surroundings {
         match self {
             Self::Page(_) => 1.0,
             // The names that already stand beside other corridors will not make way.
-            Self::Edit(_) => 1.8,
+            Self::Edit(_) => 1.4,
         }
     }
 }

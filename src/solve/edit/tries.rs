@@ -1,0 +1,255 @@
+//! Tries an edit in rounds, each of which frees more of the map, until the result is good enough.
+//!
+//! The search for a shape only guesses at the room for names, and so at what moving a station costs.
+//! Each round therefore tries several prices, fits each shape, and lets the score choose.
+
+use kurbo::Point;
+use rayon::prelude::*;
+
+use super::Edit;
+
+use super::pins::{Pin, pinned_score};
+use crate::model::{Em, LayoutStyle, Page, StationId};
+use crate::solve::chart::Chart;
+use crate::solve::context::Cancelled;
+use crate::solve::fit::{Fit, Stiffening};
+use crate::solve::lengths::Lengths;
+use crate::solve::score::{self, Score};
+use crate::solve::shape::{ShapeEdit, displacement};
+
+/// One way to search for the shape. In its prices, a bend is about 2.
+#[derive(Clone, Copy)]
+pub(super) struct Attempt {
+    /// Lines may step aside within this many stops of the edit.
+    reach: f64,
+    /// What it costs to move a station near the edit, and one that has nothing to do with it.
+    pulls: [f32; 2],
+    /// Whether it costs to leave a junction another way.
+    keeps_exits: bool,
+}
+
+impl Attempt {
+    pub(super) const SUPPLE: Self = Self::new(4.0, [0.1, 0.5], false);
+
+    const fn new(reach: f64, pulls: [f32; 2], keeps_exits: bool) -> Self {
+        Self { reach, pulls, keeps_exits }
+    }
+}
+
+struct Round {
+    attempts: &'static [Attempt],
+    /// Stations farther than this from what has changed do not move at all.
+    reach: Option<Em>,
+    /// No further round is tried once the best map's regret is below this.
+    good_enough: f64,
+}
+
+const ROUNDS: [Round; 4] = [
+    Round {
+        attempts: &[Attempt::new(4.0, [0.1, 2.0], true), Attempt::new(2.0, [2.0, 8.0], true)],
+        reach: Some(Em(10.0)),
+        good_enough: 4.0,
+    },
+    Round {
+        attempts: &[
+            Attempt::new(4.0, [4.0, 16.0], true),
+            Attempt::new(1.0, [1.0, 4.0], false),
+            Attempt::new(6.0, [0.3, 4.0], true),
+            Attempt::new(3.0, [0.1, 16.0], false),
+        ],
+        reach: Some(Em(25.0)),
+        good_enough: 8.0,
+    },
+    Round {
+        attempts: &[
+            Attempt::new(1.0, [1.0, 16.0], true),
+            Attempt::new(2.0, [4.0, 16.0], false),
+            Attempt::new(3.0, [1.0, 4.0], true),
+            Attempt::new(5.0, [0.1, 1.0], false),
+        ],
+        reach: None,
+        good_enough: 14.0,
+    },
+    Round {
+        attempts: &[
+            Attempt::new(1.0, [4.0, 16.0], true),
+            Attempt::new(2.0, [0.3, 4.0], false),
+            Attempt::new(4.0, [1.0, 16.0], false),
+            Attempt::new(f64::MAX, [1.0, 4.0], true),
+        ],
+        reach: None,
+        good_enough: 14.0,
+    },
+];
+/// While the regret is as high as this, the later rounds are repeated with other seeds. They are
+/// bounded by their number times that of the stations.
+const POOR: f64 = 25.0;
+const WORK: usize = 900;
+const MOST_ROUNDS: usize = 10;
+/// Joints move this many stops beyond where lines may step aside.
+const LOOSE_BEYOND: f64 = 1.5;
+/// What it costs to run over a name, if exits may change and if not. Either may be the better guess.
+const NAME_PRICES: [f32; 2] = [25.0, 6.0];
+/// The weight of a relative change in type size, for each station. Each shape is fitted with the
+/// first, and the best few with the others too.
+const TYPE_WEIGHTS: [f64; 3] = [4000.0, 20_000.0, 600.0];
+const REWEIGHED: usize = 2;
+
+/// A shape, and the map that it gave.
+type Tried<'a> = (Score, (Chart, Fit<'a>));
+
+impl<'a> Edit<'a, '_> {
+    /// The map with the edit made. `None` if the last shape cannot take it.
+    pub(crate) fn made(&self) -> Result<Option<Fit<'a>>, Cancelled> {
+        let (brief, last) = (self.context.brief, &self.reshaper.inherited.draft);
+        let turns = Chart::new(&self.context.graph, last, &last.turnouts).turns(brief.network);
+        let is_below = |tried: &[Tried], regret: f64| {
+            tried.first().is_some_and(|best| best.0.regret(&brief.rules, turns) < regret)
+        };
+        let mut tried: Vec<Tried> = Vec::new();
+        let count = (WORK / self.context.stations().max(1)).clamp(ROUNDS.len() - 1, MOST_ROUNDS);
+        let rounds = ROUNDS.iter().chain(ROUNDS[1..].iter().cycle());
+        for (index, round) in rounds.take(count).enumerate() {
+            let is_repeat = index >= ROUNDS.len();
+            if is_repeat && is_below(&tried, POOR) {
+                break;
+            }
+            let shapes = self.shapes(index, round, tried.first().map(|best| best.0));
+            tried = self.joined(
+                tried,
+                shapes.into_iter().map(|shape| (shape, TYPE_WEIGHTS[0])).collect(),
+                round.reach.filter(|_| !is_repeat),
+            )?;
+            if is_below(&tried, round.good_enough) {
+                return Ok(tried.into_iter().next().map(|(_, (_, fit))| fit));
+            }
+        }
+        // The type and the stations round the edit cannot both stay, so other bargains are tried.
+        let best = tried.iter().take(REWEIGHED).map(|(_, (shape, _))| shape);
+        let again = best
+            .flat_map(|shape| TYPE_WEIGHTS[1..].iter().map(|&weight| (shape.clone(), weight)))
+            .collect();
+        Ok(self.joined(tried, again, None)?.into_iter().next().map(|(_, (_, fit))| fit))
+    }
+
+    /// The shapes for a round, given the best score so far.
+    fn shapes(&self, number: usize, round: &Round, best: Option<Score>) -> Vec<Chart> {
+        // Under `stretch`, directions change only for a handle that cannot be met with them.
+        let is_resketched = self.start.is_resketched && self.context.brief.keeps_sketch();
+        let is_stretched = self.context.brief.rules.style == LayoutStyle::Stretch
+            && !self.start.carried.contains(&true);
+        // A map with slanted tracks cannot be reshaped in part.
+        let slanted = self
+            .reshaper
+            .is_slanted()
+            .then(|| self.chart(&self.reshaper.inherited.draft))
+            .flatten();
+        let is_kept = is_resketched
+            || slanted.is_some()
+            || self.is_all_known() && (self.neighbourhood.is_empty() || is_stretched);
+        let has_failed = best.map_or(number > 0, |best| {
+            best.breaches.missed_handles > 0 && !self.reshaper.is_slanted()
+        });
+        let attempts = if !is_kept || has_failed { round.attempts } else { &[] };
+        let reshaped = |(index, &attempt): (usize, &Attempt)| {
+            let seed = (MOST_ROUNDS * index + number) as u64;
+            self.chart(&self.reshaper.reshaped(
+                &self.shape_edit(attempt),
+                seed,
+                self.context.cancelled,
+            )?)
+        };
+        let mut shapes: Vec<Chart> = attempts.par_iter().enumerate().filter_map(reshaped).collect();
+        let is_new_fit =
+            number == 0 || ROUNDS.get(number - 1).is_some_and(|last| last.reach.is_some());
+        if is_new_fit && is_resketched {
+            shapes.extend(self.resketched());
+        } else if is_new_fit && slanted.is_some() {
+            shapes.extend(slanted);
+        } else if is_new_fit && self.is_all_known() && (is_kept || shapes.is_empty()) {
+            shapes.extend(self.chart(&self.reshaper.inherited.draft));
+        }
+        shapes
+    }
+
+    /// Fits each shape with its weight for the type, and ranks the maps among those already `tried`.
+    fn joined(
+        &self,
+        mut tried: Vec<Tried<'a>>,
+        shapes: Vec<(Chart, f64)>,
+        reach: Option<Em>,
+    ) -> Result<Vec<Tried<'a>>, Cancelled> {
+        let fitted = |(shape, type_weight): (Chart, f64)| {
+            let mut lengths = Lengths::new(shape.clone(), self.scale);
+            self.fix(&mut lengths, reach);
+            let mut goal = self.goal(&lengths.chart, reach);
+            goal.targets.scale =
+                Some((self.wanted_scale, type_weight * self.context.stations() as f64));
+            let mut fit = Fit::new(self.context, lengths, goal).settled(Stiffening::BRISK).ok()?;
+
+            Some((self.score(&mut fit), (shape, fit)))
+        };
+        tried.extend(shapes.into_par_iter().filter_map(fitted).collect::<Vec<Tried>>());
+        self.context.check_cancelled()?;
+        let mut ranked = score::ranked(tried);
+        ranked.truncate(REWEIGHED);
+        Ok(ranked)
+    }
+
+    pub(super) fn shape_edit(
+        &self,
+        Attempt { reach, pulls: [near, far], keeps_exits }: Attempt,
+    ) -> ShapeEdit<'_> {
+        let (context, neighbourhood) = (self.context, &self.neighbourhood);
+        let pin = |pin: &Pin| {
+            (
+                pin.station.node(),
+                (self.scale * pin.anchor(context).to).to_point(),
+                pin.strength() as f32,
+            )
+        };
+        let pull = |node: usize| match neighbourhood.stake(node) as f32 {
+            stake if stake == 0.0 || node >= context.stations() => 0.0,
+            1.0 => far,
+            stake => near * (0.5 + stake),
+        };
+        ShapeEdit {
+            stops: &neighbourhood.nearness,
+            reach: reach + LOOSE_BEYOND,
+            cuts: neighbourhood.edge(&context.graph, reach),
+            pulls: (0..context.graph.at.len()).map(pull).collect(),
+            rigid: &self.start.rigid,
+            scaled: &self.start.scaled,
+            pins: self.pins.iter().map(pin).collect(),
+            keeps_exits,
+            names: &self.names,
+            name_price: NAME_PRICES[usize::from(keeps_exits)],
+            frame: context.sheet.room.scale_from_origin(self.scale),
+        }
+    }
+
+    fn score(&self, fit: &mut Fit) -> Score {
+        let stake_and_move = |(station, &at): (StationId, &Option<Page<Point>>)| {
+            (
+                self.neighbourhood.stake(station.node()),
+                at.map_or(0.0, |at| displacement(fit.distance(station, at).0)),
+            )
+        };
+        let moves: Vec<(f64, f64)> =
+            self.start.last.stations.iter_enumerated().map(stake_and_move).collect();
+        let far: Vec<f64> =
+            moves.iter().filter(|each| each.0 == 1.0).map(|each| each.1.min(1.0)).collect();
+        let misses: Vec<f64> = self.figures.iter().flat_map(|figure| figure.misses(fit)).collect();
+        pinned_score(self.pins, fit)
+            .with_movement(
+                moves.iter().map(|(stake, moved)| stake * moved).sum(),
+                far.iter().sum(),
+                far.len(),
+            )
+            .with_shrinkage(
+                [self.wanted_scale, fit.scale()].map(|scale| scale / self.best_scale),
+                moves.len(),
+            )
+            .with_regions(&misses)
+    }
+}

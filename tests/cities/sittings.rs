@@ -1,0 +1,162 @@
+//! Random series of edits, each of which must leave the rest of the map as it was.
+//!
+//! `METROINK_SITTINGS=0..300` runs other seeds than the quick sample.
+
+use fastrand::Rng;
+use kurbo::{Point, Vec2};
+use rayon::prelude::*;
+
+use crate::city::{City, between, layer, with_layer};
+use crate::edits::{insert_station, resketched};
+use crate::map::Map;
+
+const STEPS: usize = 8;
+
+struct Sitting {
+    city: City,
+    map: Map,
+    random: Rng,
+    /// Each layer that was added, and the stations that it concerns.
+    wishes: Vec<(String, Vec<usize>)>,
+    locks: Vec<(usize, Point)>,
+}
+
+impl Sitting {
+    /// The file with one more edit, the stations that it concerns, and what it is called.
+    fn edit(&mut self) -> (String, Vec<usize>, &'static str) {
+        let Self { city, map, random, wishes, locks } = self;
+        let is_free = |stop: &usize| {
+            wishes.iter().all(|wish| !wish.1.contains(stop))
+                && locks.iter().all(|lock| lock.0 != *stop)
+        };
+        let free: Vec<usize> = (0..city.stations.len()).filter(is_free).collect();
+        let station = random.choice(&free).map_or(0, |&stop| stop);
+        let mut branches = map.branches();
+        branches.retain(|branch| branch.len() > 3 && branch.iter().all(is_free));
+        let has_wishes = !wishes.is_empty();
+        let mut wish = |name: &str, body: String, stations: Vec<usize>, what| {
+            wishes.push((layer(name, &body), stations.clone()));
+            (with_layer(&map.svg, name, &body), stations, what)
+        };
+        match (random.u8(..9), random.choice(&branches)) {
+            (0, Some(branch)) => {
+                let name = ["Regions [rotate=45]", "Regions [rotate=-45]", "Regions [scale=0.8]"]
+                    [random.usize(..3)];
+                wish(name, map.group(city, &branch[..branch.len() - 1]), branch.clone(), "a region")
+            }
+            (1, _) => {
+                let locked: Vec<usize> = map
+                    .near(&[station], 1)
+                    .into_iter()
+                    .filter(|stop| free.contains(stop))
+                    .collect();
+                locks.extend(locked.iter().map(|&stop| (stop, map.at(stop))));
+                (
+                    with_layer(&map.svg, "Regions [lock=true]", &map.group(city, &locked)),
+                    Vec::new(),
+                    "a lock",
+                )
+            }
+            (2, _) => {
+                let line = random.usize(..city.lines.len());
+                insert_station(city, line, random.usize(..city.lines[line][0].len() - 1));
+                (resketched(map, city), vec![city.stations.len() - 1], "a new station")
+            }
+            (3, _) => {
+                city.stations[station].0 += " Road";
+                (resketched(map, city), vec![station], "a longer name")
+            }
+            (4, _) if has_wishes => {
+                let (text, stations) = wishes.remove(random.usize(..wishes.len()));
+                (map.svg.replace(&text, ""), stations, "a wish taken back")
+            }
+            _ => {
+                let room = city.page.inset(-4.0 * map.em());
+                let to =
+                    map.at(station) + 2.0 * map.em() * Vec2::from_angle(between(random, 0.0, 6.3));
+                let to = Point::new(to.x.clamp(room.x0, room.x1), to.y.clamp(room.y0, room.y1));
+                wish("Handles", city.marker(station, to), vec![station], "a handle")
+            }
+        }
+    }
+
+    fn step(&mut self) -> Result<(), String> {
+        let (svg, stations, what) = self.edit();
+        let before = std::mem::replace(&mut self.map, Map::solve(&svg));
+        let map = &self.map;
+        let mut near = map.near(&stations, 4);
+        near.extend(
+            map.branches()
+                .into_iter()
+                .filter(|branch| {
+                    branch[..branch.len() - 1].iter().any(|stop| stations.contains(stop))
+                })
+                .flatten(),
+        );
+        let (still, kept) = (map.still(&before, &near), map.em() / before.em());
+        let added = map.bends() as i64 - before.bends() as i64;
+        let strayed = self
+            .locks
+            .iter()
+            .map(|&(stop, at)| map.at(stop).distance(at) / map.em())
+            .fold(0.0, f64::max);
+        // Taking a wish back may move whatever the wish moved.
+        if let Some((_, concerned)) = self.wishes.last_mut().filter(|wish| wish.1 == stations) {
+            concerned.extend(
+                (0..before.report.stations.len())
+                    .filter(|&stop| before.at(stop).distance(map.at(stop)) > map.em()),
+            );
+        }
+        let mut faults = map.faults(&self.city.svg(), self.city.page);
+        let checks = [
+            (still >= 0.7, format!("{still:.2} of the far stations stayed")),
+            (
+                kept >= 0.9 || map.warns("type-lost"),
+                format!("the type fell to {kept:.2} unannounced"),
+            ),
+            (kept >= 0.75, format!("the type fell to {kept:.2}")),
+            (added <= 12, format!("{added} bends were added")),
+            (strayed < 0.01, format!("a lock gave way by {strayed:.3} em")),
+            (!map.warns("laid-out-anew"), "it was laid out anew".to_owned()),
+        ];
+        println!("STEP {what}: {still:.2} {kept:.2} {added}");
+        faults.extend(checks.into_iter().filter(|check| !check.0).map(|check| check.1));
+        if let Some(folder) = std::env::var_os("METROINK_FAILURES").filter(|_| !faults.is_empty()) {
+            std::fs::write(
+                std::path::Path::new(&folder)
+                    .join(format!("sitting-{}.svg", self.random.get_seed() % 1000)),
+                svg,
+            )
+            .unwrap();
+        }
+        if faults.is_empty() {
+            Ok(())
+        } else {
+            Err(format!(
+                "after {what} at {stations:?} (file {}), {}",
+                self.random.get_seed() % 1000,
+                faults.join("; ")
+            ))
+        }
+    }
+}
+
+#[test]
+fn every_edit_of_a_sitting_keeps_the_places_the_type_and_the_bends() {
+    let seeds = std::env::var("METROINK_SITTINGS").unwrap_or_else(|_| "0..8".to_owned());
+    let (first, end) = seeds.split_once("..").unwrap();
+    let failure = |seed: u64| {
+        let mut random = Rng::with_seed(seed);
+        let city = City::new(random.usize(50..110), seed);
+        let layout =
+            ["octilinear", "octilinear", "octilinear", "orthogonal", "stretch"][random.usize(..5)];
+        let map = Map::solve(&with_layer(&city.svg(), &format!("Settings [layout={layout}]"), ""));
+        let mut sitting = Sitting { city, map, random, wishes: Vec::new(), locks: Vec::new() };
+        (0..STEPS).find_map(|step| {
+            Some(format!("seed {seed}, {layout}, step {step}: {}", sitting.step().err()?))
+        })
+    };
+    let seeds = first.parse().unwrap()..end.parse::<u64>().unwrap();
+    let failures: Vec<String> = seeds.into_par_iter().filter_map(failure).collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
