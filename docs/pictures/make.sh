@@ -33,5 +33,6 @@ picture border templates/tourist.svg 'Settings [place=border]'
 picture town fixtures/town.svg
 picture handle "$work/town.svg" Handles '<circle data-name="Dunes" cx="300" cy="700" r="5"/>'
 picture focus "$work/town.svg" 'Focus [scale=3]' "<g>$(markers Mill Market Central Abbey)</g>"
+picture names-focus "$work/town.svg" 'Focus [names=focus]' "<g>$(markers Mill Market Central Abbey)</g>"
 picture region "$work/town.svg" 'Regions [rotate=90]' "<g>$(markers Baths Dunes)</g>"
 picture route "$work/town.svg" Route "$(markers Zoo Harbour)"

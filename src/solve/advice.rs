@@ -1,7 +1,7 @@
 //! Tells the designer what an edit has cost or left undone. It changes nothing in the map.
 
 use super::context::{Cancelled, Context};
-use super::edit::{Figure, Past, Pin, Warp, pinned_score};
+use super::edit::{Figure, Hold, Past, Pin, Warp, pinned_score};
 use super::fit::Fit;
 use super::{free, score};
 use crate::model::{Cause, Memory, Page, Region, Shortfall};
@@ -51,7 +51,9 @@ pub(super) fn fresh_is_better(
     memory: &mut Memory,
 ) -> Result<Option<Shortfall>, Cancelled> {
     let context = local.context;
-    if local.scale() < RUN_DOWN * memory.free_scale(context)
+    // `--fresh` forgets where locked stations are, so it is no help to a map that has some.
+    if pins.iter().any(|pin| pin.hold == Hold::Lock)
+        || local.scale() < RUN_DOWN * memory.free_scale(context)
         || local.scale() < WORSENED * last_scale
     {
         return Ok(None);

@@ -24,7 +24,7 @@ const CLEAR_APART: f64 = 1.2;
 const LOPSIDED: f64 = 0.8;
 const MISLEADING: f64 = 8.0;
 /// One is enough to lose a ring its symmetry.
-const DENT: f64 = 30.0;
+pub(crate) const DENT: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Flaws {

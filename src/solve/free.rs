@@ -8,7 +8,7 @@ use kurbo::Rect;
 use super::context::{Cancelled, Context};
 use super::edit::{Edit, Pin, Steered, note_focus, pinned_score};
 use super::fit::{Fit, focus, fresh, overflow, stretch};
-use super::score::{self, Breaches};
+use super::score;
 use crate::model::{Arrangement, Reversal};
 
 /// A map whose type is this much smaller than the last one's is tried in other ways too.
@@ -42,11 +42,29 @@ pub(super) fn refocused<'a>(
 ) -> Result<Solved<'a>, Cancelled> {
     let mut solved =
         match (!steered.is_focused && !is_scaled(context)).then(|| edit.loosened()).flatten() {
-            Some(plain) => Solved::unsteered(overflow::resolved(focus::magnified(plain)?)?),
+            Some(plain) => Solved::unsteered(completed(plain)?),
             None => refitted(context, edit, &steered.pins, None)?,
         };
     solved.reversals = steered.reversals_from_focus(&solved.fit).unwrap_or(solved.reversals);
     Ok(solved)
+}
+
+/// The last shape drawn again but for its locks, unless that breaks one or bends the route.
+pub(super) fn round_locks<'a>(
+    edit: &Edit<'a, '_>,
+    pins: &[Pin],
+) -> Result<Option<Solved<'a>>, Cancelled> {
+    let Some(mut fit) = edit.refitted_in_place()?.map(completed).transpose()? else {
+        return Ok(None);
+    };
+    let breaches = pinned_score(pins, &mut fit).breaches;
+    Ok((breaches.overlaps + breaches.broken_locks == 0 && !breaches.is_route_bent)
+        .then(|| Solved::unsteered(fit)))
+}
+
+/// A plain fit with its focus, and less what has no room.
+fn completed(plain: Fit) -> Result<Fit, Cancelled> {
+    overflow::resolved(focus::magnified(plain)?)
 }
 
 fn is_scaled(context: &Context) -> bool {
@@ -67,12 +85,11 @@ pub(super) fn refitted<'a>(
         && let Some(plain) = edit.refitted_in_place()?
     {
         let is_small = plain.scale() > DISAPPOINTING * edit.scale();
-        let fit = overflow::resolved(focus::magnified(plain)?)?;
-        tried.push(scored(Solved::unsteered(fit)));
-        let is_met = Breaches { is_shrunk: false, ..tried[0].0.breaches } == Breaches::default();
-        if is_met && !is_small && last_frame.is_none() {
-            return Ok(tried.remove(0).1);
+        let (score, solved) = scored(Solved::unsteered(completed(plain)?));
+        if score.breaches.are_slight() && !is_small && last_frame.is_none() {
+            return Ok(solved);
         }
+        tried.push((score, solved));
     }
     if let Some(plain) =
         stretch::solve(context)?.map_or_else(|| edit.refitted(), |fit| Ok(Some(fit)))?
@@ -95,7 +112,7 @@ fn steered<'a>(plain: Fit<'a>, pins: &[Pin]) -> Result<Solved<'a>, Cancelled> {
 
     let unfocused =
         (!context.brief.lenses.is_empty() && !is_scaled(context)).then(|| Arrangement::of(&plain));
-    let free = overflow::resolved(focus::magnified(plain)?)?;
+    let free = completed(plain)?;
     unfocused.into_iter().for_each(|unfocused| note_focus(&mut reversals, unfocused, &free));
     let free_scale = Some(free.scale());
     if pins.is_empty() {

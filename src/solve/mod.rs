@@ -31,9 +31,12 @@ use crate::model::{Asked, Brief, LayoutStyle, Memory, Plan, Shortfall};
 pub(crate) use context::Cancelled;
 use context::Context;
 pub(crate) use edit::Previous;
-use edit::{Change, Edit, Past, Pin, Steered};
+use edit::{Change, Edit, Hold, Manner, Past, Pin, Steered};
 use fit::{overflow, print};
 use free::Solved;
+
+/// Taking a wish back has gone wrong if it leaves less than this share of the type.
+const TORN: f64 = 0.95;
 
 /// How long the solver's two halves took.
 #[derive(Clone, Copy, Debug, Default)]
@@ -54,7 +57,7 @@ pub(crate) fn make(
     let asked = Asked::new(&context);
     let past = previous.map(|previous| Past::new(&context, previous, &asked));
     let plan = match past.as_ref().map(|past| (past, past.change())) {
-        Some((past, Change::Nothing)) => past.repeated(),
+        Some((past, change @ (Change::Nothing | Change::Noted))) => past.repeated(change),
         Some((past, change)) => edited(&context, past, change)?,
         None => {
             anew(&context, Memory::new(&asked, None), &edit::pins(&asked, None, |_| None), None)?
@@ -67,40 +70,63 @@ pub(crate) fn make(
 
 /// A map from the last one, of which `change` says how much can stay.
 fn edited(context: &Context, past: &Past, change: Change) -> Result<Plan, Cancelled> {
-    let (steered, mut memory) =
-        (Steered::after(context, past, change), Memory::new(past.now, Some(past)));
-    let edit = Edit::new(context, &steered, memory.free_scale(context));
     let pins = edit::pins(past.now, Some(past), |station| past.seen(station));
+    let steered = Steered::after(context, past, change, Manner::Bold);
+    let mut plan = kept(context, past, change, &steered, &pins)?;
+    let is_torn =
+        |plan: &Plan| steered.has_taken_back && plan.type_size < TORN * past.plan.type_size;
+    if change == Change::Local
+        && plan.as_ref().is_none_or(is_torn)
+        && (steered.has_taken_back || !steered.figures.is_empty())
+    {
+        let wary = kept(
+            context,
+            past,
+            change,
+            &Steered::after(context, past, change, Manner::Wary),
+            &pins,
+        )?;
+        plan = plan.into_iter().chain(wary).max_by(|a, b| a.type_size.0.total_cmp(&b.type_size.0));
+    }
+    let excuse = (change != Change::Fresh).then_some(Shortfall::LaidOutAnew);
+    let mut plan =
+        plan.map_or_else(|| anew(context, Memory::new(past.now, Some(past)), &pins, excuse), Ok)?;
+    plan.shortfalls.extend(advice::type_lost(past, plan.type_size, steered.cause(past, change)));
+    Ok(plan)
+}
+
+/// `None` if the last shape is of no use.
+fn kept(
+    context: &Context,
+    past: &Past,
+    change: Change,
+    steered: &Steered,
+    pins: &[Pin],
+) -> Result<Option<Plan>, Cancelled> {
+    let mut memory = Memory::new(past.now, Some(past));
+    let edit = Edit::new(context, steered, memory.free_scale(context));
     let has_focus = steered.is_focused || !context.brief.lenses.is_empty();
     let is_local = change == Change::Local || change == Change::Refocus && !has_focus;
-    let kept = match change {
+    let has_locks = pins.iter().any(|pin| pin.hold == Hold::Lock);
+    let solved = match change {
         _ if is_local => edit.made()?.map(overflow::resolved).transpose()?.map(|fit| Solved {
             reversals: steered.reversals_from(&fit),
             free_scale: (change == Change::Refocus).then(|| fit.scale()),
             fit,
         }),
-        Change::Refocus => Some(free::refocused(context, &edit, &steered)?),
+        Change::Refocus => Some(free::refocused(context, &edit, steered)?),
         Change::Refit => Some(free::refitted(context, &edit, &steered.pins, past.last_frame())?),
+        // A new shape would have to be dragged back under the locks, so it is made round them.
+        _ if has_locks && !context.brief.keeps_sketch() => free::round_locks(&edit, &steered.pins)?,
         _ => None,
     };
-    let mut plan = match kept {
-        Some(mut solved) => {
-            let mut advice = advice::missed_regions(&solved.fit, &steered.figures);
-            advice.extend(past.missed_regions());
-            if is_local {
-                advice.extend(advice::fresh_is_better(
-                    &mut solved.fit,
-                    &pins,
-                    edit.scale(),
-                    &mut memory,
-                )?);
-            }
-            drawn(solved, memory, &pins, advice, is_local.then_some((&edit, past)))?
-        }
-        None => anew(context, memory, &pins, is_local.then_some(Shortfall::LaidOutAnew))?,
-    };
-    plan.shortfalls.extend(advice::type_lost(past, plan.type_size, steered.cause(past, change)));
-    Ok(plan)
+    let Some(mut solved) = solved else { return Ok(None) };
+    let mut advice = advice::missed_regions(&solved.fit, &steered.figures);
+    advice.extend(past.missed_regions());
+    if is_local {
+        advice.extend(advice::fresh_is_better(&mut solved.fit, pins, edit.scale(), &mut memory)?);
+    }
+    drawn(solved, memory, pins, advice, is_local.then_some((&edit, past))).map(Some)
 }
 
 fn anew(

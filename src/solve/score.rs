@@ -9,7 +9,7 @@ use kurbo::Rect;
 
 use super::chart::Chart;
 use super::context::Context;
-use super::flaws::Flaws;
+use super::flaws::{DENT, Flaws};
 use super::label::Labels;
 use crate::geometry::{Direction, mean, turn_between};
 use crate::model::{LayoutStyle, Rules};
@@ -35,8 +35,12 @@ const DIAGONAL: f64 = 8.0;
 const MISS: f64 = 70.0;
 /// For each station that an edit moves needlessly, and more for each beyond the share of the map at
 /// which that reads as a jump.
-const MOVEMENT: [f64; 2] = [0.3, 8.0];
+const MOVEMENT: [f64; 2] = [0.4, 8.0];
 const JUMP: f64 = 0.1;
+/// A bend that an edit adds catches the eye, and counts this much more than any other.
+const KINK: f64 = 1.5;
+/// An edit is spared this share of what a dent in a ring costs.
+const EXCUSED: f64 = 0.85;
 /// For each station, and each unit of the logarithm by which edits have made the type smaller; and
 /// more beyond the loss that goes unnoticed. A small map pays as one of this many stations.
 const SHRINKAGE: [f64; 2] = [1.2, 6.0];
@@ -65,6 +69,13 @@ pub(crate) struct Breaches {
     pub(crate) is_shrunk: bool,
 }
 
+impl Breaches {
+    /// Whether there are none that another try near the last map could mend.
+    pub(crate) fn are_slight(self) -> bool {
+        Self { is_shrunk: false, is_route_bent: false, ..self } == Self::default()
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Terms {
     type_size: f64,
@@ -79,6 +90,7 @@ pub(crate) struct Terms {
     movement: f64,
     shrinkage: f64,
     distortion: f64,
+    added_bends: f64,
 }
 
 /// A map as far as the score looks at it.
@@ -115,6 +127,7 @@ impl Score {
             movement: 0.0,
             shrinkage: 0.0,
             distortion: 0.0,
+            added_bends: 0.0,
         };
         let breaches = Breaches {
             is_route_bent: !chart.is_level(&brief.route),
@@ -157,16 +170,23 @@ impl Score {
         }
     }
 
-    /// What an edit has cost that the designer did not ask for, given the turns that the map had.
-    pub(crate) fn regret(&self, rules: &Rules, turns_before: f64) -> f64 {
-        let Terms { bends, miss, movement, shrinkage, distortion, .. } = self.terms;
-        // The first shows as shrinkage, and no edit straightens a route.
-        match (Breaches { is_shrunk: false, is_route_bent: false, ..self.breaches })
-            == Breaches::default()
-        {
-            true => {
-                bends - bend_price(rules) * turns_before + miss + movement + shrinkage + distortion
-            }
+    /// For an edit of a map whose lines turned by so many eighths.
+    pub(crate) fn with_turns_before(self, rules: &Rules, turns: f64) -> Self {
+        let added_bends = self.terms.bends - bend_price(rules) * turns;
+        Self { terms: Terms { added_bends, ..self.terms }, ..self }
+    }
+
+    /// For an edit that leaves so many dents in rings. Keeping a ring regular would move its far side.
+    pub(crate) fn with_dents_excused(self, dents: usize) -> Self {
+        let flaws = self.terms.flaws - FLAW * EXCUSED * DENT * dents as f64;
+        Self { terms: Terms { flaws, ..self.terms }, ..self }
+    }
+
+    /// What an edit has cost that the designer did not ask for.
+    pub(crate) fn regret(&self) -> f64 {
+        let Terms { added_bends, miss, movement, shrinkage, distortion, .. } = self.terms;
+        match self.breaches.are_slight() {
+            true => added_bends + miss + movement + shrinkage + distortion,
             false => f64::INFINITY,
         }
     }
@@ -191,9 +211,11 @@ impl Score {
             movement,
             shrinkage,
             distortion,
+            added_bends,
         } = self.terms;
         type_size
             + bends
+            + KINK * added_bends
             + drift
             + unevenness
             + emptiness

@@ -168,6 +168,7 @@ fn a_handle_in_open_space_swings_a_branch_there() {
     let spot = around.max_by(|a, b| room(a).total_cmp(&room(b))).unwrap();
     let after = Map::solve(&with_layer(&before.svg, "Handles", &city.marker(end, spot)));
     assert!(after.at(end).distance(spot) < 0.5 * after.em());
+
     let stroke = city.lines.iter().flatten().find(|stroke| stroke[0] == end).unwrap();
     let branch: Vec<usize> =
         stroke.iter().copied().take_while(|&stop| before.neighbours(stop).len() < 3).collect();

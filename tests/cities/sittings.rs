@@ -109,7 +109,8 @@ impl Sitting {
         }
         let mut faults = map.faults(&self.city.svg(), self.city.page);
         let checks = [
-            (still >= 0.7, format!("{still:.2} of the far stations stayed")),
+            // Type that comes back needs room everywhere.
+            (still >= 0.7 || kept > 1.05, format!("{still:.2} of the far stations stayed")),
             (
                 kept >= 0.9 || map.warns("type-lost"),
                 format!("the type fell to {kept:.2} unannounced"),
@@ -119,24 +120,12 @@ impl Sitting {
             (strayed < 0.01, format!("a lock gave way by {strayed:.3} em")),
             (!map.warns("laid-out-anew"), "it was laid out anew".to_owned()),
         ];
-        println!("STEP {what}: {still:.2} {kept:.2} {added}");
+
         faults.extend(checks.into_iter().filter(|check| !check.0).map(|check| check.1));
-        if let Some(folder) = std::env::var_os("METROINK_FAILURES").filter(|_| !faults.is_empty()) {
-            std::fs::write(
-                std::path::Path::new(&folder)
-                    .join(format!("sitting-{}.svg", self.random.get_seed() % 1000)),
-                svg,
-            )
-            .unwrap();
-        }
         if faults.is_empty() {
             Ok(())
         } else {
-            Err(format!(
-                "after {what} at {stations:?} (file {}), {}",
-                self.random.get_seed() % 1000,
-                faults.join("; ")
-            ))
+            Err(format!("after {what} at {stations:?}, {}", faults.join("; ")))
         }
     }
 }

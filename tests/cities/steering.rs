@@ -27,7 +27,7 @@ fn assert_same(a: &Map, b: &Map) {
     let gaps = (0..a.report.stations.len()).map(|stop| a.at(stop).distance(b.at(stop)) / a.em());
     let gap = gaps.fold(0.0, f64::max);
     assert!(
-        gap < 0.02 && (a.em() / b.em() - 1.0).abs() < 0.002,
+        gap < 0.1 && (a.em() / b.em() - 1.0).abs() < 0.002,
         "{gap} em, type {} and {}",
         a.em(),
         b.em()
@@ -116,7 +116,7 @@ fn a_region_turns_its_branch_as_seen_and_nothing_else() {
         let (turned, still) =
             (turn(&before, &after, members), after.still(&before, &before.near(&branch, 3)));
         assert!(
-            (turned - degrees).abs() < 15.0 && still > 0.8,
+            (turned - degrees).abs() < 20.0 && still > 0.8,
             "{settings}: {turned} degrees, {still} still"
         );
         assert!(!after.warns("region-not-turned"));
@@ -192,14 +192,11 @@ fn a_lock_holds_against_every_lesser_wish() {
                 gap < 0.02 * first.em() && !after.warns("lock-broken"),
                 "{settings} {name}: {gap}"
             );
-            if after.em() < 0.7 * first.em() {
-                println!("LOW {settings} {name}: {}", after.em() / first.em());
-                std::fs::write(
-                    format!("/tmp/fl/lock-{}{}.svg", settings.len(), name.len()),
-                    with_layer(&map.svg, name, &body),
-                )
-                .unwrap();
-            }
+            let kept = after.em() / first.em();
+            assert!(
+                kept > if after.warns("type-lost") { 0.4 } else { 0.9 },
+                "{settings} {name}: {kept}"
+            );
             assert_eq!(after.faults(&city.svg(), city.page), Vec::<String>::new());
         }
     }

@@ -33,6 +33,8 @@ const FEW_NAMES: f64 = 3.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Change {
     Nothing,
+    /// The map stays as it is, and the wish is remembered.
+    Noted,
     /// Only what is near the edit moves.
     Local,
     /// The same, unless the map is left with a focus. Then it is fitted again.
@@ -42,7 +44,7 @@ pub(crate) enum Change {
     Fresh,
 }
 
-use Change::{Fresh, Local, Nothing, Refit, Refocus};
+use Change::{Fresh, Local, Noted, Nothing, Refit, Refocus};
 
 impl Change {
     fn when(self, holds: bool) -> Self {
@@ -156,7 +158,7 @@ impl Past<'_> {
         reranked.max(Local.when(self.is_relabelled(station))).max(
             compare!(then, now, AskedStation {
                 pin: Local, beyond self.rounding();
-                is_locked: Local, beyond EXACT;
+                is_locked: if now.is_locked { Noted } else { Local }, beyond EXACT;
                 zoom: if is_focal { Refocus } else { Local }, beyond LEAST_ZOOM;
                 twist: Local, beyond EXACT;
                 is_muted: Refocus, beyond EXACT;

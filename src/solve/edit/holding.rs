@@ -26,8 +26,8 @@ const STIFF_INERTIA: f32 = 40.0;
 const LOCKED_INERTIA: f32 = 1e5;
 /// Stations this near a changed label or a handle give way to it.
 const YIELDING_WITHIN: Em = Em(7.0);
-/// A station is free if its staying counts less than this.
-const FREE_STAKE: f64 = 0.5;
+/// A station this many stops from an edit is free, whether the shape has moved it or not.
+const FREE_WITHIN: f64 = 1.0;
 /// About how far a name reaches from its station.
 const NAME_REACH: Em = Em(4.0);
 /// A station has been moved by the shape if it is this far from where it was, and is in its place
@@ -197,7 +197,7 @@ impl Edit<'_, '_> {
     }
 
     fn is_near(&self, station: StationId) -> bool {
-        self.neighbourhood.stake(station.node()) < FREE_STAKE
+        self.neighbourhood.stops[station.node()] <= FREE_WITHIN
     }
 
     /// Draws stations to `places`, and keeps labels on their sides.

@@ -25,10 +25,11 @@ use crate::model::{ByStation, ByTrack, Page, StationId};
 use crate::solve::chart::{Chart, Draft};
 use crate::solve::context::Context;
 use crate::solve::fit::overflow;
+
 use crate::solve::junctions::{Before, charted};
 use crate::solve::label::{Request, rough_outline};
 
-use crate::solve::shape::Reshaper;
+use crate::solve::shape::{NameRoom, Reshaper};
 pub(crate) use change::Change;
 pub(crate) use groups::{Figure, Warp};
 use neighbourhood::Neighbourhood;
@@ -36,10 +37,12 @@ pub(crate) use past::{Past, Previous};
 pub(crate) use pins::{Hold, Pin, pinned_score};
 pub(crate) use reversals::note_focus;
 use start::Start;
-pub(crate) use steering::{Steered, pins};
+pub(crate) use steering::{Manner, Steered, pins};
 
 /// Lines within this many em of something that has moved are in its neighbourhood too.
 const IN_THE_WAY: f64 = 6.0;
+/// A locked name cannot step aside, so its room counts this many times.
+const LOCKED_NAME: f32 = 10.0;
 /// Where a handle has gone, tracks within this many stops look to the sketch again.
 const RELEASED_WITHIN: f64 = 4.0;
 
@@ -48,14 +51,17 @@ pub(crate) struct Edit<'a, 'b> {
     start: &'b Start,
     pins: &'b [Pin],
     figures: &'b [Figure],
-    /// The scale of the last map, and the one to come back to.
+    /// The scale of the last map, the one to come back to, and the least that the map has had.
     scale: f64,
     wanted_scale: f64,
     best_scale: f64,
+    /// How far the lines turned in all, in eighths.
+    turns: f64,
+
     reshaper: Reshaper<'a>,
     neighbourhood: Neighbourhood,
-    /// About where the names stood that the edit does not move, by their nodes.
-    names: Vec<(usize, Octagon)>,
+    /// About where the names stood that the edit does not move.
+    names: Vec<NameRoom>,
     requests: Vec<Request>,
 }
 
@@ -115,8 +121,14 @@ impl<'a, 'b> Edit<'a, 'b> {
             let pose = start.last.name_poses[station]
                 .filter(|_| neighbourhood.stops[station.node()] > 0.0)?;
             let outline = rough_outline(&context.brief.stations[station], pose)?;
-            Some((station.node(), outline + Octagon::point(stations[station]?.to_vec2())))
+            let is_locked = pins.iter().any(|pin| pin.hold == Hold::Lock && pin.station == station);
+            Some(NameRoom {
+                node: station.node(),
+                outline: outline + Octagon::point(stations[station]?.to_vec2()),
+                weight: if is_locked { LOCKED_NAME } else { 1.0 },
+            })
         };
+        let last = Chart::new(graph, &inherited.draft, &inherited.draft.turnouts);
         Self {
             context,
             start,
@@ -124,6 +136,8 @@ impl<'a, 'b> Edit<'a, 'b> {
             figures,
             scale,
             best_scale: best_scale.min(scale),
+            turns: last.turns(context.brief.network),
+
             wanted_scale: if steered.has_freed { scale.min(best_scale) } else { scale },
             names: stations.keys().filter_map(name).collect(),
             neighbourhood,

@@ -16,7 +16,7 @@ use crate::solve::graph::PlaneGraph;
 const ALONG_A_TAIL: f64 = 0.3;
 /// A station is expected to move within the first of these many stops, and to stay beyond the second.
 const EXPECTED: [f64; 2] = [2.0, 5.0];
-const LEAST_STAKE: f64 = 0.05;
+const LEAST_STAKE: f64 = 0.3;
 
 pub(super) struct Neighbourhood {
     /// For each node, how many stops it is from the nearest edit. Infinite if none leads there.

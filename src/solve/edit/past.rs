@@ -54,10 +54,10 @@ impl<'a> Past<'a> {
         }
     }
 
-    /// The last plan, for when nothing has changed. What an older format left out is noted now.
-    pub(crate) fn repeated(&self) -> Plan {
+    /// The last plan, for when nothing needs to move. What an older format left out is noted now.
+    pub(crate) fn repeated(&self, change: Change) -> Plan {
         let mut plan = self.plan.clone();
-        if self.is_migrated {
+        if self.is_migrated || change == Change::Noted {
             plan.memory.asked = self.now.clone();
         }
         plan

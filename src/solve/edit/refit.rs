@@ -38,6 +38,9 @@ impl<'a> Edit<'a, '_> {
         }
         let mut shape_edit = self.shape_edit(Attempt::SUPPLE);
         shape_edit.pins.retain(|_| heeds_pins);
+        shape_edit.is_thorough =
+            self.start.released.iter().filter(|&&is_released| is_released).count()
+                > self.context.stations() / 2;
         let draft: Draft = self.reshaper.reshaped(&shape_edit, 0, self.context.cancelled)?;
         self.chart(&draft)
     }

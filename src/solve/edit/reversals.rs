@@ -81,13 +81,15 @@ fn fill(earlier: &mut Arrangement, later: Arrangement) {
     gaps(&mut earlier.callout_poses.raw, later.callout_poses.raw);
 }
 
-/// Puts back what the wishes that are `gone` changed, and returns those that it could put back.
+/// Puts back what the wishes that are `gone` changed, and returns those that it could put back. Without
+/// `restores`, the map stays and only the notes are handed on.
 pub(super) fn take_back(
     context: &Context,
     asked: &Asked,
     map: &mut Arrangement,
     reversals: &mut Vec<Reversal>,
     is_gone: impl Fn(Wish) -> bool,
+    restores: bool,
 ) -> Vec<Wish> {
     let mut undone: Vec<Wish> = Vec::new();
     for index in (0..reversals.len()).rev() {
@@ -101,8 +103,8 @@ pub(super) fn take_back(
         let rivals: Vec<Wish> =
             standing.iter().chain(later.iter().flat_map(|later| &later.wishes)).copied().collect();
         // A focus moves every station, so nothing under it, over it or beside it can be put back alone.
-        let is_tangled =
-            !rivals.is_empty() && gone.iter().chain(&rivals).any(|wish| wish.1 == Steer::Focus);
+        let is_tangled = !restores
+            || !rivals.is_empty() && gone.iter().chain(&rivals).any(|wish| wish.1 == Steer::Focus);
         let (to_gone, to_standing, to_rivals) = (
             stops_from(context, &gone),
             stops_from(context, &standing),
@@ -124,8 +126,9 @@ pub(super) fn take_back(
             undone.extend(&gone);
         }
         if standing.is_empty() {
-            let next = later.first_mut().map_or(&mut *map, |next| &mut next.before);
-            next.type_size = reversal.before.type_size;
+            let next =
+                later.first_mut().map(|next| &mut next.before).or(restores.then_some(&mut *map));
+            next.into_iter().for_each(|next| next.type_size = reversal.before.type_size);
             reversals.remove(index);
         } else {
             reversal.wishes = standing;

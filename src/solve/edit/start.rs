@@ -26,7 +26,8 @@ pub(crate) struct Start {
     pub(super) relabelled: ByStation<bool>,
     /// Stations that were moved with their region or group.
     pub(super) carried: ByStation<bool>,
-    /// Stations that have lost their handle and could not simply be put back.
+    /// Stations that look to the sketch again: their handle is gone and they could not be put back, or
+    /// a new shape is wanted round a lock.
     pub(super) released: ByStation<bool>,
     /// The labels that the last map left out.
     pub(super) dropped: Vec<LabelKey>,

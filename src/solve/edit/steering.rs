@@ -13,6 +13,13 @@ use crate::model::{Arrangement, Asked, ByStation, Cause, Page, Reversal, Station
 use crate::solve::context::Context;
 use crate::solve::fit::Fit;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Manner {
+    Bold,
+    /// For when that fails: no region is moved, and nothing is put back.
+    Wary,
+}
+
 /// An edit, ready to be made.
 pub(crate) struct Steered {
     pub(crate) start: Start,
@@ -26,7 +33,7 @@ pub(crate) struct Steered {
     pub(super) has_freed: bool,
     /// Whether the start is the map from before a focus.
     pub(super) has_lost_focus: bool,
-    has_taken_back: bool,
+    pub(crate) has_taken_back: bool,
     /// What is newly asked, and the map without it.
     wishes: Vec<Wish>,
     unsteered: Arrangement,
@@ -54,7 +61,7 @@ impl Steered {
         }
     }
 
-    pub(crate) fn after(context: &Context, past: &Past, change: Change) -> Self {
+    pub(crate) fn after(context: &Context, past: &Past, change: Change, manner: Manner) -> Self {
         let (brief, now) = (context.brief, past.now);
         let (mut start, mut reversals) = past.start();
         let (seen, seen_type) = (start.last.stations.clone(), start.last.type_size);
@@ -68,7 +75,14 @@ impl Steered {
                 .any(|region| region.is_warped() && region.stations.contains(&station)),
             Steer::Focus => change == Change::Refocus,
         };
-        let undone = reversals::take_back(context, now, &mut start.last, &mut reversals, is_gone);
+        let undone = reversals::take_back(
+            context,
+            now,
+            &mut start.last,
+            &mut reversals,
+            is_gone,
+            manner == Manner::Bold,
+        );
         let unsteered = start.last.clone();
         if !undone.is_empty() {
             start.last.forget_torn_courses(brief.network);
@@ -76,14 +90,19 @@ impl Steered {
         for (station, asked) in now.stations.iter_enumerated() {
             let had_handle = past.asked_of(station).is_some_and(|then| then.pin.is_some());
             start.released[station] =
-                had_handle && asked.pin.is_none() && !undone.contains(&(station, Steer::Handle));
+                had_handle && asked.pin.is_none() && !undone.contains(&(station, Steer::Handle))
+                    || change == Change::Fresh && !asked.is_locked;
         }
         for (rigid, track) in start.rigid.iter_mut().zip(&now.tracks) {
             *rigid = track.ends.iter().all(|&end| now.stations[end].is_locked);
         }
 
         let warps = warps(past, change, &undone);
-        let figures = warp_regions(brief, &mut start, &warps);
+        let mut warped = start.clone();
+        let figures = warp_regions(brief, &mut warped, &warps);
+        if manner == Manner::Bold {
+            start = warped;
+        }
         // A map that is put back whole has its type back too.
         let is_patched = !undone.is_empty() && start.last.type_size == seen_type;
         let is_unwarped = warps

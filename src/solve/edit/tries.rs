@@ -13,6 +13,7 @@ use crate::model::{Em, LayoutStyle, Page, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::context::Cancelled;
 use crate::solve::fit::{Fit, Stiffening};
+use crate::solve::flaws::dents;
 use crate::solve::lengths::Lengths;
 use crate::solve::score::{self, Score};
 use crate::solve::shape::{ShapeEdit, displacement};
@@ -46,36 +47,36 @@ struct Round {
 
 const ROUNDS: [Round; 4] = [
     Round {
-        attempts: &[Attempt::new(4.0, [0.1, 2.0], true), Attempt::new(2.0, [2.0, 8.0], true)],
+        attempts: &[Attempt::new(4.0, [0.04, 1.0], true), Attempt::new(2.0, [1.6, 6.0], true)],
         reach: Some(Em(10.0)),
-        good_enough: 4.0,
+        good_enough: 2.0,
     },
     Round {
         attempts: &[
-            Attempt::new(4.0, [4.0, 16.0], true),
-            Attempt::new(1.0, [1.0, 4.0], false),
-            Attempt::new(6.0, [0.3, 4.0], true),
-            Attempt::new(3.0, [0.1, 16.0], false),
+            Attempt::new(4.0, [1.6, 8.0], true),
+            Attempt::new(1.0, [0.4, 2.0], false),
+            Attempt::new(6.0, [0.12, 2.0], true),
+            Attempt::new(3.0, [0.04, 8.0], false),
         ],
         reach: Some(Em(25.0)),
         good_enough: 8.0,
     },
     Round {
         attempts: &[
-            Attempt::new(1.0, [1.0, 16.0], true),
-            Attempt::new(2.0, [4.0, 16.0], false),
-            Attempt::new(3.0, [1.0, 4.0], true),
-            Attempt::new(5.0, [0.1, 1.0], false),
+            Attempt::new(1.0, [0.4, 8.0], true),
+            Attempt::new(2.0, [1.6, 8.0], false),
+            Attempt::new(3.0, [0.4, 2.0], true),
+            Attempt::new(5.0, [0.04, 0.5], false),
         ],
         reach: None,
         good_enough: 14.0,
     },
     Round {
         attempts: &[
-            Attempt::new(1.0, [4.0, 16.0], true),
-            Attempt::new(2.0, [0.3, 4.0], false),
-            Attempt::new(4.0, [1.0, 16.0], false),
-            Attempt::new(f64::MAX, [1.0, 4.0], true),
+            Attempt::new(1.0, [1.6, 8.0], true),
+            Attempt::new(2.0, [0.12, 2.0], false),
+            Attempt::new(4.0, [0.4, 8.0], false),
+            Attempt::new(f64::MAX, [0.4, 2.0], true),
         ],
         reach: None,
         good_enough: 14.0,
@@ -101,10 +102,8 @@ type Tried<'a> = (Score, (Chart, Fit<'a>));
 impl<'a> Edit<'a, '_> {
     /// The map with the edit made. `None` if the last shape cannot take it.
     pub(crate) fn made(&self) -> Result<Option<Fit<'a>>, Cancelled> {
-        let (brief, last) = (self.context.brief, &self.reshaper.inherited.draft);
-        let turns = Chart::new(&self.context.graph, last, &last.turnouts).turns(brief.network);
         let is_below = |tried: &[Tried], regret: f64| {
-            tried.first().is_some_and(|best| best.0.regret(&brief.rules, turns) < regret)
+            tried.first().is_some_and(|best| best.0.regret() < regret)
         };
         let mut tried: Vec<Tried> = Vec::new();
         let count = (WORK / self.context.stations().max(1)).clamp(ROUNDS.len() - 1, MOST_ROUNDS);
@@ -139,17 +138,12 @@ impl<'a> Edit<'a, '_> {
         let is_stretched = self.context.brief.rules.style == LayoutStyle::Stretch
             && !self.start.carried.contains(&true);
         // A map with slanted tracks cannot be reshaped in part.
-        let slanted = self
-            .reshaper
-            .is_slanted()
-            .then(|| self.chart(&self.reshaper.inherited.draft))
-            .flatten();
+        let is_slanted = self.reshaper.is_slanted();
         let is_kept = is_resketched
-            || slanted.is_some()
+            || is_slanted
             || self.is_all_known() && (self.neighbourhood.is_empty() || is_stretched);
-        let has_failed = best.map_or(number > 0, |best| {
-            best.breaches.missed_handles > 0 && !self.reshaper.is_slanted()
-        });
+        let has_failed =
+            !is_slanted && best.map_or(number > 0, |best| best.breaches.missed_handles > 0);
         let attempts = if !is_kept || has_failed { round.attempts } else { &[] };
         let reshaped = |(index, &attempt): (usize, &Attempt)| {
             let seed = (MOST_ROUNDS * index + number) as u64;
@@ -164,9 +158,7 @@ impl<'a> Edit<'a, '_> {
             number == 0 || ROUNDS.get(number - 1).is_some_and(|last| last.reach.is_some());
         if is_new_fit && is_resketched {
             shapes.extend(self.resketched());
-        } else if is_new_fit && slanted.is_some() {
-            shapes.extend(slanted);
-        } else if is_new_fit && self.is_all_known() && (is_kept || shapes.is_empty()) {
+        } else if is_new_fit && (is_kept || self.is_all_known() && shapes.is_empty()) {
             shapes.extend(self.chart(&self.reshaper.inherited.draft));
         }
         shapes
@@ -211,7 +203,7 @@ impl<'a> Edit<'a, '_> {
         let pull = |node: usize| match neighbourhood.stake(node) as f32 {
             stake if stake == 0.0 || node >= context.stations() => 0.0,
             1.0 => far,
-            stake => near * (0.5 + stake),
+            stake => near * (0.3 + stake),
         };
         ShapeEdit {
             stops: &neighbourhood.nearness,
@@ -222,6 +214,7 @@ impl<'a> Edit<'a, '_> {
             scaled: &self.start.scaled,
             pins: self.pins.iter().map(pin).collect(),
             keeps_exits,
+            is_thorough: false,
             names: &self.names,
             name_price: NAME_PRICES[usize::from(keeps_exits)],
             frame: context.sheet.room.scale_from_origin(self.scale),
@@ -251,5 +244,7 @@ impl<'a> Edit<'a, '_> {
                 moves.len(),
             )
             .with_regions(&misses)
+            .with_turns_before(&self.context.brief.rules, self.turns)
+            .with_dents_excused(dents(self.context, fit.chart()))
     }
 }

@@ -35,9 +35,8 @@ const ZIGZAG: f32 = 4.0;
 const ZIGZAG_WITHIN: [f32; 2] = [1.4, 2.0];
 /// A tail is known by its whole chord, and by that of its last few pieces.
 pub(super) const TAIL_END: usize = 4;
-/// Such a chord may be this many radians off the sketch's. Then it pays for each further one, squared.
+/// Such a chord may be this many radians off the sketch's.
 const ASTRAY_BEYOND: f64 = 0.7;
-const ASTRAY: f64 = 60.0;
 
 /// For a turn that spoils a ring's shape.
 const DENT: f32 = 30.0;
@@ -74,6 +73,8 @@ pub(super) struct Joint {
     /// What it costs a corridor to leave in each direction.
     pub(super) exit_costs: [f32; 8],
     pub(super) has_name: bool,
+    /// Whether it cannot slide away from a bend when the lengths are fitted.
+    pub(super) is_pinned: bool,
     pub(super) junction: Option<Junction>,
 }
 
@@ -107,6 +108,8 @@ pub(super) struct Corridor {
     pub(super) end_tolls: [f32; 2],
     /// The bearings wanted of its whole chord, and of that of its last pieces.
     pub(super) bearings: [f64; 2],
+    /// What it pays for each radian beyond what is let pass, squared.
+    pub(super) astray_price: f64,
 
     /// Made when first needed, since an edit leaves most corridors alone.
     pub(super) patterns: OnceLock<Patterns>,
@@ -169,6 +172,7 @@ impl ReducedGraph {
                 ring_passages: pricing.ring_passages(node),
                 exit_costs: pricing.exit_costs(node),
                 has_name,
+                is_pinned: false,
                 junction: junction_at(pricing.brief, graph, &shaped, node),
             }
         };
@@ -260,7 +264,8 @@ impl Corridor {
         let cost = |(chord, bearing): (Vec2, f64)| {
             (turn_between(bearing, chord.atan2()).abs() - ASTRAY_BEYOND).max(0.0).powi(2)
         };
-        (ASTRAY * [course.offset(), end].into_iter().zip(self.bearings).map(cost).sum::<f64>())
+        (self.astray_price
+            * [course.offset(), end].into_iter().zip(self.bearings).map(cost).sum::<f64>())
             as f32
     }
 

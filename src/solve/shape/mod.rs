@@ -39,7 +39,7 @@ pub(crate) use reshape::{Reshaper, ShapeEdit};
 pub(crate) use rings::rings;
 use skeleton::Skeleton;
 use smooth::smooth;
-pub(crate) use surroundings::displacement;
+pub(crate) use surroundings::{NameRoom, displacement};
 use surroundings::{PageCost, Surroundings};
 
 const SCHEDULE: Schedule =

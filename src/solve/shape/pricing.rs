@@ -32,6 +32,8 @@ const ALONG_BAR: [f32; 5] = [0.0, 3.0, 0.0, 3.0, 0.0];
 const FORBIDDEN: f32 = 55.0;
 /// For a diagonal leg of the orthogonal style at a station with over four tracks.
 const TOLERATED: f32 = 3.0;
+/// For a tail that points far away from its sketched bearing.
+const ASTRAY: f64 = 60.0;
 /// A corridor whose chord is under this share of its length is halved, to keep its detour.
 const DETOUR: f64 = 0.6;
 /// A part of a ring that turns by more radians than this is halved, since a course has two bends.
@@ -199,6 +201,7 @@ impl Pricing<'_> {
             bar: self.aims[chain.edges[0]].forced.filter(|_| graph.is_in_bar(chain.edges[0])),
             ring: self.ring_from(chain.edges[0], ends[0]),
             hanging_end: None,
+            astray_price: ASTRAY,
             least_length: 0.0,
             wanted_length: chain.edges.iter().map(|&piece| self.aims[piece].length as f32).sum(),
             worth: [self.level_worth(&chain), diagonal, 1.0, diagonal],

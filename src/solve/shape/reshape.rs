@@ -17,7 +17,7 @@ use super::lift::lift;
 
 use super::pricing::Pricing;
 use super::skeleton::Skeleton;
-use super::surroundings::{Surroundings, Tether, Tethers};
+use super::surroundings::{NameRoom, Surroundings, Tether, Tethers};
 use crate::geometry::{Direction, Octagon, median, polyline};
 use crate::model::{Brief, ByStation, ByTrack};
 use crate::solve::chart::{Draft, SPACING};
@@ -37,12 +37,13 @@ const STRETCHING: [f32; 3] = [0.0, 4.0, 40.0];
 const EXIT_INERTIA: f32 = 8.0;
 /// The least room that names need at the frame, and the usual, in em: beside a line and above it.
 const MARGINS: [(f64, f64); 2] = [(0.5, 0.3), (5.0, 1.5)];
-/// A turn at a pinned stop counts this many times, since the stop cannot slide off the corner.
-const AT_A_PIN: f32 = 3.0;
+
 /// A corridor can spare no more than this share of the length that its names suggest.
 const TIGHTEST: f32 = 0.9;
 /// A leg that is this many radians off a direction was not meant to have it.
 const SLANT: f64 = 0.15;
+/// A tail that is pushed against the frame must be free to turn away from it.
+const LENIENCE: f64 = 0.1;
 /// A corridor heeds the names within this many station spacings of where it was.
 const NAMES_WITHIN: f32 = 4.0;
 /// Moves start from a joint at the edit this many times as often as from the farthest.
@@ -72,8 +73,10 @@ pub(crate) struct ShapeEdit<'a> {
     /// A node, its place, and how many times a plain handle's pull it has.
     pub(crate) pins: Vec<(usize, Point, f32)>,
     pub(crate) keeps_exits: bool,
+    /// Whether to search as long as for a new map.
+    pub(crate) is_thorough: bool,
     /// The room that some stations' names took, and what it costs to run a spacing deep into one.
-    pub(crate) names: &'a [(usize, Octagon)],
+    pub(crate) names: &'a [NameRoom],
     pub(crate) name_price: f32,
     pub(crate) frame: Rect,
 }
@@ -152,11 +155,8 @@ impl<'a> Reshaper<'a> {
         let last_courses: Vec<Option<Course>> =
             reduced.corridors.iter().map(|corridor| self.last_course(corridor)).collect();
         self.adopt_lengths(&mut reduced, &last_courses);
-        let is_pinned = |joint: &&mut Joint| shape_edit.pins.iter().any(|pin| pin.0 == joint.node);
-        for joint in
-            reduced.joints.iter_mut().filter(|joint| joint.ends.len() == 2).filter(is_pinned)
-        {
-            joint.passages.iter_mut().for_each(|passage| passage.2 *= AT_A_PIN);
+        for joint in &mut reduced.joints {
+            joint.is_pinned = shape_edit.pins.iter().any(|pin| pin.0 == joint.node);
         }
         let mut start = Skeleton::unrouted(
             &reduced,
@@ -176,9 +176,10 @@ impl<'a> Reshaper<'a> {
             let course = last_course.or_else(cheapest)?;
             start.set_course(&reduced, index, course);
         }
+        let schedule = if shape_edit.is_thorough { super::SCHEDULE } else { SCHEDULE };
         let tethers = Surroundings::Edit(self.tethers(&reduced, &last_courses, shape_edit));
         let skeleton =
-            anneal(&reduced, start, &tethers, SCHEDULE.weighed(&brief.rules, seed), cancelled)?;
+            anneal(&reduced, start, &tethers, schedule.weighed(&brief.rules, seed), cancelled)?;
         let mut draft = lift(&reduced, &skeleton, graph, &self.aims, Some(before));
         for &(node, to, _) in shape_edit.pins.iter().filter(|pin| graph.around[pin.0].is_empty()) {
             draft.at[node] = to;
@@ -207,6 +208,7 @@ impl<'a> Reshaper<'a> {
                     .legs()
                     .map(|(direction, steps)| steps as f32 * corridor.worth[direction.axis()])
                     .sum();
+                corridor.astray_price *= LENIENCE;
                 corridor.least_length = length.min(TIGHTEST * corridor.wanted_length);
                 corridor.wanted_length = length.max(0.65 * corridor.wanted_length);
             }
@@ -291,14 +293,15 @@ impl<'a> Reshaper<'a> {
         };
         let names = |(corridor, last_course): (&Corridor, &Option<Course>)| {
             let (chain, mut near) = (&corridor.chain, Vec::new());
-            if shape_edit.name_price > 0.0
-                && chain.nodes.iter().any(|&node| shape_edit.stops[node] < shape_edit.reach)
-            {
+            if chain.nodes.iter().any(|&node| shape_edit.stops[node] < shape_edit.reach) {
                 let was = before.course_in_spacings(self.graph, chain);
                 let whole = Octagon::hull(was.iter().map(|at| at.to_vec2()));
                 let others =
-                    shape_edit.names.iter().filter(|(node, _)| !chain.nodes.contains(node));
-                let rooms = others.map(|&(_, name)| name * (1.0 / SPACING) as f32);
+                    shape_edit.names.iter().filter(|name| !chain.nodes.contains(&name.node));
+                let rooms = others.map(|&name| NameRoom {
+                    outline: name.outline * (1.0 / SPACING) as f32,
+                    ..name
+                });
                 // A name that seems to have lain on it already is only guessed wrongly.
                 let was_clear = |name: Octagon| {
                     last_course.is_none()
@@ -306,9 +309,9 @@ impl<'a> Reshaper<'a> {
                             Octagon::segment(leg.p0.to_vec2(), leg.p1.to_vec2()).gap_to(name) > -0.1
                         })
                 };
-                near.extend(
-                    rooms.filter(|&name| whole.gap_to(name) < NAMES_WITHIN && was_clear(name)),
-                );
+                near.extend(rooms.filter(|name| {
+                    whole.gap_to(name.outline) < NAMES_WITHIN && was_clear(name.outline)
+                }));
             }
             near
         };

@@ -15,6 +15,10 @@ pub(super) const TOUCHING: f32 = 0.02;
 /// For a station whose widest gap between tracks is one or two eighths: its name has little room.
 const HEMMED_IN: [f32; 3] = [0.0, 9.0, 1.0];
 
+/// For a bend at a pinned station. It falls to nothing at so many station spacings.
+const CRAMPED: f32 = 20.0;
+const CLEAR_OF_PIN: f32 = 0.4;
+
 #[derive(Clone, Debug)]
 pub(super) struct Skeleton {
     pub(super) at: Vec<Point>,
@@ -89,7 +93,24 @@ impl Skeleton {
         };
         let dents: f32 = joint.ring_passages.iter().filter_map(dent).sum();
         let leaving: f32 = ports.iter().flatten().map(|port| joint.exit_costs[port.index()]).sum();
-        room + dents + leaving + exits + joint.passages.iter().filter_map(turn).sum::<f32>()
+        let cramped = if joint.is_pinned { self.cramping(reduced, index) } else { 0.0 };
+        room + dents
+            + leaving
+            + exits
+            + cramped
+            + joint.passages.iter().filter_map(turn).sum::<f32>()
+    }
+
+    /// The cost of the bends that a pinned station's symbol would cover.
+    fn cramping(&self, reduced: &ReducedGraph, index: usize) -> f32 {
+        let (ends, ports) = (&reduced.joints[index].ends, &self.ports[index]);
+        let is_corner = ends.len() == 2 && ports[0].map(Direction::opposite) != ports[1];
+        let bends =
+            ends.iter().filter_map(|end| Some(self.courses[end.corridor].first_bend(end.end)?.0));
+        bends
+            .chain(is_corner.then_some(0.0))
+            .map(|away| CRAMPED * (1.0 - away / CLEAR_OF_PIN).max(0.0))
+            .sum()
     }
 
     /// What each direction would cost for one corridor's end, given the others at its joint.

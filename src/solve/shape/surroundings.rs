@@ -79,6 +79,14 @@ pub(crate) fn displacement(em: f64) -> f64 {
     ((em - unseen) / (plain - unseen)).clamp(0.0, 1.0) + FARTHER * em
 }
 
+/// About where a station's name stood.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NameRoom {
+    pub(crate) node: usize,
+    pub(crate) outline: Octagon,
+    pub(crate) weight: f32,
+}
+
 pub(super) struct Tethers {
     /// For each corridor, the box that it should stay in.
     pub(super) frames: Vec<Rect>,
@@ -86,7 +94,7 @@ pub(super) struct Tethers {
     /// Those of each corridor's inner stations, each with the share of the course that led to it.
     pub(super) stops: Vec<Vec<(Tether, f64)>>,
     /// For each corridor, where other corridors' names stood near it, and the price of running over one.
-    pub(super) names: Vec<Vec<Octagon>>,
+    pub(super) names: Vec<Vec<NameRoom>>,
     pub(super) name_price: f32,
     /// Each corridor's last course, the cost of changing its directions, and that of each station
     /// spacing by which a leg's length changes.
@@ -132,7 +140,11 @@ impl Surroundings {
     /// The cost of a corridor's legs taking the room of names.
     pub(super) fn names_cost(&self, index: usize, footprint: &Footprint) -> f32 {
         let Self::Edit(Tethers { names, name_price, .. }) = self else { return 0.0 };
-        name_price * names[index].iter().map(|&name| footprint.depth_in(name).min(1.0)).sum::<f32>()
+        name_price
+            * names[index]
+                .iter()
+                .map(|name| name.weight * footprint.depth_in(name.outline).min(1.0))
+                .sum::<f32>()
     }
 
     pub(super) fn inertia(&self, corridor: usize, course: &Course) -> f32 {
