@@ -145,35 +145,23 @@ fn twenty_edits_leave_the_type_near_that_of_a_fresh_solve() {
 }
 
 #[test]
-fn a_handle_in_open_space_swings_a_branch_there() {
+fn a_handle_in_open_space_swings_any_branch_there() {
     let city = City::new(60, 9);
     let before = Map::solve(&city.svg());
-    let end = city
-        .lines
-        .iter()
-        .flatten()
-        .map(|stroke| stroke[0])
-        .find(|&end| before.neighbours(end).len() == 1)
-        .unwrap();
-    let around = (0..12)
-        .map(|step| before.at(end) + 4.0 * before.em() * Vec2::from_angle(f64::from(step) / 2.0));
     let room = |at: &Point| {
-        before
-            .distance_to_tracks(*at)
-            .min(at.x)
-            .min(at.y)
-            .min(city.page.x1 - at.x)
-            .min(city.page.y1 - at.y)
+        let to_edges = [at.x, at.y, city.page.x1 - at.x, city.page.y1 - at.y];
+        to_edges.into_iter().fold(before.distance_to_tracks(*at), f64::min)
     };
-    let spot = around.max_by(|a, b| room(a).total_cmp(&room(b))).unwrap();
-    let after = Map::solve(&with_layer(&before.svg, "Handles", &city.marker(end, spot)));
-    assert!(after.at(end).distance(spot) < 0.5 * after.em());
-
-    let stroke = city.lines.iter().flatten().find(|stroke| stroke[0] == end).unwrap();
-    let branch: Vec<usize> =
-        stroke.iter().copied().take_while(|&stop| before.neighbours(stop).len() < 3).collect();
-    let rest: Vec<usize> = (0..city.stations.len()).filter(|stop| !branch.contains(stop)).collect();
-    let still =
-        rest.iter().filter(|&&stop| before.at(stop).distance(after.at(stop)) < before.em()).count();
-    assert!(still as f64 >= 0.85 * rest.len() as f64, "{still} of {} stayed", rest.len());
+    for branch in before.branches() {
+        let end = branch[0];
+        let around = (0..12).map(|step| {
+            before.at(end) + 4.0 * before.em() * Vec2::from_angle(f64::from(step) / 2.0)
+        });
+        let spot = around.max_by(|a, b| room(a).total_cmp(&room(b))).unwrap();
+        let after = Map::solve(&with_layer(&before.svg, "Handles", &city.marker(end, spot)));
+        assert!(after.at(end).distance(spot) < 0.5 * after.em());
+        let (still, kept) =
+            (after.still(&before, &before.near(&branch, 2)), after.em() / before.em());
+        assert!(still >= 0.85 && kept > 0.95, "{still} stayed for s{end}, with {kept} of the type");
+    }
 }

@@ -204,6 +204,8 @@ impl Handing<'_> {
                 list(self.map)[index] = Some(value);
             } else if let Some(entry) = heirs.next() {
                 *entry = Some(value);
+            } else if let Some(next) = self.later.first_mut() {
+                list(&mut next.before)[index] = Some(value);
             }
         }
     }

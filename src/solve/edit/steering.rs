@@ -33,6 +33,8 @@ pub(crate) struct Steered {
     pub(super) has_freed: bool,
     /// Whether the start is the map from before a focus.
     pub(super) has_lost_focus: bool,
+    /// Whether a wish has gone, and whether the start was put back for it.
+    has_withdrawn: bool,
     pub(crate) has_taken_back: bool,
     /// What is newly asked, and the map without it.
     wishes: Vec<Wish>,
@@ -57,6 +59,7 @@ impl Steered {
             has_freed: false,
             has_lost_focus: false,
             has_taken_back: false,
+            has_withdrawn: false,
             unsteered,
         }
     }
@@ -75,6 +78,7 @@ impl Steered {
                 .any(|region| region.is_warped() && region.stations.contains(&station)),
             Steer::Focus => change == Change::Refocus,
         };
+        let has_withdrawn = reversals.iter().flat_map(|act| &act.wishes).any(|&wish| is_gone(wish));
         let undone = reversals::take_back(
             context,
             now,
@@ -155,6 +159,7 @@ impl Steered {
             has_freed,
             has_lost_focus,
             has_taken_back: !undone.is_empty(),
+            has_withdrawn,
             wishes,
             unsteered,
         }
@@ -163,7 +168,7 @@ impl Steered {
     /// The ways back, with that from `fit` added.
     pub(crate) fn reversals_from(&self, fit: &Fit) -> Vec<Reversal> {
         let mut reversals = self.reversals.clone();
-        match self.wishes.is_empty() && self.has_taken_back {
+        match self.wishes.is_empty() && self.has_withdrawn {
             true => reversals::note_mending(&mut reversals, self.unsteered.clone(), fit),
             false => {
                 reversals::note(&mut reversals, self.wishes.clone(), self.unsteered.clone(), fit)
