@@ -1,16 +1,18 @@
 //! Station names, their halos, and the leaders to names and callouts.
 
-use kurbo::Vec2;
-use kurbo::{Affine, BezPath, PathEl, Point};
+use kurbo::{Affine, BezPath, Line, PathEl, Point, Vec2};
 
 use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
+use crate::geometry::polyline;
 use crate::model::{Align, PlacedName, StationId};
 use crate::read::SetName;
 use crate::svg::{Tag, TextRun};
 
 /// The width of a halo's stroke, in em.
 const HALO: f64 = 0.28;
+/// The radius of the dot at a long leader's station, in em.
+const LEADER_END: f64 = 0.2;
 
 impl<'s> Artist<'s, '_> {
     fn setting(&self, station: StationId, name: &PlacedName) -> Option<&'s SetName> {
@@ -135,7 +137,37 @@ impl<'s> Artist<'s, '_> {
                 .with("data-for", purpose)
                 .with("d", self.digits.path(&steps.collect::<BezPath>()))
         };
-        to_names.chain(to_callouts).filter(|(_, _, points)| points.len() > 1).map(leader).collect()
+        let mut tags: Vec<Tag> = to_names
+            .chain(to_callouts)
+            .filter(|(_, _, points)| points.len() > 1)
+            .map(leader)
+            .collect();
+        let callouts = self.wishes.steering.callouts.iter().zip(&self.plan.callouts);
+        for (callout, placed) in
+            callouts.filter(|(_, placed)| placed.is_lined && placed.leader.len() > 1)
+        {
+            tags.push(self.leader_end(callout.wish.station, &placed.leader));
+        }
+        tags
+    }
+
+    /// A dot against the symbol, which tells a long leader's own station from those that it passes.
+    fn leader_end(&mut self, id: StationId, leader: &[Point]) -> Tag {
+        let (station, symbol) = (&self.wishes.sketch.stations[id], &self.plan.stations[id].symbol);
+        let radius = LEADER_END * self.plan.type_size.0;
+        let spine = Line::new(symbol.spine[0], symbol.spine[symbol.spine.len() - 1]);
+        let along = (0..200).map(|step| polyline::point_at(leader, 0.1 * radius * f64::from(step)));
+        let mut outside = along
+            .skip_while(|&at| polyline::distance_to(spine, at) < symbol.radius.0 + 0.7 * radius);
+        let at = outside.next().unwrap_or(leader[0]);
+        let label = format!("End of the leader of {}", station.plain_name());
+        (self.object("circle", &station.key, "leader-end", Part::Other, &label))
+            .with("class", "metroink-leader-end")
+            .with("cx", self.digits.number(at.x))
+            .with("cy", self.digits.number(at.y))
+            .with("r", self.digits.number(radius))
+            .with("fill", self.ink)
+            .with("stroke", "none")
     }
 }
 

@@ -171,6 +171,13 @@ pub(crate) struct CalloutWish {
     pub(crate) offset: Option<Vec2>,
 }
 
+impl CalloutWish {
+    /// Whether it belongs in the rows above and below this route.
+    pub(crate) fn is_in_row(&self, route: &[StationId]) -> bool {
+        self.place == Place::Near && self.offset.is_none() && route.contains(&self.station)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Place {
     Near,

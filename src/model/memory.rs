@@ -20,6 +20,9 @@ pub(crate) struct Memory {
     pub(crate) legibility: f64,
     /// The octilinear map that a curvilinear one was drawn from.
     pub(crate) base: Option<Trace>,
+    /// What the border and the rows left of the frame, if there were any.
+    #[serde(default)]
+    pub(crate) inside: Option<Rect>,
 }
 
 /// Where the network lies on the page.

@@ -103,6 +103,9 @@ pub(crate) struct PlacedCallout {
     pub(crate) bounds: Rect,
     /// From the station's centre to the callout's edge. Empty if it is parked beside the page.
     pub(crate) leader: Vec<Point>,
+    /// Whether it stands at the border or in a row, far from its station.
+    #[serde(default)]
+    pub(crate) is_lined: bool,
 }
 
 /// A wish that was not met.

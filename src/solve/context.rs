@@ -9,7 +9,8 @@ use kurbo::{Affine, Rect};
 
 use super::graph::{PlaneGraph, open_passage};
 
-use super::label::{Card, Request, Subject, border};
+use super::label::lined::Lining;
+use super::label::{Card, Request, Subject};
 use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
 use crate::model::{
@@ -54,6 +55,7 @@ pub(crate) struct Context<'a> {
     pub(super) runs: Vec<Run>,
     /// The lines that are drawn as rings, each clockwise.
     pub(super) rings: Vec<Run>,
+    pub(super) lining: Lining,
     pub(super) sheet: Sheet,
     /// How much lenses and regions magnify each station.
     pub(super) zoom: ByStation<f64>,
@@ -73,7 +75,8 @@ impl<'a> Context<'a> {
             open_passage(&mut graph, station, [tracks[0], tracks[1]]);
         }
         let rings = rings(brief, &graph);
-        let sheet = Sheet::new(brief, Page(room(brief)));
+        let lining = Lining::new(brief);
+        let sheet = Sheet::new(brief, Page(room(brief, lining.inside.unwrap_or(brief.frame))));
         Self {
             brief,
             cancelled,
@@ -81,6 +84,7 @@ impl<'a> Context<'a> {
             graph,
             rings,
             runs: network.runs(),
+            lining,
             sheet,
             zoom: zoom(brief),
             labelling: Mutex::default(),
@@ -150,7 +154,7 @@ impl<'a> Context<'a> {
         Pen { line_width, line_pitch: PITCH * line_width, corner_radius }.map(Em)
     }
 
-    /// Every name, and then every callout that stands near its station.
+    /// Every name, and then every callout that needs room near its station.
     pub(super) fn requests(&self, is_magnified: bool) -> Vec<Request> {
         let brief = self.brief;
         let names =
@@ -163,10 +167,12 @@ impl<'a> Context<'a> {
                     ),
                 )
             });
-        let near = brief
-            .callouts
-            .iter_enumerated()
-            .filter(|(_, callout)| callout.place == Place::Near || callout.offset.is_some());
+        let near = brief.callouts.iter_enumerated().filter(|(index, callout)| {
+            match callout.is_in_row(&brief.route) {
+                true => self.lining.row_of(*index).is_some(),
+                false => callout.place == Place::Near || callout.offset.is_some(),
+            }
+        });
         let callouts = near
             .filter(|(_, c)| {
                 c.size.width < brief.frame.width() && c.size.height < brief.frame.height()
@@ -176,7 +182,7 @@ impl<'a> Context<'a> {
                     size: callout.size / self.sheet.unit.0,
                     offset: callout.offset.map(|offset| offset / self.sheet.unit.0),
                     side: callout.side,
-                    is_on_route: brief.route.contains(&callout.station),
+                    row: self.lining.row_of(index),
                     leader_weight: brief.rules.leaders.min(50.0),
                 };
                 (callout.station, Subject::Callout(index, card))
@@ -201,9 +207,8 @@ fn turned(network: &Network, degrees: f64) -> Network {
     network
 }
 
-/// The frame less the border's cards, but reaching to any handle that is on the page.
-fn room(brief: &Brief) -> Rect {
-    let inside = border::room_inside(brief);
+/// What is `inside` the border and the rows, but reaching to any handle that is on the page.
+fn room(brief: &Brief, inside: Rect) -> Rect {
     let margin = 0.02 * inside.size().min_side();
     let pins = brief
         .stations

@@ -3,9 +3,9 @@
 
 use super::edit::{Hold, Pin};
 use super::fit::print::{Printer, poses, trace};
-use super::fit::{Fit, border, stretch};
+use super::fit::{Fit, stretch};
 use super::label::Subject;
-use super::label::border::{BorderCard, park};
+use super::label::lined::{LinedCard, park};
 use super::lengths::{Body, PlacedBody};
 use super::shape::faired;
 use crate::model::{
@@ -16,8 +16,7 @@ use kurbo::Point;
 use typed_index_collections::ti_vec;
 
 /// The plan, with `memory` given each label's pose.
-pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
-    let (on_border, crossed) = border::lined(&mut fit);
+pub(super) fn plan(mut fit: Fit, lined: Vec<LinedCard>, mut memory: Memory, pins: &[Pin]) -> Plan {
     let overlapping = fit.overlapping();
     let (brief, printer) = (fit.context.brief, Printer::new(&fit));
     let mut stations: ByStation<PlacedStation> =
@@ -25,16 +24,17 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
     let mut callouts: ByCallout<Option<PlacedCallout>> = ti_vec![None; brief.callouts.len()];
     let mut shortfalls: Vec<Shortfall> = Vec::new();
     (memory.name_poses, memory.callout_poses) = poses(&fit);
+    memory.inside = fit.context.lining.inside;
 
     for ((request, candidate), overlaps) in fit.labels.chosen().zip(overlapping) {
         let (station, pose) = (request.station, candidate.pose);
         match request.subject {
             Subject::Name(size) => {
-                let has_halo = overlaps || crossed.contains(&station);
-                printer.letter(&mut stations[station], station, size, candidate, has_halo);
+                printer.letter(&mut stations[station], station, size, candidate, overlaps);
                 let shown = stations[station].name.as_ref().map(|_| pose);
                 shortfalls.extend(of_a_name(station, &brief.stations[station], shown, overlaps));
             }
+            Subject::Callout(_, card) if card.row.is_some() => {}
             Subject::Callout(callout, card) => {
                 callouts[callout] = printer.callout(callout, candidate);
                 let is_moved = match card.offset {
@@ -45,7 +45,9 @@ pub(super) fn plan(mut fit: Fit, mut memory: Memory, pins: &[Pin]) -> Plan {
             }
         }
     }
-    for BorderCard { callout, placed, is_tangled, is_moved } in on_border {
+    for LinedCard { callout, mut placed, is_tangled, is_moved, .. } in lined {
+        placed.bounds = placed.bounds.with_origin(printer.rounded(placed.bounds.origin()));
+        placed.leader.iter_mut().for_each(|at| *at = printer.rounded(*at));
         shortfalls.extend(of_a_callout(callout, is_tangled, is_moved));
         callouts[callout] = Some(placed);
     }

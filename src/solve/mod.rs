@@ -27,12 +27,12 @@ mod squares;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use crate::model::{Asked, Brief, LayoutStyle, Memory, Plan, Shortfall};
+use crate::model::{Arrangement, Asked, Brief, LayoutStyle, Memory, Plan, Shortfall};
 pub(crate) use context::Cancelled;
 use context::Context;
 pub(crate) use edit::Previous;
-use edit::{Change, Edit, Hold, Manner, Past, Pin, Steered};
-use fit::{overflow, print};
+use edit::{Change, Edit, Hold, Manner, Past, Pin, Steered, note_mending};
+use fit::{lining, overflow, print};
 use free::Solved;
 
 /// Taking a wish back has gone wrong if it leaves less than this share of the type.
@@ -150,18 +150,28 @@ fn drawn(
     held: Option<(&Edit, &Past)>,
 ) -> Result<Plan, Cancelled> {
     memory.reversals = reversals;
-    if let Some(scale) = free_scale {
-        memory.note_scale(fit.context, scale);
-    }
+    let context = fit.context;
     // Curves are drawn from the octilinear map, which is remembered for the next edit.
-    let fit = match fit.context.brief.rules.style {
+    let fit = match context.brief.rules.style {
         LayoutStyle::Curvilinear => {
             memory.base = Some(print::trace(&fit));
             curve::curved(&fit, pins, held)?
         }
         _ => fit,
     };
-    let mut plan = finish::plan(fit, memory, pins);
+    let (unlined, scale) = (Arrangement::of(&fit), fit.scale());
+    let nowhere = || context.brief.callouts.iter().map(|_| None).collect();
+    let (fit, lined) =
+        lining::lined(fit, held.map_or_else(nowhere, |(_, past)| past.lined_callouts()))?;
+    if !lined.is_empty() && memory.base.is_none() {
+        note_mending(&mut memory.reversals, unlined, &fit);
+    }
+    if let Some(free_scale) = free_scale {
+        // The remembered map under curves has not made room for the leaders.
+        let shrinking = if memory.base.is_none() { fit.scale() / scale } else { 1.0 };
+        memory.note_scale(context, free_scale * shrinking);
+    }
+    let mut plan = finish::plan(fit, lined, memory, pins);
     plan.shortfalls.extend(advice);
     Ok(plan)
 }

@@ -72,7 +72,7 @@ impl Sheet {
         (point.0 - self.centre) / self.unit.0
     }
 
-    fn rect_to_share(&self, rect: Rect) -> Rect {
+    pub(super) fn rect_to_share(&self, rect: Rect) -> Rect {
         (rect - self.centre.to_vec2()).scale_from_origin(1.0 / self.unit.0)
     }
 

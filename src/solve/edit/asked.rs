@@ -23,6 +23,7 @@ impl Memory {
             reversals: Vec::new(),
             legibility: past.map_or(1.0, |past| past.plan.memory.legibility),
             base: None,
+            inside: None,
         }
     }
 

@@ -79,9 +79,12 @@ impl Past<'_> {
             self.of_all_stations(),
             self.of_all_callouts(callouts),
         ];
-        (whole.into_iter())
+        let change = (whole.into_iter())
             .chain(stations.keys().map(|station| self.of_station(station)))
-            .fold(Nothing, Change::max)
+            .fold(Nothing, Change::max);
+        // Older releases lined cards up otherwise, and their maps stay until something is edited.
+        let has_other_room = self.plan.memory.inside.gap(&self.inside) > self.rounding();
+        change.max(Refit.when(change >= Local && has_other_room))
     }
 
     pub(super) fn of_the_room(&self) -> Change {
@@ -229,14 +232,13 @@ impl Past<'_> {
         let (then, were) = (&self.then.callouts, self.callouts_were());
         let gone = then.len() - were.iter().flatten().count();
         let changed = gone + were.iter().filter(|was| was.is_none_or(|was| !was.1)).count();
-        let on_border = |all: &ByCallout<CalloutWish>| {
-            all.iter().filter(|callout| callout.place == Place::Border).count()
-        };
+        let has_border =
+            |all: &ByCallout<CalloutWish>| all.iter().any(|callout| callout.place == Place::Border);
         let is_reordered =
             were.iter_enumerated().any(|(id, was)| was.is_some_and(|was| was.0 != id));
         Local
             .when(changed > 0 || is_reordered)
-            .max(Refit.when(changed > FEW_CALLOUTS || on_border(then) != on_border(now)))
+            .max(Refit.when(changed > FEW_CALLOUTS || has_border(then) != has_border(now)))
     }
 
     /// Which of the old callouts each of today's is, and whether it is unchanged.

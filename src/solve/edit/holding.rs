@@ -101,6 +101,7 @@ impl Edit<'_, '_> {
         let mut goal = Goal {
             requests: self.requests.clone(),
             pressure: 0.0,
+            shares: Vec::new(),
             is_free: false,
             ..Goal::plain(context, chart)
         };

@@ -35,7 +35,7 @@ pub(crate) use groups::{Figure, Warp};
 use neighbourhood::Neighbourhood;
 pub(crate) use past::{Past, Previous};
 pub(crate) use pins::{Hold, Pin, pinned_score};
-pub(crate) use reversals::note_focus;
+pub(crate) use reversals::{note_focus, note_mending};
 use start::Start;
 pub(crate) use steering::{Manner, Steered, pins};
 

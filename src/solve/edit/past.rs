@@ -1,13 +1,14 @@
 //! The last plan, matched to today's network.
 
-use kurbo::{Point, Vec2};
+use kurbo::{Point, Rect, Vec2};
 use typed_index_collections::ti_vec;
 
 use super::change::Change;
 use super::pins::Hold;
 use super::start::Start;
 use crate::model::{
-    Arrangement, Asked, AskedStation, ByStation, Page, Plan, Reversal, Shortfall, StationId, Trace,
+    Arrangement, Asked, AskedStation, ByCallout, ByStation, CalloutId, Page, Place, PlacedCallout,
+    Plan, Reversal, Shortfall, StationId, Trace,
 };
 use crate::solve::context::Context;
 use crate::solve::label::LabelKey;
@@ -36,6 +37,8 @@ pub(crate) struct Past<'a> {
     pub(super) shift: Vec2,
     /// Whether it was stored in an older format.
     pub(super) is_migrated: bool,
+    /// What the border and the rows leave of the frame today.
+    pub(super) inside: Option<Rect>,
 }
 
 impl<'a> Past<'a> {
@@ -50,6 +53,7 @@ impl<'a> Past<'a> {
             now,
             is_migrated: !plan.memory.asked.is_complete(),
             shift: if plan.memory.asked.page == now.page { Vec2::ZERO } else { *moved },
+            inside: context.lining.inside,
             usual: context.brief.network.usual_length(),
         }
     }
@@ -195,6 +199,17 @@ impl<'a> Past<'a> {
             Some(shortfall)
         };
         self.plan.shortfalls.iter().filter_map(standing).collect()
+    }
+
+    /// Where each of today's callouts stood, if that was at the border or in a row.
+    pub(crate) fn lined_callouts(&self) -> ByCallout<Option<PlacedCallout>> {
+        let placed = |was: Option<(CalloutId, bool)>| {
+            let old = was.filter(|was| was.1)?.0;
+            let is_lined =
+                self.plan.callouts[old].is_lined || self.then.callouts[old].place == Place::Border;
+            is_lined.then(|| self.plan.callouts[old].clone())
+        };
+        self.callouts_were().into_iter().map(placed).collect()
     }
 
     /// Where the designer last saw one of today's stations.

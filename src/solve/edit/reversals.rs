@@ -43,8 +43,8 @@ pub(super) fn note(
     }
 }
 
-/// What mends the seams of a wish that was taken back is due to the wishes that stand.
-pub(super) fn note_mending(reversals: &mut [Reversal], before: Arrangement, fit: &Fit) {
+/// What mends the map after an act, or after one was taken back, is due to the wishes that stand.
+pub(crate) fn note_mending(reversals: &mut [Reversal], before: Arrangement, fit: &Fit) {
     if let Some(last) = reversals.last_mut() {
         fill(&mut last.before, changes(before, fit));
     }

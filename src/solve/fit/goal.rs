@@ -8,7 +8,7 @@ use crate::model::{Track, TrackId};
 use crate::solve::chart::{Chart, Leg};
 use crate::solve::context::Context;
 use crate::solve::label::Request;
-use crate::solve::lengths::{Anchor, Even, Span, Targets, mirrored};
+use crate::solve::lengths::{Anchor, Body, Even, Lengths, Span, Targets, mirrored};
 
 /// The length that a track between plain stations would like, and the least it takes, in em.
 pub(crate) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.75 };
@@ -31,6 +31,8 @@ const STEM_WEIGHT: f64 = 1.0;
 const BEND_WEIGHT: f64 = 0.2;
 const CURVE_WEIGHT: f64 = 6.0;
 const LOOSE_FORCE: f64 = 0.5;
+/// The share of the frame's width that a route's tracks would take if each were as short as it may be.
+const ROUTE_SPAN: f64 = 0.62;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Goal {
@@ -39,6 +41,10 @@ pub(crate) struct Goal {
     pub(crate) targets: Targets,
     /// Each leg's share of its track's length, and the weight of that.
     pub(crate) leg_shares: Vec<(f64, f64)>,
+    /// Tracks that take at least a share of the frame, whatever the type.
+    pub(crate) shares: Vec<(TrackId, f64)>,
+    /// What needs room besides the network and its labels.
+    pub(crate) fixtures: Vec<Body>,
     pub(crate) pressure: f64,
     /// The weight of how neighbouring labels stand to each other.
     pub(crate) consistency: f32,
@@ -84,6 +90,8 @@ impl Goal {
                 ..Targets::default()
             },
             leg_shares: Vec::new(),
+            shares: route_shares(context),
+            fixtures: Vec::new(),
             pressure: PRESSURE
                 * if context.brief.rules.size.is_some() { INSISTENCE } else { 1.0 }
                 * context.stations() as f64
@@ -131,7 +139,12 @@ impl Goal {
     }
 
     /// The targets with level and upright lengths multiplied by `spread`.
-    pub(super) fn targets_for(&self, chart: &Chart, least_legs: &[f64], spread: Vec2) -> Targets {
+    pub(super) fn targets_for(
+        &self,
+        Lengths { chart, scale, .. }: &Lengths,
+        least_legs: &[f64],
+        spread: Vec2,
+    ) -> Targets {
         let mut targets = self.targets.clone();
         for (span, legs) in targets.spans.iter_mut().zip(&chart.tracks) {
             let spread_of = |leg: usize| {
@@ -143,6 +156,11 @@ impl Goal {
             };
             span.wanted *= mean(legs.clone().map(spread_of));
         }
+        for &(track, share) in &self.shares {
+            let span = &mut targets.spans[track];
+            (span.least, span.wanted) =
+                (span.least.max(share * scale), span.wanted.max(share * scale));
+        }
         let legs = chart.legs.iter().zip(&self.leg_shares).zip(least_legs).map(
             |((leg, &(share, weight)), &least)| match leg.track {
                 Some(track) => Span { wanted: share * targets.spans[track].wanted, weight, least },
@@ -152,6 +170,13 @@ impl Goal {
         targets.legs = legs.collect();
         targets
     }
+}
+
+/// A route spans the frame, however few stops it has.
+fn route_shares(context: &Context) -> Vec<(TrackId, f64)> {
+    let tracks = context.brief.network.tracks_along(&context.brief.route);
+    let share = ROUTE_SPAN * context.sheet.room.width() / tracks.len() as f64;
+    tracks.into_iter().map(|track| (track, share)).collect()
 }
 
 /// No track takes a station on no line along when the map spreads, so each is drawn to its place.

@@ -4,10 +4,10 @@
 //! Annotated Metro Maps" enlarges, places and contracts once each. Here the three are one penalty
 //! method, and enlarging clears what that leaves.
 
-pub(crate) mod border;
 pub(crate) mod focus;
 pub(crate) mod fresh;
 mod goal;
+pub(crate) mod lining;
 pub(crate) mod overflow;
 pub(crate) mod print;
 pub(crate) mod stretch;
@@ -41,6 +41,8 @@ const OVERLAP: f32 = 0.13;
 const WIDEST_SPREAD: f64 = 12.0;
 const ROOMY_SPREAD: f64 = 1.1;
 const MOST_SKEW: f64 = 1.6;
+/// A route sets the width, and the rest of the network opens out towards its rows.
+const MOST_SKEW_WITH_ROWS: f64 = 3.0;
 /// The most that the map is enlarged to clear one pair, and one that may be tied to the page.
 const MOST_ENLARGEMENT: f64 = 4.0;
 const MOST_ENLARGEMENT_FOR_PAGE: f64 = 1.15;
@@ -71,7 +73,7 @@ pub(crate) struct Fit<'a> {
     pub(super) lengths: Lengths,
     pub(super) scene: Scene,
     pub(super) labels: Labels,
-    /// The scene's bodies and the sheet's.
+    /// The scene's bodies, the goal's and the sheet's.
     pub(super) fixed: Vec<Body>,
     /// The scale that the scene and the candidates were made for.
     surveyed_at: f64,
@@ -100,7 +102,7 @@ pub(super) fn slackened(context: &Context, chart: Chart, scale: f64) -> Chart {
 fn relaxed_bare(context: &Context, mut lengths: Lengths, goal: &Goal, steps: usize) -> Chart {
     let scene =
         Scene::new(context.brief, &lengths.chart, &context.runs, context.pen(lengths.scale));
-    let targets = goal.targets_for(&lengths.chart, &scene.least_legs, Vec2::new(1.0, 1.0));
+    let targets = goal.targets_for(&lengths, &scene.least_legs, Vec2::new(1.0, 1.0));
     for _ in 0..steps {
         lengths.relax(
             &targets,
@@ -118,7 +120,7 @@ impl<'a> Fit<'a> {
         let labels = context.labelling(|| {
             Labels::new(context.brief, &goal.requests, chart, &context.runs, &scene, scale)
         });
-        let fixed = [&scene.bodies[..], &context.sheet.bodies].concat();
+        let fixed = [&scene.bodies[..], &goal.fixtures, &context.sheet.bodies].concat();
         Self {
             context,
             goal,
@@ -291,22 +293,10 @@ impl<'a> Fit<'a> {
         if dropped.is_empty() {
             return;
         }
-        self.place_again(&dropped, &[]);
+        let (context, chart, scale) = (self.context, &self.lengths.chart, self.lengths.scale);
+        let others = Labels::new(context.brief, &dropped, chart, &context.runs, &self.scene, scale);
+        self.labels.admit(others, &self.fixed, &chart.at, scale);
         self.goal.requests = self.labels.chosen().map(|(&request, _)| request).collect();
-    }
-
-    /// Gives each label its best place that is clear of everything and `obstacles`, if it has one.
-    pub(super) fn place_again(&mut self, requests: &[Request], obstacles: &[Body]) {
-        let (chart, scale) = (&self.lengths.chart, self.lengths.scale);
-        let others = Labels::new(
-            self.context.brief,
-            requests,
-            chart,
-            &self.context.runs,
-            &self.scene,
-            scale,
-        );
-        self.labels.admit(others, &[&self.fixed, obstacles].concat(), &chart.at, scale);
     }
 
     pub(super) fn bodies(&self) -> Vec<Body> {
@@ -318,7 +308,7 @@ impl<'a> Fit<'a> {
         let pressure = self.goal.pressure
             * self.spread().powi(2)
             * (stiffness / FULL_PRESSURE_FROM).sqrt().min(1.0);
-        let targets = self.goal.targets_for(self.chart(), &self.scene.least_legs, self.spread);
+        let targets = self.goal.targets_for(&self.lengths, &self.scene.least_legs, self.spread);
         self.lengths.relax(&targets, &self.bodies(), Push { stiffness, pressure, is_final });
         self.context.check_cancelled()
     }
@@ -354,7 +344,8 @@ impl<'a> Fit<'a> {
             grown(self.spread.x, room.width, extent.width()),
             grown(self.spread.y, room.height, extent.height()),
         );
-        self.spread = Vec2::new(x.min(MOST_SKEW * y), y.min(MOST_SKEW * x));
+        let tallest = if self.context.lining.has_rows() { MOST_SKEW_WITH_ROWS } else { MOST_SKEW };
+        self.spread = Vec2::new(x.min(MOST_SKEW * y), y.min(tallest * x));
         if self.scale() > 1.01 * self.goal.targets.least_scale {
             // Type comes first: only the direction that has room to spare may spread.
             self.spread /= self.spread();

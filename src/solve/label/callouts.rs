@@ -3,31 +3,53 @@
 //! The leader styles and the rules that price them follow "Spatially Efficient Design of Annotated
 //! Metro Maps": leave by the widest gap, and keep out of small regions.
 
+use std::ops::Range;
+
 use kurbo::{Rect, Size, Vec2};
 
-use super::candidate::{Candidate, Content, facing, side_cost, side_of};
+use super::candidate::{Candidate, Content, direction_of, facing, side_cost, side_of};
 use super::leaders;
 use super::site::{Obstacle, Site, slide};
 use crate::geometry::{Direction, Octagon};
 use crate::model::{LabelForm, Pose, Side};
 use crate::solve::lengths::{Body, BodyKind};
 
-/// The gap between a card and its own station's tracks, in em.
-const CLEAR: f64 = 0.45;
-/// How much of a leader shows: the short form, and one that reaches past a name.
-const LENGTHS: [f64; 2] = [0.9, 2.0];
-/// How far from a corner a leader meets a card that it is not centred on, as a share of that edge.
-const OFF_CENTRE: f64 = 0.18;
+/// How far a card stands from its own station's tracks and from its symbol, in em.
+#[derive(Clone, Copy)]
+struct Distance {
+    tracks: f64,
+    symbol: f64,
+    /// The least of the leader that shows.
+    leader: f64,
+    /// How far from the middle of an edge a leader may meet the card, as a share of that edge.
+    off_middle: f64,
+}
+
+/// By a pose's variant. The first two are those of format 1, for cards that still stand so. Of the others
+/// the second reaches past a name.
+const DISTANCES: [Distance; 4] = [
+    Distance { tracks: 0.45, symbol: 0.45, leader: 0.9, off_middle: 0.32 },
+    Distance { tracks: 0.45, symbol: 0.45, leader: 2.0, off_middle: 0.32 },
+    Distance { tracks: 0.9, symbol: 0.55, leader: 0.55, off_middle: 0.0 },
+    Distance { tracks: 0.9, symbol: 0.55, leader: 2.0, off_middle: 0.0 },
+];
+const OFFERED: Range<usize> = 2..4;
+/// For a card that stands farther from its line than the others.
+const FARTHER: f32 = 12.0;
+/// How much of a leader to a row is kept free, in em: upright, and beside tilted names.
+const STUBS: [f64; 2] = [2.6, 4.5];
+const SLANTED_STUB: f32 = 3.0;
+const BLOCKED_STUB: f32 = 500.0;
 /// For each em of leader, times the designer's weight.
 const PER_EM: f64 = 1.2;
 const BEND: f32 = 0.6;
-const ASKEW: f32 = 0.3;
+
 /// For leaving right beside a track. It falls to nothing at a right angle.
 const NARROW: f64 = 1.2;
 /// For standing in a region no larger than the card. It falls to nothing at eight times its area.
 const CRAMPED: f64 = 5.0;
-/// For a card on a route that is not in the row above or below.
-const OUT_OF_ROW: f32 = 60.0;
+/// For a card on the other side of a route than its turn gives it.
+const OUT_OF_TURN: f32 = 20.0;
 /// For not being where the designer put it.
 const DISPLACED: f32 = 600.0;
 
@@ -37,29 +59,37 @@ pub(crate) struct Card {
     pub(crate) size: Size,
     pub(crate) offset: Option<Vec2>,
     pub(crate) side: Option<Side>,
-    pub(crate) is_on_route: bool,
+    /// The side of the route on which it would best stand, if it stands in a row.
+    pub(crate) row: Option<Direction>,
     pub(crate) leader_weight: f64,
 }
 
-pub(super) fn candidates(site: &Site, card: Card, scale: f64) -> Vec<Candidate> {
+pub(super) fn candidates(
+    site: &Site,
+    card: Card,
+    scale: f64,
+    last: Option<Pose>,
+) -> Vec<Candidate> {
     let setter = CardSetter { site, card, scale };
-    let mut found: Vec<Candidate> = Vec::new();
-    for first in Direction::all().filter(|&first| setter.is_free(first)) {
-        let styles: [(Direction, f64); 3] = match first.is_diagonal() {
-            true => [
-                (first, 0.0),
-                (first.turned(1), OFF_CENTRE - 0.5),
-                (first.turned(-1), 0.5 - OFF_CENTRE),
-            ],
-            false => [(first, 0.0), (first, OFF_CENTRE - 0.5), (first, 0.5 - OFF_CENTRE)],
-        };
-        for (style, (last, shift)) in styles.into_iter().enumerate() {
-            found.extend(
-                (0..LENGTHS.len())
-                    .filter_map(|variant| setter.led([first, last], -shift, style, variant)),
-            );
-        }
+    if let Some(row) = card.row {
+        return Direction::all()
+            .filter(|way| way.axis() != 0)
+            .map(|way| setter.stub(way, row))
+            .collect();
     }
+    let poses = |first: Direction| {
+        let styles = if first.is_diagonal() { 0..3 } else { 0..1 };
+        styles.flat_map(move |style| OFFERED.map(move |variant| (first, style, variant)))
+    };
+    let older = last.filter(|last| {
+        last.form == LabelForm::Led && usize::from(last.variant) < OFFERED.start && last.style < 3
+    });
+    let older = older
+        .map(|last| (direction_of(last.side), usize::from(last.style), usize::from(last.variant)));
+    let free =
+        Direction::all().flat_map(poses).chain(older).filter(|&(first, ..)| setter.is_free(first));
+    let mut found: Vec<Candidate> =
+        free.filter_map(|(first, style, variant)| setter.led(first, style, variant)).collect();
     if let Some(offset) = card.offset {
         for candidate in &mut found {
             candidate.cost += DISPLACED + (candidate.centre - scale * offset).hypot() as f32;
@@ -84,26 +114,31 @@ impl CardSetter<'_> {
             && self.site.rays.iter().all(|ray| ray.along.dot(way.unit()) < 0.94)
     }
 
-    /// `shift` moves the card along the edge that the leader meets, as a share of that edge.
-    fn led(
-        &self,
-        [first, last]: [Direction; 2],
-        shift: f64,
-        style: usize,
-        variant: usize,
-    ) -> Option<Candidate> {
-        let (site, size) = (self.site, self.card.size);
-        let sideways = shift * last.step().turn_90();
+    /// Style 0 is straight, to the middle of an edge or to a corner. The others bend either way.
+    fn led(&self, first: Direction, style: usize, variant: usize) -> Option<Candidate> {
+        let (site, size, distance) = (self.site, self.card.size, DISTANCES[variant]);
+        let turn = [0, 1, -1][style];
+        let last = if first.is_diagonal() { first.turned(turn) } else { first };
+        let sideways = distance.off_middle * f64::from(turn) * last.step().turn_90();
         let card = size.to_rect()
             - facing(size.to_rect(), last)
             - Vec2::new(sideways.x * size.width, sideways.y * size.height);
         let start = site.edge(first.unit(), 0.0) * first.unit();
         let knee = site.edge(first.unit(), if first == last { 0.0 } else { 0.6 }) * first.unit();
-        let least =
-            knee + (LENGTHS[variant] - if first == last { 0.0 } else { 0.35 }) * last.unit();
+        let least = knee + (distance.leader - if first == last { 0.0 } else { 0.35 }) * last.unit();
         let shape = Octagon::rect(card) * self.scale as f32 + Octagon::point(least);
-        let most = if variant == 0 { 3.0 + self.scale * size.max_side() } else { 0.0 };
-        let end = least + slide(&site.obstacles, shape, last.unit(), CLEAR, most)? * last.unit();
+        let is_far = variant % 2 == 1;
+        let most = if is_far { distance.tracks } else { 3.0 + self.scale * size.max_side() };
+        let off_symbol =
+            slide(&site.obstacles[..1], shape, last.unit(), distance.symbol, most)? * last.unit();
+        let off_tracks = slide(
+            &site.obstacles[1..],
+            shape + Octagon::point(off_symbol),
+            last.unit(),
+            distance.tracks,
+            most,
+        )?;
+        let end = least + off_symbol + off_tracks * last.unit();
         let leader: Vec<Vec2> =
             if first == last { vec![Vec2::ZERO, end] } else { vec![Vec2::ZERO, knee, end] };
         let mut parts: Vec<Body> = vec![Body {
@@ -116,19 +151,9 @@ impl CardSetter<'_> {
         );
         let length = knee.hypot() + (end - knee).hypot();
         let mut cost = (PER_EM * self.card.leader_weight * length + self.wedge_cost(first)) as f32;
-        cost += if first != last {
-            BEND
-        } else if shift != 0.0 {
-            ASKEW
-        } else {
-            0.0
-        };
-        cost += side_cost(side_of(first), self.card.side);
-        cost += if self.card.is_on_route && (last.axis() != 2 || first != last || variant != 1) {
-            OUT_OF_ROW
-        } else {
-            0.0
-        };
+        cost += BEND * f32::from(first != last)
+            + FARTHER * f32::from(is_far)
+            + side_cost(side_of(first), self.card.side);
         Some(Candidate {
             pose: Pose {
                 side: side_of(first),
@@ -141,6 +166,36 @@ impl CardSetter<'_> {
             centre: end + self.scale * card.center().to_vec2(),
             content: Content::Callout { leader, card },
         })
+    }
+
+    /// Room for the start of a leader to a row.
+    fn stub(&self, way: Direction, row: Direction) -> Candidate {
+        let end = STUBS[usize::from(way.is_diagonal())] * way.unit();
+        let side = if end.y < 0.0 { Direction::NORTH } else { Direction::SOUTH };
+        let asked = self
+            .card
+            .side
+            .map(|side| direction_of(side).unit().y)
+            .filter(|asked| asked * end.y < -0.5);
+        let faults = [
+            (way.is_diagonal(), SLANTED_STUB),
+            (side != row, OUT_OF_TURN),
+            (!self.is_free(way), BLOCKED_STUB),
+            (asked.is_some(), DISPLACED),
+        ];
+        let body = self.site.body(BodyKind::LongLeader, Octagon::segment(Vec2::ZERO, end));
+        Candidate {
+            pose: Pose {
+                side: side_of(way),
+                form: LabelForm::Led,
+                style: 0,
+                variant: OFFERED.end as u8,
+            },
+            cost: faults.into_iter().map(|(holds, cost)| f32::from(holds) * cost).sum(),
+            parts: vec![Body { reads: way, ..body }],
+            centre: end,
+            content: Content::Stub { row: side },
+        }
     }
 
     fn wedge_cost(&self, way: Direction) -> f64 {

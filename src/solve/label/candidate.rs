@@ -27,6 +27,10 @@ pub(crate) enum Content {
         leader: Vec<Vec2>,
         card: Rect,
     },
+    /// The start of a leader to a row of cards, on this side of the route.
+    Stub {
+        row: Direction,
+    },
     /// Both are shares of the scale.
     PutCallout {
         leader: Vec<Vec2>,

@@ -6,11 +6,12 @@
 //! Maps", with prices in place of its integer programme.
 
 mod badges;
-pub(crate) mod border;
+
 mod callouts;
 mod candidate;
 mod choose;
 mod leaders;
+pub(crate) mod lined;
 mod names;
 mod neighbours;
 mod scene;
@@ -116,7 +117,9 @@ impl Labels {
                         was_tilted || has_company[request.station],
                     )
                 }
-                Subject::Callout(_, card) => callouts::candidates(site, card, scale),
+                Subject::Callout(_, card) => {
+                    callouts::candidates(site, card, scale, request.last_pose.map(|last| last.0))
+                }
             };
             candidates
                 .iter_mut()

@@ -5,7 +5,7 @@
 
 use kurbo::Vec2;
 
-use super::candidate::{Candidate, Content};
+use super::candidate::{Candidate, Content, direction_of};
 use super::{Label, Subject};
 use crate::geometry::Direction;
 use crate::model::{ByStation, LabelForm, Network, Run, StationId, TrackId};
@@ -14,8 +14,9 @@ use crate::solve::chart::Chart;
 /// For names that change sides of an upright or diagonal line, and of any line at a bend.
 const SIDE_CHANGE: f32 = 100.0;
 const SIDE_CHANGE_AT_BEND: f32 = 0.5;
-/// For neighbours on one side of a level line, and for neighbouring cards on one side of any.
+/// For neighbours on one side of a level line, and for neighbouring cards on one side of a straight one.
 const NOT_ALTERNATING: f32 = 0.5;
+const CARDS_NOT_ALTERNATING: f32 = 150.0;
 /// For names on one side of a line that are not set alike.
 const RAGGED: f32 = 0.7;
 /// For neighbours on a straight line that are not tilted alike. No gain in room is worth it.
@@ -38,6 +39,8 @@ pub(super) struct Neighbours {
     is_level: bool,
     /// Whether the last map had one of the two tilted unlike the other, which an edit leaves be.
     was_mixed: bool,
+    /// Whether leaders go to rows on both sides, so that names may tilt to both sides too.
+    has_rows: bool,
 }
 
 impl Neighbours {
@@ -52,6 +55,7 @@ impl Neighbours {
                 .into_iter()
                 .any(|heading| Direction::nearest(heading).axis() == 0),
             was_mixed: false,
+            has_rows: false,
         }
     }
 
@@ -68,13 +72,20 @@ impl Neighbours {
         let sides = match (tilt(a).zip(tilt(b)), self.is_straight, self.is_level) {
             (None, ..) if a.pose.form == LabelForm::Level => 0.0,
             (Some(_), true, true) if a.pose.form == LabelForm::Tilted => 0.0,
+            (None, true, _) if matches!(a.content, Content::Callout { .. }) => {
+                f32::from(is_same_side) * CARDS_NOT_ALTERNATING
+            }
             (None, ..) | (_, true, true) => f32::from(is_same_side) * NOT_ALTERNATING,
             (_, true, false) if !is_same_side => SIDE_CHANGE,
             (_, true, false) => f32::from(a.pose.side != b.pose.side) * RAGGED,
             (_, false, true) => 0.0,
             (_, false, false) => f32::from(!is_same_side) * SIDE_CHANGE_AT_BEND,
         };
-        let is_mixed = self.is_straight && !self.was_mixed && a.pose.tilt() != b.pose.tilt();
+        let lean = |candidate: &Candidate| {
+            let way = direction_of(candidate.pose.tilt()?).lattice_step();
+            Some((way.0, if self.has_rows { 0 } else { way.1 }))
+        };
+        let is_mixed = self.is_straight && !self.was_mixed && lean(a) != lean(b);
         sides + f32::from(is_mixed) * MIXED_TILTS
     }
 }
@@ -97,6 +108,11 @@ pub(super) fn level_stretches(network: &Network, chart: &Chart) -> ByStation<boo
 /// The names along each run, and then the first callouts of its stations.
 pub(super) fn label_runs(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<LabelRun> {
     let mut found: Vec<LabelRun> = Vec::new();
+    let mut has_row: Vec<bool> = vec![false; chart.at.len()];
+    for Label { request, .. } in labels {
+        has_row[request.station.node()] |=
+            matches!(request.subject, Subject::Callout(_, card) if card.row.is_some());
+    }
     for of_callouts in [false, true] {
         let mut label_of: Vec<Option<usize>> = vec![None; chart.at.len()];
         for (index, Label { request, .. }) in labels.iter().enumerate().rev() {
@@ -121,6 +137,9 @@ pub(super) fn label_runs(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<L
                         label_run.labels.push(label);
                         label_run.steps.push(Neighbours {
                             was_mixed: last_tilts.is_some_and(|(before, own)| before != own),
+                            has_rows: [place - 1, place]
+                                .iter()
+                                .any(|&place| has_row[run.stations[place].node()]),
                             ..Neighbours::new(chart, run.tracks[place - 1], run.stations[place - 1])
                         });
                     }

@@ -5,7 +5,7 @@ use typed_index_collections::ti_vec;
 
 use super::site::{Ray, Site};
 use super::symbol::{SYMBOL_LIP, capsule, spine_vertices};
-use crate::geometry::{Octagon, polyline};
+use crate::geometry::{Direction, Octagon, polyline};
 use crate::model::{Brief, ByStation, ByTrack, Em, Exit, LineId, Pen, Run, StationId, bundled};
 use crate::solve::chart::{Chart, Leg, TOGETHER, faces};
 use crate::solve::graph::NodeKind;
@@ -193,6 +193,7 @@ impl SceneBuilder<'_> {
             stations: leg.ends.map(|end| self.chart.kinds[end].station()),
             roots: leg.ends.map(|end| self.chart.roots[end] as u32),
             runs: self.run_bits[leg.track?],
+            reads: Direction::nearest(leg.heading),
             ..Body::new(
                 BodyKind::Track,
                 tie,

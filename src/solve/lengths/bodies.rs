@@ -39,6 +39,8 @@ pub(crate) enum BodyKind {
     Leader,
     /// The leader of a card that the designer placed. It may cross lines.
     FreeLeader,
+    /// The leader of a card at the border or in a row. It may cross lines, but not run along them.
+    LongLeader,
     Symbol,
     Track,
     /// Kept free of labels.
@@ -83,7 +85,7 @@ pub(crate) struct Body {
     pub(crate) runs: u64,
     /// How far a name is from its own symbol. It keeps farther from all others.
     pub(crate) own_gap: f32,
-    /// The way that a name reads.
+    /// The way that a name reads, or about that in which a track or a long leader runs.
     pub(crate) reads: Direction,
     /// The side of its line, for a name that is one step in a flight of stairs.
     pub(crate) stair: Option<Direction>,
@@ -165,6 +167,16 @@ impl Body {
             | (Symbol | Track, Reserved) => {
                 return None;
             }
+            // The room that is kept for a route's leader is no obstacle to the leaders themselves.
+            (LongLeader, LongLeader) if is_own || a.roams != b.roams => return None,
+            (LongLeader, Track) if !is_own && a.reads.axis() == b.reads.axis() => 0.55,
+            (LongLeader, Track | Reserved | Wall) | (Leader, LongLeader)
+                if is_own || b.kind != LongLeader =>
+            {
+                return None;
+            }
+            (LongLeader, Symbol) if is_own => return None,
+            (LongLeader, _) | (_, LongLeader) => 0.25,
             (_, Wall) => 0.08,
             (_, Reserved) => 0.25,
             (_, Symbol | Track) if is_own => return None,

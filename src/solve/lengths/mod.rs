@@ -106,6 +106,13 @@ impl Lengths {
             (Freedom::new(&self.chart, &held), EliminationOrder::default());
     }
 
+    /// Holds these as well as those that are held.
+    pub(crate) fn hold_too(&mut self, vertices: impl Iterator<Item = usize>) {
+        let held: Vec<usize> =
+            (0..self.chart.at.len()).filter(|&vertex| self.freedom.is_held(vertex)).collect();
+        self.hold(held.into_iter().chain(vertices));
+    }
+
     fn are_held(&self, vertices: &[usize]) -> bool {
         vertices.iter().all(|&vertex| self.freedom.is_held(vertex))
     }

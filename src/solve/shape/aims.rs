@@ -22,6 +22,8 @@ const LINK_LENGTH: f64 = 0.6;
 const TURNED: f64 = 6.0;
 /// The most that a ring is wanted to be wider than high, or higher than wide.
 const MOST_OBLONG: f64 = 1.8;
+/// The least length of a route, in station spacings for each root of the number of stations.
+const ROUTE_WIDTH: f64 = 1.6;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Aim {
@@ -218,7 +220,12 @@ fn straighten_route(brief: &Brief, graph: &PlaneGraph, aims: &mut [Aim]) {
         twists.fill(level - middle);
     }
     aims.iter_mut().zip(twists).for_each(|(aim, twist)| aim.twist = twist);
+    // The rest of the network is drawn round a route that is about as long as the map is wide.
+    let width =
+        ROUTE_WIDTH * (brief.stations.len() as f64 * brief.frame.aspect_ratio_width()).sqrt();
+    let longer = (width / route.iter().map(|&(piece, _)| aims[piece].length).sum::<f64>()).max(1.0);
     for ((piece, forward), bearing) in route.into_iter().zip(unwound) {
+        aims[piece].length *= longer;
         aims[piece].twist = level - bearing;
         aims[piece].forced = Some(if forward { way } else { way.opposite() });
         aims[piece].is_on_route = true;

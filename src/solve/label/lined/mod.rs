@@ -1,0 +1,105 @@
+//! Cards that stand away from the map on long leaders: along the frame's edges, or in rows above and
+//! below a route.
+//!
+//! `border` and `rows` each offer ways to lead a card out, and a start in which no cards overlap. `ink`
+//! prices what a leader passes, and `search` picks the ways of least total price that keep off each
+//! other. The layouts are those of "A Zone-Based Approach for Placing Annotation Labels on Metro Maps"
+//! and "Travel-Route-Centered Metro Map Layout and Annotation".
+
+mod border;
+mod ink;
+mod rows;
+mod search;
+mod strip;
+
+use kurbo::{Point, Rect};
+
+use crate::geometry::Direction;
+use crate::model::{Brief, ByCallout, CalloutId, PlacedCallout, Shortfall};
+use border::Border;
+pub(crate) use ink::{DrawnBody, Ink};
+use rows::Rows;
+use search::{Offer, untangled};
+
+/// The gap between cards, and between them and the map, as a share of the frame's shorter side.
+const GAP: f64 = 0.015;
+
+/// Which cards stand where, as far as that is known before there is a map.
+pub(crate) struct Lining {
+    border: Option<Border>,
+    rows: Option<Rows>,
+    /// The part of the frame that they leave for the map, if there are any.
+    pub(crate) inside: Option<Rect>,
+}
+
+#[derive(Clone)]
+pub(crate) struct LinedCard {
+    pub(crate) callout: CalloutId,
+    pub(crate) placed: PlacedCallout,
+    /// Whether it stands in a route's row, and so its leader may cross the rest of the network.
+    pub(crate) is_in_row: bool,
+    pub(crate) is_tangled: bool,
+    /// Whether it is not on the side that was asked for.
+    pub(crate) is_moved: bool,
+}
+
+impl Lining {
+    pub(crate) fn new(brief: &Brief) -> Self {
+        let border = Border::new(brief);
+        let rows = Rows::new(brief, border.as_ref().map_or(brief.frame, Border::inside));
+        let inside = rows.as_ref().map(Rows::inside).or(border.as_ref().map(Border::inside));
+        Self { border, rows, inside }
+    }
+
+    pub(crate) fn has_border(&self) -> bool {
+        self.border.is_some()
+    }
+
+    pub(crate) fn has_rows(&self) -> bool {
+        self.rows.is_some()
+    }
+
+    /// The side of the route on which a callout would best stand, if the rows have room for it.
+    pub(crate) fn row_of(&self, callout: CalloutId) -> Option<Direction> {
+        self.rows.as_ref()?.sides[callout]
+    }
+
+    /// A place and a leader for each card that has room. Those of the rows stand on these `sides` if they
+    /// can, and all stay as they were `before` unless another way is clearly better.
+    pub(crate) fn line_up(
+        &self,
+        brief: &Brief,
+        ink: &Ink,
+        sides: &ByCallout<Option<Direction>>,
+        before: &ByCallout<Option<PlacedCallout>>,
+    ) -> Vec<LinedCard> {
+        let mut offers: Vec<Offer> =
+            self.rows.iter().flat_map(|rows| rows.offers(brief, ink, sides)).collect();
+        offers.extend(self.border.iter().flat_map(|border| border.offers(brief, ink, before)));
+        untangled(offers, before, ink.em)
+    }
+}
+
+/// Stacks the callouts that have no place in columns beside the page.
+pub(crate) fn park(
+    brief: &Brief,
+    placed: ByCallout<Option<PlacedCallout>>,
+    shortfalls: &mut Vec<Shortfall>,
+) -> ByCallout<PlacedCallout> {
+    let (page, gap) = (brief.page.union(brief.frame), GAP * brief.page.size().min_side());
+    let (mut corner, mut right) = (Point::new(page.x1 + 2.0 * gap, page.y0), page.x1);
+    let mut parked = |callout: CalloutId| {
+        let size = brief.callouts[callout].size;
+        if corner.y > page.y0 && corner.y + size.height > page.y1 {
+            corner = Point::new(right + gap, page.y0);
+        }
+        let bounds = Rect::from_origin_size(corner, size);
+        (corner.y, right) = (bounds.y1 + gap, right.max(bounds.x1));
+        shortfalls.push(Shortfall::CalloutParked { callout });
+        PlacedCallout { bounds, leader: Vec::new(), is_lined: false }
+    };
+    placed
+        .into_iter_enumerated()
+        .map(|(callout, placed)| placed.unwrap_or_else(|| parked(callout)))
+        .collect()
+}
