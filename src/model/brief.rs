@@ -193,6 +193,11 @@ pub(crate) struct KeepOut {
     pub(crate) repels_lines: bool,
 }
 
+impl KeepOut {
+    /// More pieces than this are read as boxes that cover them.
+    pub(crate) const MOST: usize = 400;
+}
+
 /// A focus: stations to magnify.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Lens {

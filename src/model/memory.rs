@@ -23,6 +23,9 @@ pub(crate) struct Memory {
     /// What the border and the rows left of the frame, if there were any.
     #[serde(default)]
     pub(crate) inside: Option<Rect>,
+    /// How much was left in their leaders' way, which an edit need not mend.
+    #[serde(default)]
+    pub(crate) obstructions: usize,
 }
 
 /// Where the network lies on the page.

@@ -19,6 +19,6 @@ pub(crate) use hiding::Hidden;
 pub(crate) use lettering::{Break, Lettering, SetName, carries_over, overruled};
 pub(crate) use sketch::{NameText, Sketch, SketchedLine, SketchedStation, is_focus};
 pub(crate) use steering::{
-    Binding, Callout, Directory, Room, Seen, Steering, check_links, linked_file, page,
+    Binding, Callout, Directory, Room, Seen, Steering, check_count, check_links, linked_file, page,
 };
 pub(crate) use wishes::{Wishes, check_aspect, rules};

@@ -65,6 +65,7 @@ impl Redraw<'_> {
         mut warnings: Warnings,
     ) -> Result<(Option<Source>, Report), Diagnostic> {
         let mut wishes = self.wishes(drawing, sketch, record, &mut warnings);
+        read::check_count(&wishes.steering.callouts.raw)?;
         let Self { options, mut report, .. } = self;
         report.layers = drawing.reported_layers();
         report.decisions.append(&mut wishes.steering.decisions);

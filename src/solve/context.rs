@@ -14,7 +14,7 @@ use super::label::{Card, Request, Subject};
 use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
 use crate::model::{
-    Brief, ByStation, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run, StationId,
+    Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run, StationId,
     StationWish, TrackId,
 };
 
@@ -31,6 +31,8 @@ const LARGEST_SCALE: f64 = 5000.0;
 const SMALLEST_SHARE: f64 = 0.45;
 /// A fixed size counts as met within this share.
 pub(crate) const SIZE_SLACK: f64 = 0.004;
+/// The most callouts that find places round one station.
+const MOST_AROUND: usize = 6;
 /// The default pen, in em.
 const LINE_WIDTH: f64 = 0.3;
 const CORNER_RADIUS: f64 = 0.8;
@@ -154,7 +156,7 @@ impl<'a> Context<'a> {
         Pen { line_width, line_pitch: PITCH * line_width, corner_radius }.map(Em)
     }
 
-    /// Every name, and then every callout that needs room near its station.
+    /// Every name, and then every callout that stands near its station.
     pub(super) fn requests(&self, is_magnified: bool) -> Vec<Request> {
         let brief = self.brief;
         let names =
@@ -167,26 +169,18 @@ impl<'a> Context<'a> {
                     ),
                 )
             });
-        let near = brief.callouts.iter_enumerated().filter(|(index, callout)| {
-            match callout.is_in_row(&brief.route) {
-                true => self.lining.row_of(*index).is_some(),
-                false => callout.place == Place::Near || callout.offset.is_some(),
-            }
+        let near = near_callouts(brief).into_iter().map(|index| (index, &brief.callouts[index]));
+        let callouts = near.map(|(index, callout)| {
+            let card = Card {
+                size: callout.size / self.sheet.unit.0,
+                offset: callout.offset.map(|offset| offset / self.sheet.unit.0),
+                side: callout.side,
+
+                leader_weight: brief.rules.leaders.min(50.0),
+            };
+            (callout.station, Subject::Callout(index, card))
         });
-        let callouts = near
-            .filter(|(_, c)| {
-                c.size.width < brief.frame.width() && c.size.height < brief.frame.height()
-            })
-            .map(|(index, callout)| {
-                let card = Card {
-                    size: callout.size / self.sheet.unit.0,
-                    offset: callout.offset.map(|offset| offset / self.sheet.unit.0),
-                    side: callout.side,
-                    row: self.lining.row_of(index),
-                    leader_weight: brief.rules.leaders.min(50.0),
-                };
-                (callout.station, Subject::Callout(index, card))
-            });
+        let rows = self.lining.rows_by_station(brief);
         names
             .chain(callouts)
             .map(|(station, subject)| Request {
@@ -195,9 +189,30 @@ impl<'a> Context<'a> {
                 last_pose: None,
                 is_settled: false,
                 level_bias: 0.0,
+                row: rows[station].filter(|_| matches!(subject, Subject::Name(_))),
             })
             .collect()
     }
+}
+
+/// Those that stand near their stations, as far as there could be room round each.
+fn near_callouts(brief: &Brief) -> Vec<CalloutId> {
+    let is_near = |&callout: &CalloutId| {
+        let (wish, frame) = (&brief.callouts[callout], brief.frame);
+        (wish.place == Place::Near && !wish.is_in_row(&brief.route) || wish.offset.is_some())
+            && wish.size.width < frame.width()
+            && wish.size.height < frame.height()
+    };
+    let mut near: Vec<CalloutId> = brief.callouts.keys().filter(is_near).collect();
+    near.sort_by(|&a, &b| brief.callouts[b].priority.total_cmp(&brief.callouts[a].priority));
+    let mut counts: ByStation<usize> = ti_vec![0; brief.stations.len()];
+    near.retain(|&callout| {
+        let wish = &brief.callouts[callout];
+        counts[wish.station] += usize::from(wish.offset.is_none());
+        wish.offset.is_some() || counts[wish.station] <= MOST_AROUND
+    });
+    near.sort();
+    near
 }
 
 fn turned(network: &Network, degrees: f64) -> Network {

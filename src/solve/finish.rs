@@ -34,7 +34,7 @@ pub(super) fn plan(mut fit: Fit, lined: Vec<LinedCard>, mut memory: Memory, pins
                 let shown = stations[station].name.as_ref().map(|_| pose);
                 shortfalls.extend(of_a_name(station, &brief.stations[station], shown, overlaps));
             }
-            Subject::Callout(_, card) if card.row.is_some() => {}
+
             Subject::Callout(callout, card) => {
                 callouts[callout] = printer.callout(callout, candidate);
                 let is_moved = match card.offset {

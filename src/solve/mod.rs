@@ -32,7 +32,8 @@ pub(crate) use context::Cancelled;
 use context::Context;
 pub(crate) use edit::Previous;
 use edit::{Change, Edit, Hold, Manner, Past, Pin, Steered, note_mending};
-use fit::{lining, overflow, print};
+use fit::lining::{self, Lined};
+use fit::{overflow, print};
 use free::Solved;
 
 /// Taking a wish back has gone wrong if it leaves less than this share of the type.
@@ -161,8 +162,12 @@ fn drawn(
     };
     let (unlined, scale) = (Arrangement::of(&fit), fit.scale());
     let nowhere = || context.brief.callouts.iter().map(|_| None).collect();
-    let (fit, lined) =
-        lining::lined(fit, held.map_or_else(nowhere, |(_, past)| past.lined_callouts()))?;
+    let (before, tolerated) = held.map_or_else(
+        || (nowhere(), 0),
+        |(_, past)| (past.lined_callouts(), past.plan.memory.obstructions),
+    );
+    let Lined { fit, cards: lined, obstructions } = lining::lined(fit, before, tolerated)?;
+    memory.obstructions = obstructions;
     if !lined.is_empty() && memory.base.is_none() {
         note_mending(&mut memory.reversals, unlined, &fit);
     }

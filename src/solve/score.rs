@@ -48,6 +48,8 @@ const UNNOTICED: f64 = 0.04;
 const FEWEST_STATIONS: usize = 100;
 /// For a region that is only just as it was asked to be. It grows with the square of the miss.
 const DISTORTION: f64 = 25.0;
+/// For each station, and each name that a long leader crosses. That is about a twentieth of the type.
+const OBSTRUCTION: f64 = 0.4;
 /// Moving every station is worth it only for what this much larger type would gain.
 const CLEAR_GAIN: f64 = 1.1;
 
@@ -91,6 +93,7 @@ pub(crate) struct Terms {
     shrinkage: f64,
     distortion: f64,
     added_bends: f64,
+    obstructions: f64,
 }
 
 /// A map as far as the score looks at it.
@@ -128,6 +131,7 @@ impl Score {
             shrinkage: 0.0,
             distortion: 0.0,
             added_bends: 0.0,
+            obstructions: 0.0,
         };
         let breaches = Breaches {
             is_route_bent: !chart.is_level(&brief.route),
@@ -168,6 +172,12 @@ impl Score {
             breaches: Breaches { missed_regions, ..self.breaches },
             terms: Terms { distortion, ..self.terms },
         }
+    }
+
+    /// With so many things in the way of long leaders.
+    pub(crate) fn with_leaders(self, obstructions: usize, stations: usize) -> Self {
+        let obstructions = OBSTRUCTION * (obstructions * stations) as f64;
+        Self { terms: Terms { obstructions, ..self.terms }, ..self }
     }
 
     /// For an edit of a map whose lines turned by so many eighths.
@@ -212,6 +222,7 @@ impl Score {
             shrinkage,
             distortion,
             added_bends,
+            obstructions,
         } = self.terms;
         type_size
             + bends
@@ -226,6 +237,7 @@ impl Score {
             + movement
             + shrinkage
             + distortion
+            + obstructions
     }
 
     fn compare(&self, other: &Self) -> Ordering {

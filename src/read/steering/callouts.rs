@@ -6,10 +6,12 @@ use kurbo::{Rect, Size, Vec2};
 
 use super::SteeringReader;
 use super::seen::Binding;
-use crate::diagnostic::quoted;
+use crate::diagnostic::{Diagnostic, quoted};
 use crate::model::{CalloutWish, Place, StationId};
 use crate::read::document::{Drawing, ObjectName, Role, Warnings, is_layer};
 use crate::svg::{Element, Shape};
+
+const MOST_CALLOUTS: usize = 1000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Callout<'a> {
@@ -173,6 +175,15 @@ impl<'a> SteeringReader<'_, 'a> {
         let is_still = self.seen.binding(Role::Callouts, bounds).is_some();
         !is_still && vacated.iter().position(is_its_past).map(|past| vacated.remove(past)).is_some()
     }
+}
+
+/// Refuses more callouts than can be placed in the time that anyone would wait.
+pub(crate) fn check_count(callouts: &[Callout]) -> Result<(), Diagnostic> {
+    let Some(extra) = callouts.get(MOST_CALLOUTS) else { return Ok(()) };
+    let message =
+        format!("there are {} callouts, and a map holds at most {MOST_CALLOUTS}", callouts.len());
+    let hint = "Group the parts of each card, or switch some cards off with [off=true].";
+    Err(Diagnostic::new("too-large", message, hint).at_line(extra.object.line()))
 }
 
 /// Warns of the callouts' linked pictures that are not there. Nothing is opened or fetched.

@@ -2,6 +2,7 @@
 
 mod areas;
 mod callouts;
+mod coarse;
 mod markers;
 mod muting;
 mod room;
@@ -13,7 +14,7 @@ use crate::model::{ByCallout, ByStation, Lens, Region, StationId};
 use crate::read::document::{Drawing, Others, Warnings};
 use crate::read::sketch::Sketch;
 use crate::svg::Edits;
-pub(crate) use callouts::{Callout, check_links, linked_file};
+pub(crate) use callouts::{Callout, check_count, check_links, linked_file};
 use markers::Marker;
 pub(crate) use room::{Room, page};
 pub(crate) use seen::{Binding, Directory, Seen};

@@ -2,7 +2,7 @@
 
 use kurbo::{BezPath, Line, Point, Rect, Shape as _};
 
-use super::areas;
+use super::{areas, coarse};
 use crate::geometry;
 use crate::geometry::polyline::simplified;
 use crate::model::KeepOut;
@@ -68,7 +68,9 @@ impl Room {
             .iter()
             .map(|&legend| KeepOut { hull: corners(legend), repels_lines: true })
             .collect();
-        drawing.layers(Role::KeepOut).for_each(|layer| gather(drawing, layer, page, &mut keep_out));
+        let mut pieces: Vec<KeepOut> = Vec::new();
+        drawing.layers(Role::KeepOut).for_each(|layer| gather(drawing, layer, page, &mut pieces));
+        keep_out.extend(coarse::bounded(pieces, page));
         let paper =
             drawing.settings.paper.or_else(|| backdrop(drawing, frame)).unwrap_or(Colour::WHITE);
         Self { page, frame, legends, keep_out, paper }
@@ -103,7 +105,7 @@ fn backdrop(drawing: &Drawing, frame: Rect) -> Option<Colour> {
         .last()
 }
 
-fn corners(Rect { x0, y0, x1, y1 }: Rect) -> Vec<Point> {
+pub(super) fn corners(Rect { x0, y0, x1, y1 }: Rect) -> Vec<Point> {
     [(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from).to_vec()
 }
 
@@ -198,7 +200,7 @@ fn slices(outline: &BezPath, page: Rect, least: f64) -> Vec<Vec<Point>> {
 }
 
 /// The part of an edge between two levels.
-fn clipped(Line { p0, p1 }: Line, high: f64, low: f64) -> Option<Line> {
+pub(super) fn clipped(Line { p0, p1 }: Line, high: f64, low: f64) -> Option<Line> {
     let end = |point: Point| match point.y.clamp(high, low) {
         y if y == point.y => point,
         y => p0.lerp(p1, (y - p0.y) / (p1.y - p0.y)),

@@ -24,6 +24,7 @@ impl Memory {
             legibility: past.map_or(1.0, |past| past.plan.memory.legibility),
             base: None,
             inside: None,
+            obstructions: 0,
         }
     }
 

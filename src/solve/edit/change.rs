@@ -9,8 +9,8 @@ use typed_index_collections::ti_vec;
 use super::gap::Gap;
 use super::past::Past;
 use crate::model::{
-    Asked, AskedKeepOut, AskedStation, AskedTrack, ByCallout, CalloutId, CalloutWish, LayoutStyle,
-    LineId, Place, Rules, StationId, StationOptions,
+    Asked, AskedKeepOut, AskedStation, AskedTrack, ByCallout, CalloutId, CalloutWish, KeepOut,
+    LayoutStyle, LineId, Place, Rules, StationId, StationOptions,
 };
 
 /// What is no more than this is an editor's rounding: in em, and as a share of a usual track for
@@ -89,6 +89,10 @@ impl Past<'_> {
 
     pub(super) fn of_the_room(&self) -> Change {
         let (then, now) = (self.then, self.now);
+        // Older releases kept every piece of detailed artwork, so there is nothing to compare with.
+        if self.is_migrated && then.keep_out.len() > KeepOut::MOST && !now.keep_out.is_empty() {
+            return Local.when(now.page.gap(&then.page) > self.rounding());
+        }
         let pieces =
             then.keep_out.iter().zip(&now.keep_out).map(|(then, now)| self.of_piece(then, now));
         let is_other =

@@ -32,6 +32,8 @@ const MOST_RETRIES: usize = 5;
 /// are finished.
 const BROKEN_PROMISE: f64 = 1.1;
 const MOST_FINISHED: usize = 3;
+/// A map with so many callouts near their stations gets no second try.
+const CROWD: usize = 200;
 
 /// A small map reaches ample type without folding its tails, and a larger one must be packed tighter.
 fn usual_tightness(stations: usize) -> f64 {
@@ -50,16 +52,20 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
         };
         tightnesses.par_iter().enumerate().filter_map(attempt).collect()
     };
-    let (page, is_very_large) = (context.sheet.room.size(), context.stations() >= VERY_LARGE);
+    // Each callout is as much work as a station.
+    let (page, labels) = (context.sheet.room.size(), context.requests(false).len());
+    let is_very_large = labels >= VERY_LARGE;
+    // Then it is the callouts that make the type small, and no other shape would help.
+    let is_crowded = labels >= context.stations() + CROWD;
     let mut fits = tries(page, &TIGHTNESSES[..if is_very_large { 2 } else { 4 }], 0);
-    let rounds = (RETRY_WORK / context.stations().max(1)).clamp(1, MOST_RETRIES);
+    let rounds = (RETRY_WORK / labels.max(1)).clamp(1, MOST_RETRIES);
     for round in 0..rounds {
         let Some((_, fit)) = score::best(fits.iter().map(|(score, fit)| (*score, fit))) else {
             break;
         };
         let is_wanting =
             fit.scale() > RETRIED_BEYOND * context.least_scale() || dents(context, fit.chart()) > 0;
-        if (is_very_large || !is_wanting) && !fit.has_collapsed() {
+        if (is_very_large || !is_wanting) && !fit.has_collapsed() || is_crowded {
             break;
         }
         // Names made the map wider or taller than its shape, so aim the other way.
@@ -73,7 +79,9 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     }
     // What a rough fit hides may cost far more type than it promised. Then the next best is tried.
     let mut finished: Vec<(Score, Fit)> = Vec::new();
-    for (_, promising) in score::ranked(fits).into_iter().take(MOST_FINISHED) {
+    for (_, promising) in
+        score::ranked(fits).into_iter().take(if is_crowded { 1 } else { MOST_FINISHED })
+    {
         let mut fit = polished(&promising)?;
         let is_as_promised =
             fit.scale() < BROKEN_PROMISE * promising.scale() && !fit.has_collapsed();

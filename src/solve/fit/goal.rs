@@ -32,7 +32,7 @@ const BEND_WEIGHT: f64 = 0.2;
 const CURVE_WEIGHT: f64 = 6.0;
 const LOOSE_FORCE: f64 = 0.5;
 /// The share of the frame's width that a route's tracks would take if each were as short as it may be.
-const ROUTE_SPAN: f64 = 0.62;
+const ROUTE_SPAN: f64 = 0.66;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Goal {

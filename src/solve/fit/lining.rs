@@ -2,60 +2,113 @@
 //! leaders.
 //!
 //! Leaders are chosen for a map that stands still, and the map is fitted to leaders that keep their
-//! shape. At first a leader goes with its station. The last time, those stations are held on the page, so
-//! that the leaders still meet their cards.
+//! shape. The stations with cards are held on the page for that, so that the leaders still meet their cards.
+//! While that leaves something in the way, the map is fitted with the leaders going with their stations, and
+//! they are chosen again. The score picks among all these maps.
 
 use kurbo::{Line, Point};
-use typed_index_collections::ti_vec;
 
 use super::{Fit, Goal, Stiffening};
 use crate::geometry::{Direction, Octagon, polyline, unit};
-use crate::model::{ByCallout, Page, PlacedCallout};
+use crate::model::{ByCallout, Page, PlacedCallout, StationId};
 use crate::solve::context::Cancelled;
 use crate::solve::label::lined::{DrawnBody, Ink, LinedCard};
-use crate::solve::label::{Content, Subject};
-use crate::solve::lengths::{Body, BodyKind, FORGIVEN, PlacedBody, Tie, close_pairs};
+use crate::solve::label::{Candidate, Request};
+use crate::solve::lengths::{Body, BodyKind, PlacedBody, Tie};
+use crate::solve::score::{self, Score};
 
-/// How often the leaders go with their stations. Those of a route had room kept from the start.
-const LOOSE_PASSES: usize = 2;
-/// Names give way to the first so many em of a route's leader. Beyond, it may cross them.
-const BESIDE_ROUTE: f64 = 3.0;
-/// Room for leaders is not worth type that is smaller by more than this.
-const MOST_SHRINKING: f64 = 1.4;
+/// The leaders go with their stations so many times at most, and for so many stations in all. A card
+/// is as much work as several.
+const MOST_PASSES: usize = 5;
+const WORK: usize = 1200;
+const STATIONS_A_CARD: usize = 10;
+/// A map whose leaders are clear is good enough if its type is smaller by less than this.
+const CHEAP: f64 = 1.02;
+/// A leader is in the way of something if it is this many em too near, and touches it at the second.
+const TOO_NEAR: f32 = 0.13;
+const TOUCHING: f32 = 0.22;
 
-/// The map with room made, and its cards. They stay where they were `before` if they can.
+/// A map and its cards, with the leaders as its fixtures.
+pub(crate) struct Lined<'a> {
+    pub(crate) fit: Fit<'a>,
+    pub(crate) cards: Vec<LinedCard>,
+    /// How much is in the leaders' way.
+    pub(crate) obstructions: usize,
+}
+
+/// The map with room made, and its cards. After an edit they stay where they were `before` if they can,
+/// and so many obstructions as there were are `tolerated`.
 pub(crate) fn lined<'a>(
     mut fit: Fit<'a>,
     mut before: ByCallout<Option<PlacedCallout>>,
-) -> Result<(Fit<'a>, Vec<LinedCard>), Cancelled> {
-    let (context, largest_scale) = (fit.context, MOST_SHRINKING * fit.scale());
+    tolerated: usize,
+) -> Result<Lined<'a>, Cancelled> {
+    let context = fit.context;
     if context.lining.inside.is_none() {
-        return Ok((fit, Vec::new()));
+        return Ok(Lined { fit, cards: Vec::new(), obstructions: 0 });
     }
-    let mut cards = line_up(&fit, &before);
-    for _ in 0..if context.lining.has_border() { LOOSE_PASSES } else { 0 } {
-        if is_clear(&fit, &cards) {
+    let mut tried: Vec<(Score, Lined)> = Vec::new();
+    for pass in 0.. {
+        let lined = Lined::new(&fit, line_up(&fit, &before));
+        if lined.obstructions <= tolerated {
+            tried.push(lined.scored());
             break;
         }
-        let roomier =
-            among(&fit, leaders(&fit, &cards), fit.goal.is_free).settled(Stiffening::AGAIN)?;
-        if roomier.scale() > largest_scale {
-            break;
-        }
-        cards.into_iter().for_each(|card| before[card.callout] = Some(card.placed));
-        fit = roomier;
-        cards = line_up(&fit, &before);
-    }
-    let mut held = among(&fit, [leaders(&fit, &cards), card_bodies(&fit, &cards)].concat(), false);
-    if !is_clear(&fit, &cards) {
-        held.lengths
-            .hold_too(cards.iter().map(|card| context.brief.callouts[card.callout].station.node()));
-        let roomier = held.clone().settled(Stiffening::BRISK)?;
-        if roomier.scale() <= largest_scale {
-            held = roomier;
+        lined.cards.iter().for_each(|card| before[card.callout] = Some(card.placed.clone()));
+        let passes = (WORK / (context.stations() + STATIONS_A_CARD * lined.cards.len()))
+            .clamp(1, MOST_PASSES);
+        let loose = || {
+            among(&fit, leaders(&fit, &lined.cards), fit.goal.is_free).settled(Stiffening::BRISK)
+        };
+        let (loose, held) = rayon::join(|| (pass < passes).then(loose), || lined.held());
+        let held = held?;
+        let is_done = held.obstructions <= tolerated && held.fit.scale() < CHEAP * fit.scale();
+        tried.extend([lined.scored(), held.scored()]);
+        match loose.filter(|_| !is_done) {
+            Some(roomier) => fit = roomier?,
+            None => break,
         }
     }
-    Ok((held, cards))
+    score::best(tried).map(|(_, lined)| lined.with_misleading_marked()).ok_or(Cancelled)
+}
+
+impl<'a> Lined<'a> {
+    fn new(fit: &Fit<'a>, cards: Vec<LinedCard>) -> Self {
+        let fit = among(fit, [leaders(fit, &cards), card_bodies(fit, &cards)].concat(), false);
+        Self { obstructions: obstructions(&fit), fit, cards }
+    }
+
+    /// With the map fitted round the leaders just as they are.
+    fn held(&self) -> Result<Self, Cancelled> {
+        let (mut fit, callouts) = (self.fit.clone(), &self.fit.context.brief.callouts);
+        fit.lengths.hold_too(self.cards.iter().map(|card| callouts[card.callout].station.node()));
+        let fit = fit.settled(Stiffening::BRISK)?;
+        Ok(Self { obstructions: obstructions(&fit), fit, cards: self.cards.clone() })
+    }
+
+    /// A leader that still meets another station's symbol counts as tangled.
+    fn with_misleading_marked(mut self) -> Self {
+        let (fit, at) = (&self.fit, &self.fit.chart().at);
+        let symbols = fit.scene.bodies.iter().filter(|body| body.kind == BodyKind::Symbol);
+        let symbols: Vec<PlacedBody> = symbols.map(|body| body.placed(at, fit.scale())).collect();
+        for card in &mut self.cards {
+            let meets = |leg: &Body| {
+                symbols
+                    .iter()
+                    .any(|symbol| leg.placed(at, fit.scale()).intrusion(symbol) > TOUCHING)
+            };
+            card.is_tangled |= leaders(fit, std::slice::from_ref(card)).iter().any(meets);
+        }
+        self
+    }
+
+    fn scored(self) -> (Score, Self) {
+        let tangles = self.cards.iter().filter(|card| card.is_tangled).count();
+        let score = among(&self.fit, Vec::new(), false)
+            .score()
+            .with_leaders(self.obstructions + tangles, self.fit.context.stations());
+        (score, self)
+    }
 }
 
 fn line_up(fit: &Fit, before: &ByCallout<Option<PlacedCallout>>) -> Vec<LinedCard> {
@@ -85,15 +138,12 @@ fn line_up(fit: &Fit, before: &ByCallout<Option<PlacedCallout>>) -> Vec<LinedCar
     });
     let stations = at[..context.stations()].iter().map(|&at| sheet.to_page(at, scale).0).collect();
     let ink = Ink::new(brief.frame, em, stations, &brief.route, bodies.chain(kept_out).collect());
-    let mut sides: ByCallout<Option<Direction>> = ti_vec![None; brief.callouts.len()];
-    for (request, candidate) in fit.labels.chosen() {
-        if let (Subject::Callout(callout, _), Content::Stub { row }) =
-            (request.subject, &candidate.content)
-        {
-            sides[callout] = Some(*row);
-        }
-    }
-    context.labelling(|| context.lining.line_up(brief, &ink, &sides, before))
+    let is_turned = |(request, candidate): &(&Request, &Candidate)| {
+        candidate.row().is_some_and(|row| Some(row) != request.row)
+    };
+    let turned: Vec<StationId> =
+        fit.labels.chosen().filter(is_turned).map(|(request, _)| request.station).collect();
+    context.labelling(|| context.lining.line_up(brief, &ink, &turned, before))
 }
 
 /// The same map among these bodies, with every label free to step aside.
@@ -105,14 +155,10 @@ fn among<'a>(fit: &Fit<'a>, fixtures: Vec<Body>, is_free: bool) -> Fit<'a> {
 
 fn leaders(fit: &Fit, cards: &[LinedCard]) -> Vec<Body> {
     let (context, sheet) = (fit.context, &fit.context.sheet);
+
     let legs = |card: &LinedCard| {
         let (station, whole) = (context.brief.callouts[card.callout].station, &card.placed.leader);
-        let reach = if card.is_in_row {
-            BESIDE_ROUTE * sheet.type_size(fit.scale()).0
-        } else {
-            f64::INFINITY
-        };
-        let part = polyline::part(whole, 0.0, reach.min(polyline::length(whole)));
+
         let leg = |Line { p0, p1 }| Body {
             scaled: Octagon::segment(
                 (p0 - whole[0]) / sheet.unit.0,
@@ -121,9 +167,10 @@ fn leaders(fit: &Fit, cards: &[LinedCard]) -> Vec<Body> {
             stations: [Some(station); 2],
             reads: Direction::nearest(p1 - p0),
             roams: true,
+            is_on_route: card.is_in_row,
             ..Body::new(BodyKind::LongLeader, Tie::Vertex(station.node()), Octagon::default())
         };
-        polyline::segments(&part).map(leg).collect::<Vec<Body>>()
+        polyline::segments(whole).map(leg).collect::<Vec<Body>>()
     };
     cards.iter().flat_map(legs).collect()
 }
@@ -136,14 +183,16 @@ fn card_bodies(fit: &Fit, cards: &[LinedCard]) -> Vec<Body> {
     cards.iter().map(body).collect()
 }
 
-/// Whether nothing of the map is in a leader's way.
-fn is_clear(fit: &Fit, cards: &[LinedCard]) -> bool {
-    let mut bodies = leaders(fit, cards);
-    let count = bodies.len();
-    bodies.extend(fit.scene.bodies.iter().copied().chain(fit.labels.bodies()));
-    let placed: Vec<PlacedBody> =
-        bodies.iter().map(|body| body.placed(&fit.chart().at, fit.scale())).collect();
-    let mut is_clear = true;
-    close_pairs(&placed, -1.2 * FORGIVEN, |a, b, _| is_clear &= (a < count) == (b < count));
-    is_clear
+/// How much of the map is in the way of the leaders among its fixtures. A symbol misleads, and counts thrice.
+fn obstructions(fit: &Fit) -> usize {
+    let own: Vec<Body> = fit.scene.bodies.iter().copied().chain(fit.labels.bodies()).collect();
+    let leaders = fit.goal.fixtures.iter().filter(|body| body.kind == BodyKind::LongLeader);
+    let leaders: Vec<PlacedBody> =
+        leaders.map(|body| body.placed(&fit.chart().at, fit.scale())).collect();
+    let weight = |body: &Body| {
+        let placed = body.placed(&fit.chart().at, fit.scale());
+        let is_in_the_way = leaders.iter().any(|leader| leader.intrusion(&placed) > TOO_NEAR);
+        usize::from(is_in_the_way) * if body.kind == BodyKind::Symbol { 3 } else { 1 }
+    };
+    own.iter().map(weight).sum()
 }

@@ -368,6 +368,10 @@ impl<'a> Fit<'a> {
                     .into_iter()
                     .any(|body| bodies[body].roams || bodies[body].kind == BodyKind::Card);
                 let most = if is_paged { MOST_ENLARGEMENT_FOR_PAGE } else { MOST_ENLARGEMENT };
+                // A long leader is led another way instead.
+                if bodies[a].is_led_out() || bodies[b].is_led_out() {
+                    return;
+                }
                 let needed = placed[a].enlargement(&placed[b], separation, self.scale());
                 factor = factor.max(needed.filter(|&needed| needed <= most).unwrap_or(1.0));
             });

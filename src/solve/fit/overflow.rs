@@ -21,7 +21,7 @@ pub(crate) fn resolved(fit: Fit) -> Result<Fit, Cancelled> {
         if is_dropping && fit.scale() > context.tolerable_scale() { thinned(fit)? } else { fit };
     for _ in 0..PARKINGS {
         let overlapping = fit.overlapping();
-        let is_callout = |request: &Request| matches!(request.subject, Subject::Callout(_, card) if card.row.is_none());
+        let is_callout = |request: &Request| matches!(request.subject, Subject::Callout(..));
         let chosen = fit
             .labels
             .chosen()

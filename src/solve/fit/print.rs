@@ -97,7 +97,7 @@ impl<'a> Printer<'a> {
     pub(crate) fn callout(&self, index: CalloutId, candidate: &Candidate) -> Option<PlacedCallout> {
         let (wish, scale) = (&self.fit.context.brief.callouts[index], self.fit.scale());
         let (leader, corner): (Vec<Vec2>, Vec2) = match &candidate.content {
-            Content::Name { .. } | Content::Stub { .. } => return None,
+            Content::Name { .. } => return None,
             Content::Callout { leader, card } => {
                 (leader.clone(), *leader.last()? + scale * card.origin().to_vec2())
             }

@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use kurbo::{Rect, Size, Vec2};
 
-use super::candidate::{Candidate, Content, direction_of, facing, side_cost, side_of};
+use super::candidate::{Candidate, Content, facing, side_cost, side_of};
 use super::leaders;
-use super::site::{Obstacle, Site, slide};
+use super::site::{Site, slide};
 use crate::geometry::{Direction, Octagon};
 use crate::model::{LabelForm, Pose, Side};
 use crate::solve::lengths::{Body, BodyKind};
@@ -30,16 +30,15 @@ struct Distance {
 const DISTANCES: [Distance; 4] = [
     Distance { tracks: 0.45, symbol: 0.45, leader: 0.9, off_middle: 0.32 },
     Distance { tracks: 0.45, symbol: 0.45, leader: 2.0, off_middle: 0.32 },
-    Distance { tracks: 0.9, symbol: 0.55, leader: 0.55, off_middle: 0.0 },
-    Distance { tracks: 0.9, symbol: 0.55, leader: 2.0, off_middle: 0.0 },
+    Distance { tracks: 0.8, symbol: 0.55, leader: 0.55, off_middle: 0.0 },
+    Distance { tracks: 0.8, symbol: 0.55, leader: 2.0, off_middle: 0.0 },
 ];
 const OFFERED: Range<usize> = 2..4;
+/// A leader bends this many em from its symbol.
+const KNEE: f64 = 0.6;
 /// For a card that stands farther from its line than the others.
-const FARTHER: f32 = 12.0;
-/// How much of a leader to a row is kept free, in em: upright, and beside tilted names.
-const STUBS: [f64; 2] = [2.6, 4.5];
-const SLANTED_STUB: f32 = 3.0;
-const BLOCKED_STUB: f32 = 500.0;
+const FARTHER: f32 = 6.0;
+
 /// For each em of leader, times the designer's weight.
 const PER_EM: f64 = 1.2;
 const BEND: f32 = 0.6;
@@ -48,8 +47,7 @@ const BEND: f32 = 0.6;
 const NARROW: f64 = 1.2;
 /// For standing in a region no larger than the card. It falls to nothing at eight times its area.
 const CRAMPED: f64 = 5.0;
-/// For a card on the other side of a route than its turn gives it.
-const OUT_OF_TURN: f32 = 20.0;
+
 /// For not being where the designer put it.
 const DISPLACED: f32 = 600.0;
 
@@ -59,8 +57,7 @@ pub(crate) struct Card {
     pub(crate) size: Size,
     pub(crate) offset: Option<Vec2>,
     pub(crate) side: Option<Side>,
-    /// The side of the route on which it would best stand, if it stands in a row.
-    pub(crate) row: Option<Direction>,
+
     pub(crate) leader_weight: f64,
 }
 
@@ -71,25 +68,24 @@ pub(super) fn candidates(
     last: Option<Pose>,
 ) -> Vec<Candidate> {
     let setter = CardSetter { site, card, scale };
-    if let Some(row) = card.row {
-        return Direction::all()
-            .filter(|way| way.axis() != 0)
-            .map(|way| setter.stub(way, row))
-            .collect();
-    }
-    let poses = |first: Direction| {
-        let styles = if first.is_diagonal() { 0..3 } else { 0..1 };
-        styles.flat_map(move |style| OFFERED.map(move |variant| (first, style, variant)))
-    };
+
     let older = last.filter(|last| {
         last.form == LabelForm::Led && usize::from(last.variant) < OFFERED.start && last.style < 3
     });
-    let older = older
-        .map(|last| (direction_of(last.side), usize::from(last.style), usize::from(last.variant)));
-    let free =
-        Direction::all().flat_map(poses).chain(older).filter(|&(first, ..)| setter.is_free(first));
-    let mut found: Vec<Candidate> =
-        free.filter_map(|(first, style, variant)| setter.led(first, style, variant)).collect();
+    let mut found: Vec<Candidate> = Vec::new();
+    for first in Direction::all().filter(|&first| site.is_free(first)) {
+        let styles = if first.is_diagonal() { 0..3 } else { 0..1 };
+        let offered = styles.flat_map(|style| OFFERED.map(move |variant| (style, variant)));
+        let older = older
+            .filter(|last| last.side == side_of(first))
+            .map(|last| (last.style.into(), last.variant.into()));
+        let exits = [0.0, KNEE].map(|beyond| site.edge(first.unit(), beyond) * first.unit());
+        found.extend(
+            offered
+                .chain(older)
+                .filter_map(|(style, variant)| setter.led(first, exits, style, variant)),
+        );
+    }
     if let Some(offset) = card.offset {
         for candidate in &mut found {
             candidate.cost += DISPLACED + (candidate.centre - scale * offset).hypot() as f32;
@@ -106,16 +102,15 @@ struct CardSetter<'a> {
 }
 
 impl CardSetter<'_> {
-    /// Whether a leader that way is off the station's tracks soon after it leaves the symbol.
-    fn is_free(&self, way: Direction) -> bool {
-        let shown = Octagon::point(self.site.edge(way.unit(), 0.4) * way.unit());
-        let is_off = |obstacle: &Obstacle| obstacle.exit(shown, Vec2::ZERO, 0.08) == 0.0;
-        self.site.obstacles[1..].iter().all(is_off)
-            && self.site.rays.iter().all(|ray| ray.along.dot(way.unit()) < 0.94)
-    }
-
     /// Style 0 is straight, to the middle of an edge or to a corner. The others bend either way.
-    fn led(&self, first: Direction, style: usize, variant: usize) -> Option<Candidate> {
+    /// `exits` are where the leader leaves the symbol, and where it would bend.
+    fn led(
+        &self,
+        first: Direction,
+        exits: [Vec2; 2],
+        style: usize,
+        variant: usize,
+    ) -> Option<Candidate> {
         let (site, size, distance) = (self.site, self.card.size, DISTANCES[variant]);
         let turn = [0, 1, -1][style];
         let last = if first.is_diagonal() { first.turned(turn) } else { first };
@@ -123,8 +118,7 @@ impl CardSetter<'_> {
         let card = size.to_rect()
             - facing(size.to_rect(), last)
             - Vec2::new(sideways.x * size.width, sideways.y * size.height);
-        let start = site.edge(first.unit(), 0.0) * first.unit();
-        let knee = site.edge(first.unit(), if first == last { 0.0 } else { 0.6 }) * first.unit();
+        let (start, knee) = (exits[0], exits[usize::from(first != last)]);
         let least = knee + (distance.leader - if first == last { 0.0 } else { 0.35 }) * last.unit();
         let shape = Octagon::rect(card) * self.scale as f32 + Octagon::point(least);
         let is_far = variant % 2 == 1;
@@ -168,36 +162,6 @@ impl CardSetter<'_> {
         })
     }
 
-    /// Room for the start of a leader to a row.
-    fn stub(&self, way: Direction, row: Direction) -> Candidate {
-        let end = STUBS[usize::from(way.is_diagonal())] * way.unit();
-        let side = if end.y < 0.0 { Direction::NORTH } else { Direction::SOUTH };
-        let asked = self
-            .card
-            .side
-            .map(|side| direction_of(side).unit().y)
-            .filter(|asked| asked * end.y < -0.5);
-        let faults = [
-            (way.is_diagonal(), SLANTED_STUB),
-            (side != row, OUT_OF_TURN),
-            (!self.is_free(way), BLOCKED_STUB),
-            (asked.is_some(), DISPLACED),
-        ];
-        let body = self.site.body(BodyKind::LongLeader, Octagon::segment(Vec2::ZERO, end));
-        Candidate {
-            pose: Pose {
-                side: side_of(way),
-                form: LabelForm::Led,
-                style: 0,
-                variant: OFFERED.end as u8,
-            },
-            cost: faults.into_iter().map(|(holds, cost)| f32::from(holds) * cost).sum(),
-            parts: vec![Body { reads: way, ..body }],
-            centre: end,
-            content: Content::Stub { row: side },
-        }
-    }
-
     fn wedge_cost(&self, way: Direction) -> f64 {
         let nearest =
             self.site.rays.iter().map(|ray| ray.along.dot(way.unit())).fold(0.0, f64::max);
@@ -218,7 +182,7 @@ impl CardSetter<'_> {
         if own.any(|obstacle| obstacle.exit(shape, Vec2::ZERO, 0.05) > 0.0) {
             return None;
         }
-        let blocked = |leader: &Vec<Vec2>| !self.is_free(Direction::nearest(leader[1]));
+        let blocked = |leader: &Vec<Vec2>| !self.site.is_free(Direction::nearest(leader[1]));
         let leader = leaders::to_card(card).into_iter().min_by_key(blocked)?;
         let roaming = |kind: BodyKind, scaled: Octagon| Body {
             scaled,

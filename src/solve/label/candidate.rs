@@ -27,10 +27,7 @@ pub(crate) enum Content {
         leader: Vec<Vec2>,
         card: Rect,
     },
-    /// The start of a leader to a row of cards, on this side of the route.
-    Stub {
-        row: Direction,
-    },
+
     /// Both are shares of the scale.
     PutCallout {
         leader: Vec<Vec2>,
@@ -83,6 +80,12 @@ impl Pose {
     /// The side that a tilted name points to.
     pub(super) fn tilt(self) -> Option<Side> {
         (self.form == LabelForm::Tilted).then_some(self.side)
+    }
+
+    /// The way that a tilted name points. Between a route's rows, up and down are all one.
+    pub(super) fn lean(self, has_rows: bool) -> Option<(i32, i32)> {
+        let (x, y) = direction_of(self.tilt()?).lattice_step();
+        Some((x, if has_rows { 0 } else { y }))
     }
 
     /// How much of a change this is from an earlier pose: 1 for another side, less for a detail.

@@ -15,6 +15,8 @@ use crate::solve::lengths::{Body, BodyKind, PlacedBody, WIDEST_CLEARANCE};
 /// the best they may be. That is about what two changes of side cost.
 const SHORTLIST_A_SIDE: usize = 2;
 const LEEWAY: f32 = 180.0;
+/// A label is chosen together with each of so many others of its station.
+const MOST_PAIRS: usize = 2;
 /// The price of an overlap starts this steeply. Pressed overlaps are shallow, yet worth ending.
 const FIRST_TOUCH: f32 = 0.7;
 
@@ -128,7 +130,7 @@ impl<'a> Chooser<'a> {
             let is_sibling = |&&other: &&usize| self.labels[other].request.station == station;
             let siblings: Vec<usize> =
                 self.near_labels[label].iter().filter(is_sibling).copied().collect();
-            for &sibling in siblings.iter().filter(|&&sibling| sibling > label) {
+            for &sibling in siblings.iter().filter(|&&sibling| sibling > label).take(MOST_PAIRS) {
                 self.choose_pair([label, sibling], &steps);
             }
             let best = self.shortlist(label, &[], &steps[label], 0.0);

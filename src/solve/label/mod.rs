@@ -16,14 +16,16 @@ mod names;
 mod neighbours;
 mod scene;
 mod site;
+mod stubs;
 mod symbol;
 
 use kurbo::Point;
 use std::collections::BTreeMap;
 
-use crate::model::{Brief, CalloutId, LabelForm, Pose, Run, Side, StationId};
+use crate::geometry::{Direction, Nearby};
+use crate::model::{Brief, CalloutId, LabelForm, Pose, Run, StationId};
 use crate::solve::chart::Chart;
-use crate::solve::lengths::{Body, PlacedBody};
+use crate::solve::lengths::{Body, WIDEST_CLEARANCE};
 pub(crate) use badges::arranged;
 pub(crate) use callouts::Card;
 pub(crate) use candidate::{Candidate, Content};
@@ -58,6 +60,8 @@ pub(crate) struct Request {
     pub(crate) is_settled: bool,
     /// What a tilt or a leader costs it beyond the usual.
     pub(crate) level_bias: f32,
+    /// For a name, the side of the route on which its station's card would best stand.
+    pub(crate) row: Option<Direction>,
 }
 
 impl Request {
@@ -121,6 +125,7 @@ impl Labels {
                     callouts::candidates(site, card, scale, request.last_pose.map(|last| last.0))
                 }
             };
+            request.row.into_iter().for_each(|row| stubs::attach(site, row, &mut candidates));
             candidates
                 .iter_mut()
                 .for_each(|candidate| candidate.cost += request.surcharge(candidate.pose));
@@ -150,25 +155,37 @@ impl Labels {
 
     /// Adds each of `others` that has a candidate with nothing in its way, in place of its namesake.
     pub(crate) fn admit(&mut self, others: Self, fixed: &[Body], at: &[Point], scale: f64) {
+        // Each body with the label that it belongs to. Those that are admitted come after the index.
+        let owned = self.chosen().flat_map(|(request, candidate)| {
+            candidate.parts.iter().map(|&part| (Some(request.key()), part))
+        });
+        let mut standing: Vec<(Option<LabelKey>, Body)> =
+            fixed.iter().map(|&body| (None, body)).chain(owned).collect();
+        let (nearby, indexed) = (
+            Nearby::new(standing.iter().map(|(_, body)| body.placed(at, scale).outline.bounds())),
+            standing.len(),
+        );
+        let places: BTreeMap<LabelKey, usize> =
+            self.labels.iter().map(|label| label.request.key()).zip(0..).collect();
         for label in others.labels {
-            let namesake =
-                self.labels.iter().position(|own| own.request.key() == label.request.key());
-            let standing = self
-                .chosen()
-                .filter(|(request, _)| request.key() != label.request.key())
-                .flat_map(|(_, c)| &c.parts);
-            let taken: Vec<PlacedBody> =
-                fixed.iter().chain(standing).map(|body| body.placed(at, scale)).collect();
+            let key = label.request.key();
             let is_clear = |part: &Body| {
-                taken.iter().all(|other| part.placed(at, scale).intrusion(other) < 0.1)
+                let part = part.placed(at, scale);
+                let near = nearby
+                    .visit(part.outline.bounds(), f64::from(WIDEST_CLEARANCE))
+                    .chain(indexed..standing.len());
+                near.map(|other| &standing[other]).all(|(owner, body)| {
+                    *owner == Some(key) || part.intrusion(&body.placed(at, scale)) < 0.1
+                })
             };
             let Some(pick) =
                 label.candidates.iter().position(|candidate| candidate.parts.iter().all(is_clear))
             else {
                 continue;
             };
-            match namesake {
-                Some(index) => (self.labels[index], self.picks[index]) = (label, pick),
+            standing.extend(label.candidates[pick].parts.iter().map(|&part| (Some(key), part)));
+            match places.get(&key) {
+                Some(&index) => (self.labels[index], self.picks[index]) = (label, pick),
                 None => {
                     self.labels.push(label);
                     self.picks.push(pick);
@@ -188,11 +205,12 @@ impl Labels {
         self.chosen().flat_map(|(_, candidate)| candidate.parts.iter().copied())
     }
 
-    /// The side of each name that is tilted.
-    pub(crate) fn tilted(&self) -> BTreeMap<StationId, Side> {
-        let tilted =
-            self.chosen().filter(|(_, candidate)| candidate.pose.form == LabelForm::Tilted);
-        tilted.map(|(request, candidate)| (request.station, candidate.pose.side)).collect()
+    /// The way that each tilted name points.
+    pub(crate) fn tilted(&self) -> BTreeMap<StationId, (i32, i32)> {
+        let lean = |(request, candidate): (&Request, &Candidate)| {
+            Some((request.station, candidate.pose.lean(request.row.is_some())?))
+        };
+        self.chosen().filter_map(lean).collect()
     }
 
     /// What the chosen candidates cost, alone and as neighbours, were nothing in their way.

@@ -5,7 +5,7 @@
 
 use kurbo::Vec2;
 
-use super::candidate::{Candidate, Content, direction_of};
+use super::candidate::{Candidate, Content};
 use super::{Label, Subject};
 use crate::geometry::Direction;
 use crate::model::{ByStation, LabelForm, Network, Run, StationId, TrackId};
@@ -16,7 +16,7 @@ const SIDE_CHANGE: f32 = 100.0;
 const SIDE_CHANGE_AT_BEND: f32 = 0.5;
 /// For neighbours on one side of a level line, and for neighbouring cards on one side of a straight one.
 const NOT_ALTERNATING: f32 = 0.5;
-const CARDS_NOT_ALTERNATING: f32 = 150.0;
+const CARDS_NOT_ALTERNATING: f32 = 90.0;
 /// For names on one side of a line that are not set alike.
 const RAGGED: f32 = 0.7;
 /// For neighbours on a straight line that are not tilted alike. No gain in room is worth it.
@@ -81,11 +81,10 @@ impl Neighbours {
             (_, false, true) => 0.0,
             (_, false, false) => f32::from(!is_same_side) * SIDE_CHANGE_AT_BEND,
         };
-        let lean = |candidate: &Candidate| {
-            let way = direction_of(candidate.pose.tilt()?).lattice_step();
-            Some((way.0, if self.has_rows { 0 } else { way.1 }))
-        };
-        let is_mixed = self.is_straight && !self.was_mixed && lean(a) != lean(b);
+
+        let is_mixed = self.is_straight
+            && !self.was_mixed
+            && a.pose.lean(self.has_rows) != b.pose.lean(self.has_rows);
         sides + f32::from(is_mixed) * MIXED_TILTS
     }
 }
@@ -108,11 +107,7 @@ pub(super) fn level_stretches(network: &Network, chart: &Chart) -> ByStation<boo
 /// The names along each run, and then the first callouts of its stations.
 pub(super) fn label_runs(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<LabelRun> {
     let mut found: Vec<LabelRun> = Vec::new();
-    let mut has_row: Vec<bool> = vec![false; chart.at.len()];
-    for Label { request, .. } in labels {
-        has_row[request.station.node()] |=
-            matches!(request.subject, Subject::Callout(_, card) if card.row.is_some());
-    }
+
     for of_callouts in [false, true] {
         let mut label_of: Vec<Option<usize>> = vec![None; chart.at.len()];
         for (index, Label { request, .. }) in labels.iter().enumerate().rev() {
@@ -137,9 +132,12 @@ pub(super) fn label_runs(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<L
                         label_run.labels.push(label);
                         label_run.steps.push(Neighbours {
                             was_mixed: last_tilts.is_some_and(|(before, own)| before != own),
-                            has_rows: [place - 1, place]
+                            has_rows: label_run
+                                .labels
                                 .iter()
-                                .any(|&place| has_row[run.stations[place].node()]),
+                                .rev()
+                                .take(2)
+                                .any(|&label| labels[label].request.row.is_some()),
                             ..Neighbours::new(chart, run.tracks[place - 1], run.stations[place - 1])
                         });
                     }

@@ -47,8 +47,9 @@ impl Scene {
                 builder.enclosed[leg][end] = face.area;
             }
         }
-        let sites: ByStation<Site> =
+        let mut sites: ByStation<Site> =
             brief.stations.keys().map(|station| builder.site(station)).collect();
+        brief.route.iter().for_each(|&stop| sites[stop].is_on_route = true);
         let mut bodies: Vec<Body> =
             sites.iter().flat_map(|site| builder.symbol_bodies(site)).collect();
         bodies.extend((0..chart.legs.len()).filter_map(|leg| builder.leg_body(leg)));

@@ -48,6 +48,7 @@ pub(crate) struct Site {
     pub(super) tracks: usize,
     pub(super) obstacles: Vec<Obstacle>,
     runs: u64,
+    pub(super) is_on_route: bool,
 }
 
 impl Ray {
@@ -135,7 +136,7 @@ impl Site {
             .into_iter()
             .chain(rays.iter().map(|ray| ray.obstacle(ENDLESS)))
             .collect();
-        Self { station, spine, radius, symbol, rays, tracks, obstacles, runs }
+        Self { station, spine, radius, symbol, rays, tracks, obstacles, runs, is_on_route: false }
     }
 
     /// A body that belongs to the station and moves with it.
@@ -144,6 +145,7 @@ impl Site {
         Body {
             stations: [own; 2],
             runs: self.runs,
+            is_on_route: self.is_on_route,
             ..Body::new(kind, Tie::Vertex(self.station.node()), shape)
         }
     }
@@ -168,6 +170,14 @@ impl Site {
                 middle;
         }
         far
+    }
+
+    /// Whether a leader that way is off the station's tracks soon after it leaves the symbol.
+    pub(super) fn is_free(&self, way: Direction) -> bool {
+        let shown = Octagon::point(self.edge(way.unit(), 0.4) * way.unit());
+        let is_off = |obstacle: &Obstacle| obstacle.exit(shown, Vec2::ZERO, 0.08) == 0.0;
+        self.obstacles[1..].iter().all(is_off)
+            && self.rays.iter().all(|ray| ray.along.dot(way.unit()) < 0.94)
     }
 
     /// Each gap between neighbouring tracks: the bearing at which it starts, and its sweep.

@@ -91,6 +91,8 @@ pub(crate) struct Body {
     pub(crate) stair: Option<Direction>,
     /// It may lie far from its vertex, so others can give way on any side of it.
     pub(crate) roams: bool,
+    /// Whether its station is on the route. A row's leader may cross the names of all others.
+    pub(crate) is_on_route: bool,
 }
 
 /// A body where it is now.
@@ -117,6 +119,7 @@ impl Body {
             stair: None,
             reads: Direction::EAST,
             roams: tie == Tie::Page,
+            is_on_route: false,
         }
     }
 
@@ -151,6 +154,11 @@ impl Body {
         PlacedBody { body: self, outline: core + grown + self.shape, core, ends }
     }
 
+    /// Whether it is part of a whole long leader, and not just the room that a name keeps for one.
+    pub(crate) fn is_led_out(&self) -> bool {
+        self.kind == BodyKind::LongLeader && self.roams
+    }
+
     fn shares_station(&self, other: &Self) -> bool {
         self.stations.iter().any(|station| station.is_some() && other.stations.contains(station))
     }
@@ -168,14 +176,13 @@ impl Body {
                 return None;
             }
             // The room that is kept for a route's leader is no obstacle to the leaders themselves.
-            (LongLeader, LongLeader) if is_own || a.roams != b.roams => return None,
+            (LongLeader, LongLeader) if is_own || a.is_led_out() != b.is_led_out() => return None,
             (LongLeader, Track) if !is_own && a.reads.axis() == b.reads.axis() => 0.55,
-            (LongLeader, Track | Reserved | Wall) | (Leader, LongLeader)
-                if is_own || b.kind != LongLeader =>
-            {
+            (LongLeader, Track | Reserved | Wall) => return None,
+            (LongLeader, Symbol) | (Leader, LongLeader) if is_own => return None,
+            (Name | Badge, LongLeader) if b.is_led_out() && b.is_on_route && !a.is_on_route => {
                 return None;
             }
-            (LongLeader, Symbol) if is_own => return None,
             (LongLeader, _) | (_, LongLeader) => 0.25,
             (_, Wall) => 0.08,
             (_, Reserved) => 0.25,
@@ -223,7 +230,10 @@ impl PlacedBody<'_> {
     fn spares(&self, other: &Self, clearance: Octagon) -> Octagon {
         let (spare, apart) =
             (self.outline.gaps_to(other.outline) - clearance, self.core.gaps_to(other.core));
-        let is_fixed = self.body.roams | other.body.roams;
+        // Nothing parts a station's own labels from its long leader but another side.
+        let is_bound = other.body.kind.max(self.body.kind) == BodyKind::LongLeader
+            && self.body.tie == other.body.tie;
+        let is_fixed = (self.body.roams | other.body.roams) && !is_bound;
         let usable = |k: usize| is_fixed | (apart.0[k] > APART) | (spare.0[k] > -GRACE);
         Octagon(std::array::from_fn(|k| if usable(k) { spare.0[k] } else { f32::MIN }))
     }

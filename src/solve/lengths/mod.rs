@@ -45,6 +45,8 @@ const LONG_WEIGHT: f64 = 5.0;
 const SHORT_WEIGHT: f64 = 40.0;
 /// The least distance in em from a fork to what comes next on the track that runs on.
 const BEYOND_FORK: f64 = 0.8;
+/// A long leader pushes no harder than this: what does not give way, it had better go round.
+const LEADER_STIFFNESS: f64 = 500.0;
 /// How firmly a slanted leg keeps its heading.
 const HEADING_WEIGHT: f64 = 300.0;
 
@@ -68,6 +70,7 @@ impl Push {
     fn weight(self, a: &Body, b: &Body) -> f64 {
         match (a.kind.min(b.kind), a.kind.max(b.kind)) {
             (first, _) if first.is_network() => self.firmness(),
+            _ if a.is_led_out() || b.is_led_out() => self.stiffness.min(LEADER_STIFFNESS),
             (_, BodyKind::Wall) => BodyKind::WALL_FIRMNESS * self.stiffness,
             _ => self.stiffness,
         }

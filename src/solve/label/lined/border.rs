@@ -27,6 +27,8 @@ const MOST_CELLS: usize = 100;
 const SHORTEST_LEG: f64 = 1.2;
 const STEP: f64 = 0.3;
 const GROWTH: f64 = 0.03;
+/// No leader is followed for more than this share of the frame's width and height together.
+const LONGEST: f64 = 0.45;
 /// Where a leader meets a card, as a share of its side from the middle, and what that costs.
 const SQUARE_ON: [(f64, f64); 3] = [(0.0, 0.0), (0.3, 1.5), (-0.3, 1.5)];
 const ASLANT: [(f64, f64); 2] = [(0.5, 0.0), (0.0, 1.0)];
@@ -247,6 +249,7 @@ impl Border {
             })
         };
         let starts = Direction::all().flat_map(|first| bent(first).chain([(first, None, first)]));
+        let longest = LONGEST * (self.frame.width() + self.frame.height());
         let mut best: BTreeMap<[usize; 3], (f64, Rect, Vec<Point>)> = BTreeMap::new();
         for (first, knee, last) in starts {
             for edge in edges {
@@ -256,6 +259,11 @@ impl Border {
                 else {
                     continue;
                 };
+                if from.distance(knee.unwrap_or(from)) + knee.unwrap_or(from).distance(end)
+                    > longest
+                {
+                    continue;
+                }
                 let leader: Vec<Point> = [from].into_iter().chain(knee).chain([end]).collect();
                 let price = ink.price(&leader, wish.station, false);
                 for (middle, extra) in edge.places(end, last, wish.size) {

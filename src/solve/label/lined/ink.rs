@@ -12,12 +12,14 @@ use crate::solve::lengths::BodyKind;
 /// A leader keeps this many em from names and symbols, and from a line that it runs beside or bends near.
 const CLEAR: f64 = 0.25;
 const CLEAR_OF_LINES: f64 = 0.7;
+/// Within this many em, running beside a line still costs this much for each em.
+const BESIDE: [f64; 2] = [1.4, 0.6];
 /// For touching each of these, and for each em that it would have to give way.
-const NAME: [f64; 2] = [3.0, 12.0];
-const OWN_NAME: [f64; 2] = [2.0, 2.0];
-const BADGE: [f64; 2] = [8.0, 12.0];
-const SYMBOL: [f64; 2] = [12.0, 60.0];
-const CARD: [f64; 2] = [30.0, 20.0];
+const NAME: [f64; 2] = [15.0, 30.0];
+const OWN_NAME: [f64; 2] = [2.0, 6.0];
+const BADGE: [f64; 2] = [20.0, 30.0];
+const SYMBOL: [f64; 2] = [20.0, 80.0];
+const CARD: [f64; 2] = [40.0, 40.0];
 const KEPT_OUT: f64 = 8.0;
 /// A line is crossed at a clear angle if the sine of that is above this. A right angle costs the least.
 const CLEAR_ANGLE: f64 = 0.55;
@@ -25,10 +27,10 @@ const CROSSING: f64 = 2.5;
 /// For running along a line, and for each em of that.
 const ALONG: [f64; 2] = [40.0, 8.0];
 const BEND_AT_LINE: f64 = 10.0;
-/// For each eighth of a circle that a leader turns by.
+/// For a bend of 45 degrees. It grows with the square of the angle.
 const BEND: f64 = 2.0;
-/// The share that a route's leader pays for a name or symbol that is off the route.
-const ASIDE: f64 = 0.2;
+/// The share that a route's leader pays for a name that is off the route, and for a symbol.
+const ASIDE: [f64; 2] = [0.02, 0.2];
 /// Bounds the index, whatever the size of the type.
 const MOST_LANES: f64 = 2000.0;
 
@@ -69,7 +71,7 @@ impl Lanes {
             Self { across: across.unit(), first, width, bodies: vec![Vec::new(); count] };
         for (index, body) in bodies.iter().enumerate() {
             let [low, high] = span(body.outline);
-            for lane in lanes.at(low - CLEAR_OF_LINES * em)..=lanes.at(high + CLEAR_OF_LINES * em) {
+            for lane in lanes.at(low - BESIDE[0] * em)..=lanes.at(high + BESIDE[0] * em) {
                 lanes.bodies[lane].push(index);
             }
         }
@@ -120,7 +122,7 @@ impl Ink {
             let lanes = &self.lanes[way.axis()];
             let near = lanes.bodies[lanes.at(lanes.across.dot(leg.p0.to_vec2()))].iter();
             let toll = |body: &DrawnBody| match f64::from(body.outline.gap_to(shape)) / self.em {
-                gap if gap > CLEAR_OF_LINES => 0.0,
+                gap if gap > BESIDE[0] => 0.0,
                 gap if body.kind == BodyKind::Track => self.at_track(
                     body,
                     leg,
@@ -134,7 +136,7 @@ impl Ink {
                 .checked_sub(1)
                 .map_or(0, |before| Direction::nearest(leg.p0 - leader[before]).turn_to(way));
             leg.p0.distance(leg.p1) / self.em
-                + BEND * turn as f64
+                + BEND * turn.pow(2) as f64
                 + near.map(|&body| toll(&self.bodies[body])).sum::<f64>()
         };
         polyline::segments(leader).enumerate().map(leg).sum()
@@ -154,7 +156,8 @@ impl Ink {
         };
         let is_aside =
             is_in_row && body.stations[0].is_some_and(|station| !self.is_on_route[station]);
-        (touch + push * (CLEAR - gap)) * if is_aside { ASIDE } else { 1.0 }
+        (touch + push * (CLEAR - gap))
+            * if is_aside { ASIDE[usize::from(body.kind == BodyKind::Symbol)] } else { 1.0 }
     }
 
     /// A leg `starts_on` its own station's tracks, and may start at a bend of the leader.
@@ -177,6 +180,7 @@ impl Ink {
         let at_bend = BEND_AT_LINE * f64::from(is_bent && to_bend < CLEAR_OF_LINES);
         at_bend
             + match sine < CLEAR_ANGLE {
+                true if gap > CLEAR_OF_LINES => BESIDE[1] * beside.max(0.0),
                 // A track that leaves the other way still reaches a little ahead with its width.
                 true if beside > CLEAR_OF_LINES || !starts_on => {
                     ALONG[0] + ALONG[1] * beside.max(0.0)

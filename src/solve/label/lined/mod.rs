@@ -3,8 +3,8 @@
 //!
 //! `border` and `rows` each offer ways to lead a card out, and a start in which no cards overlap. `ink`
 //! prices what a leader passes, and `search` picks the ways of least total price that keep off each
-//! other. The layouts are those of "A Zone-Based Approach for Placing Annotation Labels on Metro Maps"
-//! and "Travel-Route-Centered Metro Map Layout and Annotation".
+//! other. The border follows "A Zone-Based Approach for Placing Annotation Labels on Metro Maps", and the
+//! rows are two-sided boundary labelling.
 
 mod border;
 mod ink;
@@ -15,7 +15,7 @@ mod strip;
 use kurbo::{Point, Rect};
 
 use crate::geometry::Direction;
-use crate::model::{Brief, ByCallout, CalloutId, PlacedCallout, Shortfall};
+use crate::model::{Brief, ByCallout, ByStation, CalloutId, PlacedCallout, Shortfall, StationId};
 use border::Border;
 pub(crate) use ink::{DrawnBody, Ink};
 use rows::Rows;
@@ -59,22 +59,28 @@ impl Lining {
         self.rows.is_some()
     }
 
-    /// The side of the route on which a callout would best stand, if the rows have room for it.
-    pub(crate) fn row_of(&self, callout: CalloutId) -> Option<Direction> {
-        self.rows.as_ref()?.sides[callout]
+    /// The side of the route on which each station's first card would best stand.
+    pub(crate) fn rows_by_station(&self, brief: &Brief) -> ByStation<Option<Direction>> {
+        let mut sides: ByStation<Option<Direction>> = brief.stations.iter().map(|_| None).collect();
+        for (wish, &side) in
+            self.rows.iter().flat_map(|rows| brief.callouts.iter().zip(&rows.sides))
+        {
+            sides[wish.station] = sides[wish.station].or(side);
+        }
+        sides
     }
 
-    /// A place and a leader for each card that has room. Those of the rows stand on these `sides` if they
-    /// can, and all stay as they were `before` unless another way is clearly better.
+    /// A place and a leader for each card that has room. Those of the stations that are `turned` stand in the
+    /// other row if they can, and all stay as they were `before` unless another way is clearly better.
     pub(crate) fn line_up(
         &self,
         brief: &Brief,
         ink: &Ink,
-        sides: &ByCallout<Option<Direction>>,
+        turned: &[StationId],
         before: &ByCallout<Option<PlacedCallout>>,
     ) -> Vec<LinedCard> {
         let mut offers: Vec<Offer> =
-            self.rows.iter().flat_map(|rows| rows.offers(brief, ink, sides)).collect();
+            self.rows.iter().flat_map(|rows| rows.offers(brief, ink, turned)).collect();
         offers.extend(self.border.iter().flat_map(|border| border.offers(brief, ink, before)));
         untangled(offers, before, ink.em)
     }

@@ -3,6 +3,8 @@
 //! The cards of each side keep their stations' order, so their leaders need not cross. Where one row is
 //! too short, neighbours share a column, and the leaders to the back rows pass between the front cards.
 
+use std::collections::BTreeMap;
+
 use kurbo::{Point, Rect, Size, Vec2};
 use rayon::prelude::*;
 
@@ -10,7 +12,7 @@ use super::search::{Offer, WRONG_SIDE, Way};
 use super::strip::{Item, Strip};
 use super::{GAP, Ink};
 use crate::geometry::{Direction, Octagon, mean, polyline};
-use crate::model::{Brief, ByCallout, CalloutId, CalloutWish, Overflow};
+use crate::model::{Brief, ByCallout, CalloutId, CalloutWish, Overflow, StationId};
 use crate::solve::label::candidate::direction_of;
 
 const SIDES: [Direction; 2] = [Direction::NORTH, Direction::SOUTH];
@@ -24,7 +26,7 @@ const CLOSE: f64 = 0.5;
 /// A leader is clear of the route's names after this many em.
 const PAST_NAMES: f64 = 3.0;
 /// How far a leader may go sideways as it leaves its station, in em.
-const SIDESTEPS: [f64; 10] = [0.8, 1.1, 1.5, 2.0, 2.6, 3.3, 4.0, 5.0, 6.0, 7.5];
+const SIDESTEPS: [f64; 10] = [1.1, 1.5, 2.0, 2.6, 3.3, 4.0, 5.0, 6.0, 7.5, 9.0];
 /// A straight leader meets its card within this share of its width from the middle.
 const MIDDLING: f64 = 0.38;
 const OFF_MIDDLE: f64 = 3.0;
@@ -169,13 +171,9 @@ impl Rows {
         Strip::new(Rect { y0, y1, ..self.frame }.abs(), Direction::EAST, taken)
     }
 
-    /// The ways of the cards that have one of these `sides`.
-    pub(super) fn offers(
-        &self,
-        brief: &Brief,
-        ink: &Ink,
-        sides: &ByCallout<Option<Direction>>,
-    ) -> Vec<Offer> {
+    /// The ways of all its cards. Those of the stations that are `turned` change sides, unless they have asked
+    /// for one.
+    pub(super) fn offers(&self, brief: &Brief, ink: &Ink, turned: &[StationId]) -> Vec<Offer> {
         let offers = |side_of: &dyn Fn(CalloutId) -> Option<Direction>| {
             SIDES.map(|side| {
                 let mut callouts: Vec<CalloutId> = self
@@ -194,10 +192,16 @@ impl Rows {
             })
         };
         // Room was kept only for the sides that the cards had at first.
-        let found = Some(offers(&|callout| sides[callout]))
-            .filter(|found| found.iter().all(Option::is_some));
-        let found =
-            found.unwrap_or_else(|| offers(&|callout| sides[callout].and(self.sides[callout])));
+        let side_of = |callout: CalloutId| {
+            let (wish, side) = (&brief.callouts[callout], self.sides[callout]?);
+            Some(if turned.contains(&wish.station) && asked_side(wish).is_none() {
+                side.opposite()
+            } else {
+                side
+            })
+        };
+        let found = Some(offers(&side_of)).filter(|found| found.iter().all(Option::is_some));
+        let found = found.unwrap_or_else(|| offers(&|callout| self.sides[callout]));
         found.into_iter().flatten().flatten().collect()
     }
 
@@ -211,11 +215,27 @@ impl Rows {
     ) -> Option<Vec<Offer>> {
         let station = |callout: CalloutId| ink.stations[brief.callouts[callout].station];
         let beyond_map = f64::from(Octagon::rect(ink.extent())[side]) + 2.0 * self.gap;
+        // A card would best stand where its leader comes out of the map.
+        let way_out = |callout: CalloutId| {
+            let (own, from, out) = (brief.callouts[callout].station, station(callout), side.unit());
+            let price = |step: f64| {
+                let knee = from + Vec2::new(step, step.abs() * out.y);
+                let end = Point::new(knee.x, out.y * beyond_map.max(out.y * knee.y + ink.em));
+                ink.price(&polyline::simplified(&[from, knee, end], 1e-3 * ink.em), own, true)
+            };
+            from.x
+                + sidesteps(ink.em)
+                    .filter(|step| (self.frame.x0..self.frame.x1).contains(&(from.x + step)))
+                    .min_by(|&a, &b| price(a).total_cmp(&price(b)))
+                    .unwrap_or(0.0)
+        };
+        let ways_out: BTreeMap<CalloutId, f64> =
+            callouts.iter().map(|&callout| (callout, way_out(callout))).collect();
         let placed = |block: &Block| {
             let items: Vec<Item> = block
                 .columns
                 .iter()
-                .map(|column| column.item(|callout| station(callout).x))
+                .map(|column| column.item(|callout| ways_out[&callout]))
                 .collect();
             let farthest = self.reach(side) - block.depth;
             let packed = |nearest: f64| {
@@ -268,7 +288,7 @@ impl Rows {
         let (from, out) = (ink.stations[wish.station], side.unit());
         let end = Point::new(entry.x, if out.y < 0.0 { card.y1 } else { card.y0 });
         let is_in_front = end.distance(entry) < 1e-3 * ink.em;
-        let sidesteps = SIDESTEPS.into_iter().flat_map(|step| [step * ink.em, -step * ink.em]);
+
         let mut ways: Vec<Way> = Vec::new();
         let mut offer = |points: &[Point], extra: f64| {
             let leader = polyline::simplified(points, 1e-3 * ink.em);
@@ -277,8 +297,11 @@ impl Rows {
                 ink.price(&leader, wish.station, true) + extra + WRONG_SIDE * f64::from(is_wrong);
             ways.push(Way::new(card, 0.0, leader, cost));
         };
-        for step in [0.0, entry.x - from.x].into_iter().chain(sidesteps) {
+        for step in sidesteps(ink.em).chain([entry.x - from.x]) {
             let knee = from + Vec2::new(step, step.abs() * out.y);
+            if step != 0.0 && !self.frame.contains(knee) {
+                continue;
+            }
             let (height, aside) = (out.dot(entry - knee), entry.x - knee.x);
             // A leg that is too short looks like a slip of the pen.
             let is_clear =
@@ -304,6 +327,11 @@ impl Rows {
         }
         ways
     }
+}
+
+/// None comes first.
+fn sidesteps(em: f64) -> impl Iterator<Item = f64> {
+    [0.0].into_iter().chain(SIDESTEPS.into_iter().flat_map(move |step| [step * em, -step * em]))
 }
 
 fn asked_side(wish: &CalloutWish) -> Option<Direction> {
