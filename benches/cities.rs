@@ -5,7 +5,7 @@ mod city;
 
 use std::time::Instant;
 
-use city::{City, with_layer};
+use city::{City, scribble, with_layer};
 use kurbo::Point;
 use metroink::{Options, Solved, Solver, Timings};
 
@@ -56,5 +56,31 @@ fn main() {
         let (mut watching, edited) = (Solver::new(), with_handle(&city, &fresh.1));
         solve(&mut watching, &String::from_utf8_lossy(&fresh.1.svg));
         print_row("a handle, watching", &median_run(runs, || solve(&mut watching, &edited)));
+    }
+    let city = City::new(300, 1);
+    let time = |job: String, layer: &str, body: String| {
+        let sketch = with_layer(&city.svg(), layer, &body);
+        print_row(&job, &median_run(1, || solve(&mut Solver::new(), &sketch)));
+    };
+    for count in [50, 150, 500] {
+        let stations: Vec<usize> = (0..count).map(|card| 7 * card % city.stations.len()).collect();
+        time(
+            format!("{count} callouts"),
+            "Callouts",
+            city.cards(&stations, 0.015 * city.page.width(), 0.01 * city.page.width()),
+        );
+    }
+    let stations: Vec<usize> = (0..20).map(|card| 15 * card).collect();
+    time(
+        "20 along the border".to_owned(),
+        "Callouts [place=border]",
+        city.cards(&stations, 0.06 * city.page.width(), 0.04 * city.page.width()),
+    );
+    for strokes in [5000, 50_000] {
+        time(
+            format!("{strokes} strokes kept out"),
+            "Keep out",
+            scribble(city.page.scale_from_origin(0.2), strokes),
+        );
     }
 }

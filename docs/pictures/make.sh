@@ -36,3 +36,5 @@ picture focus "$work/town.svg" 'Focus [scale=3]' "<g>$(markers Mill Market Centr
 picture names-focus "$work/town.svg" 'Focus [names=focus]' "<g>$(markers Mill Market Central Abbey)</g>"
 picture region "$work/town.svg" 'Regions [rotate=90]' "<g>$(markers Baths Dunes)</g>"
 picture route "$work/town.svg" Route "$(markers Zoo Harbour)"
+cards=$(printf '<rect data-name="%s" width="130" height="85" rx="6" fill="#cfe3f0"/>' Zoo Abbey Market Central Harbour)
+picture rows "$work/route.svg" Callouts "$cards"

@@ -184,7 +184,7 @@ fn describe(
             Callout(callout),
             "callout-parked",
             "there is no room for a callout of {}, so it is parked beside the page",
-            "Raise its priority, make it smaller, or enlarge the frame.",
+            "Raise its priority, make it smaller, add [place=border], or enlarge the frame.",
         ),
         Shortfall::CalloutCovers { callout } => plain(
             Callout(callout),

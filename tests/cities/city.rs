@@ -182,6 +182,17 @@ impl City {
         )
     }
 
+    /// A card for each of these stations, off the page.
+    pub fn cards(&self, stations: &[usize], width: f64, height: f64) -> String {
+        let card = |(number, &station): (usize, &usize)| {
+            let name = &self.stations[station].0;
+            format!(
+                r#"<rect id="card{number}" class="card" data-name="{name}" x="-900" width="{width:.1}" height="{height:.1}"/>"#
+            )
+        };
+        stations.iter().enumerate().map(card).collect()
+    }
+
     /// A marker that bears a station's name.
     pub fn marker(&self, station: usize, at: Point) -> String {
         format!(
@@ -189,6 +200,19 @@ impl City {
             self.stations[station].0, at.x, at.y
         )
     }
+}
+
+/// So many small strokes all over an area.
+pub fn scribble(area: Rect, strokes: usize) -> String {
+    let (mut random, step) = (Rng::with_seed(1), 0.02 * area.width());
+    let stroke = |_| {
+        let (x, y) = (
+            between(&mut random, area.x0, area.x1 - step),
+            between(&mut random, area.y0, area.y1 - step),
+        );
+        format!(r#"<path d="M{x:.1},{y:.1}l{step:.1},{step:.1}" fill="none" stroke="grey"/>"#)
+    };
+    (0..strokes).map(stroke).collect()
 }
 
 pub fn layer(name: &str, body: &str) -> String {

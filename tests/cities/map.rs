@@ -52,9 +52,13 @@ fn points_of(node: &usvg::Node, outer: Affine, points: &mut Vec<Point>) {
         usvg::Node::Text(text) => {
             text.flattened().children().iter().for_each(|glyphs| points_of(glyphs, own, points))
         }
-        usvg::Node::Path(path) => points.extend(
-            path.data().points().iter().map(|at| outer * Point::new(at.x.into(), at.y.into())),
-        ),
+        usvg::Node::Path(path) => {
+            // A glyph lies in its text's space.
+            let place = if outer == Affine::IDENTITY { own } else { outer };
+            points.extend(
+                path.data().points().iter().map(|at| place * Point::new(at.x.into(), at.y.into())),
+            )
+        }
         usvg::Node::Image(_) => {}
     }
 }

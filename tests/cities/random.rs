@@ -65,10 +65,19 @@ fn wish(random: &mut Rng, city: &City, map: &Map) -> (String, String) {
         3 => ("Focus [scale=2.5]", disc(map.at(station), em * between(random, 3.0, 10.0))),
         4 => ("Callouts", cards(random)),
         5 => ("Callouts [place=border]", cards(random)),
-        6 => (
-            "Route",
-            [station, random.usize(..count)].map(|end| city.marker(end, map.at(end))).concat(),
-        ),
+        6 => {
+            let ends = [station, random.usize(..count)];
+            let markers = ends.map(|end| city.marker(end, map.at(end))).concat();
+            let stops = Vec::from_iter(map.near(&ends, 2));
+            // The layer is closed early, so that the route's cards come in one of their own.
+            (
+                "Route",
+                format!(
+                    r#"{markers}</g><g data-name="Callouts">{}"#,
+                    city.cards(&stops[..random.usize(..stops.len())], 4.0 * em, 3.0 * em)
+                ),
+            )
+        }
         7 => (
             ["Regions [rotate=45]", "Regions [scale=0.7]", "Regions [lock=true]"]
                 [random.usize(..3)],

@@ -1,4 +1,4 @@
-//! Very detailed artwork in `Keep out`, as a few boxes that cover it.
+//! Very detailed artwork in `Keep out`, as a few pieces that cover it.
 //!
 //! The solver keeps every label off every piece, so its work would grow with the detail.
 
@@ -7,11 +7,12 @@ use std::ops::Range;
 use kurbo::{Point, Rect};
 
 use super::room::{clipped, corners};
-use crate::geometry::{bounds, polyline};
+use crate::geometry::{Groups, bounds, near_pairs, polyline};
 use crate::model::KeepOut;
 
 /// The cells along the page's longer side. One is about half as high as a name.
 const CELLS: f64 = 128.0;
+const FILLED: f64 = 0.7;
 
 /// The pieces themselves, unless there are too many.
 pub(super) fn bounded(pieces: Vec<KeepOut>, page: Rect) -> Vec<KeepOut> {
@@ -21,13 +22,26 @@ pub(super) fn bounded(pieces: Vec<KeepOut>, page: Rect) -> Vec<KeepOut> {
             .iter()
             .filter(|piece| piece.repels_lines == repels_lines)
             .for_each(|piece| grid.mark(&piece.hull));
-        grid.boxes().into_iter().map(move |bounds| KeepOut { hull: corners(bounds), repels_lines })
+        joined(&grid.boxes(), cell).into_iter().map(move |hull| KeepOut { hull, repels_lines })
     };
     let cells =
         std::iter::successors(Some(page.size().max_side() / CELLS), |cell| Some(2.0 * cell));
     let coarser = cells.map(|cell| covered(true, cell).chain(covered(false, cell)).collect());
     let is_few = |pieces: &Vec<KeepOut>| pieces.len() <= KeepOut::MOST;
     if is_few(&pieces) { pieces } else { coarser.take(8).find(is_few).unwrap_or_default() }
+}
+
+/// Boxes that nearly fill their hull become that hull, since a label could not find its way out from among them.
+fn joined(boxes: &[Rect], cell: f64) -> Vec<Vec<Point>> {
+    let mut groups = Groups::new(boxes.len());
+    near_pairs(boxes, 1.5 * cell, |a, b| groups.join(a, b));
+    let pieces = |members: Vec<usize>| {
+        let each: Vec<Vec<Point>> = members.iter().map(|&member| corners(boxes[member])).collect();
+        let hull = polyline::hull(&each.concat(), 0.0);
+        let area: f64 = members.iter().map(|&member| boxes[member].area()).sum();
+        if area > FILLED * polyline::area(&hull) { vec![hull] } else { each }
+    };
+    groups.into_lists().into_iter().flat_map(pieces).collect()
 }
 
 struct Grid {

@@ -34,7 +34,7 @@ pub(crate) fn resolved(fit: Fit) -> Result<Fit, Cancelled> {
         // Most overlaps are between two cards, of which one can stay.
         stuck.sort_by(|a, b| importance(context, a).total_cmp(&importance(context, b)));
         stuck.truncate(stuck.len().div_ceil(2));
-        fit = without(&fit, &stuck).settled(Stiffening::FRESH)?;
+        fit = without(&fit, &stuck).settled(Stiffening::BRISK)?;
     }
     let mut by_importance = context.requests(true);
     by_importance.sort_by(|a, b| importance(context, b).total_cmp(&importance(context, a)));

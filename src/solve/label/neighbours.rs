@@ -41,6 +41,8 @@ pub(super) struct Neighbours {
     was_mixed: bool,
     /// Whether leaders go to rows on both sides, so that names may tilt to both sides too.
     has_rows: bool,
+    /// Whether both stations have a card near them. Those alternate, and so the names may too.
+    has_cards: bool,
 }
 
 impl Neighbours {
@@ -56,6 +58,7 @@ impl Neighbours {
                 .any(|heading| Direction::nearest(heading).axis() == 0),
             was_mixed: false,
             has_rows: false,
+            has_cards: false,
         }
     }
 
@@ -76,6 +79,7 @@ impl Neighbours {
                 f32::from(is_same_side) * CARDS_NOT_ALTERNATING
             }
             (None, ..) | (_, true, true) => f32::from(is_same_side) * NOT_ALTERNATING,
+            (_, true, false) if self.has_cards => 0.0,
             (_, true, false) if !is_same_side => SIDE_CHANGE,
             (_, true, false) => f32::from(a.pose.side != b.pose.side) * RAGGED,
             (_, false, true) => 0.0,
@@ -108,6 +112,10 @@ pub(super) fn level_stretches(network: &Network, chart: &Chart) -> ByStation<boo
 pub(super) fn label_runs(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<LabelRun> {
     let mut found: Vec<LabelRun> = Vec::new();
 
+    let mut has_card: Vec<bool> = vec![false; chart.at.len()];
+    for Label { request, .. } in labels {
+        has_card[request.station.node()] |= matches!(request.subject, Subject::Callout(..));
+    }
     for of_callouts in [false, true] {
         let mut label_of: Vec<Option<usize>> = vec![None; chart.at.len()];
         for (index, Label { request, .. }) in labels.iter().enumerate().rev() {
@@ -138,6 +146,9 @@ pub(super) fn label_runs(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<L
                                 .rev()
                                 .take(2)
                                 .any(|&label| labels[label].request.row.is_some()),
+                            has_cards: run.stations[place - 1..=place]
+                                .iter()
+                                .all(|station| has_card[station.node()]),
                             ..Neighbours::new(chart, run.tracks[place - 1], run.stations[place - 1])
                         });
                     }

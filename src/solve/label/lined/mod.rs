@@ -51,10 +51,6 @@ impl Lining {
         Self { border, rows, inside }
     }
 
-    pub(crate) fn has_border(&self) -> bool {
-        self.border.is_some()
-    }
-
     pub(crate) fn has_rows(&self) -> bool {
         self.rows.is_some()
     }
