@@ -35,6 +35,7 @@ pub(super) fn curved<'a>(
     goal.share_legs(&chart, 0.0, |_| true);
     goal.targets.anchors = pins.iter().map(|pin| pin.anchor(context)).collect();
     goal.targets.scale = None;
+    goal.shares.retain(|_| pins.is_empty());
     goal.targets.balances = context.rings.iter().flat_map(|ring| elliptic(&chart, ring)).collect();
     goal.requests
         .iter_mut()

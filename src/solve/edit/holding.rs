@@ -255,6 +255,8 @@ impl Edit<'_, '_> {
         }
         goal.targets.anchors.extend(self.pins.iter().map(|pin| pin.anchor(self.context)));
         goal.targets.balances.clear();
+        // Smaller type would never part stations that are held on the page.
+        goal.shares.clear();
         goal.is_pinned = true;
     }
 }

@@ -16,7 +16,7 @@ const SIDE_CHANGE: f32 = 100.0;
 const SIDE_CHANGE_AT_BEND: f32 = 0.5;
 /// For neighbours on one side of a level line, and for neighbouring cards on one side of a straight one.
 const NOT_ALTERNATING: f32 = 0.5;
-const CARDS_NOT_ALTERNATING: f32 = 90.0;
+const CARDS_NOT_ALTERNATING: f32 = 50.0;
 /// For names on one side of a line that are not set alike.
 const RAGGED: f32 = 0.7;
 /// For neighbours on a straight line that are not tilted alike. No gain in room is worth it.
