@@ -82,12 +82,16 @@ impl Picture {
         let bytes = solver
             .export(svg, format, options)
             .map_err(|refusal| Failure::in_file(file, &refusal))?;
-        Ok(if format == Format::Svg {
-            job::write_drawing(output, &bytes)
-        } else {
-            job::write_picture(output, &bytes)
-        }?)
+        deliver(output, format, &bytes)
     }
+}
+
+pub(super) fn deliver(output: &Path, format: Format, bytes: &[u8]) -> Result<(), Failure> {
+    Ok(if format == Format::Svg {
+        job::write_drawing(output, bytes)
+    } else {
+        job::write_picture(output, bytes)
+    }?)
 }
 
 pub(super) fn run(args: &ExportArgs) -> Result<(), Failure> {

@@ -92,6 +92,12 @@ impl Call {
             MenuCommand::Callout => {
                 self.on_selection(live, &mut solver, &options, |selection| selection.callout())?
             }
+            MenuCommand::Course => {
+                self.on_selection(live, &mut solver, &options, |selection| selection.course())?
+            }
+            MenuCommand::Variant => {
+                edit(live, &solver, |drawing| Ok(selection::next_variant(drawing)))?
+            }
             MenuCommand::Solve | MenuCommand::Fresh | MenuCommand::Reload => live.to_vec(),
         };
         Ok(solver.solve(&changed, &options)?.svg)

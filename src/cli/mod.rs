@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod alternatives;
 mod check;
 mod export;
 mod extension;
@@ -51,6 +52,8 @@ enum Command {
     Import(import::ImportArgs),
     /// Write the map as PNG, PDF or clean SVG, without the sketch, markers and notes
     Export(export::ExportArgs),
+    /// Draw six different maps of a sketch on one sheet, to choose from
+    Alternatives(alternatives::AlternativesArgs),
     /// Add metroink to the menu of Inkscape or Illustrator
     Install(install::InstallArgs),
     /// Put back the version before the present one
@@ -88,6 +91,7 @@ fn obey(command: Command) -> Result<(), Failure> {
         Command::New(args) => new::run(&args),
         Command::Import(args) => import::run(args),
         Command::Export(args) => export::run(&args),
+        Command::Alternatives(args) => alternatives::run(&args),
         Command::Install(args) => install::run(args),
         Command::Undo(args) => undo::undo(&args),
         Command::Redo(args) => undo::redo(&args),

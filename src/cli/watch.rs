@@ -202,7 +202,13 @@ impl Daemon {
         said.write_failure = None;
 
         if let Some(page) = &self.preview {
-            page.show(file, (&solved.svg, report), summary, self.solver.fonts());
+            page.show(
+                file,
+                (&solved.svg, report),
+                summary,
+                self.args.common.options(file),
+                self.solver.fonts(),
+            );
         }
         if out.is_none() && solved.svg != save.bytes {
             let reload = reload::offer(file, &save.bytes);
@@ -228,7 +234,13 @@ impl Daemon {
                 self.solver.check(&save.bytes, &self.args.common.options(&save.path))
         {
             let summary = "taken from the history".to_owned();
-            page.show(&save.path, (&save.bytes, &report), summary, self.solver.fonts());
+            page.show(
+                &save.path,
+                (&save.bytes, &report),
+                summary,
+                self.args.common.options(&save.path),
+                self.solver.fonts(),
+            );
         }
     }
 

@@ -17,6 +17,9 @@ pub(crate) struct Selection<'s, 'a> {
     stations: Vec<&'s ReportedStation>,
     /// What is neither the program's nor a part of the sketch.
     objects: Vec<Element<'a>>,
+    /// The name of a drawn line that is selected.
+    line: Option<&'a str>,
+    report: &'s Report,
     em: f64,
 }
 
@@ -53,7 +56,9 @@ impl<'s, 'a> Selection<'s, 'a> {
         };
         let objects =
             selected.iter().filter_map(|id| drawing.document.by_id(id)).filter(is_free).collect();
-        Self { drawing, stations, objects, em: report.type_size.unwrap_or(12.0) }
+        let line =
+            selected.iter().find_map(|id| drawing.document.by_id(id)?.attribute("data-line"));
+        Self { drawing, stations, objects, line, report, em: report.type_size.unwrap_or(12.0) }
     }
 
     /// Puts a marker on each selected station, in place of any that it has.
@@ -133,6 +138,40 @@ impl<'s, 'a> Selection<'s, 'a> {
         }
         self.add_to(Role::Callouts, cards, &mut edits);
         Ok(edits)
+    }
+
+    /// Moves the selected strokes into `Courses`: for the line that is selected with them, or else the one
+    /// that runs nearest to the first one's ends. A line's name on a stroke wins over both.
+    pub(crate) fn course(&self) -> Result<Edits, Diagnostic> {
+        let mut edits = Edits::default();
+        let strokes =
+            self.take_objects(Role::Courses, self.line.or_else(|| self.nearest_line()), &mut edits);
+        if strokes.is_empty() {
+            return Err(nothing_selected(
+                "stroke",
+                "Draw it in a layer of your own, not in Map, and select it together with its line.",
+            ));
+        }
+        self.add_to(Role::Courses, strokes, &mut edits);
+        Ok(edits)
+    }
+
+    fn nearest_line(&self) -> Option<&'s str> {
+        let points = self.objects.first()?.shapes().first()?.polylines(self.em).pop()?.points;
+        let gap = |line: &str, end: Point| {
+            let tracks =
+                self.report.tracks.iter().filter(|track| track.lines.iter().any(|own| own == line));
+            tracks
+                .flat_map(|track| &track.points)
+                .map(|&[x, y]| end.distance(Point::new(x, y)))
+                .fold(f64::MAX, f64::min)
+        };
+        let gaps = |line: &str| gap(line, points[0]) + gap(line, points[points.len() - 1]);
+        self.report
+            .lines
+            .iter()
+            .map(|line| line.name.as_str())
+            .min_by(|a, b| gaps(a).total_cmp(&gaps(b)))
     }
 
     fn is_in(&self, role: Role, object: Element) -> bool {
@@ -224,6 +263,13 @@ pub(crate) fn toggle_sketch(drawing: &Drawing) -> Result<Edits, Diagnostic> {
             "A sketch is layers called Lines and Stations.",
         )),
     }
+}
+
+/// Counts on to the next variant, and from the last of a sheet of alternatives back to the first.
+pub(crate) fn next_variant(drawing: &Drawing) -> Edits {
+    const ON_A_SHEET: u32 = 6;
+    let next = drawing.settings.variant.unwrap_or(1) % ON_A_SHEET + 1;
+    set_options(drawing, &[("variant".to_owned(), next.to_string())])
 }
 
 /// Writes map-wide options into the name of the `Settings` layer.

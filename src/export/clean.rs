@@ -16,7 +16,12 @@ pub(super) fn edits(drawing: &Drawing) -> Edits {
         Role::Callouts | Role::KeepOut => false,
         // In a finished drawing these are the artwork.
         Role::Lines | Role::Stations | Role::Names | Role::Frame | Role::Legend => is_redrawn,
-        Role::Handles | Role::Focus | Role::Regions | Role::Route | Role::Settings => true,
+        Role::Handles
+        | Role::Focus
+        | Role::Regions
+        | Role::Route
+        | Role::Courses
+        | Role::Settings => true,
     };
     let layers = drawing.layers.iter().filter(|layer| is_scaffolding(layer.role));
     let private = in_map().filter(|&e| e.tag() == "metadata" || is_called(e, "metroink-notes"));

@@ -1,5 +1,6 @@
 //! The finished map for print and for the web, and the pictures that show what was understood.
 
+mod alternatives;
 mod clean;
 mod links;
 mod pdf;
@@ -38,13 +39,20 @@ impl Solver {
         format: Format,
         options: &Options,
     ) -> Result<Vec<u8>, Diagnostic> {
+        self.written(&self.cleaned(svg, options)?, format)
+    }
+
+    fn cleaned(&self, svg: &[u8], options: &Options) -> Result<Source, Diagnostic> {
         let source = Source::decode(svg)?;
         let document = Document::parse(&source)?;
         let drawing =
             Drawing::read(&document, self.fonts(), &options.set, &mut Warnings::default());
         let mut edits = clean::edits(&drawing);
         links::embed(&document, options.folder.as_deref(), &mut edits);
-        let clean = source.edited(edits);
+        Ok(source.edited(edits))
+    }
+
+    fn written(&self, clean: &Source, format: Format) -> Result<Vec<u8>, Diagnostic> {
         match format {
             Format::Svg => {
                 Ok(format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}", clean.sound_text())

@@ -60,7 +60,7 @@ pub(crate) fn solve(
     let zones = Zones::new(&found, fixed_texts(&found));
     let troubles: Vec<_> =
         pieces.iter_mut().map(|piece| assess(piece, &found, &zones, &memory)).collect();
-    read::check_aspect(&drawing.settings, || false, &mut warnings);
+    read::check_idle_options(&drawing.settings, || false, &mut warnings);
     let afresh = drawing.settings.relabel == Some(true);
     let spots = match is_settled {
         true => pieces.iter().map(|piece| Spot::present(piece, None)).collect(),

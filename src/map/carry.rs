@@ -14,14 +14,14 @@ use crate::read::{
 use crate::svg::{Digits, Edits, Element, Shape, Tag};
 
 /// The colours of the markers that the program adds.
-const HANDLE_COLOUR: &str = "#ff6a00";
-const REGION_COLOUR: &str = "#00a2ff";
+pub(super) const HANDLE_COLOUR: &str = "#ff6a00";
+pub(super) const REGION_COLOUR: &str = "#00a2ff";
 
 pub(super) struct Carrier<'c, 'a> {
-    drawing: &'c Drawing<'a>,
-    sketch: &'c Sketch<'a>,
-    directory: Directory<'c, 'a>,
-    seen: Seen,
+    pub(super) drawing: &'c Drawing<'a>,
+    pub(super) sketch: &'c Sketch<'a>,
+    pub(super) directory: Directory<'c, 'a>,
+    pub(super) seen: Seen,
     /// The radius of a new marker.
     radius: f64,
     pub(super) edits: Edits,
@@ -329,7 +329,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
         self.add(role, tags);
     }
 
-    fn named(&self, tag: Tag, name: &str) -> Tag {
+    pub(super) fn named(&self, tag: Tag, name: &str) -> Tag {
         let layer =
             self.drawing.layers.first().map_or(self.drawing.document.root(), |layer| layer.element);
         tag.with(read::naming_attribute(layer), name)
@@ -348,8 +348,21 @@ impl<'c, 'a> Carrier<'c, 'a> {
         .with("stroke-width", digits.number(self.radius / 6.0))
     }
 
+    /// A shape of a steering layer, as an outline.
+    pub(super) fn guide(&self, tag: Tag, colour: &str) -> Tag {
+        tag.with("fill", "none")
+            .with("stroke", colour)
+            .with("stroke-width", self.drawing.document.digits().number(self.radius / 6.0))
+    }
+
     /// Adds objects to the topmost layer with the role, or to a new one.
-    fn add(&mut self, role: Role, tags: Vec<Tag>) {
+    pub(super) fn add(&mut self, role: Role, tags: Vec<Tag>) {
+        let mut edits = std::mem::take(&mut self.edits);
+        self.add_to(&mut edits, role, tags);
+        self.edits = edits;
+    }
+
+    pub(super) fn add_to(&self, edits: &mut Edits, role: Role, tags: Vec<Tag>) {
         let Some(layer) = self.drawing.layers(role).last() else {
             let ids = (1..).map(|number| format!("{}-{number}", role.word()));
             let id = ids
@@ -358,13 +371,13 @@ impl<'c, 'a> Carrier<'c, 'a> {
                 .unwrap_or_default();
             if !tags.is_empty() {
                 let layer = Tag::layer(&id, role.word()).with("data-name", role.word());
-                self.edits.append(self.drawing.document.root(), layer.children(tags));
+                edits.append(self.drawing.document.root(), layer.children(tags));
             }
             return;
         };
         let undone = Some(layer.transform().inverse()).filter(|undone| undone.is_finite());
         for tag in tags {
-            self.edits.append(
+            edits.append(
                 layer,
                 tag.with_some(
                     "transform",

@@ -44,8 +44,9 @@ pub(super) struct RowLook {
 }
 
 impl Look {
-    pub(super) fn of(object: Element, map: Element) -> Self {
-        let (into_map, digits) = (map.transform().inverse(), map.document().digits());
+    /// With a `motion` of all objects within `Map` taken back.
+    pub(super) fn of(object: Element, map: Element, motion: Affine) -> Self {
+        let (into_map, digits) = ((map.transform() * motion).inverse(), map.document().digits());
         let round = |vector: Vec2| Vec2::new(digits.round(vector.x), digits.round(vector.y));
         let in_map = |style: Properties| style.scaled(into_map.determinant().abs().sqrt(), digits);
         let shapes = object.shapes();

@@ -1,6 +1,7 @@
 //! The program's own layer: what it remembers there, what the designer changed in it, and how it
 //! is written again without losing any of that.
 
+mod acts;
 mod carry;
 mod extras;
 mod format_1;
@@ -17,7 +18,7 @@ mod revision;
 mod store;
 mod survey;
 
-use kurbo::{Affine, Rect};
+use kurbo::Rect;
 
 use crate::diagnostic::Diagnostic;
 use crate::read::{self, Drawing, Sketch, Warnings};
@@ -50,7 +51,9 @@ pub(crate) fn salvage(
     let Some(map) = drawing.map else { return salvage };
 
     let mut revision = Revision::of(drawing, map, record);
+    record.motion = revision.motion;
     let mut carrier = Carrier::new(drawing, sketch, record, page);
+    carrier.act(&mut revision, record, &mut salvage.warnings);
     carrier.carry(&revision, record);
     (salvage.edits, salvage.decisions) = (carrier.edits, carrier.decisions);
     revision.strays.objects.extend(carrier.strays);
@@ -64,15 +67,6 @@ pub(crate) fn salvage(
     }
     rescue::rescue(map, revision.strays, &mut salvage.edits, &mut salvage.warnings);
 
-    let is_moved = (map.transform().as_coeffs().iter().zip(Affine::IDENTITY.as_coeffs()))
-        .any(|(a, b)| (a - b).abs() > 1e-3);
-    if is_moved
-        && record.stations.first().map(|known| known.sketched)
-            == sketch.network.stations.first().copied()
-    {
-        let hint = "To say where the map goes, draw a rectangle in a layer called Frame.";
-        salvage.warnings.add(map, "map-moved", "Map was moved as a whole, and is put back", hint);
-    }
     salvage
 }
 

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use kurbo::{Point, Rect};
+use kurbo::{Affine, Point, Rect};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use typed_index_collections::ti_vec;
@@ -33,6 +33,12 @@ pub(crate) struct Record {
     pub(crate) objects: Vec<KnownObject>,
     /// The object names that were read from Inkscape's labels, which a Plain SVG does not keep.
     pub(crate) labels: Vec<String>,
+    /// How all objects were moved as one since, within `Map`.
+    #[serde(skip)]
+    pub(crate) motion: Affine,
+    /// The id of each station that has just been drawn off the tracks, and where.
+    #[serde(skip)]
+    pub(crate) drawn: Vec<(String, Point)>,
 }
 
 impl Stored for Record {
@@ -85,7 +91,7 @@ impl Record {
         let by_id: HashMap<&str, _> =
             map.descendants().filter_map(|o| Some((o.id()?, o))).collect();
         let known = |(id, part): (String, Part)| {
-            Some(KnownObject { look: Look::of(*by_id.get(&*id)?, map), id, part })
+            Some(KnownObject { look: Look::of(*by_id.get(&*id)?, map, Affine::IDENTITY), id, part })
         };
         self.objects = parts.into_iter().filter_map(known).collect();
     }
@@ -169,7 +175,7 @@ impl Record {
             Binding { stations: stations.collect(), ..binding.clone() }
         };
         seen.bindings = self.bindings.iter().map(renumbered).collect();
-        seen.moved = map.transform();
+        seen.moved = map.transform() * self.motion;
         successors.iter().flatten().for_each(|now| seen.is_known[*now] = true);
 
         let shows_sketch = drawing.layers(Role::Stations).any(|layer| layer.is_shown());

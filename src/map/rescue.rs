@@ -14,11 +14,13 @@ pub(super) struct Strays<'a> {
     pub(super) objects: Vec<Element<'a>>,
     /// Groups of the program's objects, of which only the name is the designer's.
     pub(super) named_groups: Vec<Element<'a>>,
+    /// By element, what would have made a station or a line of it.
+    pub(super) hints: BTreeMap<usize, &'static str>,
 }
 
 /// Adds the strays to `Rescued`. They leave `Map` when that is next written.
 pub(super) fn rescue(map: Element, strays: Strays, edits: &mut Edits, warnings: &mut Warnings) {
-    let Strays { mut objects, mut named_groups } = strays;
+    let Strays { mut objects, mut named_groups, hints } = strays;
     objects.sort_by_key(|object| object.index());
     objects.dedup_by(|inner, outer| inner.ancestors().any(|up| up == *outer));
     named_groups.retain(|group| !group.ancestors().any(|up| objects.contains(&up)));
@@ -34,7 +36,12 @@ pub(super) fn rescue(map: Element, strays: Strays, edits: &mut Edits, warnings: 
             if name.is_empty() { format!("a <{}>", object.local_name()) } else { quoted(&name) };
         let message =
             format!("{subject} was drawn or changed inside Map, so it goes to the layer Rescued");
-        warnings.add(object, "rescued", message, hint(object));
+        warnings.add(
+            object,
+            "rescued",
+            message,
+            hints.get(&object.index()).copied().unwrap_or_else(|| hint(object)),
+        );
     }
     for group in named_groups {
         let label = typed_label(group);
@@ -68,11 +75,11 @@ fn hint(object: Element) -> &'static str {
         ),
         (
             "metroink-badge",
-            "A badge goes with its station's name. For badges of your own, set badges=off.",
+            "A badge can be moved round its station. For badges of your own, set badges=off.",
         ),
         (
             "metroink-line",
-            "To reshape a line, drag its stations. For thicker lines, set width on Settings.",
+            "To reshape a line, move its nodes clear of where it ran, or drag its stations. For thicker lines, set width on Settings.",
         ),
         (
             "metroink-station",

@@ -3,15 +3,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kurbo::{Rect, Vec2};
+use kurbo::{Affine, Point, Rect, Vec2};
 
 use super::look::{Look, Silhouette, typed_label};
-use super::record::Record;
+use super::record::{KnownObject, Record};
 use super::rescue::Strays;
 use super::restyle::Restyle;
 use super::retyping::Retyping;
 use super::survey::Survey;
 use crate::draw::Part;
+use crate::geometry::Similarity;
 use crate::model::{LineId, Side, StationId};
 use crate::read::{Drawing, ObjectName, is_focus, split_label};
 use crate::svg::{Colour, Element};
@@ -24,6 +25,12 @@ pub(super) struct Revision<'a> {
     /// Groups that ask to be magnified, turned, scaled or locked.
     pub(super) regions: Vec<(Element<'a>, Vec<StationId>)>,
     pub(super) strays: Strays<'a>,
+    pub(super) deleted: Vec<Part>,
+    /// Lines whose nodes were moved.
+    pub(super) reshaped: Vec<(LineId, Element<'a>)>,
+    pub(super) badges: Vec<MovedBadge<'a>>,
+    /// How all stations and lines were moved or scaled as one selection. All else is measured without it.
+    pub(super) motion: Affine,
     /// The properties that changed on any object, perhaps by way of its layer.
     pub(super) properties: BTreeSet<String>,
 }
@@ -51,6 +58,13 @@ pub(super) struct LineChange<'a> {
     pub(super) dashes: Option<Vec<f64>>,
 }
 
+#[derive(Debug)]
+pub(super) struct MovedBadge<'a> {
+    pub(super) object: Element<'a>,
+    pub(super) from: Point,
+    pub(super) to: Point,
+}
+
 /// One of the program's objects, as it was and as it is.
 struct Compared<'r, 'a> {
     part: Part,
@@ -75,23 +89,49 @@ impl<'a> Revision<'a> {
     pub(super) fn of(drawing: &Drawing<'a>, map: Element<'a>, record: &Record) -> Self {
         let rounding = (0.025 * record.type_size)
             .max(1e-4 * drawing.document.page().map_or(0.0, |p| p.size().max_side()));
-        let Survey { found, strays, groups } = Survey::of(map, record, rounding);
-        let mut objects: Vec<Compared> = (found.into_iter())
-            .map(|(known, object)| Compared {
+        let Survey { found, strays, groups, mut deleted } = Survey::of(map, record, rounding);
+        let compared = |motion: Affine| -> Vec<Compared> {
+            let each = found.iter().map(|&(known, object)| Compared {
                 part: known.part,
                 object,
                 old: &known.look,
-                new: known.compared(Look::of(object, map), object),
-            })
+                new: known.compared(Look::of(object, map, motion), object),
+            });
+            each.collect()
+        };
+        let objects = compared(Affine::IDENTITY);
+        let motion = common_motion(&objects, rounding);
+        let mut objects = motion.map_or(objects, compared);
+        // A line that was cut up or turned into outlines is still there.
+        let colours: Vec<Colour> = strays
+            .iter()
+            .flat_map(|stray| stray.shapes())
+            .flat_map(|shape| [shape.style.stroke(), shape.style.fill()])
+            .flatten()
             .collect();
+        let is_recast = |known: &&KnownObject| {
+            let colour =
+                known.look.paints.first().and_then(|paint| Colour::parse(paint.words("stroke")?));
+            matches!(known.part, Part::Line(_))
+                && colour.is_some_and(|colour| colours.contains(&colour))
+        };
+        record
+            .objects
+            .iter()
+            .filter(is_recast)
+            .for_each(|known| deleted.retain(|&part| part != known.part));
         objects.sort_by_key(|compared| match compared.part {
             Part::Station(_) => 0,
             Part::Name(_) => 1,
             Part::Line(_) | Part::Other => 2,
         });
 
-        let revision =
-            Self { strays: Strays { objects: strays, ..Strays::default() }, ..Self::default() };
+        let revision = Self {
+            strays: Strays { objects: strays, ..Strays::default() },
+            deleted,
+            motion: motion.unwrap_or_default(),
+            ..Self::default()
+        };
         let swept = swept(&objects, rounding);
         let mut reviser =
             Reviser { drawing, map, record, rounding, swept, drags: Vec::new(), revision };
@@ -115,6 +155,19 @@ impl Compared<'_, '_> {
     fn new_label(&self) -> Option<&str> {
         Some(&*self.new.label).filter(|label| !label.is_empty() && *label != self.old.label)
     }
+}
+
+/// The move or scaling that every station and line has made, if there is one.
+fn common_motion(objects: &[Compared], rounding: f64) -> Option<Affine> {
+    let network =
+        objects.iter().filter(|compared| matches!(compared.part, Part::Station(_) | Part::Line(_)));
+    let pairs: Vec<(Point, Point)> =
+        network.filter_map(|compared| compared.old.place().zip(compared.new.place())).collect();
+    let fitted = Similarity::fitted(&pairs)?;
+    let motion = Similarity { turn: 0.0, ..fitted }.affine();
+    let is_common = pairs.iter().all(|&(was, is)| (motion * was).distance(is) < 2.0 * rounding);
+    (is_common && pairs.iter().any(|(was, is)| was.distance(*is) > 4.0 * rounding))
+        .then_some(motion)
 }
 
 /// The moved stations whose symbols changed just as the way to another moved station did.
@@ -180,9 +233,19 @@ impl<'a> Reviser<'_, 'a> {
                         .first()
                         .zip(new.rows.first())
                         .is_some_and(|(a, b)| a.anchor != b.anchor);
-                new.is_like(old, self.rounding)
-                    && compared.new_label().is_none()
-                    && (self.is_dragged_along(compared) || is_realigned)
+                let is_same = new.is_like(old, self.rounding) && compared.new_label().is_none();
+                let is_in_place = self.is_dragged_along(compared) || is_realigned;
+                let object = compared.object;
+                let is_badge = object.has_class("metroink-badge")
+                    || object.id().is_some_and(|id| id.ends_with("-badge"));
+                let moved =
+                    old.place().zip(new.place()).filter(|_| is_same && is_badge && !is_in_place);
+                self.revision.badges.extend(moved.map(|(from, to)| MovedBadge {
+                    object,
+                    from,
+                    to,
+                }));
+                is_same && is_in_place || moved.is_some()
             }
         }
     }
@@ -265,9 +328,11 @@ impl<'a> Reviser<'_, 'a> {
             let first = self.revision.lines.entry(line).or_insert(change.clone());
             is_understood &= *first == LineChange { object: first.object, ..change };
         }
-        is_understood
-            && new.has_figure_of(old, self.rounding)
-            && new.has_content_of(old)
-            && self.is_dragged_along(compared)
+        is_understood &= new.has_content_of(old);
+        if is_understood && !new.has_figure_of(old, self.rounding) {
+            self.revision.reshaped.push((line, *object));
+            return true;
+        }
+        is_understood && self.is_dragged_along(compared)
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use kurbo::Affine;
+
 use super::extras;
 use super::look::Look;
 use super::marks::{has_our_class, has_our_data, has_our_id, is_copy, is_store, sublayer};
@@ -18,6 +20,8 @@ pub(super) struct Survey<'r, 'a> {
     pub(super) strays: Vec<Element<'a>>,
     /// Groups that the designer made of the program's objects, or of nothing.
     pub(super) groups: Vec<Element<'a>>,
+    /// What each object that is nowhere in the file stood for.
+    pub(super) deleted: Vec<Part>,
 }
 
 struct Surveyor<'r, 'a> {
@@ -53,6 +57,9 @@ impl<'r, 'a> Survey<'r, 'a> {
             rounding,
         };
         surveyor.look_in(map);
+        let is_gone = |known: &&KnownObject| map.document().by_id(&known.id).is_none();
+        surveyor.survey.deleted =
+            surveyor.missing.into_iter().filter(is_gone).map(|known| known.part).collect();
         surveyor.survey
     }
 }
@@ -111,7 +118,7 @@ impl<'r, 'a> Surveyor<'r, 'a> {
         if self.missing.is_empty() || !object.is_object() || sublayer(object).is_some() {
             return None;
         }
-        let look = Look::of(object, self.map);
+        let look = Look::of(object, self.map, Affine::IDENTITY);
         let looks_alike = |known: &&KnownObject| {
             let places = known.look.place().zip(look.place());
             places.is_some_and(|(a, b)| a.distance(b) <= self.rounding)

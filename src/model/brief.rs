@@ -3,7 +3,7 @@
 use kurbo::{Point, Rect, Size, Vec2};
 use serde::{Deserialize, Serialize};
 
-use super::ids::{ByCallout, ByStation, LineId, StationId};
+use super::ids::{ByCallout, ByStation, ByTrack, LineId, StationId};
 use super::network::Network;
 use super::units::{Em, Page};
 
@@ -20,6 +20,8 @@ pub(crate) struct Brief<'a> {
     pub(crate) keep_out: Vec<KeepOut>,
     pub(crate) lenses: Vec<Lens>,
     pub(crate) regions: Vec<Region>,
+    /// Where the designer wants a track to run, from one station's pin to the other's.
+    pub(crate) courses: ByTrack<Option<Vec<Point>>>,
     /// Every station of the journey to lay out level, in order, none twice. Empty if there is none.
     pub(crate) route: Vec<StationId>,
 }
@@ -54,6 +56,9 @@ pub(crate) struct Rules {
     pub(crate) geography: f64,
     pub(crate) compact: f64,
     pub(crate) leaders: f64,
+    /// Which of the maps of about equal quality, from 0 for the usual one.
+    #[serde(default)]
+    pub(crate) variant: u32,
 }
 
 impl Default for Rules {
@@ -70,6 +75,7 @@ impl Default for Rules {
             geography: 1.0,
             compact: 1.0,
             leaders: 1.0,
+            variant: 0,
         }
     }
 }
@@ -114,9 +120,10 @@ pub(crate) struct StationWish {
     pub(crate) emphasis: f64,
     /// The lines that end here and the size of each one's badge.
     pub(crate) badges: Vec<(LineId, Em<Size>)>,
+    pub(crate) badge_side: Option<Side>,
     /// The least radius of its symbol, for a symbol that needs more room than a dot.
     pub(crate) symbol_radius: Em,
-    /// Where a handle wants it.
+    /// Where a handle or a course wants it.
     pub(crate) pin: Option<Page<Point>>,
     /// Whether its name is left out, and its room given to the focus.
     pub(crate) is_muted: bool,
@@ -131,6 +138,7 @@ impl Default for StationWish {
             priority: 1.0,
             emphasis: 1.0,
             badges: Vec::new(),
+            badge_side: None,
             symbol_radius: Em(0.0),
             pin: None,
             is_muted: false,

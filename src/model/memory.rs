@@ -107,6 +107,7 @@ pub(crate) struct AskedStation {
 #[serde(default)]
 pub(crate) struct StationOptions {
     pub(crate) side: Option<Side>,
+    pub(crate) badge_side: Option<Side>,
     pub(crate) may_tilt: bool,
     pub(crate) priority: f64,
     pub(crate) emphasis: f64,
@@ -121,6 +122,9 @@ pub(crate) struct AskedTrack {
     pub(crate) length: Page,
     /// That course, from station to station.
     pub(crate) course: Noted<Vec<Point>>,
+    /// Where the designer wants it to run on the map.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) wished: Option<Vec<Point>>,
 }
 
 /// The octagon round one piece, which is all that the solver sees of it.
@@ -150,7 +154,14 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 
 impl Default for StationOptions {
     fn default() -> Self {
-        Self { side: None, may_tilt: true, priority: 1.0, emphasis: 1.0, symbol_radius: Em(0.0) }
+        Self {
+            side: None,
+            badge_side: None,
+            may_tilt: true,
+            priority: 1.0,
+            emphasis: 1.0,
+            symbol_radius: Em(0.0),
+        }
     }
 }
 

@@ -51,6 +51,7 @@ impl<'a> Wishes<'a> {
         sketch.stations = order.iter().map(|old| sketch.stations[*old].clone()).collect();
 
         steering.muted.clear();
+        steering.courses.clear();
         steering.handles.retain_mut(|handle| renumber(&mut handle.station));
         steering.lenses.retain_mut(|lens| {
             lens.stations.retain_mut(|(station, _)| renumber(station));

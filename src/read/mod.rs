@@ -13,7 +13,7 @@ mod wishes;
 
 pub(crate) use document::{
     Drawing, LAYOUTS, Layout, MAP_ID, ObjectName, OptionSet, Others, RESCUED_ID, Role, SIDES,
-    SymbolKind, Warnings, folded, join_label, naming_attribute, split_label, word_for,
+    SymbolKind, Warnings, folded, is_closed, join_label, naming_attribute, split_label, word_for,
 };
 pub(crate) use hiding::Hidden;
 pub(crate) use lettering::{Break, Lettering, SetName, carries_over, overruled};
@@ -21,4 +21,4 @@ pub(crate) use sketch::{NameText, Sketch, SketchedLine, SketchedStation, is_focu
 pub(crate) use steering::{
     Binding, Callout, Directory, Room, Seen, Steering, check_count, check_links, linked_file, page,
 };
-pub(crate) use wishes::{Wishes, check_aspect, rules};
+pub(crate) use wishes::{Wishes, check_idle_options, rules};

@@ -48,11 +48,12 @@ pub(crate) fn rules(settings: &OptionSet, style: LayoutStyle) -> Rules {
         geography: settings.geography.unwrap_or(usual.geography),
         compact: settings.compact.unwrap_or(usual.compact),
         leaders: settings.leaders.unwrap_or(usual.leaders),
+        variant: settings.variant.map_or(usual.variant, |number| number - 1),
     }
 }
 
-/// Only a sketch that keeps its directions has regions whose proportions mean anything.
-pub(crate) fn check_aspect(
+/// Only a sketch that keeps its directions has regions whose proportions mean anything, and it has no variants.
+pub(crate) fn check_idle_options(
     settings: &OptionSet,
     is_stretched: impl Fn() -> bool,
     warnings: &mut Warnings,
@@ -60,6 +61,10 @@ pub(crate) fn check_aspect(
     let hint = "It limits how layout=stretch reshapes a schematic sketch, unless a route or a turn has changed that. Delete it, or set layout=stretch.";
     if settings.aspect.is_some() && !is_stretched() {
         warnings.push(Diagnostic::new("idle-option", "aspect does nothing in this layout", hint));
+    }
+    if settings.variant.is_some_and(|variant| variant > 1) && is_stretched() {
+        let hint = "layout=stretch keeps the sketch's directions, so it has only one map. Choose another layout.";
+        warnings.push(Diagnostic::new("idle-option", "variant does nothing in this layout", hint));
     }
 }
 
@@ -76,6 +81,7 @@ impl Wishes<'_> {
             keep_out: room.keep_out.clone(),
             lenses: steering.lenses.clone(),
             regions: steering.regions.clone(),
+            courses: steering.wished_courses(&sketch.network),
             route: steering.route.as_ref().map_or_else(Vec::new, |route| route.stations.clone()),
         }
     }
@@ -105,6 +111,7 @@ impl Wishes<'_> {
                 badges: badged
                     .map(|&line| (line, Em(self.lettering.lines[line].badge_size())))
                     .collect(),
+                badge_side: options.badge.flatten(),
                 symbol_radius: Em(match options.symbol {
                     Some(SymbolKind::Tick) if is_plain[station] => {
                         let others = stopping[station].len().saturating_sub(1).min(MOST_LANES);

@@ -5,7 +5,7 @@ mod shortfalls;
 
 use std::time::{Duration, Instant};
 
-use kurbo::Vec2;
+use kurbo::Affine;
 
 use crate::diagnostic::Diagnostic;
 use crate::map::{self, Record, Salvage, Stored};
@@ -89,7 +89,13 @@ impl Redraw<'_> {
         let previous = last.map(|plan| Previous {
             plan,
             station_was: record.identify(&wishes.sketch.stations),
-            moved: drawing.map.map_or(Vec2::ZERO, |map| map.transform().translation()),
+            moved: drawing.map.map_or(Affine::IDENTITY, |map| map.transform() * record.motion),
+            drawn: wishes
+                .sketch
+                .stations
+                .iter()
+                .map(|station| Some(record.drawn.iter().find(|drawn| drawn.0 == station.key)?.1))
+                .collect(),
         });
         let solved = solve::make(&wishes.brief(), previous.as_ref(), &options.cancel);
         let (plan, timings) = solved.map_err(|_| Diagnostic::cancelled())?;
@@ -126,7 +132,7 @@ impl Redraw<'_> {
             room,
             sketch,
         };
-        read::check_aspect(&drawing.settings, || wishes.brief().keeps_sketch(), warnings);
+        read::check_idle_options(&drawing.settings, || wishes.brief().keeps_sketch(), warnings);
         wishes
     }
 }

@@ -72,8 +72,7 @@ fn record(wishes: &Wishes, hidden: &Hidden, plan: &Plan) -> Record {
         stations: shown.chain(hidden).collect(),
         lines: wishes.sketch.lines.iter().map(|line| line.name.clone()).collect(),
         bindings: wishes.steering.bindings.clone(),
-        objects: Vec::new(),
-        labels: Vec::new(),
+        ..Record::default()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use kurbo::Rect;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, quoted};
 use crate::draw::Note;
 use crate::model::{CalloutId, Cause, Page, Plan, Shortfall, StationId, Steer};
 use crate::read::{Warnings, Wishes};
@@ -18,7 +18,7 @@ const MAKE_ROOM: &str = "Enlarge the frame, lower size, or remove some handles o
 
 /// Warns of each shortfall, and returns the notes to draw.
 pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> Vec<Note> {
-    let mut notes = Vec::new();
+    let (mut notes, mut is_missed) = (Vec::new(), vec![false; wishes.sketch.lines.len()]);
     for shortfall in &plan.shortfalls {
         let (subject, code, predicate, hint) = describe(shortfall, plan, wishes.room.page);
         let (station, callout) = match subject {
@@ -38,6 +38,21 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
             continue;
         };
         let message = predicate.replacen("{}", &sketched.title(), 1);
+        if let (Shortfall::HandleMissed { wanted, .. }, Some(course)) =
+            (shortfall, wishes.steering.course_of(station))
+        {
+            let message = format!(
+                "the line {} misses its course at {}",
+                quoted(&wishes.sketch.lines[course.line].name),
+                sketched.title()
+            );
+            notes.push(Note { at: *wanted, from: Some(placed.at), message: message.clone() });
+            let hint = "Following it would force a crossing or an overlap, or leave the frame. Redraw it there.";
+            if !std::mem::replace(&mut is_missed[usize::from(course.line)], true) {
+                warnings.add(course.object, "course-missed", message, hint);
+            }
+            continue;
+        }
         match *shortfall {
             Shortfall::HandleMissed { wanted, .. } => {
                 notes.push(Note { at: wanted, from: Some(placed.at), message: message.clone() })

@@ -109,8 +109,13 @@ impl Edits {
 
     /// Moves an object by `shift`, which is in the root's user units. Call it once for each object.
     pub(crate) fn translate(&mut self, element: Element, shift: Vec2) {
+        self.transform(element, Affine::translate(shift));
+    }
+
+    /// The same for any motion.
+    pub(crate) fn transform(&mut self, element: Element, motion: Affine) {
         let parent = element.parent_transform();
-        let local = parent.inverse() * Affine::translate(shift) * parent;
+        let local = parent.inverse() * motion * parent;
         let moved = local * element.written_transform();
         if moved.is_finite() {
             self.set_attribute(element, "transform", Digits::FINE.transform(moved).as_deref());

@@ -44,3 +44,4 @@ fn line_at(text: &[u8], offset: usize) -> u32 {
     let breaks = text[..offset.min(text.len())].iter().filter(|&&byte| byte == b'\n').count();
     u32::try_from(breaks + 1).unwrap_or(u32::MAX)
 }
+pub(crate) use namespace::SVG;

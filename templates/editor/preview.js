@@ -30,6 +30,7 @@ let view = { zoom: 1, x: 0, y: 0 };
 /** @type {?Element} */
 let highlighted = null;
 let asking = new AbortController();
+let lastStamp = "";
 
 /** The drawing with nothing in it that could run or lead away. The page's policy forbids that too. */
 function harmless(/** @type {string} */ source) {
@@ -207,6 +208,24 @@ function list(/** @type {Warning[]} */ warnings) {
   byId("warnings").hidden = !warnings.length;
 }
 
+/** The sheet takes a while to draw, so it is asked for only while it is in view. */
+function showAlternatives() {
+  const six = /** @type {HTMLImageElement} */ (byId("six"));
+  const say = (/** @type {string} */ words) => (byId("how").textContent = words);
+  byId("others").hidden = byId("variants").ariaPressed !== "true";
+  if (byId("others").hidden) return;
+  const address = `/alternatives?${new URLSearchParams({ drawing: String(picker.selectedIndex), after: lastStamp })}`;
+  if (six.getAttribute("src") === address) return;
+  say("Drawing six maps…");
+  six.hidden = true;
+  six.onload = () => {
+    six.hidden = false;
+    say("To take one, name a layer Settings [variant=N] and save, or use Extensions > Metroink > Next Variant.");
+  };
+  six.onerror = async () => say(`There are none: ${await (await fetch(address)).text()}.`);
+  six.src = address;
+}
+
 function complain(/** @type {?string} */ trouble) {
   Object.assign(byId("trouble"), { textContent: trouble, hidden: !trouble });
 }
@@ -237,8 +256,9 @@ async function follow() {
       if (answer.status === 204) continue;
       /** @type {News} */
       const news = await answer.json();
-      stamp = news.stamp;
+      stamp = lastStamp = news.stamp;
       take(news);
+      showAlternatives();
     } catch {
       stamp = "";
       if (asking.signal.aborted) continue;
@@ -254,12 +274,16 @@ byId("sketch").onclick = () => {
   showLayers();
   arrange();
 };
+byId("variants").onclick = () => {
+  byId("variants").ariaPressed = String(byId("variants").ariaPressed !== "true");
+  showAlternatives();
+};
 byId("fit").onclick = desk.ondblclick = () => {
   view = { zoom: 1, x: 0, y: 0 };
   arrange();
 };
 document.onkeydown = ({ key, ctrlKey, metaKey }) => {
-  const button = { s: "sketch", f: "fit" }[key];
+  const button = { s: "sketch", f: "fit", a: "variants" }[key];
   if (button && !ctrlKey && !metaKey) byId(button).click();
 };
 desk.onpointerdown = (down) => {

@@ -15,6 +15,8 @@ pub(crate) enum MenuCommand {
     Unpin,
     Focus,
     Callout,
+    Course,
+    Variant,
     Sketch,
     Options,
     /// Takes the answer that `watch` has just written. It is not in the menu.
@@ -42,13 +44,15 @@ const FIELDS: &[(&str, &str, &[&str])] = &[
 ];
 
 impl MenuCommand {
-    pub(crate) const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 11] = [
         Self::Solve,
         Self::Fresh,
         Self::Pin,
         Self::Unpin,
         Self::Focus,
         Self::Callout,
+        Self::Course,
+        Self::Variant,
         Self::Sketch,
         Self::Options,
         Self::Reload,
@@ -77,6 +81,8 @@ impl MenuCommand {
             Self::Unpin => ("unpin", "Unpin Stations", "Let the selected stations move again"),
             Self::Focus => ("focus", "Make Focus Region", "Magnify the selected shape or stations"),
             Self::Callout => ("callout", "Make Callout", "Tie the selected picture to its station"),
+            Self::Course => ("course", "Make Course", "Have a line follow the selected stroke"),
+            Self::Variant => ("variant", "Next Variant", "Draw another map of the same sketch"),
             Self::Sketch => ("sketch", "Show or Hide Sketch", "Switch the sketch layers on or off"),
             Self::Options => ("options", "Map Options", "Set the options of the whole map"),
             Self::Reload => ("reload", "Reload Solved Map", "Take the answer of metroink watch"),

@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::export::Linked;
+use crate::diagnostic::Diagnostic;
+use crate::export::{Format, Linked};
+use crate::options::Options;
 use crate::report::Report;
+use crate::solver::Solver;
 
 /// How long a page is kept waiting before it is told to ask again. Closed pages go unnoticed until then.
 const PATIENCE: Duration = Duration::from_secs(25);
@@ -22,6 +25,28 @@ pub(super) struct Showing {
     /// The files that it links to, by the address that stands in for each.
     #[serde(skip)]
     pub(super) pictures: BTreeMap<String, Linked>,
+    #[serde(skip)]
+    pub(super) alternatives: Arc<Alternatives>,
+}
+
+/// A drawing's other maps, which are drawn when a page first asks for them.
+#[derive(Debug)]
+pub(super) struct Alternatives {
+    svg: Vec<u8>,
+    options: Options,
+    sheet: OnceLock<Result<Vec<u8>, Diagnostic>>,
+}
+
+impl Alternatives {
+    pub(super) fn of(svg: &[u8], options: Options) -> Arc<Self> {
+        Arc::new(Self { svg: svg.to_vec(), options, sheet: OnceLock::new() })
+    }
+
+    pub(super) fn sheet(&self) -> &Result<Vec<u8>, Diagnostic> {
+        self.sheet.get_or_init(|| {
+            Solver::new().alternatives(&self.svg, Format::Svg, &self.options, |_, _| {})
+        })
+    }
 }
 
 #[derive(Debug, Default)]
@@ -55,6 +80,14 @@ struct News<'a> {
     trouble: Option<&'a str>,
 }
 
+impl Notices {
+    fn chosen(&self, index: Option<usize>) -> Option<(&PathBuf, &Notice)> {
+        index
+            .and_then(|index| self.all.iter().nth(index))
+            .or_else(|| self.all.get_key_value(&self.latest))
+    }
+}
+
 impl Board {
     pub(super) fn new() -> Self {
         let notices = Notices { stamp: fastrand::u32(..).into(), ..Notices::default() };
@@ -80,8 +113,7 @@ impl Board {
         if wait.timed_out() {
             return None;
         }
-        let chosen = chosen.and_then(|index| notices.all.iter().nth(index));
-        let (file, notice) = chosen.or_else(|| notices.all.get_key_value(&notices.latest))?;
+        let (file, notice) = notices.chosen(chosen)?;
         let name = |file: &PathBuf| file.display().to_string();
         let news = News {
             stamp: notices.stamp.to_string(),
@@ -91,6 +123,10 @@ impl Board {
             trouble: notice.trouble.as_deref(),
         };
         serde_json::to_vec(&news).ok()
+    }
+
+    pub(super) fn alternatives(&self, chosen: Option<usize>) -> Option<Arc<Alternatives>> {
+        Some(Arc::clone(&self.lock().chosen(chosen)?.1.drawing.as_ref()?.alternatives))
     }
 
     pub(super) fn picture(&self, address: &str) -> Option<Linked> {

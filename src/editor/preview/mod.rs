@@ -12,11 +12,12 @@ use std::sync::Arc;
 use crate::diagnostic::Diagnostic;
 use crate::export::Linked;
 use crate::map;
+use crate::options::Options;
 use crate::read::{self, Role, Warnings};
 use crate::report::Report;
 use crate::svg::{Document, Edits, Fonts, Source};
 use crate::watch::disk;
-use board::{Board, Showing};
+use board::{Alternatives, Board, Showing};
 
 #[derive(Debug)]
 pub(crate) struct Preview {
@@ -40,11 +41,14 @@ impl Preview {
         file: &Path,
         (svg, report): (&[u8], &Report),
         summary: String,
+        options: Options,
         fonts: &Fonts,
     ) {
+        let alternatives = Alternatives::of(svg, options);
         match prepared(svg, disk::folder_of(file), fonts) {
             Ok((svg, pictures)) => self.board.post(file, |notice| {
-                notice.drawing = Some(Showing { svg, report: report.clone(), summary, pictures });
+                notice.drawing =
+                    Some(Showing { svg, report: report.clone(), summary, pictures, alternatives });
                 notice.trouble = None;
             }),
             Err(refusal) => self.complain(file, refusal.to_string()),

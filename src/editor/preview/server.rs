@@ -1,5 +1,5 @@
-//! The preview's web server. It has three things to give: the page, the news, and the pictures
-//! that the drawings link to.
+//! The preview's web server. It has four things to give: the page, the news, the sheet of
+//! alternatives, and the pictures that the drawings link to.
 
 use std::io::{self, Cursor};
 use std::net::{Ipv4Addr, TcpListener};
@@ -61,16 +61,19 @@ fn answer(request: &Request, board: &Board, port: u16) -> Answer {
     }
     let (path, query) = request.url().split_once('?').unwrap_or((request.url(), ""));
     let value = |key: &str| query.split('&').find_map(|p| p.strip_prefix(key)?.strip_prefix('='));
+    // The page counts from 1; its first choice is whichever drawing was saved last.
+    let chosen = value("drawing").and_then(|n| n.parse::<usize>().ok()?.checked_sub(1));
     match path {
         "/" => page(),
-        "/news" => {
-            // The page counts from 1; its first choice is whichever drawing was saved last.
-            let chosen = value("drawing").and_then(|n| n.parse::<usize>().ok()?.checked_sub(1));
-            match board.news(value("after").unwrap_or_default(), chosen) {
-                Some(json) => content(json, "application/json", "no-store"),
-                None => Response::from_data(Vec::new()).with_status_code(204),
-            }
-        }
+        "/alternatives" => match board.alternatives(chosen).as_ref().map(|others| others.sheet()) {
+            Some(Ok(sheet)) => sandboxed(content(sheet.clone(), "image/svg+xml", "no-store")),
+            Some(Err(why)) => refusal(422, &why.message),
+            None => refusal(404, "there is no map yet"),
+        },
+        "/news" => match board.news(value("after").unwrap_or_default(), chosen) {
+            Some(json) => content(json, "application/json", "no-store"),
+            None => Response::from_data(Vec::new()).with_status_code(204),
+        },
         _ => picture(path, board).unwrap_or_else(|| refusal(404, "there is nothing here")),
     }
 }
@@ -90,10 +93,13 @@ fn page() -> Answer {
 fn picture(address: &str, board: &Board) -> Option<Answer> {
     let picture = board.picture(address)?;
     let bytes = disk::read(&picture.path).ok()?;
-    // A linked SVG that is opened on its own must not run its scripts either.
+    Some(sandboxed(content(bytes, picture.media_type, "private, max-age=86400")))
+}
+
+/// An SVG that is opened on its own must not run its scripts either.
+fn sandboxed(answer: Answer) -> Answer {
     let policy = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:";
-    let answer = content(bytes, picture.media_type, "private, max-age=86400");
-    Some(answer.with_header(header("Content-Security-Policy", policy)))
+    answer.with_header(header("Content-Security-Policy", policy))
 }
 
 fn content(bytes: Vec<u8>, media_type: &str, caching: &str) -> Answer {

@@ -28,6 +28,7 @@ pub(crate) enum Role {
     Frame,
     Legend,
     Settings,
+    Courses,
 }
 
 /// A layer with a role.
@@ -39,9 +40,10 @@ pub(crate) struct Layer<'a> {
 
 impl Role {
     #[rustfmt::skip]
-    pub(crate) const ALL: [Self; 12] = [
+    pub(crate) const ALL: [Self; 13] = [
         Self::Lines, Self::Stations, Self::Names, Self::Handles, Self::Focus, Self::Regions,
         Self::Route, Self::Callouts, Self::KeepOut, Self::Frame, Self::Legend, Self::Settings,
+        Self::Courses,
     ];
 
     pub(crate) fn word(self) -> &'static str {
@@ -62,6 +64,7 @@ impl Role {
             Self::Frame => &["Frame"],
             Self::Legend => &["Legend"],
             Self::Settings => &["Settings"],
+            Self::Courses => &["Courses"],
         }
     }
 
@@ -100,6 +103,9 @@ impl Role {
         let has_text = || layer.descendants().any(Element::is_text);
         let (fits, wanted) = match self {
             Self::Lines => (layer.shapes().iter().any(|s| s.stroke_width() > 0.0), "stroked paths"),
+            Self::Courses => {
+                (!layer.shapes().is_empty() && !has_text(), "strokes and closed shapes")
+            }
             Self::Stations => (!layer.shapes().is_empty(), "small shapes"),
             Self::Names => (has_text(), "text"),
             Self::Focus | Self::Regions => (layer.shapes().iter().any(is_closed), "closed shapes"),

@@ -1,7 +1,7 @@
 //! Every option: its values, and where it has a meaning.
 
 use super::layers::Role::{
-    self, Callouts, Focus, KeepOut, Lines, Names, Regions, Route, Settings, Stations,
+    self, Callouts, Courses, Focus, KeepOut, Lines, Names, Regions, Route, Settings, Stations,
 };
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::model::{LayoutStyle, Overflow, Place, Side};
@@ -81,6 +81,11 @@ impl Typed<'_> {
         number.ok_or_else(|| format!("a number from {least} to {most}"))
     }
 
+    fn count(&self, most: u32) -> Result<u32, String> {
+        let count = self.text.parse().ok().filter(|count| (1..=most).contains(count));
+        count.ok_or_else(|| format!("a whole number from 1 to {most}"))
+    }
+
     /// `None` for `auto`.
     fn length(&self, may_be_zero: bool) -> Result<Option<f64>, String> {
         /// Shares of the page between which a length can be drawn.
@@ -149,6 +154,7 @@ options! {
     geography: f64 = number(0.0, 100.0) in [Settings];
     compact: f64 = number(0.0, 100.0) in [Settings];
     leaders: f64 = number(0.0, 100.0) in [Settings];
+    variant: u32 = count(1000) in [Settings];
     paper: Colour = colour() in [Settings];
     badges: bool = word(AUTO) in [Settings, Lines];
     symbol: SymbolKind = word(SYMBOLS) in [Settings, Stations];
@@ -162,6 +168,11 @@ options! {
     side: Option<Side> = word(SIDES) in [Settings, Stations, Names, Callouts];
     priority: f64 = number(-1000.0, 1000.0) in [Settings, Stations, Names, Callouts];
     place: Place = word(PLACES) in [Settings, Callouts];
+    /// The side of its station on which badges stand.
+    badge: Option<Side> = word(SIDES) in [Stations, Names];
+    /// The stations between which a course runs, whatever its ends are near.
+    from: String = name() in [Courses];
+    to: String = name() in [Courses];
     /// The station of a callout that has a name of its own.
     station: String = name() in [Callouts];
     /// From its station to the centre of a callout that the designer placed.

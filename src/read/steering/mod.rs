@@ -3,9 +3,11 @@
 mod areas;
 mod callouts;
 mod coarse;
+mod courses;
 mod markers;
 mod muting;
 mod room;
+mod schematic;
 mod seen;
 
 use kurbo::Point;
@@ -15,12 +17,15 @@ use crate::read::document::{Drawing, Others, Warnings};
 use crate::read::sketch::Sketch;
 use crate::svg::Edits;
 pub(crate) use callouts::{Callout, check_count, check_links, linked_file};
+use courses::Course;
 use markers::Marker;
 pub(crate) use room::{Room, page};
 pub(crate) use seen::{Binding, Directory, Seen};
 
 #[derive(Debug, Default)]
 pub(crate) struct Steering<'a> {
+    /// From the bottom up.
+    pub(crate) courses: Vec<Course<'a>>,
     pub(crate) handles: Vec<Marker<'a>>,
     pub(crate) lenses: Vec<Lens>,
     pub(crate) regions: Vec<Region>,
@@ -64,6 +69,7 @@ impl<'a> Steering<'a> {
         let (directory, steering) = (Directory::new(sketch), Self::default());
         let mut reader = SteeringReader { drawing, sketch, seen, directory, warnings, steering };
         reader.read_handles();
+        reader.read_courses();
         reader.read_areas();
         reader.read_groups_of_stations();
         reader.read_route();
@@ -72,8 +78,9 @@ impl<'a> Steering<'a> {
         reader.steering
     }
 
-    /// Where a handle wants the station.
+    /// Where a handle wants the station, or else the topmost course.
     pub(crate) fn pin(&self, station: StationId) -> Option<Point> {
-        self.handles.iter().find(|handle| handle.station == station).map(|handle| handle.point)
+        let handle = self.handles.iter().find(|handle| handle.station == station);
+        handle.map(|handle| handle.point).or_else(|| self.course_of(station)?.place(station))
     }
 }

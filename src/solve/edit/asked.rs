@@ -21,7 +21,7 @@ impl Memory {
             name_poses: ByStation::new(),
             callout_poses: ByCallout::new(),
             reversals: Vec::new(),
-            legibility: past.map_or(1.0, |past| past.plan.memory.legibility),
+            legibility: past.map_or(1.0, |past| past.plan.memory.legibility * past.growth()),
             base: None,
             inside: None,
             obstructions: 0,
@@ -55,6 +55,7 @@ impl Asked {
             keep_out,
             lenses,
             regions,
+            courses,
             route,
         } = context.brief;
         let Network { stations: places, tracks } = network;
@@ -79,7 +80,11 @@ impl Asked {
             page: *page,
             frame: *frame,
             stations,
-            tracks: tracks.iter().map(|track| of_track(track, network)).collect(),
+            tracks: tracks
+                .iter()
+                .zip(courses)
+                .map(|(track, wished)| of_track(track, wished.clone(), network))
+                .collect(),
             callouts: callouts.clone(),
             keep_out: keep_out.iter().map(of_piece).collect(),
             route: route.clone(),
@@ -95,6 +100,7 @@ fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
         priority,
         emphasis,
         badges,
+        badge_side,
         symbol_radius,
         pin,
         is_muted,
@@ -108,6 +114,7 @@ fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
         settings: settings.iter().map(ink).collect(),
         options: StationOptions {
             side: *side,
+            badge_side: *badge_side,
             may_tilt: *may_tilt,
             // Priority decides nothing unless something may be dropped.
             priority: if overflow == Overflow::Drop { *priority } else { 1.0 },
@@ -121,13 +128,14 @@ fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
     }
 }
 
-fn of_track(track: &Track, network: &Network) -> AskedTrack {
+fn of_track(track: &Track, wished: Option<Vec<Point>>, network: &Network) -> AskedTrack {
     let (Track { from, to, lines, via: _ }, course) = (track, network.course(track));
     AskedTrack {
         ends: [*from, *to],
         lines: lines.clone(),
         length: Page(f64::from(polyline::length(&course) as f32)),
         course: Noted(Some(course)),
+        wished,
     }
 }
 

@@ -3,7 +3,7 @@
 //! Each stored type has a table here that says what a change to each field does. A table that
 //! leaves out a field does not compile.
 
-use kurbo::Rect;
+use kurbo::{Affine, Rect};
 use typed_index_collections::ti_vec;
 
 use super::gap::Gap;
@@ -76,6 +76,13 @@ impl Past<'_> {
             self.of_rules(rules),
             Fresh.when(route.as_ref() != Some(&then.route)),
             Local.when(self.is_resketched()),
+            Local.when(self.motion != Affine::IDENTITY),
+            Local.when(
+                then.tracks
+                    .iter()
+                    .zip(&self.now.tracks)
+                    .any(|(then, now)| then.wished.gap(&now.wished) > self.rounding()),
+            ),
             self.of_all_stations(),
             self.of_all_callouts(callouts),
         ];
@@ -102,7 +109,13 @@ impl Past<'_> {
 
     /// The frame that the last map had, if that was another.
     pub(crate) fn last_frame(&self) -> Option<Rect> {
-        Some(self.then.frame).filter(|then| self.now.frame.gap(then) > self.rounding())
+        let is_same_page = self.then.page == self.now.page;
+        let then = if is_same_page {
+            self.motion.transform_rect_bbox(self.then.frame)
+        } else {
+            self.then.frame
+        };
+        Some(then).filter(|then| self.now.frame.gap(then) > self.rounding())
     }
 
     pub(super) fn rounding(&self) -> f64 {
@@ -132,6 +145,7 @@ impl Past<'_> {
             bends: Fresh, beyond EXACT;
             geography: Fresh, beyond EXACT;
             compact: Fresh, beyond EXACT;
+            variant: Fresh.when(now.style != LayoutStyle::Stretch).max(Noted), beyond EXACT;
             aspect: Fresh.when(now.style == LayoutStyle::Stretch), beyond EXACT;
             size: Refit, beyond EXACT;
             overflow: Refit, beyond EXACT;
@@ -181,6 +195,7 @@ impl Past<'_> {
         };
         let options = compare!(then.options, &now.options, StationOptions {
             side: Local, beyond EXACT;
+            badge_side: Local, beyond EXACT;
             may_tilt: Local, beyond EXACT;
             priority: Local, beyond EXACT;
             emphasis: Local, beyond EXACT;
@@ -221,6 +236,7 @@ impl Past<'_> {
             lines: Local, beyond EXACT;
             length: Local, beyond COURSE_ROUNDING * self.usual;
             course: Local, beyond COURSE_ROUNDING * self.usual;
+            .. wished;
         })
     }
 

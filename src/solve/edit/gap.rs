@@ -26,7 +26,7 @@ macro_rules! gaps {
 }
 
 gaps! {
-    bool, LayoutStyle, Overflow, Place, Side, LineId, StationId, [StationId; 2] => |a, b| unless_equal(a == b);
+    bool, u32, LayoutStyle, Overflow, Place, Side, LineId, StationId, [StationId; 2] => |a, b| unless_equal(a == b);
     f64 => |a, b| (a - b).abs();
     Point, Vec2 => |a, b| (*a - *b).hypot();
     Size => |a, b| a.to_vec2().gap(&b.to_vec2());

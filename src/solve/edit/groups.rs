@@ -8,7 +8,7 @@ use typed_index_collections::ti_vec;
 
 use super::pins::{Hold, Pin};
 use super::start::Start;
-use crate::geometry::{Groups, Similarity, centre, turn_between};
+use crate::geometry::{Groups, Similarity, centre, polyline, turn_between};
 use crate::model::{Brief, ByStation, LayoutStyle, Network, Page, Shortfall, StationId};
 use crate::solve::fit::Fit;
 
@@ -149,6 +149,40 @@ pub(super) fn warp_regions(
     figures
 }
 
+/// Lays each track on the course that is wished for it, with its stations at their pins.
+pub(super) fn lay_courses(brief: &Brief, start: &mut Start, pins: &[Pin]) {
+    let pin = |station: StationId| {
+        pins.iter().find(|pin| pin.station == station && pin.hold == Hold::Handle)
+    };
+    for ((id, track), course) in brief.network.tracks.iter_enumerated().zip(&brief.courses) {
+        let (Some(course), Some(from), Some(to)) = (course, pin(track.from), pin(track.to)) else {
+            continue;
+        };
+        // One that could not be met is tried again only with its pins.
+        let is_there =
+            |last: &Page<Vec<Point>>| polyline::departure(&last.0, course) < start.last.type_size.0;
+        let is_missed = |pin: &Pin| brief.stations[pin.station].pin != Some(pin.to);
+        if from.is_old
+            && to.is_old
+            && (is_missed(from)
+                || is_missed(to)
+                || start.last.courses[id].as_ref().is_some_and(is_there))
+        {
+            start.rigid[id] = true;
+            continue;
+        }
+        for pin in [from, to] {
+            start.last.stations[pin.station] = Some(pin.to);
+            (start.carried[pin.station], start.relabelled[pin.station]) = (true, true);
+        }
+        (start.last.courses[id], start.rigid[id], start.scaled[id]) =
+            (Some(Page(course.clone())), true, true);
+    }
+    if brief.courses.iter().any(Option::is_some) {
+        start.last.forget_torn_courses(brief.network);
+    }
+}
+
 /// Takes the slant out of each group of new handles, and carries the last map's figure to them.
 ///
 /// Markers in a row at an angle that the style lacks could only be met by a staircase. As in figure 9
@@ -156,7 +190,10 @@ pub(super) fn warp_regions(
 pub(super) fn square_handles(brief: &Brief, start: &mut Start, pins: &mut [Pin]) {
     let network = brief.network;
     let mut wanted: ByStation<Option<Point>> = ti_vec![None; network.stations.len()];
-    for pin in pins.iter().filter(|pin| pin.hold == Hold::Handle && !pin.is_old) {
+    for pin in pins
+        .iter()
+        .filter(|pin| pin.hold == Hold::Handle && !pin.is_old && !start.carried[pin.station])
+    {
         wanted[pin.station] = Some(pin.to.0);
     }
     let groups = pieces(network, |station| wanted[station].is_some(), |_, _| true);

@@ -82,7 +82,7 @@ impl Edit<'_, '_> {
                 .distance(self.context.sheet.to_em(pin.to, lengths.scale));
             is_fixed[pin.station] = match pin.hold {
                 Hold::Lock => miss < IN_PLACE.0,
-                Hold::Handle | Hold::Homeward => is_fixed[pin.station] && pin.is_old,
+                Hold::Handle | Hold::Homeward | Hold::Drawn => is_fixed[pin.station] && pin.is_old,
             };
         }
         let tracks = self.context.brief.network.tracks.iter().zip(&chart.tracks);

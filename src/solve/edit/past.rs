@@ -1,9 +1,10 @@
 //! The last plan, matched to today's network.
 
-use kurbo::{Point, Rect, Vec2};
+use kurbo::{Affine, Point, Rect};
 use typed_index_collections::ti_vec;
 
 use super::change::Change;
+use super::gap::Gap;
 use super::pins::Hold;
 use super::start::Start;
 use crate::model::{
@@ -22,8 +23,10 @@ pub(crate) struct Previous {
     pub(crate) plan: Plan,
     /// For each of today's stations, which station of `plan` it is. None is used twice.
     pub(crate) station_was: ByStation<Option<StationId>>,
-    /// How far the editor has moved the drawn map since.
-    pub(crate) moved: Vec2,
+    /// How the drawn map has been moved since.
+    pub(crate) moved: Affine,
+    /// Where the designer drew each new station that is on no old track.
+    pub(crate) drawn: ByStation<Option<Point>>,
 }
 
 pub(crate) struct Past<'a> {
@@ -33,8 +36,9 @@ pub(crate) struct Past<'a> {
     pub(super) then: &'a Asked,
     pub(crate) now: &'a Asked,
     pub(super) usual: f64,
-    /// How far everything has moved on the page because that was resized.
-    pub(super) shift: Vec2,
+    /// How everything has moved on the page: with its frame, or because the page was resized.
+    pub(super) motion: Affine,
+    pub(super) drawn: &'a ByStation<Option<Point>>,
     /// Whether it was stored in an older format.
     pub(super) is_migrated: bool,
     /// What the border and the rows leave of the frame today.
@@ -43,7 +47,7 @@ pub(crate) struct Past<'a> {
 
 impl<'a> Past<'a> {
     pub(crate) fn new(context: &Context, previous: &'a Previous, now: &'a Asked) -> Self {
-        let Previous { plan, station_was, moved } = previous;
+        let Previous { plan, station_was, moved, drawn } = previous;
         let is_known = |&old: &StationId| plan.stations.get(old).is_some();
         let was = station_was.iter().map(|was| was.filter(is_known)).collect();
         Self {
@@ -52,7 +56,8 @@ impl<'a> Past<'a> {
             then: &plan.memory.asked,
             now,
             is_migrated: !plan.memory.asked.is_complete(),
-            shift: if plan.memory.asked.page == now.page { Vec2::ZERO } else { *moved },
+            motion: motion(plan, now, *moved),
+            drawn,
             inside: context.lining.inside,
             usual: context.brief.network.usual_length(),
         }
@@ -65,6 +70,11 @@ impl<'a> Past<'a> {
             plan.memory.asked = self.now.clone();
         }
         plan
+    }
+
+    /// How much larger the whole map has been made.
+    pub(super) fn growth(&self) -> f64 {
+        self.motion.determinant().sqrt()
     }
 
     /// What was asked of one of today's stations.
@@ -104,10 +114,13 @@ impl<'a> Past<'a> {
                     .collect(),
             };
             self.pass_on_courses(&paths, old, &mut new);
-            new.shift(self.shift);
+            new.transform(self.motion);
             new
         };
         let mut start = Start::at(carried(&last));
+        for (at, drawn) in start.last.stations.iter_mut().zip(self.drawn) {
+            *at = at.or(drawn.map(Page));
+        }
         for (_, new) in paths.iter().filter(|(old, new)| old.len() + new.len() > 2) {
             new.iter().for_each(|step| start.respaced[step.0] = true);
         }
@@ -152,7 +165,7 @@ impl<'a> Past<'a> {
     pub(super) fn has_same_handle(&self, station: StationId) -> bool {
         let pins =
             self.asked_of(station).and_then(|then| then.pin).zip(self.now.stations[station].pin);
-        pins.is_some_and(|(then, now)| (then.0 + self.shift).distance(now.0) < self.rounding())
+        pins.is_some_and(|(then, now)| (self.motion * then.0).distance(now.0) < self.rounding())
     }
 
     pub(super) fn has_missed(&self, station: StationId) -> bool {
@@ -214,6 +227,26 @@ impl<'a> Past<'a> {
 
     /// Where the designer last saw one of today's stations.
     pub(crate) fn seen(&self, station: StationId) -> Option<Page<Point>> {
-        Some(Page(self.plan.stations[self.was[station]?].at + self.shift))
+        Some(Page(self.motion * self.plan.stations[self.was[station]?].at))
+    }
+}
+
+/// What counts of the way that the drawn map has been `moved`.
+fn motion(plan: &Plan, now: &Asked, moved: Affine) -> Affine {
+    let (then, [wide, skew, shear, high, ..]) = (&plan.memory.asked, moved.as_coeffs());
+    if then.page != now.page {
+        return Affine::translate(moved.translation());
+    }
+    // Type of a fixed size cannot be scaled with the rest.
+    let growth = if now.rules.size.is_some() { 1.0 } else { wide };
+    let is_alike = [wide - growth, high - growth, skew, shear].iter().all(|gap| gap.abs() < 1e-3)
+        && growth > 0.0;
+    let slack = 0.02 * plan.type_size.0;
+    let has_taken_frame = now.frame.gap(&moved.transform_rect_bbox(then.frame)) < slack
+        && now.frame.gap(&then.frame) > slack;
+    if is_alike && has_taken_frame {
+        Affine::scale(growth).then_translate(moved.translation())
+    } else {
+        Affine::IDENTITY
     }
 }

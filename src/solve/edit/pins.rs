@@ -18,14 +18,21 @@ pub(crate) enum Hold {
     Handle,
     /// Its handle is gone, and only its own old place is known.
     Homeward,
+    /// It has just been drawn there, by hand, and may move a little to spare a bend.
+    Drawn,
 }
 
 impl Hold {
+    /// Whether it is a fault to miss it.
+    pub(super) fn is_a_wish(self) -> bool {
+        matches!(self, Self::Lock | Self::Handle)
+    }
+
     /// It counts as met within this distance.
     pub(crate) fn tolerance(self) -> Em {
         match self {
             Self::Lock => Em(0.05),
-            Self::Handle | Self::Homeward => Em(0.5),
+            Self::Handle | Self::Homeward | Self::Drawn => Em(0.5),
         }
     }
 }
@@ -46,6 +53,7 @@ impl Pin {
             Hold::Lock => 100.0,
             // Going back must move all that the handle moved.
             Hold::Handle | Hold::Homeward => 1.0,
+            Hold::Drawn => 0.02,
         }
     }
 
@@ -62,7 +70,7 @@ impl Pin {
 
 /// How far each handle and lock is missed, as far as the frame lets it be met.
 fn misses<'p>(pins: &'p [Pin], fit: &'p Fit) -> impl Iterator<Item = (Hold, Em)> + 'p {
-    let held = pins.iter().filter(|pin| pin.hold != Hold::Homeward);
+    let held = pins.iter().filter(|pin| pin.hold.is_a_wish());
     held.map(|pin| (pin.hold, fit.distance(pin.station, fit.context.sheet.nearest_in_room(pin.to))))
 }
 

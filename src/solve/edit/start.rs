@@ -1,6 +1,6 @@
 //! What an edit starts from: the last map by today's stations, tracks and callouts.
 
-use kurbo::Vec2;
+use kurbo::Affine;
 use typed_index_collections::ti_vec;
 
 use crate::model::{Arrangement, ByCallout, ByStation, ByTrack, Network, Page, Pose, Trace};
@@ -74,14 +74,16 @@ impl Arrangement {
         }
     }
 
-    pub(super) fn shift(&mut self, by: Vec2) {
+    /// Moves or scales all of it.
+    pub(super) fn transform(&mut self, motion: Affine) {
+        self.type_size.0 *= motion.determinant().sqrt();
         let corners = self.courses.iter_mut().flatten().flat_map(|course| &mut course.0);
         self.stations
             .iter_mut()
             .flatten()
             .map(|at| &mut at.0)
             .chain(corners)
-            .for_each(|at| *at += by);
+            .for_each(|at| *at = motion * *at);
     }
 
     /// Forgets each course that one of its stations has left.

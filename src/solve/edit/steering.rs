@@ -4,7 +4,7 @@ use kurbo::Point;
 use typed_index_collections::ti_vec;
 
 use super::change::{Change, LEAST_ZOOM};
-use super::groups::{Figure, Warp, square_handles, warp_regions};
+use super::groups::{Figure, Warp, lay_courses, square_handles, warp_regions};
 use super::past::Past;
 use super::pins::{Hold, Pin};
 use super::reversals::{self, Wish};
@@ -46,8 +46,9 @@ impl Steered {
     pub(crate) fn over(free: &Fit, pins: &[Pin]) -> Self {
         let (brief, unsteered) = (free.context.brief, Arrangement::of(free));
         let mut start = Start::at(unsteered.clone());
-        let held = pins.iter().filter(|pin| pin.hold != Hold::Homeward);
+        let held = pins.iter().filter(|pin| pin.hold.is_a_wish());
         let mut pins: Vec<Pin> = held.map(|&pin| Pin { is_old: false, ..pin }).collect();
+        lay_courses(brief, &mut start, &pins);
         square_handles(brief, &mut start, &mut pins);
         Self {
             start,
@@ -127,7 +128,15 @@ impl Steered {
         }
         let was_pinned = |wish: &Wish| past.has_same_handle(wish.0);
         let mut wishes: Vec<Wish> = new_handles(&pins).filter(|wish| !was_pinned(wish)).collect();
+        lay_courses(brief, &mut start, &pins);
         square_handles(brief, &mut start, &mut pins);
+        let drawn = past
+            .drawn
+            .iter_enumerated()
+            .filter(|&(station, _)| now.stations[station].pin.is_none());
+        pins.extend(drawn.filter_map(|(station, &at)| {
+            Some(Pin { station, to: Page(at?), hold: Hold::Drawn, is_old: false })
+        }));
         pins.extend(undone.iter().filter_map(|&wish| homeward(context, &start, wish)));
 
         // There is a way back from a region only if it leads to the map without it.

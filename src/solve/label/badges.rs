@@ -86,7 +86,9 @@ pub(super) fn alone(site: &Site, wish: &StationWish) -> Vec<Candidate> {
             crowding as f32,
         ))
     };
-    let found: Vec<Candidate> = Direction::all().filter_map(placed).collect();
+    let asked = wish.badge_side.and_then(|side| placed(direction_of(side)));
+    let found: Vec<Candidate> =
+        asked.map_or_else(|| Direction::all().filter_map(placed).collect(), |asked| vec![asked]);
     if found.is_empty() { vec![bare(Direction::EAST)] } else { found }
 }
 
@@ -99,6 +101,24 @@ pub(super) fn attach(
     is_held: bool,
 ) -> Vec<Candidate> {
     let Some(block) = block(wish) else { return names };
+    let is_clear = |name: &Candidate, block: Rect| {
+        name.parts.iter().all(|part| part.shape.gap_to(Octagon::rect(block)) > 0.22)
+    };
+    // On a side that a track takes, they stand as near to it as they can.
+    let sides = wish
+        .badge_side
+        .into_iter()
+        .flat_map(|side| [0, 1, -1].map(|turn| direction_of(side).turned(turn)));
+    for asked in sides.filter_map(|side| beside_symbol(site, block, side)) {
+        let found: Vec<Candidate> = names
+            .iter()
+            .filter(|name| is_clear(name, asked))
+            .map(|name| with_badges(site, name.clone(), asked, 0, 0.0))
+            .collect();
+        if !found.is_empty() {
+            return found;
+        }
+    }
     let tip = match &site.rays[..] {
         [only] => beside_symbol(site, block, Direction::nearest(-only.along)),
         _ => None,
@@ -106,9 +126,7 @@ pub(super) fn attach(
     let mut found: Vec<Candidate> = Vec::new();
     for name in &names {
         let shape = name.parts[0].shape;
-        if let Some(tip) = tip.filter(|&tip| {
-            name.parts.iter().all(|part| part.shape.gap_to(Octagon::rect(tip)) > 0.22)
-        }) {
+        if let Some(tip) = tip.filter(|&tip| is_clear(name, tip)) {
             found.push(with_badges(site, name.clone(), tip, 0, 0.0));
             if !is_held {
                 continue;

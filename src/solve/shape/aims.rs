@@ -22,6 +22,8 @@ const LINK_LENGTH: f64 = 0.6;
 const TURNED: f64 = 6.0;
 /// The most that a ring is wanted to be wider than high, or higher than wide.
 const MOST_OBLONG: f64 = 1.8;
+/// How far a variant twists the bearings, in radians: nearly half the step between two directions.
+const VARIATION: f64 = 0.36;
 /// The least length of a route, in station spacings for each root of the number of stations.
 const ROUTE_WIDTH: f64 = 1.6;
 
@@ -87,6 +89,7 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim>
     };
     let mut aims: Vec<Aim> = (0..graph.pieces.len()).map(aim).collect();
     straighten_route(brief, graph, &mut aims);
+    vary(brief.rules.variant, graph, &mut aims);
     rings.iter().for_each(|ring| round_off(graph, ring, &mut aims));
     for region in brief.regions.iter().filter(|region| region.rotate != 0.0) {
         let mut inside: ByStation<bool> = ti_vec![false; brief.stations.len()];
@@ -101,6 +104,26 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim>
     }
     graph.bars.iter().for_each(|bar| straighten_bar(bar, &mut aims));
     aims
+}
+
+/// Twists the bearings, so that other directions come out nearest. The second variant is twisted one way
+/// all over and the third the other way. The rest are twisted in waves, each of which runs another way.
+fn vary(variant: u32, graph: &PlaneGraph, aims: &mut [Aim]) {
+    /// Multiples of this angle never come near each other.
+    const GOLDEN: f64 = 2.399_963;
+    let (whole, angle) = (bounds(graph.at.iter().copied()), GOLDEN * f64::from(variant));
+    for (aim, piece) in
+        aims.iter_mut().zip(&graph.pieces).filter(|(aim, _)| variant > 0 && !aim.is_on_route)
+    {
+        let across = (graph.at[piece.ends[0]].midpoint(graph.at[piece.ends[1]]) - whole.center())
+            / whole.size().max_side().max(1e-9);
+        aim.twist += VARIATION
+            * match variant {
+                1 => 1.0,
+                2 => -1.0,
+                _ => (3.0 * (TAU * across.dot(Vec2::from_angle(angle))).sin()).clamp(-1.2, 1.2),
+            };
+    }
 }
 
 /// A bar lies level or upright.

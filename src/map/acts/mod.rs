@@ -1,0 +1,51 @@
+//! What the designer drew, deleted or moved in `Map`, written onto the sketch and the steering layers.
+//!
+//! `strays` tells dots, strokes and names apart. `twin` holds the network both as drawn and as sketched,
+//! and `routing` finds the matching places in the sketch. What cannot be understood stays a stray.
+
+mod additions;
+mod deletions;
+mod framing;
+mod reshaping;
+mod routing;
+mod strays;
+mod twin;
+
+use super::carry::Carrier;
+use super::record::Record;
+use super::revision::Revision;
+use super::store::Stored;
+use crate::model::Plan;
+use crate::read::Warnings;
+use twin::Twin;
+
+impl<'a> Carrier<'_, 'a> {
+    /// Takes what it understands out of the revision's strays. Moved badges become options to carry.
+    pub(super) fn act(
+        &mut self,
+        revision: &mut Revision<'a>,
+        record: &mut Record,
+        warnings: &mut Warnings,
+    ) {
+        self.delete(&revision.deleted, record, warnings);
+        let is_quiet = revision.strays.objects.is_empty()
+            && revision.reshaped.is_empty()
+            && revision.badges.is_empty()
+            && !self.has_moved()
+            && !self.has_loose_parts();
+        let plan = (!is_quiet)
+            .then(|| Plan::recall(self.drawing, false, &mut Warnings::default()))
+            .flatten();
+        let Some(plan) = plan.filter(|_| !record.stations.is_empty()) else {
+            revision.strays.objects.extend(revision.reshaped.iter().map(|reshaped| reshaped.1));
+            revision.strays.objects.extend(revision.badges.iter().map(|badge| badge.object));
+            return;
+        };
+        let twin = Twin::new(self.sketch, record, &plan, self.seen.moved);
+        self.point_out_misplaced(&twin, warnings);
+        self.reframe(&plan, record, warnings);
+        self.keep_badges(revision, &plan);
+        self.make_courses(revision, record, &twin);
+        record.drawn = self.add_drawn(&mut revision.strays, twin);
+    }
+}

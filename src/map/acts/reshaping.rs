@@ -1,0 +1,128 @@
+//! A line whose nodes were moved gets a course, and a badge that was moved keeps its side.
+
+use kurbo::Point;
+
+use super::twin::Twin;
+use crate::diagnostic::quoted;
+use crate::geometry::{Direction, MeasuredPolyline, Strokes, polyline};
+use crate::map::carry::{Carrier, HANDLE_COLOUR};
+use crate::map::record::Record;
+use crate::map::revision::Revision;
+use crate::model::{LineId, Plan, StationId};
+use crate::read::{self, Role, SIDES};
+use crate::svg::{Element, Tag};
+
+/// A line is drawn within this many em of its tracks' middles, and so much more for each line beside it.
+const DRAWN_WITHIN: [f64; 2] = [0.5, 0.18];
+/// A badge that is farther than this many em from its station is no longer beside it.
+const BESIDE: f64 = 8.0;
+
+/// Where a stretch of a line now runs.
+struct Stretch {
+    ends: [usize; 2],
+    points: Vec<Point>,
+}
+
+impl<'a> Carrier<'_, 'a> {
+    pub(super) fn keep_badges(&mut self, revision: &mut Revision<'a>, plan: &Plan) {
+        let em = plan.type_size.0;
+        for badge in std::mem::take(&mut revision.badges) {
+            let mut stations = plan.stations.iter_enumerated();
+            let own = stations.find(|(_, placed)| {
+                placed.badges.iter().any(|(_, bounds)| bounds.contains(badge.from))
+            });
+            let Some((station, placed)) =
+                own.filter(|(_, placed)| placed.at.distance(badge.to) < BESIDE * em)
+            else {
+                revision.strays.objects.push(badge.object);
+                continue;
+            };
+            let change = revision.stations.entry(station).or_default();
+            let way = Direction::nearest(badge.to - placed.at - change.shift.unwrap_or_default());
+            change.options.push(("badge".to_owned(), SIDES[way.index()].0.to_owned()));
+        }
+    }
+
+    pub(super) fn make_courses(
+        &mut self,
+        revision: &mut Revision<'a>,
+        record: &Record,
+        twin: &Twin,
+    ) {
+        let mut tags: Vec<Tag> = Vec::new();
+        for &(was, object) in &revision.reshaped {
+            let now = record.line_now(was, &self.sketch.lines);
+            let line = now.and_then(|now| self.sketch.lines.position(|line| line.name == now.name));
+            let Some((line, stretches)) =
+                line.and_then(|line| Some((line, changed_stretches(twin, line, object)?)))
+            else {
+                revision.strays.objects.push(object);
+                continue;
+            };
+            let name = &self.sketch.lines[line].name;
+            for Stretch { ends, points } in stretches {
+                let ends = ends.map(StationId::from);
+                let options = [("from", ends[0]), ("to", ends[1])]
+                    .map(|(key, end)| (key.to_owned(), self.directory.address(end)));
+                let path = self.named(
+                    self.path(&polyline::simplified(&points, 0.05 * twin.em)),
+                    &read::join_label(name, &options),
+                );
+                tags.push(self.guide(path, HANDLE_COLOUR));
+                let [from, to] = ends.map(|end| self.sketch.stations[end].title());
+                self.decisions.push(format!(
+                    "The line {} follows its new course from {from} to {to}, a stroke in Courses.",
+                    quoted(name)
+                ));
+            }
+        }
+        self.add(Role::Courses, tags);
+    }
+}
+
+/// `None` if there are none, or one of them does not lie between two of the line's stations.
+fn changed_stretches(twin: &Twin, line: LineId, object: Element) -> Option<Vec<Stretch>> {
+    let links = || twin.links.iter().filter(|link| link.lines.contains(&line));
+    let widest = links().map(|link| link.lines.len() - 1).max()?;
+    let slack = twin.em * (DRAWN_WITHIN[0] + DRAWN_WITHIN[1] * widest as f64);
+    let old = Strokes::new(
+        links().filter_map(|link| MeasuredPolyline::new(link.on_map.clone())).collect(),
+    );
+    let polylines = object.shapes().into_iter().flat_map(|shape| shape.polylines(0.02 * twin.em));
+    let new = Strokes::new(
+        polylines.filter_map(|polyline| MeasuredPolyline::new(polyline.points)).collect(),
+    );
+    let tracks_at = |stop: usize| links().filter(|link| link.ends.contains(&stop)).count();
+    let stops = || twin.on_map().filter(|&(stop, _)| tracks_at(stop) > 0);
+    let mut stretches: Vec<Stretch> = Vec::new();
+    for (piece, course) in new.courses.iter().enumerate() {
+        // Where it still passes a station, and its two ends.
+        let passes = stops().flat_map(|(stop, at)| {
+            new.passes(at, slack).into_iter().map(move |(spot, _)| (spot, stop))
+        });
+        let mut marks: Vec<(f64, Option<usize>)> = passes
+            .filter(|pass| pass.0.piece == piece)
+            .map(|(spot, stop)| (spot.along, Some(stop)))
+            .collect();
+        marks.extend([(-1e-9, None), (course.length() + 1e-9, None)]);
+        marks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for pair in marks.windows(2) {
+            let (from, to) = (pair[0].0.max(0.0), pair[1].0.min(course.length()));
+            let samples =
+                (0..=32).map(|step| course.at(from + (to - from) * f64::from(step) / 32.0));
+            if samples.into_iter().all(|at| !old.passes(at, slack).is_empty()) {
+                continue;
+            }
+            // A free end is the terminus that the line has left.
+            let end = |(along, stop): (f64, Option<usize>)| {
+                let left = stops()
+                    .filter(|&(stop, at)| tracks_at(stop) == 1 && new.passes(at, slack).is_empty());
+                let gap = |at: Point| at.distance(course.at(along.clamp(0.0, course.length())));
+                stop.or_else(|| Some(left.min_by(|a, b| gap(a.1).total_cmp(&gap(b.1)))?.0))
+            };
+            let ends = Some([end(pair[0])?, end(pair[1])?]).filter(|ends| ends[0] != ends[1])?;
+            stretches.push(Stretch { ends, points: course.part(from, to) });
+        }
+    }
+    Some(stretches).filter(|stretches| !stretches.is_empty())
+}
