@@ -38,3 +38,7 @@ picture region "$work/town.svg" 'Regions [rotate=90]' "<g>$(markers Baths Dunes)
 picture route "$work/town.svg" Route "$(markers Zoo Harbour)"
 cards=$(printf '<rect data-name="%s" width="130" height="85" rx="6" fill="#cfe3f0"/>' Zoo Abbey Market Central Harbour)
 picture rows "$work/route.svg" Callouts "$cards"
+
+# The tests grow this city.
+cargo test --quiet --test drawings a_city_of_twenty
+"$program" export target/tmp/grown.svg -o docs/pictures/grown.png --width 900

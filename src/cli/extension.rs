@@ -92,8 +92,12 @@ impl Call {
             MenuCommand::Callout => {
                 self.on_selection(live, &mut solver, &options, |selection| selection.callout())?
             }
+            // Solving first would take a stroke in Map for a new line.
             MenuCommand::Course => {
-                self.on_selection(live, &mut solver, &options, |selection| selection.course())?
+                let report = solver.check(live, &options)?;
+                edit(live, &solver, |drawing| {
+                    Selection::new(drawing, &report, &self.selected, &[]).course()
+                })?
             }
             MenuCommand::Variant => {
                 edit(live, &solver, |drawing| Ok(selection::next_variant(drawing)))?

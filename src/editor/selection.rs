@@ -3,6 +3,7 @@
 use kurbo::Point;
 
 use crate::diagnostic::Diagnostic;
+use crate::geometry::polyline;
 use crate::keep::Blob;
 use crate::map;
 use crate::read::{self, Drawing, ObjectName, Role};
@@ -19,7 +20,6 @@ pub(crate) struct Selection<'s, 'a> {
     objects: Vec<Element<'a>>,
     /// The name of a drawn line that is selected.
     line: Option<&'a str>,
-    report: &'s Report,
     em: f64,
 }
 
@@ -50,7 +50,13 @@ impl<'s, 'a> Selection<'s, 'a> {
         let is_free = |object: &Element| {
             let mut sketch = drawing.layers.iter().filter(|layer| layer.role.is_sketch());
             let is_in = |layer: Element| object.ancestors().any(|outer| outer == layer);
-            !(drawing.map.is_some_and(is_in) || sketch.any(|layer| is_in(layer.element)))
+            let is_ours = |outer: Element| {
+                outer.attribute("class").is_some_and(|class| class.contains("metroink-"))
+            };
+            let is_drawn = object.id().is_some_and(|id| id.starts_with("metroink-"))
+                || object.ancestors().any(is_ours);
+            !(is_drawn && drawing.map.is_some_and(is_in)
+                || sketch.any(|layer| is_in(layer.element)))
                 && object.parent().is_some()
                 && stations.iter().all(|station| object.id() != Some(&station.id))
         };
@@ -58,7 +64,7 @@ impl<'s, 'a> Selection<'s, 'a> {
             selected.iter().filter_map(|id| drawing.document.by_id(id)).filter(is_free).collect();
         let line =
             selected.iter().find_map(|id| drawing.document.by_id(id)?.attribute("data-line"));
-        Self { drawing, stations, objects, line, report, em: report.type_size.unwrap_or(12.0) }
+        Self { drawing, stations, objects, line, em: report.type_size.unwrap_or(12.0) }
     }
 
     /// Puts a marker on each selected station, in place of any that it has.
@@ -149,29 +155,34 @@ impl<'s, 'a> Selection<'s, 'a> {
         if strokes.is_empty() {
             return Err(nothing_selected(
                 "stroke",
-                "Draw it in a layer of your own, not in Map, and select it together with its line.",
+                "Draw where the line should run, and select that together with the line.",
             ));
         }
         self.add_to(Role::Courses, strokes, &mut edits);
         Ok(edits)
     }
 
-    fn nearest_line(&self) -> Option<&'s str> {
-        let points = self.objects.first()?.shapes().first()?.polylines(self.em).pop()?.points;
-        let gap = |line: &str, end: Point| {
-            let tracks =
-                self.report.tracks.iter().filter(|track| track.lines.iter().any(|own| own == line));
-            tracks
-                .flat_map(|track| &track.points)
-                .map(|&[x, y]| end.distance(Point::new(x, y)))
-                .fold(f64::MAX, f64::min)
+    fn nearest_line(&self) -> Option<&'a str> {
+        let polylines = |object: Element| {
+            object
+                .shapes()
+                .into_iter()
+                .flat_map(|shape| shape.polylines(0.1 * self.em))
+                .collect::<Vec<_>>()
         };
-        let gaps = |line: &str| gap(line, points[0]) + gap(line, points[points.len() - 1]);
-        self.report
-            .lines
-            .iter()
-            .map(|line| line.name.as_str())
-            .min_by(|a, b| gaps(a).total_cmp(&gaps(b)))
+        let points = polylines(*self.objects.first()?).pop()?.points;
+        let gaps = |line: Element| {
+            let gap = |end: Point| {
+                polylines(line)
+                    .iter()
+                    .map(|part| polyline::nearest(&part.points, end).distance(end))
+                    .fold(f64::MAX, f64::min)
+            };
+            gap(points[0]) + gap(points[points.len() - 1])
+        };
+        let lines =
+            self.drawing.map?.descendants().filter(|object| object.has_class("metroink-line"));
+        lines.min_by(|&a, &b| gaps(a).total_cmp(&gaps(b)))?.attribute("data-line")
     }
 
     fn is_in(&self, role: Role, object: Element) -> bool {

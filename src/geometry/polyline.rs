@@ -117,6 +117,12 @@ pub(crate) fn foot(step: Line, to: Point) -> Point {
     if share > 0.0 { step.p0 + way * share.min(1.0) } else { step.p0 }
 }
 
+/// The nearest point of a polyline, which must have one.
+pub(crate) fn nearest(points: &[Point], to: Point) -> Point {
+    let feet = segments(points).map(|step| foot(step, to));
+    feet.min_by(|a, b| a.distance(to).total_cmp(&b.distance(to))).unwrap_or(points[0])
+}
+
 /// The fewest of `points` that stay within `tolerance` of them all (Douglas and Peucker).
 pub(crate) fn simplified(points: &[Point], tolerance: f64) -> Vec<Point> {
     let Some(last) = points.len().checked_sub(1) else { return Vec::new() };

@@ -36,9 +36,9 @@ pub(crate) struct Record {
     /// How all objects were moved as one since, within `Map`.
     #[serde(skip)]
     pub(crate) motion: Affine,
-    /// The id of each station that has just been drawn off the tracks, and where.
+    /// The id of each station that has just been drawn, and where, unless that was on a track.
     #[serde(skip)]
-    pub(crate) drawn: Vec<(String, Point)>,
+    pub(crate) drawn: Vec<(String, Option<Point>)>,
 }
 
 impl Stored for Record {

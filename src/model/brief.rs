@@ -20,8 +20,8 @@ pub(crate) struct Brief<'a> {
     pub(crate) keep_out: Vec<KeepOut>,
     pub(crate) lenses: Vec<Lens>,
     pub(crate) regions: Vec<Region>,
-    /// Where the designer wants a track to run, from one station's pin to the other's.
-    pub(crate) courses: ByTrack<Option<Vec<Point>>>,
+
+    pub(crate) courses: ByTrack<Option<WishedCourse>>,
     /// Every station of the journey to lay out level, in order, none twice. Empty if there is none.
     pub(crate) route: Vec<StationId>,
 }
@@ -165,6 +165,15 @@ pub(crate) struct Row {
     /// Points on its glyphs' outlines, measured from the left end of its baseline with y down:
     /// for each glyph, the farthest in each of the eight directions.
     pub(crate) ink: Vec<Point>,
+}
+
+/// Where the designer wants a track to run.
+#[derive(Clone, Debug)]
+pub(crate) struct WishedCourse {
+    /// In the style's directions, from one station's pin to the other's.
+    pub(crate) straight: Vec<Point>,
+    /// The same part of the stroke itself, for the curvilinear style. Empty otherwise.
+    pub(crate) curved: Vec<Point>,
 }
 
 /// A picture or card that belongs to a station.

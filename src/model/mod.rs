@@ -11,7 +11,7 @@ mod units;
 
 pub(crate) use brief::{
     Brief, CalloutWish, KeepOut, LayoutStyle, Lens, Overflow, Place, Region, Row, Rules, Setting,
-    Side, StationWish,
+    Side, StationWish, WishedCourse,
 };
 pub(crate) use ids::{
     ByCallout, ByLine, ByStation, ByTrack, CalloutId, LineId, StationId, TrackId,

@@ -88,13 +88,14 @@ impl Redraw<'_> {
 
         let previous = last.map(|plan| Previous {
             plan,
+            has_drawn: !record.drawn.is_empty(),
             station_was: record.identify(&wishes.sketch.stations),
             moved: drawing.map.map_or(Affine::IDENTITY, |map| map.transform() * record.motion),
             drawn: wishes
                 .sketch
                 .stations
                 .iter()
-                .map(|station| Some(record.drawn.iter().find(|drawn| drawn.0 == station.key)?.1))
+                .map(|station| record.drawn.iter().find(|drawn| drawn.0 == station.key)?.1)
                 .collect(),
         });
         let solved = solve::make(&wishes.brief(), previous.as_ref(), &options.cancel);

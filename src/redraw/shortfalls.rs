@@ -37,6 +37,10 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
         else {
             continue;
         };
+        let predicate = match wishes.steering.course_of(station) {
+            Some(_) => predicate.replacen("the handle of", "the course through", 1),
+            None => predicate,
+        };
         let message = predicate.replacen("{}", &sketched.title(), 1);
         if let (Shortfall::HandleMissed { wanted, .. }, Some(course)) =
             (shortfall, wishes.steering.course_of(station))

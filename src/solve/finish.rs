@@ -1,7 +1,7 @@
 //! Turns a fitted map into a plan in page units, and says which wishes it falls short of. It moves
 //! nothing.
 
-use super::edit::{Hold, Pin};
+use super::edit::{Hold, Pin, wanted_place};
 use super::fit::print::{Printer, poses, trace};
 use super::fit::{Fit, stretch};
 use super::label::Subject;
@@ -101,7 +101,7 @@ fn of_the_pins(fit: &Fit, stations: &ByStation<PlacedStation>, pins: &[Pin]) -> 
             .filter(|&miss| miss > hold.tolerance().on_page(em))
     };
     let handles = fit.context.brief.stations.iter_enumerated().filter_map(|(station, wish)| {
-        let pin = wish.pin?;
+        let pin = wanted_place(fit, station, wish.pin?);
         miss(station, pin, Hold::Handle).map(|_| Shortfall::HandleMissed { station, wanted: pin.0 })
     });
     let locks = pins.iter().filter(|pin| pin.hold == Hold::Lock).filter_map(

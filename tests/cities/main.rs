@@ -1,5 +1,6 @@
 //! Whole maps of generated cities: they are valid whatever is asked, and they follow each wish.
 
+mod acts;
 mod callouts;
 mod city;
 mod craft;

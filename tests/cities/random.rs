@@ -23,6 +23,7 @@ fn settings(random: &mut Rng) -> String {
         "compact=0.3",
         "size=9 overflow=drop",
         "width=5",
+        "variant=4",
     ];
     format!(
         "Settings [layout={layout} {}]",
@@ -50,7 +51,7 @@ fn wish(random: &mut Rng, city: &City, map: &Map) -> (String, String) {
         };
         (0..random.usize(1..12)).map(|_| card(random)).collect::<String>()
     };
-    let (name, body) = match random.u8(..9) {
+    let (name, body) = match random.u8(..10) {
         0..3 => {
             let handle = |random: &mut Rng| {
                 let station = random.usize(..count);
@@ -75,6 +76,24 @@ fn wish(random: &mut Rng, city: &City, map: &Map) -> (String, String) {
                 format!(
                     r#"{markers}</g><g data-name="Callouts">{}"#,
                     city.cards(&stops[..random.usize(..stops.len())], 4.0 * em, 3.0 * em)
+                ),
+            )
+        }
+        8 => {
+            let line = random.usize(..city.lines.len());
+            let mut at = map.at(city.lines[line][0][random.usize(..city.lines[line][0].len())]);
+            let mut corner = |_| {
+                let here = format!("{:.1},{:.1} ", at.x, at.y);
+                at += em * Vec2::new(between(random, -8.0, 8.0), between(random, -8.0, 8.0));
+                here
+            };
+            let (points, shape): (String, _) =
+                ((0..4).map(&mut corner).collect(), ["polygon", "polyline", "polyline"][line % 3]);
+            (
+                "Courses",
+                format!(
+                    r#"<{shape} data-name="L{}" points="{points}" fill="none" stroke="red"/>"#,
+                    line + 1
                 ),
             )
         }

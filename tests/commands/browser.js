@@ -82,6 +82,10 @@ async function main() {
   await value("byId('sketch').click()");
   assert.equal(await value(sketch), "inline");
 
+  await value("byId('variants').click()");
+  await until("byId('six').naturalWidth > 0 && byId('how').textContent.includes('variant=')");
+  await value("byId('variants').click()");
+
   // It finds a restarted daemon by itself.
   daemon.kill();
   await until("!byId('trouble').hidden");

@@ -85,3 +85,24 @@ fn a_pdf_reads_as_text_and_looks_like_the_png() {
     let differing = shown.data().iter().zip(printed.data()).filter(|(a, b)| a.abs_diff(**b) > 128);
     assert!(shown.width() == printed.width() && differing.count() < shown.data().len() / 300);
 }
+
+#[test]
+fn a_sheet_of_alternatives_holds_six_numbered_maps_and_the_drawing_is_left_alone() {
+    let sandbox = Sandbox::with(TOWN);
+    let run = |arguments: &[&str]| {
+        finish(
+            sandbox
+                .command(crate::sandbox::PROGRAM)
+                .args(["alternatives", "map.svg"])
+                .args(arguments),
+        )
+    };
+    assert_eq!((run(&["-o", "sheet.svg"]).code, run(&["-o", "sheet.pdf"]).code), (0, 0));
+    let sheet = sandbox.read("sheet.svg");
+    roxmltree::Document::parse(&sheet).unwrap();
+    assert!(
+        sheet.matches("class=\"metroink-name\"").count() == 6 * 15 && sheet.contains(">variant=6<")
+    );
+    assert_eq!(sandbox.read("map.svg"), TOWN);
+    assert!(run(&["-o", "none.png", "--set", "layout=keep"]).err.contains("only one map"));
+}

@@ -96,3 +96,26 @@ fn the_illustrator_script_works_against_a_mock() {
     let run = finish(sandbox.command("node").args([mock, "Metroink.jsx"]));
     assert_eq!(run.code, 0, "{}", run.err);
 }
+
+#[test]
+fn next_variant_counts_on_and_a_stroke_becomes_the_course_of_the_line_selected_with_it() {
+    let solved = choose(TOWN, "solve", &[]);
+    assert!(
+        choose(&choose(&solved, "variant", &[]), "variant", &[]).contains("Settings [variant=3]")
+    );
+    let drawn =
+        adding(&solved, "<path id='c' d='M900,300V200L1000,100' fill='none' stroke='red'/>");
+    let followed = choose(&drawn, "course", &["--id=c", "--id=metroink-Green-line"]);
+    assert_eq!(objects_in(&followed, "Courses"), 1);
+    let in_map = solved.replacen(
+        "<metadata",
+        "<path id='c' d='M900,300V200L1000,100' stroke='red'/><metadata",
+        1,
+    );
+    let nearest = choose(&in_map, "course", &["--id=c"]);
+    assert!(
+        objects_in(&nearest, "Courses") == 1
+            && check(&nearest).warnings.iter().all(|warning| warning.code != "no-course")
+    );
+    assert!(check(&followed).warnings.iter().all(|warning| warning.code != "no-course"));
+}

@@ -245,9 +245,9 @@ fn a_duplicated_station_is_rescued_and_is_no_drag() {
 }
 
 #[test]
-fn a_deleted_object_is_drawn_again() {
+fn a_symbol_or_a_badge_that_is_deleted_alone_is_drawn_again() {
     let town = Canvas::town().solved();
-    assert!(town.clone().without(ZOO).without("metroink-Red-line").solved().svg == town.svg);
+    assert!(town.clone().without(ZOO).without("metroink-s1Red-badge").solved().svg == town.svg);
 }
 
 #[test]

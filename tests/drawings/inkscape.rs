@@ -59,3 +59,27 @@ fn a_moved_card_keeps_its_place() {
     assert!(after.label("g1").starts_with("Castle [dx="));
     assert_eq!(after.report().decisions.len(), 1);
 }
+
+#[test]
+#[ignore = "needs Inkscape"]
+fn a_duplicate_on_a_track_is_a_stop_and_a_deleted_station_goes() {
+    let town = Canvas::town().solved();
+    let way = 0.5 * (town.at("Abbey") - town.at("Zoo"));
+    let actions = format!(
+        "select-by-id:metroink-s8-station;duplicate;transform-translate:{},{};select-clear;\
+         select-by-id:metroink-s2-station,metroink-s2-name;delete;",
+        way.x, way.y
+    );
+    let solved = saved(&town, &actions).solved();
+    assert!(solved.names().contains(&"New stop") && !solved.names().contains(&"Mill"));
+    assert_eq!((solved.report().decisions.len(), solved.warnings()), (2, vec![]));
+}
+
+#[test]
+#[ignore = "needs Inkscape"]
+fn a_map_that_is_moved_as_a_whole_stays_there() {
+    let town = Canvas::town().solved();
+    let solved = saved(&town, "select-by-id:metroink-map;transform-translate:14,-9;").solved();
+    assert_near(solved.at("Mill"), town.at("Mill") + Vec2::new(14.0, -9.0), 0.1 * solved.em());
+    assert_eq!((solved.layer("Frame").is_some(), solved.warnings()), (true, vec![]));
+}

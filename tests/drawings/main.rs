@@ -1,5 +1,6 @@
 //! Drawings go in and come out through the library, as a designer's saves would.
 
+mod acts;
 mod appearance;
 mod callouts;
 mod canvas;

@@ -94,8 +94,9 @@ fn a_hidden_or_locked_map_stays_so() {
 }
 
 #[test]
-fn moving_the_whole_layer_pins_nothing() {
-    let solved = Canvas::town().solved().dragging("metroink-map", Vec2::new(30.0, 0.0)).solved();
+fn turning_the_whole_layer_pins_nothing_and_is_put_back() {
+    let solved =
+        Canvas::town().solved().setting("metroink-map", "transform", "rotate(10)").solved();
     assert_eq!((solved.layer("Handles"), solved.warnings()), (None, vec!["map-moved"]));
 }
 

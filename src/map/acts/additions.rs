@@ -60,12 +60,12 @@ struct Piece<'a> {
 }
 
 impl<'a> Carrier<'_, 'a> {
-    /// Returns the id and the place on the map of each new station that is not on an old track.
+    /// Returns the id of each new station, and its place on the map unless that is on an old track.
     pub(super) fn add_drawn(
         &mut self,
         strays: &mut Strays<'a>,
         twin: Twin,
-    ) -> Vec<(String, Point)> {
+    ) -> Vec<(String, Option<Point>)> {
         let (dots, strokes) = strays::sorted(self.drawing, &strays.objects, twin.em, |name| {
             !self.directory.find(name).is_empty()
         });
@@ -128,8 +128,7 @@ impl<'a> Carrier<'_, 'a> {
         self.decisions.extend(told);
         dots.iter()
             .zip(ids)
-            .filter(|((stop, _), _)| *stop >= first_free)
-            .map(|((_, dot), id)| (id, dot.at))
+            .map(|((stop, dot), id)| (id, (*stop >= first_free).then_some(dot.at)))
             .collect()
     }
 

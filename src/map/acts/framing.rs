@@ -5,7 +5,7 @@ use kurbo::{Affine, Rect, Shape as _};
 use crate::map::carry::{Carrier, REGION_COLOUR};
 use crate::map::record::Record;
 use crate::model::Plan;
-use crate::read::{self, Role, Warnings};
+use crate::read::{self, Role, Steering, Warnings};
 use crate::svg::{Element, Shape, Tag};
 
 impl Carrier<'_, '_> {
@@ -48,7 +48,15 @@ impl Carrier<'_, '_> {
             }
         }
         // Markers and shapes mean places on the map, so those that were left behind follow it.
-        for role in [Role::Handles, Role::Courses, Role::Focus, Role::Regions, Role::Route] {
+        for handle in
+            Steering::read(drawing, self.sketch, &self.seen, &mut Warnings::default()).handles
+        {
+            let mut pins = asked.stations.iter().filter_map(|station| station.pin);
+            if pins.any(|pin| pin.0.distance(handle.point) <= 2.0 * self.seen.rounding) {
+                self.edits.transform(handle.object, moved);
+            }
+        }
+        for role in [Role::Courses, Role::Focus, Role::Regions] {
             let shapes = drawing.layers(role).flat_map(Element::shapes);
             for shape in shapes.filter(|shape| !drawing.is_left_out(shape.object)) {
                 let is_as_it_was = |holder: Element| {

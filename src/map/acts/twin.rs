@@ -138,7 +138,7 @@ impl Twin {
         let to_stops = self.stops.iter().map(|stop| stop.sketched.distance(at) - stop.radius);
         let to_strokes =
             self.strokes.iter().filter(|stroke| !own.contains(&stroke.line)).map(|stroke| {
-                let gap = stroke.nearest(at).distance(at);
+                let gap = polyline::nearest(&stroke.points, at).distance(at);
                 (0.5 * gap).min(gap - 0.5 * stroke.width)
             });
         SAFE * to_stops.chain(to_strokes).fold(f64::INFINITY, f64::min)
@@ -156,7 +156,7 @@ impl Twin {
                     .strokes
                     .iter()
                     .filter(|stroke| stroke.line == *line)
-                    .map(|stroke| stroke.nearest(on_track));
+                    .map(|stroke| polyline::nearest(&stroke.points, on_track));
                 feet.min_by(|a, b| a.distance(on_track).total_cmp(&b.distance(on_track)))
                     .unwrap_or(on_track)
             };
@@ -202,12 +202,5 @@ impl Twin {
 
     pub(super) fn link_between(&self, a: usize, b: usize) -> Option<usize> {
         self.links.iter().position(|link| link.ends == [a, b] || link.ends == [b, a])
-    }
-}
-
-impl SketchedStroke {
-    fn nearest(&self, to: Point) -> Point {
-        let feet = polyline::segments(&self.points).map(|step| polyline::foot(step, to));
-        feet.min_by(|a, b| a.distance(to).total_cmp(&b.distance(to))).unwrap_or(self.points[0])
     }
 }

@@ -12,7 +12,7 @@ use super::seen::Binding;
 use super::{Steering, SteeringReader};
 use crate::diagnostic::quoted;
 use crate::geometry::{MeasuredPolyline, Strokes, polyline};
-use crate::model::{ByTrack, LayoutStyle, LineId, Network, StationId};
+use crate::model::{ByTrack, LayoutStyle, LineId, Network, StationId, WishedCourse};
 use crate::read::document::{Layout, ObjectName, Role, folded, is_closed};
 use crate::svg::{Element, Shape};
 
@@ -20,8 +20,10 @@ use crate::svg::{Element, Shape};
 const FROM_CORNER: f64 = 1.3;
 /// A junction stays near where it was, but within this many spacings of its even place, and leaves the
 /// stops beside it this share of their spacing.
-const SLACK: f64 = 1.5;
-const TIGHTEST: f64 = 0.7;
+const SLACK: f64 = 3.0;
+const TIGHTEST: f64 = 0.6;
+/// A track's part of a curve is known by so many steps.
+const SAMPLES: u32 = 12;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Course<'a> {
@@ -31,7 +33,8 @@ pub(crate) struct Course<'a> {
     stations: Vec<(StationId, f64)>,
     /// A ring's goes round three times, so that its stations can start anywhere.
     path: MeasuredPolyline,
-    is_curved: bool,
+    /// The stroke itself, under the curvilinear style.
+    curve: Option<Vec<Point>>,
 }
 
 /// A line's stations, each with its neighbours on that line.
@@ -52,17 +55,31 @@ impl<'a> Steering<'a> {
         self.courses.iter().rev().find(|course| !has_handle && course.place(station).is_some())
     }
 
-    /// For each track whose stations one course places, its part of that course. Curves need only the places.
-    pub(crate) fn wished_courses(&self, network: &Network) -> ByTrack<Option<Vec<Point>>> {
-        let mut parts: BTreeMap<[StationId; 2], Vec<Point>> = BTreeMap::new();
-        for course in self.courses.iter().filter(|course| !course.is_curved) {
+    /// For each track whose stations one course places, its part of that course.
+    pub(crate) fn wished_courses(&self, network: &Network) -> ByTrack<Option<WishedCourse>> {
+        let mut parts: BTreeMap<[StationId; 2], WishedCourse> = BTreeMap::new();
+        for course in &self.courses {
             let is_own = |stop: &(StationId, f64)| {
                 self.course_of(stop.0).is_some_and(|own| std::ptr::eq(own, course))
             };
             for pair in course.stations.windows(2).filter(|pair| pair.iter().all(is_own)) {
                 let [from, to] =
                     if pair[0].0 < pair[1].0 { [pair[0], pair[1]] } else { [pair[1], pair[0]] };
-                parts.insert([from.0, to.0], course.path.part(from.1, to.1));
+                let curved = course.curve.iter().flat_map(|curve| {
+                    let along = (0..=SAMPLES).map(|step| {
+                        course
+                            .path
+                            .at(from.1 + (to.1 - from.1) * f64::from(step) / f64::from(SAMPLES))
+                    });
+                    along.map(|at| polyline::nearest(curve, at))
+                });
+                parts.insert(
+                    [from.0, to.0],
+                    WishedCourse {
+                        straight: course.path.part(from.1, to.1),
+                        curved: curved.collect(),
+                    },
+                );
             }
         }
         network.tracks.iter().map(|track| parts.remove(&[track.from, track.to])).collect()
@@ -84,7 +101,7 @@ impl<'a> SteeringReader<'_, 'a> {
 
     fn course(&mut self, shape: &Shape<'a>) -> Result<Course<'a>, Problem> {
         let line = self.line_named(shape)?;
-        let (name, em) = (quoted(&self.sketch.lines[line].name), self.seen.reach / 0.8);
+        let (name, em) = (quoted(&self.sketch.lines[line].name), self.usual_em());
         let problem =
             |fault: &str, hint: &str| (format!("the course of {name} {fault}"), hint.to_owned());
         let polylines = shape.polylines(0.02 * em).into_iter().map(|polyline| polyline.points);
@@ -110,7 +127,7 @@ impl<'a> SteeringReader<'_, 'a> {
         let style = self.drawing.settings.layout;
         let is_curved = style == Some(Layout::Redraw(LayoutStyle::Curvilinear));
         let step = if style == Some(Layout::Redraw(LayoutStyle::Orthogonal)) { 2 } else { 1 };
-        let mut corners = if is_curved { points.clone() } else { schematic(&points, step, em) };
+        let mut corners = schematic(&points, step, em);
         if is_ring && polyline::area(&corners) < 0.0 {
             corners.reverse();
         }
@@ -157,7 +174,7 @@ impl<'a> SteeringReader<'_, 'a> {
         let length = path.length();
         let path = MeasuredPolyline::new(corners.repeat(if is_ring { 3 } else { 1 }))
             .ok_or_else(too_short)?;
-        let bends = if is_curved { Vec::new() } else { polyline::corner_distances(path.points()) };
+        let bends = polyline::corner_distances(path.points());
         let clear = (FROM_CORNER * em).min(0.4 * length / stations.len() as f64);
         let placed = |(station, share): (StationId, f64)| {
             let along = (share + f64::from(is_ring)) * length;
@@ -171,8 +188,15 @@ impl<'a> SteeringReader<'_, 'a> {
             line,
             stations: stations.into_iter().map(placed).collect(),
             path,
-            is_curved,
+            curve: is_curved.then_some(points),
         })
+    }
+
+    /// About the type size of such a map. The real one would not do, since a course that changed with it
+    /// could change it again.
+    fn usual_em(&self) -> f64 {
+        0.14 * self.seen.extent
+            / (self.sketch.stations.len().max(32).next_power_of_two() as f64).sqrt()
     }
 
     /// The line that a shape or its group is named after, or else the one of its colour.
@@ -233,14 +257,22 @@ impl<'a> SteeringReader<'_, 'a> {
             });
             1 + (gaps.fold(self.seen.extent, f64::min) / self.seen.rounding) as u64
         };
-        Some(
-            dijkstra(
-                &from,
-                |station| stops[station].iter().map(|&next| (next, off(next))),
-                |&station| station == to,
-            )?
-            .0,
-        )
+        let mut stations = dijkstra(
+            &from,
+            |station| stops[station].iter().map(|&next| (next, off(next))),
+            |&station| station == to,
+        )?
+        .0;
+        // A stroke that ends in the open, beside a tail, takes the whole tail with it.
+        for (at, named) in [(points[points.len() - 1], &options.to), (points[0], &options.from)] {
+            let is_on_station = self.seen.places[stations[stations.len() - 1]]
+                .is_some_and(|place| place.distance(at) < self.seen.reach);
+            if before.is_none() && named.is_none() && !is_on_station {
+                stations.extend(tail_beyond(stops, &stations));
+            }
+            stations.reverse();
+        }
+        Some(stations)
     }
 
     /// The line without its tails, clockwise from `start`, if that is one ring.
@@ -273,10 +305,12 @@ impl<'a> SteeringReader<'_, 'a> {
         let step = 1.0 / last as f64;
         let seen = |place: usize| {
             let at = self.seen.places[stations[place]]?;
-            let foot =
-                path.steps().map(|leg| polyline::distance_to(leg, at)).fold(f64::MAX, f64::min);
             Some(
-                strokes.passes(at, 1.001 * foot + self.seen.rounding).first()?.0.along
+                strokes
+                    .passes(polyline::nearest(path.points(), at), self.seen.rounding)
+                    .first()?
+                    .0
+                    .along
                     / path.length(),
             )
         };
@@ -306,4 +340,19 @@ impl<'a> SteeringReader<'_, 'a> {
         };
         [start].into_iter().chain(fixed.windows(2).flat_map(between)).collect()
     }
+}
+
+/// The stops after the last of these, if they lead to the line's end without a fork.
+fn tail_beyond(stops: &Stops, stations: &[StationId]) -> Vec<StationId> {
+    let mut walk = stations.to_vec();
+    while let [.., before, last] = walk[..]
+        && walk.len() <= stops.len()
+    {
+        match stops[&last][..] {
+            [_] => return walk.split_off(stations.len()),
+            [a, b] => walk.push(if a == before { b } else { a }),
+            _ => break,
+        }
+    }
+    Vec::new()
 }

@@ -10,6 +10,7 @@ use crate::geometry::{bounds, polyline};
 use crate::model::{
     Asked, AskedKeepOut, AskedStation, AskedTrack, Brief, ByCallout, ByStation, Em, KeepOut,
     Memory, Network, Noted, Overflow, Page, Region, Setting, StationOptions, StationWish, Track,
+    WishedCourse,
 };
 use crate::solve::context::Context;
 
@@ -83,7 +84,7 @@ impl Asked {
             tracks: tracks
                 .iter()
                 .zip(courses)
-                .map(|(track, wished)| of_track(track, wished.clone(), network))
+                .map(|(track, wished)| of_track(track, wished.as_ref(), network))
                 .collect(),
             callouts: callouts.clone(),
             keep_out: keep_out.iter().map(of_piece).collect(),
@@ -128,14 +129,14 @@ fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
     }
 }
 
-fn of_track(track: &Track, wished: Option<Vec<Point>>, network: &Network) -> AskedTrack {
+fn of_track(track: &Track, wished: Option<&WishedCourse>, network: &Network) -> AskedTrack {
     let (Track { from, to, lines, via: _ }, course) = (track, network.course(track));
     AskedTrack {
         ends: [*from, *to],
         lines: lines.clone(),
         length: Page(f64::from(polyline::length(&course) as f32)),
         course: Noted(Some(course)),
-        wished,
+        wished: wished.map(|WishedCourse { straight, curved }| [&straight[..], curved].concat()),
     }
 }
 

@@ -164,7 +164,7 @@ impl Past<'_> {
         let renamed = stations().filter(is_renamed).count() as f64;
         let has_shrunk = self.then.stations.len() as f64 * (1.0 - MOST_UNKNOWN) > count;
         Fresh
-            .when(unknown > MOST_UNKNOWN * count || has_shrunk)
+            .when(unknown > MOST_UNKNOWN * count && !self.has_drawn || has_shrunk)
             .max(Refit.when(renamed > (MOST_UNKNOWN * count).max(FEW_NAMES)))
     }
 

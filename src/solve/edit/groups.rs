@@ -9,7 +9,9 @@ use typed_index_collections::ti_vec;
 use super::pins::{Hold, Pin};
 use super::start::Start;
 use crate::geometry::{Groups, Similarity, centre, polyline, turn_between};
-use crate::model::{Brief, ByStation, LayoutStyle, Network, Page, Shortfall, StationId};
+use crate::model::{
+    Brief, ByStation, LayoutStyle, Network, Page, Shortfall, StationId, WishedCourse,
+};
 use crate::solve::fit::Fit;
 
 /// It takes this many neighbouring handles to show a straight line.
@@ -155,7 +157,9 @@ pub(super) fn lay_courses(brief: &Brief, start: &mut Start, pins: &[Pin]) {
         pins.iter().find(|pin| pin.station == station && pin.hold == Hold::Handle)
     };
     for ((id, track), course) in brief.network.tracks.iter_enumerated().zip(&brief.courses) {
-        let (Some(course), Some(from), Some(to)) = (course, pin(track.from), pin(track.to)) else {
+        let (Some(WishedCourse { straight: course, .. }), Some(from), Some(to)) =
+            (course, pin(track.from), pin(track.to))
+        else {
             continue;
         };
         // One that could not be met is tried again only with its pins.
@@ -175,8 +179,7 @@ pub(super) fn lay_courses(brief: &Brief, start: &mut Start, pins: &[Pin]) {
             start.last.stations[pin.station] = Some(pin.to);
             (start.carried[pin.station], start.relabelled[pin.station]) = (true, true);
         }
-        (start.last.courses[id], start.rigid[id], start.scaled[id]) =
-            (Some(Page(course.clone())), true, true);
+        (start.last.courses[id], start.rigid[id]) = (Some(Page(course.clone())), true);
     }
     if brief.courses.iter().any(Option::is_some) {
         start.last.forget_torn_courses(brief.network);

@@ -34,7 +34,7 @@ pub(crate) use change::Change;
 pub(crate) use groups::{Figure, Warp};
 use neighbourhood::Neighbourhood;
 pub(crate) use past::{Past, Previous};
-pub(crate) use pins::{Hold, Pin, pinned_score};
+pub(crate) use pins::{Hold, Pin, pinned_score, wanted_place};
 pub(crate) use reversals::{note_focus, note_mending};
 use start::Start;
 pub(crate) use steering::{Manner, Steered, pins};

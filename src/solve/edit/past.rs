@@ -25,6 +25,8 @@ pub(crate) struct Previous {
     pub(crate) station_was: ByStation<Option<StationId>>,
     /// How the drawn map has been moved since.
     pub(crate) moved: Affine,
+    /// Whether stations have just been drawn on the map, which then stays however many they are.
+    pub(crate) has_drawn: bool,
     /// Where the designer drew each new station that is on no old track.
     pub(crate) drawn: ByStation<Option<Point>>,
 }
@@ -38,6 +40,7 @@ pub(crate) struct Past<'a> {
     pub(super) usual: f64,
     /// How everything has moved on the page: with its frame, or because the page was resized.
     pub(super) motion: Affine,
+    pub(super) has_drawn: bool,
     pub(super) drawn: &'a ByStation<Option<Point>>,
     /// Whether it was stored in an older format.
     pub(super) is_migrated: bool,
@@ -47,7 +50,7 @@ pub(crate) struct Past<'a> {
 
 impl<'a> Past<'a> {
     pub(crate) fn new(context: &Context, previous: &'a Previous, now: &'a Asked) -> Self {
-        let Previous { plan, station_was, moved, drawn } = previous;
+        let Previous { plan, station_was, moved, has_drawn, drawn } = previous;
         let is_known = |&old: &StationId| plan.stations.get(old).is_some();
         let was = station_was.iter().map(|was| was.filter(is_known)).collect();
         Self {
@@ -57,6 +60,7 @@ impl<'a> Past<'a> {
             now,
             is_migrated: !plan.memory.asked.is_complete(),
             motion: motion(plan, now, *moved),
+            has_drawn: *has_drawn,
             drawn,
             inside: context.lining.inside,
             usual: context.brief.network.usual_length(),

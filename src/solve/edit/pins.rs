@@ -2,6 +2,7 @@
 
 use kurbo::Point;
 
+use crate::geometry::polyline;
 use crate::model::{Em, Page, StationId};
 use crate::solve::context::Context;
 use crate::solve::fit::Fit;
@@ -10,7 +11,11 @@ use crate::solve::score::Score;
 
 /// The force of a plain handle, where stretching a track by one em takes 1.
 const HANDLE_FORCE: f64 = 5000.0;
+/// That on a plain stop of a course, which may slide along it to make room for names.
+const SLIDING_FORCE: f64 = 25.0;
 const SLACK: f64 = 0.05;
+/// A dot is drawn within this many em of where it was meant.
+const BY_HAND: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hold {
@@ -53,7 +58,7 @@ impl Pin {
             Hold::Lock => 100.0,
             // Going back must move all that the handle moved.
             Hold::Handle | Hold::Homeward => 1.0,
-            Hold::Drawn => 0.02,
+            Hold::Drawn => 0.05,
         }
     }
 
@@ -62,21 +67,64 @@ impl Pin {
         Anchor {
             vertex: self.station.node(),
             to,
-            force: HANDLE_FORCE * self.strength(),
+            force: if slides(context, self.station) && self.hold == Hold::Handle {
+                SLIDING_FORCE
+            } else {
+                HANDLE_FORCE * self.strength()
+            },
             slack: SLACK,
         }
     }
 }
 
+/// Whether a station has two tracks, and a course for both.
+fn slides(context: &Context, station: StationId) -> bool {
+    let has_course = |&piece: &usize| {
+        context.graph.pieces[piece]
+            .track
+            .is_some_and(|track| context.brief.courses[track].is_some())
+    };
+    matches!(&context.graph.around[station.node()][..], [a, b] if has_course(a) && has_course(b))
+}
+
+/// The place of a station's pin, or the nearest on a course if it may slide or has gone to the curve.
+pub(crate) fn wanted_place(fit: &Fit, station: StationId, pin: Page<Point>) -> Page<Point> {
+    let context = fit.context;
+    let Page(at) = context.sheet.to_page(fit.chart().station(station), fit.scale());
+    let own = context.graph.around[station.node()]
+        .iter()
+        .filter_map(|&piece| context.brief.courses[context.graph.pieces[piece].track?].as_ref());
+    let is_free =
+        slides(context, station) || own.into_iter().any(|course| !course.curved.is_empty());
+    let courses = context.brief.courses.iter().flatten().filter(|_| is_free);
+    let feet = courses
+        .flat_map(|course| {
+            polyline::segments(&course.straight).chain(polyline::segments(&course.curved))
+        })
+        .map(|leg| polyline::foot(leg, at));
+    feet.min_by(|a, b| a.distance(at).total_cmp(&b.distance(at))).map_or(pin, Page)
+}
+
 /// How far each handle and lock is missed, as far as the frame lets it be met.
 fn misses<'p>(pins: &'p [Pin], fit: &'p Fit) -> impl Iterator<Item = (Hold, Em)> + 'p {
     let held = pins.iter().filter(|pin| pin.hold.is_a_wish());
-    held.map(|pin| (pin.hold, fit.distance(pin.station, fit.context.sheet.nearest_in_room(pin.to))))
+    held.map(|pin| {
+        let wanted =
+            if pin.hold == Hold::Handle { wanted_place(fit, pin.station, pin.to) } else { pin.to };
+        (pin.hold, fit.distance(pin.station, fit.context.sheet.nearest_in_room(wanted)))
+    })
 }
 
 /// How far they are missed in all, in em, beyond what is well within being met.
 fn miss(pins: &[Pin], fit: &Fit) -> f64 {
-    misses(pins, fit).map(|(hold, miss)| (miss.0 - 0.6 * hold.tolerance().0).max(0.0)).sum()
+    let drawn = pins.iter().filter(|pin| pin.hold == Hold::Drawn);
+    let loosely: f64 = drawn
+        .map(|pin| pin.strength() * (fit.distance(pin.station, pin.to).0 - BY_HAND).max(0.0))
+        .sum();
+    loosely
+        + misses(pins, fit)
+            .map(|(hold, miss)| (miss.0 - 0.6 * hold.tolerance().0).max(0.0))
+            .sum::<f64>()
 }
 
 /// The score of a map that should meet these pins.

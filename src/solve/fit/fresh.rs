@@ -58,7 +58,9 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     // Then it is the callouts that make the type small, and no other shape would help.
     let is_crowded = labels >= context.stations() + CROWD;
     let mut fits = tries(page, &TIGHTNESSES[..if is_very_large { 2 } else { 4 }], 0);
-    let rounds = (RETRY_WORK / labels.max(1)).clamp(1, MOST_RETRIES);
+    // Twisted bearings pack less readily.
+    let work = RETRY_WORK * if context.brief.rules.variant > 0 { 3 } else { 1 };
+    let rounds = (work / labels.max(1)).clamp(1, MOST_RETRIES);
     for round in 0..rounds {
         let Some((_, fit)) = score::best(fits.iter().map(|(score, fit)| (*score, fit))) else {
             break;

@@ -22,8 +22,8 @@ const LINK_LENGTH: f64 = 0.6;
 const TURNED: f64 = 6.0;
 /// The most that a ring is wanted to be wider than high, or higher than wide.
 const MOST_OBLONG: f64 = 1.8;
-/// How far a variant twists the bearings, in radians: nearly half the step between two directions.
-const VARIATION: f64 = 0.36;
+/// How far a variant twists the bearings, in radians: under half the step between two directions.
+const VARIATION: f64 = 0.34;
 /// The least length of a route, in station spacings for each root of the number of stations.
 const ROUTE_WIDTH: f64 = 1.6;
 
