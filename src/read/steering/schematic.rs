@@ -16,6 +16,9 @@ const BEND: f64 = 6.0;
 /// A shape that fills this much of its hull is convex.
 const CONVEX: f64 = 0.9;
 
+/// The cheapest path to one sample that ends in each direction, and its cost.
+type Arrivals = [Option<(f64, Vec<Point>)>; 8];
+
 /// `step` is the angle between the style's directions, in eighths of a circle.
 pub(super) fn schematic(points: &[Point], step: i32, em: f64) -> Vec<Point> {
     let is_closed = points[0] == points[points.len() - 1];
@@ -35,8 +38,7 @@ pub(super) fn schematic(points: &[Point], step: i32, em: f64) -> Vec<Point> {
     };
     let samples: Vec<Point> =
         [corners[0]].into_iter().chain(polyline::segments(&corners).flat_map(along)).collect();
-    // For each sample and last direction: the least cost, and the path.
-    let mut best: Vec<[Option<(f64, Vec<Point>)>; 8]> = vec![Default::default(); samples.len()];
+    let mut best: Vec<Arrivals> = vec![Default::default(); samples.len()];
     best[0] = std::array::from_fn(|_| Some((0.0, vec![samples[0]])));
     for (from, to) in (1..samples.len()).flat_map(|to| (0..to).map(move |from| (from, to))) {
         for (heading, (cost, path)) in Direction::all()
