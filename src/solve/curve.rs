@@ -98,8 +98,14 @@ fn lay_on_courses(straight: &Fit, chart: &mut Chart) -> Vec<Anchor> {
             .chain(polyline::corner_distances(&points))
             .chain([polyline::length(&points)]);
         let stretch = polyline::length(&curve) / polyline::length(&points).max(1e-9);
-        for (vertex, along) in vertices.zip(passed) {
-            laid.at[vertex] = polyline::point_at(&curve, stretch * along);
+        // Short legs would crowd each other, so the vertices are spread evenly unless one is a crossing.
+        let step = (straight.context.graph.tracks[track].len() == 1)
+            .then(|| polyline::length(&curve) / legs.len() as f64);
+        for ((vertex, along), place) in vertices.zip(passed).zip(0..) {
+            laid.at[vertex] = polyline::point_at(
+                &curve,
+                step.map_or(stretch * along, |step| step * f64::from(place)),
+            );
             anchors.push(Anchor {
                 vertex,
                 to: laid.at[vertex].to_vec2() / scale,
