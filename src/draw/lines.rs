@@ -5,7 +5,7 @@ use kurbo::{BezPath, Line, PathEl, Point, Shape as _};
 use super::bundles::Bundles;
 use super::joins::DirectedTrack;
 use super::{Artist, Part};
-use crate::geometry::polyline::{distance_to, simplified};
+use crate::geometry::polyline::{self, distance_to, simplified};
 use crate::geometry::{MeasuredPolyline, Nearby, OnStroke, Strokes, turn};
 use crate::model::{ByLine, LineId, TrackId};
 use crate::svg::Tag;
@@ -156,10 +156,7 @@ impl Artist<'_, '_> {
             let part = |span: f64| {
                 let points = course
                     .part((spot.along - span).max(0.0), (spot.along + span).min(course.length()));
-                let steps = simplified(&points, width / 100.0).into_iter().enumerate();
-                steps
-                    .map(|(n, at)| if n == 0 { PathEl::MoveTo(at) } else { PathEl::LineTo(at) })
-                    .collect::<BezPath>()
+                polyline::path(&simplified(&points, width / 100.0))
             };
             strips.extend(part(crossing.span));
             // The deck is longer than its strip, so that no seam shows.

@@ -1,6 +1,6 @@
 //! Station names, their halos, and the leaders to names and callouts.
 
-use kurbo::{Affine, BezPath, Line, PathEl, Point, Vec2};
+use kurbo::{Affine, Line, Point, Vec2};
 
 use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
@@ -126,16 +126,13 @@ impl<'s> Artist<'s, '_> {
             callouts.map(|(callout, placed)| (callout.wish.station, "callout", &placed.leader));
         let leader = |(id, purpose, points): (StationId, &str, &Vec<Point>)| {
             let station = &self.wishes.sketch.stations[id];
-            let steps = points
-                .iter()
-                .enumerate()
-                .map(|(n, &at)| if n == 0 { PathEl::MoveTo(at) } else { PathEl::LineTo(at) });
+
             let label = format!("Leader of {}", station.plain_name());
             (self.object("path", &station.key, "leader", Part::Other, &label))
                 .with("class", "metroink-leader")
                 .with("data-station", &station.key)
                 .with("data-for", purpose)
-                .with("d", self.digits.path(&steps.collect::<BezPath>()))
+                .with("d", self.digits.path(&polyline::path(points)))
         };
         let mut tags: Vec<Tag> = to_names
             .chain(to_callouts)

@@ -1,8 +1,8 @@
 //! Marks on a drawing what was read in it, so that a designer can see what to correct.
 
-use kurbo::{BezPath, PathEl, Point};
+use kurbo::Point;
 
-use crate::geometry::{bounds, median};
+use crate::geometry::{bounds, median, polyline};
 use crate::keep::{self, Blob, Bond, Caption, Found};
 use crate::map;
 use crate::read::Drawing;
@@ -37,11 +37,7 @@ pub(super) fn edits(drawing: &Drawing, report: &Report) -> (Edits, u32) {
     }
 
     let stroke = |points: &[Point], colour: &str, width: f64| {
-        let steps = points
-            .iter()
-            .enumerate()
-            .map(|(i, &p)| if i == 0 { PathEl::MoveTo(p) } else { PathEl::LineTo(p) });
-        let data = Digits::FINE.path(&steps.collect::<BezPath>());
+        let data = Digits::FINE.path(&polyline::path(points));
         Tag::new("path")
             .with("d", data)
             .with("fill", "none")

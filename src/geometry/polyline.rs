@@ -1,9 +1,16 @@
 //! Measuring, cutting and crossing polylines.
 
-use kurbo::{Line, Point};
+use kurbo::{BezPath, Line, PathEl, Point};
 
 pub(crate) fn segments(points: &[Point]) -> impl Iterator<Item = Line> + Clone + '_ {
     points.windows(2).map(|pair| Line::new(pair[0], pair[1]))
+}
+
+pub(crate) fn path(points: &[Point]) -> BezPath {
+    let step = |(place, &at): (usize, &Point)| {
+        if place == 0 { PathEl::MoveTo(at) } else { PathEl::LineTo(at) }
+    };
+    points.iter().enumerate().map(step).collect()
 }
 
 pub(crate) fn length(points: &[Point]) -> f64 {

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::ids::{ByCallout, ByStation, ByTrack, LineId, StationId};
 use super::network::Network;
 use super::units::{Em, Page};
+use crate::geometry::Octagon;
 
 /// Everything that decides a map. Every number is finite.
 #[derive(Clone, Debug)]
@@ -213,6 +214,10 @@ pub(crate) struct KeepOut {
 impl KeepOut {
     /// More pieces than this are read as boxes that cover them.
     pub(crate) const MOST: usize = 400;
+
+    pub(crate) fn outline(&self) -> Octagon {
+        Octagon::hull(self.hull.iter().map(|at| at.to_vec2()))
+    }
 }
 
 /// A focus: stations to magnify.

@@ -77,6 +77,9 @@ pub(super) fn curved<'a>(
 fn lay_on_courses(straight: &Fit, chart: &mut Chart) -> Vec<Anchor> {
     let (sheet, courses, scale) =
         (&straight.context.sheet, &straight.context.brief.courses, straight.scale());
+    if courses.iter().all(Option::is_none) {
+        return Vec::new();
+    }
     let (mut laid, mut anchors) = (chart.clone(), Vec::new());
     for (track, course) in
         courses.iter_enumerated().filter_map(|(track, course)| Some((track, course.as_ref()?)))

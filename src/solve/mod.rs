@@ -160,7 +160,7 @@ fn drawn(
         }
         _ => fit,
     };
-    let (unlined, scale) = (Arrangement::of(&fit), fit.scale());
+    let (unlined, scale) = (context.lining.inside.map(|_| Arrangement::of(&fit)), fit.scale());
     let nowhere = || context.brief.callouts.iter().map(|_| None).collect();
     let (before, tolerated) = held.map_or_else(
         || (nowhere(), 0),
@@ -168,7 +168,7 @@ fn drawn(
     );
     let Lined { fit, cards: lined, obstructions } = lining::lined(fit, before, tolerated)?;
     memory.obstructions = obstructions;
-    if !lined.is_empty() && memory.base.is_none() {
+    if let Some(unlined) = unlined.filter(|_| !lined.is_empty() && memory.base.is_none()) {
         note_mending(&mut memory.reversals, unlined, &fit);
     }
     if let Some(free_scale) = free_scale {

@@ -1,11 +1,14 @@
 //! What the designer drew, deleted or moved in `Map`, written onto the sketch and the steering layers.
 //!
 //! `strays` tells dots, strokes and names apart. `twin` holds the network both as drawn and as sketched,
-//! and `routing` finds the matching places in the sketch. What cannot be understood stays a stray.
+//! `growth` adds to it, and `routing` finds the matching places in the sketch. What cannot be understood
+//! stays a stray.
 
 mod additions;
 mod deletions;
 mod framing;
+mod growth;
+mod misplaced;
 mod reshaping;
 mod routing;
 mod strays;

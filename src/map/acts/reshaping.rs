@@ -64,10 +64,13 @@ impl<'a> Carrier<'_, 'a> {
                 let ends = ends.map(StationId::from);
                 let options = [("from", ends[0]), ("to", ends[1])]
                     .map(|(key, end)| (key.to_owned(), self.directory.address(end)));
-                let path = self.named(
-                    self.path(&polyline::simplified(&points, 0.05 * twin.em)),
-                    &read::join_label(name, &options),
-                );
+                let data = self
+                    .drawing
+                    .document
+                    .digits()
+                    .path(&polyline::path(&polyline::simplified(&points, 0.05 * twin.em)));
+                let path =
+                    self.named(Tag::new("path").with("d", data), &read::join_label(name, &options));
                 tags.push(self.guide(path, HANDLE_COLOUR));
                 let [from, to] = ends.map(|end| self.sketch.stations[end].title());
                 self.decisions.push(format!(

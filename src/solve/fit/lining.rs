@@ -134,7 +134,7 @@ fn line_up(fit: &Fit, before: &ByCallout<Option<PlacedCallout>>) -> Vec<LinedCar
     let kept_out = brief.keep_out.iter().map(|piece| DrawnBody {
         kind: BodyKind::Reserved,
         stations: [None; 2],
-        outline: Octagon::hull(piece.hull.iter().map(|at| at.to_vec2())),
+        outline: piece.outline(),
         heading: Direction::EAST.unit(),
     });
     let stations = at[..context.stations()].iter().map(|&at| sheet.to_page(at, scale).0).collect();

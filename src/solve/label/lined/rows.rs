@@ -12,7 +12,7 @@ use super::search::{Offer, WRONG_SIDE, Way};
 use super::strip::{Item, Strip};
 use super::{GAP, Ink};
 use crate::geometry::{Direction, Octagon, mean, polyline};
-use crate::model::{Brief, ByCallout, CalloutId, CalloutWish, Overflow, StationId};
+use crate::model::{Brief, ByCallout, CalloutId, CalloutWish, KeepOut, Overflow, StationId};
 use crate::solve::label::candidate::direction_of;
 
 const SIDES: [Direction; 2] = [Direction::NORTH, Direction::SOUTH];
@@ -125,12 +125,7 @@ impl Rows {
     fn least_depth(&self, brief: &Brief, side: Direction, callouts: &[CalloutId]) -> Option<f64> {
         let deepest = self.frame.height()
             * if brief.rules.overflow == Overflow::Drop { DEEPEST_IF_DROPPING } else { DEEPEST };
-        let kept_out = || {
-            brief
-                .keep_out
-                .iter()
-                .map(|piece| Octagon::hull(piece.hull.iter().map(|at| at.to_vec2())))
-        };
+        let kept_out = || brief.keep_out.iter().map(KeepOut::outline);
         let depth = |block: Block| {
             let depths =
                 (0..).map(|step| block.depth + STEP * self.frame.height() * f64::from(step));
