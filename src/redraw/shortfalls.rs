@@ -1,7 +1,5 @@
 //! The wishes that were not met, as warnings and as notes on the canvas.
 
-use kurbo::Rect;
-
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::draw::Note;
 use crate::model::{CalloutId, Cause, Page, Plan, Shortfall, StationId, Steer};
@@ -20,7 +18,7 @@ const MAKE_ROOM: &str = "Enlarge the frame, lower size, or remove some handles o
 pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> Vec<Note> {
     let (mut notes, mut is_missed) = (Vec::new(), vec![false; wishes.sketch.lines.len()]);
     for shortfall in &plan.shortfalls {
-        let (subject, code, predicate, hint) = describe(shortfall, plan, wishes.room.page);
+        let (subject, code, predicate, hint) = describe(shortfall, plan, wishes);
         let (station, callout) = match subject {
             Concern::Map => {
                 warnings.push(Diagnostic::new(code, predicate, hint));
@@ -37,10 +35,7 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
         else {
             continue;
         };
-        let predicate = match wishes.steering.course_of(station) {
-            Some(_) => predicate.replacen("the handle of", "the course through", 1),
-            None => predicate,
-        };
+
         let message = predicate.replacen("{}", &sketched.title(), 1);
         if let (Shortfall::HandleMissed { wanted, .. }, Some(course)) =
             (shortfall, wishes.steering.course_of(station))
@@ -88,7 +83,7 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
 fn describe(
     shortfall: &Shortfall,
     plan: &Plan,
-    page: Rect,
+    wishes: &Wishes,
 ) -> (Concern, &'static str, String, &'static str) {
     use Concern::{Callout, Map, Station};
     let in_em =
@@ -97,7 +92,7 @@ fn describe(
     match *shortfall {
         Shortfall::HandleMissed { station, wanted } => {
             let miss = in_em(Page(plan.stations[station].at.distance(wanted)));
-            let hint = match page.contains(wanted) {
+            let hint = match wishes.room.page.contains(wanted) {
                 true => {
                     "Meeting it would force a crossing or an overlap. Move the marker, or delete one near it."
                 }
@@ -130,7 +125,11 @@ fn describe(
         }
         Shortfall::TypeLost { factor, cause } => {
             let (concern, subject) = match cause {
-                Cause::Steering(station, Steer::Handle) => (Station(station), "the handle of {}"),
+                Cause::Steering(station, Steer::Handle) => match wishes.steering.course_of(station)
+                {
+                    Some(_) => (Station(station), "the course through {}"),
+                    None => (Station(station), "the handle of {}"),
+                },
                 Cause::Steering(station, Steer::Region) => {
                     (Station(station), "the region round {}")
                 }

@@ -53,6 +53,12 @@ impl Shape<'_> {
         if self.is_picture() { 0.0 } else { width.min(FARTHEST) }
     }
 
+    /// Its dashes and gaps, in widths of its outline. Empty if that is solid.
+    pub(crate) fn dashes(&self) -> Vec<f64> {
+        let dashes = self.style.dashes().into_iter();
+        dashes.map(|dash| (dash / self.style.stroke_width()).min(100.0)).collect()
+    }
+
     pub(crate) fn is_picture(&self) -> bool {
         matches!(self.element.tag(), "image" | "foreignObject")
     }

@@ -4,7 +4,7 @@ use std::fs;
 
 use metroink::History;
 
-use crate::sandbox::{Sandbox, TOWN};
+use crate::sandbox::{Sandbox, TOWN, changed, check, solve};
 
 #[test]
 fn undo_gives_back_the_original_and_redo_the_map() {
@@ -17,6 +17,21 @@ fn undo_gives_back_the_original_and_redo_the_map() {
     sandbox.ok("redo map.svg");
     assert_eq!(sandbox.read("map.svg"), solved);
     assert!(sandbox.run("redo map.svg").err.contains("nothing to redo"));
+}
+
+#[test]
+fn one_undo_takes_back_what_an_act_wrote_into_the_sketch() {
+    let (solved, report) = solve(TOWN);
+    let [a, b] = [0, 1].map(|end| report.tracks[0].points[end]);
+    let (x, y) = (a[0].midpoint(b[0]), a[1].midpoint(b[1]));
+    let store = r#"<metadata id="metroink-plan""#;
+    let saved =
+        changed(&solved, store, &format!("<circle id='Newtown' cx='{x}' cy='{y}' r='4'/>{store}"));
+    let sandbox = Sandbox::with(&saved);
+    sandbox.ok("solve map.svg");
+    assert_eq!(check(&sandbox.read("map.svg")).stations.len(), report.stations.len() + 1);
+    sandbox.ok("undo map.svg");
+    assert!(sandbox.read("map.svg") == saved);
 }
 
 fn undone(sandbox: &Sandbox) -> Vec<String> {

@@ -255,3 +255,16 @@ fn a_city_of_twenty_grows_from_two_without_showing_the_sketch() {
     std::fs::write(format!("{}/grown.svg", env!("CARGO_TARGET_TMPDIR")), &map.svg).unwrap();
     map.assert_lasts();
 }
+
+#[test]
+fn a_stale_save_after_an_act_neither_repeats_it_nor_counts_as_a_deletion() {
+    let town = Canvas::town().solved();
+    let saved = town.clone().drawing(&dot("New", town.at("Zoo").midpoint(town.at("Abbey"))));
+    let solved = saved.solved();
+    assert!(saved.solved().svg == solved.svg);
+
+    // The sketch has the stop, and the older `Map` never had.
+    let stale = solved.clone().editing("metroink-map", |_| town.markup("metroink-map").to_owned());
+    let stale = stale.solved();
+    assert_eq!((stale.links(), &stale.report().decisions), (solved.links(), &vec![]));
+}

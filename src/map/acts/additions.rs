@@ -165,20 +165,12 @@ impl<'a> Carrier<'_, 'a> {
 
     fn piece(&self, Piece { stroke, line, width, courses, .. }: &Piece) -> Tag {
         let digits = self.drawing.document.digits();
-        let own_dashes = || {
-            stroke
-                .shape
-                .style
-                .dashes()
-                .iter()
-                .map(|dash| dash / stroke.shape.style.stroke_width())
-                .collect()
-        };
+
         let (name, colour, dashes): (&str, Colour, Vec<f64>) = match self.sketch.lines.get(*line) {
             Some(line) => {
                 (if is_named(line) { &line.name } else { "" }, line.colour, line.dashes.clone())
             }
-            None => (&stroke.name, stroke.colour, own_dashes()),
+            None => (&stroke.name, stroke.colour, stroke.shape.dashes()),
         };
         let dashes: Vec<String> = dashes.iter().map(|dash| digits.number(dash * width)).collect();
         let tag = Tag::new("path").with(

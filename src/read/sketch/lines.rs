@@ -43,7 +43,7 @@ pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> ByLine
     for (name, piece) in pieces {
         let kinship = match name.is_empty() {
             true => {
-                let dashes = dashes_of(&piece).iter().map(|dash| dash.round() as i64).collect();
+                let dashes = piece.dashes().iter().map(|dash| dash.round() as i64).collect();
                 Kinship::Stroke(piece.style.stroke(), dashes, width_class(&piece, &mut widths))
             }
             false => Kinship::Name(folded(&name)),
@@ -65,7 +65,7 @@ pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> ByLine
             has_badge: !name.is_empty() && drawing.options(main.object).badges != Some(false),
             name: if name.is_empty() { made_up.next().unwrap_or_default() } else { name },
             colour: main.style.stroke().unwrap_or(Colour::BLACK),
-            dashes: dashes_of(main),
+            dashes: main.dashes(),
             pieces,
         }
     };
@@ -80,11 +80,6 @@ fn width_class(piece: &Shape, widths: &mut Vec<f64>) -> usize {
         widths.push(width);
         widths.len() - 1
     })
-}
-
-fn dashes_of(piece: &Shape) -> Vec<f64> {
-    let dashes = piece.style.dashes().into_iter();
-    dashes.map(|dash| (dash / piece.style.stroke_width()).min(100.0)).collect()
 }
 
 /// Finds the stroked shapes, each with its own name or else that of its group.

@@ -9,6 +9,7 @@ mod muting;
 mod room;
 mod schematic;
 mod seen;
+mod stretches;
 
 use kurbo::Point;
 

@@ -11,7 +11,7 @@ use crate::solve::context::{Cancelled, Context};
 use crate::solve::flaws::dents;
 use crate::solve::junctions::charted;
 use crate::solve::score::{self, Score};
-use crate::solve::shape::Schematiser;
+use crate::solve::shape::{Aim, Schematiser};
 
 /// What a tilt or a leader costs more in the calmer of the two finishes.
 const CALM: f32 = 60.0;
@@ -28,6 +28,9 @@ const RETRIED_BEYOND: f64 = 1.1;
 /// That is repeated while it is so, for this many stations in all.
 const RETRY_WORK: usize = 700;
 const MOST_RETRIES: usize = 5;
+/// Twisted bearings pack less readily, so a variant is also retried with this share of its twist,
+/// and aimed on from the page that its best shape was drawn for.
+const EASED: f64 = 0.4;
 /// If finishing leaves the type this much smaller than the rough fit had it, up to this many shapes
 /// are finished.
 const BROKEN_PROMISE: f64 = 1.1;
@@ -42,13 +45,17 @@ fn usual_tightness(stations: usize) -> f64 {
 
 pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> {
     let schematiser = Schematiser::new(context.brief, &context.graph, &context.aims);
-    let tries = |page: Size, tightnesses: &[f64], first_seed: usize| -> Vec<(Score, Fit)> {
+    let tries = |schematiser: &Schematiser,
+                 page: Size,
+                 tightnesses: &[f64],
+                 first_seed: usize|
+     -> Vec<(Score, (Fit, Size))> {
         let attempt = |(seed, tightness): (usize, &f64)| {
             let (tightness, seed) =
                 (tightness * usual_tightness(context.stations()), first_seed + seed);
             let draft = schematiser.schematic(page, tightness, seed as u64, context.cancelled)?;
             let fit = rough(context, &draft).ok()?;
-            Some((fit.rough_score(), fit))
+            Some((fit.rough_score(), (fit, page)))
         };
         tightnesses.par_iter().enumerate().filter_map(attempt).collect()
     };
@@ -57,12 +64,11 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     let is_very_large = labels >= VERY_LARGE;
     // Then it is the callouts that make the type small, and no other shape would help.
     let is_crowded = labels >= context.stations() + CROWD;
-    let mut fits = tries(page, &TIGHTNESSES[..if is_very_large { 2 } else { 4 }], 0);
-    // Twisted bearings pack less readily.
-    let work = RETRY_WORK * if context.brief.rules.variant > 0 { 3 } else { 1 };
-    let rounds = (work / labels.max(1)).clamp(1, MOST_RETRIES);
+    let mut fits = tries(&schematiser, page, &TIGHTNESSES[..if is_very_large { 2 } else { 4 }], 0);
+    let rounds = (RETRY_WORK / labels.max(1)).clamp(1, MOST_RETRIES);
     for round in 0..rounds {
-        let Some((_, fit)) = score::best(fits.iter().map(|(score, fit)| (*score, fit))) else {
+        let Some((_, (fit, aimed))) = score::best(fits.iter().map(|(score, fit)| (*score, fit)))
+        else {
             break;
         };
         let is_wanting =
@@ -72,8 +78,15 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
         }
         // Names made the map wider or taller than its shape, so aim the other way.
         let excess = fit.natural_aspect() / page.aspect_ratio_width();
-        let page = Size::new(page.width / excess.clamp(0.7, 1.4), page.height);
-        fits.extend(tries(page, &RETRIES, TIGHTNESSES.len() + round * RETRIES.len()));
+        let corrected = |page: Size| Size::new(page.width / excess.clamp(0.7, 1.4), page.height);
+        let further = corrected(*aimed);
+        let seed = TIGHTNESSES.len() + round * RETRIES.len();
+        fits.extend(tries(&schematiser, corrected(page), &RETRIES, seed));
+        if context.brief.rules.variant > 0 {
+            let aims: Vec<Aim> = context.aims.iter().map(|aim| aim.eased(EASED)).collect();
+            let eased = Schematiser::new(context.brief, &context.graph, &aims);
+            fits.extend(tries(&eased, further, &RETRIES, seed));
+        }
     }
     context.check_cancelled()?;
     if fits.is_empty() {
@@ -81,7 +94,7 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     }
     // What a rough fit hides may cost far more type than it promised. Then the next best is tried.
     let mut finished: Vec<(Score, Fit)> = Vec::new();
-    for (_, promising) in
+    for (_, (promising, _)) in
         score::ranked(fits).into_iter().take(if is_crowded { 1 } else { MOST_FINISHED })
     {
         let mut fit = polished(&promising)?;

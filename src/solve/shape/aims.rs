@@ -33,6 +33,8 @@ pub(crate) struct Aim {
     pub(super) sketched: f64,
     /// How far a region, a ring or the route turns it from there.
     pub(crate) twist: f64,
+    /// The part of that which is due to a variant.
+    variation: f64,
     /// Whether it lies wholly in a turned region, or on a ring.
     is_turned: bool,
     /// In station spacings.
@@ -61,6 +63,12 @@ impl Aim {
         }
     }
 
+    /// With only a share of what a variant twists it by.
+    pub(crate) fn eased(self, share: f64) -> Self {
+        let variation = share * self.variation;
+        Self { twist: self.twist - self.variation + variation, variation, ..self }
+    }
+
     pub(super) fn vector(&self) -> Vec2 {
         self.length * Vec2::from_angle(self.bearing())
     }
@@ -80,6 +88,7 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim>
         Aim {
             sketched: graph.bearing(piece.ends[0], index),
             twist: 0.0,
+            variation: 0.0,
             is_turned: false,
             length,
             forced: None,
@@ -117,12 +126,13 @@ fn vary(variant: u32, graph: &PlaneGraph, aims: &mut [Aim]) {
     {
         let across = (graph.at[piece.ends[0]].midpoint(graph.at[piece.ends[1]]) - whole.center())
             / whole.size().max_side().max(1e-9);
-        aim.twist += VARIATION
+        aim.variation = VARIATION
             * match variant {
                 1 => 1.0,
                 2 => -1.0,
                 _ => (3.0 * (TAU * across.dot(Vec2::from_angle(angle))).sin()).clamp(-1.2, 1.2),
             };
+        aim.twist += aim.variation;
     }
 }
 
@@ -173,6 +183,7 @@ fn round_off(graph: &PlaneGraph, ring: &Run, aims: &mut [Aim]) {
     for ((&(piece, is_forward), angle), bearing) in pieces.iter().zip(angles).zip(bearings) {
         let round = Vec2::from_angle(start + angle);
         aims[piece].twist = turn_between(bearing, round.y.atan2(oblong * round.x));
+        aims[piece].variation = 0.0;
         (aims[piece].sense, aims[piece].is_turned) = (if is_forward { 1 } else { -1 }, true);
     }
 }
