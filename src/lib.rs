@@ -25,6 +25,9 @@ mod watch;
 pub use diagnostic::Diagnostic;
 pub use export::{Format, Raster, Resolution};
 pub use options::Options;
-pub use report::{Report, ReportedLayer, ReportedLine, ReportedStation, ReportedTrack, Timings};
+pub use report::{
+    Report, ReportedLayer, ReportedLine, ReportedLink, ReportedShape, ReportedStation,
+    ReportedTrack, Timings,
+};
 pub use solver::{Solved, Solver};
 pub use watch::{FileError, History, Position};

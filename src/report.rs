@@ -25,6 +25,12 @@ pub struct Report {
     pub tracks: Vec<ReportedTrack>,
     /// Every line.
     pub lines: Vec<ReportedLine>,
+    /// Every walk between two stations. None of them is a track.
+    #[serde(default)]
+    pub links: Vec<ReportedLink>,
+    /// Every river, coast and area as it lies on the map. A check has none.
+    #[serde(default)]
+    pub geography: Vec<ReportedShape>,
     /// The layers that have a role.
     pub layers: Vec<ReportedLayer>,
     /// The designer's edits in `Map` that were carried back to the sketch, a sentence each.
@@ -45,6 +51,8 @@ impl Report {
             stations: Vec::new(),
             tracks: Vec::new(),
             lines: Vec::new(),
+            links: Vec::new(),
+            geography: Vec::new(),
             layers: Vec::new(),
             decisions: Vec::new(),
             warnings: Vec::new(),
@@ -89,6 +97,29 @@ pub struct ReportedLine {
     pub name: String,
     /// Its colour as `#rrggbb`.
     pub colour: String,
+}
+
+/// A walk between two stations that are not one interchange.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ReportedLink {
+    /// The id of one station.
+    pub from: String,
+    /// The id of the other.
+    pub to: String,
+}
+
+/// A shape of the layer `Geography`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ReportedShape {
+    /// The id of the designer's shape, made up if it has none.
+    pub id: String,
+    /// Its longest outline with sharp corners, or as a flattened curve. A closed one does not repeat its
+    /// first point.
+    pub points: Vec<[f64; 2]>,
+    /// Its other outlines, such as holes and branches.
+    pub others: Vec<Vec<[f64; 2]>>,
 }
 
 /// A layer that has a role.

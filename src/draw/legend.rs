@@ -1,10 +1,11 @@
-//! A key of the lines, as large as its rectangle allows up to the size of the names.
+//! A key of the lines and connectors, as large as its rectangle allows up to the size of the names.
 
 use kurbo::{Line, Point, Rect, Shape as _};
 
 use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
 use crate::model::LineId;
+use crate::read::{Connector, MeasuredText};
 use crate::svg::{FontSpec, Tag};
 
 /// The measures of an entry, in em.
@@ -12,67 +13,113 @@ const ROW: f64 = 1.6;
 const SWATCH: f64 = 2.2;
 const GAP: f64 = 0.6;
 const PADDING: f64 = 0.7;
+/// The radius of the stations at a connector's ends.
+const STOP: f64 = 0.3;
+
+/// What an entry explains.
+#[derive(Clone, Copy)]
+enum Sign<'s> {
+    Line(LineId),
+    Connector(&'s Connector),
+}
+
+type Entry<'s> = (Sign<'s>, &'s MeasuredText);
 
 impl Artist<'_, '_> {
     pub(super) fn legends(&mut self) -> Vec<Tag> {
-        let sketch = &self.wishes.sketch;
+        let (sketch, lettering) = (&self.wishes.sketch, &self.wishes.lettering);
         let is_drawn =
             |line: &LineId| sketch.network.tracks.iter().any(|track| track.lines.contains(line));
-        let lines: Vec<LineId> = sketch.lines.keys().filter(is_drawn).collect();
-        let boxes = self.wishes.room.legends.iter().filter(|_| !lines.is_empty());
-        boxes.map(|&bounds| self.legend(bounds, &lines)).collect()
+        let lines = sketch
+            .lines
+            .keys()
+            .filter(is_drawn)
+            .map(|line| (Sign::Line(line), &lettering.lines[line].entry));
+        let connectors = lettering
+            .connectors
+            .iter()
+            .map(|(connector, words)| (Sign::Connector(connector), words));
+        let entries: Vec<Entry> = lines.chain(connectors).collect();
+        let boxes = self.wishes.room.legends.iter().filter(|_| !entries.is_empty());
+        boxes.map(|&bounds| self.legend(bounds, &entries)).collect()
     }
 
-    fn legend(&mut self, bounds: Rect, lines: &[LineId]) -> Tag {
-        let (names, sketched) = (&self.wishes.lettering.lines, &self.wishes.sketch.lines);
-        let widest = lines.iter().map(|line| names[*line].entry.1.width).fold(0.0, f64::max);
-        // A badge that only repeats the name adds nothing.
-        let has_badge = |line: &LineId| sketched[*line].has_badge && names[*line].has_code;
-        let badges =
-            lines.iter().filter(|line| has_badge(line)).map(|line| names[*line].badge_size().width);
+    /// The line whose badge an entry shows. One that only repeats the name adds nothing.
+    fn badged(&self, sign: Sign) -> Option<LineId> {
+        let Sign::Line(line) = sign else { return None };
+        (self.wishes.sketch.lines[line].has_badge && self.wishes.lettering.lines[line].has_code)
+            .then_some(line)
+    }
+
+    fn legend(&mut self, bounds: Rect, entries: &[Entry]) -> Tag {
+        let widest = entries.iter().map(|(_, words)| words.1.width).fold(0.0, f64::max);
+        let badged = entries.iter().filter_map(|entry| self.badged(entry.0));
+        let badges = badged.map(|line| self.wishes.lettering.lines[line].badge_size().width);
         let swatch_length = SWATCH + badges.fold(0.0, f64::max);
         let entry = swatch_length + GAP + widest;
         let size_with = |columns: usize| {
             let across = columns as f64 * (entry + 2.0 * PADDING);
-            let down = lines.len().div_ceil(columns) as f64 * ROW + PADDING;
+            let down = entries.len().div_ceil(columns) as f64 * ROW + PADDING;
             (bounds.width() / across).min(bounds.height() / down).min(self.plan.type_size.0)
         };
-        let columns = (1..=lines.len())
+        let columns = (1..=entries.len())
             .rev()
             .max_by(|&a, &b| size_with(a).total_cmp(&size_with(b)))
             .unwrap_or(1);
-        let (em, rows) = (size_with(columns), lines.len().div_ceil(columns));
+        let (em, rows) = (size_with(columns), entries.len().div_ceil(columns));
         let pitch = ((bounds.height() - PADDING * em) / rows as f64).min(1.25 * ROW * em);
         let top = bounds.center().y - pitch * (rows - 1) as f64 / 2.0;
 
         let mut legend = self
             .object("g", "key", "legend", Part::Other, "Key of lines")
             .with("class", "metroink-legend");
-        for (index, &line) in lines.iter().enumerate() {
+        for (index, &(sign, (words, measured))) in entries.iter().enumerate() {
             let left =
                 bounds.x0 + (index / rows) as f64 * bounds.width() / columns as f64 + PADDING * em;
             let start = Point::new(left, top + (index % rows) as f64 * pitch);
-            let swatch = (Tag::new("path").with("fill", "none"))
-                .with(
-                    "d",
-                    self.digits
-                        .path(&Line::new(start, start + (swatch_length * em, 0.0)).to_path(0.0)),
-                )
-                .with("stroke-width", self.digits.number(self.pen.line_width.min(0.8 * em)));
             let text = (Tag::new("text")
                 .with("x", self.digits.number(left + (swatch_length + GAP) * em)))
             .with("y", self.digits.number(start.y + HALF_CAPITAL * em))
             .with("font-size", self.digits.number(em));
-            let name = &names[line];
-            let text = name.entry.1.font.apply(text, &FontSpec::default(), em).text(&name.entry.0);
-            legend = legend.children([self.stroked(swatch, line), text]);
-            if has_badge(&line) {
-                let centre = start + (swatch_length * em / 2.0, 0.0);
-                legend = legend.children(
-                    self.badge(line, Rect::from_center_size(centre, name.badge_size() * em)),
-                );
-            }
+            legend = legend.child(measured.font.apply(text, &FontSpec::default(), em).text(words))
+.children(self.swatch(sign, Line::new(start, start + (swatch_length * em, 0.0)), em));
         }
         legend
+    }
+
+    fn swatch(&self, sign: Sign, along: Line, em: f64) -> Vec<Tag> {
+        let stroke = |along: Line| {
+            Tag::new("path").with("fill", "none").with("d", self.digits.path(&along.to_path(0.0)))
+        };
+        match sign {
+            Sign::Line(line) => {
+                let stroke = stroke(along)
+                    .with("stroke-width", self.digits.number(self.pen.line_width.min(0.8 * em)));
+                let size = self.wishes.lettering.lines[line].badge_size() * em;
+                let badge = self.badged(sign).into_iter().flat_map(|line| {
+                    self.badge(line, Rect::from_center_size(along.midpoint(), size))
+                });
+                [self.stroked(stroke, line)].into_iter().chain(badge).collect()
+            }
+            Sign::Connector(connector) => {
+                let ends = [along.p0 + (STOP * em, 0.0), along.p1 - (STOP * em, 0.0)];
+                let stop = |at: Point| {
+                    (Tag::new("circle").with("cx", self.digits.number(at.x)))
+                        .with("cy", self.digits.number(at.y))
+                        .with("r", self.digits.number(STOP * em))
+                        .with("fill", self.wishes.room.paper)
+                        .with("stroke", self.ink)
+                        .with(
+                            "stroke-width",
+                            self.digits.number(self.outline_width().min(STOP * em)),
+                        )
+                };
+                vec![
+                    self.connected(stroke(Line::new(ends[0], ends[1])), connector),
+                    stop(ends[0]),
+                    stop(ends[1]),
+                ]
+            }
+        }
     }
 }

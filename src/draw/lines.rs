@@ -55,12 +55,16 @@ impl Artist<'_, '_> {
     /// Gives a path a line's colour and dashes.
     pub(super) fn stroked(&self, tag: Tag, line: LineId) -> Tag {
         let line = &self.wishes.sketch.lines[line];
-        let dashes = line.dashes.iter().map(|dash| self.digits.number(dash * self.pen.line_width));
-        let dashes = Some(dashes.collect::<Vec<_>>().join(" ")).filter(|dashes| !dashes.is_empty());
+        self.dashed(tag.with("stroke", line.colour), &line.dashes, self.pen.line_width)
+    }
+
+    /// `dashes` are in widths of the stroke.
+    pub(super) fn dashed(&self, tag: Tag, dashes: &[f64], width: f64) -> Tag {
+        let lengths: Vec<String> =
+            dashes.iter().map(|dash| self.digits.number(dash * width)).collect();
         // Dashes of no length are dots, which only round caps show.
-        let cap = line.dashes.first().filter(|&&dash| dash < 0.2).map(|_| "round");
-        tag.with("stroke", line.colour)
-            .with_some("stroke-dasharray", dashes)
+        let cap = dashes.first().filter(|&&dash| dash < 0.2).map(|_| "round");
+        tag.with_some("stroke-dasharray", (!lengths.is_empty()).then(|| lengths.join(" ")))
             .with_some("stroke-linecap", cap)
     }
 

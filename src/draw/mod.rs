@@ -1,9 +1,11 @@
 //! A solved plan as ordinary, editable SVG. Nothing here moves anything that the plan placed.
 
 mod bundles;
+mod geography;
 mod joins;
 mod legend;
 mod lines;
+mod links;
 mod names;
 mod notes;
 mod order;
@@ -33,6 +35,7 @@ pub(crate) enum Part {
     Line(LineId),
     Station(StationId),
     Name(StationId),
+    Feature,
     Other,
 }
 
@@ -89,9 +92,12 @@ pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digi
     };
     let em = plan.type_size.0;
     let family = artist.usual_family();
-    let sublayers = vec![
+    let geography = Some(artist.geography()).filter(|shapes| !shapes.is_empty());
+    let others = [
         strokes("leaders", LEADER * em).with("stroke", ink).children(artist.leaders()),
-        strokes("lines", pen.line_width).children(artist.lines(&bundles)),
+        strokes("lines", pen.line_width)
+            .children(artist.lines(&bundles))
+            .children(artist.links(&bundles)),
         (layer("stations").with("stroke-width", digits.number(artist.outline_width())))
             .children(artist.stations(&bundles)),
         (layer("names").with("fill", ink).with_some("font-family", family))
@@ -100,6 +106,11 @@ pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digi
         (strokes("notes", NOTE * em).with("stroke", notes::COLOUR))
             .children(notes.iter().map(|note| artist.note(note))),
     ];
+    let sublayers = geography
+        .map(|shapes| layer("geography").children(shapes))
+        .into_iter()
+        .chain(others)
+        .collect();
     Artwork { sublayers, parts: artist.parts }
 }
 

@@ -262,8 +262,7 @@ fn new_layer(drawing: &Drawing, name: &str) -> Tag {
 
 /// Hides the sketch layers if any of them shows, and else shows them all.
 pub(crate) fn toggle_sketch(drawing: &Drawing) -> Result<Edits, Diagnostic> {
-    let layers =
-        || drawing.layers.iter().filter(|layer| layer.role.is_sketch()).map(|layer| layer.element);
+    let layers = || drawing.sketch_layers();
     let mut edits = Edits::default();
     map::show_sketch(drawing, !layers().any(Element::is_shown), &mut edits);
     match layers().next() {

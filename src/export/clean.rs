@@ -12,7 +12,10 @@ pub(super) fn edits(drawing: &Drawing) -> Edits {
     let is_called =
         |element: Element, id: &str| element.id().is_some_and(|own| own.starts_with(id));
     let is_redrawn = map::holds_network(drawing);
-    let is_scaffolding = |role: Role| match role {
+    let shows_sketch = drawing.layers(Role::Stations).any(Element::is_shown);
+    let is_scaffolding = |role: Role, layer: Element| match role {
+        // What was drawn over the map shows as it is.
+        Role::Geography | Role::Links => is_redrawn && (shows_sketch || !layer.is_shown()),
         Role::Callouts | Role::KeepOut => false,
         // In a finished drawing these are the artwork.
         Role::Lines | Role::Stations | Role::Names | Role::Frame | Role::Legend => is_redrawn,
@@ -23,7 +26,7 @@ pub(super) fn edits(drawing: &Drawing) -> Edits {
         | Role::Courses
         | Role::Settings => true,
     };
-    let layers = drawing.layers.iter().filter(|layer| is_scaffolding(layer.role));
+    let layers = drawing.layers.iter().filter(|layer| is_scaffolding(layer.role, layer.element));
     let private = in_map().filter(|&e| e.tag() == "metadata" || is_called(e, "metroink-notes"));
     let view = root.children().filter(|child| child.local_name() == "namedview");
     let unwanted: Vec<Element> =

@@ -92,6 +92,9 @@ impl<'c, 'a> Carrier<'c, 'a> {
                 None => self.strays.push(change.object),
             }
         }
+        for (object, properties) in &revision.repainted {
+            self.repaint(*object, properties);
+        }
         for role in [Role::Focus, Role::Regions] {
             let groups = revision
                 .regions
@@ -277,6 +280,28 @@ impl<'c, 'a> Carrier<'c, 'a> {
         }
         self.decisions
             .push(format!("The line {} is changed in the sketch too.", quoted(&line.name)));
+    }
+
+    /// Gives the new paint of a drawn river or area to the shape that it was drawn from.
+    fn repaint(&mut self, drawn: Element<'a>, properties: &[String]) {
+        let source = drawn.attribute("data-source").and_then(|id| self.drawing.document.by_id(id));
+        // A stroke is measured in its own coordinates, which the drawn shape shares.
+        let is_alike = |source: &Element| {
+            source.tag() != "use"
+                && (source.transform().determinant() / drawn.transform().determinant() - 1.0).abs()
+                    < 0.01
+        };
+        let Some(source) = source.filter(is_alike) else { return self.strays.push(drawn) };
+        for name in properties {
+            match drawn.declared(name).or(drawn.style().get(name)) {
+                Some(value) => self.edits.set_property(source, name, value),
+                None => self.edits.remove_property(source, name),
+            }
+        }
+        self.decisions.push(format!(
+            "The shape {} keeps its new paint.",
+            quoted(&ObjectName::of(source).name)
+        ));
     }
 
     /// Moves the handles of dragged stations, and adds markers for those that have none.

@@ -29,7 +29,7 @@ pub(crate) fn write(drawing: &Drawing, content: Vec<Tag>, edits: &mut Edits) {
         .with_some("transform", undone.and_then(|undone| Digits::FINE.transform(undone)))
         .children(content);
 
-    let topmost = drawing.layers.iter().rev().find(|layer| layer.role.is_sketch());
+    let topmost = drawing.layers.iter().rev().find(|layer| layer.role.is_network());
     let below =
         topmost.and_then(|layer| layer.element.ancestors().find(|up| up.parent() == Some(root)));
     match (drawing.map, below) {
@@ -41,9 +41,9 @@ pub(crate) fn write(drawing: &Drawing, content: Vec<Tag>, edits: &mut Edits) {
 
 /// Hides or shows the layers of the sketch.
 pub(crate) fn show_sketch(drawing: &Drawing, is_shown: bool, edits: &mut Edits) {
-    for layer in drawing.layers.iter().filter(|layer| layer.role.is_sketch()) {
-        if (layer.element.declared("display") != Some("none")) != is_shown {
-            edits.set_property(layer.element, "display", if is_shown { "inline" } else { "none" });
+    for layer in drawing.sketch_layers() {
+        if (layer.declared("display") != Some("none")) != is_shown {
+            edits.set_property(layer, "display", if is_shown { "inline" } else { "none" });
         }
     }
 }

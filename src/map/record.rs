@@ -18,7 +18,7 @@ use super::store::{Loss, Stored};
 use crate::draw::Part;
 use crate::model::{ByLine, ByStation, LineId, StationId};
 use crate::read::{
-    Binding, Break, Drawing, MAP_ID, Role, Seen, Sketch, SketchedLine, SketchedStation,
+    Binding, Break, Drawing, KnownShape, MAP_ID, Role, Seen, Sketch, SketchedLine, SketchedStation,
 };
 use crate::svg::{Document, Element, Tag};
 
@@ -31,6 +31,9 @@ pub(crate) struct Record {
     pub(crate) lines: ByLine<String>,
     pub(crate) bindings: Vec<Binding>,
     pub(crate) objects: Vec<KnownObject>,
+    /// All that lay in `Geography` and `Links`.
+    #[serde(default)]
+    pub(crate) shapes: Vec<KnownShape>,
     /// The object names that were read from Inkscape's labels, which a Plain SVG does not keep.
     pub(crate) labels: Vec<String>,
     /// How all objects were moved as one since, within `Map`.
@@ -179,6 +182,7 @@ impl Record {
         successors.iter().flatten().for_each(|now| seen.is_known[*now] = true);
 
         let shows_sketch = drawing.layers(Role::Stations).any(|layer| layer.is_shown());
+        seen.shapes = (!shows_sketch).then(|| self.shapes.clone());
         if map.is_shown() || !shows_sketch {
             seen.reach = 0.8 * self.type_size;
             // A station that is new since then can only have been seen in the sketch.

@@ -73,6 +73,9 @@ fn hint(object: Element) -> &'static str {
             "metroink-legend",
             "To move or resize the key, change the rectangle in Legend, and delete this copy.",
         ),
+        ("metroink-geography", "To reshape it, show the sketch and change the shape in Geography."),
+        ("metroink-caption", "To move or reword it, show the sketch and change it in Geography."),
+        ("metroink-link", "To change a walk, show the sketch and change its stroke in Links."),
         (
             "metroink-badge",
             "A badge can be moved round its station. For badges of your own, set badges=off.",

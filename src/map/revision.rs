@@ -29,6 +29,8 @@ pub(super) struct Revision<'a> {
     /// Lines whose nodes were moved.
     pub(super) reshaped: Vec<(LineId, Element<'a>)>,
     pub(super) badges: Vec<MovedBadge<'a>>,
+    /// Shapes of the geography, each with the properties of its paint that have changed.
+    pub(super) repainted: Vec<(Element<'a>, Vec<String>)>,
     /// How all stations and lines were moved or scaled as one selection. All else is measured without it.
     pub(super) motion: Affine,
     /// The properties that changed on any object, perhaps by way of its layer.
@@ -123,7 +125,7 @@ impl<'a> Revision<'a> {
         objects.sort_by_key(|compared| match compared.part {
             Part::Station(_) => 0,
             Part::Name(_) => 1,
-            Part::Line(_) | Part::Other => 2,
+            Part::Line(_) | Part::Feature | Part::Other => 2,
         });
 
         let revision = Self {
@@ -225,6 +227,7 @@ impl<'a> Reviser<'_, 'a> {
             Part::Station(station) => self.station(station, compared, &restyled),
             Part::Name(station) => self.name(station, compared),
             Part::Line(line) => self.line(line, compared, &restyled),
+            Part::Feature => self.feature(compared, &restyled),
             Part::Other => {
                 // Illustrator aligns all text to the left, which moves its origin.
                 let is_realigned = new.figure.is_none()
@@ -248,6 +251,22 @@ impl<'a> Reviser<'_, 'a> {
                 is_same && is_in_place || moved.is_some()
             }
         }
+    }
+
+    fn feature(&mut self, compared: &Compared<'_, 'a>, restyled: &[String]) -> bool {
+        let Compared { object, old, new, .. } = compared;
+        let is_paint = |name: &String| {
+            ["fill", "stroke", "opacity"].iter().any(|paint| name.starts_with(paint))
+        };
+        let is_understood = restyled.iter().all(is_paint)
+            && new.has_content_of(old)
+            && new.has_figure_of(old, self.rounding)
+            && compared.new_label().is_none()
+            && compared.shift(self.rounding).is_none();
+        if is_understood && !restyled.is_empty() {
+            self.revision.repainted.push((*object, restyled.to_vec()));
+        }
+        is_understood
     }
 
     fn is_dragged_along(&self, compared: &Compared) -> bool {

@@ -137,7 +137,7 @@ impl<'r, 'a> Surveyor<'r, 'a> {
                     Part::Line(line) => object.attribute("data-line").is_some_and(|name| {
                         self.record.lines.get(line).is_some_and(|own| own == name)
                     }),
-                    Part::Other => false,
+                    Part::Feature | Part::Other => false,
                 }
         };
         let index = self

@@ -3,7 +3,8 @@
 use kurbo::{Point, Rect, Size, Vec2};
 use serde::{Deserialize, Serialize};
 
-use super::ids::{ByCallout, ByStation, ByTrack, LineId, StationId};
+use super::geography::{CaptionWish, FeatureWish};
+use super::ids::{ByCallout, ByFeature, ByStation, ByTrack, LineId, StationId, TrackId};
 use super::network::Network;
 use super::units::{Em, Page};
 use crate::geometry::Octagon;
@@ -23,11 +24,21 @@ pub(crate) struct Brief<'a> {
     pub(crate) regions: Vec<Region>,
 
     pub(crate) courses: ByTrack<Option<WishedCourse>>,
+    /// The tracks that a link runs beside, since it joins the same two stations.
+    pub(crate) escorted: Vec<TrackId>,
+    /// From the bottom up.
+    pub(crate) features: ByFeature<FeatureWish>,
+    pub(crate) captions: Vec<CaptionWish>,
     /// Every station of the journey to lay out level, in order, none twice. Empty if there is none.
     pub(crate) route: Vec<StationId>,
 }
 
 impl Brief<'_> {
+    /// Whether a link joins the two ends of a track, so that it should be short.
+    pub(crate) fn is_linked(&self, track: TrackId) -> bool {
+        self.network.tracks[track].is_walk() || self.escorted.contains(&track)
+    }
+
     /// Whether the map is the sketch with other lengths, which any turn but a whole eighth rules out.
     pub(crate) fn keeps_sketch(&self) -> bool {
         self.rules.style == LayoutStyle::Stretch

@@ -47,6 +47,12 @@ index_type!(
     ByCallout
 );
 
+index_type!(
+    /// A river's, coast's or area's place among the brief's.
+    FeatureId,
+    ByFeature
+);
+
 impl StationId {
     /// Its node in any graph of the solver. Those all start with the stations, in their order.
     pub(crate) fn node(self) -> usize {

@@ -4,7 +4,8 @@ use kurbo::{Point, Rect, Size};
 use serde::{Deserialize, Serialize};
 
 use super::brief::{CalloutWish, Rules, Side};
-use super::ids::{ByCallout, ByStation, ByTrack, LineId, StationId};
+use super::geography::{AskedShape, Routes};
+use super::ids::{ByCallout, ByStation, ByTrack, LineId, StationId, TrackId};
 use super::units::{Em, Page};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,6 +27,8 @@ pub(crate) struct Memory {
     /// How much was left in their leaders' way, which an edit need not mend.
     #[serde(default)]
     pub(crate) obstructions: usize,
+    #[serde(default)]
+    pub(crate) routes: Option<Routes>,
 }
 
 /// Where the network lies on the page.
@@ -73,6 +76,12 @@ pub(crate) struct Asked {
     pub(crate) callouts: ByCallout<CalloutWish>,
     pub(crate) keep_out: Vec<AskedKeepOut>,
     pub(crate) route: Vec<StationId>,
+    #[serde(default)]
+    pub(crate) features: Vec<AskedShape>,
+    #[serde(default)]
+    pub(crate) captions: Vec<AskedShape>,
+    #[serde(default)]
+    pub(crate) escorted: Vec<TrackId>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,7 @@
 //! Data alone: the network, what was asked, what was solved, and what is remembered of it.
 
 mod brief;
+mod geography;
 mod ids;
 mod lanes;
 mod memory;
@@ -13,8 +14,13 @@ pub(crate) use brief::{
     Brief, CalloutWish, KeepOut, LayoutStyle, Lens, Overflow, Place, Region, Row, Rules, Setting,
     Side, StationWish, WishedCourse,
 };
+pub(crate) use geography::{
+    AskedShape, Basis, CaptionWish, FeatureWish, Fingerprint, Lattice, Outline, PlacedCaption,
+    PlacedGeography, PlacedOutline, Routes, ShapeFault,
+};
 pub(crate) use ids::{
-    ByCallout, ByLine, ByStation, ByTrack, CalloutId, LineId, StationId, TrackId,
+    ByCallout, ByFeature, ByLine, ByStation, ByTrack, CalloutId, FeatureId, LineId, StationId,
+    TrackId,
 };
 pub(crate) use lanes::{Exit, bundled};
 pub(crate) use memory::{

@@ -11,13 +11,27 @@ pub(crate) struct Track {
     pub(crate) from: StationId,
     /// Never the same as `from`.
     pub(crate) to: StationId,
-    /// Ascending, and never empty.
+    /// Ascending. Only a walk has none, and walks come after all other tracks.
     pub(crate) lines: Vec<LineId>,
     /// The sketched course between the two stations, without them. Empty if it is straight.
     pub(crate) via: Vec<Point>,
 }
 
 impl Track {
+    /// A link on foot, which is laid out like a short track.
+    pub(crate) fn walk(ends: [StationId; 2]) -> Self {
+        Self {
+            from: ends[0].min(ends[1]),
+            to: ends[0].max(ends[1]),
+            lines: Vec::new(),
+            via: Vec::new(),
+        }
+    }
+
+    pub(crate) fn is_walk(&self) -> bool {
+        self.lines.is_empty()
+    }
+
     /// The end that is not `station`.
     pub(crate) fn other(&self, station: StationId) -> StationId {
         if self.from == station { self.to } else { self.from }
@@ -76,8 +90,11 @@ impl Network {
 
     /// The length of a middling track, by which tolerances are set. Always positive.
     pub(crate) fn usual_length(&self) -> f64 {
-        let lengths =
-            self.tracks.iter().map(|t| self.stations[t.from].distance(self.stations[t.to]));
+        let lengths = self
+            .tracks
+            .iter()
+            .filter(|t| !t.is_walk())
+            .map(|t| self.stations[t.from].distance(self.stations[t.to]));
         let extent = geometry::bounds(self.stations.iter().copied()).size().max_side();
         let spread = extent / (self.stations.len() as f64).sqrt();
         median(lengths.filter(|&length| length > 1e-9 * extent)).unwrap_or(if spread > 0.0 {
@@ -87,15 +104,19 @@ impl Network {
         })
     }
 
-    /// The network cut into runs at its junctions and ends. Every track is in exactly one.
+    /// The network cut into runs at its junctions and ends. Every track is in exactly one, and
+    /// each walk is a run of its own.
     pub(crate) fn runs(&self) -> Vec<Run> {
-        let ends: Vec<[usize; 2]> =
-            self.tracks.iter().map(|t| [t.from.node(), t.to.node()]).collect();
+        let ridden = self.tracks.iter().take_while(|track| !track.is_walk());
+        let ends: Vec<[usize; 2]> = ridden.map(|t| [t.from.node(), t.to.node()]).collect();
+        let walks = self.tracks.iter_enumerated().skip(ends.len());
+        let walks =
+            walks.map(|(id, walk)| Run { stations: vec![walk.from, walk.to], tracks: vec![id] });
         let run = |Chain { nodes, edges }| Run {
             stations: nodes.into_iter().map(StationId::from).collect(),
             tracks: edges.into_iter().map(TrackId::from).collect(),
         };
-        chains(self.stations.len(), &ends, |_| false).into_iter().map(run).collect()
+        chains(self.stations.len(), &ends, |_| false).into_iter().map(run).chain(walks).collect()
     }
 }
 

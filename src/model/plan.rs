@@ -3,7 +3,8 @@
 use kurbo::{Point, Rect};
 use serde::{Deserialize, Serialize};
 
-use super::ids::{ByCallout, ByStation, ByTrack, CalloutId, LineId, StationId};
+use super::geography::{PlacedGeography, ShapeFault};
+use super::ids::{ByCallout, ByStation, ByTrack, CalloutId, FeatureId, LineId, StationId};
 use super::memory::{Memory, Steer};
 use super::units::Page;
 
@@ -20,6 +21,8 @@ pub(crate) struct Plan {
     pub(crate) tracks: ByTrack<Vec<Point>>,
 
     pub(crate) callouts: ByCallout<PlacedCallout>,
+    #[serde(default)]
+    pub(crate) geography: PlacedGeography,
     pub(crate) shortfalls: Vec<Shortfall>,
     /// The solver's own notes for the next solve.
     pub(crate) memory: Memory,
@@ -183,6 +186,16 @@ pub(crate) enum Shortfall {
     },
     /// The last shape could not take an edit.
     LaidOutAnew,
+    /// A shape of the geography is not as it should be at this place.
+    ShapeMissed {
+        feature: FeatureId,
+        at: Point,
+        fault: ShapeFault,
+    },
+    /// A caption of the geography found no place clear of the names.
+    CaptionCovers {
+        caption: usize,
+    },
 }
 
 /// The edit that something is due to.
@@ -214,7 +227,13 @@ impl Shortfall {
             CalloutParked { callout } | CalloutCovers { callout } | CalloutMoved { callout } => {
                 usize::from(callout) < callouts
             }
-            Shrunk { .. }
+            ShapeMissed {
+                fault: ShapeFault::WrongSide(Some(station)) | ShapeFault::Touches(station),
+                ..
+            } => usize::from(station) < stations,
+            ShapeMissed { .. }
+            | CaptionCovers { .. }
+            | Shrunk { .. }
             | LinesNotKeptOut
             | RouteNotLevel
             | NotSchematic

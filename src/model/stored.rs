@@ -91,6 +91,9 @@ impl Plan {
                 .iter()
                 .all(|track| track.course.0.as_ref().is_none_or(|course| course.len() > 1))
             && memory.reversals.iter().all(is_arranged)
+            && self.geography.features.iter().flatten().flatten().all(|placed| {
+                placed.outline.points.len() > 1 && placed.radii.len() == placed.outline.points.len()
+            })
             && memory.legibility > 0.0
             && self.pen.line_width > Page(0.0)
     }

@@ -47,6 +47,7 @@ impl<'a> Wishes<'a> {
         sketch.network.tracks.raw.retain_mut(|Track { from, to, .. }| {
             renumber(from) && renumber(to) && from.node().abs_diff(to.node()) == 1
         });
+        self.links.retain_mut(|link| link.ends.iter_mut().all(renumber));
         self.lettering.names = kept().map(|old| self.lettering.names[old].clone()).collect();
         sketch.stations = order.iter().map(|old| sketch.stations[*old].clone()).collect();
 

@@ -5,8 +5,10 @@
 //! [`Wishes`], which make the solver's brief.
 
 mod document;
+mod geography;
 mod hiding;
 mod lettering;
+mod links;
 mod sketch;
 mod steering;
 mod wishes;
@@ -15,10 +17,13 @@ pub(crate) use document::{
     Drawing, LAYOUTS, Layout, MAP_ID, ObjectName, OptionSet, Others, RESCUED_ID, Role, SIDES,
     SymbolKind, Warnings, folded, is_closed, join_label, naming_attribute, split_label, word_for,
 };
+pub(crate) use geography::{Caption, Feature};
 pub(crate) use hiding::Hidden;
-pub(crate) use lettering::{Break, Lettering, SetName, carries_over, overruled};
+pub(crate) use lettering::{Break, MeasuredText, SetName, carries_over, overruled};
+pub(crate) use links::Connector;
 pub(crate) use sketch::{NameText, Sketch, SketchedLine, SketchedStation, is_focus};
 pub(crate) use steering::{
-    Binding, Callout, Directory, Room, Seen, Steering, check_count, check_links, linked_file, page,
+    Binding, Callout, Directory, KnownShape, Room, Seen, Steering, check_count, check_links,
+    linked_file, page,
 };
-pub(crate) use wishes::{Wishes, check_idle_options, rules};
+pub(crate) use wishes::{Wishes, check_idle_options};

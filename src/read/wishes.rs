@@ -3,15 +3,18 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use super::document::{OptionSet, SymbolKind, Warnings};
+use super::document::{Drawing, OptionSet, SymbolKind, Warnings};
+use super::geography::Geography;
 use super::lettering::{Lettering, SetName};
+use super::links::{self, Link};
 use super::sketch::Sketch;
-use super::steering::{Room, Steering};
+use super::steering::{Room, Seen, Steering};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::median;
 use crate::model::{
-    Brief, ByStation, Em, LayoutStyle, LineId, Network, Page, Rules, StationId, StationWish,
+    Brief, ByStation, Em, LayoutStyle, LineId, Network, Page, Rules, StationId, StationWish, Track,
 };
+use crate::report::ReportedLink;
 
 /// How far a tick reaches from the middle of its line, in em.
 const TICK_RADIUS: f64 = 0.5;
@@ -28,13 +31,15 @@ const OWN_RADIUS: f64 = 0.45;
 #[derive(Debug)]
 pub(crate) struct Wishes<'a> {
     pub(crate) sketch: Sketch<'a>,
+    pub(crate) links: Vec<Link>,
+    pub(crate) geography: Geography<'a>,
     pub(crate) lettering: Lettering,
     pub(crate) steering: Steering<'a>,
     pub(crate) room: Room,
     pub(crate) rules: Rules,
 }
 
-pub(crate) fn rules(settings: &OptionSet, style: LayoutStyle) -> Rules {
+fn rules(settings: &OptionSet, style: LayoutStyle) -> Rules {
     let usual = Rules::default();
     Rules {
         style,
@@ -68,11 +73,50 @@ pub(crate) fn check_idle_options(
     }
 }
 
-impl Wishes<'_> {
-    pub(crate) fn brief(&self) -> Brief<'_> {
-        let Self { sketch, steering, room, .. } = self;
+impl<'a> Wishes<'a> {
+    pub(crate) fn read(
+        drawing: &Drawing<'a>,
+        sketch: Sketch<'a>,
+        room: Room,
+        seen: &Seen,
+        style: LayoutStyle,
+        warnings: &mut Warnings,
+    ) -> Self {
+        let mut steering = Steering::read(drawing, &sketch, seen, warnings);
+        let links = links::read(drawing, &sketch, seen, &mut steering, warnings);
+        let wishes = Self {
+            geography: Geography::read(drawing, seen, &mut steering),
+            lettering: Lettering::set(drawing, &sketch, &links, warnings),
+            rules: rules(&drawing.settings, style),
+            links,
+            steering,
+            room,
+            sketch,
+        };
+        check_idle_options(
+            &drawing.settings,
+            || wishes.brief(&wishes.network()).keeps_sketch(),
+            warnings,
+        );
+        wishes
+    }
+
+    /// The sketch's network, with a walk for each link that does not follow a track.
+    pub(crate) fn network(&self) -> Network {
+        let mut network = self.sketch.network.clone();
+        let walks = self
+            .links
+            .iter()
+            .filter(|link| self.sketch.network.tracks_along(&link.ends).is_empty());
+        network.tracks.extend(walks.map(|link| Track::walk(link.ends)));
+        network
+    }
+
+    /// `network` is that of [`Self::network`].
+    pub(crate) fn brief<'n>(&self, network: &'n Network) -> Brief<'n> {
+        let Self { steering, room, .. } = self;
         Brief {
-            network: &sketch.network,
+            network,
             page: room.page,
             frame: room.frame,
             rules: self.rules.clone(),
@@ -81,9 +125,20 @@ impl Wishes<'_> {
             keep_out: room.keep_out.clone(),
             lenses: steering.lenses.clone(),
             regions: steering.regions.clone(),
-            courses: steering.wished_courses(&sketch.network),
+            courses: steering.wished_courses(network),
+            escorted: self
+                .links
+                .iter()
+                .flat_map(|link| self.sketch.network.tracks_along(&link.ends))
+                .collect(),
+            features: self.geography.features.iter().map(|feature| feature.wish.clone()).collect(),
+            captions: self.geography.captions.iter().map(|caption| caption.wish.clone()).collect(),
             route: steering.route.as_ref().map_or_else(Vec::new, |route| route.stations.clone()),
         }
+    }
+
+    pub(crate) fn reported_links(&self) -> Vec<ReportedLink> {
+        self.links.iter().map(|link| link.reported(&self.sketch)).collect()
     }
 
     fn station_wishes(&self) -> ByStation<StationWish> {

@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostic;
 use crate::map::{self, Record, Salvage, Stored};
 use crate::model::{ByStation, LayoutStyle, Plan};
 use crate::options::Options;
-use crate::read::{self, Drawing, Lettering, Room, Sketch, Steering, Warnings, Wishes};
+use crate::read::{self, Drawing, Room, Sketch, Warnings, Wishes};
 use crate::report::Report;
 use crate::solve::{self, Previous};
 use crate::svg::{Document, Source};
@@ -71,14 +71,21 @@ impl Redraw<'_> {
         report.decisions.append(&mut wishes.steering.decisions);
         report.timings_ms.read = milliseconds(self.began.elapsed());
         let is_drawn = map::holds_network(drawing);
-        let last =
-            (!options.fresh).then(|| Plan::recall(drawing, is_drawn, &mut warnings)).flatten();
+        let last = match options.fresh {
+            false => Plan::recall(drawing, is_drawn, &mut warnings),
+            // What was drawn over the last map still refers to it.
+            true if wishes.geography.is_over_a_map() => {
+                Plan::recall(drawing, false, &mut Warnings::default())
+            }
+            true => None,
+        };
         if !self.solves || wishes.sketch.stations.is_empty() {
             wishes.sketch.describe(
                 &wishes.sketch.network.stations,
                 &wishes.sketch.courses(),
                 &mut report,
             );
+            report.links = wishes.reported_links();
             report.type_size = Some(record.type_size).filter(|&size| size > 0.0);
             report.warnings = warnings.into_vec();
             return Ok((None, report));
@@ -88,6 +95,7 @@ impl Redraw<'_> {
 
         let previous = last.map(|plan| Previous {
             plan,
+            is_given_up: options.fresh,
             has_drawn: !record.drawn.is_empty(),
             station_was: record.identify(&wishes.sketch.stations),
             moved: drawing.map.map_or(Affine::IDENTITY, |map| map.transform() * record.motion),
@@ -98,7 +106,8 @@ impl Redraw<'_> {
                 .map(|station| record.drawn.iter().find(|drawn| drawn.0 == station.key)?.1)
                 .collect(),
         });
-        let solved = solve::make(&wishes.brief(), previous.as_ref(), &options.cancel);
+        let network = wishes.network();
+        let solved = solve::make(&wishes.brief(&network), previous.as_ref(), &options.cancel);
         let (plan, timings) = solved.map_err(|_| Diagnostic::cancelled())?;
 
         let began = Instant::now();
@@ -107,6 +116,8 @@ impl Redraw<'_> {
         let places: ByStation<_> = plan.stations.iter().map(|station| station.at).collect();
         wishes.sketch.describe(&places, &plan.tracks, &mut report);
         report.type_size = Some(plan.type_size.0);
+        report.links = wishes.reported_links();
+        report.geography = wishes.geography.reported(&plan);
         report.warnings = warnings.into_vec();
         report.timings_ms.layout = milliseconds(timings.layout);
         report.timings_ms.label = milliseconds(timings.label);
@@ -126,15 +137,7 @@ impl Redraw<'_> {
         }
         let room = Room::read(drawing, &sketch, warnings);
         let seen = record.seen(drawing, &sketch, room.page);
-        let wishes = Wishes {
-            lettering: Lettering::set(drawing, &sketch, warnings),
-            steering: Steering::read(drawing, &sketch, &seen, warnings),
-            rules: read::rules(&drawing.settings, self.style),
-            room,
-            sketch,
-        };
-        read::check_idle_options(&drawing.settings, || wishes.brief().keeps_sketch(), warnings);
-        wishes
+        Wishes::read(drawing, sketch, room, &seen, self.style, warnings)
     }
 }
 

@@ -19,6 +19,8 @@ pub(super) fn write(
 ) -> Result<Source, Diagnostic> {
     let mut edits = std::mem::take(&mut wishes.steering.edits);
     let mut record = record(wishes, hidden, plan);
+    record.shapes = wishes.geography.known.clone();
+    wishes.geography.hide_redrawn(plan, &mut edits);
     let placed =
         wishes.steering.callouts.iter().zip(plan.callouts.iter().map(|placed| placed.bounds));
     for (callout, bounds) in placed.chain(parked(&hidden.callouts, wishes.room.page)) {

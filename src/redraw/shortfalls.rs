@@ -1,8 +1,12 @@
 //! The wishes that were not met, as warnings and as notes on the canvas.
 
+use kurbo::Point;
+
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::draw::Note;
-use crate::model::{CalloutId, Cause, Page, Plan, Shortfall, StationId, Steer};
+use crate::model::{
+    CalloutId, Cause, FeatureId, Page, Plan, ShapeFault, Shortfall, StationId, Steer,
+};
 use crate::read::{Warnings, Wishes};
 
 /// What a shortfall is about.
@@ -10,6 +14,9 @@ enum Concern {
     Map,
     Station(StationId),
     Callout(CalloutId),
+    /// A shape of the geography, at a place on the map.
+    Feature(FeatureId, Point),
+    Caption(usize),
 }
 
 const MAKE_ROOM: &str = "Enlarge the frame, lower size, or remove some handles or callouts.";
@@ -22,6 +29,20 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
         let (station, callout) = match subject {
             Concern::Map => {
                 warnings.push(Diagnostic::new(code, predicate, hint));
+                continue;
+            }
+            Concern::Feature(feature, at) => {
+                if let Some(feature) = wishes.geography.features.get(feature) {
+                    let message = predicate.replacen("{}", &feature.title(), 1);
+                    notes.push(Note { at, from: None, message: message.clone() });
+                    warnings.add(feature.shape.object, code, message, hint);
+                }
+                continue;
+            }
+            Concern::Caption(caption) => {
+                let captions = wishes.geography.captions.get(caption).into_iter();
+                captions
+                    .for_each(|caption| warnings.add(caption.shape.object, code, &predicate, hint));
                 continue;
             }
             Concern::Station(station) => (station, None),
@@ -177,6 +198,16 @@ fn describe(
             let hint = "Solve with --fresh if every station may move. Your steering is kept, and `metroink undo` brings this map back.";
             (Map, "fresh-is-better", message, hint)
         }
+        Shortfall::ShapeMissed { feature, at, fault } => {
+            let (message, hint) = of_a_shape(feature, fault, wishes);
+            (Concern::Feature(feature, at), "shape-missed", message, hint)
+        }
+        Shortfall::CaptionCovers { caption } => plain(
+            Concern::Caption(caption),
+            "caption-covers",
+            "a text in Geography found no place clear of the names",
+            "Make it smaller, or move it to an emptier part of its shape.",
+        ),
         Shortfall::LaidOutAnew => plain(
             Map,
             "laid-out-anew",
@@ -246,5 +277,36 @@ fn describe(
             "the arithmetic of the layout broke down, so its spacing or curves are unfinished",
             "Look for an extreme size, scale or weight among the options.",
         ),
+    }
+}
+
+/// The message, with `{}` for the shape, and the hint.
+fn of_a_shape(feature: FeatureId, fault: ShapeFault, wishes: &Wishes) -> (String, &'static str) {
+    const SIMPLIFY: &str =
+        "Simplify it there, make its stroke thinner, or drag the stations round it apart.";
+    let title = |station: StationId| wishes.sketch.stations[station].title();
+    match fault {
+        ShapeFault::CrossesItself => (
+            "{} crosses itself, so its sides are unclear".to_owned(),
+            "Untangle it, or draw it as two shapes.",
+        ),
+        ShapeFault::WrongSide(None) => {
+            ("{} found no way that keeps every station on its side".to_owned(), SIMPLIFY)
+        }
+        ShapeFault::WrongSide(Some(station)) => {
+            (format!("{{}} has {} on the wrong side", title(station)), SIMPLIFY)
+        }
+        ShapeFault::Touches(station) => (format!("{{}} touches {}", title(station)), SIMPLIFY),
+        ShapeFault::Crosses(other) if other == feature => {
+            ("{} had to cross itself".to_owned(), SIMPLIFY)
+        }
+        ShapeFault::Crosses(other) => {
+            let other = wishes
+                .geography
+                .features
+                .get(other)
+                .map_or("another".to_owned(), |other| other.title());
+            (format!("{{}} had to cross {other}"), SIMPLIFY)
+        }
     }
 }

@@ -7,6 +7,7 @@ use typed_index_collections::ti_vec;
 
 use kurbo::{Affine, Rect};
 
+use super::borders::{Borders, Walls};
 use super::graph::{PlaneGraph, open_passage};
 
 use super::label::lined::Lining;
@@ -14,8 +15,8 @@ use super::label::{Card, Request, Subject};
 use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
 use crate::model::{
-    Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run, StationId,
-    StationWish, TrackId,
+    Basis, Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run,
+    StationId, StationWish, TrackId,
 };
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
@@ -57,6 +58,10 @@ pub(crate) struct Context<'a> {
     pub(super) runs: Vec<Run>,
     /// The lines that are drawn as rings, each clockwise.
     pub(super) rings: Vec<Run>,
+    /// Those of the shapes that were drawn over the sketch.
+    pub(super) borders: Borders,
+    /// For each wall, the widths of the borders that cross it. Empty if there are none.
+    pub(super) crossings: Vec<Vec<Page>>,
     pub(super) lining: Lining,
     pub(super) sheet: Sheet,
     /// How much lenses and regions magnify each station.
@@ -77,12 +82,16 @@ impl<'a> Context<'a> {
             open_passage(&mut graph, station, [tracks[0], tracks[1]]);
         }
         let rings = rings(brief, &graph);
+        let borders =
+            Borders::new(brief, &brief.network.stations.raw, |wish| wish.basis == Basis::Sketch);
         let lining = Lining::new(brief);
         let sheet = Sheet::new(brief, Page(room(brief, lining.inside.unwrap_or(brief.frame))));
         Self {
             brief,
             cancelled,
             aims: aims(brief, &graph, &rings),
+            crossings: crossings(brief, &graph, &borders),
+            borders,
             graph,
             rings,
             runs: network.runs(),
@@ -213,6 +222,19 @@ fn near_callouts(brief: &Brief) -> Vec<CalloutId> {
     });
     near.sort();
     near
+}
+
+fn crossings(brief: &Brief, graph: &PlaneGraph, borders: &Borders) -> Vec<Vec<Page>> {
+    if borders.borders.is_empty() {
+        return Vec::new();
+    }
+    let sketch = Walls::sketched(brief.network, graph, brief.rules.rotate);
+    let (walls, mut widths) = (sketch.indexed(), vec![Vec::new(); sketch.walls.len()]);
+    for border in &borders.borders {
+        let gates = walls.gates(&border.path, border.joints.is_none());
+        gates.iter().for_each(|gate| widths[gate.wall].push(border.width));
+    }
+    widths
 }
 
 fn turned(network: &Network, degrees: f64) -> Network {

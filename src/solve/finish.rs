@@ -10,13 +10,19 @@ use super::lengths::{Body, PlacedBody};
 use super::shape::faired;
 use crate::model::{
     ByCallout, ByStation, CalloutId, LabelForm, LayoutStyle, Memory, Page, PlacedCallout,
-    PlacedStation, Plan, Pose, Shortfall, StationId, StationWish, Trace,
+    PlacedGeography, PlacedStation, Plan, Pose, Shortfall, StationId, StationWish, Trace,
 };
 use kurbo::Point;
 use typed_index_collections::ti_vec;
 
 /// The plan, with `memory` given each label's pose.
-pub(super) fn plan(mut fit: Fit, lined: Vec<LinedCard>, mut memory: Memory, pins: &[Pin]) -> Plan {
+pub(super) fn plan(
+    mut fit: Fit,
+    lined: Vec<LinedCard>,
+    geography: PlacedGeography,
+    mut memory: Memory,
+    pins: &[Pin],
+) -> Plan {
     let overlapping = fit.overlapping();
     let (brief, printer) = (fit.context.brief, Printer::new(&fit));
     let mut stations: ByStation<PlacedStation> =
@@ -61,7 +67,7 @@ pub(super) fn plan(mut fit: Fit, lined: Vec<LinedCard>, mut memory: Memory, pins
     }
     let pen = fit.context.pen(fit.scale()).map(|length| printer.length(length));
     let callouts = park(brief, callouts, &mut shortfalls);
-    Plan { type_size, pen, stations, tracks, callouts, shortfalls, memory }
+    Plan { type_size, pen, stations, tracks, callouts, geography, shortfalls, memory }
 }
 
 fn of_a_name(

@@ -6,6 +6,7 @@
 //! starts from the last map.
 
 mod advice;
+mod borders;
 mod chart;
 mod context;
 mod curve;
@@ -14,6 +15,7 @@ mod finish;
 mod fit;
 mod flaws;
 mod free;
+mod geography;
 mod graph;
 mod junctions;
 mod label;
@@ -35,6 +37,7 @@ use edit::{Change, Edit, Hold, Manner, Past, Pin, Steered, note_mending};
 use fit::lining::{self, Lined};
 use fit::{overflow, print};
 use free::Solved;
+use geography::Last;
 
 /// Taking a wish back has gone wrong if it leaves less than this share of the type.
 const TORN: f64 = 0.95;
@@ -57,12 +60,17 @@ pub(crate) fn make(
     let context = Context::new(brief, cancelled);
     let asked = Asked::new(&context);
     let past = previous.map(|previous| Past::new(&context, previous, &asked));
-    let plan = match past.as_ref().map(|past| (past, past.change())) {
+    let is_given_up = previous.is_some_and(|previous| previous.is_given_up);
+    let plan = match past.as_ref().filter(|_| !is_given_up).map(|past| (past, past.change())) {
         Some((past, change @ (Change::Nothing | Change::Noted))) => past.repeated(change),
         Some((past, change)) => edited(&context, past, change)?,
-        None => {
-            anew(&context, Memory::new(&asked, None), &edit::pins(&asked, None, |_| None), None)?
-        }
+        None => anew(
+            &context,
+            Memory::new(&asked, None),
+            &edit::pins(&asked, None, |_| None),
+            None,
+            past.as_ref(),
+        )?,
     };
     let label = (context.time_on_labels() / rayon::current_num_threads().min(2) as u32)
         .min(began.elapsed());
@@ -90,8 +98,10 @@ fn edited(context: &Context, past: &Past, change: Change) -> Result<Plan, Cancel
         plan = plan.into_iter().chain(wary).max_by(|a, b| a.type_size.0.total_cmp(&b.type_size.0));
     }
     let excuse = (change != Change::Fresh).then_some(Shortfall::LaidOutAnew);
-    let mut plan =
-        plan.map_or_else(|| anew(context, Memory::new(past.now, Some(past)), &pins, excuse), Ok)?;
+    let mut plan = plan.map_or_else(
+        || anew(context, Memory::new(past.now, Some(past)), &pins, excuse, Some(past)),
+        Ok,
+    )?;
     plan.shortfalls.extend(advice::type_lost(past, plan.type_size, steered.cause(past, change)));
     Ok(plan)
 }
@@ -127,7 +137,7 @@ fn kept(
     if is_local {
         advice.extend(advice::fresh_is_better(&mut solved.fit, pins, edit.scale(), &mut memory)?);
     }
-    drawn(solved, memory, pins, advice, is_local.then_some((&edit, past))).map(Some)
+    drawn(solved, memory, pins, advice, Some(past), is_local.then_some(&edit)).map(Some)
 }
 
 fn anew(
@@ -135,23 +145,25 @@ fn anew(
     memory: Memory,
     pins: &[Pin],
     excuse: Option<Shortfall>,
+    past: Option<&Past>,
 ) -> Result<Plan, Cancelled> {
     let solved = free::anew(context, pins)?;
     let mut advice = advice::missed_regions(&solved.fit, &advice::sketched_figures(context));
     advice.extend(excuse);
-    drawn(solved, memory, pins, advice, None)
+    drawn(solved, memory, pins, advice, past, None)
 }
 
-/// The plan in the map's style. After a local edit, curves are `held` too.
+/// The plan in the map's style. After a `local` edit, curves, leaders and geography are held too.
 fn drawn(
     Solved { fit, reversals, free_scale }: Solved,
     mut memory: Memory,
     pins: &[Pin],
     advice: Vec<Shortfall>,
-    held: Option<(&Edit, &Past)>,
+    past: Option<&Past>,
+    local: Option<&Edit>,
 ) -> Result<Plan, Cancelled> {
     memory.reversals = reversals;
-    let context = fit.context;
+    let (context, held) = (fit.context, local.zip(past));
     // Curves are drawn from the octilinear map, which is remembered for the next edit.
     let fit = match context.brief.rules.style {
         LayoutStyle::Curvilinear => {
@@ -160,7 +172,8 @@ fn drawn(
         }
         _ => fit,
     };
-    let (unlined, scale) = (context.lining.inside.map(|_| Arrangement::of(&fit)), fit.scale());
+    let makes_room = context.lining.inside.is_some() || !context.brief.features.is_empty();
+    let (unlined, scale) = (makes_room.then(|| Arrangement::of(&fit)), fit.scale());
     let nowhere = || context.brief.callouts.iter().map(|_| None).collect();
     let (before, tolerated) = held.map_or_else(
         || (nowhere(), 0),
@@ -168,15 +181,20 @@ fn drawn(
     );
     let Lined { fit, cards: lined, obstructions } = lining::lined(fit, before, tolerated)?;
     memory.obstructions = obstructions;
-    if let Some(unlined) = unlined.filter(|_| !lined.is_empty() && memory.base.is_none()) {
+    let with_cards =
+        lined.iter().map(|card| context.brief.callouts[card.callout].station).collect();
+    let last = past.map(|past| Last { past, is_local: local.is_some() });
+    let (fit, geography, missed) = geography::laid(fit, pins, with_cards, last, &mut memory)?;
+    let has_made_room = !lined.is_empty() || !geography.features.is_empty();
+    if let Some(unlined) = unlined.filter(|_| has_made_room && memory.base.is_none()) {
         note_mending(&mut memory.reversals, unlined, &fit);
     }
     if let Some(free_scale) = free_scale {
-        // The remembered map under curves has not made room for the leaders.
+        // The remembered map under curves has not made room for leaders or geography.
         let shrinking = if memory.base.is_none() { fit.scale() / scale } else { 1.0 };
         memory.note_scale(context, free_scale * shrinking);
     }
-    let mut plan = finish::plan(fit, lined, memory, pins);
-    plan.shortfalls.extend(advice);
+    let mut plan = finish::plan(fit, lined, geography, memory, pins);
+    plan.shortfalls.extend(missed.into_iter().chain(advice));
     Ok(plan)
 }

@@ -29,6 +29,9 @@ const EMPTINESS: f64 = 0.2;
 /// What the labels' own prices count.
 const LETTERING: f64 = 0.12;
 const FLAW: f64 = 1.0;
+/// For each em by which a walk is longer than this many.
+const LONG_WALK: f64 = 6.0;
+const SHORT_WALK: f64 = 3.5;
 /// For a diagonal leg in the orthogonal style.
 const DIAGONAL: f64 = 8.0;
 /// For each em by which a held station misses its place.
@@ -84,6 +87,7 @@ pub(crate) struct Terms {
     bends: f64,
     drift: f64,
     unevenness: f64,
+    walks: f64,
     emptiness: f64,
     lettering: f64,
     flaws: f64,
@@ -114,11 +118,16 @@ impl Score {
         let fill = extent.area() / (context.sheet.room.area() * scale.powi(2));
         let diagonals =
             chart.legs.iter().filter(|leg| leg.direction.is_some_and(Direction::is_diagonal));
+        let lengths = chart.track_lengths().raw;
+        let (ridden, walks) =
+            lengths.split_at(brief.network.tracks.raw.partition_point(|track| !track.is_walk()));
         let terms = Terms {
             type_size: stations * small_type(scale / context.least_scale()),
             bends: bend_price(&brief.rules) * chart.turns(brief.network),
             drift: DRIFT * brief.rules.geography.min(20.0) * drift(context, chart),
-            unevenness: stations * unevenness(relative_variance(&chart.track_lengths().raw)),
+            unevenness: stations * unevenness(relative_variance(ridden)),
+            walks: LONG_WALK
+                * walks.iter().map(|length| (length - SHORT_WALK).max(0.0)).sum::<f64>(),
             emptiness: -EMPTINESS * stations * fill.clamp(0.01, 1.0).ln(),
             lettering: LETTERING * labels.cost(),
             flaws: FLAW * Flaws::of(context, chart, labels).weighed(),
@@ -213,6 +222,7 @@ impl Score {
             bends,
             drift,
             unevenness,
+            walks,
             emptiness,
             lettering,
             flaws,
@@ -229,6 +239,7 @@ impl Score {
             + KINK * added_bends
             + drift
             + unevenness
+            + walks
             + emptiness
             + lettering
             + flaws

@@ -1,6 +1,6 @@
 //! Copies of objects that look the same wherever they are put: no ids, classes or clones.
 
-use kurbo::Affine;
+use kurbo::{Affine, BezPath};
 
 use super::element::Element;
 use super::markup::{Digits, Tag};
@@ -33,16 +33,36 @@ const GEOMETRY: [&str; 21] = [
     "preserveAspectRatio",
 ];
 
+impl Shape<'_> {
+    /// A copy of it, moved from where it is on the page by `placement`.
+    pub(crate) fn copy(&self, placement: Affine) -> Tag {
+        let link = self.element.href().filter(|_| self.is_picture());
+        (self.element.copy(&self.style))
+            .with_some("xlink:href", link)
+            .with_some("transform", Digits::FINE.transform(placement * self.transform))
+    }
+
+    /// Gives its paint to another path on the page. That is written in the shape's own coordinates, in
+    /// which its dashes, gradients and patterns are measured.
+    pub(crate) fn painting(&self, tag: Tag, path: &BezPath, digits: Digits) -> Tag {
+        let undone = Some(self.transform.inverse()).filter(|undone| undone.is_finite());
+        let transform = undone.and_then(|_| Digits::FINE.transform(self.transform));
+        let digits = if transform.is_some() { Digits::FINE } else { digits };
+        let effects = ["filter", "mix-blend-mode"]
+            .into_iter()
+            .filter_map(|name| Some((name, self.element.declared(name)?)));
+        effects
+            .fold(styled(tag, &self.style), |tag, (name, value)| tag.with_property(name, value))
+            .with_some("opacity", (self.opacity < 1.0).then(|| Digits::FINE.number(self.opacity)))
+            .with_some("transform", transform)
+            .with("d", digits.path(&(undone.unwrap_or_default() * path)))
+    }
+}
+
 impl Element<'_> {
     /// Copies of what it draws, moved from where they are on the page by `placement`.
     pub(crate) fn copies(self, placement: Affine) -> Vec<Tag> {
-        let copy = |leaf: &Shape| {
-            let link = leaf.element.href().filter(|_| leaf.is_picture());
-            (leaf.element.copy(&leaf.style))
-                .with_some("xlink:href", link)
-                .with_some("transform", Digits::FINE.transform(placement * leaf.transform))
-        };
-        self.leaves().iter().map(copy).collect()
+        self.leaves().iter().map(|leaf| leaf.copy(placement)).collect()
     }
 
     fn copy(self, style: &Style) -> Tag {

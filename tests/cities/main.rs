@@ -6,6 +6,7 @@ mod city;
 mod craft;
 mod degenerate;
 mod edits;
+mod geography;
 mod map;
 mod random;
 mod sittings;

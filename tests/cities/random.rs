@@ -146,7 +146,12 @@ fn trouble(seed: u64) -> Option<(String, Vec<String>)> {
 
 #[test]
 fn every_city_gives_a_valid_and_repeatable_map() {
-    let seeds = std::env::var("METROINK_CITIES").unwrap_or_else(|_| "0..24".to_owned());
+    sweep("METROINK_CITIES", 24, trouble);
+}
+
+/// Looks for trouble with the seeds that an environment variable gives, or else with the first few.
+pub fn sweep(variable: &str, few: u64, trouble: fn(u64) -> Option<(String, Vec<String>)>) {
+    let seeds = std::env::var(variable).unwrap_or_else(|_| format!("0..{few}"));
     let (first, end) = seeds.split_once("..").unwrap();
     let failure = |seed: u64| {
         let (input, faults) = trouble(seed)?;

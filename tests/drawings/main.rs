@@ -7,6 +7,7 @@ mod canvas;
 mod changes;
 mod dialects;
 mod dragging;
+mod geography;
 mod inkscape;
 mod lettering;
 mod losses;

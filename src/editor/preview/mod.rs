@@ -72,8 +72,8 @@ fn prepared(
     let drawing = read::Drawing::read(&document, fonts, &[], &mut Warnings::default());
     let mut edits = Edits::default();
     let is_redrawn = map::holds_network(&drawing);
-    for layer in drawing.layers.iter().filter(|layer| is_redrawn && layer.role.is_sketch()) {
-        edits.set_attribute(layer.element, "data-preview", Some("sketch"));
+    for layer in drawing.sketch_layers().filter(|_| is_redrawn) {
+        edits.set_attribute(layer, "data-preview", Some("sketch"));
     }
     let callouts = drawing.layers(Role::Callouts).flat_map(|layer| layer.objects());
     let names = document.root().descendants().filter(|element| !is_redrawn && element.is_text());

@@ -29,6 +29,8 @@ pub(crate) enum Role {
     Legend,
     Settings,
     Courses,
+    Geography,
+    Links,
 }
 
 /// A layer with a role.
@@ -40,10 +42,10 @@ pub(crate) struct Layer<'a> {
 
 impl Role {
     #[rustfmt::skip]
-    pub(crate) const ALL: [Self; 13] = [
+    pub(crate) const ALL: [Self; 15] = [
         Self::Lines, Self::Stations, Self::Names, Self::Handles, Self::Focus, Self::Regions,
         Self::Route, Self::Callouts, Self::KeepOut, Self::Frame, Self::Legend, Self::Settings,
-        Self::Courses,
+        Self::Courses, Self::Geography, Self::Links,
     ];
 
     pub(crate) fn word(self) -> &'static str {
@@ -65,11 +67,17 @@ impl Role {
             Self::Legend => &["Legend"],
             Self::Settings => &["Settings"],
             Self::Courses => &["Courses"],
+            Self::Geography => &["Geography"],
+            Self::Links => &["Links", "Transfers"],
         }
     }
 
     /// Whether the layer is part of the sketch, which the map replaces.
     pub(crate) fn is_sketch(self) -> bool {
+        self.is_network() || matches!(self, Self::Geography | Self::Links)
+    }
+
+    pub(crate) fn is_network(self) -> bool {
         matches!(self, Self::Lines | Self::Stations | Self::Names)
     }
 
@@ -102,7 +110,9 @@ impl Role {
         }
         let has_text = || layer.descendants().any(Element::is_text);
         let (fits, wanted) = match self {
-            Self::Lines => (layer.shapes().iter().any(|s| s.stroke_width() > 0.0), "stroked paths"),
+            Self::Lines | Self::Links => {
+                (layer.shapes().iter().any(|s| s.stroke_width() > 0.0), "stroked paths")
+            }
             Self::Courses => {
                 (!layer.shapes().is_empty() && !has_text(), "strokes and closed shapes")
             }
@@ -115,7 +125,7 @@ impl Role {
                 (is_one && !has_text(), "just one rectangle")
             }
             Self::Settings => (!ObjectName::of(layer).options.is_empty(), "nothing"),
-            Self::Handles | Self::Callouts | Self::KeepOut => (true, ""),
+            Self::Handles | Self::Callouts | Self::KeepOut | Self::Geography => (true, ""),
         };
         (!fits).then_some(wanted)
     }

@@ -72,6 +72,16 @@ impl<'a> Drawing<'a> {
         self.layers.iter().filter(move |layer| layer.role == role).map(|layer| layer.element)
     }
 
+    /// The layers that the map stands in for. One that was drawn over the map is none of them.
+    pub(crate) fn sketch_layers(&self) -> impl Iterator<Item = Element<'a>> {
+        let is_over_the_map = |layer: Element<'a>| {
+            layer.objects().next().is_some()
+                && layer.objects().all(|object| self.local_options(object).on == Some(true))
+        };
+        let layers = self.layers.iter().filter(|layer| layer.role.is_sketch());
+        layers.map(|layer| layer.element).filter(move |&layer| !is_over_the_map(layer))
+    }
+
     pub(crate) fn has_sketch(&self) -> bool {
         [Role::Lines, Role::Stations].iter().all(|&role| self.layers(role).next().is_some())
     }

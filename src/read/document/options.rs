@@ -1,7 +1,8 @@
 //! Every option: its values, and where it has a meaning.
 
 use super::layers::Role::{
-    self, Callouts, Courses, Focus, KeepOut, Lines, Names, Regions, Route, Settings, Stations,
+    self, Callouts, Courses, Focus, Geography, KeepOut, Lines, Links, Names, Regions, Route,
+    Settings, Stations,
 };
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::model::{LayoutStyle, Overflow, Place, Side};
@@ -168,11 +169,15 @@ options! {
     side: Option<Side> = word(SIDES) in [Settings, Stations, Names, Callouts];
     priority: f64 = number(-1000.0, 1000.0) in [Settings, Stations, Names, Callouts];
     place: Place = word(PLACES) in [Settings, Callouts];
+    /// Whether its name is shown.
+    name: bool = word(AUTO) in [Stations, Names];
     /// The side of its station on which badges stand.
     badge: Option<Side> = word(SIDES) in [Stations, Names];
-    /// The stations between which a course runs, whatever its ends are near.
-    from: String = name() in [Courses];
-    to: String = name() in [Courses];
+    /// The stations between which a course or a link runs, whatever its ends are near.
+    from: String = name() in [Courses, Links];
+    to: String = name() in [Courses, Links];
+    /// Whether a shape was drawn over the map, and not over the sketch.
+    on: bool = word(&[("sketch", false), ("map", true)]) in [Geography];
     /// The station of a callout that has a name of its own.
     station: String = name() in [Callouts];
     /// From its station to the centre of a callout that the designer placed.

@@ -84,6 +84,16 @@ impl LineName {
     }
 }
 
+/// Any words as an entry of the legend.
+pub(super) fn entry(words: &str, family: &str, fonts: &Fonts) -> MeasuredText {
+    let row = (
+        FontSpec { family: family.to_owned(), ..FontSpec::default() },
+        shortened(words, LONGEST_ENTRY),
+    );
+    let measured = fonts.measure(std::slice::from_ref(&row)).remove(0);
+    (row.1, measured)
+}
+
 /// The names without a first or last word, such as "Line", that most of them share.
 fn without_common_word<'n>(names: &[&'n str]) -> Vec<&'n str> {
     type Cut = fn(&str) -> Option<(&str, &str)>;

@@ -9,8 +9,10 @@ use std::collections::BTreeSet;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::model::{ByLine, ByStation, Setting, StationId};
 use crate::read::document::{Drawing, Warnings};
+use crate::read::links::{Connector, Link};
 use crate::read::sketch::Sketch;
-use badges::LineName;
+pub(crate) use badges::MeasuredText;
+use badges::{LineName, entry};
 pub(crate) use breaks::Break;
 pub(crate) use names::{SetName, carries_over, overruled};
 
@@ -20,22 +22,42 @@ pub(crate) struct Lettering {
     /// Each name as typed, then in more rows.
     pub(crate) names: ByStation<Vec<SetName>>,
     pub(crate) lines: ByLine<LineName>,
+
+    /// The words for each kind of connector.
+    pub(crate) connectors: Vec<(Connector, MeasuredText)>,
 }
 
 impl Lettering {
-    pub(crate) fn set(drawing: &Drawing, sketch: &Sketch, warnings: &mut Warnings) -> Self {
+    pub(crate) fn set(
+        drawing: &Drawing,
+        sketch: &Sketch,
+        links: &[Link],
+        warnings: &mut Warnings,
+    ) -> Self {
         let names = sketch
             .stations
             .iter()
-            .map(|station| SetName::all(station, drawing.fonts, warnings))
+            .map(|station| match station.options.name {
+                Some(false) => Vec::new(),
+                _ => SetName::all(station, drawing.fonts, warnings),
+            })
             .collect();
 
         let family = drawing.settings.font.clone().or_else(|| {
             sketch.stations.iter().find_map(|s| Some(s.text.as_ref()?.rows[0].font.family.clone()))
         });
+        let family = family.unwrap_or_default();
+        let mut connectors: Vec<(Connector, MeasuredText)> = Vec::new();
+        for Link { connector, .. } in links {
+            if connectors.iter().all(|known| known.0.name != connector.name) {
+                connectors
+                    .push((connector.clone(), entry(&connector.name, &family, drawing.fonts)));
+            }
+        }
         let lettering = Self {
             names,
-            lines: LineName::of_all(&sketch.lines, &family.unwrap_or_default(), drawing.fonts),
+            lines: LineName::of_all(&sketch.lines, &family, drawing.fonts),
+            connectors,
         };
         lettering.warn_of_fonts(sketch, warnings);
         lettering

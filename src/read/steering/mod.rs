@@ -21,7 +21,7 @@ pub(crate) use callouts::{Callout, check_count, check_links, linked_file};
 use courses::Course;
 use markers::Marker;
 pub(crate) use room::{Room, page};
-pub(crate) use seen::{Binding, Directory, Seen};
+pub(crate) use seen::{Binding, Directory, KnownShape, Seen};
 
 #[derive(Debug, Default)]
 pub(crate) struct Steering<'a> {

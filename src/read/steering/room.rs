@@ -87,7 +87,7 @@ pub(crate) fn page(drawing: &Drawing, sketch: &Sketch) -> Rect {
 
 /// The fill of the topmost rectangle that lies behind the whole frame.
 fn backdrop(drawing: &Drawing, frame: Rect) -> Option<Colour> {
-    let sketch = drawing.layers.iter().find(|layer| layer.role.is_sketch())?.element;
+    let sketch = drawing.layers.iter().find(|layer| layer.role.is_network())?.element;
     let below = drawing.document.root().descendants().take_while(|&element| element != sketch);
     let is_drawn = |rect: &Element| rect.is_shown() && rect.ancestors().all(Element::is_object);
     let covers = |shape: &Shape| {

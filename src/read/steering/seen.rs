@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use kurbo::{Affine, Point, Rect};
+use kurbo::{Affine, Point, Rect, Shape as _};
 use serde::{Deserialize, Serialize};
 use typed_index_collections::ti_vec;
 
@@ -11,6 +11,7 @@ use crate::geometry::{distance_outside, median};
 use crate::model::{ByStation, StationId};
 use crate::read::document::{Role, folded};
 use crate::read::sketch::Sketch;
+use crate::svg::Shape;
 
 /// The stations that a shape, marker or callout had when it was last read.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,6 +21,19 @@ pub(crate) struct Binding {
     pub(crate) bounds: Rect,
     /// Each with how deep it lies in the shape.
     pub(crate) stations: Vec<(StationId, f64)>,
+}
+
+/// A shape or a text, as far as it takes to know it again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct KnownShape {
+    id: Option<String>,
+    bounds: Rect,
+}
+
+impl KnownShape {
+    pub(crate) fn of(shape: &Shape) -> Self {
+        Self { id: shape.object.id().map(str::to_owned), bounds: shape.path.bounding_box() }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +52,8 @@ pub(crate) struct Seen {
     pub(crate) bindings: Vec<Binding>,
     /// How the whole map has been moved since, as when the page is resized.
     pub(crate) moved: Affine,
+    /// All that lay in `Geography` and `Links`, if the map is shown with its sketch hidden.
+    pub(crate) shapes: Option<Vec<KnownShape>>,
 }
 
 impl Seen {
@@ -53,17 +69,28 @@ impl Seen {
             rounding: 2e-4 * extent,
             bindings: Vec::new(),
             moved: Affine::IDENTITY,
+            shapes: None,
         }
+    }
+
+    /// Whether a shape is new since the last map, and was drawn with the sketch hidden.
+    pub(crate) fn is_drawn_over(&self, shape: &Shape) -> bool {
+        let own = KnownShape::of(shape);
+        let is_it = |known: &KnownShape| {
+            own.id.is_some() && known.id == own.id || self.is_at(known.bounds, own.bounds)
+        };
+        self.shapes.as_ref().is_some_and(|shapes| !shapes.iter().any(is_it))
+    }
+
+    fn is_at(&self, old: Rect, bounds: Rect) -> bool {
+        let gaps = [old.x0 - bounds.x0, old.y0 - bounds.y0, old.x1 - bounds.x1, old.y1 - bounds.y1];
+        gaps.iter().all(|gap| gap.abs() <= self.rounding)
     }
 
     /// Whether an object with these bounds is where the binding was made.
     pub(crate) fn is_unmoved(&self, binding: &Binding, bounds: Rect) -> bool {
-        let is_at = |old: Rect| {
-            let gaps =
-                [old.x0 - bounds.x0, old.y0 - bounds.y0, old.x1 - bounds.x1, old.y1 - bounds.y1];
-            gaps.iter().all(|gap| gap.abs() <= self.rounding)
-        };
-        is_at(binding.bounds) || is_at(self.moved.transform_rect_bbox(binding.bounds))
+        self.is_at(binding.bounds, bounds)
+            || self.is_at(self.moved.transform_rect_bbox(binding.bounds), bounds)
     }
 
     /// The binding of an object that has not changed.

@@ -2,15 +2,15 @@
 
 use std::f64::consts::FRAC_PI_4;
 
-use kurbo::{Affine, Point, Size};
+use kurbo::{Affine, Point, Rect, Size};
 
 use super::past::Past;
 
 use crate::geometry::{bounds, polyline};
 use crate::model::{
-    Asked, AskedKeepOut, AskedStation, AskedTrack, Brief, ByCallout, ByStation, Em, KeepOut,
-    Memory, Network, Noted, Overflow, Page, Region, Setting, StationOptions, StationWish, Track,
-    WishedCourse,
+    Asked, AskedKeepOut, AskedShape, AskedStation, AskedTrack, Brief, ByCallout, ByStation,
+    CaptionWish, Em, FeatureWish, Fingerprint, KeepOut, Memory, Network, Noted, Outline, Overflow,
+    Page, Region, Setting, StationOptions, StationWish, Track, WishedCourse,
 };
 use crate::solve::context::Context;
 
@@ -26,6 +26,7 @@ impl Memory {
             base: None,
             inside: None,
             obstructions: 0,
+            routes: None,
         }
     }
 
@@ -57,6 +58,9 @@ impl Asked {
             lenses,
             regions,
             courses,
+            escorted,
+            features,
+            captions,
             route,
         } = context.brief;
         let Network { stations: places, tracks } = network;
@@ -89,6 +93,9 @@ impl Asked {
             callouts: callouts.clone(),
             keep_out: keep_out.iter().map(of_piece).collect(),
             route: route.clone(),
+            escorted: escorted.clone(),
+            features: features.iter().map(|feature| of_feature(feature, *page)).collect(),
+            captions: captions.iter().map(|caption| of_caption(caption, *page)).collect(),
         }
     }
 }
@@ -138,6 +145,22 @@ fn of_track(track: &Track, wished: Option<&WishedCourse>, network: &Network) -> 
         course: Noted(Some(course)),
         wished: wished.map(|WishedCourse { straight, curved }| [&straight[..], curved].concat()),
     }
+}
+
+fn of_feature(feature: &FeatureWish, page: Rect) -> AskedShape {
+    // Its colour only decides what it joins, and a new one must move nothing.
+    let FeatureWish { outlines, width, colour: _, is_filled, basis } = feature;
+    let points = outlines.iter().flat_map(Outline::polyline);
+    let paint = Point::new(width.0, f64::from(u8::from(*is_filled)) * page.width());
+    AskedShape { fingerprint: Fingerprint::of(points.chain([paint]), page), basis: *basis }
+}
+
+fn of_caption(
+    CaptionWish { centre, size, turn, host: _, basis }: &CaptionWish,
+    page: Rect,
+) -> AskedShape {
+    let corner = Affine::rotate(*turn) * size.to_vec2().to_point();
+    AskedShape { fingerprint: Fingerprint::of([*centre, corner], page), basis: *basis }
 }
 
 fn of_piece(KeepOut { hull, repels_lines }: &KeepOut) -> AskedKeepOut {

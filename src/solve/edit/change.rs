@@ -9,8 +9,8 @@ use typed_index_collections::ti_vec;
 use super::gap::Gap;
 use super::past::Past;
 use crate::model::{
-    Asked, AskedKeepOut, AskedStation, AskedTrack, ByCallout, CalloutId, CalloutWish, KeepOut,
-    LayoutStyle, LineId, Place, Rules, StationId, StationOptions,
+    Asked, AskedKeepOut, AskedStation, AskedTrack, Basis, ByCallout, CalloutId, CalloutWish,
+    KeepOut, LayoutStyle, LineId, Place, Rules, StationId, StationOptions,
 };
 
 /// What is no more than this is an editor's rounding: in em, and as a share of a usual track for
@@ -65,7 +65,19 @@ impl Past<'_> {
     pub(crate) fn change(&self) -> Change {
         let (
             then,
-            Asked { rules, page: _, frame: _, stations, tracks: _, callouts, keep_out: _, route },
+            Asked {
+                rules,
+                page: _,
+                frame: _,
+                stations,
+                tracks: _,
+                callouts,
+                keep_out: _,
+                route,
+                features,
+                captions,
+                escorted: _,
+            },
         ) = (self.then, self.now);
         let route: Option<Vec<StationId>> =
             route.iter().map(|&station| self.was[station]).collect();
@@ -82,6 +94,15 @@ impl Past<'_> {
                     .iter()
                     .zip(&self.now.tracks)
                     .any(|(then, now)| then.wished.gap(&now.wished) > self.rounding()),
+            ),
+            // To an older release the layer was artwork, which stays as it is.
+            Local.when(
+                (features, captions) != (&then.features, &then.captions)
+                    && !(self.is_migrated
+                        && features
+                            .iter()
+                            .chain(captions)
+                            .all(|shape| shape.basis == Basis::AsDrawn)),
             ),
             self.of_all_stations(),
             self.of_all_callouts(callouts),
@@ -189,7 +210,7 @@ impl Past<'_> {
     }
 
     /// Whether it is new, or its name, badges or symbol need other room than they did.
-    pub(super) fn is_relabelled(&self, station: StationId) -> bool {
+    pub(crate) fn is_relabelled(&self, station: StationId) -> bool {
         let (Some(then), now) = (self.asked_of(station), &self.now.stations[station]) else {
             return true;
         };
@@ -210,9 +231,16 @@ impl Past<'_> {
                 .filter(|track| track.ends.contains(&station) && track.lines.contains(&line));
             tracks.nth(1).is_none()
         };
+        let is_escorted = |asked: &Asked, station: Option<StationId>| {
+            let tracks = asked.escorted.iter().filter_map(|&track| asked.tracks.get(track));
+            tracks.flat_map(|track| track.ends).any(|end| Some(end) == station)
+        };
         let mut badges = now.badges.clone();
         badges.retain(|badge| !self.is_migrated || ends_here(badge.0));
-        options != Nothing || then.badges.gap(&badges) > ROUNDING || self.is_reset(station, then)
+        options != Nothing
+            || is_escorted(self.now, Some(station)) != is_escorted(self.then, self.was[station])
+            || then.badges.gap(&badges) > ROUNDING
+            || self.is_reset(station, then)
     }
 
     /// Older releases measured less of a name's style, and broke it in fewer places. That alone must

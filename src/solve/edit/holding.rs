@@ -128,7 +128,10 @@ impl Edit<'_, '_> {
             run.tracks.chunk_by(|&a, &b| is_respaced(a) && is_respaced(b) && !meet_at_a_pin(a, b))
         });
         for stretch in stretches.filter(|stretch| is_respaced(stretch[0])) {
-            let usual = mean(stretch.iter().map(|&track| lengths[track])).max(TRACK.wanted);
+            let usual = match context.brief.network.tracks[stretch[0]].is_walk() {
+                true => goal.targets.spans[stretch[0]].wanted,
+                false => mean(stretch.iter().map(|&track| lengths[track])).max(TRACK.wanted),
+            };
             stretch.iter().for_each(|&track| (lengths[track], is_even[track]) = (usual, true));
         }
         for ((span, length), &is_scaled) in
@@ -140,6 +143,7 @@ impl Edit<'_, '_> {
             };
         }
         goal.match_evens_to_spans();
+        goal.ease_struts(chart);
         goal.share_legs(chart, 0.3, |track| !is_even[track]);
         goal.targets.least_scale = goal.targets.least_scale.min(self.scale);
         // Keeping a ring mirrored would carry an edit to its far side.

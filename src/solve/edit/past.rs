@@ -25,6 +25,8 @@ pub(crate) struct Previous {
     pub(crate) station_was: ByStation<Option<StationId>>,
     /// How the drawn map has been moved since.
     pub(crate) moved: Affine,
+    /// Whether a fresh map is wanted, so that it only tells what shapes were drawn over.
+    pub(crate) is_given_up: bool,
     /// Whether stations have just been drawn on the map, which then stays however many they are.
     pub(crate) has_drawn: bool,
     /// Where the designer drew each new station that is on no old track.
@@ -39,7 +41,7 @@ pub(crate) struct Past<'a> {
     pub(crate) now: &'a Asked,
     pub(super) usual: f64,
     /// How everything has moved on the page: with its frame, or because the page was resized.
-    pub(super) motion: Affine,
+    pub(crate) motion: Affine,
     pub(super) has_drawn: bool,
     pub(super) drawn: &'a ByStation<Option<Point>>,
     /// Whether it was stored in an older format.
@@ -50,7 +52,7 @@ pub(crate) struct Past<'a> {
 
 impl<'a> Past<'a> {
     pub(crate) fn new(context: &Context, previous: &'a Previous, now: &'a Asked) -> Self {
-        let Previous { plan, station_was, moved, has_drawn, drawn } = previous;
+        let Previous { plan, station_was, moved, has_drawn, drawn, is_given_up: _ } = previous;
         let is_known = |&old: &StationId| plan.stations.get(old).is_some();
         let was = station_was.iter().map(|was| was.filter(is_known)).collect();
         Self {
@@ -154,6 +156,29 @@ impl<'a> Past<'a> {
             before: carried(before),
         };
         (start, memory.reversals.iter().map(reversal).collect())
+    }
+
+    /// The last map as the designer saw it, by today's stations and tracks.
+    pub(crate) fn as_seen(&self) -> Arrangement {
+        let plan = self.plan;
+        let stations = plan.stations.iter().map(|station| station.at).collect();
+        let own = Trace { type_size: plan.type_size, stations, tracks: plan.tracks.clone() };
+        let old = Arrangement::whole(own, (ByStation::new(), ByCallout::new()));
+        let mut new = Arrangement {
+            type_size: old.type_size,
+            stations: self.was.keys().map(|station| old.stations[self.unmoved(station)?]).collect(),
+            courses: ti_vec![None; self.now.tracks.len()],
+            name_poses: self.was.iter().map(|&was| plan.memory.name_poses[was?]).collect(),
+            callout_poses: ByCallout::new(),
+        };
+        self.pass_on_courses(&self.matched_paths(), &old, &mut new);
+        new.transform(self.motion);
+        new
+    }
+
+    /// Whether the map lies on the page as it did.
+    pub(crate) fn is_in_place(&self) -> bool {
+        self.motion == Affine::IDENTITY && self.then.page == self.now.page
     }
 
     /// For each of the last plan's stations, which it is today.

@@ -58,7 +58,7 @@ fn goal(plain: &Fit, shrinking: f64) -> Goal {
         .zip(&plain.goal.requests)
         .for_each(|(request, plain)| request.last_pose = plain.last_pose);
     let tracks = context.brief.network.tracks.iter().zip(plain.chart().track_lengths());
-    for (span, (track, length)) in goal.targets.spans.iter_mut().zip(tracks) {
+    for ((id, span), (track, length)) in goal.targets.spans.iter_mut_enumerated().zip(tracks) {
         let (a, b, length) = (zoom[track.from], zoom[track.to], shrinking * length);
         let firm = |length: f64| Span {
             wanted: length / plain.spread(),
@@ -66,6 +66,7 @@ fn goal(plain: &Fit, shrinking: f64) -> Goal {
             least: (KEPT * length).max(span.least),
         };
         *span = match (a.min(b), a.max(b)) {
+            _ if context.brief.is_linked(id) => *span,
             (least, most) if least > 1.0 => firm(grown(length, most)),
             // A track over the rim is the first that the focus would squeeze.
             (1.0, most) if most > 1.0 => firm(grown(length, most.powf(RIM))),

@@ -4,16 +4,19 @@
 use kurbo::Vec2;
 
 use crate::geometry::{bounds, mean};
-use crate::model::{Track, TrackId};
+use crate::model::{Brief, Page, Track, TrackId};
 use crate::solve::chart::{Chart, Leg};
 use crate::solve::context::Context;
+use crate::solve::graph::NodeKind;
 use crate::solve::label::Request;
-use crate::solve::lengths::{Anchor, Body, Even, Lengths, Span, Targets, mirrored};
+use crate::solve::lengths::{Anchor, Body, Even, Lengths, Span, Strut, Targets, mirrored};
 
 /// The length that a track between plain stations would like, and the least it takes, in em.
 pub(crate) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.75 };
 /// The same between stations that go without their names.
 const BARE_TRACK: Span = Span { wanted: 1.6, weight: 1.0, least: 1.3 };
+/// The same between two linked stations, which stays short however the map spreads.
+const WALK: Span = Span { wanted: 2.0, weight: 100.0, least: 1.8 };
 /// The weight of a difference between neighbouring tracks on a straight run, and round a bend.
 const EVENNESS: f64 = 18.0;
 const EVENNESS_AT_BEND: f64 = 1.0;
@@ -24,6 +27,7 @@ const INSISTENCE: f64 = 3.0;
 /// Such a size also counts for more than air between stops.
 const LEAST_IF_INSISTED: f64 = 1.5;
 /// The link from a hub to one of its ports.
+
 const LINK: Span = Span { wanted: 1.3, weight: 60.0, least: 0.0 };
 /// Keeps a stem short.
 const STEM_WEIGHT: f64 = 1.0;
@@ -31,6 +35,13 @@ const STEM_WEIGHT: f64 = 1.0;
 const BEND_WEIGHT: f64 = 0.2;
 const CURVE_WEIGHT: f64 = 6.0;
 const LOOSE_FORCE: f64 = 0.5;
+/// What a track that borders cross needs at each station and at each crossing, beside each border, and
+/// for a border's width at most. And how firmly it gets that.
+const AT_STATION: f64 = 0.85;
+const AT_CROSSING: f64 = 0.2;
+const BESIDE_BORDER: f64 = 0.8;
+const WIDEST_BORDER: f64 = 6.0;
+const PASSAGE_WEIGHT: f64 = 60.0;
 /// The share of the frame's width that a route's tracks would take if each were as short as it may be.
 const ROUTE_SPAN: f64 = 0.66;
 
@@ -59,7 +70,11 @@ impl Goal {
     pub(crate) fn plain(context: &Context, chart: &Chart) -> Self {
         let mut evens: Vec<Even> = Vec::new();
         for run in &context.runs {
-            for pair in run.tracks.windows(2) {
+            for pair in run
+                .tracks
+                .windows(2)
+                .filter(|pair| !pair.iter().any(|&track| context.brief.is_linked(track)))
+            {
                 let mut legs =
                     pair.iter().flat_map(|&track| &chart.legs[chart.tracks[track].clone()]);
                 let first = chart.legs[chart.tracks[pair[0]].start].heading;
@@ -73,18 +88,20 @@ impl Goal {
         }
         let least =
             if context.brief.rules.size.is_some() { LEAST_IF_INSISTED } else { TRACK.least };
-        let span = |track: &Track| match [track.from, track.to]
+        let span = |(id, track): (TrackId, &Track)| match [track.from, track.to]
             .map(|end| context.brief.stations[end].is_muted)
         {
+            _ if context.brief.is_linked(id) => WALK,
             [true, true] => BARE_TRACK,
             _ => Span { least, ..TRACK },
         };
         let mut goal = Self {
             requests: context.requests(false),
             targets: Targets {
-                spans: context.brief.network.tracks.iter().map(span).collect(),
+                spans: context.brief.network.tracks.iter_enumerated().map(span).collect(),
                 evens,
                 anchors: loose_stations(context, chart),
+                struts: passages(context, chart, context.least_scale()),
                 balances: context.rings.iter().flat_map(|ring| mirrored(chart, ring)).collect(),
                 least_scale: context.least_scale(),
                 ..Targets::default()
@@ -129,6 +146,13 @@ impl Goal {
         self.leg_shares = chart.legs.iter().map(share).collect();
     }
 
+    /// Asks no strut for more than it has in `chart`.
+    pub(crate) fn ease_struts(&mut self, chart: &Chart) {
+        for Strut { ends: [a, b], least, .. } in &mut self.targets.struts {
+            *least = least.min(chart.at[*a].distance(chart.at[*b]));
+        }
+    }
+
     /// Wants neighbouring tracks in the proportion of their wanted lengths.
     pub(crate) fn match_evens_to_spans(&mut self) {
         for even in &mut self.targets.evens {
@@ -141,12 +165,14 @@ impl Goal {
     /// The targets with level and upright lengths multiplied by `spread`.
     pub(super) fn targets_for(
         &self,
+        brief: &Brief,
         Lengths { chart, scale, .. }: &Lengths,
         least_legs: &[f64],
         spread: Vec2,
     ) -> Targets {
         let mut targets = self.targets.clone();
-        for (span, legs) in targets.spans.iter_mut().zip(&chart.tracks) {
+        let spans = targets.spans.iter_mut_enumerated().zip(&chart.tracks);
+        for ((_, span), legs) in spans.filter(|((track, _), _)| !brief.is_linked(*track)) {
             let spread_of = |leg: usize| {
                 Vec2::new(
                     chart.legs[leg].heading.x * spread.x,
@@ -170,6 +196,28 @@ impl Goal {
         targets.legs = legs.collect();
         targets
     }
+}
+
+/// Holds the ends of each wall apart that rivers or edges of areas must pass between.
+pub(crate) fn passages(context: &Context, chart: &Chart, scale: f64) -> Vec<Strut> {
+    let em = context.sheet.type_size(scale);
+    let walls = chart.tracks.iter().flat_map(|legs| {
+        chart.legs[legs.clone()]
+            .split_inclusive(|leg| chart.kinds[leg.ends[1]] == NodeKind::Crossing)
+    });
+    let passage = |(legs, widths): (&[Leg], &Vec<Page>)| {
+        let ends = [legs[0].ends[0], legs[legs.len() - 1].ends[1]];
+        let taken =
+            ends.map(
+                |end| {
+                    if chart.kinds[end] == NodeKind::Crossing { AT_CROSSING } else { AT_STATION }
+                },
+            );
+        let borders: f64 =
+            widths.iter().map(|width| width.in_em(em).0.min(WIDEST_BORDER) + BESIDE_BORDER).sum();
+        Strut { ends, least: taken[0] + taken[1] + borders, weight: PASSAGE_WEIGHT }
+    };
+    walls.zip(&context.crossings).filter(|(_, widths)| !widths.is_empty()).map(passage).collect()
 }
 
 /// A route spans the frame, however few stops it has.

@@ -105,7 +105,10 @@ impl<'a> Lined<'a> {
 
     fn scored(self) -> (Score, Self) {
         let tangles = self.cards.iter().filter(|card| card.is_tangled).count();
-        let score = among(&self.fit, Vec::new(), false)
+        let score = self
+            .fit
+            .clone()
+            .with_fixtures(Vec::new())
             .score()
             .with_leaders(self.obstructions + tangles, self.fit.context.stations());
         (score, self)

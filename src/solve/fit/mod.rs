@@ -25,7 +25,7 @@ use crate::solve::label::{Chooser, LabelKey, Labels, Penalties, Request, Scene, 
 use crate::solve::lengths::{Body, BodyKind, FORGIVEN, Lengths, PlacedBody, Push, close_pairs};
 use crate::solve::score::{Score, Scored};
 use crate::solve::sheet::Sheet;
-pub(crate) use goal::{Goal, TRACK};
+pub(crate) use goal::{Goal, TRACK, passages};
 
 /// The stiffness that softening ends with, and those of hardening.
 const FIRM: f64 = 500.0;
@@ -102,7 +102,7 @@ pub(super) fn slackened(context: &Context, chart: Chart, scale: f64) -> Chart {
 fn relaxed_bare(context: &Context, mut lengths: Lengths, goal: &Goal, steps: usize) -> Chart {
     let scene =
         Scene::new(context.brief, &lengths.chart, &context.runs, context.pen(lengths.scale));
-    let targets = goal.targets_for(&lengths, &scene.least_legs, Vec2::new(1.0, 1.0));
+    let targets = goal.targets_for(context.brief, &lengths, &scene.least_legs, Vec2::new(1.0, 1.0));
     for _ in 0..steps {
         lengths.relax(
             &targets,
@@ -139,6 +139,13 @@ impl<'a> Fit<'a> {
             Self { spread: self.spread, ..Self::new(self.context, self.lengths.clone(), goal) };
         fit.labels.follow(&self.labels);
         fit
+    }
+
+    /// The same map and choices among other fixtures.
+    pub(super) fn with_fixtures(mut self, fixtures: Vec<Body>) -> Self {
+        self.fixed = [&self.scene.bodies[..], &fixtures, &self.context.sheet.bodies].concat();
+        self.goal.fixtures = fixtures;
+        self
     }
 
     pub(super) fn chart(&self) -> &Chart {
@@ -308,7 +315,12 @@ impl<'a> Fit<'a> {
         let pressure = self.goal.pressure
             * self.spread().powi(2)
             * (stiffness / FULL_PRESSURE_FROM).sqrt().min(1.0);
-        let targets = self.goal.targets_for(&self.lengths, &self.scene.least_legs, self.spread);
+        let targets = self.goal.targets_for(
+            self.context.brief,
+            &self.lengths,
+            &self.scene.least_legs,
+            self.spread,
+        );
         self.lengths.relax(&targets, &self.bodies(), Push { stiffness, pressure, is_final });
         self.context.check_cancelled()
     }
@@ -368,11 +380,12 @@ impl<'a> Fit<'a> {
                     .into_iter()
                     .any(|body| bodies[body].roams || bodies[body].kind == BodyKind::Card);
                 let most = if is_paged { MOST_ENLARGEMENT_FOR_PAGE } else { MOST_ENLARGEMENT };
-                // A long leader is led another way instead.
-                if bodies[a].is_led_out() || bodies[b].is_led_out() {
+                // A long leader or an edge is led another way instead.
+                if bodies[a].gives_way() || bodies[b].gives_way() {
                     return;
                 }
                 let needed = placed[a].enlargement(&placed[b], separation, self.scale());
+
                 factor = factor.max(needed.filter(|&needed| needed <= most).unwrap_or(1.0));
             });
             if factor == 1.0 {

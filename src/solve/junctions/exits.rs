@@ -146,7 +146,9 @@ impl Junction {
                 && gap(next) == 0
                 && self.lines[place].iter().any(|line| self.lines[after].contains(line))
                 && (self.lines[place] != self.lines[next] || self.lines[next] != self.lines[after]);
-            gap(place) >= 0 && !turn_alike && !is_split
+            let hides_a_walk =
+                gap(place) == 0 && (self.lines[place].is_empty() || self.lines[next].is_empty());
+            gap(place) >= 0 && !hides_a_walk && !turn_alike && !is_split
         })
     }
 

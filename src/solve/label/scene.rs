@@ -107,9 +107,11 @@ fn lanes(brief: &Brief, chart: &Chart, pitch: f64) -> Vec<Vec2> {
 
 impl SceneBuilder<'_> {
     fn half_width(&self, leg: usize) -> f64 {
-        let lines = self.chart.legs[leg]
-            .track
-            .map_or(1, |track| self.brief.network.tracks[track].lines.len());
+        let lines = self.chart.legs[leg].track.map_or(1, |track| {
+            // A connector beside a bundle is one more lane, on either side.
+            self.brief.network.tracks[track].lines.len().max(1)
+                + 2 * usize::from(self.brief.escorted.contains(&track))
+        });
         0.5 * (self.pen.line_width + (lines - 1) as f64 * self.pen.line_pitch)
     }
 
@@ -134,7 +136,13 @@ impl SceneBuilder<'_> {
             }
         }
         rays.sort_by(|a, b| a.along.atan2().total_cmp(&b.along.atan2()));
-        let is_interchange = exits.len() > 2 && lines.iter().any(|&line: &LineId| line != lines[0]);
+        let is_ridden = |exit: &&(usize, usize)| {
+            chart.legs[exit.1]
+                .track
+                .is_some_and(|track| !self.brief.network.tracks[track].is_walk())
+        };
+        let is_interchange = exits.iter().filter(is_ridden).count() > 2
+            && lines.iter().any(|&line: &LineId| line != lines[0]);
         let least = self.brief.stations[station]
             .symbol_radius
             .0

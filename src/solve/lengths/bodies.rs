@@ -43,6 +43,8 @@ pub(crate) enum BodyKind {
     LongLeader,
     Symbol,
     Track,
+    /// A leg of a river, or of an area's outline. Tracks and leaders may cross it.
+    Edge,
     /// Kept free of labels.
     Reserved,
     /// Kept free of everything.
@@ -159,6 +161,11 @@ impl Body {
         self.kind == BodyKind::LongLeader && self.roams
     }
 
+    /// Whether it can be led another way, so that the map need not clear it at any price.
+    pub(crate) fn gives_way(&self) -> bool {
+        self.is_led_out() || self.kind == BodyKind::Edge
+    }
+
     fn shares_station(&self, other: &Self) -> bool {
         self.stations.iter().any(|station| station.is_some() && other.stations.contains(station))
     }
@@ -170,11 +177,14 @@ impl Body {
         let (a, b) = if self.kind <= other.kind { (self, other) } else { (other, self) };
         let is_own = a.shares_station(b);
         let gap = match (a.kind, b.kind) {
-            (FreeLeader | Reserved | Wall, _)
+            (FreeLeader | Edge | Reserved | Wall, _)
+            | (Leader | LongLeader | Track, Edge)
             | (Leader, FreeLeader)
             | (Symbol | Track, Reserved) => {
                 return None;
             }
+            (Symbol, Edge) => 0.35,
+            (_, Edge) => 0.25,
             // The room that is kept for a route's leader is no obstacle to the leaders themselves.
             (LongLeader, LongLeader) if is_own || a.is_led_out() != b.is_led_out() => return None,
             (LongLeader, Track) if !is_own && a.reads.axis() == b.reads.axis() => 0.55,

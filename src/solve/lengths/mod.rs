@@ -47,6 +47,8 @@ const SHORT_WEIGHT: f64 = 40.0;
 const BEYOND_FORK: f64 = 0.8;
 /// A long leader pushes no harder than this: what does not give way, it had better go round.
 const LEADER_STIFFNESS: f64 = 500.0;
+/// Nor an edge of the geography harder than this.
+const EDGE_STIFFNESS: f64 = 150.0;
 /// How firmly a slanted leg keeps its heading.
 const HEADING_WEIGHT: f64 = 300.0;
 
@@ -69,6 +71,7 @@ impl Push {
 
     fn weight(self, a: &Body, b: &Body) -> f64 {
         match (a.kind.min(b.kind), a.kind.max(b.kind)) {
+            (_, BodyKind::Edge) => self.stiffness.min(EDGE_STIFFNESS),
             (first, _) if first.is_network() => self.firmness(),
             _ if a.is_led_out() || b.is_led_out() => self.stiffness.min(LEADER_STIFFNESS),
             (_, BodyKind::Wall) => BodyKind::WALL_FIRMNESS * self.stiffness,

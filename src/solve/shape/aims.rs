@@ -18,6 +18,9 @@ const CUT_LENGTH: f64 = 0.8;
 /// The extra room for each track above four at a piece's end.
 const HUB_ROOM: f64 = 0.15;
 const LINK_LENGTH: f64 = 0.6;
+/// A walk is short, and its bearing counts this much.
+const WALK_LENGTH: f64 = 0.75;
+const WALKED: f64 = 0.2;
 /// How much more drift counts for a track that the designer turned.
 const TURNED: f64 = 6.0;
 /// The most that a ring is wanted to be wider than high, or higher than wide.
@@ -37,6 +40,7 @@ pub(crate) struct Aim {
     variation: f64,
     /// Whether it lies wholly in a turned region, or on a ring.
     is_turned: bool,
+    pub(super) is_walk: bool,
     /// In station spacings.
     pub(super) length: f64,
     /// The way it must run, if it is on the route or in a hub's bar.
@@ -53,7 +57,11 @@ impl Aim {
 
     /// How much its drift counts.
     pub(crate) fn weight(&self) -> f64 {
-        if self.is_turned { TURNED } else { 1.0 }
+        match self {
+            Self { is_walk: true, .. } => WALKED,
+            Self { is_turned: true, .. } => TURNED,
+            _ => 1.0,
+        }
     }
 
     /// Takes the bearing that the piece had in the last map, unless its place in a figure decides.
@@ -81,8 +89,12 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim>
         let is_whole = piece.ends.iter().all(|&node| graph.kinds[node].station().is_some());
         let crowd: usize =
             piece.ends.iter().map(|&node| graph.around[node].len().saturating_sub(4)).sum();
+        let is_walk = piece.track.is_some_and(|track| brief.network.tracks[track].is_walk());
         let length = match piece.track {
             None => LINK_LENGTH,
+            Some(track) if brief.is_linked(track) => {
+                WALK_LENGTH * if is_whole { 1.0 } else { CUT_LENGTH }
+            }
             Some(_) => (if is_whole { 1.0 } else { CUT_LENGTH }) + HUB_ROOM * crowd as f64,
         };
         Aim {
@@ -90,6 +102,7 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim>
             twist: 0.0,
             variation: 0.0,
             is_turned: false,
+            is_walk,
             length,
             forced: None,
             sense: 0,

@@ -94,6 +94,8 @@ pub(super) struct Corridor {
     /// The end, if any, beyond which there is only a tree.
     pub(super) hanging_end: Option<usize>,
     pub(super) wanted_length: f32,
+    /// How much it minds being longer than that.
+    pub(super) tautness: f32,
     /// In an edit, the length below which its names would cost the map its type size.
     pub(super) least_length: f32,
     /// What a step in each axis counts towards that length: level ones less, under wide names.
@@ -316,7 +318,7 @@ impl Corridor {
         let each = if ratio < 1.0 {
             TOO_SHORT * short * short
         } else {
-            TOO_LONG * long * long / (1.0 + 0.5 * long)
+            self.tautness * TOO_LONG * long * long / (1.0 + 0.5 * long)
         };
         each * self.wanted_length + CRUSHED * (self.least_length - length).max(0.0)
     }

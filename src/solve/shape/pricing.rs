@@ -34,6 +34,9 @@ const FORBIDDEN: f32 = 55.0;
 const TOLERATED: f32 = 3.0;
 /// For a tail that points far away from its sketched bearing.
 const ASTRAY: f64 = 60.0;
+/// How much more it costs that a walk is too long, and the weight of a turn in one.
+const TAUT: f32 = 40.0;
+const BENT_WALK: f32 = 2.5;
 /// A corridor whose chord is under this share of its length is halved, to keep its detour.
 const DETOUR: f64 = 0.6;
 /// A part of a ring that turns by more radians than this is halved, since a course has two bends.
@@ -58,6 +61,7 @@ impl Pricing<'_> {
         let changes = |node: usize| {
             let [a, b] = [0, 1].map(|side| graph.around[node][side]);
             self.aims[a].is_on_route != self.aims[b].is_on_route
+                || self.aims[a].is_walk != self.aims[b].is_walk
                 || graph.pieces[a].track.is_none()
                 || graph.pieces[b].track.is_none()
         };
@@ -203,6 +207,7 @@ impl Pricing<'_> {
             hanging_end: None,
             astray_price: ASTRAY,
             least_length: 0.0,
+            tautness: if self.aims[chain.edges[0]].is_walk { TAUT } else { 1.0 },
             wanted_length: chain.edges.iter().map(|&piece| self.aims[piece].length as f32).sum(),
             worth: [self.level_worth(&chain), diagonal, 1.0, diagonal],
             turn_weights: chain.edges.iter().map(|&piece| self.turn_weight(piece)).collect(),
@@ -241,6 +246,7 @@ impl Pricing<'_> {
 
     fn turn_weight(&self, piece: usize) -> f32 {
         match self.graph.pieces[piece].track {
+            Some(_) if self.aims[piece].is_walk => BENT_WALK,
             Some(track) => self.brief.network.tracks[track].lines.len() as f32 * self.bend_weight(),
             None => FORBIDDEN,
         }
@@ -253,6 +259,9 @@ impl Pricing<'_> {
                 return (0..2)
                     .map(|slot| (slot, slot + 2, self.turn_weight(pieces[slot]) + CROSSING))
                     .collect();
+            }
+            (_, 2) if self.aims[pieces[0]].is_walk != self.aims[pieces[1]].is_walk => {
+                return vec![(0, 1, BRANCH)];
             }
             (_, 2) => {
                 return vec![(0, 1, self.turn_weight(pieces[0]).min(self.turn_weight(pieces[1])))];

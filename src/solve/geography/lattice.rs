@@ -1,0 +1,114 @@
+//! The points that borders are routed through. They are fixed on the page, so that a border can stay
+//! where it is while the map changes. Routing measures in the lattice's em, from its origin.
+
+use kurbo::{Point, Rect, Vec2};
+
+use crate::geometry::{Direction, Octagon};
+use crate::model::{Lattice, Page};
+
+/// From one point to the next.
+pub(super) const PITCH: f64 = 0.6;
+/// A page with more points than this gets a coarser lattice.
+const MOST_POINTS: f64 = 1.5e6;
+
+/// A point of the lattice, across and down.
+pub(super) type Cell = [i32; 2];
+
+pub(super) fn place([x, y]: Cell) -> Point {
+    Point::new(PITCH * f64::from(x), PITCH * f64::from(y))
+}
+
+pub(super) fn next([x, y]: Cell, way: Direction) -> Cell {
+    let (across, down) = way.lattice_step();
+    [x + across, y + down]
+}
+
+/// Each step along some corners: the cell that it leaves, and its direction.
+pub(super) fn steps(corners: &[Cell]) -> impl Iterator<Item = (Cell, Direction)> {
+    corners.windows(2).flat_map(|leg| {
+        let ([x, y], way) = (leg[0], Direction::nearest(place(leg[1]) - place(leg[0])));
+        let (count, (across, down)) =
+            ((leg[1][0] - x).abs().max((leg[1][1] - y).abs()), way.lattice_step());
+        (0..count).map(move |step| ([x + step * across, y + step * down], way))
+    })
+}
+
+impl Lattice {
+    pub(super) fn covering(area: Rect, type_size: Page) -> Self {
+        let coarsest =
+            (area.area() / MOST_POINTS).sqrt().max(10.0 * area.size().max_side() / MOST_POINTS);
+        let em = type_size.0.max(coarsest / PITCH);
+        let size =
+            [area.width(), area.height()].map(|length| (length / (PITCH * em)).ceil() as i32 + 1);
+        Self { origin: area.origin(), em: Page(em), size }
+    }
+
+    /// It comes from a file, where anything may have happened to it.
+    pub(super) fn is_sound(&self) -> bool {
+        self.size.iter().all(|&count| count > 1)
+            && f64::from(self.size[0]) * f64::from(self.size[1]) < 2.0 * MOST_POINTS
+    }
+
+    pub(super) fn is_route(&self, corners: &[Cell]) -> bool {
+        let is_leg =
+            |leg: &[Cell]| Direction::matching(place(leg[1]) - place(leg[0]), 1e-9).is_some();
+        corners.len() > 1
+            && corners.iter().all(|&cell| self.index(cell).is_some())
+            && corners.windows(2).all(is_leg)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.size[0] as usize * self.size[1] as usize
+    }
+
+    #[inline]
+    pub(super) fn index(&self, [x, y]: Cell) -> Option<usize> {
+        ((0..self.size[0]).contains(&x) && (0..self.size[1]).contains(&y))
+            .then(|| (y * self.size[0] + x) as usize)
+    }
+
+    pub(super) fn is_on_rim(&self, [x, y]: Cell) -> bool {
+        x == 0 || y == 0 || x + 1 == self.size[0] || y + 1 == self.size[1]
+    }
+
+    pub(super) fn bounds(&self) -> Rect {
+        Rect::from_points(Point::ORIGIN, place(self.size.map(|count| count - 1)))
+    }
+
+    /// Every cell in a box, with its index.
+    pub(super) fn cells(&self, area: Rect) -> impl Iterator<Item = (Cell, usize)> + use<> {
+        let [across, down] = self.size;
+        let span = |low: f64, high: f64, count: i32| {
+            ((low / PITCH).ceil() as i32).max(0)..=((high / PITCH).floor() as i32).min(count - 1)
+        };
+        let columns = span(area.x0, area.x1, across);
+        span(area.y0, area.y1, down)
+            .flat_map(move |y| columns.clone().map(move |x| ([x, y], (y * across + x) as usize)))
+    }
+
+    /// Every cell within `reach` of an outline, as its index and its gap.
+    pub(super) fn near(
+        &self,
+        outline: Octagon,
+        reach: f32,
+    ) -> impl Iterator<Item = (usize, f32)> + use<> {
+        let cells = self.cells(outline.bounds().inset(f64::from(reach)));
+        cells
+            .map(move |(cell, index)| {
+                (index, outline.gap_to(Octagon::point(place(cell).to_vec2())))
+            })
+            .filter(move |near| near.1 < reach)
+    }
+
+    pub(super) fn measure(&self, on_page: Point) -> Point {
+        ((on_page - self.origin) / self.em.0).to_point()
+    }
+
+    pub(super) fn measure_box(&self, on_page: Rect) -> Rect {
+        (on_page - self.origin.to_vec2()).scale_from_origin(1.0 / self.em.0)
+    }
+
+    pub(super) fn on_page(&self, at: Point) -> Point {
+        self.origin + self.em.0 * Vec2::new(at.x, at.y)
+    }
+}

@@ -1,0 +1,225 @@
+//! Random rivers, coasts, zones and links on random cities.
+//!
+//! `METROINK_SCENERY=0..500` runs other seeds than the quick sample.
+
+use std::f64::consts::TAU;
+
+use fastrand::Rng;
+use kurbo::{BezPath, Line, PathEl, Point, Shape, Vec2};
+use metroink::{Options, Report, Solver};
+use rayon::prelude::*;
+
+use crate::city::{City, between, with_layer};
+use crate::map::Map;
+
+/// A shape's id, its points, and whether it is closed.
+type Drawn = (&'static str, Vec<Point>, bool);
+
+fn scenery(random: &mut Rng, city: &City) -> Vec<Drawn> {
+    let (page, side) = (city.page, city.page.size().min_side());
+    let (phase, waves, level) =
+        (between(random, 0.0, TAU), between(random, 3.0, 10.0), between(random, 0.3, 0.7));
+    let wave = |share: f64| 0.1 * side * (waves * share + phase).sin();
+    let river = (-1..=61)
+        .map(|step| f64::from(step) / 60.0)
+        .map(|share| Point::new(share * page.width(), level * page.height() + wave(share)));
+    let middle = page.center() + 0.1 * side * Vec2::from_angle(phase);
+    let blob = |middle: Point, radius: f64| {
+        let angles = (0..40).map(|step| TAU * f64::from(step) / 40.0);
+        angles
+            .map(|angle| {
+                middle
+                    + radius * (1.0 + 0.15 * (3.0 * angle + phase).sin()) * Vec2::from_angle(angle)
+            })
+            .collect::<Vec<Point>>()
+    };
+    let lake = Point::new(
+        between(random, 0.1, 0.9) * page.width(),
+        between(random, 0.1, 0.9) * page.height(),
+    );
+    let mut shapes = vec![
+        ("outer", blob(middle, between(random, 0.26, 0.33) * side), true),
+        ("inner", blob(middle, between(random, 0.1, 0.2) * side), true),
+        ("sea", blob(Point::new(page.x1, page.y1), between(random, 0.2, 0.5) * side), true),
+        ("lake", blob(lake, between(random, 0.02, 0.08) * side), true),
+        ("river", river.collect(), false),
+    ];
+    shapes.retain(|_| random.u8(..4) > 0);
+    shapes
+}
+
+fn markup(shapes: &[Drawn]) -> String {
+    let one = |(id, points, is_closed): &Drawn| {
+        let points: Vec<String> = points.iter().map(|at| format!("{},{}", at.x, at.y)).collect();
+        let kind = if *is_closed {
+            r##"polygon fill="#6a6" fill-opacity="0.2""##
+        } else {
+            r##"polyline fill="none" stroke="#9cf" stroke-width="6""##
+        };
+        format!(r#"<{kind} id="{id}" points="{}"/>"#, points.join(" "))
+    };
+    shapes.iter().map(one).collect()
+}
+
+/// The stations in an area, or the tracks that join a river's two banks.
+fn sides(report: &Report, points: &[Point], is_closed: bool) -> Vec<String> {
+    if is_closed {
+        let steps = points
+            .iter()
+            .enumerate()
+            .map(|(place, &at)| if place == 0 { PathEl::MoveTo(at) } else { PathEl::LineTo(at) });
+        let area: BezPath = steps.chain([PathEl::ClosePath]).collect();
+        let inside = report
+            .stations
+            .iter()
+            .filter(|station| area.winding(Point::new(station.x, station.y)) % 2 != 0);
+        return inside.map(|station| station.id.clone()).collect();
+    }
+    let is_right = |of: Line, at: Point| (of.p1 - of.p0).cross(at - of.p0) > 0.0;
+    let cross = |a: Line, b: Line| {
+        is_right(a, b.p0) != is_right(a, b.p1) && is_right(b, a.p0) != is_right(b, a.p1)
+    };
+    let crossings = |course: &[[f64; 2]]| {
+        let steps = course.windows(2).map(|p| Line::new((p[0][0], p[0][1]), (p[1][0], p[1][1])));
+        steps
+            .map(|step| points.windows(2).filter(|p| cross(step, Line::new(p[0], p[1]))).count())
+            .sum::<usize>()
+    };
+    let odd = report.tracks.iter().filter(|track| crossings(&track.points) % 2 == 1);
+    odd.map(|track| format!("{}-{}", track.from, track.to)).collect()
+}
+
+fn outline(map: &Map, id: &str) -> Vec<Point> {
+    let shape = map
+        .report
+        .geography
+        .iter()
+        .find(|shape| shape.id == id)
+        .unwrap_or_else(|| panic!("no {id}"));
+    shape.points.iter().map(|&[x, y]| Point::new(x, y)).collect()
+}
+
+fn faults(map: &Map, sketch: &Report, shapes: &[Drawn]) -> Vec<String> {
+    let step = match &*map.report.layout {
+        "curvilinear" => 0.01,
+        "orthogonal" => 90.0,
+        _ => 45.0,
+    };
+    let mut faults = Vec::new();
+    for (id, points, is_closed) in shapes {
+        let drawn = outline(map, id);
+        if sides(sketch, points, *is_closed) != sides(&map.report, &drawn, *is_closed) {
+            faults.push(format!("a station is on the wrong side of {id}"));
+        }
+        let off = |pair: &[Point]| {
+            ((pair[1] - pair[0]).atan2().to_degrees() + 0.5 * step).rem_euclid(step) - 0.5 * step
+        };
+        faults.extend(
+            drawn
+                .windows(2)
+                .any(|pair| off(pair).abs() > 0.2)
+                .then(|| format!("{id} is off the style")),
+        );
+    }
+    faults
+}
+
+/// Solves a city, and again after a drag and under a focus. Returns the first file that gives a faulty map.
+fn trouble(seed: u64) -> Option<(String, Vec<String>)> {
+    let mut random = Rng::with_seed(seed);
+    let city = City::new(random.usize(4..90), seed);
+    let shapes = scenery(&mut random, &city);
+    let mut pairs: Vec<[Point; 2]> =
+        city.stations.iter().flat_map(|a| city.stations.iter().map(|b| [a.1, b.1])).collect();
+    pairs.retain(|[a, b]| a.x < b.x && a.distance(*b) < 45.0);
+    random.shuffle(&mut pairs);
+    let link = |[a, b]: &[Point; 2]| {
+        format!(r#"<path stroke="red" d="M{},{} {},{}"/>"#, a.x, a.y, b.x, b.y)
+    };
+    let links: String = pairs.iter().take(random.usize(..3)).map(link).collect();
+    let options = [
+        "octilinear",
+        "octilinear",
+        "octilinear rotate=60",
+        "orthogonal",
+        "curvilinear",
+        "stretch",
+    ][random.usize(..6)];
+    let sketch =
+        with_layer(&with_layer(&city.svg(), "Geography", &markup(&shapes)), "Links", &links);
+    let sketch = with_layer(&sketch, &format!("Settings [layout={options}]"), "");
+    let read = Solver::with_embedded_fonts().check(sketch.as_bytes(), &Options::default()).unwrap();
+    let mut input = sketch.clone();
+    for step in 0..3 {
+        let Ok(map) = std::panic::catch_unwind(|| Map::solve(&input)) else {
+            return Some((input, vec!["a panic".to_owned()]));
+        };
+        let mut found = [faults(&map, &read, &shapes), map.faults(&sketch, city.page)].concat();
+        found.extend(
+            (Map::solve(&map.svg).svg != map.svg).then(|| "solving again changes it".to_owned()),
+        );
+        if !found.is_empty() {
+            return Some((input, found));
+        }
+        for warning in map.report.warnings.iter().filter(|warning| warning.code == "shape-missed") {
+            println!("seed {seed} step {step} warns that {}", warning.message);
+        }
+        let station = random.usize(..city.stations.len());
+        let (at, em) = (map.at(station), map.em());
+        input = match step {
+            0 => with_layer(
+                &map.svg,
+                "Handles",
+                &city.marker(
+                    station,
+                    at + 4.0 * em * Vec2::from_angle(between(&mut random, 0.0, TAU)),
+                ),
+            ),
+            _ => with_layer(
+                &map.svg,
+                "Focus",
+                &format!(r#"<circle cx="{}" cy="{}" r="{}"/>"#, at.x, at.y, 6.0 * em),
+            ),
+        };
+    }
+    None
+}
+
+#[test]
+fn every_station_stays_on_its_side_through_a_drag_and_a_focus() {
+    crate::random::sweep("METROINK_SCENERY", 16, trouble);
+}
+
+#[test]
+fn shapes_stay_still_away_from_a_drag() {
+    let city = City::new(80, 5);
+    let shapes = (0..)
+        .map(|seed| scenery(&mut Rng::with_seed(seed), &city))
+        .find(|shapes| shapes.len() == 5)
+        .unwrap();
+    let before = Map::solve(&with_layer(&city.svg(), "Geography", &markup(&shapes)));
+    for end in before.branches().into_iter().map(|branch| branch[0]).take(3) {
+        let after = Map::solve(&with_layer(
+            &before.svg,
+            "Handles",
+            &city.marker(end, before.at(end).lerp(city.page.center(), 0.08)),
+        ));
+        let moved: Vec<Point> = (0..city.stations.len())
+            .filter(|&station| after.at(station).distance(before.at(station)) > 0.1 * before.em())
+            .map(|station| before.at(station))
+            .collect();
+        assert!(!moved.is_empty() && moved.len() < 30, "{} stations moved", moved.len());
+        for (id, ..) in &shapes {
+            let now = outline(&after, id);
+            let is_far =
+                |corner: &Point| moved.iter().all(|at| at.distance(*corner) > 16.0 * before.em());
+            assert!(
+                outline(&before, id)
+                    .into_iter()
+                    .filter(is_far)
+                    .all(|corner| now.iter().any(|at| at.distance(corner) < 0.01)),
+                "{id} moved"
+            );
+        }
+    }
+}
