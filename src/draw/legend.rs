@@ -81,8 +81,13 @@ impl Artist<'_, '_> {
                 .with("x", self.digits.number(left + (swatch_length + GAP) * em)))
             .with("y", self.digits.number(start.y + HALF_CAPITAL * em))
             .with("font-size", self.digits.number(em));
-            legend = legend.child(measured.font.apply(text, &FontSpec::default(), em).text(words))
-.children(self.swatch(sign, Line::new(start, start + (swatch_length * em, 0.0)), em));
+            legend = legend
+                .child(measured.font.apply(text, &FontSpec::default(), em).text(words))
+                .children(self.swatch(
+                    sign,
+                    Line::new(start, start + (swatch_length * em, 0.0)),
+                    em,
+                ));
         }
         legend
     }

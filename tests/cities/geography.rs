@@ -108,7 +108,14 @@ fn faults(map: &Map, sketch: &Report, shapes: &[Drawn]) -> Vec<String> {
     let mut faults = Vec::new();
     for (id, points, is_closed) in shapes {
         let drawn = outline(map, id);
-        if sides(sketch, points, *is_closed) != sides(&map.report, &drawn, *is_closed) {
+        // On a map that has collapsed there may be no way, but then it must be said.
+        let is_owned = |warning: &metroink::Diagnostic| {
+            warning.code == "shape-missed" && warning.object.as_deref() == Some(id)
+        };
+        let is_excused = map.warns("small-type") && map.report.warnings.iter().any(is_owned);
+        if !is_excused
+            && sides(sketch, points, *is_closed) != sides(&map.report, &drawn, *is_closed)
+        {
             faults.push(format!("a station is on the wrong side of {id}"));
         }
         let off = |pair: &[Point]| {
@@ -154,15 +161,15 @@ fn trouble(seed: u64) -> Option<(String, Vec<String>)> {
         let Ok(map) = std::panic::catch_unwind(|| Map::solve(&input)) else {
             return Some((input, vec!["a panic".to_owned()]));
         };
+        for warning in map.report.warnings.iter().filter(|warning| warning.code == "shape-missed") {
+            println!("seed {seed} step {step} warns that {}", warning.message);
+        }
         let mut found = [faults(&map, &read, &shapes), map.faults(&sketch, city.page)].concat();
         found.extend(
             (Map::solve(&map.svg).svg != map.svg).then(|| "solving again changes it".to_owned()),
         );
         if !found.is_empty() {
             return Some((input, found));
-        }
-        for warning in map.report.warnings.iter().filter(|warning| warning.code == "shape-missed") {
-            println!("seed {seed} step {step} warns that {}", warning.message);
         }
         let station = random.usize(..city.stations.len());
         let (at, em) = (map.at(station), map.em());
@@ -213,12 +220,14 @@ fn shapes_stay_still_away_from_a_drag() {
             let now = outline(&after, id);
             let is_far =
                 |corner: &Point| moved.iter().all(|at| at.distance(*corner) > 16.0 * before.em());
+            let gone: Vec<Point> = outline(&before, id)
+                .into_iter()
+                .filter(is_far)
+                .filter(|corner| now.iter().all(|at| at.distance(*corner) > 0.01))
+                .collect();
             assert!(
-                outline(&before, id)
-                    .into_iter()
-                    .filter(is_far)
-                    .all(|corner| now.iter().any(|at| at.distance(corner) < 0.01)),
-                "{id} moved"
+                gone.is_empty(),
+                "{id} has lost {gone:?} for {now:?}, though only {moved:?} moved"
             );
         }
     }

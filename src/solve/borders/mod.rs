@@ -5,6 +5,7 @@ mod clipping;
 mod strands;
 mod walls;
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::f64::consts::PI;
 
@@ -31,6 +32,10 @@ pub(crate) struct Border {
     pub(crate) features: Vec<FeatureId>,
     /// That of the widest.
     pub(crate) width: Page,
+    /// For each end, the borders that shapes go on along from there, each with its own end. The widest is first.
+    pub(crate) sequels: [Vec<(usize, usize)>; 2],
+    /// Whether each end runs into another border, with no sequel.
+    pub(crate) mouths: [bool; 2],
     pub(crate) fingerprint: Fingerprint,
 }
 
@@ -116,6 +121,8 @@ impl Borders {
                                 joints,
                                 features: Vec::new(),
                                 width: Page(0.0),
+                                sequels: Default::default(),
+                                mouths: [false; 2],
                                 fingerprint,
                             });
                         }
@@ -128,6 +135,7 @@ impl Borders {
             }
         }
         this.circuits = circuits;
+        this.find_sequels();
         this.find_crossings(snap);
         this
     }
@@ -244,6 +252,36 @@ impl Borders {
             }
         }
         (cuts, places)
+    }
+
+    fn find_sequels(&mut self) {
+        for Circuit { steps, is_closed, .. } in &self.circuits {
+            for pair in steps
+                .iter()
+                .zip(steps.iter().cycle().skip(1))
+                .take(steps.len().saturating_sub(usize::from(!is_closed)))
+            {
+                if let (&Step::Along(a, is_a_forward), &Step::Along(b, is_b_forward)) = pair {
+                    let (a, b) = ((a, usize::from(is_a_forward)), (b, usize::from(!is_b_forward)));
+                    self.borders[a.0].sequels[a.1].push(b);
+                    self.borders[b.0].sequels[b.1].push(a);
+                }
+            }
+        }
+        let widths: Vec<u64> = self.borders.iter().map(|border| border.width.0.to_bits()).collect();
+        let mut ends: Vec<usize> = vec![0; self.joints.len()];
+        self.borders
+            .iter()
+            .flat_map(|border| border.joints)
+            .flatten()
+            .for_each(|joint| ends[joint] += 1);
+        for border in &mut self.borders {
+            for (end, joint) in border.joints.into_iter().flatten().enumerate() {
+                border.sequels[end].sort_by_key(|sequel| Reverse(widths[sequel.0]));
+                border.mouths[end] =
+                    border.sequels[end].is_empty() && ends[joint] > 2 && !self.joints[joint];
+            }
+        }
     }
 
     fn find_crossings(&mut self, snap: f64) {

@@ -25,6 +25,8 @@ const VERY_LARGE: usize = 500;
 /// or a lopsided ring.
 const RETRIES: [f64; 2] = [1.4, 1.9];
 const RETRIED_BEYOND: f64 = 1.1;
+/// The room for geography takes about this much more, which no other shape would give back.
+const FOR_GEOGRAPHY: f64 = 1.06;
 /// That is repeated while it is so, for this many stations in all.
 const RETRY_WORK: usize = 700;
 const MOST_RETRIES: usize = 5;
@@ -71,8 +73,9 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
         else {
             break;
         };
+        let bar = RETRIED_BEYOND * if context.crossings.is_empty() { 1.0 } else { FOR_GEOGRAPHY };
         let is_wanting =
-            fit.scale() > RETRIED_BEYOND * context.least_scale() || dents(context, fit.chart()) > 0;
+            fit.scale() > bar * context.least_scale() || dents(context, fit.chart()) > 0;
         if (is_very_large || !is_wanting) && !fit.has_collapsed() || is_crowded {
             break;
         }

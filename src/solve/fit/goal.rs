@@ -27,7 +27,6 @@ const INSISTENCE: f64 = 3.0;
 /// Such a size also counts for more than air between stops.
 const LEAST_IF_INSISTED: f64 = 1.5;
 /// The link from a hub to one of its ports.
-
 const LINK: Span = Span { wanted: 1.3, weight: 60.0, least: 0.0 };
 /// Keeps a stem short.
 const STEM_WEIGHT: f64 = 1.0;

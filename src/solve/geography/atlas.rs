@@ -8,7 +8,8 @@ use super::captions::Captioner;
 use super::ground::{Ground, Matter, stroked};
 use super::lattice::{Cell, place};
 use super::outlines::Finished;
-use super::tracing::{Pass, Tracing, covered};
+use super::routed::Pass;
+use super::tracing::{Tracing, covered};
 use crate::geometry::{MeasuredPolyline, Nearby, Octagon, bounds, polyline};
 use crate::model::{
     Arrangement, Basis, ByFeature, ByStation, FeatureId, Lattice, Memory, Outline, Page,
@@ -25,7 +26,7 @@ const BLEED: f64 = 1.0;
 /// The last lattice serves while the type is within this factor of its em.
 const SAME_TYPE: f64 = 1.2;
 /// How far a leg may slide, in em.
-const SLIDE: f32 = 2.5;
+const SLIDE: f64 = 2.5;
 /// What has moved by less than this many em is where it was.
 const STILL: f64 = 0.15;
 /// An edge is in the way of a label, and of a symbol, that is nearer than this many em.
@@ -162,13 +163,14 @@ impl<'a> Atlas<'a> {
         cut_price: f32,
     ) -> Result<(), Cancelled> {
         let mut areas: Vec<Octagon> = open.iter().map(|&area| Octagon::rect(area)).collect();
-        // A new leg can slide as a whole, which spares it a jog.
-        areas.extend(
-            self.pieces()
-                .into_iter()
-                .filter(|piece| !piece.1)
-                .map(|piece| piece.0 + Octagon::disc(SLIDE)),
-        );
+        // On a new map a leg can slide as a whole, which spares it a jog.
+        let index = Nearby::new(open.iter().copied());
+        for (tracing, border) in self.borders().filter(|_| self.seen.is_none()) {
+            let edges = stroked(&tracing.routed.points(border, &self.lattice), SLIDE);
+            if edges.iter().any(|edge| index.visit(edge.bounds(), 0.0).next().is_some()) {
+                areas.extend(edges);
+            }
+        }
         let pass = Pass { context, ground, open: &covered(&self.lattice, &areas), cut_price };
         let has_captions = |is_sketched: bool| {
             context
@@ -177,27 +179,29 @@ impl<'a> Atlas<'a> {
                 .iter()
                 .any(|caption| (caption.basis == Basis::Sketch) == is_sketched)
         };
-        let mut wanted = self
-            .tracings
-            .iter_mut()
-            .zip([true, false])
-            .filter(|(own, is_sketched)| !own.routes.is_empty() || has_captions(*is_sketched));
+        let mut wanted =
+            self.tracings.iter_mut().zip([true, false]).filter(|(own, is_sketched)| {
+                !own.routed.routes.is_empty() || has_captions(*is_sketched)
+            });
         wanted.try_for_each(|(tracing, _)| tracing.route(pass))
+    }
+
+    fn borders(&self) -> impl Iterator<Item = (&Tracing, usize)> {
+        self.tracings
+            .iter()
+            .flat_map(|own| (0..own.routed.routes.len()).map(move |border| (own, border)))
     }
 
     /// Each piece of each border, with whether the last map had it too.
     fn pieces(&self) -> Vec<(Octagon, bool)> {
         let mut pieces: Vec<(Octagon, bool)> = Vec::new();
-        for (tracing, border) in self
-            .tracings
-            .iter()
-            .flat_map(|own| (0..own.routes.len()).map(move |border| (own, border)))
-        {
+        for (tracing, border) in self.borders() {
             let edges = stroked(
-                &tracing.points(border, &self.lattice),
-                tracing.half_width(border, &self.lattice),
+                &tracing.routed.points(border, &self.lattice),
+                tracing.routed.half_width(border, &self.lattice),
             );
-            match tracing.routes[border].as_ref().filter(|_| !tracing.stands[border]) {
+            match tracing.routed.routes[border].as_ref().filter(|_| !tracing.routed.stands[border])
+            {
                 Some(corners) => {
                     pieces.extend(edges.into_iter().zip(
                         corners.windows(2).map(|leg| self.old_legs.contains(&[leg[0], leg[1]])),
@@ -205,7 +209,8 @@ impl<'a> Atlas<'a> {
                 }
                 None => {
                     let is_old =
-                        self.is_old.get(tracing.borders.borders[border].features[0]) == Some(&true);
+                        self.is_old.get(tracing.routed.borders.borders[border].features[0])
+                            == Some(&true);
                     pieces.extend(edges.into_iter().map(|edge| (edge, is_old)));
                 }
             }
@@ -239,7 +244,7 @@ impl<'a> Atlas<'a> {
         let touches =
             |edge: Octagon| ground.near(edge, 0.0).any(|(thing, _)| thing.matter == Matter::Symbol);
         !self.edges().into_iter().any(touches)
-            && self.tracings.iter().all(|own| own.trespasses(&self.lattice).is_empty())
+            && self.tracings.iter().all(|own| own.routed.trespasses(&self.lattice).is_empty())
     }
 
     /// The shapes and their captions on the page. `memory` gets the routes.
@@ -258,7 +263,7 @@ impl<'a> Atlas<'a> {
         for tracing in &self.tracings {
             let finished =
                 Finished::new(context, tracing, ground, context.pen(fit.scale()).corner_radius.0);
-            for own in tracing.borders.circuits.chunk_by(|a, b| a.feature == b.feature) {
+            for own in tracing.routed.borders.circuits.chunk_by(|a, b| a.feature == b.feature) {
                 let feature = &mut features[own[0].feature];
                 if own.iter().any(|circuit| finished.stands(circuit) == Some(false))
                     || feature.is_some()
@@ -304,10 +309,9 @@ impl<'a> Atlas<'a> {
                 asked.basis = Basis::Redrawn;
             }
         }
-        let routes = self
-            .tracings
-            .iter()
-            .flat_map(|own| own.borders.borders.iter().zip(&own.routes).zip(&own.stands));
+        let routes = self.tracings.iter().flat_map(|own| {
+            own.routed.borders.borders.iter().zip(&own.routed.routes).zip(&own.routed.stands)
+        });
         let borders = routes
             .filter_map(|((border, route), stands)| {
                 Some((border.fingerprint, route.clone().filter(|_| !stands)?))

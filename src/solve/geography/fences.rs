@@ -5,18 +5,22 @@ use std::f64::consts::TAU;
 
 use kurbo::{Line, Point, Rect, Vec2};
 
-use crate::geometry::{Groups, MeasuredPolyline, polyline, turn};
+use crate::geometry::{Groups, MeasuredPolyline, polyline, turn, turn_between, unit};
 use crate::model::StationId;
 use crate::solve::borders::{IndexedWalls, Wall, Walls};
 use crate::solve::graph::PlaneGraph;
 
 /// So many of the shortest fences are tried for each part.
 const TRIED: usize = 200;
+/// A fence would have this many em free on each side.
+const ROOM: f64 = 3.0;
 /// A fence at the page's edge is tried at so many places, from so many stations each.
 const POSTS: u32 = 24;
 const STATIONS_A_POST: usize = 4;
 /// It keeps this share of the page from where a border leaves.
 const FROM_ENDS: f64 = 0.15;
+/// How much longer a fence counts for each square radian that it is turned on the map.
+const TWISTED: f64 = 8.0;
 
 /// The place on a page's edge that lies this way from its middle, were it square.
 pub(super) fn on_edge(page: Rect, way: Vec2) -> Point {
@@ -85,7 +89,11 @@ impl Fencer<'_> {
                         [0, 1].map(|side| Line::new(from[side], posts[side])),
                     ))
                 };
-                fences.extend(shortest(joined.iter().filter_map(fence).collect(), STATIONS_A_POST));
+                fences.extend(shortest(
+                    joined.iter().filter_map(fence).collect(),
+                    STATIONS_A_POST,
+                    self.turned,
+                ));
             }
         }
         self.add_shortest(fences, &indices, walls);
@@ -120,7 +128,23 @@ impl Fencer<'_> {
             };
             (0..2).all(|side| is_clear(side, lines[side])) && (0..2).all(leaves_alike)
         };
-        let Some((ends, lines)) = shortest(fences, TRIED).into_iter().find(fits) else { return };
+        // Borders need room to pass between a fence and the tracks beside it.
+        let is_roomy = |(_, [_, Line { p0, p1 }]): &Fence| {
+            let (middle, aside) = (p0.midpoint(*p1), ROOM * unit(*p1 - *p0).turn_90());
+            let bow = |aside: Vec2| {
+                [*p0, p0.lerp(middle, 0.4) + aside, p1.lerp(middle, 0.4) + aside, *p1]
+            };
+            [aside, -aside]
+                .into_iter()
+                .all(|aside| polyline::segments(&bow(aside)).all(|leg| is_clear(1, leg)))
+        };
+        let fences = shortest(fences, TRIED, self.turned);
+        let mut fitting = fences.iter().filter(|fence| fits(fence));
+        let Some(&(ends, lines)) =
+            fitting.clone().find(|fence| is_roomy(fence)).or_else(|| fitting.next())
+        else {
+            return;
+        };
         let id = self.drawings[1].walls.len();
         for ((drawing, Line { p0, p1 }), page) in
             self.drawings.iter_mut().zip(lines).zip(self.pages)
@@ -153,8 +177,12 @@ impl Fencer<'_> {
     }
 }
 
-fn shortest(mut fences: Vec<Fence>, count: usize) -> Vec<Fence> {
-    let length = |(_, [line, _]): &Fence| line.p0.distance_squared(line.p1);
+fn shortest(mut fences: Vec<Fence>, count: usize, turned: f64) -> Vec<Fence> {
+    // One that the map has twisted would take borders the long way round.
+    let length = |(_, [before, after]): &Fence| {
+        let twist = turn_between(turned, turn(before.p1 - before.p0, after.p1 - after.p0));
+        before.p0.distance(before.p1) * (1.0 + TWISTED * twist * twist)
+    };
     if fences.len() > count {
         fences.select_nth_unstable_by(count, |a, b| length(a).total_cmp(&length(b)));
         fences.truncate(count);

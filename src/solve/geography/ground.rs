@@ -6,7 +6,7 @@ use crate::geometry::{Direction, Nearby, Octagon};
 use crate::model::{Lattice, StationId};
 use crate::solve::borders::Walls;
 use crate::solve::fit::Fit;
-use crate::solve::lengths::{Body, BodyKind, Tie};
+use crate::solve::lengths::{Body, BodyKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Matter {
@@ -40,13 +40,14 @@ impl Ground {
             (context.sheet.type_size(scale).0 / lattice.em.0) as f32,
             Octagon::point(measure(Point::ORIGIN).to_vec2()),
         );
-        let thing = |body: Body, is_a_card: bool| {
+        let thing = |body: Body| {
             let matter = match body.kind {
                 BodyKind::Symbol => Matter::Symbol,
                 BodyKind::Name | BodyKind::Badge | BodyKind::Card => Matter::Label,
-                BodyKind::Wall if is_a_card => Matter::Label,
+                // The only such fixtures are cards.
+                BodyKind::Wall => Matter::Label,
                 BodyKind::Track => Matter::Track(body.reads),
-                BodyKind::Reserved | BodyKind::Wall if body.tie == Tie::Page => Matter::KeptOut,
+
                 _ => return None,
             };
             Some(Thing {
@@ -62,8 +63,12 @@ impl Ground {
             .copied()
             .chain(fit.labels.bodies())
             .chain(fit.goal.fixtures.iter().copied());
-        let kept_out = context.sheet.kept_out().iter().filter_map(|&body| thing(body, false));
-        let things: Vec<Thing> = own.filter_map(|body| thing(body, true)).chain(kept_out).collect();
+        let kept_out = context.brief.keep_out.iter().map(|piece| Thing {
+            matter: Matter::KeptOut,
+            outline: Octagon::hull(piece.hull.iter().map(|&at| lattice.measure(at).to_vec2())),
+            station: None,
+        });
+        let things: Vec<Thing> = own.filter_map(thing).chain(kept_out).collect();
         let vertex = |vertex: usize| (measure(chart.at[vertex]), chart.kinds[vertex]);
         let courses = chart.tracks.iter().map(|legs| {
             let legs = &chart.legs[legs.clone()];

@@ -21,6 +21,10 @@ const SALIENT: f64 = 0.1;
 const SALIENT_EM: [f64; 2] = [0.5, 6.0];
 /// A bulge grows by no more than this beyond what the whole map does.
 const MOST_GROWTH: f64 = 1.2;
+/// A shape is small below this share of the page.
+const SMALL: f64 = 0.25;
+/// A plain ring is at least this many em across.
+const SMALLEST: f64 = 2.5;
 /// Gates would like to be this many em from each other, and from a wall's ends.
 const GATES_APART: f64 = 1.3;
 /// A map that is turned by less than this many radians has its page's edges where they were.
@@ -81,6 +85,26 @@ impl Mark {
 pub(super) struct Itinerary {
     pub(super) ends: [Point; 2],
     pub(super) marks: Vec<Mark>,
+    /// Whether it is a small ring that nothing holds in its place.
+    pub(super) is_free: bool,
+    is_ring: bool,
+}
+
+impl Itinerary {
+    /// Gives up the landmarks. A ring that has nothing else keeps a box round them.
+    pub(super) fn simplify(&mut self) {
+        if self.marks.iter().any(|mark| matches!(mark.kind, MarkKind::Gate { .. })) || !self.is_ring
+        {
+            return self.marks.retain(|mark| !matches!(mark.kind, MarkKind::Landmark(_)));
+        }
+        let area = bounds(self.marks.iter().map(|mark| mark.at));
+        let Rect { x0, y0, x1, y1 } =
+            area.union(Rect::from_center_size(area.center(), (SMALLEST, SMALLEST)));
+        let middle = area.center();
+        self.marks = [(middle.x, y0), (x1, middle.y), (middle.x, y1), (x0, middle.y)]
+            .map(|at| Mark::landmark(at.into(), SALIENT_EM[0]))
+            .to_vec();
+    }
 }
 
 /// Takes places in the drawing that shapes were drawn over to the map.
@@ -162,6 +186,10 @@ impl Guide {
         guide
     }
 
+    pub(super) fn is_small(&self, border: usize) -> bool {
+        self.sizes[border] < SMALL * self.pages[1].size().min_side()
+    }
+
     pub(super) fn warp(&self, at: Point) -> Point {
         let (mut shift, mut weights) = (Vec2::ZERO, 0.0);
         for &(place, own) in &self.shifts {
@@ -211,10 +239,19 @@ impl Guide {
         let leaves =
             border.joints.map_or([false; 2], |ends| ends.map(|joint| borders.joints[joint]));
         let (path, length, gates) = (&border.path, border.path.length(), &self.gates[number]);
+        // A small ring that crosses nothing keeps its shape, and goes where its middle does.
+        let is_free = border.joints.is_none() && gates.is_empty() && self.is_small(number);
+        let middle = bounds(path.points().iter().copied()).center();
+        let rigid =
+            is_free.then(|| self.whole.then_translate(self.warp(middle) - self.whole * middle));
         let ends = [0, 1].map(|end| {
             let tip = path.at(length * end as f64);
             let way = Vec2::from_angle(squared(self.pages[0], tip).atan2() + self.turned);
-            if leaves[end] { on_edge(self.pages[1], way) } else { self.warp(tip) }
+            if leaves[end] {
+                on_edge(self.pages[1], way)
+            } else {
+                rigid.map_or_else(|| self.warp(tip), |rigid| rigid * tip)
+            }
         });
         let mut stops: Vec<(f64, Point)> =
             gates.iter().map(|(gate, at)| (gate.along, *at)).collect();
@@ -238,7 +275,9 @@ impl Guide {
                 Line::new(corners[0], corners[corners.len() - 1]),
                 Line::new(pair[0].1, pair[1].1),
             ];
-            let inner = samples.skip(1).map(|at| self.trusted(at, chords));
+            let inner = samples
+                .skip(1)
+                .map(|at| rigid.map_or_else(|| self.trusted(at, chords), |rigid| rigid * at));
             [pair[0].1].into_iter().chain(inner).chain([pair[1].1]).collect::<Vec<Point>>()
         };
         let stretches: Vec<Vec<Point>> = stops.windows(2).map(warped).collect();
@@ -264,7 +303,7 @@ impl Guide {
         marks.extend(
             (border.joints.is_none() && self.gates[number].is_empty()).then(|| landmark(ends[1])),
         );
-        Itinerary { ends, marks }
+        Itinerary { ends, marks, is_free, is_ring: border.joints.is_none() }
     }
 }
 

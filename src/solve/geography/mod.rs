@@ -5,14 +5,17 @@
 
 mod atlas;
 mod captions;
+mod errand;
 mod fences;
 mod ground;
 mod guide;
+mod job;
 mod lattice;
 mod outlines;
 mod queue;
 mod room;
 mod rounding;
+mod routed;
 mod search;
 mod terrain;
 mod tracing;

@@ -8,7 +8,7 @@ use super::fences::on_edge;
 use super::ground::{Ground, Matter, stroked};
 use super::rounding;
 use super::tracing::Tracing;
-use crate::geometry::{Octagon, polyline, turn};
+use crate::geometry::{Octagon, polyline, turn, unit};
 use crate::model::{Basis, FeatureId, LayoutStyle, Outline, ShapeFault};
 use crate::solve::borders::{Circuit, Step, squared};
 use crate::solve::context::Context;
@@ -36,20 +36,23 @@ impl<'a> Finished<'a> {
         ground: &'a Ground,
         corner_radius: f64,
     ) -> Self {
-        let (lattice, count) = (&ground.lattice, tracing.routes.len());
+        let (lattice, count) = (&ground.lattice, tracing.routed.routes.len());
         let mut courses: Vec<Vec<Point>> =
-            (0..count).map(|border| tracing.points(border, lattice)).collect();
+            (0..count).map(|border| tracing.routed.points(border, lattice)).collect();
         let mut borders: Vec<Rounded> = Vec::new();
-        for (number, border) in tracing.borders.borders.iter().enumerate() {
+        for (number, border) in tracing.routed.borders.borders.iter().enumerate() {
             let (is_ring, half_width) =
-                (border.joints.is_none(), tracing.half_width(number, lattice));
-            let is_curved =
-                context.brief.rules.style == LayoutStyle::Curvilinear && !tracing.stands[number];
+                (border.joints.is_none(), tracing.routed.half_width(number, lattice));
+            let is_curved = context.brief.rules.style == LayoutStyle::Curvilinear
+                && !tracing.routed.stands[number];
             if is_curved {
-                let strangers = (0..count)
-                    .filter(|&other| other != number && !tracing.borders.may_cross(number, other));
+                let strangers = (0..count).filter(|&other| {
+                    other != number && !tracing.routed.borders.may_cross(number, other)
+                });
                 let others: Vec<Octagon> = strangers
-                    .flat_map(|other| stroked(&courses[other], tracing.half_width(other, lattice)))
+                    .flat_map(|other| {
+                        stroked(&courses[other], tracing.routed.half_width(other, lattice))
+                    })
                     .collect();
                 let mut curve =
                     rounding::faired(ground, &courses[number], is_ring, half_width, &others);
@@ -83,7 +86,7 @@ impl<'a> Finished<'a> {
     /// Whether a circuit stays as it was drawn.
     pub(super) fn stands(&self, circuit: &Circuit) -> Option<bool> {
         circuit.steps.iter().find_map(|step| match *step {
-            Step::Along(border, _) => Some(self.tracing.stands[border]),
+            Step::Along(border, _) => Some(self.tracing.routed.stands[border]),
             Step::Round(_) => None,
         })
     }
@@ -91,8 +94,15 @@ impl<'a> Finished<'a> {
     pub(super) fn outline(&self, circuit: &Circuit) -> Rounded {
         let along = |step: &Step| {
             let Step::Along(border, is_forward) = *step else { return None };
-            let points = self.borders[border].iter().copied();
-            Some(if is_forward { points.collect::<Rounded>() } else { points.rev().collect() })
+            let mut points = self.borders[border].clone();
+            // A river runs on under what it meets, so that no notch shows beside its mouth.
+            for is_a_mouth in self.tracing.routed.borders.borders[border].mouths {
+                if let (true, [tip, next, ..]) = (is_a_mouth, &mut points[..]) {
+                    tip.0 += self.overrun(border) * unit(tip.0 - next.0);
+                }
+                points.reverse();
+            }
+            Some(if is_forward { points } else { points.into_iter().rev().collect() })
         };
         let (rim, mut outline) = (self.ground.lattice.bounds(), Rounded::new());
         for (place, step) in circuit.steps.iter().enumerate() {
@@ -124,9 +134,25 @@ impl<'a> Finished<'a> {
         outline
     }
 
+    /// Its half width into an area, and no more than a stroke's own into that.
+    fn overrun(&self, border: usize) -> f64 {
+        let (borders, half_width) = (&self.tracing.routed.borders.borders, |border: usize| {
+            self.tracing.routed.half_width(border, &self.ground.lattice)
+        });
+        let meets = |other: &usize| {
+            borders[*other]
+                .joints
+                .into_iter()
+                .flatten()
+                .any(|joint| borders[border].joints.is_some_and(|own| own.contains(&joint)))
+        };
+        let strokes = (0..borders.len()).filter(meets).map(half_width).filter(|&half| half > 0.0);
+        strokes.fold(f64::MAX, f64::min).min(half_width(border))
+    }
+
     /// Every way in which a shape is not as it should be, with the place.
     pub(super) fn faults(&self, context: &Context) -> Vec<(FeatureId, Point, ShapeFault)> {
-        let (tracing, borders, ground) = (self.tracing, &self.tracing.borders, self.ground);
+        let (tracing, borders, ground) = (self.tracing, &self.tracing.routed.borders, self.ground);
         let Some(guide) = &tracing.guide else { return Vec::new() };
         let courses: Vec<Vec<Point>> = (self.borders.iter().zip(&borders.borders))
             .map(|(rounded, border)| {
@@ -159,13 +185,19 @@ impl<'a> Finished<'a> {
             faults.extend(self.wrong_side(context, circuit));
         }
         for (number, border) in
-            borders.borders.iter().enumerate().filter(|&(number, _)| !tracing.stands[number])
+            borders.borders.iter().enumerate().filter(|&(number, _)| !tracing.routed.stands[number])
         {
             let course = &courses[number];
-            faults.extend(tracing.is_lost[number].then(|| {
+            let is_open = borders
+                .circuits
+                .iter()
+                .any(|own| !own.is_closed && border.features.contains(&own.feature));
+            let is_checked =
+                !is_open && context.brief.features[border.features[0]].basis == Basis::Sketch;
+            faults.extend((tracing.routed.is_lost[number] && !is_checked).then(|| {
                 (border.features[0], course[course.len() / 2], ShapeFault::WrongSide(None))
             }));
-            let legs = stroked(course, tracing.half_width(number, &ground.lattice));
+            let legs = stroked(course, tracing.routed.half_width(number, &ground.lattice));
             let mut touched = legs
                 .into_iter()
                 .flat_map(|leg| ground.near(leg, -0.03))
@@ -178,7 +210,7 @@ impl<'a> Finished<'a> {
                 ))
             }));
         }
-        for (pair, at) in tracing.trespasses(&ground.lattice) {
+        for (pair, at) in tracing.routed.trespasses(&ground.lattice) {
             let [one, other] = pair.map(|border| borders.borders[border].features[0]);
             faults.push((one, at, ShapeFault::Crosses(other)));
         }

@@ -6,15 +6,18 @@
 
 use kurbo::{Line, Point, Rect};
 
+use super::errand::{Errand, Footstep, Terminal};
 use super::guide::{Mark, MarkKind};
 use super::lattice::{self, Cell, PITCH, place};
 use super::queue::BucketQueue;
 use super::terrain::Terrain;
 use crate::geometry::{Direction, Octagon, polyline};
+use crate::solve::borders::squared;
 
 /// In bends: a turn by one and by two eighths, and what a right angle between diagonals adds.
 const TURN: [f32; 3] = [0.0, 1.0, 1.4];
 const VEE: f32 = 0.35;
+
 /// In bends, for each step that the leg before a turn is short of so many.
 const JOG: (f32, u8) = (0.12, 4);
 /// For each em along, and each em away from the guide.
@@ -25,7 +28,9 @@ const FAR: (f32, f32) = (0.02, 14.0);
 const MISSED: f32 = 30.0;
 /// For each em by which an end is from where it would be, on the page and at its edge.
 const FREE_END: f32 = 3.0;
-const RIM_END: f32 = 0.8;
+const RIM_END: f32 = 1.5;
+/// In bends, for leaving by another edge of the page.
+const OTHER_EDGE: f32 = 4.0;
 /// The same for a joint, which had better be where the borders that meet there want it.
 const LOOSE_JOINT: f32 = 1.0;
 /// An end looks for its place within so many em, and pays this for one on the wrong side of its neighbours.
@@ -37,49 +42,9 @@ const DOUBLED: (f32, usize) = (150.0, 16);
 /// What is this many bends behind the best is given up.
 const BEAM: f32 = 1.1;
 
-/// The states that one search may look at for each mark, in each width of beam.
-const WORK: usize = 25_000;
+/// The states that one search may look at for each mark. It grows with the root of the effort.
+const WORK: usize = 40_000;
 const NONE: u32 = u32::MAX;
-
-/// Where a route starts or ends.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Terminal {
-    /// With the direction of travel that would make no corner there.
-    At(Cell, Option<Direction>),
-    Near(Point),
-    Rim(Point),
-}
-
-/// What to look for.
-#[derive(Clone, Copy)]
-pub(super) struct Errand<'a> {
-    pub(super) terminals: [Terminal; 2],
-    pub(super) marks: &'a [Mark],
-    /// The walls that may be crossed at will.
-    pub(super) is_free: &'a [bool],
-    /// The corners of its last route, which it takes at no cost outside the cells that are `open`.
-    pub(super) rails: &'a [Cell],
-    pub(super) open: &'a [bool],
-    /// Whether it must.
-    pub(super) is_confined: bool,
-    /// Widens the beam, and the room in which the ends are looked for.
-    pub(super) effort: f32,
-    /// For a turn by an eighth.
-    pub(super) bend: f32,
-    /// For running into a label.
-    pub(super) cut_price: f32,
-    pub(super) is_orthogonal: bool,
-    /// Whether a free start is on the proper side of its neighbours.
-    pub(super) is_proper: &'a dyn Fn(Point) -> bool,
-}
-
-/// One step of a route: where it has got to, going which way, and past how many marks.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Footstep {
-    pub(super) cell: Cell,
-    pub(super) way: Direction,
-    pub(super) passed: u32,
-}
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -125,15 +90,6 @@ struct Search<'a> {
     entries: Vec<Vec<u32>>,
     /// The best estimate of any that has got past each goal, and which that is.
     best: Vec<(f32, u32)>,
-}
-
-impl Terminal {
-    fn place(self) -> Point {
-        match self {
-            Self::At(cell, _) => place(cell),
-            Self::Near(at) | Self::Rim(at) => at,
-        }
-    }
 }
 
 impl Router {
@@ -196,7 +152,7 @@ impl<'a> Search<'a> {
 
     fn run(mut self) -> Option<Vec<Footstep>> {
         self.start();
-        let mut work = (WORK as f32 * self.errand.effort) as usize * (self.goals.len() + 4);
+        let mut work = (WORK as f32 * self.errand.effort.sqrt()) as usize * (self.goals.len() + 4);
         for goal in 0..self.goals.len() {
             self.advance(goal, &mut work)?;
             self.tread(self.best[goal].1);
@@ -265,8 +221,21 @@ impl<'a> Search<'a> {
         match terminal {
             Terminal::At(own, _) => (own == cell).then_some(0.0),
             Terminal::Near(_) => is_usable.then(|| FREE_END * away + self.terrain.standing(index)),
-            Terminal::Rim(_) => {
-                (is_usable && self.terrain.lattice.is_on_rim(cell)).then_some(RIM_END * away)
+            Terminal::Rim(wanted) => {
+                (is_usable && self.terrain.lattice.is_on_rim(cell)).then(|| {
+                    let edge = |at: Point| {
+                        let way = squared(self.terrain.lattice.bounds(), at);
+                        if way.x.abs() > way.y.abs() {
+                            (true, way.x > 0.0)
+                        } else {
+                            (false, way.y > 0.0)
+                        }
+                    };
+                    RIM_END * away
+                        + OTHER_EDGE
+                            * self.errand.bend
+                            * f32::from(edge(wanted) != edge(place(cell)))
+                })
             }
         }
     }
