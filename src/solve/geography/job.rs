@@ -17,7 +17,8 @@ const DOGGED: f32 = 3.0;
 const EXHAUSTIVE: f32 = 60.0;
 /// A bend costs as much as this share of its shape's size in length, within bounds: a large shape is calm on a large scale.
 const BEND: f32 = 0.48;
-const BENDS: [f32; 2] = [6.0, 85.0];
+const LEAST_BEND: f32 = 6.0;
+const MOST_BEND: f32 = 70.0;
 /// Other borders count within this many em of a border's marks.
 const NEIGHBOURLY: f64 = 30.0;
 /// A ring's start is found by routing past so many marks on each side of it.
@@ -79,7 +80,8 @@ impl Job<'_> {
         let neighbours: Vec<_> = (0..borders.borders.len()).filter_map(neighbour).collect();
         let joints: Vec<Cell> =
             border.joints.into_iter().flatten().filter_map(|joint| self.joints[joint]).collect();
-        terrain.prepare(routed.half_width(self.border, &lattice), &neighbours, &joints);
+        let bend = (BEND * self.guide.sizes[self.border] as f32).clamp(LEAST_BEND, MOST_BEND);
+        terrain.prepare(routed.half_width(self.border, &lattice), bend, &neighbours, &joints);
 
         let is_lost = routed.is_lost[self.border];
         let rails = routed.routes[self.border]
@@ -95,7 +97,7 @@ impl Job<'_> {
             is_confined: false,
             effort: 1.0,
             cut_price: self.pass.cut_price,
-            bend: (BEND * self.guide.sizes[self.border] as f32).clamp(BENDS[0], BENDS[1]),
+            bend,
             is_orthogonal: self.pass.context.brief.rules.style == LayoutStyle::Orthogonal,
             is_proper: &is_proper,
         };

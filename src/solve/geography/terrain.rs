@@ -27,6 +27,8 @@ const ASLANT: f32 = 1.0;
 /// For each em on a border that it must not cross, and so near to it that a step could slip through.
 const TRESPASS: (f32, f32) = (300.0, 0.72 * lattice::PITCH as f32);
 
+/// Those two go up with the price of a bend beyond this, so that no bend is spared by them.
+const USUAL_BEND: f32 = 25.0;
 const KEPT_OUT: f32 = 2.0;
 /// For an end or a joint from which no step could be taken without crossing a track.
 const BY_A_WALL: f32 = 40.0;
@@ -61,6 +63,8 @@ pub(super) struct Terrain {
     company: Vec<Company>,
     accompanied: Vec<usize>,
     half_width: f32,
+    /// How many times the usual it costs to touch a symbol or to trespass.
+    strictness: f32,
 }
 
 /// Another border, as far as it is in the way.
@@ -123,18 +127,21 @@ impl Terrain {
             company: vec![Company::default(); lattice.count()],
             accompanied: Vec::new(),
             half_width: 0.0,
+            strictness: 1.0,
         }
     }
 
-    /// Makes ready for a border of this half width, which meets its neighbours at `joints`. They count
+    /// Makes ready for a border of this half width and price of a bend, which meets its neighbours at `joints`. They count
     /// only in the cells that are `settled`.
     pub(super) fn prepare(
         &mut self,
         half_width: f64,
+        bend: f32,
         neighbours: &[(Neighbour, &dyn Fn(usize) -> bool)],
         joints: &[Cell],
     ) {
         self.half_width = (half_width as f32).min(WIDEST);
+        self.strictness = (bend / USUAL_BEND).max(1.0);
         self.accompanied.drain(..).for_each(|index| self.company[index] = Company::default());
         for (Neighbour { corners, half_width, may_cross }, is_settled) in neighbours {
             let both = self.half_width + (*half_width as f32).min(WIDEST);
@@ -195,13 +202,13 @@ impl Terrain {
         };
         let axis = way.axis();
         1.0 + if symbol < TOUCHING.1 {
-            TOUCHING.0 * (1.0 + TOUCHING.1 - symbol)
+            self.strictness * TOUCHING.0 * (1.0 + TOUCHING.1 - symbol)
         } else {
             NEAR_SYMBOL * closeness(symbol).powi(2)
         } + if label < CUT_WITHIN { CUTTING } else { 0.4 * CUTTING * f32::from(label < NEAR_LABEL) }
             + ALONGSIDE * beside(axis)
             + ASLANT * beside(axis + 1).max(beside(axis + 3))
-            + TRESPASS.0 * f32::from(company.is_barred)
+            + self.strictness * TRESPASS.0 * f32::from(company.is_barred)
             + KEPT_OUT * f32::from(own.is_kept_out)
             + OFF_PAGE * f32::from(own.is_off_page)
     }
