@@ -73,6 +73,9 @@ pub struct ReportedStation {
     pub x: f64,
     /// Its centre, from the top.
     pub y: f64,
+    /// The names of the lines that pass it without stopping.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub passed_by: Vec<String>,
 }
 
 /// The stretch between two neighbouring stations.

@@ -32,6 +32,11 @@ pub const ALL: &[Template] = &[
         summary: "a small town with pictures and text cards on leaders",
         svg: include_str!("../templates/tourist.svg"),
     },
+    Template {
+        name: "services",
+        summary: "a city with an express, a one-way loop, icons, codes and an index",
+        svg: include_str!("../templates/services.svg"),
+    },
 ];
 
 /// The template of that name.

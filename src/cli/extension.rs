@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use super::failure::Failure;
 use super::{job, terminal};
 use crate::diagnostic::Diagnostic;
+use crate::editor::dialogs;
 use crate::editor::inkscape::{COMMAND_PARAMETER, MenuCommand, UNCHANGED, reload};
 use crate::editor::selection::{self, Selection};
 use crate::options::Options;
-use crate::read::{Drawing, Warnings};
+use crate::read::{Drawing, Role, Warnings};
 use crate::solver::Solver;
 use crate::svg::{Document, Edits, Source};
 use crate::watch::disk;
@@ -67,18 +68,13 @@ impl Call {
         let changed = match self.command {
             MenuCommand::Sketch => return edit(live, &solver, selection::toggle_sketch),
             MenuCommand::Options => {
-                let proposed = Options { set: self.fields.clone(), ..options.clone() };
-                let warnings = solver.check(live, &proposed)?.warnings;
-                if let Some(mut wrong) =
-                    warnings.into_iter().find(|w| w.message.starts_with("--set"))
-                {
-                    wrong.message = wrong
-                        .message
-                        .replacen("--set", "the dialog", 1)
-                        .replace(", which is ignored", "");
-                    return Err(wrong);
-                }
-                edit(live, &solver, |drawing| Ok(selection::set_options(drawing, &self.fields)))?
+                edit(live, &solver, |drawing| dialogs::set_for_map(drawing, &self.fields))?
+            }
+            MenuCommand::StationOptions => {
+                self.with_options(live, Role::Stations, &mut solver, &options)?
+            }
+            MenuCommand::LineOptions => {
+                self.with_options(live, Role::Lines, &mut solver, &options)?
             }
             MenuCommand::Pin => {
                 self.on_selection(live, &mut solver, &options, |selection| selection.pin())?
@@ -99,12 +95,30 @@ impl Call {
                     Selection::new(drawing, &report, &self.selected, &[]).course()
                 })?
             }
-            MenuCommand::Variant => {
-                edit(live, &solver, |drawing| Ok(selection::next_variant(drawing)))?
-            }
+            MenuCommand::Variant => edit(live, &solver, dialogs::next_variant)?,
             MenuCommand::Solve | MenuCommand::Fresh | MenuCommand::Reload => live.to_vec(),
         };
         Ok(solver.solve(&changed, &options)?.svg)
+    }
+
+    /// Inkscape shows no warnings, so a misspelt line or icon is refused.
+    fn with_options(
+        &self,
+        live: &[u8],
+        role: Role,
+        solver: &mut Solver,
+        options: &Options,
+    ) -> Result<Vec<u8>, Diagnostic> {
+        let changed = edit(live, solver, |drawing| {
+            dialogs::set_for_selection(drawing, &self.selected, role, &self.fields)
+        })?;
+        let known = solver.check(live, options)?.warnings;
+        let is_misspelt = |warning: &Diagnostic| {
+            matches!(&*warning.code, "unknown-line" | "unknown-icon")
+                && known.iter().all(|old| old.message != warning.message)
+        };
+        let misspelt = solver.check(&changed, options)?.warnings.into_iter().find(is_misspelt);
+        misspelt.map_or(Ok(changed), Err)
     }
 
     /// Solves first, so that the command sees the stations where the designer has dragged them.

@@ -10,7 +10,7 @@ use super::order;
 use super::rounded::{Corner, add_rounded};
 use super::turnouts::{Mates, shift_into_lanes};
 use crate::geometry::polyline::simplified;
-use crate::geometry::{self, turn};
+use crate::geometry::{self, MeasuredPolyline, turn};
 use crate::model::{ByStation, ByTrack, LineId, Network, Pen, Plan, Track, TrackId};
 
 /// Directions that differ by less than this many radians run on rather than turn.
@@ -81,16 +81,38 @@ impl<'p> Bundles<'p> {
         }
     }
 
-    /// From a bundle's middle to the middle of its outermost line.
+    /// From a bundle's middle to half a usual line inside its edge.
     pub(super) fn half_width(&self, track: TrackId) -> f64 {
-        (self.orders[track].len() - 1) as f64 * self.pen.line_pitch / 2.0
+        (self.network.span(&self.orders[track]) - 1.0) * self.pen.line_pitch / 2.0
     }
 
     /// How far to the right of a leg's middle a line runs.
     pub(super) fn offset(&self, line: LineId, leg: DirectedTrack) -> f64 {
-        let lane = self.orders[leg.track].iter().position(|&other| other == line).unwrap_or(0);
-        let offset = lane as f64 * self.pen.line_pitch - self.half_width(leg.track);
+        let before = self.orders[leg.track].iter().take_while(|&&other| other != line);
+        let lane = self.network.span(before) + (self.network.span([&line]) - 1.0) / 2.0;
+        let offset = lane * self.pen.line_pitch - self.half_width(leg.track);
         if leg.forward { offset } else { -offset }
+    }
+
+    /// The lines of a leg from left to right, each with the two edges of its lane.
+    pub(super) fn lanes(&self, leg: DirectedTrack) -> Vec<(LineId, [f64; 2])> {
+        let lane = |&line: &LineId| {
+            let (middle, half) =
+                (self.offset(line, leg), self.network.span([&line]) * self.pen.line_pitch / 2.0);
+            (line, [middle - half, middle + half])
+        };
+        let mut lanes: Vec<_> = self.orders[leg.track].iter().map(lane).collect();
+        lanes.sort_by(|a, b| a.1[0].total_cmp(&b.1[0]));
+        lanes
+    }
+
+    /// The middle of a leg, the way that it runs.
+    pub(super) fn course(&self, leg: DirectedTrack) -> Option<MeasuredPolyline> {
+        let mut points = self.courses[leg.track].clone();
+        if !leg.forward {
+            points.reverse();
+        }
+        MeasuredPolyline::new(points)
     }
 
     /// The path of a line over those of its tracks that are `wanted`.

@@ -1,12 +1,14 @@
-//! A key of the lines and connectors, as large as its rectangle allows up to the size of the names.
+//! A key of the lines, connectors and icons, as large as its rectangle allows up to the size of the names.
 
-use kurbo::{Line, Point, Rect, Shape as _};
+use std::collections::BTreeSet;
 
-use super::stations::HALF_CAPITAL;
+use kurbo::{Affine, Line, Point, Rect, Shape as _};
+
+use super::signs::pictured;
 use super::{Artist, Part};
 use crate::model::LineId;
 use crate::read::{Connector, MeasuredText};
-use crate::svg::{FontSpec, Tag};
+use crate::svg::Tag;
 
 /// The measures of an entry, in em.
 const ROW: f64 = 1.6;
@@ -19,7 +21,9 @@ const STOP: f64 = 0.3;
 /// What an entry explains.
 #[derive(Clone, Copy)]
 enum Sign<'s> {
-    Line(LineId),
+    /// In one of its liveries.
+    Line(LineId, usize),
+    Icon(usize),
     Connector(&'s Connector),
 }
 
@@ -30,24 +34,35 @@ impl Artist<'_, '_> {
         let (sketch, lettering) = (&self.wishes.sketch, &self.wishes.lettering);
         let is_drawn =
             |line: &LineId| sketch.network.tracks.iter().any(|track| track.lines.contains(line));
-        let lines = sketch
-            .lines
-            .keys()
-            .filter(is_drawn)
-            .map(|line| (Sign::Line(line), &lettering.lines[line].entry));
+        let lines = sketch.lines.keys().filter(is_drawn).flat_map(|line| {
+            let name = &lettering.lines[line];
+            let liveries = [&name.entry].into_iter().chain(&name.stretches).enumerate();
+            let worn = liveries.filter(move |(livery, _)| {
+                *livery == 0 || sketch.stretch(line, *livery).next().is_some()
+            });
+            worn.map(move |(livery, words)| (Sign::Line(line, livery), words))
+        });
+        let signs = lettering
+            .signs
+            .iter()
+            .zip(&self.plan.stations)
+            .filter(|(_, placed)| placed.name.is_some());
+        let shown: BTreeSet<usize> = signs.flat_map(|(signs, _)| signs.icons()).collect();
+        let icons = shown.into_iter().map(|icon| (Sign::Icon(icon), &lettering.icons[icon].1));
         let connectors = lettering
             .connectors
             .iter()
             .map(|(connector, words)| (Sign::Connector(connector), words));
-        let entries: Vec<Entry> = lines.chain(connectors).collect();
+        let entries: Vec<Entry> = lines.chain(connectors).chain(icons).collect();
         let boxes = self.wishes.room.legends.iter().filter(|_| !entries.is_empty());
         boxes.map(|&bounds| self.legend(bounds, &entries)).collect()
     }
 
     /// The line whose badge an entry shows. One that only repeats the name adds nothing.
     fn badged(&self, sign: Sign) -> Option<LineId> {
-        let Sign::Line(line) = sign else { return None };
-        (self.wishes.sketch.lines[line].has_badge && self.wishes.lettering.lines[line].has_code)
+        let Sign::Line(line, 0) = sign else { return None };
+        let name = &self.wishes.lettering.lines[line];
+        (name.emblem.is_some() || self.wishes.sketch.lines[line].has_badge && name.has_code)
             .then_some(line)
     }
 
@@ -73,16 +88,12 @@ impl Artist<'_, '_> {
         let mut legend = self
             .object("g", "key", "legend", Part::Other, "Key of lines")
             .with("class", "metroink-legend");
-        for (index, &(sign, (words, measured))) in entries.iter().enumerate() {
+        for (index, &(sign, words)) in entries.iter().enumerate() {
             let left =
                 bounds.x0 + (index / rows) as f64 * bounds.width() / columns as f64 + PADDING * em;
             let start = Point::new(left, top + (index % rows) as f64 * pitch);
-            let text = (Tag::new("text")
-                .with("x", self.digits.number(left + (swatch_length + GAP) * em)))
-            .with("y", self.digits.number(start.y + HALF_CAPITAL * em))
-            .with("font-size", self.digits.number(em));
             legend = legend
-                .child(measured.font.apply(text, &FontSpec::default(), em).text(words))
+                .child(self.words(words, start + ((swatch_length + GAP) * em, 0.0), em))
                 .children(self.swatch(
                     sign,
                     Line::new(start, start + (swatch_length * em, 0.0)),
@@ -97,14 +108,27 @@ impl Artist<'_, '_> {
             Tag::new("path").with("fill", "none").with("d", self.digits.path(&along.to_path(0.0)))
         };
         match sign {
-            Sign::Line(line) => {
-                let stroke = stroke(along)
-                    .with("stroke-width", self.digits.number(self.pen.line_width.min(0.8 * em)));
+            Sign::Icon(icon) => {
+                let bounds = Rect::from_center_size(along.midpoint(), (along.length(), em));
+                vec![pictured(
+                    Tag::new("g"),
+                    &self.wishes.lettering.icons[icon].0,
+                    bounds,
+                    Affine::IDENTITY,
+                )]
+            }
+            Sign::Line(line, livery) => {
+                let widest =
+                    self.wishes.sketch.network.breadths.iter().copied().fold(1.0, f64::max);
+                let width = self.pen.line_width.min(0.8 * em / widest);
                 let size = self.wishes.lettering.lines[line].badge_size() * em;
                 let badge = self.badged(sign).into_iter().flat_map(|line| {
                     self.badge(line, Rect::from_center_size(along.midpoint(), size))
                 });
-                [self.stroked(stroke, line)].into_iter().chain(badge).collect()
+                self.sample(&stroke(along), line, livery, Some(width))
+                    .into_iter()
+                    .chain(badge)
+                    .collect()
             }
             Sign::Connector(connector) => {
                 let ends = [along.p0 + (STOP * em, 0.0), along.p1 - (STOP * em, 0.0)];

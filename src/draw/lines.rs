@@ -1,5 +1,8 @@
 //! The lines, and a bridge wherever one bundle passes over another.
 
+use std::cell::OnceCell;
+use std::ops::Range;
+
 use kurbo::{BezPath, Line, PathEl, Point, Shape as _};
 
 use super::bundles::Bundles;
@@ -8,54 +11,152 @@ use super::{Artist, Part};
 use crate::geometry::polyline::{self, distance_to, simplified};
 use crate::geometry::{MeasuredPolyline, Nearby, OnStroke, Strokes, turn};
 use crate::model::{ByLine, LineId, TrackId};
+use crate::read::SketchedLine;
 use crate::svg::Tag;
 
 /// The strip of paper on each side of a bridge, in line widths.
 const BRIDGE_EDGE: f64 = 0.35;
+/// The share of a hollow line that is paper.
+const CORE: f64 = 0.44;
 
 /// A place where two tracks cross between stations.
-struct Crossing {
-    at: Point,
+pub(super) struct Crossing {
+    pub(super) at: Point,
     upper: TrackId,
     /// How far along the upper track the lower one can be met, either way.
     span: f64,
 }
 
+/// Each line's whole path, and the same as polylines once that is needed.
+pub(super) struct Paths {
+    whole: ByLine<(BezPath, OnceCell<Strokes>)>,
+    tolerance: f64,
+}
+
+impl Paths {
+    pub(super) fn new(paths: impl Iterator<Item = BezPath>, line_width: f64) -> Self {
+        Self {
+            whole: paths.map(|path| (path, OnceCell::new())).collect(),
+            tolerance: line_width / 100.0,
+        }
+    }
+
+    pub(super) fn flattened(&self, line: LineId) -> &Strokes {
+        let (path, flattened) = &self.whole[line];
+        flattened.get_or_init(|| flatten(path, self.tolerance))
+    }
+}
+
+/// One of the strokes that a line is drawn with, from the bottom up.
+#[derive(Clone, Copy)]
+enum Coat {
+    Casing,
+    /// The paper that shows between dashes inside a casing.
+    Bed,
+    Livery(usize),
+    Core,
+}
+
 impl Artist<'_, '_> {
-    pub(super) fn lines(&mut self, bundles: &Bundles) -> Vec<Tag> {
+    pub(super) fn lines(&mut self, bundles: &Bundles, whole: &Paths) -> Vec<Tag> {
         let (network, lines) = (&self.wishes.sketch.network, &self.wishes.sketch.lines);
-        let is_bright = |track: TrackId| self.is_bright_track(track);
-        let dims = network.tracks.keys().any(|track| !is_bright(track));
-        let whole: ByLine<BezPath> =
-            lines.keys().map(|line| bundles.path(line, |_| true)).collect();
-        let bright: ByLine<BezPath> = match dims {
-            true => lines.keys().map(|line| bundles.path(line, is_bright)).collect(),
-            false => ByLine::new(),
-        };
+        let dims = network.tracks.keys().any(|track| !self.is_bright_track(track));
+        let route =
+            lines.keys().map(|line| bundles.path(line, |track| self.is_bright_track(track)));
+        let route = dims.then(|| Paths::new(route, self.pen.line_width));
 
         let mut tags = Vec::new();
-        for (paths, word, is_dim) in [(&whole, "line", dims), (&bright, "route", false)] {
-            for (line, path) in paths.iter_enumerated().filter(|(_, path)| !path.is_empty()) {
-                let name = &lines[line].name;
-                let tag = self.object("path", name, word, Part::Line(line), name);
-                let tag = tag.with("class", "metroink-line").with("data-line", name);
-                tags.push(
-                    self.dimmed(self.stroked(tag, line), is_dim).with("d", self.digits.path(path)),
-                );
-            }
+        for line in lines.keys() {
+            let coats = self.line(line, bundles, whole, false);
+            tags.extend(coats.into_iter().map(|tag| self.dimmed(tag, dims)));
         }
-        let mut flattened: ByLine<Option<Strokes>> = lines.iter().map(|_| None).collect();
-        let paths = if dims { &bright } else { &whole };
-        for crossing in self.crossings(bundles) {
-            tags.extend(self.bridge(&crossing, bundles, paths, &mut flattened));
+        if let Some(route) = &route {
+            lines.keys().for_each(|line| tags.extend(self.line(line, bundles, route, true)));
+        }
+        let crossings = self.crossings(bundles);
+        for crossing in crossings
+            .iter()
+            .filter(|crossing| self.is_bright_track(crossing.upper))
+            .collect::<Vec<_>>()
+        {
+            tags.extend(self.bridge(crossing, bundles, route.as_ref().unwrap_or(whole)));
+        }
+        tags.extend(self.arrows(bundles, whole, &crossings));
+        tags
+    }
+
+    /// The strokes of a line, or of its part of the route.
+    fn line(&mut self, line: LineId, bundles: &Bundles, paths: &Paths, is_route: bool) -> Vec<Tag> {
+        let sketch = &self.wishes.sketch;
+        let (name, liveries) = (&sketch.lines[line].name, sketch.lines[line].liveries.len());
+        let mut tags = Vec::new();
+        for coat in self.coats(line, 0..liveries) {
+            let path = match coat {
+                Coat::Livery(livery) if liveries > 1 => &bundles.path(line, |track| {
+                    (!is_route || self.is_bright_track(track))
+                        && sketch.service(line, track).is_some_and(|own| own.livery == livery)
+                }),
+                _ => &paths.whole[line].0,
+            };
+            if path.is_empty() {
+                continue;
+            }
+            let (kind, class, part) = match coat {
+                Coat::Casing => ("casing", "metroink-casing", Part::Trim(line)),
+                Coat::Bed | Coat::Core => ("core", "metroink-core", Part::Trim(line)),
+                Coat::Livery(_) => {
+                    (if is_route { "route" } else { "line" }, "metroink-line", Part::Line(line))
+                }
+            };
+            let tag = self
+                .object("path", name, kind, part, name)
+                .with("class", class)
+                .with("data-line", name);
+            tags.push(self.coated(tag, line, coat, None).with("d", self.digits.path(path)));
         }
         tags
     }
 
-    /// Gives a path a line's colour and dashes.
-    pub(super) fn stroked(&self, tag: Tag, line: LineId) -> Tag {
+    fn coats(&self, line: LineId, liveries: Range<usize>) -> Vec<Coat> {
+        let SketchedLine { profile, liveries: all, .. } = &self.wishes.sketch.lines[line];
+        let has_gaps = all[liveries.clone()].iter().any(|livery| !livery.dashes.is_empty());
+        let (casing, core) =
+            (profile.casing.map(|_| Coat::Casing), profile.is_hollow.then_some(Coat::Core));
+        casing
+            .into_iter()
+            .chain(casing.filter(|_| has_gaps).map(|_| Coat::Bed))
+            .chain(liveries.map(Coat::Livery))
+            .chain(core)
+            .collect()
+    }
+
+    /// Gives a path its paint. `usual` is a line's width, unless the path inherits that.
+    fn coated(&self, tag: Tag, line: LineId, coat: Coat, usual: Option<f64>) -> Tag {
         let line = &self.wishes.sketch.lines[line];
-        self.dashed(tag.with("stroke", line.colour), &line.dashes, self.pen.line_width)
+        let (profile, paper) = (line.profile, self.wishes.room.paper);
+        let (colour, share, dashes): (_, _, &[f64]) = match coat {
+            Coat::Casing => (profile.casing.unwrap_or(paper), profile.breadth(), &[]),
+            Coat::Livery(livery) => {
+                (line.liveries[livery].colour, profile.thickness, &line.liveries[livery].dashes)
+            }
+            Coat::Bed => (paper, 0.96 * profile.thickness, &[]),
+            Coat::Core => (paper, CORE * profile.thickness, &[]),
+        };
+        let width = share * usual.unwrap_or(self.pen.line_width);
+        let own = (usual.is_some() || share != 1.0).then(|| self.digits.number(width));
+        self.dashed(tag.with_some("stroke-width", own).with("stroke", colour), dashes, width)
+    }
+
+    /// A piece of a line in one of its liveries, along a bare path.
+    pub(super) fn sample(
+        &self,
+        path: &Tag,
+        line: LineId,
+        livery: usize,
+        usual: Option<f64>,
+    ) -> Vec<Tag> {
+        let coats = self.coats(line, livery..livery + 1).into_iter();
+        coats.map(|coat| self.coated(path.clone(), line, coat, usual)).collect()
     }
 
     /// `dashes` are in widths of the stroke.
@@ -77,9 +178,10 @@ impl Artist<'_, '_> {
         let index = Nearby::new(steps.iter().map(|(_, step)| step.bounding_box()));
         // The route passes over the rest, a solid line over a dashed one, and else the later line.
         let height = |track: TrackId| {
-            let lines = &tracks[track].lines;
-            let is_solid =
-                lines.iter().all(|line| self.wishes.sketch.lines[*line].dashes.is_empty());
+            let (sketch, lines) = (&self.wishes.sketch, &tracks[track].lines);
+            let mut services = lines.iter().zip(&sketch.services[track]);
+            let is_solid = services
+                .all(|(line, own)| sketch.lines[*line].liveries[own.livery].dashes.is_empty());
             (self.is_bright_track(track), is_solid, lines.last().copied(), track)
         };
         let mut crossings: Vec<Crossing> = Vec::new();
@@ -123,27 +225,22 @@ impl Artist<'_, '_> {
                 }
             }
         }
-        crossings.retain(|crossing| self.is_bright_track(crossing.upper));
         crossings
     }
 
     /// Short pieces of the upper lines, drawn again on strips of paper.
-    fn bridge(
-        &mut self,
-        crossing: &Crossing,
-        bundles: &Bundles,
-        paths: &ByLine<BezPath>,
-        flattened: &mut ByLine<Option<Strokes>>,
-    ) -> Option<Tag> {
+    fn bridge(&mut self, crossing: &Crossing, bundles: &Bundles, paths: &Paths) -> Option<Tag> {
         let width = self.pen.line_width;
-        let (mut strips, mut decks) = (BezPath::new(), Vec::new());
-        for &line in &self.wishes.sketch.network.tracks[crossing.upper].lines {
-            let pieces =
-                flattened[line].get_or_insert_with(|| flatten(&paths[line], width / 100.0));
+        let (sketch, mut strips, mut decks) =
+            (&self.wishes.sketch, Vec::<(f64, BezPath)>::new(), Vec::new());
+        for (&line, service) in
+            sketch.network.tracks[crossing.upper].lines.iter().zip(&sketch.services[crossing.upper])
+        {
+            let pieces = paths.flattened(line);
             let passes =
                 pieces.passes(crossing.at, bundles.half_width(crossing.upper) + 2.0 * width);
             let heading = |spot: &OnStroke| pieces.courses[spot.piece].heading(spot.along);
-            let way = MeasuredPolyline::new(bundles.courses[crossing.upper].clone()).map(
+            let way = bundles.course(DirectedTrack { track: crossing.upper, forward: true }).map(
                 |course| {
                     let upper = Strokes::new(vec![course]);
                     upper
@@ -162,17 +259,24 @@ impl Artist<'_, '_> {
                     .part((spot.along - span).max(0.0), (spot.along + span).min(course.length()));
                 polyline::path(&simplified(&points, width / 100.0))
             };
-            strips.extend(part(crossing.span));
+            let breadth = sketch.network.breadths[line];
+            match strips.iter_mut().find(|strip| strip.0 == breadth) {
+                Some((_, strip)) => strip.extend(part(crossing.span)),
+                None => strips.push((breadth, part(crossing.span))),
+            }
             // The deck is longer than its strip, so that no seam shows.
             let deck =
                 Tag::new("path").with("d", self.digits.path(&part(crossing.span + width / 4.0)));
-            decks.push(self.stroked(deck, line));
+            decks.extend(self.sample(&deck, line, service.livery, None));
         }
-        let strips = (Tag::new("path").with("d", self.digits.path(&strips)))
-            .with("stroke", self.wishes.room.paper)
-            .with("stroke-width", self.digits.number((1.0 + 2.0 * BRIDGE_EDGE) * width));
+        let strip = |(breadth, path): &(f64, BezPath)| {
+            (Tag::new("path").with("d", self.digits.path(path)))
+                .with("stroke", self.wishes.room.paper)
+                .with("stroke-width", self.digits.number((breadth + 2.0 * BRIDGE_EDGE) * width))
+        };
+        let strips: Vec<Tag> = strips.iter().map(strip).collect();
         let bridge = self.object("g", "crossing", "bridge", Part::Other, "Crossing");
-        Some(bridge.with("class", "metroink-backing").child(strips).children(decks))
+        Some(bridge.with("class", "metroink-backing").children(strips).children(decks))
     }
 }
 

@@ -1,7 +1,9 @@
 //! A solved plan as ordinary, editable SVG. Nothing here moves anything that the plan placed.
 
+mod arrows;
 mod bundles;
 mod geography;
+mod index;
 mod joins;
 mod legend;
 mod lines;
@@ -9,7 +11,9 @@ mod links;
 mod names;
 mod notes;
 mod order;
+mod platforms;
 mod rounded;
+mod signs;
 mod stations;
 mod turnouts;
 
@@ -18,9 +22,10 @@ use std::collections::{BTreeSet, HashMap};
 use serde::{Deserialize, Serialize};
 
 use crate::model::{LayoutStyle, LineId, Pen, Plan, StationId, TrackId};
-use crate::read::{Others, Wishes};
+use crate::read::{Index, Others, Wishes};
 use crate::svg::{Colour, Digits, Tag};
 use bundles::Bundles;
+use lines::Paths;
 pub(crate) use notes::Note;
 
 /// The opacity of all that is off a route.
@@ -33,6 +38,8 @@ const NOTE: f64 = 0.1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Part {
     Line(LineId),
+    /// A line's casing, hollow core or arrow.
+    Trim(LineId),
     Station(StationId),
     Name(StationId),
     Feature,
@@ -63,7 +70,13 @@ struct Artist<'s, 'a> {
     taken: HashMap<String, usize>,
 }
 
-pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digits) -> Artwork {
+pub(crate) fn artwork(
+    wishes: &Wishes,
+    plan: &Plan,
+    index: Option<&Index>,
+    notes: &[Note],
+    digits: Digits,
+) -> Artwork {
     let dimming = wishes.steering.route.as_ref().filter(|route| route.others == Others::Dim);
     let journey = dimming.map(|route| {
         route.stations.windows(2).flat_map(|s| [(s[0], s[1]), (s[1], s[0])]).collect()
@@ -93,13 +106,25 @@ pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digi
     let em = plan.type_size.0;
     let family = artist.usual_family();
     let geography = Some(artist.geography()).filter(|shapes| !shapes.is_empty());
+    let index = index.map(|index| {
+        layer("index")
+            .with("fill", ink)
+            .with_some("font-family", family)
+            .children(artist.index(index))
+    });
+    let paths = Paths::new(
+        wishes.sketch.lines.keys().map(|line| bundles.path(line, |_| true)),
+        pen.line_width,
+    );
+    let (stations, ties) = artist.stations(&bundles, &paths);
     let others = [
         strokes("leaders", LEADER * em).with("stroke", ink).children(artist.leaders()),
         strokes("lines", pen.line_width)
-            .children(artist.lines(&bundles))
+            .children(ties)
+            .children(artist.lines(&bundles, &paths))
             .children(artist.links(&bundles)),
         (layer("stations").with("stroke-width", digits.number(artist.outline_width())))
-            .children(artist.stations(&bundles)),
+            .children(stations),
         (layer("names").with("fill", ink).with_some("font-family", family))
             .children(artist.names())
             .children(artist.legends()),
@@ -109,6 +134,7 @@ pub(crate) fn artwork(wishes: &Wishes, plan: &Plan, notes: &[Note], digits: Digi
     let sublayers = geography
         .map(|shapes| layer("geography").children(shapes))
         .into_iter()
+        .chain(index)
         .chain(others)
         .collect();
     Artwork { sublayers, parts: artist.parts }
@@ -160,9 +186,14 @@ impl Artist<'_, '_> {
 
     /// A colour as a station shows it. A dimmed symbol stays opaque, to hide the line under it.
     fn tint(&self, colour: Colour, station: StationId) -> Colour {
+        if self.is_bright(station) { colour } else { self.faded(colour, DIM) }
+    }
+
+    /// A share of a colour, and the rest paper.
+    fn faded(&self, colour: Colour, share: f64) -> Colour {
         let paper = self.wishes.room.paper;
-        let mix =
-            |n: usize| (DIM * f64::from(colour.0[n]) + (1.0 - DIM) * f64::from(paper.0[n])) as u8;
-        if self.is_bright(station) { colour } else { Colour([0, 1, 2].map(mix)) }
+        Colour([0, 1, 2].map(|n| {
+            (share * f64::from(colour.0[n]) + (1.0 - share) * f64::from(paper.0[n])) as u8
+        }))
     }
 }

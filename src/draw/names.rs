@@ -40,12 +40,13 @@ impl<'s> Artist<'s, '_> {
     }
 
     pub(super) fn names(&mut self) -> Vec<Tag> {
-        let (mut halos, mut names) = (Vec::new(), Vec::new());
+        let (mut halos, mut names, mut signs) = (Vec::new(), Vec::new(), Vec::new());
         for ((id, station), placed) in
             self.wishes.sketch.stations.iter_enumerated().zip(&self.plan.stations)
         {
             let label = station.plain_name();
             let Some(name) = &placed.name else { continue };
+            signs.extend(self.signs(id, name));
             let Some(set) = self.setting(id, name) else { continue };
             if name.halo {
                 let halo = (self.object(
@@ -67,8 +68,7 @@ impl<'s> Artist<'s, '_> {
                 .with("data-station", &station.key);
             names.push(self.dimmed(self.lettered(text, set, name), !self.is_bright(id)));
         }
-        halos.extend(names);
-        halos
+        [halos, names, signs].into_iter().flatten().collect()
     }
 
     /// Each property stands on the outermost element that all its letters share it with.

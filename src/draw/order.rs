@@ -156,6 +156,7 @@ mod tests {
         let mut network = Network {
             stations: [0.0, 10.0, 20.0].map(|x| Point::new(x, 0.0)).to_vec().into(),
             tracks: ti_vec![track(0, 1, &[0, 1]), track(2, 1, &[0, 1])],
+            ..Network::default()
         };
         for &(x, y, station, line) in outer {
             network.tracks.push(track(station, network.stations.len(), &[line]));

@@ -33,7 +33,7 @@ pub(crate) fn station_ids(drawing: &Drawing, selected: &[String]) -> Vec<String>
         .collect()
 }
 
-fn nothing_selected(what: &str, hint: &str) -> Diagnostic {
+pub(super) fn nothing_selected(what: &str, hint: &str) -> Diagnostic {
     Diagnostic::new("empty-selection", format!("no {what} is selected"), hint)
 }
 
@@ -255,7 +255,7 @@ fn guide(shape: &'static str, em: f64) -> Tag {
         .with("stroke-width", format!("{:.3}", em / 8.0))
 }
 
-fn new_layer(drawing: &Drawing, name: &str) -> Tag {
+pub(super) fn new_layer(drawing: &Drawing, name: &str) -> Tag {
     let mut ids = (1..).map(|number| format!("layer{number}"));
     Tag::layer(&ids.find(|id| drawing.document.by_id(id).is_none()).unwrap_or_default(), name)
 }
@@ -273,29 +273,4 @@ pub(crate) fn toggle_sketch(drawing: &Drawing) -> Result<Edits, Diagnostic> {
             "A sketch is layers called Lines and Stations.",
         )),
     }
-}
-
-/// Counts on to the next variant, and from the last of a sheet of alternatives back to the first.
-pub(crate) fn next_variant(drawing: &Drawing) -> Edits {
-    const ON_A_SHEET: u32 = 6;
-    let next = drawing.settings.variant.unwrap_or(1) % ON_A_SHEET + 1;
-    set_options(drawing, &[("variant".to_owned(), next.to_string())])
-}
-
-/// Writes map-wide options into the name of the `Settings` layer.
-pub(crate) fn set_options(drawing: &Drawing, options: &[(String, String)]) -> Edits {
-    let mut edits = Edits::default();
-    match drawing.layers(Role::Settings).last() {
-        _ if options.is_empty() => {}
-        Some(layer) => {
-            let options: Vec<_> =
-                options.iter().map(|(key, value)| (key.as_str(), value.clone())).collect();
-            ObjectName::amend(layer, None, &options, &mut edits);
-        }
-        None => edits.append(
-            drawing.document.root(),
-            new_layer(drawing, &read::join_label("Settings", options)),
-        ),
-    }
-    edits
 }

@@ -18,7 +18,12 @@ pub(super) fn edits(drawing: &Drawing) -> Edits {
         Role::Geography | Role::Links => is_redrawn && (shows_sketch || !layer.is_shown()),
         Role::Callouts | Role::KeepOut => false,
         // In a finished drawing these are the artwork.
-        Role::Lines | Role::Stations | Role::Names | Role::Frame | Role::Legend => is_redrawn,
+        Role::Lines | Role::Stations | Role::Names | Role::Frame | Role::Legend | Role::Index => {
+            is_redrawn
+        }
+        Role::Icons => {
+            in_map().any(|e| e.has_class("metroink-icon") || e.has_class("metroink-emblem"))
+        }
         Role::Handles
         | Role::Focus
         | Role::Regions

@@ -26,6 +26,11 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = Point>) -> Rect {
     boxes.reduce(|all, one| all.union(one)).unwrap_or_default()
 }
 
+/// Clockwise from the top left.
+pub(crate) fn corners_of(Rect { x0, y0, x1, y1 }: Rect) -> [Point; 4] {
+    [(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from)
+}
+
 /// A unit vector along `vector`, or east if it has no length.
 pub(crate) fn unit(vector: Vec2) -> Vec2 {
     let length = vector.hypot2().sqrt();

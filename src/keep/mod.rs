@@ -61,6 +61,10 @@ pub(crate) fn solve(
     let troubles: Vec<_> =
         pieces.iter_mut().map(|piece| assess(piece, &found, &zones, &memory)).collect();
     read::check_idle_options(&drawing.settings, || false, &mut warnings);
+    for (layer, _) in &drawing.classes {
+        let hint = "Under layout=keep, names keep their own style. Choose another layout to redraw the map.";
+        warnings.add(*layer, "idle-option", "for does nothing in this layout", hint);
+    }
     let afresh = drawing.settings.relabel == Some(true);
     let spots = match is_settled {
         true => pieces.iter().map(|piece| Spot::present(piece, None)).collect(),

@@ -2,14 +2,14 @@
 
 use kurbo::{Point, Rect, Vec2};
 
+use super::lines;
 use super::record::{KnownStation, Record};
 use super::restyle::{Carried, NameInSketch};
-use super::revision::{LineChange, Revision, StationChange};
+use super::revision::{Revision, StationChange};
 use crate::diagnostic::quoted;
 use crate::model::{ByStation, StationId};
 use crate::read::{
-    self, Directory, Drawing, NameText, ObjectName, Role, SIDES, Seen, Sketch, SketchedLine,
-    Steering, Warnings,
+    self, Directory, Drawing, NameText, ObjectName, Role, SIDES, Seen, Sketch, Steering, Warnings,
 };
 use crate::svg::{Digits, Edits, Element, Shape, Tag};
 
@@ -86,10 +86,16 @@ impl<'c, 'a> Carrier<'c, 'a> {
         self.pin(drags);
         self.follow_renames(record, new_name);
 
-        for (was, change) in &revision.lines {
+        for (was, changes) in &revision.lines {
             match record.line_now(*was, &self.sketch.lines) {
-                Some(line) => self.amend_line(line, change),
-                None => self.strays.push(change.object),
+                Some(line) => {
+                    lines::amend(line, changes, &mut self.edits);
+                    self.decisions.push(format!(
+                        "The line {} is changed in the sketch too.",
+                        quoted(&line.name)
+                    ));
+                }
+                None => self.strays.extend(changes.iter().map(|change| change.object)),
             }
         }
         for (object, properties) in &revision.repainted {
@@ -243,43 +249,6 @@ impl<'c, 'a> Carrier<'c, 'a> {
         self.seen
             .nearest(bearers, place)
             .filter(|&station| self.sketch.stations[station].key != typed)
-    }
-
-    fn amend_line(&mut self, line: &SketchedLine, change: &LineChange) {
-        if let Some((name, options)) = change.label.as_deref().map(read::split_label) {
-            let options: Vec<_> =
-                options.iter().map(|(key, value)| (&**key, value.clone())).collect();
-            let name = if name.is_empty() { &line.name } else { &name };
-            for pieces in line.pieces.chunk_by(|a, b| a.object == b.object) {
-                ObjectName::amend(pieces[0].object, Some(name), &options, &mut self.edits);
-            }
-        }
-        for piece in line.pieces.iter().filter(|piece| piece.style.stroke() == Some(line.colour)) {
-            // A clone's original has the last word on its own stroke.
-            let holder = |property| {
-                if piece.element.declared(property).is_some() {
-                    piece.element
-                } else {
-                    piece.object
-                }
-            };
-            if let Some(colour) = change.colour {
-                self.edits.set_property(holder("stroke"), "stroke", &colour.to_string());
-            }
-            if let Some(dashes) = &change.dashes {
-                let lengths = dashes.iter().map(|dash| {
-                    self.drawing.document.digits().number(dash * piece.style.stroke_width())
-                });
-                let value = if dashes.is_empty() {
-                    "none".to_owned()
-                } else {
-                    lengths.collect::<Vec<_>>().join(",")
-                };
-                self.edits.set_property(holder("stroke-dasharray"), "stroke-dasharray", &value);
-            }
-        }
-        self.decisions
-            .push(format!("The line {} is changed in the sketch too.", quoted(&line.name)));
     }
 
     /// Gives the new paint of a drawn river or area to the shape that it was drawn from.

@@ -5,7 +5,8 @@ use crate::svg::Element;
 
 /// The start of every id and class that the program gives.
 pub(super) const OURS: &str = "metroink-";
-const SUBLAYERS: [&str; 6] = ["geography", "leaders", "lines", "stations", "names", "notes"];
+const SUBLAYERS: [&str; 7] =
+    ["geography", "index", "leaders", "lines", "stations", "names", "notes"];
 
 pub(super) fn has_our_id(element: Element) -> bool {
     element.id().is_some_and(|id| id.starts_with(OURS))

@@ -6,6 +6,7 @@ mod carry;
 mod extras;
 mod format_1;
 mod layer;
+mod lines;
 mod look;
 mod marks;
 mod record;

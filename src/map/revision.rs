@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use kurbo::{Affine, Point, Rect, Vec2};
 
-use super::look::{Look, Silhouette, typed_label};
+use super::lines::LineChange;
+use super::look::{Look, Silhouette, texts, typed_label};
 use super::record::{KnownObject, Record};
 use super::rescue::Strays;
 use super::restyle::Restyle;
@@ -21,7 +22,7 @@ use crate::svg::{Colour, Element};
 #[derive(Debug, Default)]
 pub(super) struct Revision<'a> {
     pub(super) stations: BTreeMap<StationId, StationChange<'a>>,
-    pub(super) lines: BTreeMap<LineId, LineChange<'a>>,
+    pub(super) lines: BTreeMap<LineId, Vec<LineChange<'a>>>,
     /// Groups that ask to be magnified, turned, scaled or locked.
     pub(super) regions: Vec<(Element<'a>, Vec<StationId>)>,
     pub(super) strays: Strays<'a>,
@@ -48,16 +49,6 @@ pub(super) struct StationChange<'a> {
     pub(super) restyle: Option<Restyle<'a>>,
     /// Options typed after the name of one of its drawn objects.
     pub(super) options: Vec<(String, String)>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct LineChange<'a> {
-    pub(super) object: Element<'a>,
-    /// Its new object name, with any options.
-    pub(super) label: Option<String>,
-    pub(super) colour: Option<Colour>,
-    /// In stroke widths.
-    pub(super) dashes: Option<Vec<f64>>,
 }
 
 #[derive(Debug)]
@@ -125,7 +116,8 @@ impl<'a> Revision<'a> {
         objects.sort_by_key(|compared| match compared.part {
             Part::Station(_) => 0,
             Part::Name(_) => 1,
-            Part::Line(_) | Part::Feature | Part::Other => 2,
+            Part::Line(_) => 2,
+            Part::Trim(_) | Part::Feature | Part::Other => 3,
         });
 
         let revision = Self {
@@ -227,6 +219,7 @@ impl<'a> Reviser<'_, 'a> {
             Part::Station(station) => self.station(station, compared, &restyled),
             Part::Name(station) => self.name(station, compared),
             Part::Line(line) => self.line(line, compared, &restyled),
+            Part::Trim(line) => self.trim(line, compared, &restyled),
             Part::Feature => self.feature(compared, &restyled),
             Part::Other => {
                 // Illustrator aligns all text to the left, which moves its origin.
@@ -299,6 +292,24 @@ impl<'a> Reviser<'_, 'a> {
         self.change(station, compared).shift = shift;
         let is_a_length =
             |name: &String| matches!(&**name, "stroke-width" | "stroke-dasharray" | "font-size");
+        let is_code = |text: &Element| text.has_class("metroink-code");
+        let is_recoded = new.letters() != old.letters()
+            && texts(compared.object).all(|text| is_code(&text))
+            && texts(compared.object).next().is_some();
+        if is_recoded
+            && restyled.is_empty()
+            && new.extras == old.extras
+            && new.has_figure_of(old, self.rounding)
+        {
+            let codes: Vec<&str> = new.rows.iter().map(|row| row.text.trim()).collect();
+            self.revision
+                .stations
+                .entry(station)
+                .or_default()
+                .options
+                .push(("code".to_owned(), codes.join(";")));
+            return true;
+        }
         new.is_like(old, self.rounding)
             || is_swept && new.has_content_of(old) && restyled.iter().all(is_a_length)
     }
@@ -318,40 +329,56 @@ impl<'a> Reviser<'_, 'a> {
 
     fn line(&mut self, line: LineId, compared: &Compared<'_, 'a>, restyled: &[String]) -> bool {
         let Compared { object, old, new, .. } = compared;
-        let [paint] = &new.paints[..] else { return false };
-        let has = |property: &str| restyled.iter().any(|name| name == property);
-        let colour = paint
-            .words("stroke")
-            .filter(|words| has("stroke") && words.len() == "#rrggbb".len())
-            .and_then(Colour::parse);
-        let dashes =
-            paint.length("stroke-width").filter(|_| has("stroke-dasharray")).map(|width| {
-                paint
-                    .lengths("stroke-dasharray")
-                    .iter()
-                    .map(|dash| dash / width)
-                    .collect::<Vec<f64>>()
-            });
-        let is_carried = |name: &String| {
-            name == "stroke" && colour.is_some() || name == "stroke-dasharray" && dashes.is_some()
+        let Some((change, is_carried)) =
+            LineChange::of(*object, compared.new_label(), [old, new], restyled)
+        else {
+            return false;
         };
-        let mut is_understood = restyled.iter().all(is_carried);
-        let change = LineChange {
-            object: *object,
-            label: compared.new_label().map(str::to_owned),
-            colour,
-            dashes,
-        };
-        if change.label.is_some() || change.colour.is_some() || change.dashes.is_some() {
-            // A dimmed line has two paths, and only one can have the last word.
-            let first = self.revision.lines.entry(line).or_insert(change.clone());
-            is_understood &= *first == LineChange { object: first.object, ..change };
-        }
-        is_understood &= new.has_content_of(old);
+        let is_understood = self.note(line, change) && is_carried && new.has_content_of(old);
         if is_understood && !new.has_figure_of(old, self.rounding) {
             self.revision.reshaped.push((line, *object));
             return true;
         }
         is_understood && self.is_dragged_along(compared)
+    }
+
+    /// What is selected together with a line, or in its place, says the same as the line would.
+    fn trim(&mut self, line: LineId, compared: &Compared<'_, 'a>, restyled: &[String]) -> bool {
+        let Compared { object, old, new, .. } = compared;
+        let Some((mut change, is_carried)) =
+            LineChange::of(*object, compared.new_label(), [old, new], restyled)
+        else {
+            return false;
+        };
+        let casing = change.colour.take().filter(|_| object.has_class("metroink-casing"));
+        let is_carried =
+            restyled.is_empty() || is_carried && casing.is_some() && change.dashes.is_none();
+        change.options.extend(casing.map(|colour| ("casing".to_owned(), colour.to_string())));
+        let is_understood = self.note(line, LineChange { livery: None, dashes: None, ..change })
+            && is_carried
+            && new.has_content_of(old);
+        let is_reshaped = self.revision.reshaped.iter().any(|reshaped| reshaped.0 == line);
+        if is_understood
+            && !is_reshaped
+            && !new.has_figure_of(old, self.rounding)
+            && !object.has_class("metroink-arrow")
+        {
+            self.revision.reshaped.push((line, *object));
+            return true;
+        }
+        is_understood
+            && (is_reshaped
+                || new.has_figure_of(old, self.rounding) && self.is_dragged_along(compared))
+    }
+
+    /// False if another stroke of the line was changed otherwise: only one can have the last word.
+    fn note(&mut self, line: LineId, change: LineChange<'a>) -> bool {
+        if change.is_empty() {
+            return true;
+        }
+        let changes = self.revision.lines.entry(line).or_default();
+        let agrees = changes.iter().all(|other| other.agrees_with(&change));
+        changes.extend(agrees.then_some(change));
+        agrees
     }
 }

@@ -134,9 +134,15 @@ impl<'r, 'a> Surveyor<'r, 'a> {
                 || match known.part {
                     Part::Station(station) => is("metroink-station", station),
                     Part::Name(station) => is("metroink-name", station),
-                    Part::Line(line) => object.attribute("data-line").is_some_and(|name| {
-                        self.record.lines.get(line).is_some_and(|own| own == name)
-                    }),
+                    Part::Line(line) | Part::Trim(line) => {
+                        let is_trim = ["metroink-casing", "metroink-core", "metroink-arrow"]
+                            .iter()
+                            .any(|class| object.has_class(class));
+                        is_trim == matches!(known.part, Part::Trim(_))
+                            && object.attribute("data-line").is_some_and(|name| {
+                                self.record.lines.get(line).is_some_and(|own| own == name)
+                            })
+                    }
                     Part::Feature | Part::Other => false,
                 }
         };

@@ -106,6 +106,25 @@ pub(crate) enum Overflow {
     Drop,
 }
 
+/// Which part of each row lies at the anchor, as seen on the page whatever the script.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
+impl Align {
+    /// The share of a row's width that lies left of the anchor.
+    pub(crate) fn share(self) -> f64 {
+        match self {
+            Self::Left => 0.0,
+            Self::Centre => 0.5,
+            Self::Right => 1.0,
+        }
+    }
+}
+
 /// A side of a station, clockwise from east as the page's y runs down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Side {
@@ -165,10 +184,28 @@ pub(crate) struct Setting {
     pub(crate) rows: Vec<Row>,
     /// Whether breaking it has left one or two letters alone on a row.
     pub(crate) has_stub: bool,
+    /// The width of the icons that go with it. Zero if there are none.
+    pub(crate) signs: f64,
+}
+
+impl Setting {
+    /// Where its icons stand, from the name's anchor: on the last row, at the end away from the station.
+    pub(crate) fn signs_box(&self, align: Align) -> Option<Rect> {
+        /// Their distance from the letters, and their top above the baseline, which centres them on capitals.
+        const GAP: f64 = 0.25;
+        const TOP: f64 = 0.86;
+        let row = self.rows.last().filter(|_| self.signs > 0.0)?;
+        let gap = if row.width > 0.0 { GAP } else { 0.0 };
+        let left = match align {
+            Align::Right => -row.width - gap - self.signs,
+            _ => (1.0 - align.share()) * row.width + gap,
+        };
+        Some(Rect::from_origin_size((left, row.baseline - TOP), (self.signs, 1.0)))
+    }
 }
 
 /// One measured row of a name.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Row {
     /// The advance width, by which rows are aligned.
     pub(crate) width: f64,

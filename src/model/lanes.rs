@@ -12,6 +12,19 @@ use crate::geometry::{turn, unit};
 /// Two tracks leave the same way if the sine between them is less than this.
 const SAME_WAY: f64 = 0.03;
 
+/// A line's pitch in a bundle, in line widths.
+pub(crate) const PITCH: f64 = 1.15;
+
+impl Network {
+    /// The room that lines take side by side, in pitches. The gaps between them are all alike.
+    pub(crate) fn span<'l>(&self, lines: impl IntoIterator<Item = &'l LineId>) -> f64 {
+        let lane = |&line: &LineId| {
+            self.breadths.get(line).map_or(1.0, |breadth| 1.0 + (breadth - 1.0) / PITCH)
+        };
+        lines.into_iter().map(lane).sum()
+    }
+}
+
 /// How one track leaves a station.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Exit {
@@ -81,8 +94,8 @@ pub(crate) fn bundled(network: &Network, exits: impl IntoIterator<Item = Exit>) 
         let (mut edge, mut before): (f64, &[LineId]) = (0.0, &[]);
         for exit in bundle.iter_mut() {
             let own = &network.tracks[exit.track].lines;
-            edge += own.iter().filter(|line| !before.contains(line)).count() as f64;
-            (exit.lane, before) = (edge - 0.5 * own.len() as f64, own);
+            edge += network.span(own.iter().filter(|line| !before.contains(line)));
+            (exit.lane, before) = (edge - 0.5 * network.span(own), own);
         }
         // A track without a bend has nowhere to get back to its centre line.
         let middle =

@@ -121,6 +121,8 @@ pub(crate) struct StationOptions {
     pub(crate) priority: f64,
     pub(crate) emphasis: f64,
     pub(crate) symbol_radius: Em,
+    /// How much wider than usual the lines on its tracks are in all, in line widths.
+    pub(crate) extra_breadth: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -170,6 +172,7 @@ impl Default for StationOptions {
             priority: 1.0,
             emphasis: 1.0,
             symbol_radius: Em(0.0),
+            extra_breadth: 0.0,
         }
     }
 }

@@ -11,8 +11,8 @@ mod stored;
 mod units;
 
 pub(crate) use brief::{
-    Brief, CalloutWish, KeepOut, LayoutStyle, Lens, Overflow, Place, Region, Row, Rules, Setting,
-    Side, StationWish, WishedCourse,
+    Align, Brief, CalloutWish, KeepOut, LayoutStyle, Lens, Overflow, Place, Region, Row, Rules,
+    Setting, Side, StationWish, WishedCourse,
 };
 pub(crate) use geography::{
     AskedShape, Basis, CaptionWish, FeatureWish, Fingerprint, Lattice, Outline, PlacedCaption,
@@ -22,13 +22,13 @@ pub(crate) use ids::{
     ByCallout, ByFeature, ByLine, ByStation, ByTrack, CalloutId, FeatureId, LineId, StationId,
     TrackId,
 };
-pub(crate) use lanes::{Exit, bundled};
+pub(crate) use lanes::{Exit, PITCH, bundled};
 pub(crate) use memory::{
     Arrangement, Asked, AskedKeepOut, AskedStation, AskedTrack, LabelForm, Memory, Noted, Pose,
     Reversal, StationOptions, Steer, Trace,
 };
 pub(crate) use network::{Chain, Network, Run, Track, chains};
 pub(crate) use plan::{
-    Align, Cause, Pen, PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Plan, Shortfall,
+    Cause, Pen, PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Plan, Shortfall,
 };
 pub(crate) use units::{Em, Page};

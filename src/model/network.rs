@@ -3,7 +3,7 @@
 use kurbo::Point;
 use typed_index_collections::ti_vec;
 
-use super::ids::{ByStation, ByTrack, LineId, StationId, TrackId};
+use super::ids::{ByLine, ByStation, ByTrack, LineId, StationId, TrackId};
 use crate::geometry::{self, median};
 /// The stretch between two neighbouring stations. No two tracks join the same pair.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +43,8 @@ impl Track {
 pub(crate) struct Network {
     pub(crate) stations: ByStation<Point>,
     pub(crate) tracks: ByTrack<Track>,
+    /// How wide each line is drawn, in usual line widths.
+    pub(crate) breadths: ByLine<f64>,
 }
 
 impl Network {

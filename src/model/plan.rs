@@ -3,6 +3,7 @@
 use kurbo::{Point, Rect};
 use serde::{Deserialize, Serialize};
 
+use super::brief::Align;
 use super::geography::{PlacedGeography, ShapeFault};
 use super::ids::{ByCallout, ByStation, ByTrack, CalloutId, FeatureId, LineId, StationId};
 use super::memory::{Memory, Steer};
@@ -80,25 +81,6 @@ pub(crate) struct PlacedName {
     pub(crate) leader: Vec<Point>,
     /// Whether something passes under it.
     pub(crate) halo: bool,
-}
-
-/// Which part of each row lies at the anchor, as seen on the page whatever the script.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Align {
-    Left,
-    Centre,
-    Right,
-}
-
-impl Align {
-    /// The share of a row's width that lies left of the anchor.
-    pub(crate) fn share(self) -> f64 {
-        match self {
-            Self::Left => 0.0,
-            Self::Centre => 0.5,
-            Self::Right => 1.0,
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -44,11 +44,16 @@ impl<'a> Wishes<'a> {
 
         route.stations = (0..shown).map(StationId::from).collect();
         sketch.network.stations = kept().map(|old| sketch.network.stations[old]).collect();
-        sketch.network.tracks.raw.retain_mut(|Track { from, to, .. }| {
+        let stays = |Track { from, to, .. }: &mut Track| {
             renumber(from) && renumber(to) && from.node().abs_diff(to.node()) == 1
-        });
+        };
+        let stays: Vec<bool> = sketch.network.tracks.iter_mut().map(stays).collect();
+        let (mut of_tracks, mut of_services) = (stays.iter(), stays.iter());
+        sketch.network.tracks.retain(|_| of_tracks.next() == Some(&true));
+        sketch.services.retain(|_| of_services.next() == Some(&true));
         self.links.retain_mut(|link| link.ends.iter_mut().all(renumber));
         self.lettering.names = kept().map(|old| self.lettering.names[old].clone()).collect();
+        self.lettering.signs = kept().map(|old| self.lettering.signs[old].clone()).collect();
         sketch.stations = order.iter().map(|old| sketch.stations[*old].clone()).collect();
 
         steering.muted.clear();

@@ -19,9 +19,12 @@ pub(crate) use document::{
 };
 pub(crate) use geography::{Caption, Feature};
 pub(crate) use hiding::Hidden;
-pub(crate) use lettering::{Break, MeasuredText, SetName, carries_over, overruled};
+pub(crate) use lettering::{
+    Break, CODE_OUTLINE, CODE_SIZE, Icon, Index, IndexEntry, MeasuredText, SetName, Sign,
+    carries_over, overruled,
+};
 pub(crate) use links::Connector;
-pub(crate) use sketch::{NameText, Sketch, SketchedLine, SketchedStation, is_focus};
+pub(crate) use sketch::{Livery, NameText, Sketch, SketchedLine, SketchedStation, is_focus};
 pub(crate) use steering::{
     Binding, Callout, Directory, KnownShape, Room, Seen, Steering, check_count, check_links,
     linked_file, page,

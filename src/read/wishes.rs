@@ -22,6 +22,9 @@ const TICK_RADIUS: f64 = 0.5;
 /// the room that it takes would push the stops apart.
 const TICK_PER_LANE: f64 = 0.15;
 const MOST_LANES: usize = 3;
+/// A station at which no line stops stands beside them, and takes this room in em.
+const BESIDE_RADIUS: f64 = 0.55;
+const BESIDE_PER_LANE: f64 = 0.18;
 /// A station with up to this many tracks has room for a loop's badge too.
 const ROOMY: usize = 6;
 /// The radius in em of a designer's own symbol of the usual size.
@@ -33,7 +36,7 @@ pub(crate) struct Wishes<'a> {
     pub(crate) sketch: Sketch<'a>,
     pub(crate) links: Vec<Link>,
     pub(crate) geography: Geography<'a>,
-    pub(crate) lettering: Lettering,
+    pub(crate) lettering: Lettering<'a>,
     pub(crate) steering: Steering<'a>,
     pub(crate) room: Room,
     pub(crate) rules: Rules,
@@ -142,7 +145,7 @@ impl<'a> Wishes<'a> {
     }
 
     fn station_wishes(&self) -> ByStation<StationWish> {
-        let Sketch { network, stations, lines } = &self.sketch;
+        let Sketch { network, stations, lines, .. } = &self.sketch;
         let (termini, stopping) = (network.termini(), self.sketch.lines_by_station());
         let is_plain = self.sketch.plain_stops();
         let loops = loop_badges(network, &termini);
@@ -156,6 +159,17 @@ impl<'a> Wishes<'a> {
                 .iter()
                 .chain(&loops[station])
                 .filter(|line| lines[**line].has_badge);
+            let symbol_radius = match options.symbol {
+                _ if stopping[station].is_empty() && !stations[station].passed_by.is_empty() => {
+                    BESIDE_RADIUS + BESIDE_PER_LANE * network.span(&stations[station].passed_by)
+                }
+                Some(SymbolKind::Tick) if is_plain[station] => {
+                    let lanes = stopping[station].len() + stations[station].passed_by.len();
+                    TICK_RADIUS + TICK_PER_LANE * lanes.saturating_sub(1).min(MOST_LANES) as f64
+                }
+                Some(SymbolKind::Own) => OWN_RADIUS * (span(station) / usual_span).clamp(0.7, 3.0),
+                _ => 0.0,
+            };
             StationWish {
                 settings: self.lettering.settings(station),
                 side: options.side.flatten(),
@@ -167,16 +181,7 @@ impl<'a> Wishes<'a> {
                     .map(|&line| (line, Em(self.lettering.lines[line].badge_size())))
                     .collect(),
                 badge_side: options.badge.flatten(),
-                symbol_radius: Em(match options.symbol {
-                    Some(SymbolKind::Tick) if is_plain[station] => {
-                        let others = stopping[station].len().saturating_sub(1).min(MOST_LANES);
-                        TICK_RADIUS + TICK_PER_LANE * others as f64
-                    }
-                    Some(SymbolKind::Own) => {
-                        OWN_RADIUS * (span(station) / usual_span).clamp(0.7, 3.0)
-                    }
-                    _ => 0.0,
-                }),
+                symbol_radius: Em(symbol_radius.max(self.lettering.signs[station].radius())),
                 pin: self.steering.pin(station).map(Page),
                 is_muted: self.steering.muted.get(station).copied().unwrap_or(false),
             }

@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 use kurbo::Affine;
 
 use crate::diagnostic::Diagnostic;
+use crate::draw;
 use crate::map::{self, Record, Salvage, Stored};
 use crate::model::{ByStation, LayoutStyle, Plan};
 use crate::options::Options;
-use crate::read::{self, Drawing, Room, Sketch, Warnings, Wishes};
+use crate::read::{self, Drawing, Index, Room, Sketch, Warnings, Wishes};
 use crate::report::Report;
 use crate::solve::{self, Previous};
 use crate::svg::{Document, Source};
@@ -111,8 +112,18 @@ impl Redraw<'_> {
         let (plan, timings) = solved.map_err(|_| Diagnostic::cancelled())?;
 
         let began = Instant::now();
-        let notes = shortfalls::explain(&wishes, &plan, &mut warnings);
-        let source = output::write(drawing, &mut wishes, &hidden, &plan, &notes)?;
+        let index = Index::set(
+            drawing,
+            &wishes.sketch,
+            &wishes.lettering,
+            &wishes.room.indexes,
+            plan.type_size.0,
+        );
+        let mut notes = shortfalls::explain(&wishes, &plan, &mut warnings);
+        notes.extend(shortfalls::of_the_index(drawing, &wishes, index.as_ref(), &mut warnings));
+        let artwork =
+            draw::artwork(&wishes, &plan, index.as_ref(), &notes, drawing.document.digits());
+        let source = output::write(drawing, &mut wishes, &hidden, &plan, artwork)?;
         let places: ByStation<_> = plan.stations.iter().map(|station| station.at).collect();
         wishes.sketch.describe(&places, &plan.tracks, &mut report);
         report.type_size = Some(plan.type_size.0);

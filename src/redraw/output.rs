@@ -3,7 +3,7 @@
 use kurbo::Rect;
 
 use crate::diagnostic::Diagnostic;
-use crate::draw::{self, Note};
+use crate::draw::Artwork;
 use crate::map::{self, KnownStation, Record, Stored};
 use crate::model::Plan;
 use crate::read::{Binding, Callout, Drawing, Hidden, MAP_ID, Role, Warnings, Wishes};
@@ -15,7 +15,7 @@ pub(super) fn write(
     wishes: &mut Wishes,
     hidden: &Hidden,
     plan: &Plan,
-    notes: &[Note],
+    artwork: Artwork,
 ) -> Result<Source, Diagnostic> {
     let mut edits = std::mem::take(&mut wishes.steering.edits);
     let mut record = record(wishes, hidden, plan);
@@ -35,7 +35,6 @@ pub(super) fn write(
     if !map::holds_network(drawing) {
         map::show_sketch(drawing, false, &mut edits);
     }
-    let artwork = draw::artwork(wishes, plan, notes, drawing.document.digits());
     map::write(drawing, artwork.sublayers, &mut edits);
     let source = drawing.document.source().edited(edits);
 

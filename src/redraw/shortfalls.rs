@@ -7,7 +7,7 @@ use crate::draw::Note;
 use crate::model::{
     CalloutId, Cause, FeatureId, Page, Plan, ShapeFault, Shortfall, StationId, Steer,
 };
-use crate::read::{Warnings, Wishes};
+use crate::read::{Drawing, Index, Role, Warnings, Wishes};
 
 /// What a shortfall is about.
 enum Concern {
@@ -98,6 +98,33 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
         }
     }
     notes
+}
+
+/// An index is always set whole, however small, and says so if it cannot be read.
+pub(super) fn of_the_index(
+    drawing: &Drawing,
+    wishes: &Wishes,
+    index: Option<&Index>,
+    warnings: &mut Warnings,
+) -> Option<Note> {
+    let (bounds, layer) = wishes.room.indexes.last().zip(drawing.layers(Role::Index).last())?;
+    let message = match index {
+        Some(index) if index.size < index.legible => format!(
+            "the index does not fit its rectangle, so its type is too small to read: it needs {:.1} times the area",
+            ((index.legible / index.size).powi(2) * 10.0).ceil() / 10.0
+        ),
+        None if wishes.sketch.stations.iter().any(|station| !station.name.is_empty()) => {
+            "the index does not fit its rectangle at any size, and is left out".to_owned()
+        }
+        _ => return None,
+    };
+    warnings.add(
+        layer,
+        "index-overflow",
+        &message,
+        "Enlarge the rectangle, or add another to Index for it to run on in.",
+    );
+    Some(Note { at: bounds.origin(), from: None, message })
 }
 
 /// What it concerns, the warning's code, its message with `{}` for the station, and its hint.

@@ -15,8 +15,8 @@ use super::label::{Card, Request, Subject};
 use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
 use crate::model::{
-    Basis, Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, Page, Pen, Place, Run,
-    StationId, StationWish, TrackId,
+    Basis, Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, PITCH, Page, Pen, Place,
+    Run, StationId, StationWish, TrackId,
 };
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
@@ -37,8 +37,6 @@ const MOST_AROUND: usize = 6;
 /// The default pen, in em.
 const LINE_WIDTH: f64 = 0.3;
 const CORNER_RADIUS: f64 = 0.8;
-/// A line's pitch in a bundle, in line widths.
-const PITCH: f64 = 1.15;
 /// Lines wider and corners rounder than this many em would leave no room for a map.
 const WIDEST_LINE: f64 = 2.0;
 const ROUNDEST_CORNER: f64 = 4.0;

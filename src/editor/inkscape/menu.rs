@@ -18,13 +18,36 @@ pub(crate) enum MenuCommand {
     Course,
     Variant,
     Sketch,
+    StationOptions,
+    LineOptions,
     Options,
     /// Takes the answer that `watch` has just written. It is not in the menu.
     Reload,
 }
 
-/// The dialog's fields: the option, its label, and its values unless it is typed.
-const FIELDS: &[(&str, &str, &[&str])] = &[
+/// A dialog's field: the option, its label, and its values unless it is typed.
+type Field = (&'static str, &'static str, &'static [&'static str]);
+
+const STATION_FIELDS: &[Field] = &[
+    ("skip", "Lines that pass without stopping (A;B, or none)", &[]),
+    ("icons", "Icons (lift;rail, or none)", &[]),
+    ("code", "Code (G09, or none)", &[]),
+    ("sort", "In the index under", &[]),
+    ("symbol", "Symbol", &["dot", "tick", "own"]),
+    ("name", "Name", &["auto", "off"]),
+    ("side", "Side of the name", &["auto", "n", "ne", "e", "se", "s", "sw", "w", "nw"]),
+    ("weight", "Weight of the name", &["normal", "bold"]),
+    ("emphasis", "Size of the name (1 is usual)", &[]),
+];
+const LINE_FIELDS: &[Field] = &[
+    ("oneway", "One way, as it was drawn", &["true", "reverse", "false"]),
+    ("thickness", "Thickness (1 is usual)", &[]),
+    ("casing", "Casing (a colour, or none)", &[]),
+    ("hollow", "Hollow", &["true", "false"]),
+    ("note", "Note in the legend", &[]),
+    ("badges", "Badges", &["auto", "off"]),
+];
+const MAP_FIELDS: &[Field] = &[
     ("layout", "Style", &["octilinear", "orthogonal", "curvilinear", "stretch", "keep"]),
     ("symbol", "Station symbol", &["dot", "tick", "own"]),
     ("tilt", "Tilted names", &["auto", "off"]),
@@ -44,7 +67,7 @@ const FIELDS: &[(&str, &str, &[&str])] = &[
 ];
 
 impl MenuCommand {
-    pub(crate) const ALL: [Self; 11] = [
+    pub(crate) const ALL: [Self; 13] = [
         Self::Solve,
         Self::Fresh,
         Self::Pin,
@@ -54,6 +77,8 @@ impl MenuCommand {
         Self::Course,
         Self::Variant,
         Self::Sketch,
+        Self::StationOptions,
+        Self::LineOptions,
         Self::Options,
         Self::Reload,
     ];
@@ -84,6 +109,10 @@ impl MenuCommand {
             Self::Course => ("course", "Make Course", "Have a line follow the selected stroke"),
             Self::Variant => ("variant", "Next Variant", "Draw another map of the same sketch"),
             Self::Sketch => ("sketch", "Show or Hide Sketch", "Switch the sketch layers on or off"),
+            Self::StationOptions => {
+                ("stations", "Station Options", "Set the options of the selected stations")
+            }
+            Self::LineOptions => ("lines", "Line Options", "Set the options of the selected lines"),
             Self::Options => ("options", "Map Options", "Set the options of the whole map"),
             Self::Reload => ("reload", "Reload Solved Map", "Take the answer of metroink watch"),
         }
@@ -93,7 +122,12 @@ impl MenuCommand {
     pub(super) fn description(self, location: &str, program: &str) -> String {
         let ((word, title, tip), id) = (self.texts(), self.id());
         let command = Tag::new("command").with("location", location).text(program).render("");
-        let fields = if self == Self::Options { dialog() } else { String::new() };
+        let fields = match self {
+            Self::Options => dialog(MAP_FIELDS),
+            Self::StationOptions => dialog(STATION_FIELDS),
+            Self::LineOptions => dialog(LINE_FIELDS),
+            _ => String::new(),
+        };
         let menu = match self {
             Self::Reload => r#"<effects-menu hidden="true"/>"#,
             _ => r#"<effects-menu><submenu name="Metroink"/></effects-menu>"#,
@@ -116,8 +150,8 @@ impl MenuCommand {
     }
 }
 
-fn dialog() -> String {
-    let field = |&(key, label, values): &(&str, &str, &[&str])| {
+fn dialog(fields: &[Field]) -> String {
+    let field = |&(key, label, values): &Field| {
         let start = format!(r#"  <param name="{key}" gui-text="{label}:""#);
         if values.is_empty() {
             return format!("{start} type=\"string\"></param>\n");
@@ -127,5 +161,5 @@ fn dialog() -> String {
         format!("{start} type=\"optiongroup\" appearance=\"combo\">{choices}</param>\n")
     };
     let advice = "  <label>An empty field leaves that option as it is.</label>\n";
-    FIELDS.iter().map(field).chain([advice.to_owned()]).collect()
+    fields.iter().map(field).chain([advice.to_owned()]).collect()
 }

@@ -2,8 +2,8 @@
 
 use kurbo::{Affine, Line, Point, Rect};
 
-use crate::geometry::bounds;
 use crate::geometry::polyline::{foot, hull};
+use crate::geometry::{bounds, corners_of};
 
 /// Everything within `radius` of a convex polygon, which may be a single step or point.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,8 +42,8 @@ impl Blob {
         Self::new(vec![step.p0, step.p1], width / 2.0)
     }
 
-    pub(crate) fn rect(Rect { x0, y0, x1, y1 }: Rect) -> Self {
-        Self::around([(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from), 0.0)
+    pub(crate) fn rect(bounds: Rect) -> Self {
+        Self::around(corners_of(bounds), 0.0)
     }
 
     /// The blob moved and turned. Its rounding stays as it is.

@@ -196,6 +196,7 @@ impl<'a> Found<'a> {
     /// Fills in the report's network.
     pub(crate) fn describe(&self, report: &mut Report) {
         let station = |s: &FoundStation| ReportedStation {
+            passed_by: Vec::new(),
             id: s.id.clone(),
             name: s.words(),
             x: s.at.x,

@@ -316,6 +316,8 @@ fn roles(drawing: &Drawing) -> BTreeMap<usize, Given> {
             Role::Lines | Role::Stations => Given::Nothing,
             Role::Names => Given::Name,
             Role::KeepOut | Role::Legend => Given::KeepOut,
+            // A finished map may well have artwork in layers of these names.
+            Role::Geography | Role::Links | Role::Icons | Role::Index => Given::Nothing,
             _ => Given::Absent,
         }
     };

@@ -14,7 +14,7 @@ use crate::geometry::polyline;
 use crate::map::carry::Carrier;
 use crate::map::rescue::Strays;
 use crate::model::StationId;
-use crate::read::{Drawing, ObjectName, Role, Sketch, SketchedLine, Warnings, folded, join_label};
+use crate::read::{Drawing, Role, Sketch, Warnings, join_label};
 use crate::svg::{Colour, Document, Edits, Element, Shape, Tag};
 
 /// More than this in one save is pasted artwork.
@@ -71,8 +71,11 @@ impl<'a> Carrier<'_, 'a> {
             .iter()
             .map(|(stop, _)| format!("{} is a new station in the sketch.", title(*stop)))
             .collect();
-        for Piece { line, ends: [from, to], .. } in &growth.pieces {
+        for Piece { line, ends: [from, to], is_stretch, .. } in &growth.pieces {
             let subject = match self.sketch.lines.get(*line) {
+                Some(line) if *is_stretch => {
+                    format!("The line {} has a stretch of its own", quoted(&line.name))
+                }
                 Some(line) => format!("The line {} now also runs", quoted(&line.name)),
                 None => "A new line runs".to_owned(),
             };
@@ -163,12 +166,28 @@ impl<'a> Carrier<'_, 'a> {
         ]
     }
 
-    fn piece(&self, Piece { stroke, line, width, courses, .. }: &Piece) -> Tag {
+    fn piece(&self, Piece { stroke, line, width, courses, is_stretch, .. }: &Piece) -> Tag {
         let digits = self.drawing.document.digits();
 
         let (name, colour, dashes): (&str, Colour, Vec<f64>) = match self.sketch.lines.get(*line) {
             Some(line) => {
-                (if is_named(line) { &line.name } else { "" }, line.colour, line.dashes.clone())
+                // A pen draws in black and solid unless it is told otherwise.
+                let (own, drawn) = (&line.liveries[0], stroke.shape.dashes());
+                let colour = if *is_stretch && stroke.colour != Colour::BLACK {
+                    stroke.colour
+                } else {
+                    own.colour
+                };
+                let name = if line.is_named() { &*line.name } else { "" };
+                (
+                    name,
+                    colour,
+                    if !name.is_empty() && (*is_stretch || !drawn.is_empty()) {
+                        drawn
+                    } else {
+                        own.dashes.clone()
+                    },
+                )
             }
             None => (&stroke.name, stroke.colour, stroke.shape.dashes()),
         };
@@ -218,12 +237,4 @@ impl<'a> Carrier<'_, 'a> {
                 .zip(&read.stations)
                 .all(|(old, new)| old.name == new.name)
     }
-}
-
-/// Whether its name is the designer's. If not, its pieces are one line by their style.
-fn is_named(line: &SketchedLine) -> bool {
-    line.pieces[0]
-        .object
-        .ancestors()
-        .any(|holder| folded(&ObjectName::of(holder).name) == folded(&line.name))
 }

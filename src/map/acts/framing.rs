@@ -1,11 +1,11 @@
 //! A map that was moved or scaled as a whole has a new frame.
 
-use kurbo::{Affine, Rect, Shape as _};
+use kurbo::{Affine, Rect};
 
 use crate::map::carry::{Carrier, REGION_COLOUR};
 use crate::map::record::Record;
 use crate::model::Plan;
-use crate::read::{self, Role, Steering, Warnings};
+use crate::read::{self, Role, Room, Steering, Warnings};
 use crate::svg::{Element, Shape, Tag};
 
 impl Carrier<'_, '_> {
@@ -37,7 +37,12 @@ impl Carrier<'_, '_> {
         }
         let frames = drawing.layers(Role::Frame).flat_map(Element::shapes);
         match frames.filter(|frame| !drawing.is_left_out(frame.object)).last() {
-            Some(frame) if self.is_same(frame.path.bounding_box(), asked.frame) => {
+            Some(frame)
+                if self.is_same(
+                    Room::read(drawing, self.sketch, &mut Warnings::default()).frame,
+                    asked.frame,
+                ) =>
+            {
                 self.edits.transform(frame.object, moved)
             }
             // It was moved along with the map, or on purpose.

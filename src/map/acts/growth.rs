@@ -49,6 +49,8 @@ pub(super) struct Piece<'a> {
     pub(super) width: f64,
     pub(super) courses: Vec<Vec<Point>>,
     pub(super) ends: [usize; 2],
+    /// Whether it lies on tracks that its line has already, to give them another paint or option.
+    pub(super) is_stretch: bool,
 }
 
 impl<'s, 'a> Growth<'s, 'a> {
@@ -118,7 +120,7 @@ impl<'s, 'a> Growth<'s, 'a> {
 
     /// The line with its name, or if it has none, with its colour. Else a new one.
     fn line_of(&mut self, stroke: &Stroke) -> LineId {
-        let old = self.sketch.lines.iter().map(|line| (&line.name, line.colour));
+        let old = self.sketch.lines.iter().map(|line| (&line.name, line.colour()));
         let all: Vec<(&String, Colour)> =
             old.chain(self.new_lines.iter().map(|line| (&line.0, line.1))).collect();
         let is_it = |&(name, colour): &(&String, Colour)| {
@@ -168,7 +170,9 @@ impl<'s, 'a> Growth<'s, 'a> {
             }
         }
         let ends = hops.first().zip(hops.last()).map(|(first, last)| [first.0[0], last.0[1]]);
-        let mut courses: Vec<Vec<Point>> = Vec::new();
+        let stretch = self.stretch(&stroke, line, &hops);
+        let is_stretch = stretch.is_some();
+        let mut courses: Vec<Vec<Point>> = stretch.unwrap_or_default();
         // New dots are placed outwards from the stations that the sketch has.
         while !hops.is_empty() {
             let anchored = hops
@@ -181,9 +185,30 @@ impl<'s, 'a> Growth<'s, 'a> {
             .and_then(|[from, to]| Some([self.stop(from)?, self.stop(to)?]))
             .filter(|_| !courses.is_empty())
         {
-            Some(ends) => self.pieces.push(Piece { stroke, line, width, courses, ends }),
+            Some(ends) => {
+                self.pieces.push(Piece { stroke, line, width, courses, ends, is_stretch })
+            }
             None => self.refused.push((stroke.shape.object, NO_NEW_TRACK)),
         }
+    }
+
+    /// The courses in the sketch of a stroke that runs only where its line does, and has something of its own to say.
+    fn stretch(
+        &self,
+        stroke: &Stroke,
+        line: LineId,
+        hops: &[([Halt; 2], Vec<Point>)],
+    ) -> Option<Vec<Vec<Point>>> {
+        let own = &self.sketch.lines.get(line).filter(|line| line.is_named())?.liveries[0];
+        let is_recoloured = ![own.colour, Colour::BLACK].contains(&stroke.colour);
+        let is_redashed = own.dashes.is_empty() != stroke.shape.dashes().is_empty();
+        let course = |([from, to], _): &([Halt; 2], _)| {
+            let from = self.stop(*from)?;
+            let link = &self.twin.links[self.twin.link_between(from, self.stop(*to)?)?];
+            link.lines.contains(&line).then(|| link.sketched_from(from))
+        };
+        let courses: Option<Vec<Vec<Point>>> = hops.iter().map(course).collect();
+        courses.filter(|_| is_recoloured || is_redashed || !stroke.options.is_empty())
     }
 
     fn stop(&self, halt: Halt) -> Option<usize> {
@@ -218,7 +243,8 @@ impl<'s, 'a> Growth<'s, 'a> {
         line: LineId,
         width: f64,
     ) -> Option<Vec<Point>> {
-        if self.stop(halts[0]).is_none() {
+        let is_backwards = self.stop(halts[0]).is_none();
+        if is_backwards {
             halts.reverse();
             drawn.reverse();
         }
@@ -236,7 +262,7 @@ impl<'s, 'a> Growth<'s, 'a> {
         });
         let link = Some(&mut self.twin.links[number]).filter(|link| !link.lines.contains(&line))?;
         link.lines.push(line);
-        let points = link.sketched.clone();
+        let points = link.sketched_from(if is_backwards { to } else { from });
         self.twin.strokes.push(SketchedStroke { line, points: points.clone(), width });
         Some(points)
     }

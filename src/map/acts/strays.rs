@@ -85,7 +85,8 @@ fn is_programs(object: Element) -> bool {
 }
 
 fn dot_bounds(object: Element, em: f64) -> Option<Rect> {
-    let shapes = Some(object.shapes()).filter(|_| !object.descendants().any(Element::is_text))?;
+    let is_lettering = |part: Element| part.is_text() && !part.has_class("metroink-code");
+    let shapes = Some(object.shapes()).filter(|_| !object.descendants().any(is_lettering))?;
     let bounds = Shape::bounds_of(&shapes)?;
     let is_round = DOT.contains(&(bounds.size().max_side() / em))
         && bounds.size().max_side() < OBLONG * bounds.size().min_side()

@@ -39,6 +39,14 @@ pub(super) struct Link {
     pub(super) sketched: Vec<Point>,
 }
 
+impl Link {
+    /// Its course in the sketch, from one of its ends.
+    pub(super) fn sketched_from(&self, start: usize) -> Vec<Point> {
+        let points = self.sketched.iter().copied();
+        if self.ends[0] == start { points.collect() } else { points.rev().collect() }
+    }
+}
+
 pub(super) struct SketchedStroke {
     pub(super) line: LineId,
     pub(super) points: Vec<Point>,

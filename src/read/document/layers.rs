@@ -31,6 +31,8 @@ pub(crate) enum Role {
     Courses,
     Geography,
     Links,
+    Icons,
+    Index,
 }
 
 /// A layer with a role.
@@ -42,10 +44,10 @@ pub(crate) struct Layer<'a> {
 
 impl Role {
     #[rustfmt::skip]
-    pub(crate) const ALL: [Self; 15] = [
+    pub(crate) const ALL: [Self; 17] = [
         Self::Lines, Self::Stations, Self::Names, Self::Handles, Self::Focus, Self::Regions,
         Self::Route, Self::Callouts, Self::KeepOut, Self::Frame, Self::Legend, Self::Settings,
-        Self::Courses, Self::Geography, Self::Links,
+        Self::Courses, Self::Geography, Self::Links, Self::Icons, Self::Index,
     ];
 
     pub(crate) fn word(self) -> &'static str {
@@ -69,6 +71,8 @@ impl Role {
             Self::Courses => &["Courses"],
             Self::Geography => &["Geography"],
             Self::Links => &["Links", "Transfers"],
+            Self::Icons => &["Icons"],
+            Self::Index => &["Index"],
         }
     }
 
@@ -124,8 +128,13 @@ impl Role {
                 let is_one = matches!(&layer.shapes()[..], [only] if is_rectangle(only));
                 (is_one && !has_text(), "just one rectangle")
             }
+            Self::Index => {
+                (layer.shapes().iter().all(is_rectangle) && !has_text(), "only rectangles")
+            }
             Self::Settings => (!ObjectName::of(layer).options.is_empty(), "nothing"),
-            Self::Handles | Self::Callouts | Self::KeepOut | Self::Geography => (true, ""),
+            Self::Handles | Self::Callouts | Self::KeepOut | Self::Geography | Self::Icons => {
+                (true, "")
+            }
         };
         (!fits).then_some(wanted)
     }

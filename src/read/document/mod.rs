@@ -12,8 +12,13 @@ use crate::report::ReportedLayer;
 use crate::svg::{Document, Element, Fonts};
 use layers::Layer;
 pub(crate) use layers::{MAP_ID, RESCUED_ID, Role, is_closed};
-pub(crate) use name::{ObjectName, folded, is_layer, join_label, naming_attribute, split_label};
-pub(crate) use options::{LAYOUTS, Layout, OptionSet, Others, SIDES, SymbolKind, word_for};
+pub(crate) use name::{
+    ObjectName, folded, is_layer, join_label, naming_attribute, nearest_names, split_code,
+    split_label,
+};
+pub(crate) use options::{
+    LAYOUTS, Layout, OptionSet, Others, SIDES, StationClass, SymbolKind, Traffic, word_for,
+};
 pub(crate) use warnings::Warnings;
 
 /// What both ways of working start from.
@@ -25,6 +30,8 @@ pub(crate) struct Drawing<'a> {
     pub(crate) layers: Vec<Layer<'a>>,
     /// The map-wide options.
     pub(crate) settings: OptionSet,
+    /// The `Settings` layers that are for some stations only, from the bottom up.
+    pub(crate) classes: Vec<(Element<'a>, OptionSet)>,
     /// The program's own layer, if the file was solved before.
     pub(crate) map: Option<Element<'a>>,
     /// By element, for those that have options.
@@ -51,10 +58,16 @@ impl<'a> Drawing<'a> {
         }
 
         let mut settings = own_options(root, Role::Settings, warnings).unwrap_or_default();
-        let mut options = HashMap::new();
+        let (mut options, mut classes) = (HashMap::new(), Vec::new());
         for &Layer { element: layer, role } in &layers {
             if role == Role::Settings {
-                settings = own_options(layer, role, warnings).unwrap_or_default().or(&settings);
+                let own = own_options(layer, role, warnings).unwrap_or_default();
+                if is_for_a_class(layer) {
+                    check_class(layer, warnings);
+                    classes.push((layer, own));
+                } else {
+                    settings = own.or(&settings);
+                }
                 continue;
             }
             let objects = layer.descendants().filter(|element| element.is_object());
@@ -65,7 +78,16 @@ impl<'a> Drawing<'a> {
             problem.message.insert_str(0, "--set ");
             warnings.push(problem);
         });
-        Self { document, fonts, layers, settings: set.or(&settings), map, options }
+        let settings = set.or(&settings);
+        if settings.r#for.is_some() {
+            let hint = "It belongs on a further Settings layer, such as Settings [for=termini weight=bold].";
+            warnings.push(Diagnostic::new(
+                "misplaced-option",
+                "for means nothing on the whole map",
+                hint,
+            ));
+        }
+        Self { document, fonts, layers, settings, classes, map, options }
     }
 
     pub(crate) fn layers(&self, role: Role) -> impl Iterator<Item = Element<'a>> {
@@ -116,6 +138,18 @@ impl<'a> Drawing<'a> {
         self.local_options(object).or(&self.settings)
     }
 
+    /// The options for a station that is in these classes, with the map-wide ones behind them.
+    pub(crate) fn class_options(&self, is_in: impl Fn(StationClass) -> bool) -> OptionSet {
+        let sets =
+            self.classes.iter().map(|class| &class.1).filter(|set| set.r#for.is_some_and(&is_in));
+        sets.rev().chain([&self.settings]).fold(OptionSet::default(), OptionSet::or)
+    }
+
+    /// The layer that holds map-wide options and has the last word on them.
+    pub(crate) fn settings_layer(&self) -> Option<Element<'a>> {
+        self.layers(Role::Settings).filter(|&layer| !is_for_a_class(layer)).last()
+    }
+
     pub(crate) fn reported_layers(&self) -> Vec<ReportedLayer> {
         let report = |layer: &Layer| ReportedLayer {
             name: ObjectName::of(layer.element).name,
@@ -123,6 +157,21 @@ impl<'a> Drawing<'a> {
             objects: layer.element.objects().count(),
         };
         self.layers.iter().map(report).collect()
+    }
+}
+
+/// Even with a misspelt class, its options are not meant for the whole map.
+fn is_for_a_class(layer: Element) -> bool {
+    ObjectName::of(layer).options.iter().any(|(key, _)| key == "for")
+}
+
+fn check_class(layer: Element, warnings: &mut Warnings) {
+    for (key, _) in
+        ObjectName::of(layer).options.iter().filter(|(key, _)| options::is_map_wide(key))
+    {
+        let message =
+            format!("{key} is an option of the whole map, so it means nothing beside for");
+        warnings.add(layer, "misplaced-option", message, "Put it on a Settings layer without for.");
     }
 }
 

@@ -1,5 +1,6 @@
 //! An object's name, and the options written in brackets after it.
 
+use crate::diagnostic::quoted;
 use crate::svg::{Edits, Element, SOFT_HYPHEN};
 
 /// Where a name was written.
@@ -104,6 +105,19 @@ pub(crate) fn folded(name: &str) -> String {
         .filter(|c| !c.is_whitespace() && *c != SOFT_HYPHEN)
         .flat_map(char::to_lowercase)
         .collect()
+}
+
+/// The three of the `known` names that are most like a misspelt one, in quotes.
+pub(crate) fn nearest_names<'n>(typed: &str, known: impl Iterator<Item = &'n str>) -> String {
+    let start = |name: &str| folded(name).chars().take(60).collect::<String>();
+    let (typed, mut known) = (start(typed), known.collect::<Vec<_>>());
+    known.sort_by_cached_key(|name| strsim::damerau_levenshtein(&typed, &start(name)));
+    known.into_iter().take(3).map(quoted).collect::<Vec<_>>().join(", ")
+}
+
+/// The two parts of a name such as `1: Harbour line`.
+pub(crate) fn split_code(name: &str) -> Option<(&str, &str)> {
+    name.split_once(": ").filter(|(code, _)| !code.is_empty())
 }
 
 /// A name with its options, as [`split_label`] reads it.

@@ -1,7 +1,9 @@
 //! Every option: its values, and where it has a meaning.
 
+use icu_locale_core::Locale;
+
 use super::layers::Role::{
-    self, Callouts, Courses, Focus, Geography, KeepOut, Lines, Links, Names, Regions, Route,
+    self, Callouts, Courses, Focus, Geography, Index, KeepOut, Lines, Links, Names, Regions, Route,
     Settings, Stations,
 };
 use crate::diagnostic::{Diagnostic, quoted};
@@ -27,6 +29,22 @@ pub(crate) enum Others {
     Dim,
     Show,
     Hide,
+}
+
+/// Which way trains run on a piece of a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Traffic {
+    BothWays,
+    AsDrawn,
+    Reversed,
+}
+
+/// The stations that a further `Settings` layer is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StationClass {
+    Interchanges,
+    Termini,
+    Stops,
 }
 
 type Words<T> = &'static [(&'static str, T)];
@@ -56,6 +74,18 @@ const SYMBOLS: Words<SymbolKind> =
 const PLACES: Words<Place> = &[("near", Place::Near), ("border", Place::Border)];
 const OTHERS: Words<Others> =
     &[("dim", Others::Dim), ("show", Others::Show), ("hide", Others::Hide)];
+const TRAFFIC: Words<Traffic> = &[
+    ("true", Traffic::AsDrawn),
+    ("false", Traffic::BothWays),
+    ("reverse", Traffic::Reversed),
+    ("yes", Traffic::AsDrawn),
+    ("no", Traffic::BothWays),
+];
+const CLASSES: Words<StationClass> = &[
+    ("interchanges", StationClass::Interchanges),
+    ("termini", StationClass::Termini),
+    ("stops", StationClass::Stops),
+];
 const AUTO: Words<bool> = &[("auto", true), ("off", false)];
 const TRUTHS: Words<bool> = &[("true", true), ("false", false), ("yes", true), ("no", false)];
 
@@ -105,6 +135,36 @@ impl Typed<'_> {
         Colour::parse(self.text).ok_or_else(|| "a colour such as #1b6ac9 or navy".into())
     }
 
+    /// `None` for `none`.
+    fn colour_or_none(&self) -> Result<Option<Colour>, String> {
+        match self.is_none() {
+            true => Ok(None),
+            false => self.colour().map(Some).map_err(|expected| format!("none, or {expected}")),
+        }
+    }
+
+    fn is_none(&self) -> bool {
+        self.text.eq_ignore_ascii_case("none")
+    }
+
+    /// Up to `most` items, each of up to `longest` characters. `none` clears what is inherited.
+    fn list(&self, most: usize, longest: usize) -> Result<Vec<String>, String> {
+        let items = self.text.split(';').map(str::trim);
+        let items = items.filter(|item| !item.is_empty() && !self.is_none());
+        let items: Vec<String> = items.map(str::to_owned).collect();
+        let fits = items.len() <= most && items.iter().all(|item| item.chars().count() <= longest);
+        fits.then_some(items).ok_or_else(|| {
+            format!("up to {most} items of up to {longest} characters, with ; between them")
+        })
+    }
+
+    fn language(&self) -> Result<Locale, String> {
+        self.text
+            .replace('_', "-")
+            .parse()
+            .map_err(|_| "a language tag such as sv or zh-Hant".into())
+    }
+
     fn weight(&self) -> Result<u16, String> {
         FontSpec::parse_weight(self.text).ok_or_else(|| "normal, bold, or 100 to 900".into())
     }
@@ -112,6 +172,11 @@ impl Typed<'_> {
     fn name(&self) -> Result<String, String> {
         Some(self.text.to_owned()).filter(|text| !text.is_empty()).ok_or_else(|| "a name".into())
     }
+}
+
+/// A field's name without the mark that lets it be a keyword.
+const fn key_of(field: &str) -> &str {
+    if matches!(field.as_bytes(), [b'r', b'#', ..]) { field.split_at(2).1 } else { field }
 }
 
 macro_rules! options {
@@ -123,7 +188,7 @@ macro_rules! options {
         }
 
         /// Each key, and the roles of the layers in which it has a meaning.
-        const KEYS: &[(&str, &[Role])] = &[$((stringify!($key), &$roles)),*];
+        const KEYS: &[(&str, &[Role])] = &[$((key_of(stringify!($key)), &$roles)),*];
 
         impl OptionSet {
             /// These options, with those of `outer` where they are not set.
@@ -132,7 +197,7 @@ macro_rules! options {
             }
 
             fn store(&mut self, key: &str, typed: &Typed) -> Result<(), String> {
-                $(if key == stringify!($key) {
+                $(if key == key_of(stringify!($key)) {
                     self.$key = Some(typed.$read($($with),*)?);
                 })*
                 Ok(())
@@ -157,7 +222,23 @@ options! {
     leaders: f64 = number(0.0, 100.0) in [Settings];
     variant: u32 = count(1000) in [Settings];
     paper: Colour = colour() in [Settings];
+    /// The one whose alphabet orders the index.
+    language: Locale = language() in [Settings, Index];
+    r#for: StationClass = word(CLASSES) in [Settings];
     badges: bool = word(AUTO) in [Settings, Lines];
+    /// In usual line widths.
+    thickness: f64 = number(0.1, 5.0) in [Settings, Lines];
+    casing: Option<Colour> = colour_or_none() in [Settings, Lines];
+    hollow: bool = word(TRUTHS) in [Settings, Lines];
+    oneway: Traffic = word(TRAFFIC) in [Lines];
+    /// What the legend says of a stretch.
+    note: String = name() in [Lines];
+    /// The lines that pass without stopping.
+    skip: Vec<String> = list(100, 200) in [Settings, Stations, Names];
+    icons: Vec<String> = list(12, 200) in [Settings, Stations, Names];
+    code: Vec<String> = list(3, 10) in [Stations, Names];
+    /// What its name is sorted as in the index.
+    sort: String = name() in [Stations, Names];
     symbol: SymbolKind = word(SYMBOLS) in [Settings, Stations];
     font: String = name() in [Settings, Stations, Names];
     weight: u16 = weight() in [Settings, Stations, Names];
@@ -223,6 +304,17 @@ impl OptionSet {
         }
         options
     }
+}
+
+/// Whether a key is one of a `Settings` layer that says nothing of single stations.
+pub(super) fn is_map_wide(key: &str) -> bool {
+    // On a group of stations, these two steer a region.
+    let is_for_stations =
+        |roles: &[Role]| roles.contains(&Stations) && !matches!(key, "rotate" | "names");
+    key != "for"
+        && KEYS.iter().any(|(known, roles)| {
+            *known == key && roles.contains(&Settings) && !is_for_stations(roles)
+        })
 }
 
 fn unknown(key: &str, role: Role) -> Diagnostic {

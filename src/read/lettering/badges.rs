@@ -5,8 +5,10 @@ use std::sync::Arc;
 use kurbo::Size;
 
 use super::breaks::{balanced, rough_width, shortened, shown};
-use crate::model::ByLine;
-use crate::read::sketch::SketchedLine;
+use super::icons::Icon;
+use crate::model::{ByLine, LineId, StationId};
+use crate::read::document::split_code;
+use crate::read::sketch::{Sketch, SketchedLine, line_called};
 use crate::svg::{FontSpec, Fonts, Measured};
 
 /// The size of a badge's letters, for a code and for a longer name, in em.
@@ -15,6 +17,8 @@ const NAME_TYPE: f64 = 0.64;
 /// The height of a badge with one row, and the room beside its letters, in em.
 const HEIGHT: f64 = 1.15;
 const PADDING: f64 = 0.28;
+/// A shape of the designer's fills less of its box than a plate does.
+const EMBLEM_HEIGHT: f64 = 1.4;
 /// A name wider than this many em of its own letters is no code, and over this, takes two rows.
 const WIDEST_CODE: f64 = 3.0;
 const WIDEST_ROW: f64 = 6.5;
@@ -32,19 +36,24 @@ pub(crate) struct LineName {
     pub(crate) entry: MeasuredText,
     /// Whether the badge shows a code that the entry does not.
     pub(crate) has_code: bool,
+    /// The icon that is its badge, and the size of that in em.
+    pub(crate) emblem: Option<(usize, Size)>,
+    /// The legend's words for each livery after its own.
+    pub(crate) stretches: Vec<MeasuredText>,
 }
 
 impl LineName {
     /// Of `1: Harbour line`, badges show the `1` and the legend adds the rest.
     pub(super) fn of_all(
-        lines: &ByLine<SketchedLine>,
+        sketch: &Sketch,
+        icons: &[Icon],
         family: &str,
         fonts: &Fonts,
     ) -> ByLine<Self> {
-        let split = |name| str::split_once(name, ": ").filter(|(code, _)| !code.is_empty());
+        let lines = &sketch.lines;
         let codes: Vec<&str> = lines
             .iter()
-            .map(|line| split(&line.name).map_or(&*line.name, |(code, _)| code))
+            .map(|line| split_code(&line.name).map_or(&*line.name, |(code, _)| code))
             .collect();
         let font = |weight| FontSpec { family: family.to_owned(), weight, ..FontSpec::default() };
         let (mut rows, mut counts) = (Vec::new(), Vec::new());
@@ -55,17 +64,33 @@ impl LineName {
                 broken.map_or(vec![&*code], |parts| parts.iter().map(|part| part.1).collect());
             counts.push(parts.len());
             rows.extend(parts.iter().map(|&part| (font(700), shown(part))));
-            let entry = split(&line.name).map_or(&*line.name, |(_, rest)| rest);
-            rows.push((font(400), shortened(entry, LONGEST_ENTRY)));
+            let name = split_code(&line.name).map_or(&*line.name, |(_, rest)| rest);
+            let entry = line.liveries[0]
+                .note
+                .as_ref()
+                .map_or_else(|| name.to_owned(), |note| format!("{name} ({note})"));
+            rows.push((font(400), shortened(&entry, LONGEST_ENTRY)));
         }
         let measures = fonts.measure(&rows);
         let mut words = rows.into_iter().map(|(_, text)| text).zip(measures);
-        let name = |(line, count): (&'_ SketchedLine, usize)| {
+        let owners: Vec<Option<LineId>> =
+            icons.iter().map(|icon| line_called(lines, &icon.name)).collect();
+        let name = |((id, line), count): ((LineId, &SketchedLine), usize)| {
             let (badge, has_code) =
                 (words.by_ref().take(count).collect(), line.name.contains(": "));
-            Some(Self { badge, entry: words.next()?, has_code })
+            let emblem = owners.iter().rposition(|&owner| owner == Some(id));
+            let emblem = emblem.map(|icon| (icon, icons[icon].size() * EMBLEM_HEIGHT));
+            let stretches = (1..line.liveries.len())
+                .map(|livery| entry(&stretch_words(sketch, id, livery), family, fonts));
+            Some(Self {
+                badge,
+                entry: words.next()?,
+                has_code,
+                emblem,
+                stretches: stretches.collect(),
+            })
         };
-        lines.iter().zip(counts).filter_map(name).collect()
+        lines.iter_enumerated().zip(counts).filter_map(name).collect()
     }
 
     fn width(&self) -> f64 {
@@ -79,9 +104,25 @@ impl LineName {
 
     /// In em.
     pub(crate) fn badge_size(&self) -> Size {
+        if let Some((_, size)) = self.emblem {
+            return size;
+        }
         let width = self.width() * self.type_size() + 2.0 * PADDING;
         Size::new(width.max(HEIGHT), HEIGHT + (self.badge.len() - 1) as f64 * self.type_size())
     }
+}
+
+/// A stretch's note, or else the stations between which it runs.
+fn stretch_words(sketch: &Sketch, line: LineId, livery: usize) -> String {
+    let tracks = sketch.stretch(line, livery).map(|track| &sketch.network.tracks[track]);
+    let mut stops: Vec<StationId> = tracks.flat_map(|track| [track.from, track.to]).collect();
+    stops.sort_unstable();
+    let ends = stops.chunk_by(|a, b| a == b).filter(|same| same.len() == 1);
+    let ends: Vec<String> = ends.map(|end| sketch.stations[end[0]].plain_name()).collect();
+    sketch.lines[line].liveries[livery].note.clone().unwrap_or_else(|| match &ends[..] {
+        [from, to] => format!("{from} – {to}"),
+        _ => sketch.lines[line].name.clone(),
+    })
 }
 
 /// Any words as an entry of the legend.

@@ -2,34 +2,45 @@
 
 mod badges;
 mod breaks;
+mod icons;
+mod index;
 mod names;
+mod signs;
 
 use std::collections::BTreeSet;
 
 use crate::diagnostic::{Diagnostic, quoted};
-use crate::model::{ByLine, ByStation, Setting, StationId};
+use crate::model::{ByLine, ByStation, Row, Setting, StationId};
 use crate::read::document::{Drawing, Warnings};
 use crate::read::links::{Connector, Link};
 use crate::read::sketch::Sketch;
 pub(crate) use badges::MeasuredText;
 use badges::{LineName, entry};
 pub(crate) use breaks::Break;
+pub(crate) use icons::Icon;
+pub(crate) use index::{Index, IndexEntry};
 pub(crate) use names::{SetName, carries_over, overruled};
+use signs::Signs;
+pub(crate) use signs::{CODE_OUTLINE, CODE_SIZE, Sign};
 
 /// All the text of a map.
 #[derive(Clone, Debug)]
-pub(crate) struct Lettering {
+pub(crate) struct Lettering<'a> {
     /// Each name as typed, then in more rows.
     pub(crate) names: ByStation<Vec<SetName>>,
+    pub(crate) signs: ByStation<Signs>,
     pub(crate) lines: ByLine<LineName>,
-
+    /// All that are in `Icons`, each with its words for the legend.
+    pub(crate) icons: Vec<(Icon<'a>, MeasuredText)>,
     /// The words for each kind of connector.
     pub(crate) connectors: Vec<(Connector, MeasuredText)>,
+    /// The font of all but the names. Empty for the usual one.
+    pub(crate) family: String,
 }
 
-impl Lettering {
+impl<'a> Lettering<'a> {
     pub(crate) fn set(
-        drawing: &Drawing,
+        drawing: &Drawing<'a>,
         sketch: &Sketch,
         links: &[Link],
         warnings: &mut Warnings,
@@ -54,18 +65,31 @@ impl Lettering {
                     .push((connector.clone(), entry(&connector.name, &family, drawing.fonts)));
             }
         }
-        let lettering = Self {
-            names,
-            lines: LineName::of_all(&sketch.lines, &family, drawing.fonts),
-            connectors,
+        let icons = Icon::all(drawing);
+        let signs = sketch.stations.iter().zip(icons::by_station(&icons, sketch, warnings));
+        let signs = signs
+            .map(|(station, own)| Signs::new(station, &own, &icons, &family, drawing.fonts))
+            .collect();
+        let lines = LineName::of_all(sketch, &icons, &family, drawing.fonts);
+        let worded = |icon: Icon<'a>| {
+            let words = entry(&icon.words(), &family, drawing.fonts);
+            (icon, words)
         };
+        let icons = icons.into_iter().map(worded).collect();
+        let lettering = Self { names, signs, lines, icons, connectors, family };
         lettering.warn_of_fonts(sketch, warnings);
         lettering
     }
 
-    /// A station's settings as the solver takes them.
+    /// A station's settings as the solver takes them. Icons without a name follow an empty row.
     pub(crate) fn settings(&self, station: StationId) -> Vec<Setting> {
-        self.names[station].iter().map(SetName::setting).collect()
+        let signs = self.signs[station].width();
+        match &self.names[station][..] {
+            [] if signs > 0.0 => {
+                vec![Setting { rows: vec![Row::default()], has_stub: false, signs }]
+            }
+            names => names.iter().map(|name| name.setting(signs)).collect(),
+        }
     }
 
     fn warn_of_fonts(&self, sketch: &Sketch, warnings: &mut Warnings) {

@@ -6,6 +6,7 @@ use kurbo::{Point, Rect, Vec2};
 use unicode_width::UnicodeWidthChar;
 
 use super::breaks::{Break, balanced, rough_width, shortened, shown};
+use crate::geometry::corners_of;
 use crate::model::{Row, Setting};
 use crate::read::document::{OptionSet, Warnings};
 use crate::read::sketch::SketchedStation;
@@ -169,7 +170,7 @@ impl SetName {
     }
 
     /// As the solver takes it. Columns make one block, which it places as it would a row.
-    pub(super) fn setting(&self) -> Setting {
+    pub(super) fn setting(&self, signs: f64) -> Setting {
         if !self.is_vertical() {
             let row = |row: &SetRow| Row {
                 width: row.width,
@@ -178,14 +179,13 @@ impl SetName {
             };
             return Setting {
                 rows: self.rows.iter().map(row).collect(),
+                signs,
                 has_stub: self.has_stub(),
             };
         }
         let corners = |column: &SetRow| {
             let (top, half) = (self.column_top(column), 0.5 * column.size);
-            let Rect { x0, y0, x1, y1 } =
-                Rect::new(top.x - half, top.y, top.x + half, top.y + column.width);
-            [(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from)
+            corners_of(Rect::new(top.x - half, top.y, top.x + half, top.y + column.width))
         };
         Setting {
             rows: vec![Row {
@@ -193,6 +193,7 @@ impl SetName {
                 baseline: 0.0,
                 ink: self.rows.iter().flat_map(corners).collect(),
             }],
+            signs,
             has_stub: self.has_stub(),
         }
     }

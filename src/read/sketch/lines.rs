@@ -1,15 +1,17 @@
 //! The lines of a sketch, and the tracks that they make between its stations.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use kurbo::{Point, Shape as _};
 
+use super::services::{self, Cover, Livery, Profile, Service};
 use super::stations::SketchedStation;
 use crate::diagnostic::quoted;
 use crate::geometry::polyline::simplified;
 use crate::geometry::{Hop, MeasuredPolyline, Nearby, Strokes, median};
-use crate::model::{ByLine, ByStation, Network, StationId, Track};
-use crate::read::document::{Drawing, ObjectName, Role, Warnings, folded};
+use crate::model::{ByLine, ByStation, ByTrack, LineId, Network, StationId, Track};
+use crate::read::document::{Drawing, ObjectName, OptionSet, Role, Warnings, folded, split_code};
 use crate::svg::{Colour, Element, Shape};
 
 /// A line as the designer drew it.
@@ -19,11 +21,35 @@ pub(crate) struct SketchedLine<'a> {
     pub(crate) name: String,
     /// Whether its ends show its name.
     pub(crate) has_badge: bool,
-    pub(crate) colour: Colour,
-    /// Dashes and gaps in line widths. Empty for a solid line.
-    pub(crate) dashes: Vec<f64>,
+    /// Its own, and then those of its stretches. Never empty.
+    pub(crate) liveries: Vec<Livery>,
+    pub(crate) profile: Profile,
     /// Never empty.
     pub(crate) pieces: Vec<Shape<'a>>,
+}
+
+impl SketchedLine<'_> {
+    pub(crate) fn colour(&self) -> Colour {
+        self.liveries[0].colour
+    }
+
+    /// Whether its name is the designer's. If not, its pieces are one line by their style.
+    pub(crate) fn is_named(&self) -> bool {
+        self.pieces[0]
+            .object
+            .ancestors()
+            .any(|holder| folded(&ObjectName::of(holder).name) == folded(&self.name))
+    }
+}
+
+/// The line with this name, or else with this code before its colon or these words after it.
+pub(crate) fn line_called(lines: &ByLine<SketchedLine>, name: &str) -> Option<LineId> {
+    let wanted = folded(name);
+    let has_part = |line: &SketchedLine| {
+        split_code(&line.name)
+            .is_some_and(|(code, rest)| folded(code) == wanted || folded(rest) == wanted)
+    };
+    lines.position(|line| folded(&line.name) == wanted).or_else(|| lines.position(has_part))
 }
 
 /// What makes pieces one line.
@@ -61,11 +87,13 @@ pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> ByLine
         // Of a stroke and its casing, which are as long as each other, the upper one counts.
         let length = |piece: &&Shape| (piece.path.perimeter(0.1) as f32).to_bits() >> 16;
         let main = pieces.iter().max_by_key(length).unwrap_or(&pieces[0]);
+        let own = pieces.iter().rev().map(|piece| drawing.local_options(piece.object));
+        let options = own.fold(OptionSet::default(), |all, own| all.or(&own));
         SketchedLine {
             has_badge: !name.is_empty() && drawing.options(main.object).badges != Some(false),
             name: if name.is_empty() { made_up.next().unwrap_or_default() } else { name },
-            colour: main.style.stroke().unwrap_or(Colour::BLACK),
-            dashes: main.dashes(),
+            liveries: vec![Livery::of(main, None)],
+            profile: Profile::of(&options.or(&drawing.settings)),
             pieces,
         }
     };
@@ -121,28 +149,31 @@ fn is_one_line(group: Element) -> bool {
     colours.collect::<HashSet<_>>().len() <= 1
 }
 
-/// Follows every line from station to station.
+/// Follows every line from station to station, and gives it the liveries that it has on the way.
 pub(super) fn network(
-    lines: &ByLine<SketchedLine>,
+    drawing: &Drawing,
+    lines: &mut ByLine<SketchedLine>,
     stations: &ByStation<SketchedStation>,
     warnings: &mut Warnings,
-) -> Network {
+) -> (Network, ByTrack<Vec<Service>>) {
     let centres: ByStation<Point> =
         stations.iter().map(|station| station.symbol.centre()).collect();
     let radius = median(stations.iter().map(|s| s.symbol.radius())).unwrap_or(1.0);
     let reaches = stations.iter().map(|s| s.symbol.bounds().inset(s.symbol.radius()));
     let index = Nearby::new(reaches);
-    let mut tracks: BTreeMap<(StationId, StationId), Track> = BTreeMap::new();
-    for (number, line) in lines.iter_enumerated() {
-        let links = follow(line, stations, &index, radius);
+    let mut tracks: BTreeMap<(StationId, StationId), (Track, Vec<Service>)> = BTreeMap::new();
+    for (number, line) in lines.iter_mut_enumerated() {
+        let (links, covers) = follow(line, stations, &index, radius);
         if links.is_empty() {
             let message = format!("the line {} does not join two stations", quoted(&line.name));
             let hint = "Draw it through the stations' dots, or move it to a layer of artwork.";
             warnings.add(line.pieces[0].object, "loose-line", message, hint);
         }
-        for Hop { from, to, course } in links {
+        for (Hop { from, to, course }, service) in
+            links.into_iter().zip(dress(drawing, line, &covers))
+        {
             let [from, to] = [from, to].map(StationId::from);
-            let track = tracks.entry((from, to)).or_insert_with(|| {
+            let (track, services) = tracks.entry((from, to)).or_insert_with(|| {
                 let is_clear = |point: &Point| {
                     let spot = kurbo::Rect::from_points(*point, *point);
                     [from, to].iter().all(|&end| stations[end].symbol.distance(spot) > 0.0)
@@ -150,12 +181,48 @@ pub(super) fn network(
                 let corners = simplified(&course, radius / 4.0);
                 let inner = corners.get(1..corners.len().saturating_sub(1)).unwrap_or_default();
                 let via = inner.iter().copied().filter(is_clear).collect();
-                Track { from, to, lines: Vec::new(), via }
+                (Track { from, to, lines: Vec::new(), via }, Vec::new())
             });
             track.lines.push(number);
+            services.push(service);
         }
     }
-    Network { stations: centres, tracks: tracks.into_values().collect() }
+    let (tracks, services): (Vec<_>, Vec<_>) = tracks.into_values().unzip();
+    let breadths = lines.iter().map(|line| line.profile.breadth()).collect();
+    (Network { stations: centres, tracks: tracks.into(), breadths }, services.into())
+}
+
+/// Gives a line the liveries of the topmost piece on each hop, and returns its service there.
+fn dress(drawing: &Drawing, line: &mut SketchedLine, covers: &[Vec<Cover>]) -> Vec<Service> {
+    let options: Vec<OptionSet> =
+        line.pieces.iter().map(|piece| drawing.local_options(piece.object)).collect();
+    let worn = |covers: &Vec<Cover>| match covers.last() {
+        Some(top) => Livery::of(&line.pieces[top.piece], options[top.piece].note.clone()),
+        None => line.liveries[0].clone(),
+    };
+    let worn: Vec<Livery> = covers.iter().map(worn).collect();
+    let is_same = |a: &Livery, b: &Livery| a.looks_like(b) && a.note == b.note;
+    let mut liveries: Vec<Livery> = Vec::new();
+    for livery in &worn {
+        if !liveries.iter().any(|known| is_same(known, livery)) {
+            liveries.push(livery.clone());
+        }
+    }
+    // A line that is mostly yet to be built is still the solid one.
+    liveries.sort_by_cached_key(|own| {
+        let in_colour = worn.iter().filter(|other| other.colour == own.colour).count();
+        let alike = worn.iter().filter(|other| is_same(own, other)).count();
+        Reverse((own.note.is_none(), in_colour, own.dashes.is_empty(), alike))
+    });
+    let service = |(own, covers): (&Livery, &Vec<Cover>)| Service {
+        livery: liveries.iter().position(|known| is_same(known, own)).unwrap_or(0),
+        forward: services::direction(covers, &options),
+    };
+    let services = worn.iter().zip(covers).map(service).collect();
+    if !liveries.is_empty() {
+        line.liveries = liveries;
+    }
+    services
 }
 
 fn follow(
@@ -163,12 +230,13 @@ fn follow(
     stations: &ByStation<SketchedStation>,
     index: &Nearby,
     radius: f64,
-) -> Vec<Hop> {
-    let (mut courses, mut widths) = (Vec::new(), Vec::new());
-    for piece in &line.pieces {
+) -> (Vec<Hop>, Vec<Vec<Cover>>) {
+    let (mut courses, mut widths, mut owners) = (Vec::new(), Vec::new(), Vec::new());
+    for (number, piece) in line.pieces.iter().enumerate() {
         let polylines = piece.polylines(radius / 10.0).into_iter();
         courses.extend(polylines.filter_map(|polyline| MeasuredPolyline::new(polyline.points)));
         widths.resize(courses.len(), piece.stroke_width());
+        owners.resize(courses.len(), number);
     }
     let widest = widths.iter().copied().fold(0.0, f64::max);
     let steps = courses.iter().flat_map(MeasuredPolyline::steps);
@@ -187,5 +255,7 @@ fn follow(
             halts.extend(stops.map(|(spot, _)| (station, spot)));
         }
     }
-    pieces.links(&halts, widest.max(radius))
+    let hops = pieces.links(&halts, widest.max(radius));
+    let covers = services::covers(&pieces, &owners, &halts, &hops, widest.max(radius));
+    (hops, covers)
 }

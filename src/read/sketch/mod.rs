@@ -1,7 +1,9 @@
 //! The network as the designer sketched it.
 
 mod lines;
+mod services;
 mod stations;
+mod stopping;
 mod symbols;
 mod texts;
 
@@ -13,7 +15,8 @@ use crate::diagnostic::Diagnostic;
 use crate::model::{ByLine, ByStation, ByTrack, LineId, Network, TrackId};
 use crate::read::document::{Drawing, Warnings};
 use crate::report::{Report, ReportedLine, ReportedStation, ReportedTrack};
-pub(crate) use lines::SketchedLine;
+pub(crate) use lines::{SketchedLine, line_called};
+pub(crate) use services::{Livery, Service};
 pub(crate) use stations::SketchedStation;
 pub(crate) use symbols::{is_focus, is_region, units};
 pub(crate) use texts::NameText;
@@ -24,13 +27,15 @@ pub(crate) struct Sketch<'a> {
     pub(crate) network: Network,
     pub(crate) stations: ByStation<SketchedStation<'a>>,
     pub(crate) lines: ByLine<SketchedLine<'a>>,
+    /// One for each line of each track.
+    pub(crate) services: ByTrack<Vec<Service>>,
 }
 
 impl<'a> Sketch<'a> {
     pub(crate) fn read(drawing: &Drawing<'a>, warnings: &mut Warnings) -> Result<Self, Diagnostic> {
         let stations = stations::read(drawing, warnings)?;
-        let lines = lines::read(drawing, warnings);
-        let network = lines::network(&lines, &stations, warnings);
+        let mut lines = lines::read(drawing, warnings);
+        let (network, services) = lines::network(drawing, &mut lines, &stations, warnings);
         for (station, tracks) in stations.iter().zip(network.tracks_by_station()) {
             if tracks.is_empty() {
                 let hint = "Move its dot onto a line, or draw a line through it.";
@@ -51,27 +56,51 @@ impl<'a> Sketch<'a> {
                 );
             }
         }
-        Ok(Self { network, stations, lines })
+        let mut sketch = Self { network, stations, lines, services };
+        sketch.inherit(drawing, warnings);
+        Ok(sketch)
+    }
+
+    /// `None` if the line does not run on the track.
+    pub(crate) fn service(&self, line: LineId, track: TrackId) -> Option<Service> {
+        let place = self.network.tracks[track].lines.binary_search(&line).ok()?;
+        Some(self.services[track][place])
+    }
+
+    /// The tracks on which a line has one of its liveries.
+    pub(crate) fn stretch(&self, line: LineId, livery: usize) -> impl Iterator<Item = TrackId> {
+        let has_it = move |&track: &TrackId| {
+            self.service(line, track).is_some_and(|own| own.livery == livery)
+        };
+        self.network.tracks.keys().filter(has_it)
     }
 
     /// The lines that stop at each station, ascending.
     pub(crate) fn lines_by_station(&self) -> ByStation<Vec<LineId>> {
-        let lines = |tracks: Vec<TrackId>| {
+        let lines = |(tracks, station): (Vec<TrackId>, &SketchedStation)| {
             let all = tracks.iter().flat_map(|track| &self.network.tracks[*track].lines);
-            all.copied().collect::<BTreeSet<_>>().into_iter().collect()
+            let stopping = all.filter(|line| !station.passed_by.contains(line));
+            stopping.copied().collect::<BTreeSet<_>>().into_iter().collect()
         };
-        self.network.tracks_by_station().into_iter().map(lines).collect()
+        self.network.tracks_by_station().into_iter().zip(&self.stations).map(lines).collect()
     }
 
     /// For each station, whether it is a mere stop, where no line joins or leaves the others.
     pub(crate) fn plain_stops(&self) -> ByStation<bool> {
-        let lines = |track: TrackId| &self.network.tracks[track].lines;
-        let is_plain = |tracks: Vec<TrackId>| match tracks[..] {
-            [_] => true,
-            [a, b] => lines(a) == lines(b),
-            _ => false,
+        let is_plain = |(tracks, station): (Vec<TrackId>, &SketchedStation)| {
+            let stopping = |&track: &TrackId| -> Vec<LineId> {
+                let lines = self.network.tracks[track].lines.iter().copied();
+                lines.filter(|line| !station.passed_by.contains(line)).collect()
+            };
+            let served: Vec<Vec<LineId>> =
+                tracks.iter().map(stopping).filter(|lines| !lines.is_empty()).collect();
+            match &served[..] {
+                [_] => true,
+                [a, b] => a == b,
+                _ => false,
+            }
         };
-        self.network.tracks_by_station().into_iter().map(is_plain).collect()
+        self.network.tracks_by_station().into_iter().zip(&self.stations).map(is_plain).collect()
     }
 
     /// Whether it is schematic and lettered with text already.
@@ -104,6 +133,11 @@ impl<'a> Sketch<'a> {
             name: station.plain_name(),
             x: at.x,
             y: at.y,
+            passed_by: station
+                .passed_by
+                .iter()
+                .map(|&line| self.lines[line].name.clone())
+                .collect(),
         };
         report.stations = self.stations.iter().zip(places).map(station).collect();
         let tracks = self.network.tracks.iter().zip(courses).map(|(track, course)| ReportedTrack {
@@ -115,7 +149,7 @@ impl<'a> Sketch<'a> {
         report.tracks = tracks.collect();
         let line = |line: &SketchedLine| ReportedLine {
             name: line.name.clone(),
-            colour: line.colour.to_string(),
+            colour: line.colour().to_string(),
         };
         report.lines = self.lines.iter().map(line).collect();
     }

@@ -6,7 +6,7 @@ use super::symbols::{self, SketchedSymbol};
 use super::texts::{self, Claimant, NameText};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::geometry::Nearby;
-use crate::model::ByStation;
+use crate::model::{ByStation, LineId};
 use crate::read::document::{Drawing, ObjectName, OptionSet, Role, Warnings, folded};
 use crate::svg::Element;
 
@@ -26,6 +26,8 @@ pub(crate) struct SketchedStation<'a> {
     /// The text that gives its name's rows and style.
     pub(crate) text: Option<NameText<'a>>,
     pub(crate) options: OptionSet,
+    /// The lines that pass it without stopping, ascending.
+    pub(crate) passed_by: Vec<LineId>,
 }
 
 impl SketchedStation<'_> {
@@ -91,7 +93,8 @@ pub(super) fn read<'a>(
             object,
             symbol,
             text,
-            options: options.or(&drawing.settings),
+            options,
+            passed_by: Vec::new(),
         });
     }
     Ok(stations)

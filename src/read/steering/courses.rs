@@ -12,7 +12,8 @@ use super::{Steering, SteeringReader};
 use crate::diagnostic::quoted;
 use crate::geometry::{MeasuredPolyline, polyline};
 use crate::model::{ByTrack, LayoutStyle, LineId, Network, StationId, WishedCourse};
-use crate::read::document::{Layout, ObjectName, Role, folded, is_closed};
+use crate::read::document::{Layout, ObjectName, Role, folded, is_closed, nearest_names};
+use crate::read::sketch::line_called;
 use crate::svg::{Element, Shape};
 
 /// A station stands at least this many em from a corner.
@@ -197,22 +198,16 @@ impl<'a> SteeringReader<'_, 'a> {
     fn line_named(&self, shape: &Shape) -> Result<LineId, Problem> {
         let lines = &self.sketch.lines;
         let names = shape.object.ancestors().map(|holder| folded(&ObjectName::of(holder).name));
-        let named = names
-            .filter(|name| !name.is_empty())
-            .find_map(|name| lines.position(|line| folded(&line.name) == name));
+        let named =
+            names.filter(|name| !name.is_empty()).find_map(|name| line_called(lines, &name));
         let ObjectName { name, is_id, .. } = ObjectName::of(shape.object);
         let coloured = || {
             lines
-                .position(|line| Some(line.colour) == shape.style.stroke())
+                .position(|line| Some(line.colour()) == shape.style.stroke())
                 .filter(|_| name.is_empty() || is_id)
         };
         named.or_else(coloured).ok_or_else(|| {
-            let typed: String = folded(&name).chars().take(60).collect();
-            let mut known: Vec<&String> = lines.iter().map(|line| &line.name).collect();
-            known.sort_by_cached_key(|known| {
-                strsim::levenshtein(&typed, &folded(known).chars().take(60).collect::<String>())
-            });
-            let nearest: Vec<String> = known.into_iter().take(3).map(|name| quoted(name)).collect();
+            let nearest = nearest_names(&name, lines.iter().map(|line| &*line.name));
             let subject = if name.is_empty() {
                 "a course".to_owned()
             } else {
@@ -220,7 +215,7 @@ impl<'a> SteeringReader<'_, 'a> {
             };
             (
                 format!("{subject} names no line"),
-                format!("Name it after its line, such as {}.", nearest.join(", ")),
+                format!("Name it after its line, such as {nearest}."),
             )
         })
     }

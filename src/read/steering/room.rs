@@ -1,4 +1,4 @@
-//! The room on the page: the frame, the legend's box, and what must be kept clear.
+//! The room on the page: the frame, the boxes of the legend and the index, and what must be kept clear.
 
 use kurbo::{BezPath, Line, Point, Rect, Shape as _};
 
@@ -24,6 +24,8 @@ pub(crate) struct Room {
     pub(crate) page: Rect,
     pub(crate) frame: Rect,
     pub(crate) legends: Vec<Rect>,
+    /// In the order that they are filled.
+    pub(crate) indexes: Vec<Rect>,
     pub(crate) keep_out: Vec<KeepOut>,
     /// The colour behind the map.
     pub(crate) paper: Colour,
@@ -64,8 +66,13 @@ impl Room {
 
         let legends: Vec<Rect> =
             boxes(Role::Legend).iter().map(|s| s.path.bounding_box()).collect();
+        let indexes: Vec<Rect> = boxes(Role::Index).iter().map(|s| s.path.bounding_box()).collect();
+        let frame = indexes
+            .iter()
+            .fold(frame, |frame, &index| beside(frame, index, MARGIN * page.size().min_side()));
         let mut keep_out: Vec<KeepOut> = legends
             .iter()
+            .chain(&indexes)
             .map(|&legend| KeepOut { hull: corners(legend), repels_lines: true })
             .collect();
         let mut pieces: Vec<KeepOut> = Vec::new();
@@ -73,8 +80,26 @@ impl Room {
         keep_out.extend(coarse::bounded(pieces, page));
         let paper =
             drawing.settings.paper.or_else(|| backdrop(drawing, frame)).unwrap_or(Colour::WHITE);
-        Self { page, frame, legends, keep_out, paper }
+        Self { page, frame, legends, indexes, keep_out, paper }
     }
+}
+
+/// What is left of the frame, if the index takes up most of one side of it.
+fn beside(frame: Rect, index: Rect, gap: f64) -> Rect {
+    /// The share of what the frame loses that the index must fill.
+    const FILLED: f64 = 0.6;
+    let (taken, Rect { x0, y0, x1, y1 }) = (index.inset(gap).intersect(frame), frame);
+    let rests = [
+        Rect::new(x0, y0, x1, taken.y0),
+        Rect::new(x0, taken.y1, x1, y1),
+        Rect::new(x0, y0, taken.x0, y1),
+        Rect::new(taken.x1, y0, x1, y1),
+    ];
+    let is_sound = |rest: &Rect| {
+        rest.area() > 0.1 * frame.area() && taken.area() > FILLED * (frame.area() - rest.area())
+    };
+    let rests = rests.into_iter().filter(is_sound).filter(|_| index.intersect(frame).area() > 0.0);
+    rests.max_by(|a, b| a.area().total_cmp(&b.area())).unwrap_or(frame)
 }
 
 /// The page, or for a file that gives none, the sketch with some room round it.
@@ -105,8 +130,8 @@ fn backdrop(drawing: &Drawing, frame: Rect) -> Option<Colour> {
         .last()
 }
 
-pub(super) fn corners(Rect { x0, y0, x1, y1 }: Rect) -> Vec<Point> {
-    [(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from).to_vec()
+pub(super) fn corners(bounds: Rect) -> Vec<Point> {
+    geometry::corners_of(bounds).to_vec()
 }
 
 fn gather<'a>(drawing: &Drawing<'a>, parent: Element<'a>, page: Rect, all: &mut Vec<KeepOut>) {

@@ -8,7 +8,7 @@ use super::past::Past;
 
 use crate::geometry::{bounds, polyline};
 use crate::model::{
-    Asked, AskedKeepOut, AskedShape, AskedStation, AskedTrack, Brief, ByCallout, ByStation,
+    Align, Asked, AskedKeepOut, AskedShape, AskedStation, AskedTrack, Brief, ByCallout, ByStation,
     CaptionWish, Em, FeatureWish, Fingerprint, KeepOut, Memory, Network, Noted, Outline, Overflow,
     Page, Region, Setting, StationOptions, StationWish, Track, WishedCourse,
 };
@@ -63,7 +63,7 @@ impl Asked {
             captions,
             route,
         } = context.brief;
-        let Network { stations: places, tracks } = network;
+        let Network { stations: places, tracks, breadths } = network;
         let asked = |((wish, &at), zoom): ((_, &Point), &f64)| AskedStation {
             at,
             zoom: rounded(zoom.ln()),
@@ -71,6 +71,13 @@ impl Asked {
         };
         let mut stations: ByStation<AskedStation> =
             stations.iter().zip(places).zip(&context.zoom).map(asked).collect();
+        for track in tracks {
+            let extra: f64 =
+                track.lines.iter().filter_map(|&line| Some(breadths.get(line)? - 1.0)).sum();
+            [track.from, track.to]
+                .iter()
+                .for_each(|&end| stations[end].options.extra_breadth += rounded(extra));
+        }
         for &(station, _) in lenses.iter().flat_map(|lens| &lens.stations) {
             stations[station].is_in_focus = true;
         }
@@ -114,9 +121,13 @@ fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
         is_muted,
     } = wish;
     let size = |size: Size| Em(Size::new(rounded(size.width), rounded(size.height)));
-    let ink = |Setting { rows, has_stub: _ }: &Setting| {
+    let ink = |setting: &Setting| {
+        let Setting { rows, has_stub: _, signs: _ } = setting;
         let points = rows.iter().flat_map(|row| row.ink.iter().map(|&at| at + (0.0, row.baseline)));
-        size(bounds(points).size())
+        let signs = setting
+            .signs_box(Align::Left)
+            .map(|signs| [signs.origin(), Point::new(signs.x1, signs.y1)]);
+        size(bounds(points.chain(signs.into_iter().flatten())).size())
     };
     AskedStation {
         settings: settings.iter().map(ink).collect(),
@@ -128,6 +139,7 @@ fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
             priority: if overflow == Overflow::Drop { *priority } else { 1.0 },
             emphasis: *emphasis,
             symbol_radius: Em(rounded(symbol_radius.0)),
+            extra_breadth: 0.0,
         },
         badges: badges.iter().map(|&(line, Em(badge))| (line, size(badge))).collect(),
         pin: *pin,

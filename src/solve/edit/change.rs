@@ -221,6 +221,7 @@ impl Past<'_> {
             priority: Local, beyond EXACT;
             emphasis: Local, beyond EXACT;
             symbol_radius: Local, beyond ROUNDING;
+            extra_breadth: Local, beyond ROUNDING;
         });
         // Older releases gave a loop no badge. It gets one with the next edit.
         let ends_here = |line: LineId| {

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use kurbo::{Affine, Point, Rect, Size, Vec2};
 
 use super::ground::{Ground, Matter, stroked};
-use crate::geometry::{MeasuredPolyline, Nearby, Octagon, polyline, turn_between};
+use crate::geometry::{MeasuredPolyline, Nearby, Octagon, corners_of, polyline, turn_between};
 use crate::model::{Brief, ByFeature, CaptionWish, FeatureId, Outline, PlacedCaption};
 
 /// A text looks for its place within so many em, in steps of so many.
@@ -185,10 +185,7 @@ impl<'a> Captioner<'a> {
 }
 
 fn outline(place: PlacedCaption, size: Size) -> Octagon {
-    let Rect { x0, y0, x1, y1 } = Rect::from_center_size(Point::ORIGIN, size);
+    let corners = corners_of(Rect::from_center_size(Point::ORIGIN, size));
     let placement = Affine::rotate(place.turn).then_translate(place.centre.to_vec2());
-    Octagon::hull(
-        [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
-            .map(|corner| (placement * Point::from(corner)).to_vec2()),
-    )
+    Octagon::hull(corners.map(|corner| (placement * corner).to_vec2()))
 }

@@ -10,7 +10,7 @@ use kurbo::{Affine, Point, Rect, Vec2};
 use super::candidate::{Candidate, Content, PlacedText, direction_of, facing, side_cost, side_of};
 use super::site::{Site, slide};
 use super::{Request, badges};
-use crate::geometry::{Direction, Octagon, bounds};
+use crate::geometry::{Direction, Octagon, bounds, corners_of};
 use crate::model::{Align, LabelForm, Pose, Setting, StationWish};
 use crate::solve::lengths::{Body, BodyKind};
 
@@ -57,11 +57,12 @@ impl Block {
                     room.union_pt(at)
                 })
                 + start;
-            corners.extend(
-                [(room.x0, room.y0), (room.x1, room.y0), (room.x1, room.y1), (room.x0, room.y1)]
-                    .map(Point::from),
-            );
+            corners.extend(corners_of(room));
             ink.extend(row.ink.iter().map(|&at| at + start));
+        }
+        if let Some(signs) = setting.signs_box(align) {
+            corners.extend(corners_of(signs));
+            ink.extend(corners_of(signs));
         }
         let turn = Affine::rotate(tilt.to_radians()) * Affine::scale(size);
         let turned = |at: &Point| (turn * *at).to_vec2();

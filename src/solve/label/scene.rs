@@ -107,12 +107,16 @@ fn lanes(brief: &Brief, chart: &Chart, pitch: f64) -> Vec<Vec2> {
 
 impl SceneBuilder<'_> {
     fn half_width(&self, leg: usize) -> f64 {
-        let lines = self.chart.legs[leg].track.map_or(1, |track| {
-            // A connector beside a bundle is one more lane, on either side.
-            self.brief.network.tracks[track].lines.len().max(1)
-                + 2 * usize::from(self.brief.escorted.contains(&track))
-        });
-        0.5 * (self.pen.line_width + (lines - 1) as f64 * self.pen.line_pitch)
+        let (network, escorted) = (self.brief.network, &self.brief.escorted);
+        let span = self.chart.legs[leg]
+            .track
+            .filter(|&track| !network.tracks[track].is_walk())
+            .map_or(1.0, |track| {
+                // A connector beside a bundle is one more lane, on either side.
+                network.span(&network.tracks[track].lines)
+                    + if escorted.contains(&track) { 2.0 } else { 0.0 }
+            });
+        0.5 * (self.pen.line_width + (span - 1.0) * self.pen.line_pitch)
     }
 
     fn site(&self, station: StationId) -> Site {

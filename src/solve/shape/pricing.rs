@@ -234,7 +234,10 @@ impl Pricing<'_> {
         let width = |&node: &usize| {
             let settings = &self.brief.stations.raw.get(node)?.settings;
             let setting = settings.get(1).or(settings.first())?;
-            Some(setting.rows.iter().map(|row| row.width).fold(0.0, f64::max).min(12.0))
+            Some(
+                (setting.rows.iter().map(|row| row.width).fold(0.0, f64::max) + setting.signs)
+                    .min(12.0),
+            )
         };
         let needed = 0.5 * mean(chain.nodes.iter().filter_map(width)) + 0.9;
         (1.0 / (1.0 + 0.8 * (needed / SPACING - 1.0).max(0.0))) as f32

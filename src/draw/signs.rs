@@ -1,0 +1,97 @@
+//! Icons and codes: after a name, and in a symbol.
+
+use kurbo::{Affine, Point, Rect};
+
+use super::stations::HALF_CAPITAL;
+use super::{Artist, Part};
+use crate::model::{PlacedName, StationId};
+use crate::read::{CODE_OUTLINE, CODE_SIZE, Icon, MeasuredText, Sign};
+use crate::svg::{Colour, Digits, FontSpec, Tag};
+
+/// A group for copies of the designer's objects, which must inherit nothing from its layer.
+pub(super) fn unstyled(group: Tag) -> Tag {
+    group.with("fill", Colour::BLACK).with("stroke", "none").with("stroke-width", 1)
+}
+
+/// An icon in a box, which `turn` then moves.
+pub(super) fn pictured(group: Tag, icon: &Icon, into: Rect, turn: Affine) -> Tag {
+    unstyled(group).children(icon.object.copies(turn * icon.placement(into)))
+}
+
+impl Artist<'_, '_> {
+    /// All that follows a station's name.
+    pub(super) fn signs(&mut self, id: StationId, name: &PlacedName) -> Vec<Tag> {
+        let (lettering, station) = (&self.wishes.lettering, &self.wishes.sketch.stations[id]);
+        let signs = &lettering.signs[id].after_name;
+        let room = || lettering.settings(id).get(name.setting)?.signs_box(name.align);
+        let Some(room) = signs.first().and_then(|_| room()) else { return Vec::new() };
+        let turn = Affine::rotate_about(name.tilt.to_radians(), name.anchor);
+        let mut tags = Vec::new();
+        for (sign, left, size) in signs {
+            let bounds = Rect::from_origin_size((room.x0 + left, room.y0), *size)
+                .scale_from_origin(name.size.0)
+                + name.anchor.to_vec2();
+            let (kind, words) = match sign {
+                Sign::Icon(icon) => ("icon", &lettering.icons[*icon].1.0),
+                Sign::Code(code) => ("plate", &code.0),
+            };
+            let label = format!("{words} at {}", station.plain_name());
+            let group = (self.object("g", &station.key, kind, Part::Other, &label))
+                .with("class", format!("metroink-{kind}"))
+                .with("data-station", &station.key);
+            let tag = match sign {
+                Sign::Icon(icon) => pictured(group, &lettering.icons[*icon].0, bounds, turn),
+                Sign::Code(code) => (group.with_some("transform", Digits::FINE.transform(turn)))
+                    .child(self.plate(bounds))
+                    .child(self.code(code, bounds.center(), name.size.0)),
+            };
+            tags.push(self.dimmed(tag, !self.is_bright(id)));
+        }
+        tags
+    }
+
+    fn plate(&self, bounds: Rect) -> Tag {
+        let outline = 0.7 * CODE_OUTLINE * bounds.height();
+        (self.rounded_box(bounds.inset(-outline), 0.5 * bounds.height() - outline))
+            .with("fill", self.wishes.room.paper)
+            .with("stroke", self.ink)
+            .with("stroke-width", self.digits.number(outline))
+    }
+
+    /// The letters in a station's symbol.
+    pub(super) fn codes(&self, id: StationId, centre: Point) -> Vec<Tag> {
+        let (signs, em) = (&self.wishes.lettering.signs[id], self.plan.type_size.0);
+        let row = |(row, code)| {
+            self.code(code, centre + (0.0, signs.drop_of(row) * em), em)
+                .with("fill", self.tint(self.ink, id))
+        };
+        signs.codes.iter().enumerate().map(row).collect()
+    }
+
+    fn code(&self, code: &MeasuredText, centre: Point, em: f64) -> Tag {
+        (self.words(code, centre, CODE_SIZE * em).with("class", "metroink-code"))
+            .with("text-anchor", "middle")
+            .with("stroke", "none")
+    }
+
+    /// One row of text that starts at a point level with the middle of its capitals.
+    pub(super) fn words(&self, (words, measured): &MeasuredText, at: Point, size: f64) -> Tag {
+        let text = (Tag::new("text").with("x", self.digits.number(at.x)))
+            .with("y", self.digits.number(at.y + HALF_CAPITAL * size))
+            .with("font-size", self.digits.number(size));
+        measured.font.apply(text, &FontSpec::default(), size).text(words)
+    }
+
+    pub(super) fn rounded_box(&self, bounds: Rect, radius: f64) -> Tag {
+        let measures = [
+            ("x", bounds.x0),
+            ("y", bounds.y0),
+            ("width", bounds.width()),
+            ("height", bounds.height()),
+            ("rx", radius),
+        ];
+        measures
+            .into_iter()
+            .fold(Tag::new("rect"), |tag, (name, value)| tag.with(name, self.digits.number(value)))
+    }
+}
