@@ -19,7 +19,7 @@ markers() {
 }
 
 # With its layers' roles renamed away, the sketch exports as plain artwork.
-sed -E 's/="(Lines|Stations|Settings[^"]*)"/="Art"/g' templates/starter.svg >"$work/sketch.svg"
+sed -E 's/="(Lines|Stations|Geography|Links|Settings[^"]*)"/="Art"/g' templates/starter.svg >"$work/sketch.svg"
 "$program" export "$work/sketch.svg" -o docs/pictures/sketch.png --width 900
 
 picture map templates/starter.svg
@@ -28,6 +28,7 @@ picture orthogonal templates/starter.svg 'Settings [layout=orthogonal]'
 picture rotated templates/starter.svg 'Settings [rotate=90]'
 picture ticks templates/starter.svg 'Settings [symbol=tick]'
 picture tourist templates/tourist.svg
+picture services templates/services.svg
 picture border templates/tourist.svg 'Settings [place=border]'
 
 picture town fixtures/town.svg

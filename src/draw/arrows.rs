@@ -7,7 +7,7 @@ use super::joins::DirectedTrack;
 use super::lines::{Crossing, Paths};
 use super::{Artist, Part};
 use crate::geometry::{MeasuredPolyline, polyline, turn};
-use crate::model::{LineId, TrackId};
+use crate::model::LineId;
 use crate::svg::Tag;
 
 /// An arrowhead's length, how far it stands out from each side of a line that is alone and of one in a bundle, and the
@@ -35,7 +35,7 @@ impl Artist<'_, '_> {
         {
             let leg = DirectedTrack { track, forward: true };
             let Some(course) = bundles.course(leg) else { continue };
-            let middle = self.open_stretch(track, &course, crossings);
+            let middle = self.open_stretch(leg, bundles, &course, crossings);
             let lanes = bundles.lanes(leg).into_iter();
             let one_way = lanes.filter_map(|(line, _)| {
                 let service = sketch.service(line, track)?;
@@ -70,14 +70,15 @@ impl Artist<'_, '_> {
         tags
     }
 
-    /// How far along a track the place is that is nearest its middle, and clear of symbols, corners and crossings.
+    /// How far along a track the place is that is nearest its middle, and clear of symbols, forks, corners and crossings.
     fn open_stretch(
         &self,
-        track: TrackId,
+        leg: DirectedTrack,
+        bundles: &Bundles,
         course: &MeasuredPolyline,
         crossings: &[Crossing],
     ) -> f64 {
-        let (ends, width) = (&self.wishes.sketch.network.tracks[track], self.pen.line_width);
+        let (ends, width) = (&self.wishes.sketch.network.tracks[leg.track], self.pen.line_width);
         let symbols = [ends.from, ends.to]
             .map(|end| &self.plan.stations[end])
             .map(|placed| (placed.at, placed.symbol.radius.0));
@@ -87,8 +88,13 @@ impl Artist<'_, '_> {
                 .then(|| (three[1], self.pen.corner_radius * (angle / 2.0).tan().min(1.0)))
         });
         let crossed = crossings.iter().map(|crossing| (crossing.at, 2.0 * width));
+        let mates = [leg, leg.reversed()].into_iter().flat_map(|leg| bundles.joins.mates(leg));
+        let forks = mates
+            .filter_map(|&(mate, _)| bundles.course(mate))
+            .filter(|mate| mate.points().len() > 2);
+        let forks = forks.map(|mate| (mate.points()[0], mate.step(0).length() + 2.0 * width));
         let obstacles: Vec<(Point, f64)> =
-            symbols.into_iter().chain(corners).chain(crossed).collect();
+            symbols.into_iter().chain(forks).chain(corners).chain(crossed).collect();
         let worth = |along: &f64| {
             let gaps = obstacles.iter().map(|(at, radius)| at.distance(course.at(*along)) - radius);
             gaps.fold(1.2 * LENGTH * width, f64::min) - 1e-3 * (along - 0.5 * course.length()).abs()

@@ -8,6 +8,10 @@ use crate::model::{PlacedName, StationId};
 use crate::read::{CODE_OUTLINE, CODE_SIZE, Icon, MeasuredText, Sign};
 use crate::svg::{Colour, Digits, FontSpec, Tag};
 
+/// An icon up to so many em wide stays upright beside a tilted name, at this share of its size so as to fit.
+const SQUARISH: f64 = 1.2;
+const UPRIGHT: f64 = 0.78;
+
 /// A group for copies of the designer's objects, which must inherit nothing from its layer.
 pub(super) fn unstyled(group: Tag) -> Tag {
     group.with("fill", Colour::BLACK).with("stroke", "none").with("stroke-width", 1)
@@ -40,6 +44,12 @@ impl Artist<'_, '_> {
                 .with("class", format!("metroink-{kind}"))
                 .with("data-station", &station.key);
             let tag = match sign {
+                // An arrow or a figure must not lie on its side.
+                Sign::Icon(icon) if name.tilt != 0.0 && size.width <= SQUARISH => {
+                    let upright =
+                        Rect::from_center_size(turn * bounds.center(), bounds.size() * UPRIGHT);
+                    pictured(group, &lettering.icons[*icon].0, upright, Affine::IDENTITY)
+                }
                 Sign::Icon(icon) => pictured(group, &lettering.icons[*icon].0, bounds, turn),
                 Sign::Code(code) => (group.with_some("transform", Digits::FINE.transform(turn)))
                     .child(self.plate(bounds))

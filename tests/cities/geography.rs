@@ -7,7 +7,6 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 use kurbo::{BezPath, Line, PathEl, Point, Shape, Vec2};
 use metroink::{Options, Report, Solver};
-use rayon::prelude::*;
 
 use crate::city::{City, between, with_layer};
 use crate::map::Map;

@@ -29,7 +29,7 @@ impl Outline {
         (0..16).map(|k| -self.0[k] - other.0[(k + 8) % 16]).fold(f64::MIN, f64::max)
     }
 
-    fn is_clear_of(&self, other: &Self) -> bool {
+    pub fn is_clear_of(&self, other: &Self) -> bool {
         let is_beside = |[from, to]: [Point; 2], sign: f64| {
             self.1.iter().all(|&at| sign * (to - from).cross(at - from) > 0.0)
         };
@@ -284,7 +284,14 @@ impl Map {
             let ends =
                 [(&track.from, track.points[0]), (&track.to, track.points[track.points.len() - 1])];
             let is_covered = |(station, [x, y]): (&String, [f64; 2])| {
-                symbols[station].gap_to(&Outline::new(&[Point::new(x, y)])) < 0.0
+                // A symbol that lines pass by lies off the middle of its tracks.
+                let is_passed = self
+                    .report
+                    .stations
+                    .iter()
+                    .any(|own| own.id == *station && !own.passed_by.is_empty());
+                symbols[station].gap_to(&Outline::new(&[Point::new(x, y)]))
+                    < if is_passed { 2.5 * self.em() } else { 0.0 }
             };
             need(ends.into_iter().all(is_covered), &|| {
                 format!("a track of {} ends beside its symbol", track.from)

@@ -1,4 +1,4 @@
-//! Random cities with random styles, handles, lenses and callouts.
+//! Random cities with random styles, services, handles, lenses and callouts.
 //!
 //! `METROINK_CITIES=0..3000` runs other seeds than the quick sample, and `METROINK_FAILURES`
 //! names a folder for the files that fail.
@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use crate::city::{City, between, with_layer};
 use crate::map::Map;
+use crate::services;
 
 fn settings(random: &mut Rng) -> String {
     let layout = ["octilinear", "octilinear", "octilinear", "orthogonal", "curvilinear", "stretch"]
@@ -118,13 +119,19 @@ fn wish(random: &mut Rng, city: &City, map: &Map) -> (String, String) {
 fn trouble(seed: u64) -> Option<(String, Vec<String>)> {
     let mut random = Rng::with_seed(seed);
     let city = City::new((3.0 * 50f64.powf(random.f64().sqrt())) as usize, seed);
-    let sketch = with_layer(&city.svg(), &settings(&mut random), "");
+    let drawn = if seed % 2 == 1 {
+        services::served(&city, &mut Rng::with_seed(!seed))
+    } else {
+        city.svg()
+    };
+    let sketch = with_layer(&drawn, &settings(&mut random), "");
     let mut input = sketch.clone();
     for step in 0..3 {
         let Ok(map) = std::panic::catch_unwind(|| Map::solve(&input)) else {
             return Some((input, vec!["a panic".to_owned()]));
         };
         let mut faults = map.faults(&sketch, city.page);
+        faults.extend(services::faults(&map));
         faults.extend(
             (Map::solve(&map.svg).svg != map.svg).then(|| "solving again changes it".to_owned()),
         );

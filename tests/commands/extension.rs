@@ -119,3 +119,24 @@ fn next_variant_counts_on_and_a_stroke_becomes_the_course_of_the_line_selected_w
     );
     assert!(check(&followed).warnings.iter().all(|warning| warning.code != "no-course"));
 }
+
+#[test]
+fn the_dialogs_set_options_on_the_selected_stations_and_lines() {
+    let solved = choose(TOWN, "solve", &[]);
+    let coded =
+        choose(&solved, "stations", &["--id=metroink-s2-name", "--id=s8", "--code=R2", "--skip="]);
+    assert!(coded.contains("Mill [code=R2]") && coded.contains("Zoo [code=R2]"));
+    let thin = choose(
+        &coded,
+        "lines",
+        &["--id=metroink-Green-line", "--thickness=0.5", "--hollow=unchanged"],
+    );
+    assert!(thin.contains("Green [thickness=0.5]") && !thin.contains("Rescued"));
+    for (command, flags, words) in [
+        ("stations", ["--id=metroink-s2-station", "--skip=Rde"], "\"Red\""),
+        ("lines", ["--id=metroink-s2-station", "--hollow=true"], "no line is selected"),
+    ] {
+        let run = call(&Sandbox::new(), &solved, command, &flags);
+        assert!(run.code == 1 && run.out.is_empty() && run.err.contains(words), "{}", run.err);
+    }
+}

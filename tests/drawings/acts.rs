@@ -27,7 +27,7 @@ impl Canvas {
     }
 }
 
-fn stroke(name: &str, colour: &str, points: &[Point]) -> String {
+pub fn stroke(name: &str, colour: &str, points: &[Point]) -> String {
     let points: Vec<String> = points.iter().map(|at| format!("{},{}", at.x, at.y)).collect();
     format!(
         "<polyline inkscape:label='{name}' points='{}' fill='none' stroke='{colour}' stroke-width='4'/>",

@@ -134,9 +134,9 @@ fn a_tributary_still_meets_its_river_and_the_river_its_sea() {
     ];
     let map = city().with_geography(&shapes).solved();
     let mouth = |id: &str| *map.corners(id).last().unwrap();
-    assert!(
-        gap(&map.shape("main"), mouth("brook")) < 6.1 && map.shape("sea").contains(mouth("main"))
-    );
+    let miss = gap(&map.shape("main"), mouth("brook"));
+    assert!(miss < 6.1, "the brook ends {miss} from the river's middle");
+    assert!(map.shape("sea").contains(mouth("main")));
     assert!(map.corners("isle").into_iter().all(|at| map.shape("lake").contains(at)));
     assert_eq!((map.inside("lake"), map.warnings()), (vec![], vec![]));
 }

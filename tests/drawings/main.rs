@@ -15,4 +15,6 @@ mod memory;
 mod options;
 mod program;
 mod reading;
+mod services;
+mod signs;
 mod steering;

@@ -147,10 +147,18 @@ impl<'a> SteeringReader<'_, 'a> {
                     "Draw an open stroke for each stretch.",
                 )
             })?,
-            false => self
-                .stretch(&stops, shape, &points, ends)
-                .filter(|stations| stations.len() > 1)
-                .ok_or_else(too_short)?,
+            false => {
+                // Stations that have come near its ends since it was drawn are chance.
+                let may_bind = !self.seen.was_unbound(Role::Courses, bounds)
+                    || self.drawing.options(shape.object).from.is_some();
+                let found = self
+                    .stretch(&stops, shape, &points, ends)
+                    .filter(|stations| may_bind && stations.len() > 1);
+                let unbound =
+                    Binding { role: Role::Courses, id: None, bounds, stations: Vec::new() };
+                self.steering.bindings.extend(found.is_none().then_some(unbound));
+                found.ok_or_else(too_short)?
+            }
         };
         let is_same = before.iter().map(|stop| stop.0).eq(stations.iter().copied());
         let shares = if is_same {

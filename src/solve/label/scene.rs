@@ -6,7 +6,9 @@ use typed_index_collections::ti_vec;
 use super::site::{Ray, Site};
 use super::symbol::{SYMBOL_LIP, capsule, spine_vertices};
 use crate::geometry::{Direction, Octagon, polyline};
-use crate::model::{Brief, ByStation, ByTrack, Em, Exit, LineId, Pen, Run, StationId, bundled};
+use crate::model::{
+    Brief, ByStation, ByTrack, Em, Exit, LayoutStyle, LineId, Pen, Run, StationId, bundled,
+};
 use crate::solve::chart::{Chart, Leg, TOGETHER, faces};
 use crate::solve::graph::NodeKind;
 use crate::solve::lengths::{Body, BodyKind, Tie};
@@ -202,7 +204,14 @@ impl SceneBuilder<'_> {
     fn leg_body(&self, index: usize) -> Option<Body> {
         let leg = &self.chart.legs[index];
         let tie = if leg.direction.is_some() { Tie::Leg(leg.ends) } else { Tie::Slant(leg.ends) };
+        let is_wide_curve = self.brief.rules.style == LayoutStyle::Curvilinear
+            && self.half_width(index) > self.pen.line_width;
+        let beyond = |end: usize| match self.chart.around[end].len() {
+            2 if is_wide_curve => self.chart.far_end(end, self.chart.next_leg(end, index)) as u32,
+            _ => u32::MAX,
+        };
         Some(Body {
+            beyond: leg.ends.map(beyond),
             stations: leg.ends.map(|end| self.chart.kinds[end].station()),
             roots: leg.ends.map(|end| self.chart.roots[end] as u32),
             runs: self.run_bits[leg.track?],

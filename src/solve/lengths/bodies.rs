@@ -83,6 +83,8 @@ pub(crate) struct Body {
     pub(crate) stations: [Option<StationId>; 2],
     /// For a track, where its two ends count as being. It does not keep off the others that end there.
     pub(crate) roots: [u32; 2],
+    /// For a leg of a curve, the next vertex beyond each end. Its legs are too short to part a wide bundle from itself.
+    pub(crate) beyond: [u32; 2],
     /// One bit for each run that it belongs to. Runs share bits, which at worst costs some margin.
     pub(crate) runs: u64,
     /// How far a name is from its own symbol. It keeps farther from all others.
@@ -116,6 +118,7 @@ impl Body {
             scaled: Octagon::default(),
             stations: [None; 2],
             roots: [u32::MAX; 2],
+            beyond: [u32::MAX; 2],
             runs: 0,
             own_gap: 0.0,
             stair: None,
@@ -170,6 +173,11 @@ impl Body {
         self.stations.iter().any(|station| station.is_some() && other.stations.contains(station))
     }
 
+    fn is_next_but_one_to(&self, other: &Self) -> bool {
+        self.beyond != [u32::MAX; 2]
+            && other.vertices().iter().any(|&vertex| self.beyond.contains(&(vertex as u32)))
+    }
+
     /// The gap that two bodies want in each direction; `None` if they may touch.
     #[inline]
     pub(crate) fn clearance(&self, other: &Self) -> Option<Octagon> {
@@ -198,6 +206,9 @@ impl Body {
             (_, Reserved) => 0.25,
             (_, Symbol | Track) if is_own => return None,
             (Track, Track) if a.roots.iter().any(|root| b.roots.contains(root)) => {
+                return None;
+            }
+            (Symbol | Track, Track) if a.is_next_but_one_to(b) || b.is_next_but_one_to(a) => {
                 return None;
             }
             (Name, Name) => {
