@@ -13,6 +13,7 @@ mod map;
 mod mode;
 mod model;
 mod options;
+mod profile;
 mod read;
 mod redraw;
 mod report;
@@ -23,7 +24,7 @@ pub mod templates;
 mod watch;
 
 pub use diagnostic::Diagnostic;
-pub use export::{Format, Raster, Resolution};
+pub use export::{Exported, Format, Raster, Resolution};
 pub use options::Options;
 pub use report::{
     Report, ReportedLayer, ReportedLine, ReportedLink, ReportedShape, ReportedStation,

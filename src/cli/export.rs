@@ -6,6 +6,7 @@ use clap::ValueHint;
 
 use super::failure::Failure;
 use super::{job, progress, terminal};
+use crate::diagnostic::Diagnostic;
 use crate::export::{Format, Raster, Resolution};
 use crate::options::Options;
 use crate::solver::Solver;
@@ -70,19 +71,20 @@ impl Picture {
         }
     }
 
-    /// Exports `svg`, which is `file` solved. An SVG that is in the way goes into the history.
+    /// Exports `svg`, which is `file` solved, and returns what was left out. An SVG that is in the way goes into the history.
     pub(super) fn write(
         &self,
         solver: &Solver,
         (file, svg): (&Path, &[u8]),
         output: &Path,
         options: &Options,
-    ) -> Result<(), Failure> {
+    ) -> Result<Vec<Diagnostic>, Failure> {
         let format = self.format(output)?;
-        let bytes = solver
-            .export(svg, format, options)
+        let exported = solver
+            .export_with_warnings(svg, format, options)
             .map_err(|refusal| Failure::in_file(file, &refusal))?;
-        deliver(output, format, &bytes)
+        deliver(output, format, &exported.bytes)?;
+        Ok(exported.warnings)
     }
 }
 
@@ -105,13 +107,13 @@ pub(super) fn run(args: &ExportArgs) -> Result<(), Failure> {
             solver.solve(&saved, &options).map_err(|refusal| Failure::in_file(file, &refusal))?;
         // A finished drawing is exported as the designer sees it, unless they ask for a change.
         let as_it_is = solved.report.layout == "keep" && options.set.is_empty();
-        args.picture.write(
+        let left_out = args.picture.write(
             &solver,
             (file, if as_it_is { &saved } else { &solved.svg }),
             output,
             &options,
         )?;
-        Ok::<_, Failure>(solved.report.warnings)
+        Ok::<_, Failure>([solved.report.warnings, left_out].concat())
     })?;
     terminal::warnings(file, &warnings);
     terminal::tell(output, "exported");

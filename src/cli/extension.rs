@@ -8,7 +8,7 @@ use super::failure::Failure;
 use super::{job, terminal};
 use crate::diagnostic::Diagnostic;
 use crate::editor::dialogs;
-use crate::editor::inkscape::{COMMAND_PARAMETER, MenuCommand, UNCHANGED, reload};
+use crate::editor::inkscape::{COMMAND_PARAMETER, Folders, MenuCommand, UNCHANGED, reload};
 use crate::editor::selection::{self, Selection};
 use crate::options::Options;
 use crate::read::{Drawing, Role, Warnings};
@@ -43,18 +43,25 @@ impl Call {
     }
 
     pub(super) fn run(&self) -> Result<(), Failure> {
-        let live = disk::read(&self.document)?;
+        let copy = disk::read(&self.document)?;
         let path =
             std::env::var_os("DOCUMENT_PATH").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let folders = path
+            .as_deref()
+            .and_then(Path::parent)
+            .zip(self.document.parent())
+            .map(|(drawing, copy)| Folders { drawing, copy });
+        let live = folders.as_ref().map_or_else(|| copy.clone(), |folders| folders.received(&copy));
         let answer = match self.command {
             MenuCommand::Reload => {
-                path.and_then(|path| reload::accept(&path, &live)).unwrap_or_default()
+                path.as_deref().and_then(|path| reload::accept(path, &live)).unwrap_or_default()
             }
             _ => (self.answer(&live, path.as_deref())).map_err(|refusal| {
                 Failure::refused(format!("{}. Nothing was changed.", refusal.message))
                     .hint(refusal.hint)
             })?,
         };
+        let answer = folders.map(|folders| folders.handed_back(&answer, &copy)).unwrap_or(answer);
         terminal::raw(&answer)
             .map_err(|error| Failure::refused(format!("cannot answer Inkscape: {error}")))
     }

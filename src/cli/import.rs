@@ -33,12 +33,26 @@ pub(super) struct ImportArgs {
     /// The encoding of a feed or GeoJSON file that is not Unicode, such as windows-1252
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
+    /// Make one station of stops within this distance, whatever their names
+    #[arg(long, value_name = "METRES", value_parser = metres)]
+    join: Option<f64>,
+    /// Draw a feed's rare trips too, such as diversions and depot runs
+    #[arg(long)]
+    all_trips: bool,
+}
+
+fn metres(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|metres| (0.0..=1e5).contains(metres))
+        .ok_or("it takes a number of metres, such as 150")
 }
 
 pub(super) fn run(args: ImportArgs) -> Result<(), Failure> {
-    let ImportArgs { source, output, mode: modes, route: routes, area, encoding } = args;
+    let ImportArgs { source, output, mode: modes, route: routes, area, encoding, join, all_trips } =
+        args;
     job::keep_apart(&source, "-o", Some(&output))?;
-    let filter = Filter { modes, routes, area, encoding };
+    let filter = Filter { modes, routes, area, encoding, join, all_trips };
     let doing = format!("Reading {}", source.display());
     let imported = progress::showing(&doing, |meter| read(&source, &filter, meter))?;
     job::write_drawing(&output, imported.svg.as_bytes())?;

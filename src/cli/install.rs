@@ -8,7 +8,8 @@ use clap::{ValueEnum, ValueHint};
 use super::failure::Failure;
 use super::terminal;
 use crate::editor::illustrator;
-use crate::editor::inkscape::{self, Profile};
+use crate::editor::inkscape;
+use crate::profile::Profile;
 use crate::watch::{FileError, disk};
 
 #[derive(clap::Args)]

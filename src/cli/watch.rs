@@ -219,12 +219,14 @@ impl Daemon {
         }
         let options = self.args.common.options(file);
         self.args.export.iter().try_for_each(|pattern| {
-            self.args.picture.write(
+            let left_out = self.args.picture.write(
                 &self.solver,
                 (file, &solved.svg),
                 &output_for(file, pattern),
                 &options,
-            )
+            )?;
+            terminal::warnings(file, &left_out);
+            Ok(())
         })
     }
 

@@ -3,6 +3,7 @@
 use kurbo::{Point, Rect};
 
 use super::Format;
+use super::sheets::Sheets;
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::solver::Solver;
@@ -44,9 +45,9 @@ impl Solver {
                     "Add --set layout=octilinear, or another style that draws the lines anew.",
                 ));
             }
-            maps.push(self.cleaned(&solved.svg, &options)?);
+            maps.push(self.cleaned(&solved.svg, &options, true)?.0);
         }
-        self.written(&sheet(&maps)?, format)
+        self.written(&sheet(&maps)?, &Sheets::default(), format)
     }
 }
 

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use kurbo::Rect;
+
 use crate::map;
 use crate::read::{Drawing, Role};
-use crate::svg::{Edits, Element, Tag};
+use crate::svg::{Colour, Edits, Element, Tag};
 
-pub(super) fn edits(drawing: &Drawing) -> Edits {
+pub(super) fn edits(drawing: &Drawing, has_paper: bool) -> Edits {
     let root = drawing.document.root();
     let in_map = || drawing.map.into_iter().flat_map(Element::descendants);
     let is_called =
@@ -33,7 +35,7 @@ pub(super) fn edits(drawing: &Drawing) -> Edits {
     };
     let layers = drawing.layers.iter().filter(|layer| is_scaffolding(layer.role, layer.element));
     let private = in_map().filter(|&e| e.tag() == "metadata" || is_called(e, "metroink-notes"));
-    let view = root.children().filter(|child| child.local_name() == "namedview");
+    let view = drawing.document.views();
     let unwanted: Vec<Element> =
         layers.map(|layer| layer.element).chain(private).chain(view).collect();
 
@@ -47,6 +49,24 @@ pub(super) fn edits(drawing: &Drawing) -> Edits {
             true => edits.replace(element, Tag::new("defs").verbatim(element.markup().to_owned())),
             false => edits.remove(element),
         }
+    }
+    let paper =
+        drawing.document.page_colour().filter(|&colour| has_paper && colour != Colour::WHITE);
+    if let Some(paper) = paper {
+        let sheet = |page: Rect| {
+            let measures = [
+                ("x", page.x0),
+                ("y", page.y0),
+                ("width", page.width()),
+                ("height", page.height()),
+            ];
+            measures.into_iter().fold(
+                Tag::new("rect").with_style("fill", paper).with_style("stroke", "none"),
+                |rect, (name, value)| rect.with(name, value),
+            )
+        };
+        edits
+            .prepend(root, Tag::new("g").children(drawing.document.pages().into_iter().map(sheet)));
     }
     map::release(drawing, &mut edits);
     if let Some(map) = drawing.map.filter(|map| map.declared("display") == Some("none")) {

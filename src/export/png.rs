@@ -36,8 +36,12 @@ impl Raster {
     }
 }
 
-pub(crate) fn write(tree: &usvg::Tree, raster: Raster) -> Result<Vec<u8>, Diagnostic> {
-    let (page_width, page_height) = (f64::from(tree.size().width()), tree.size().height().into());
+pub(crate) fn write(
+    tree: &usvg::Tree,
+    page: usvg::NonZeroRect,
+    raster: Raster,
+) -> Result<Vec<u8>, Diagnostic> {
+    let (page_width, page_height) = (f64::from(page.width()), f64::from(page.height()));
     let scale = match raster.resolution {
         Resolution::Width(pixels) => f64::from(pixels) / page_width,
         Resolution::Dpi(dpi) => dpi / SVG_DPI,
@@ -51,7 +55,8 @@ pub(crate) fn write(tree: &usvg::Tree, raster: Raster) -> Result<Vec<u8>, Diagno
     if !raster.transparent {
         pixmap.fill(Color::WHITE);
     }
-    let fit = Transform::from_scale((width / page_width) as f32, (height / page_height) as f32);
+    let fit = Transform::from_scale((width / page_width) as f32, (height / page_height) as f32)
+        .pre_translate(-page.x(), -page.y());
     resvg::render(tree, fit, &mut pixmap.as_mut());
     let png = pixmap.encode_png().map_err(|error| {
         Diagnostic::new("export-failed", format!("no PNG could be made: {error}"), "Export a PDF.")

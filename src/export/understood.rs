@@ -21,7 +21,8 @@ pub(super) fn edits(drawing: &Drawing, report: &Report) -> (Edits, u32) {
     let mut edits = Edits::default();
     let found = (report.layout == "keep").then(|| keep::recognised(drawing));
     let place = |station: &ReportedStation| Point::new(station.x, station.y);
-    let page = drawing.document.page().unwrap_or_else(|| bounds(report.stations.iter().map(place)));
+    let stations = bounds(report.stations.iter().map(place));
+    let page = drawing.document.page_at(stations.center()).unwrap_or(stations);
     let span = |track: &ReportedTrack| {
         Some(
             Point::from(<(f64, f64)>::from(*track.points.first()?))

@@ -9,6 +9,10 @@ impl Groups {
         Self((0..count).collect())
     }
 
+    pub(crate) fn members(&self) -> usize {
+        self.0.len()
+    }
+
     /// The lowest number in the group of `member`.
     pub(crate) fn first(&mut self, mut member: usize) -> usize {
         while self.0[member] != member {

@@ -4,10 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use kurbo::Point;
 
-use super::filter::{Filter, listed};
-use super::{room, sketch};
+use super::filter::{Filter, Mode, listed};
 use crate::diagnostic::Diagnostic;
-use crate::geometry::{Groups, Nearby, bounds};
+use crate::geometry::bounds;
 
 /// A sketch, and what happened on the way to it.
 #[derive(Clone, Debug)]
@@ -26,8 +25,6 @@ pub struct Imported {
 /// More than any printed map holds: such a source is a country, or a city's buses.
 const MAX_STATIONS: usize = 3000;
 const MAX_LINES: usize = 300;
-/// Stops of one name that are this close, in metres, are one station.
-pub(super) const SAME_STATION_METRES: f64 = 400.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Atlas {
@@ -35,10 +32,24 @@ pub(super) struct Atlas {
     pub(super) lines: Vec<AtlasLine>,
     /// The course between two stations, the lower number first, without them. None is straight.
     pub(super) bends: BTreeMap<(usize, usize), Vec<Point>>,
+    /// Stations that a walk joins.
+    pub(super) walks: BTreeSet<(usize, usize)>,
+    /// From the bottom up.
+    pub(super) shapes: Vec<AtlasShape>,
     pub(super) warnings: Vec<Diagnostic>,
 }
 
+/// A river or an area.
 #[derive(Clone, Debug)]
+pub(super) struct AtlasShape {
+    pub(super) name: String,
+    pub(super) colour: svgtypes::Color,
+    pub(super) is_area: bool,
+    /// Its rings or reaches. None is empty.
+    pub(super) parts: Vec<Vec<Point>>,
+}
+
+#[derive(Clone, Debug, Default)]
 pub(super) struct AtlasStation {
     /// The source's own, if that is worth keeping.
     pub(super) id: String,
@@ -48,6 +59,7 @@ pub(super) struct AtlasStation {
     pub(super) at: Point,
     /// As the source gives it, which is how an area is asked for.
     pub(super) source: Point,
+    pub(super) is_step_free: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -57,6 +69,49 @@ pub(super) struct AtlasLine {
     pub(super) dashed: bool,
     /// Neighbouring stations, the lower number first.
     pub(super) links: BTreeSet<(usize, usize)>,
+    /// Those of its links that it takes one way only, from the first station to the second.
+    pub(super) one_way: BTreeSet<(usize, usize)>,
+    /// The stations that it passes without stopping.
+    pub(super) passes: BTreeSet<usize>,
+    pub(super) mode: Option<Mode>,
+    /// Whether its name is made of its termini, and so too long for a badge.
+    pub(super) is_name_made_up: bool,
+}
+
+impl AtlasLine {
+    /// Lets it run from one station to the next.
+    pub(super) fn run(&mut self, from: usize, to: usize) {
+        if self.links.insert(ordered(from, to)) {
+            self.one_way.insert((from, to));
+        }
+        self.one_way.remove(&(to, from));
+    }
+
+    /// Replaces the link between the two ends of a `way` by that way.
+    pub(super) fn reroute(&mut self, way: &[usize]) {
+        let (first, last) = (way[0], way[way.len() - 1]);
+        self.links.remove(&ordered(first, last));
+        let (is_only_forward, is_only_back) =
+            (self.one_way.remove(&(first, last)), self.one_way.remove(&(last, first)));
+        for pair in way.windows(2) {
+            if !is_only_back {
+                self.run(pair[0], pair[1]);
+            }
+            if !is_only_forward {
+                self.run(pair[1], pair[0]);
+            }
+        }
+    }
+
+    /// The neighbours of each of its stations.
+    pub(super) fn neighbours(&self) -> BTreeMap<usize, Vec<usize>> {
+        let mut around: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        for &(a, b) in &self.links {
+            around.entry(a).or_default().push(b);
+            around.entry(b).or_default().push(a);
+        }
+        around
+    }
 }
 
 /// A colour as CSS writes it, or as GTFS does, without the `#`.
@@ -71,38 +126,14 @@ pub(super) fn ordered(a: usize, b: usize) -> (usize, usize) {
     (a.min(b), a.max(b))
 }
 
-/// Joins the stops that have one name and lie within `reach` of each other.
-pub(super) fn join_namesakes(stops: &[(&str, Point)], reach: f64, groups: &mut Groups) {
-    let mut by_name: BTreeMap<String, Vec<usize>> = BTreeMap::new();
-    for (stop, (name, _)) in stops.iter().enumerate() {
-        let letters: String = name.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
-        by_name.entry(letters).or_default().push(stop);
-    }
-    for same in by_name.iter().filter(|(name, _)| !name.is_empty()).map(|(_, same)| same) {
-        let index = Nearby::points(same.iter().map(|&stop| stops[stop].1));
-        let mut joined = vec![false; same.len()];
-        for (place, &stop) in same.iter().enumerate() {
-            // Growing a station only from its first stop keeps a street of namesakes apart.
-            if std::mem::replace(&mut joined[place], true) {
-                continue;
-            }
-            for near in index.around(stops[stop].1, reach) {
-                if stops[same[near]].1.distance(stops[stop].1) <= reach {
-                    groups.join(stop, same[near]);
-                    joined[near] = true;
-                }
-            }
-        }
-    }
-}
-
 pub(super) fn too_large(what: String) -> Diagnostic {
     let hint = "Take a part of it with --mode, --route or --area WEST,SOUTH,EAST,NORTH.";
     Diagnostic::new("import-too-large", format!("{what} are too many for one map"), hint)
 }
 
 impl Atlas {
-    pub(super) fn into_sketch(mut self, filter: &Filter) -> Result<Imported, Diagnostic> {
+    /// Leaves out what the filter excludes and what has no track, and refuses what could be no map.
+    pub(super) fn trim(&mut self, filter: &Filter) -> Result<(), Diagnostic> {
         self.crop(filter)?;
         let (lines, trackless): (Vec<AtlasLine>, _) =
             self.lines.drain(..).partition(|line| !line.links.is_empty());
@@ -115,20 +146,20 @@ impl Atlas {
         } else if self.lines.len() > MAX_LINES {
             return Err(too_large(format!("{} lines", self.lines.len())));
         }
-        if !trackless.is_empty() {
-            let names = listed(trackless.iter().map(|line| line.name.as_str()));
-            let message = format!("these lines join no two stations, and were left out: {names}");
-            self.warnings.push(Diagnostic::new(
-                "empty-line",
-                message,
-                "Draw them in if you need them.",
-            ));
+        let names = trackless.iter().map(|line| line.name.as_str());
+        self.warn(
+            "empty-line",
+            "these lines join no two stations, and were left out",
+            names,
+            "Draw them in if you need them.",
+        );
+        let unnamed = self.stations.iter().filter(|station| station.name.trim().is_empty()).count();
+        if unnamed > 0 {
+            let message = format!("{unnamed} of the {} stations have no name", self.stations.len());
+            let hint = "Name their dots, or export the stops with their names. In Overpass, that is `out body`.";
+            self.warnings.push(Diagnostic::new("unnamed-station", message, hint));
         }
-        let page = room::fit(&mut self);
-        let radii = room::make(&mut self);
-        let svg = sketch::write(&self, page, &radii);
-        let (stations, lines) = (self.stations.len(), self.lines.len());
-        Ok(Imported { svg, stations, lines, warnings: self.warnings })
+        Ok(())
     }
 
     fn crop(&mut self, filter: &Filter) -> Result<(), Diagnostic> {
@@ -169,7 +200,7 @@ impl Atlas {
     }
 
     /// Drops the other stations, and every link to them.
-    fn keep(&mut self, kept: &[bool]) {
+    pub(super) fn keep(&mut self, kept: &[bool]) {
         let mut numbers = 0..;
         let now: Vec<Option<usize>> = kept.iter().map(|&k| k.then(|| numbers.next())?).collect();
         let renumbered = |(a, b): (usize, usize)| now[a].zip(now[b]);
@@ -177,9 +208,26 @@ impl Atlas {
         self.stations.retain(|_| kept.next() == Some(&true));
         for line in &mut self.lines {
             line.links = line.links.iter().copied().filter_map(renumbered).collect();
+            line.one_way = line.one_way.iter().copied().filter_map(renumbered).collect();
+            line.passes = line.passes.iter().filter_map(|&station| now[station]).collect();
         }
+        self.walks = self.walks.iter().copied().filter_map(renumbered).collect();
         let bends = std::mem::take(&mut self.bends).into_iter();
         self.bends = bends.filter_map(|(link, via)| Some((renumbered(link)?, via))).collect();
+    }
+
+    /// Warns of some things by their names, unless there are none.
+    pub(super) fn warn<'n>(
+        &mut self,
+        code: &str,
+        what: &str,
+        names: impl IntoIterator<Item = &'n str>,
+        hint: &str,
+    ) {
+        let mut names = names.into_iter().peekable();
+        if names.peek().is_some() {
+            self.warnings.push(Diagnostic::new(code, format!("{what}: {}", listed(names)), hint));
+        }
     }
 
     /// Every pair of neighbours, on whichever line.

@@ -19,11 +19,15 @@ fn with_map_as_artwork(source: &Source, fonts: &Fonts) -> Result<Option<Source>,
 }
 
 pub(super) fn read(svg: &[u8], fonts: &Fonts, filter: &Filter) -> Result<Atlas, Diagnostic> {
-    if !filter.modes.is_empty() || filter.encoding.is_some() {
+    if !filter.modes.is_empty()
+        || filter.encoding.is_some()
+        || filter.join.is_some()
+        || filter.all_trips
+    {
         let hint = "Choose with --route, or with --area in the drawing's own units.";
         return Err(Diagnostic::new(
             "import-filter",
-            "--mode and --encoding mean nothing for a drawing",
+            "--mode, --encoding, --join and --all-trips mean nothing for a drawing",
             hint,
         ));
     }
@@ -39,10 +43,10 @@ pub(super) fn read(svg: &[u8], fonts: &Fonts, filter: &Filter) -> Result<Atlas, 
         let name =
             station.name.as_ref().map_or_else(|| station.words(), |name| name.0.rows().join("\n"));
         atlas.stations.push(AtlasStation {
-            id: String::new(),
             name,
             at: station.at,
             source: station.at,
+            ..AtlasStation::default()
         });
     }
     let colours: Vec<String> = found.lines.iter().map(|line| line.colour.to_string()).collect();
@@ -57,6 +61,7 @@ pub(super) fn read(svg: &[u8], fonts: &Fonts, filter: &Filter) -> Result<Atlas, 
             colour: Some(svgtypes::Color::new_rgb(red, green, blue)),
             dashed: line.is_dashed,
             links: line.links.iter().map(|link| (link.from, link.to)).collect(),
+            ..AtlasLine::default()
         });
         for link in &line.links {
             // A corner under a station's symbol would only be a kink beside the new dot.

@@ -3,6 +3,8 @@
 use kurbo::Point;
 use nalgebra::Vector3;
 
+use crate::geometry::median;
+
 const EARTH_RADIUS_METRES: f64 = 6_371_000.0;
 
 /// A stereographic projection about a network's own middle. It keeps every angle, so bearings are
@@ -24,11 +26,21 @@ pub(super) fn is_degrees(at: Point) -> bool {
     at.x.abs() <= 360.0 && at.y.abs() <= 90.0
 }
 
+/// The longitude and latitude of a point of the web maps' Mercator projection.
+pub(super) fn from_web_mercator(at: Point) -> Point {
+    const EQUATORIAL_RADIUS_METRES: f64 = 6_378_137.0;
+    let radians = at.to_vec2() / EQUATORIAL_RADIUS_METRES;
+    Point::new(radians.x.to_degrees(), radians.y.sinh().atan().to_degrees())
+}
+
 impl Projection {
     pub(super) fn about(degrees: impl IntoIterator<Item = Point>) -> Self {
         const TINY: f64 = 1e-9;
-        let sum: Vector3<f64> = degrees.into_iter().map(on_sphere).sum();
-        let middle = sum.try_normalize(TINY).unwrap_or_else(Vector3::x);
+        // A stop on another continent must not pull it away.
+        let all: Vec<Vector3<f64>> = degrees.into_iter().map(on_sphere).collect();
+        let middle =
+            Vector3::from_fn(|axis, _| median(all.iter().map(|at| at[axis])).unwrap_or(0.0));
+        let middle = middle.try_normalize(TINY).unwrap_or_else(Vector3::x);
         let east = Vector3::z().cross(&middle).try_normalize(TINY).unwrap_or_else(Vector3::y);
         Self { middle, east, north: middle.cross(&east) }
     }

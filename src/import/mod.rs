@@ -6,15 +6,20 @@
 mod atlas;
 mod drawing;
 mod filter;
+mod fold;
 mod geojson;
 mod globe;
 mod gtfs;
+mod joining;
+mod livery;
 mod room;
 mod sketch;
+mod strays;
 
 use std::io::{Read, Seek};
 use std::path::Path;
 
+use atlas::Atlas;
 pub use atlas::Imported;
 pub use filter::{Area, Filter, Mode};
 pub use gtfs::Progress;
@@ -31,7 +36,7 @@ pub fn gtfs_zip(
     filter: &Filter,
     progress: Progress,
 ) -> Result<Imported, Diagnostic> {
-    gtfs::read(&mut gtfs::Zip::open(zip)?, filter, progress)?.into_sketch(filter)
+    sketched(gtfs::read(&mut gtfs::Zip::open(zip)?, filter, progress)?, filter)
 }
 
 /// Imports a GTFS feed from a folder of tables.
@@ -43,7 +48,7 @@ pub fn gtfs_folder(
     filter: &Filter,
     progress: Progress,
 ) -> Result<Imported, Diagnostic> {
-    gtfs::read(&mut gtfs::Folder(folder), filter, progress)?.into_sketch(filter)
+    sketched(gtfs::read(&mut gtfs::Folder(folder), filter, progress)?, filter)
 }
 
 /// Imports GeoJSON: a line graph as LOOM writes it, or plain points and lines.
@@ -51,7 +56,7 @@ pub fn gtfs_folder(
 /// # Errors
 /// If the file is broken, has no stations or is too large to be a map, or the filter leaves nothing.
 pub fn geojson(bytes: &[u8], filter: &Filter) -> Result<Imported, Diagnostic> {
-    geojson::read(bytes, filter)?.into_sketch(filter)
+    sketched(geojson::read(bytes, filter)?, filter)
 }
 
 /// Imports the network that is recognised in a finished drawing, measuring its text with the fonts
@@ -60,5 +65,20 @@ pub fn geojson(bytes: &[u8], filter: &Filter) -> Result<Imported, Diagnostic> {
 /// # Errors
 /// If the file is broken, no network is found in it, or the filter leaves nothing.
 pub fn drawing(svg: &[u8], solver: &Solver, filter: &Filter) -> Result<Imported, Diagnostic> {
-    drawing::read(svg, solver.fonts(), filter)?.into_sketch(filter)
+    sketched(drawing::read(svg, solver.fonts(), filter)?, filter)
+}
+
+fn sketched(mut atlas: Atlas, filter: &Filter) -> Result<Imported, Diagnostic> {
+    atlas.trim(filter)?;
+    livery::name(&mut atlas);
+    livery::paint(&mut atlas.lines);
+    let page = room::fit(&mut atlas);
+    let radii = room::make(&mut atlas);
+    let svg = sketch::write(&atlas, page, &radii);
+    Ok(Imported {
+        svg,
+        stations: atlas.stations.len(),
+        lines: atlas.lines.len(),
+        warnings: atlas.warnings,
+    })
 }

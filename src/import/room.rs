@@ -39,7 +39,11 @@ pub(super) fn fit(atlas: &mut Atlas) -> Size {
         * Affine::scale(scale)
         * Affine::translate(-extent.center().to_vec2());
     let stations = atlas.stations.iter_mut().map(|station| &mut station.at);
-    stations.chain(atlas.bends.values_mut().flatten()).for_each(|at| *at = onto_page * *at);
+    let shapes = atlas.shapes.iter_mut().flat_map(|shape| &mut shape.parts).flatten();
+    stations
+        .chain(atlas.bends.values_mut().flatten())
+        .chain(shapes)
+        .for_each(|at| *at = onto_page * *at);
     page
 }
 

@@ -2,18 +2,23 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kurbo::Size;
+use kurbo::{Point, Size};
+use svgtypes::Color;
 
 use super::atlas::{Atlas, AtlasLine, ordered};
 use super::room::STROKE;
+use crate::read::{folded, join_label};
 
-/// For lines that come without a colour: distinct side by side, and all dark enough for white paper.
-const PALETTE: &[&str] = &[
-    "#d7263d", "#1b6ac9", "#1e9e4a", "#f08c00", "#8e44ad", "#00a3b4", "#8b5a2b", "#e8579c",
-    "#9aa800", "#24357a", "#6b7280", "#0b6b57",
-];
-/// A colour this close to white would vanish on the page. Feeds give white when they have none.
-const NEARLY_WHITE: u8 = 240;
+/// A river's width, as a share of the page.
+const RIVER: f64 = 0.008;
+/// A figure in a wheelchair, beside the page.
+const STEP_FREE: &str = r##"    <g inkscape:label="step-free: Step-free access" transform="translate(-60,20)">
+      <rect width="40" height="40" rx="7" fill="#1d5fa8"/>
+      <circle cx="17" cy="8.5" r="3.4" fill="#ffffff"/>
+      <path d="M 17,14 V 23.5 H 26 L 29.5,32 H 33 M 17,17.5 H 25 M 12.6,18.6 A 8.3,8.3 0 1 0 24.4,29" fill="none" stroke="#ffffff" stroke-width="3" stroke-linecap="round" stroke-linejoin="round"/>
+    </g>
+"##;
+
 /// The layers that are left empty, ready for steering the map.
 const READY: &[&str] =
     &["Handles", "Focus", "Callouts", "Keep out", "Settings [layout=octilinear]"];
@@ -37,8 +42,18 @@ pub(super) fn write(atlas: &Atlas, page: Size, radii: &[f64]) -> String {
         );
     };
     let pen = format!(" fill=\"none\" stroke-width=\"{STROKE}\" stroke-linejoin=\"round\"");
-    layer("Lines", &pen, &lines(atlas));
-    layer("Stations", " fill=\"#222222\"", &stations(atlas, radii));
+    let line_names = line_names(atlas);
+    if !atlas.shapes.is_empty() {
+        layer("Geography", " stroke-linejoin=\"round\"", &geography(atlas, page));
+    }
+    layer("Lines", &pen, &lines(atlas, &line_names));
+    if !atlas.walks.is_empty() {
+        layer("Links", " fill=\"none\" stroke=\"#222222\" stroke-dasharray=\"1 1\"", &walks(atlas));
+    }
+    layer("Stations", " fill=\"#222222\"", &stations(atlas, radii, &line_names));
+    if atlas.stations.iter().any(|station| station.is_step_free) {
+        layer("Icons", "", STEP_FREE);
+    }
     let names = names_in_rows(atlas);
     if !names.is_empty() {
         layer("Names", &format!(" font-family=\"Arial\" font-size=\"{NAME_SIZE}\""), &names);
@@ -47,59 +62,106 @@ pub(super) fn write(atlas: &Atlas, page: Size, radii: &[f64]) -> String {
     svg + "</svg>\n"
 }
 
-fn lines(atlas: &Atlas) -> String {
-    let mut body = String::new();
-    let mut names = BTreeSet::new();
-    let mut spare = PALETTE.iter().cycle();
-    for (index, line) in atlas.lines.iter().enumerate() {
-        let colour = match line.colour.filter(|c| c.red.min(c.green).min(c.blue) < NEARLY_WHITE) {
-            Some(colour) => format!("#{:02x}{:02x}{:02x}", colour.red, colour.green, colour.blue),
-            None => spare.next().map_or_else(String::new, ToString::to_string),
-        };
-        // Pieces with one name are one line, so two lines must not share theirs.
-        let name = label(&line.name);
+/// Pieces with one name are one line, so no two lines have the same. A `;` would split one in a list.
+fn line_names(atlas: &Atlas) -> Vec<String> {
+    let mut taken = BTreeSet::new();
+    let unique = |line: &AtlasLine| {
+        let name = label(&line.name).replace(';', ",").replace('"', "'");
         let mut choices =
             (1..).map(|n| if n == 1 { name.clone() } else { format!("{name} ({n})") });
-        let name = choices.find(|name| name.is_empty() || names.insert(name.to_lowercase()));
-        let named = named(&name.unwrap_or_default());
+        choices.find(|name| name.is_empty() || taken.insert(folded(name))).unwrap_or_default()
+    };
+    atlas.lines.iter().map(unique).collect()
+}
+
+fn lines(atlas: &Atlas, names: &[String]) -> String {
+    let mut body = String::new();
+    for ((line, name), id) in atlas.lines.iter().zip(names).zip(1..) {
         let dashes = if line.dashed { " stroke-dasharray=\"4 2\"" } else { "" };
-        let (id, data) = (index + 1, path_data(atlas, line));
-        body += &format!(
-            "    <path id=\"path{id}\"{named} stroke=\"{colour}\"{dashes} d=\"{data}\"/>\n"
-        );
+        let colour = hex(line.colour.unwrap_or(Color::black()));
+        let is_two_way = |&&(a, b): &&(usize, usize)| {
+            !line.one_way.contains(&(a, b)) && !line.one_way.contains(&(b, a))
+        };
+        let two_way: BTreeSet<_> =
+            line.links.iter().filter(is_two_way).flat_map(|&(a, b)| [(a, b), (b, a)]).collect();
+        for (steps, is_one_way) in [(two_way, false), (line.one_way.clone(), true)]
+            .into_iter()
+            .filter(|(steps, _)| !steps.is_empty())
+        {
+            let options = [
+                is_one_way.then_some(("oneway", "true")),
+                line.is_name_made_up.then_some(("badges", "off")),
+            ];
+            let (named, data) =
+                (named(name, options.into_iter().flatten()), path_data(&strokes(atlas, steps), ""));
+            let id = if is_one_way { format!("path{id}-1") } else { format!("path{id}") };
+            body += &format!(
+                "    <path id=\"{id}\"{named} stroke=\"{colour}\"{dashes} d=\"{data}\"/>\n"
+            );
+        }
     }
     body
 }
 
-/// The line in as few strokes as its branches allow, each begun at an end where there is one.
-fn path_data(atlas: &Atlas, line: &AtlasLine) -> String {
-    let mut left = line.links.clone();
-    let mut around: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    for &(a, b) in &line.links {
-        around.entry(a).or_default().push(b);
-        around.entry(b).or_default().push(a);
-    }
-    let mut starts: Vec<usize> = around.keys().copied().collect();
-    starts.sort_by_key(|station| {
-        (around[station].len() != 1, around[station].len().is_multiple_of(2))
-    });
+/// As few strokes as the branches allow, each begun at an end where there is one. A step takes its reverse with it.
+fn strokes(atlas: &Atlas, mut left: BTreeSet<(usize, usize)>) -> Vec<Vec<Point>> {
+    let mut degrees: BTreeMap<usize, usize> = BTreeMap::new();
+    let links: BTreeSet<(usize, usize)> = left.iter().map(|&(a, b)| ordered(a, b)).collect();
+    links.iter().flat_map(|&(a, b)| [a, b]).for_each(|end| *degrees.entry(end).or_default() += 1);
+    let mut starts: Vec<usize> = left.iter().map(|step| step.0).collect();
+    starts.sort_by_key(|station| (degrees[station] != 1, degrees[station].is_multiple_of(2)));
     let mut strokes = Vec::new();
-    for start in starts.into_iter().flat_map(|start| around[&start].iter().map(move |_| start)) {
+    for start in starts {
         let (mut at, mut points) = (start, vec![atlas.stations[start].at]);
-        while let Some(&next) = around[&at].iter().find(|&&next| left.remove(&ordered(at, next))) {
+        while let Some(&(_, next)) = left.range((at, 0)..=(at, usize::MAX)).next() {
+            left.remove(&(at, next));
+            left.remove(&(next, at));
             points.extend(&atlas.course(at, next)[1..]);
             at = next;
         }
-        if points.len() > 1 {
-            let points: Vec<String> =
-                points.iter().map(|p| format!("{:.2},{:.2}", p.x, p.y)).collect();
-            strokes.push(format!("M {}", points.join(" L ")));
-        }
+        strokes.extend((points.len() > 1).then_some(points));
     }
-    strokes.join(" ")
+    strokes
 }
 
-fn stations(atlas: &Atlas, radii: &[f64]) -> String {
+/// Each part is followed by `ending`.
+fn path_data(parts: &[Vec<Point>], ending: &str) -> String {
+    let part = |points: &Vec<Point>| {
+        let points: Vec<String> = points.iter().map(|p| format!("{:.2},{:.2}", p.x, p.y)).collect();
+        format!("M {}{ending}", points.join(" L "))
+    };
+    parts.iter().map(part).collect::<Vec<_>>().join(" ")
+}
+
+fn hex(colour: Color) -> String {
+    format!("#{:02x}{:02x}{:02x}", colour.red, colour.green, colour.blue)
+}
+
+fn geography(atlas: &Atlas, page: Size) -> String {
+    let mut body = String::new();
+    for (shape, id) in atlas.shapes.iter().zip(atlas.lines.len() + 1..) {
+        let (colour, width) = (hex(shape.colour), (RIVER * page.max_side()).round());
+        let (paint, ending) = match shape.is_area {
+            true => (format!("fill=\"{colour}\" fill-rule=\"evenodd\""), " Z"),
+            false => (format!("fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\""), ""),
+        };
+        let (named, data) = (named(&label(&shape.name), []), path_data(&shape.parts, ending));
+        body += &format!("    <path id=\"path{id}\"{named} {paint} d=\"{data}\"/>\n");
+    }
+    body
+}
+
+fn walks(atlas: &Atlas) -> String {
+    let walk = |&(a, b): &(usize, usize)| {
+        format!(
+            "    <path d=\"{}\"/>\n",
+            path_data(&[vec![atlas.stations[a].at, atlas.stations[b].at]], "")
+        )
+    };
+    atlas.walks.iter().map(walk).collect()
+}
+
+fn stations(atlas: &Atlas, radii: &[f64], line_names: &[String]) -> String {
     // The source's ids are kept, so that a report can be matched with it, if all can be SVG ids.
     let mut seen = BTreeSet::new();
     let usable = atlas.stations.iter().all(|station| {
@@ -113,7 +175,18 @@ fn stations(atlas: &Atlas, radii: &[f64]) -> String {
     let mut body = String::new();
     for (index, (station, radius)) in atlas.stations.iter().zip(radii).enumerate() {
         let id = if usable { station.id.clone() } else { format!("circle{}", index + 1) };
-        let (named, x, y) = (named(&label(&station.name)), station.at.x, station.at.y);
+        let passing =
+            atlas.lines.iter().zip(line_names).filter(|(line, _)| line.passes.contains(&index));
+        let skip = passing.map(|(_, name)| &**name).collect::<Vec<_>>().join(";");
+        let options = [
+            (!skip.is_empty()).then_some(("skip", &*skip)),
+            station.is_step_free.then_some(("icons", "step-free")),
+        ];
+        let (named, x, y) = (
+            named(&label(&station.name), options.into_iter().flatten()),
+            station.at.x,
+            station.at.y,
+        );
         body += &format!(
             "    <circle id=\"{id}\"{named} cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius:.2}\"/>\n"
         );
@@ -143,7 +216,10 @@ fn label(name: &str) -> String {
     if name.contains('=') { name.replace('[', "(").replace(']', ")") } else { name }
 }
 
-fn named(name: &str) -> String {
+fn named<'o>(name: &str, options: impl IntoIterator<Item = (&'o str, &'o str)>) -> String {
+    let options: Vec<_> =
+        options.into_iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
+    let name = &join_label(name, &options);
     if name.is_empty() { String::new() } else { format!(" inkscape:label=\"{}\"", escaped(name)) }
 }
 

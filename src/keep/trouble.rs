@@ -76,9 +76,11 @@ fn collision(name: &Movable, zones: &Zones) -> Option<Trouble> {
     let is_letter = |glyph: &&Blob| glyph.bounds().size().max_side() >= LEAST_LETTER * name.em;
     let letters: Vec<&Blob> = name.core.iter().filter(is_letter).collect();
     let (mut touched, mut struck, mut overlaps) = (0, 0, false);
+    let mut last_touched: Option<&Blob> = None;
     for &letter in &letters {
         let inks: Vec<(&Blob, Ink)> =
             zones.pieces_near(letter, 0.0).filter(|&(_, ink)| harms(name, ink)).collect();
+        let before = last_touched.take();
         let is_text = |&(_, ink): &(&Blob, Ink)| ink == Ink::Text;
         if inks.is_empty() || !inks.iter().any(is_text) && is_in_the_clear(name, letter, zones) {
             continue;
@@ -86,7 +88,13 @@ fn collision(name: &Movable, zones: &Zones) -> Option<Trouble> {
         let heart = letter.shrunk(HEART);
         let strikes = || inks.iter().filter(|(blob, _)| blob.is_within(&heart, 0.0));
         touched += 1;
-        struck += usize::from(strikes().next().is_some());
+        // A line that runs between two letters and takes a part of each cuts the name in two.
+        let between = before.map(|before| before.centre().midpoint(letter.centre()));
+        let is_cut = inks.iter().any(|(blob, ink)| {
+            *ink == Ink::Artwork(Cover::Line) && between.is_some_and(|at| blob.contains(at))
+        });
+        struck += usize::from(strikes().next().is_some() || is_cut && struck == 0);
+        last_touched = Some(letter);
         overlaps |= strikes().any(|&(_, ink)| match ink {
             Ink::Station(station) => station != name.station,
             _ => ink == Ink::Text,

@@ -27,6 +27,6 @@ pub(crate) use links::Connector;
 pub(crate) use sketch::{Livery, NameText, Sketch, SketchedLine, SketchedStation, is_focus};
 pub(crate) use steering::{
     Binding, Callout, Directory, KnownShape, Room, Seen, Steering, check_count, check_links,
-    linked_file, page,
+    linked_file, local_path, page, percent_decoded,
 };
 pub(crate) use wishes::{Wishes, check_idle_options};

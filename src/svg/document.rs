@@ -4,16 +4,17 @@ use std::collections::HashMap;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use kurbo::{Affine, Rect};
+use kurbo::{Affine, Point, Rect};
 use roxmltree::NodeId;
 use svgtypes::{Length, LengthUnit};
 
+use super::css::Declarations;
 use super::element::Element;
 use super::markup::{Digits, Tag};
 use super::namespace::{PREFIXES, SVG};
 use super::source::Source;
-use super::style::{self, Declarations, Style};
-use super::{limits, line_at};
+use super::style::{self, Cascade, Colour, Style};
+use super::{limits, line_at, servers};
 use crate::diagnostic::Diagnostic;
 
 /// A drawing that is within the limits, with every element's style worked out.
@@ -28,9 +29,11 @@ pub(crate) struct Document<'a> {
     /// By node.
     pub(super) computed: Vec<Computed>,
     page: Option<Rect>,
-    pixels_per_unit: f64,
+    pub(super) pixels_per_unit: f64,
     /// What style rules set that could match elements which this program adds.
     pub(super) broad: Declarations,
+    /// The nodes whose declarations a renderer would not read as they are written.
+    pub(super) mended: Vec<NodeId>,
 }
 
 /// What an element has from its ancestors and itself.
@@ -54,17 +57,21 @@ impl<'a> Document<'a> {
             }
         }
         limits::check_tree(&xml, &ids)?;
-        let (declared, broad) = style::cascade(&xml)?;
+        let Cascade { declared, mended, broad } = style::cascade(&xml)?;
         let (page, pixels_per_unit) = page_of(xml.root_element());
         let computed = Vec::new();
         let mut document =
-            Self { source, xml, ids, declared, computed, page, pixels_per_unit, broad };
+            Self { source, xml, ids, declared, computed, page, pixels_per_unit, broad, mended };
         document.computed = document.inherit();
         Ok(document)
     }
 
     fn inherit(&self) -> Vec<Computed> {
-        let top = Computed { transform: Affine::IDENTITY, style: Arc::default(), displayed: true };
+        let top = Computed {
+            transform: Affine::IDENTITY,
+            style: Arc::new(Style::with_servers(servers::of(self))),
+            displayed: true,
+        };
         let mut all: Vec<Computed> = Vec::with_capacity(self.declared.len());
         for node in self.xml.descendants() {
             let mut own = node.parent().map_or(&top, |up| &all[up.id().get_usize()]).clone();
@@ -96,6 +103,43 @@ impl<'a> Document<'a> {
     /// The page in user units, if the file gives a view box or a size.
     pub(crate) fn page(&self) -> Option<Rect> {
         self.page
+    }
+
+    /// Inkscape's pages, or else the one.
+    pub(crate) fn pages(&self) -> Vec<Rect> {
+        let page = |page: Element| {
+            let [x, y, width, height] = ["x", "y", "width", "height"].map(|name| page.length(name));
+            Some(Rect::from_origin_size((x?, y?), (width?, height?)))
+                .filter(|page| page.area().is_normal())
+        };
+        let pages: Vec<Rect> = self
+            .views()
+            .flat_map(Element::children)
+            .filter(|child| child.local_name() == "page")
+            .filter_map(page)
+            .collect();
+        if pages.len() > 1 { pages } else { Vec::from_iter(self.page) }
+    }
+
+    /// The page that a place is on, or else the first.
+    pub(crate) fn page_at(&self, at: Point) -> Option<Rect> {
+        self.pages().into_iter().skip(1).find(|page| page.contains(at)).or(self.page)
+    }
+
+    /// The colour that an editor shows behind the drawing.
+    pub(crate) fn page_colour(&self) -> Option<Colour> {
+        let stated = |name: &&str| {
+            Colour::parse(self.root().declared(name).filter(|&value| value != "transparent")?)
+        };
+        ["background-color", "background"]
+            .iter()
+            .find_map(stated)
+            .or_else(|| self.views().find_map(|view| Colour::parse(view.attribute("pagecolor")?)))
+    }
+
+    /// Inkscape's notes on how the drawing is shown.
+    pub(crate) fn views(&self) -> impl Iterator<Item = Element<'_>> {
+        self.root().children().filter(|child| child.local_name() == "namedview")
     }
 
     /// A drawing with this page and these style sheets that holds only `content`.

@@ -197,6 +197,12 @@ impl Edits {
         self.splices.push((end..end, format!("\n{indent}{markup}")));
     }
 
+    /// Adds a first child to an element that has others.
+    pub(crate) fn prepend(&mut self, parent: Element, tag: Tag) {
+        let (start, indent) = (parent.inside().0.start, format!("{}  ", parent.indent()));
+        self.splices.push((start..start, format!("\n{indent}{}", parent.fit(tag).render(&indent))));
+    }
+
     /// Adds a last child, on a line of its own.
     pub(crate) fn append(&mut self, parent: Element, tag: Tag) {
         let indent = format!("{}  ", parent.indent());

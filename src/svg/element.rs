@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::str::FromStr;
 
 use kurbo::{Affine, Rect, Size};
-use svgtypes::Length;
+use svgtypes::{Align, AspectRatio, Length};
 
 use super::document::{Computed, Document, view_box};
 use super::line_at;
@@ -137,7 +137,9 @@ impl<'a> Element<'a> {
     pub(crate) fn objects(self) -> impl Iterator<Item = Self> {
         let is_switch = self.tag() == "switch";
         let applies = |child: &Self| {
-            child.attribute("requiredExtensions").is_none()
+            // HTML is for browsers, and what follows it is for editors.
+            child.tag() != "foreignObject"
+                && child.attribute("requiredExtensions").is_none()
                 && child.attribute("systemLanguage").is_none()
         };
         let objects = move || self.children().filter(|child| child.is_object());
@@ -270,11 +272,30 @@ impl<'a> Element<'a> {
         let size =
             Size::new(side("width").unwrap_or(page.width), side("height").unwrap_or(page.height));
         let (across, down) = (size.width / view.width(), size.height / view.height());
-        let scale = match self.attribute("preserveAspectRatio") {
-            Some("none") => Affine::scale_non_uniform(across, down),
+        let aspect: AspectRatio = self
+            .attribute("preserveAspectRatio")
+            .and_then(|text| text.parse().ok())
+            .unwrap_or_default();
+        let scale = match aspect {
+            AspectRatio { align: Align::None, .. } => Affine::scale_non_uniform(across, down),
+            AspectRatio { slice: true, .. } => Affine::scale(across.max(down)),
             _ => Affine::scale(across.min(down)),
         };
-        let centre = |rect: Rect| Affine::translate(rect.center().to_vec2());
-        centre(size.to_rect()) * scale * centre(view).inverse()
+        // The place in each that is laid on the other's.
+        let anchor = |rect: Rect| {
+            use Align::*;
+            let x = match aspect.align {
+                XMinYMin | XMinYMid | XMinYMax => rect.x0,
+                XMaxYMin | XMaxYMid | XMaxYMax => rect.x1,
+                _ => rect.center().x,
+            };
+            let y = match aspect.align {
+                XMinYMin | XMidYMin | XMaxYMin => rect.y0,
+                XMinYMax | XMidYMax | XMaxYMax => rect.y1,
+                _ => rect.center().y,
+            };
+            Affine::translate((x, y))
+        };
+        anchor(size.to_rect()) * scale * anchor(view).inverse()
     }
 }

@@ -4,9 +4,11 @@
 //! [`Shape`]s and [`TextRow`]s in the root's user units. [`Edits`] are spliced into the original
 //! text, so every byte that they do not touch stays as it was.
 
+mod css;
 mod document;
 mod edit;
 mod element;
+mod flow;
 mod fonts;
 mod glyphs;
 mod lenient;
@@ -15,10 +17,12 @@ mod marker;
 mod markup;
 mod namespace;
 mod paint;
+mod photograph;
 mod properties;
 mod property;
 mod resolved;
 mod runs;
+mod servers;
 mod shape;
 mod source;
 mod standalone;

@@ -81,7 +81,7 @@ pub(super) fn seen(style: &Style, strength: f64) -> [Option<SeenPaint>; 2] {
         let written = style.get(property).unwrap_or("");
         let alpha = svgtypes::Color::from_str(written).map_or(255, |colour| colour.alpha);
         let opacity = strength * opacity(style.get(own_opacity)) * f64::from(alpha) / 255.0;
-        let paint = SeenPaint { colour: colour?, is_flat: !written.starts_with("url"), opacity };
+        let paint = SeenPaint { colour: colour?, is_flat: style.is_flat(property), opacity };
         (opacity > FAINTEST && style.is_visible()).then_some(paint)
     };
     [paint(style.fill(), "fill", "fill-opacity"), paint(style.stroke(), "stroke", "stroke-opacity")]

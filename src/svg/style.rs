@@ -1,21 +1,20 @@
 //! The cascade: attributes, style sheets and `style`, and what children inherit.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use simplecss::{AttributeOperator, Declaration, DeclarationTokenizer, PseudoClass, StyleSheet};
-use svgtypes::{Length, LengthListParser, LengthUnit, Paint};
+use svgtypes::{Length, LengthListParser, LengthUnit, Paint, PaintFallback};
 
+use super::css::{self, Declarations};
 use super::fonts::FontSpec;
 use super::limits;
 use super::property::{INHERITED, is_property, known_property};
 use crate::diagnostic::Diagnostic;
-
-/// The properties set on one element, weakest first.
-pub(super) type Declarations = Vec<(Cow<'static, str>, Arc<str>)>;
 
 /// An opaque colour. It displays as `#rrggbb`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -48,15 +47,39 @@ impl fmt::Display for Colour {
 pub(crate) struct Style {
     values: [Option<Arc<str>>; INHERITED.len()],
     font_size: f64,
+    /// By id. It is the same for every style of a drawing.
+    servers: Arc<HashMap<String, Server>>,
+}
+
+/// What a gradient comes to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Server {
+    pub(super) mean: Colour,
+    /// Whether all its stops have that colour, as a swatch's do.
+    pub(super) is_flat: bool,
 }
 
 impl Default for Style {
     fn default() -> Self {
-        Self { values: Default::default(), font_size: 12.0 }
+        Self::with_servers(HashMap::new())
     }
 }
 
 impl Style {
+    pub(super) fn with_servers(servers: HashMap<String, Server>) -> Self {
+        Self { values: Default::default(), font_size: 12.0, servers: servers.into() }
+    }
+
+    /// Whether a paint is one colour all over.
+    pub(crate) fn is_flat(&self, property: &str) -> bool {
+        match self.get(property).map(Paint::from_str) {
+            Some(Ok(Paint::FuncIRI(id, _))) => {
+                self.servers.get(id).is_some_and(|server| server.is_flat)
+            }
+            _ => true,
+        }
+    }
+
     pub(super) fn inherited(parent: &Arc<Self>, declared: &Declarations) -> Arc<Self> {
         let mut style = Arc::clone(parent);
         for (name, value) in declared.iter().filter(|(_, value)| &**value != "inherit") {
@@ -82,12 +105,12 @@ impl Style {
         INHERITED.into_iter().zip(&self.values).filter_map(|(name, v)| Some((name, v.as_deref()?)))
     }
 
-    /// The colour inside, if it is filled. A gradient or pattern counts as grey.
+    /// The colour inside, if it is filled. A gradient counts as its mean, and a pattern as grey.
     pub(crate) fn fill(&self) -> Option<Colour> {
         self.paint(self.get("fill").unwrap_or("black"))
     }
 
-    /// The colour of the outline, if it has one. A gradient or pattern counts as grey.
+    /// The colour of the outline, if it has one, in the same way.
     pub(crate) fn stroke(&self) -> Option<Colour> {
         self.paint(self.get("stroke")?).filter(|_| self.stroke_width() > 0.0)
     }
@@ -98,7 +121,11 @@ impl Style {
             Paint::CurrentColor => {
                 self.get("color").and_then(Colour::parse).or(Some(Colour::BLACK))
             }
-            Paint::FuncIRI(..) => Some(Colour([128; 3])),
+            Paint::FuncIRI(id, fallback) => match (self.servers.get(id), fallback) {
+                (Some(server), _) => Some(server.mean),
+                (None, Some(PaintFallback::Color(c))) => Some(Colour([c.red, c.green, c.blue])),
+                (None, _) => Some(Colour([128; 3])),
+            },
             _ => None,
         }
     }
@@ -173,41 +200,66 @@ pub(super) fn resolve(length: Length, em: f64, whole: f64) -> f64 {
         }
 }
 
-/// Each node's declarations, and the properties that are set by rules with no class or id.
-pub(super) fn cascade(
-    xml: &roxmltree::Document,
-) -> Result<(Vec<Declarations>, Declarations), Diagnostic> {
+/// What the cascade comes to.
+#[derive(Debug)]
+pub(super) struct Cascade {
+    /// By node.
+    pub(super) declared: Vec<Declarations>,
+    /// The nodes whose declarations a renderer would not read as they are written.
+    pub(super) mended: Vec<roxmltree::NodeId>,
+    /// What is set by rules with no class or id.
+    pub(super) broad: Declarations,
+}
+
+pub(super) fn cascade(xml: &roxmltree::Document) -> Result<Cascade, Diagnostic> {
     /// Matching backtracks, so a selector with more steps than any editor writes is passed over.
     const MOST_STEPS: usize = 4;
+    let styles = xml.descendants().filter(|node| node.tag_name().name() == "style");
+    let texts: Vec<Cow<str>> = styles
+        .flat_map(|style| style.children())
+        .filter_map(|node| node.text())
+        .map(css::tokenizable)
+        .collect();
+    let is_rewritten = texts.iter().any(|text| matches!(text, Cow::Owned(_)));
     let mut sheet = StyleSheet::new();
-    for style in xml.descendants().filter(|node| node.tag_name().name() == "style") {
-        style.children().filter_map(|node| node.text()).for_each(|css| sheet.parse_more(css));
-    }
+    texts.iter().for_each(|css| sheet.parse_more(css));
     sheet.rules.retain(|rule| rule.selector.to_string().split(' ').count() <= MOST_STEPS);
     limits::check_rules(sheet.rules.len(), xml.descendants().count())?;
 
-    let declared = xml.descendants().map(|node| {
+    let (mut declared, mut mended) = (Vec::<Declarations>::new(), Vec::new());
+    for node in xml.descendants() {
         if !node.is_element() {
-            return Vec::new();
+            declared.push(Vec::new());
+            continue;
         }
         let attributes = (node.attributes().filter(|a| a.namespace().is_none()))
             .filter(|a| is_property(a.name()))
             .map(|a| Declaration { name: a.name(), value: a.value(), important: false });
         let ruled = (sheet.rules.iter().filter(|rule| rule.selector.matches(&Selectable(node))))
             .flat_map(|rule| rule.declarations.iter().copied());
-        let inline = DeclarationTokenizer::from(node.attribute("style").unwrap_or(""));
+        let style = css::tokenizable(node.attribute("style").unwrap_or(""));
+        let inline = DeclarationTokenizer::from(&*style);
         let (mut plain, mut important) = (Vec::new(), Vec::new());
         for declaration in attributes.chain(ruled).chain(inline) {
             declare(declaration, if declaration.important { &mut important } else { &mut plain });
         }
         plain.append(&mut important);
-        plain
-    });
+        let inherited = |wanted: &str| {
+            let mut outer = node
+                .ancestors()
+                .skip(1)
+                .flat_map(|outer| declared[outer.id().get_usize()].iter().rev());
+            outer.find(|(name, _)| name == wanted).map(|own| Arc::clone(&own.1))
+        };
+        let is_mended = css::mend(&mut plain, inherited) || matches!(style, Cow::Owned(_));
+        mended.extend((is_mended || is_rewritten && !plain.is_empty()).then_some(node.id()));
+        declared.push(plain);
+    }
     let mut broad = Vec::new();
     for rule in sheet.rules.iter().filter(|rule| rule.selector.specificity()[..2] == [0, 0]) {
         rule.declarations.iter().for_each(|&declaration| declare(declaration, &mut broad));
     }
-    Ok((declared.collect(), broad))
+    Ok(Cascade { declared, mended, broad })
 }
 
 fn declare(declaration: Declaration, all: &mut Declarations) {

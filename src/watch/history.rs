@@ -190,7 +190,8 @@ impl History {
             fs::write(all.join(".gitignore"), "*\n")?;
         }
         made(&self.folder)?;
-        File::options().create(true).append(true).open(path)
+        // Windows locks no file that is open only for appending.
+        File::options().create(true).write(true).truncate(false).open(path)
     }
 
     fn names(&self) -> impl Iterator<Item = String> + use<> {

@@ -194,10 +194,9 @@ impl Saves {
             let same = |other: &Path| other.file_name() == path.file_name();
             self.files.iter().any(|file| same(&file.path) || same(&disk::resolve(&file.path)))
         };
-        paths.is_empty()
-            || paths
-                .iter()
-                .any(|path| (!self.folders.is_empty() && is_drawing(path)) || named(path))
+        // These systems may report a name in another case, or with its accents spelt otherwise.
+        let takes_any = !self.folders.is_empty() || cfg!(any(windows, target_os = "macos"));
+        paths.is_empty() || paths.iter().any(|path| (takes_any && is_drawing(path)) || named(path))
     }
 
     fn file(&mut self, path: &Path) -> Option<&mut Watched> {

@@ -106,3 +106,134 @@ fn a_sheet_of_alternatives_holds_six_numbered_maps_and_the_drawing_is_left_alone
     assert_eq!(sandbox.read("map.svg"), TOWN);
     assert!(run(&["-o", "none.png", "--set", "layout=keep"]).err.contains("only one map"));
 }
+
+/// A page of 200 by 100 pixels that is 20 by 10 units, as a PNG of that size, and the warnings.
+fn artwork(body: &str) -> (Pixmap, Vec<String>) {
+    let svg = format!(
+        "<svg xmlns='http://www.w3.org/2000/svg' width='200' height='100' viewBox='0 0 20 10'>{body}</svg>"
+    );
+    let mut options = Options::default();
+    options.folder = Some(concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures").into());
+    let format = Format::Png(Raster::new(Resolution::Width(200)));
+    let exported = Solver::with_embedded_fonts()
+        .export_with_warnings(svg.as_bytes(), format, &options)
+        .unwrap();
+    (
+        Pixmap::decode_png(&exported.bytes).unwrap(),
+        exported.warnings.into_iter().map(|warning| warning.message).collect(),
+    )
+}
+
+/// Each channel as off or on.
+fn hue(picture: &Pixmap, x: u32, y: u32) -> [bool; 3] {
+    let pixel = picture.pixel(x, y).unwrap();
+    [pixel.red(), pixel.green(), pixel.blue()].map(|channel| channel > 127)
+}
+
+#[test]
+fn photographs_are_upright_and_in_their_colours() {
+    let (picture, warnings) = artwork(
+        "<image href='turned.jpg' width='5' height='10'/><image href='cmyk.jpg' x='10' width='10' height='10'/>",
+    );
+    assert_eq!(
+        [(25, 20), (25, 80), (150, 50)].map(|(x, y)| hue(&picture, x, y)),
+        [[true, false, true], [false, true, true], [true, true, false]]
+    );
+    assert!(warnings.is_empty());
+}
+
+#[test]
+fn flowed_text_is_wrapped_and_a_hairline_is_thin() {
+    let flowed = "<flowRoot font-size='3'><flowRegion><rect width='10' height='10'/></flowRegion><flowPara>MMM MMM</flowPara></flowRoot>";
+    let (picture, warnings) = artwork(&format!(
+        "{flowed}<path d='M12,5.05H20' stroke='red' vector-effect='non-scaling-stroke'/>"
+    ));
+    let is_inked =
+        |x: std::ops::Range<u32>, y: u32| x.into_iter().any(|x| hue(&picture, x, y) != [true; 3]);
+    assert!(
+        is_inked(0..100, 20)
+            && is_inked(0..100, 58)
+            && !is_inked(100..200, 20)
+            && warnings.is_empty()
+    );
+    assert_eq!((0..100).filter(|&y| is_inked(150..151, y)).count(), 1);
+}
+
+#[test]
+fn what_cannot_be_drawn_is_named() {
+    let mesh = "<meshgradient id='m'><meshrow><meshpatch><stop stop-color='blue'/></meshpatch></meshrow></meshgradient>";
+    let (picture, warnings) = artwork(&format!(
+        "{mesh}<rect id='lake' width='5' height='5' fill='url(#m)'/><image id='logo' href='gone.png'/><image id='scan' href='data:image/bmp;base64,Qk0='/>"
+    ));
+    assert_eq!(
+        Vec::from_iter(warnings.iter().map(|warning| warning.split('"').nth(1).unwrap())),
+        ["lake", "logo", "scan"]
+    );
+    assert_eq!(hue(&picture, 20, 20), [false, false, true]);
+}
+
+#[test]
+fn a_pdf_has_every_page_in_its_colour_and_none_too_large_to_open() {
+    let view = "<s:namedview xmlns:s='http://sodipodi.sourceforge.net/DTD/sodipodi-0.dtd' pagecolor='#000080'>\
+        <s:page x='0' y='0' width='20' height='10'/><s:page x='22' y='0' width='4000' height='10'/></s:namedview>";
+    let (picture, warnings) = artwork(view);
+    assert_eq!(
+        (hue(&picture, 5, 5), &*warnings[0]),
+        ([false, false, true], "only page 1 of 2 shows in this kind of file")
+    );
+    let pdf = export(
+        &format!(
+            "<svg xmlns='http://www.w3.org/2000/svg' width='200' height='100' viewBox='0 0 20 10'>{view}</svg>"
+        ),
+        Format::Pdf,
+    );
+    let text = String::from_utf8_lossy(&pdf);
+    assert!(
+        ["/Count 2", "[0 0 150 75]", "[0 0 10000 25]", "/UserUnit 3"]
+            .iter()
+            .all(|words| text.contains(words))
+    );
+}
+
+#[test]
+#[ignore = "needs poppler and the Noto fonts"]
+fn thai_hindi_and_arabic_can_be_found_in_a_pdf() {
+    let names = ["ท่าน้ำ", "สวนผึ้ง", "राजीव चौक", "दिल्ली", "السدّ", "المطار"];
+    let texts: String = names
+        .iter()
+        .zip(1..)
+        .map(|(name, row)| format!("<text x='900' y='{}'>{name}</text>", 40 * row))
+        .collect();
+    let sandbox = Sandbox::with(&adding(TOWN, &texts));
+    sandbox.ok("export map.svg -o map.pdf");
+    let text = finish(sandbox.command("pdftotext").args(["-raw", "map.pdf", "-"])).out;
+    // Readers differ in how they order what runs from the right.
+    let count = |text: &str, letter: char| text.chars().filter(|&own| own == letter).count();
+    assert!(
+        names[4..]
+            .concat()
+            .chars()
+            .all(|letter| count(&text, letter) == count(&names[4..].concat(), letter)),
+        "{text}"
+    );
+    assert!(
+        names[..4].iter().all(|name| text.replace(' ', "").contains(&name.replace(' ', ""))),
+        "{text}"
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs the Liberation fonts"]
+fn a_generic_family_is_the_one_that_fontconfig_prefers() {
+    let sandbox = Sandbox::with(&adding(TOWN, "<g data-name='Settings [font=sans-serif]'/>"));
+    let alias = "<fontconfig><alias><family>sans-serif</family><prefer><family>Liberation Mono</family></prefer></alias></fontconfig>";
+    sandbox.write("config/fontconfig/fonts.conf", alias);
+    finish(
+        sandbox
+            .command(crate::sandbox::PROGRAM)
+            .env("XDG_CONFIG_HOME", sandbox.path("config"))
+            .args(["solve", "map.svg"]),
+    );
+    assert!(sandbox.read("map.svg").contains("font-family=\"'Liberation Mono', sans-serif\""));
+}

@@ -102,11 +102,11 @@ fn a_legacy_encoding_is_asked_for_and_not_guessed() {
 fn a_broken_feed_is_refused_with_its_table_and_row() {
     let sandbox = Sandbox::new();
     FEED.iter().for_each(|(name, table)| {
-        sandbox.write(&format!("feed/{name}"), table.replace("50.01,", "north,"))
+        sandbox.write(&format!("feed/{name}"), table.replace("out,d,10", "out,d,tenth"))
     });
     let run = sandbox.run("import feed -o map.svg");
     assert!(
-        run.code == 1 && ["stops.txt", "8", "north"].iter().all(|word| run.err.contains(word)),
+        run.code == 1 && ["stop_times.txt", "5", "tenth"].iter().all(|word| run.err.contains(word)),
         "{}",
         run.err
     );

@@ -2,21 +2,23 @@
 
 use std::process::Command;
 
-use crate::sandbox::{PROGRAM, Running, Sandbox, TOWN, changed, finish, until};
+use crate::sandbox::{PROGRAM, Running, Sandbox, TOWN, adding, changed, finish, until};
 
 struct Desktop {
     sandbox: Sandbox,
     display: String,
-    bus: String,
+    /// `None` if Inkscape is left to start one.
+    bus: Option<String>,
     /// The bus and the display.
     _servers: [Running; 2],
 }
 
 impl Desktop {
     fn new() -> Self {
-        let sandbox = Sandbox::with(TOWN);
+        let sandbox = Sandbox::with(&adding(TOWN, PICTURE));
         sandbox.ok("install inkscape");
         sandbox.ok("solve map.svg");
+        sandbox.ok("export map.svg -o small.png --width 40");
         sandbox.write("bus.conf", "<busconfig><type>session</type><listen>unix:tmpdir=/tmp</listen><policy context='default'>\
             <allow own='*'/><allow send_destination='*'/><allow receive_sender='*'/></policy></busconfig>");
         let bus = sandbox.start(sandbox.command("dbus-daemon").args([
@@ -39,7 +41,7 @@ impl Desktop {
         };
         Self {
             display: format!(":{}", line(&display, |line| line.parse::<u32>().is_ok())),
-            bus: line(&bus, |line| line.starts_with("unix:")),
+            bus: Some(line(&bus, |line| line.starts_with("unix:"))),
             _servers: [bus, display],
             sandbox,
         }
@@ -47,7 +49,9 @@ impl Desktop {
 
     fn command(&self, program: &str) -> Command {
         let mut command = self.sandbox.command(program);
-        command.env("DISPLAY", &self.display).env("DBUS_SESSION_BUS_ADDRESS", &self.bus);
+        command
+            .env("DISPLAY", &self.display)
+            .envs(self.bus.iter().map(|bus| ("DBUS_SESSION_BUS_ADDRESS", bus)));
         command.env("HOME", self.sandbox.path("")).env("NO_AT_BRIDGE", "1");
         command
     }
@@ -108,12 +112,24 @@ impl Desktop {
     }
 }
 
+/// Inkscape rewrites such a link for an extension.
+const PICTURE: &str = "<image xmlns:xlink='http://www.w3.org/1999/xlink' x='-90' width='40' height='30' xlink:href='small.png'/>";
+const LINKED: &str = "href=\"small.png\"";
 const PINNED: &str = "label=\"Handles\"";
 
 #[test]
 #[ignore = "needs Inkscape, Xvfb and D-Bus"]
 fn a_save_comes_back_into_its_window_as_one_undo_step() {
-    let desktop = Desktop::new();
+    save_and_see(&Desktop::new());
+}
+
+#[test]
+#[ignore = "needs Inkscape, Xvfb and D-Bus"]
+fn a_save_comes_back_where_the_session_has_no_bus() {
+    save_and_see(&Desktop { bus: None, ..Desktop::new() });
+}
+
+fn save_and_see(desktop: &Desktop) {
     let daemon = desktop
         .sandbox
         .start(desktop.command(PROGRAM).args(["watch", "map.svg", "--export", "done.svg"]));
@@ -127,6 +143,7 @@ fn a_save_comes_back_into_its_window_as_one_undo_step() {
     until("the answer to the save", is_done);
     assert!(!daemon.said().contains("To see it"), "{}", daemon.said());
     assert!(desktop.shown().contains(PINNED));
+    assert!(desktop.shown().contains(LINKED));
     desktop.screenshot("inkscape.png");
     desktop.act("/document/1", "undo", None);
     assert!(!desktop.shown().contains(PINNED));
@@ -155,12 +172,14 @@ fn unsaved_edits_and_other_documents_are_left_alone() {
 #[ignore = "needs Inkscape, Xvfb and D-Bus"]
 fn the_menu_solves_and_pins() {
     let desktop = Desktop::new();
-    desktop.sandbox.write("map.svg", TOWN);
+    let sketch = adding(TOWN, PICTURE);
+    desktop.sandbox.write("map.svg", &sketch);
     let _inkscape = desktop.open("map.svg");
     desktop.act("", "org.metroink.solve.noprefs", None);
     assert!(desktop.shown().contains("metroink-name"));
     desktop.act("", "select-by-id", Some("metroink-s8-station"));
     desktop.act("", "org.metroink.pin.noprefs", None);
     assert!(desktop.shown().contains(PINNED));
-    assert_eq!(desktop.sandbox.read("map.svg"), TOWN);
+    assert!(desktop.shown().contains(LINKED));
+    assert_eq!(desktop.sandbox.read("map.svg"), sketch);
 }

@@ -4,6 +4,7 @@ mod basics;
 mod daemon;
 mod export;
 mod extension;
+mod feeds;
 mod harmless;
 mod history;
 mod import;

@@ -58,6 +58,7 @@ impl Sandbox {
         command
             .env_remove("DBUS_SESSION_BUS_ADDRESS")
             .env_remove("DISPLAY")
+            .env_remove("XDG_RUNTIME_DIR")
             .env_remove("WAYLAND_DISPLAY");
         command
     }

@@ -13,6 +13,7 @@ mod lettering;
 mod losses;
 mod memory;
 mod options;
+mod paints;
 mod program;
 mod reading;
 mod services;

@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::menu::MenuCommand;
-use super::profile::Profile;
+use crate::profile::Profile;
 use crate::watch::{FileError, disk};
 
 /// The name of the program's copy in a sandboxed profile.

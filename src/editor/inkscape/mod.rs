@@ -3,10 +3,10 @@
 #[cfg(target_os = "linux")]
 mod bus;
 mod install;
+mod links;
 mod menu;
-mod profile;
 pub(crate) mod reload;
 
 pub(crate) use install::{install, is_installed, uninstall};
+pub(crate) use links::Folders;
 pub(crate) use menu::{COMMAND_PARAMETER, MenuCommand, UNCHANGED};
-pub(crate) use profile::Profile;

@@ -11,8 +11,9 @@ use std::path::Path;
 use roxmltree::Node;
 
 use super::install::is_installed;
+use super::links::rebased;
 use super::menu::MenuCommand;
-use super::profile::Profile;
+use crate::profile::Profile;
 use crate::svg::{Document, Source};
 use crate::watch::{History, disk};
 
@@ -54,7 +55,8 @@ fn run_until(_: &str, _: impl Fn() -> bool) {}
 /// The extension's side: the answer for a window that shows `live` as `file`, if it is on offer.
 pub(crate) fn accept(file: &Path, live: &[u8]) -> Option<Vec<u8>> {
     let offer = History::beside(file).offer_path();
-    let [saved, live] = [&*disk::read(&offer).ok()?, live].map(|bytes| Source::decode(bytes).ok());
+    let saved = rebased(&disk::read(&offer).ok()?, file.parent()?, file.parent());
+    let [saved, live] = [&*saved, live].map(|bytes| Source::decode(bytes).ok());
     let (saved, live) = (saved?, live?);
     // Parsed as drawings first, which holds them to the limits on nesting and size.
     let [saved, live] = [&saved, &live].map(|source| {

@@ -3,11 +3,11 @@
 use pdf_writer::types::{
     BlendMode, FunctionShadingType, LineCapStyle, LineJoinStyle, TextRenderingMode,
 };
-use pdf_writer::{Content, Filter, Finish, Name, Ref, Str};
+use pdf_writer::{Content, Filter, Finish, Name, Ref, Str, TextStr};
 use usvg::tiny_skia_path::{self, PathSegment, Point};
 use usvg::{Color, FillRule, Group, ImageKind, Node, Paint, PaintOrder, Rect, Transform};
 
-use super::fonts::EmbeddedFonts;
+use super::fonts::{EmbeddedFonts, clusters};
 use super::objects::{Handle, Objects, ResourceKind, deflated};
 use super::{matrix, pictures};
 
@@ -35,11 +35,11 @@ impl<'a> Canvas<'a> {
     /// The operators of the whole page.
     pub(super) fn page(
         tree: &usvg::Tree,
+        page: Rect,
         upright: Transform,
         objects: &'a mut Objects,
         fonts: &'a mut EmbeddedFonts,
     ) -> Vec<u8> {
-        let page = tree.size().to_non_zero_rect(0.0, 0.0).to_rect();
         let mut canvas = Self { content: Content::new(), objects, fonts, page };
         canvas.content.transform(matrix(upright));
         canvas.group(tree.root(), NodeContext { tree, to_page: Transform::identity() });
@@ -47,6 +47,15 @@ impl<'a> Canvas<'a> {
     }
 
     fn node(&mut self, node: &Node, place: NodeContext) {
+        // What is on another page must not be found on this one.
+        if let Node::Text(text) = node
+            && text
+                .stroke_bounding_box()
+                .transform(place.to_page)
+                .is_some_and(|area| area.intersect(&self.page).is_none())
+        {
+            return;
+        }
         match node {
             Node::Group(group) if is_plain_group(group) => self.group(group, place),
             Node::Group(group) => {
@@ -251,15 +260,35 @@ impl<'a> Canvas<'a> {
             }
             self.content.begin_text();
             let mut current = None;
-            for glyph in &span.positioned_glyphs {
-                let Some(font) = self.fonts.get(glyph.font, place.tree, self.objects) else {
-                    continue;
+            for cluster in clusters(&span.positioned_glyphs) {
+                let letters: String = cluster.iter().map(|glyph| &*glyph.text).collect();
+                let is_mapped = match cluster {
+                    [only] => self
+                        .fonts
+                        .get(only.font, place.tree, self.objects)
+                        .is_none_or(|font| font.stands_for(only)),
+                    _ => false,
                 };
-                if current.replace(glyph.font) != Some(glyph.font) {
-                    self.content.set_font(font.handle.name(), 1.0);
+                if !is_mapped {
+                    self.content
+                        .begin_marked_content_with_properties(Name(b"Span"))
+                        .properties()
+                        .actual_text(TextStr(&letters));
                 }
-                let at = glyph.outline_transform().pre_scale(font.units_per_em, font.units_per_em);
-                self.content.set_text_matrix(matrix(at)).show(Str(&font.code(glyph)));
+                for glyph in cluster {
+                    let Some(font) = self.fonts.get(glyph.font, place.tree, self.objects) else {
+                        continue;
+                    };
+                    if current.replace(glyph.font) != Some(glyph.font) {
+                        self.content.set_font(font.handle.name(), 1.0);
+                    }
+                    let at =
+                        glyph.outline_transform().pre_scale(font.units_per_em, font.units_per_em);
+                    self.content.set_text_matrix(matrix(at)).show(Str(&font.code(glyph)));
+                }
+                if !is_mapped {
+                    self.content.end_marked_content();
+                }
             }
             self.content.end_text().restore_state();
         }

@@ -36,6 +36,18 @@ pub(super) struct Font {
     texts: BTreeMap<u16, String>,
 }
 
+/// The glyphs that make up each letter or syllable. Its text is on the one that is read last.
+pub(super) fn clusters(glyphs: &[PositionedGlyph]) -> impl Iterator<Item = &[PositionedGlyph]> {
+    let mut is_backwards = false;
+    glyphs.chunk_by(move |left, right| {
+        if !left.text.is_empty() {
+            is_backwards =
+                unicode_bidi::get_base_direction(&*left.text) == unicode_bidi::Direction::Rtl;
+        }
+        if is_backwards { right.text.is_empty() } else { left.text.is_empty() }
+    })
+}
+
 impl EmbeddedFonts {
     pub(super) fn get(
         &mut self,
@@ -79,11 +91,17 @@ impl Font {
 
     /// The two bytes that show this glyph.
     pub(super) fn code(&mut self, glyph: &PositionedGlyph) -> [u8; 2] {
-        let code = self.used.remap(u16::try_from(glyph.id.0).unwrap_or(0));
-        if !glyph.text.is_empty() {
-            self.texts.entry(code).or_insert_with(|| glyph.text.clone());
-        }
-        code.to_be_bytes()
+        self.number(glyph).to_be_bytes()
+    }
+
+    fn number(&mut self, glyph: &PositionedGlyph) -> u16 {
+        self.used.remap(u16::try_from(glyph.id.0).unwrap_or(0))
+    }
+
+    /// Whether a reader gets this glyph's letters from it. The first letters that it is drawn for are its own.
+    pub(super) fn stands_for(&mut self, glyph: &PositionedGlyph) -> bool {
+        let number = self.number(glyph);
+        *self.texts.entry(number).or_insert_with(|| glyph.text.clone()) == glyph.text
     }
 
     fn face(&self) -> Option<FontRef<'_>> {

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::centre;
 use crate::import::filter::ENCODINGS;
-use crate::import::globe::{Projection, is_degrees};
+use crate::import::globe::{Projection, from_web_mercator, is_degrees};
 
 /// No projection of the earth has coordinates beyond this.
 const MAX_COORDINATE: f64 = 1e9;
@@ -17,7 +17,7 @@ pub(super) struct Feature {
     pub(super) number: usize,
     pub(super) properties: FeatureProperties,
     pub(super) kind: GeometryKind,
-    /// In metres with y down: one point, or the pieces of a line.
+    /// In metres with y down: one point, the pieces of a line, or the rings of an area.
     pub(super) parts: Vec<Vec<Point>>,
     /// Its first point as the file gives it.
     pub(super) source: Point,
@@ -26,7 +26,6 @@ pub(super) struct Feature {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum GeometryKind {
     Point,
-    /// A polygon, reduced to its middle.
     Area,
     Line,
 }
@@ -64,8 +63,25 @@ impl FeatureProperties {
 }
 
 impl Feature {
+    /// Its middle.
     pub(super) fn at(&self) -> Point {
-        self.parts[0][0]
+        centre(self.parts[0].iter().copied())
+    }
+
+    /// Whether it is a station that says so.
+    pub(super) fn is_step_free(&self) -> bool {
+        matches!(
+            self.properties.text(&["wheelchair", "wheelchair_boarding"]).as_deref(),
+            Some("yes" | "designated" | "1")
+        )
+    }
+
+    /// Overpass lists on each way and node the routes that it is a part of.
+    pub(super) fn relations(&self) -> impl Iterator<Item = FeatureProperties> {
+        self.properties
+            .list("@relations")
+            .iter()
+            .map(|relation| FeatureProperties::of(&relation["reltags"]))
     }
 
     pub(super) fn broken(&self, cause: &str) -> Diagnostic {
@@ -112,7 +128,7 @@ pub(super) fn read(bytes: &[u8], encoding: &'static Encoding) -> Result<Vec<Feat
             "metroink reads a FeatureCollection with stations as points and lines as LineStrings.";
         return Err(Diagnostic::new("broken-geojson", "it has no GeoJSON features", hint));
     }
-    flatten(&mut features);
+    flatten(&mut features, documents[0]["crs"]["properties"]["name"].as_str().unwrap_or_default());
     Ok(features)
 }
 
@@ -143,14 +159,16 @@ fn gather(geometry: &Value, shapes: &mut Vec<(GeometryKind, Vec<Vec<Point>>)>) -
     let middle =
         |points: Vec<Point>| vec![Vec::from_iter((!points.is_empty()).then(|| centre(points)))];
     match geometry["type"].as_str().unwrap_or_default().to_ascii_lowercase().as_str() {
-        "point" if coordinates.as_array().is_some_and(Vec::is_empty) => {}
+        // RFC 7946 lets empty coordinates stand for no geometry.
+        _ if coordinates.as_array().is_some_and(Vec::is_empty) => {}
         "point" => shapes.push((GeometryKind::Point, vec![vec![point(coordinates)?]])),
         "multipoint" => shapes.push((GeometryKind::Point, middle(points(coordinates)?))),
         "linestring" => shapes.push((GeometryKind::Line, vec![points(coordinates)?])),
         "multilinestring" => shapes.push((GeometryKind::Line, lines(coordinates)?)),
-        "polygon" => shapes.push((GeometryKind::Area, middle(lines(coordinates)?.concat()))),
+        "polygon" => shapes.push((GeometryKind::Area, lines(coordinates)?)),
         "multipolygon" => {
-            shapes.push((GeometryKind::Area, middle(lines(&coordinates[0])?.concat())))
+            let polygons: Option<Vec<_>> = coordinates.as_array()?.iter().map(lines).collect();
+            shapes.push((GeometryKind::Area, polygons?.concat()))
         }
         "geometrycollection" => {
             geometry["geometries"].as_array()?.iter().try_for_each(|part| gather(part, shapes))?;
@@ -172,12 +190,32 @@ fn point(value: &Value) -> Option<Point> {
     Some(Point::new(number(&value[0])?, number(&value[1])?))
 }
 
-/// Projects degrees. Anything else was exported in a projection already, and only needs y down.
-fn flatten(features: &mut [Feature]) {
+/// Projects degrees. Anything else was exported in the projection that `crs` names, and only needs metres and y down.
+fn flatten(features: &mut [Feature], crs: &str) {
+    const FOOT: f64 = 0.3048;
+    /// The EPSG and Esri codes of the usual grids in feet, most of them state planes of the United States.
+    #[rustfmt::skip]
+    const IN_FEET: [(u32, u32); 18] = [
+        (2222, 2289), (2867, 2930), (2965, 2968), (2992, 2992), (2994, 2994), (3417, 3438),
+        (3441, 3446), (3451, 3459), (3560, 3570), (3734, 3760), (6420, 6420), (6424, 6424),
+        (6455, 6455), (6539, 6539), (6565, 6565), (26729, 26799), (32001, 32058), (102_629, 102_761),
+    ];
+    let code: u32 = crs.rsplit([':', '/']).next().and_then(|code| code.parse().ok()).unwrap_or(0);
+    let unit = if IN_FEET.iter().any(|&(first, last)| (first..=last).contains(&code)) {
+        FOOT
+    } else {
+        1.0
+    };
+    let is_mercator = [3857, 900_913, 102_100].contains(&code);
+    let degrees = |at: Point| if is_mercator { from_web_mercator(at) } else { at };
     let in_degrees =
-        features.iter().flat_map(|f| f.parts.iter().flatten()).all(|&at| is_degrees(at));
-    let projection = Projection::about(features.iter().map(|feature| feature.source));
+        features.iter().flat_map(|f| f.parts.iter().flatten()).all(|&at| is_degrees(degrees(at)));
+    let projection = Projection::about(features.iter().map(|feature| degrees(feature.source)));
     for at in features.iter_mut().flat_map(|feature| feature.parts.iter_mut().flatten()) {
-        *at = if in_degrees { projection.metres(*at) } else { Point::new(at.x, -at.y) };
+        *at = if in_degrees {
+            projection.metres(degrees(*at))
+        } else {
+            Point::new(unit * at.x, -unit * at.y)
+        };
     }
 }

@@ -9,6 +9,7 @@ use crate::diagnostic::{Diagnostic, quoted};
 use crate::geometry::{MeasuredPolyline, OnStroke, Strokes};
 use crate::import::atlas::{Atlas, AtlasLine, AtlasStation, colour};
 use crate::import::filter::{Filter, LineFacts};
+use crate::import::joining::Joining;
 
 /// Edges meet exactly at their nodes; this only allows for rounding, in metres.
 const SAME_NODE: f64 = 1e-6;
@@ -35,7 +36,14 @@ pub(super) fn is_graph(features: &[Feature]) -> bool {
 
 pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagnostic> {
     let mut atlas = Atlas::default();
-    let nodes = nodes(features, &mut atlas.stations);
+    let mut nodes = nodes(features, &mut atlas.stations);
+    if let Some(within) = filter.join {
+        let stops = std::mem::take(&mut atlas.stations);
+        let station_of = Joining::new(&stops, &[], Some(within)).finish(&mut atlas);
+        nodes
+            .values_mut()
+            .for_each(|node| node.station = node.station.map(|stop| station_of[stop]));
+    }
     let (mut drafts, mut known) = (Vec::<GraphLine>::new(), BTreeMap::new());
     for edge in features.iter().filter(|feature| feature.kind == GeometryKind::Line) {
         let node = |end: &str| {
@@ -107,7 +115,13 @@ fn nodes(features: &[Feature], stations: &mut Vec<AtlasStation>) -> BTreeMap<Str
         let station = station_id.or_else(|| name.as_ref().map(|_| id.clone())).map(|id| {
             *known.entry(id.clone()).or_insert_with(|| {
                 let name = name.unwrap_or_default();
-                stations.push(AtlasStation { id, name, at: point.at(), source: point.source });
+                stations.push(AtlasStation {
+                    id,
+                    name,
+                    at: point.at(),
+                    source: point.source,
+                    is_step_free: point.is_step_free(),
+                });
                 stations.len() - 1
             })
         });

@@ -3,6 +3,7 @@
 mod feature;
 mod graph;
 mod plain;
+mod scenery;
 
 use crate::diagnostic::Diagnostic;
 use crate::geometry::Hop;
@@ -15,7 +16,15 @@ use crate::import::filter::Filter;
 const BEND: f64 = 0.15;
 
 pub(super) fn read(bytes: &[u8], filter: &Filter) -> Result<Atlas, Diagnostic> {
-    let features = feature::read(bytes, filter.encoding()?)?;
+    if filter.all_trips {
+        return Err(Diagnostic::new(
+            "import-filter",
+            "--all-trips means nothing for GeoJSON",
+            "It is for a GTFS feed.",
+        ));
+    }
+    let (shapes, features): (Vec<_>, Vec<_>) =
+        feature::read(bytes, filter.encoding()?)?.into_iter().partition(scenery::is_scenery);
     let mut atlas = match graph::is_graph(&features) {
         true => graph::read(&features, filter)?,
         false => plain::read(&features, filter)?,
@@ -23,6 +32,8 @@ pub(super) fn read(bytes: &[u8], filter: &Filter) -> Result<Atlas, Diagnostic> {
     if !filter.routes.is_empty() || !filter.modes.is_empty() {
         atlas.keep_served();
     }
+    atlas.leave_out_strays();
+    scenery::add(&shapes, &mut atlas);
     Ok(atlas)
 }
 

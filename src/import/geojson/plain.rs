@@ -1,17 +1,18 @@
 //! Plain points and lines, as QGIS or Overpass export them. A line stops at the points it passes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use kurbo::Point;
 
 use super::feature::{Feature, FeatureProperties, GeometryKind};
 use super::note_bends;
 use crate::diagnostic::Diagnostic;
-use crate::geometry::{Groups, MeasuredPolyline, Strokes, centre};
-use crate::import::atlas::{
-    Atlas, AtlasLine, AtlasStation, SAME_STATION_METRES, colour, join_namesakes,
-};
+use crate::geometry::{MeasuredPolyline, Strokes};
+use crate::import::atlas::{Atlas, AtlasLine, AtlasStation, colour};
 use crate::import::filter::{Filter, LineFacts, Mode, listed};
+use crate::import::fold::fold_expresses;
+use crate::import::joining::Joining;
+use crate::import::livery::is_raw_id;
 
 const STATION_NAMES: &[&str] =
     &["name", "station_label", "stop_name", "station_name", "station", "title", "label", "name:en"];
@@ -34,29 +35,41 @@ const SLACK: f64 = 60.0;
 /// In metres: the gap that is closed between two pieces of one line.
 const GAP: f64 = 15.0;
 
+/// A point that belongs to a station.
+struct Platform {
+    station: usize,
+    at: Point,
+    /// The names of the lines that it says call there.
+    routes: Vec<String>,
+}
+
 /// A line while its pieces are being collected.
 #[derive(Default)]
 struct PlainLine {
     line: AtlasLine,
     long_name: String,
-    mode: Option<Mode>,
     courses: Vec<MeasuredPolyline>,
 }
 
 pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagnostic> {
     let mut atlas = Atlas::default();
-    let platforms = stations(features, &mut atlas);
+    let platforms = stations(features, filter, &mut atlas);
     if platforms.is_empty() {
         let hint = "Export the stations too, as points with a \"name\".";
         return Err(Diagnostic::new("import-empty", "it has no stations", hint));
     }
     let drafts = drafts(features);
-    let offers =
-        drafts.iter().map(|d| LineFacts { names: vec![&d.line.name, &d.long_name], mode: d.mode });
+    let routes: BTreeSet<&String> =
+        platforms.iter().flat_map(|platform| &platform.routes).collect();
+    let mut listed_at = vec![BTreeSet::new(); atlas.stations.len()];
+    platforms.iter().for_each(|platform| listed_at[platform.station].extend(&platform.routes));
+    let offers = drafts
+        .iter()
+        .map(|d| LineFacts { names: vec![&d.line.name, &d.long_name], mode: d.line.mode });
     let wanted = filter.choose(&offers.collect::<Vec<_>>(), &mut atlas.warnings)?;
 
     let all = Strokes::new(drafts.iter().flat_map(|draft| draft.courses.clone()).collect());
-    let reach = |&(_, at): &(usize, Point)| {
+    let reach = |&Platform { at, .. }: &Platform| {
         let nearest = all.passes(at, REACH).into_iter().map(|pass| pass.1).fold(REACH, f64::min);
         (2.0 * nearest + SLACK).min(REACH)
     };
@@ -64,7 +77,14 @@ pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagn
     let some_left_out = wanted.contains(&false);
     for (PlainLine { mut line, courses, .. }, _) in drafts.into_iter().zip(wanted).filter(|d| d.1) {
         let (pieces, mut halts) = (Strokes::new(courses), Vec::new());
-        for (&(station, at), &reach) in platforms.iter().zip(&reaches) {
+        for (&Platform { station, at, .. }, &reach) in platforms.iter().zip(&reaches) {
+            // Where both say which routes call, a line may pass under a station or through it.
+            if routes.contains(&line.name)
+                && !listed_at[station].is_empty()
+                && !listed_at[station].contains(&line.name)
+            {
+                continue;
+            }
             // A piece that merely ends within reach is not where the line passes the station.
             let passes = pieces.passes(at, reach);
             let nearest = passes.iter().map(|pass| pass.1).fold(reach, f64::min);
@@ -76,6 +96,11 @@ pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagn
             line.links.insert((link.from, link.to));
         }
         atlas.lines.push(line);
+    }
+
+    if !routes.is_empty() {
+        let places: Vec<Point> = atlas.stations.iter().map(|station| station.at).collect();
+        fold_expresses(&mut atlas.lines, &places);
     }
 
     let linked: Vec<usize> = atlas.links().into_iter().flat_map(<[usize; 2]>::from).collect();
@@ -97,9 +122,8 @@ pub(super) fn read(features: &[Feature], filter: &Filter) -> Result<Atlas, Diagn
     Ok(atlas)
 }
 
-/// Adds the stations, and returns each point that belongs to one, with that station's number.
-fn stations(features: &[Feature], atlas: &mut Atlas) -> Vec<(usize, Point)> {
-    let Atlas { stations, warnings, .. } = atlas;
+/// Adds the stations, and returns their points.
+fn stations(features: &[Feature], filter: &Filter, atlas: &mut Atlas) -> Vec<Platform> {
     let is_station = |feature: &&Feature| {
         let tag = feature.properties.text(&["railway", "public_transport"]).unwrap_or_default();
         match feature.kind {
@@ -118,25 +142,35 @@ fn stations(features: &[Feature], atlas: &mut Atlas) -> Vec<(usize, Point)> {
     if (1..points.len()).contains(&unnamed) {
         points.retain(|(_, name)| !name.is_empty());
         let message = format!("points without a name were left out: {unnamed}");
-        warnings.push(Diagnostic::new("unnamed-station", message, "Name those that are stations."));
+        atlas.warnings.push(Diagnostic::new(
+            "unnamed-station",
+            message,
+            "Name those that are stations.",
+        ));
     }
-    let mut groups = Groups::new(points.len());
-    let stops: Vec<(&str, Point)> =
-        points.iter().map(|(point, name)| (&**name, point.at())).collect();
-    join_namesakes(&stops, SAME_STATION_METRES, &mut groups);
-    let mut platforms = Vec::new();
-    for group in groups.into_lists() {
-        platforms.extend(group.iter().map(|&point| (stations.len(), stops[point].1)));
-        let (first, name) = &points[group[0]];
-        let at = centre(group.iter().map(|&point| stops[point].1));
-        stations.push(AtlasStation {
-            id: String::new(),
-            name: name.clone(),
-            at,
-            source: first.source,
-        });
-    }
-    platforms
+    let stop = |(point, name): &(&Feature, String)| AtlasStation {
+        id: String::new(),
+        name: name.clone(),
+        at: point.at(),
+        source: point.source,
+        is_step_free: point.is_step_free(),
+    };
+    let stops: Vec<AtlasStation> = points.iter().map(stop).collect();
+    let station_of = Joining::new(&stops, &[], filter.join).finish(atlas);
+    let platform = |((point, _), station): (&(&Feature, String), usize)| {
+        let routes = point
+            .relations()
+            .filter(|route| route.text(&["route"]).is_some())
+            .map(|route| line_name(&route));
+        Platform { station, at: point.at(), routes: routes.collect() }
+    };
+    points.iter().zip(station_of).map(platform).collect()
+}
+
+/// The best that is not a mere id, if there is one.
+fn line_name(route: &FeatureProperties) -> String {
+    let names = || LINE_NAMES.iter().filter_map(|&key| route.text(&[key]));
+    names().find(|name| !is_raw_id(name)).or_else(|| names().next()).unwrap_or_default()
 }
 
 /// Pieces with one name are one line, and so are unnamed pieces with one colour.
@@ -147,15 +181,12 @@ fn drafts(features: &[Feature]) -> Vec<PlainLine> {
         {
             continue;
         }
-        // Overpass lists on each way the routes that run over it.
-        let relations = feature.properties.list("@relations").iter();
-        let mut routes: Vec<FeatureProperties> =
-            relations.map(|r| FeatureProperties::of(&r["reltags"])).collect();
+        let mut routes: Vec<FeatureProperties> = feature.relations().collect();
         if routes.is_empty() {
             routes.push(feature.properties.clone());
         }
         for route in routes {
-            let name = route.text(LINE_NAMES).unwrap_or_default();
+            let name = line_name(&route);
             let paint = route.text(COLOURS).unwrap_or_default();
             let mode = match route.text(&["route_type"]).and_then(|code| code.parse().ok()) {
                 Some(code) => Some(Mode::of_route_type(code)),
@@ -169,9 +200,8 @@ fn drafts(features: &[Feature]) -> Vec<PlainLine> {
             if number == drafts.len() {
                 let long_name = route.text(&["name"]).unwrap_or_default();
                 drafts.push(PlainLine {
-                    line: AtlasLine { name, ..AtlasLine::default() },
+                    line: AtlasLine { name, mode, ..AtlasLine::default() },
                     long_name,
-                    mode,
                     courses: Vec::new(),
                 });
             }

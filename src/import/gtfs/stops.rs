@@ -1,22 +1,19 @@
-//! `stops.txt` and `transfers.txt`: which platforms are one station.
+//! `stops.txt`: where each stop is, and which station it belongs to.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use kurbo::Point;
 
 use super::table::{RowNumber, Tables, decimal};
-use super::trips::Pattern;
+use super::timetable::Timetable;
 use crate::diagnostic::{Diagnostic, quoted};
-use crate::geometry::{Groups, centre};
-use crate::import::atlas::{AtlasStation, SAME_STATION_METRES, join_namesakes, too_large};
-use crate::import::filter::listed;
+use crate::import::atlas::{Atlas, AtlasStation, too_large};
 use crate::import::globe::{Projection, is_degrees};
+use crate::import::livery::is_raw_id;
 
 const MAX_STOPS: usize = 2_000_000;
 /// A boarding area is in a platform, which is in a station; a deeper chain is a loop.
 const MAX_PARENTS: usize = 3;
-/// Some feeds list every stop within a walk as a transfer. Only a short one makes an interchange.
-const TRANSFER_METRES: f64 = 250.0;
 
 pub(super) struct Stops {
     all: Vec<Stop>,
@@ -29,14 +26,17 @@ struct Stop {
     parent: String,
     /// Longitude and latitude. A fault matters only if the stop turns out to be needed.
     degrees: Result<Point, Box<str>>,
+    /// `None` if the feed does not say.
+    is_step_free: Option<bool>,
     place: RowNumber,
 }
 
 pub(super) fn read(tables: &mut Tables) -> Result<Stops, Diagnostic> {
     let mut stops = Stops { all: Vec::new(), numbers: HashMap::new() };
-    let columns = ["stop_id", "stop_name", "stop_lat", "stop_lon", "parent_station"];
+    let columns =
+        ["stop_id", "stop_name", "stop_lat", "stop_lon", "parent_station", "wheelchair_boarding"];
     tables.read("stops", columns, 4, |row| {
-        let [id, name, latitude, longitude, parent] = row.cells;
+        let [id, name, latitude, longitude, parent, access] = row.cells;
         if stops.all.len() == MAX_STOPS {
             return Err(too_large(format!("over {MAX_STOPS} stops")));
         }
@@ -48,7 +48,8 @@ pub(super) fn read(tables: &mut Tables) -> Result<Stops, Diagnostic> {
         });
         stops.numbers.entry(id.to_owned()).or_insert(stops.all.len());
         let (id, name, parent) = (id.to_owned(), name.to_owned(), parent.to_owned());
-        stops.all.push(Stop { id, name, parent, degrees, place: row.place });
+        let is_step_free = decimal(access).filter(|&code| code != 0.0).map(|code| code == 1.0);
+        stops.all.push(Stop { id, name, parent, degrees, is_step_free, place: row.place });
         Ok(())
     })?;
     Ok(stops)
@@ -60,108 +61,71 @@ impl Stops {
     }
 
     /// The outermost parent of a stop, or the stop itself.
-    fn root(&self, stop: usize) -> usize {
+    pub(super) fn root(&self, stop: usize) -> usize {
         let parents = std::iter::successors(Some(stop), |&s| self.numbered(&self.all[s].parent));
         parents.take(1 + MAX_PARENTS).last().unwrap_or(stop)
     }
 
-    /// Makes stations of the stops that the patterns use, and renumbers the patterns to them.
-    pub(super) fn merge(
+    /// One part of a station for each outermost parent that a train calls at, and which of them each stop is in.
+    /// A stop without a place is in none.
+    pub(super) fn in_use(
         &self,
-        tables: &mut Tables,
-        lines: &mut [Vec<Pattern>],
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<AtlasStation>, Diagnostic> {
-        let used: BTreeSet<usize> = lines.iter().flatten().flatten().copied().collect();
-        let (mut parts, mut part_of) = (Vec::<AtlasStation>::new(), BTreeMap::new());
+        timetable: &Timetable,
+        atlas: &mut Atlas,
+    ) -> Result<(Vec<AtlasStation>, BTreeMap<usize, usize>), Diagnostic> {
+        let used: BTreeSet<usize> =
+            timetable.0.iter().flat_map(BTreeMap::keys).flatten().copied().collect();
+        let (mut parts, mut of_root, mut part_of) =
+            (Vec::<AtlasStation>::new(), BTreeMap::new(), BTreeMap::new());
+        let (mut nowhere, mut unnamed) = (Vec::new(), Vec::new());
         for &stop in &used {
             let (own, root) = (&self.all[stop], &self.all[self.root(stop)]);
-            if *part_of.entry(self.root(stop)).or_insert(parts.len()) == parts.len() {
-                let source = root.degrees.as_ref().or(own.degrees.as_ref());
-                let source = *source.map_err(|cause| own.place.broken(cause))?;
-                let name = [&root.name, &own.name, &root.id].into_iter().find(|n| !n.is_empty());
-                let name = name.map_or_else(String::new, |name| name.replace(['\r', '\n'], " "));
-                parts.push(AtlasStation { id: root.id.clone(), name, at: source, source });
+            let name = [&root.name, &own.name].into_iter().find(|name| !name.is_empty());
+            let source = match root.degrees.as_ref().or(own.degrees.as_ref()) {
+                Ok(&source) => source,
+                Err(cause) => {
+                    nowhere.push((&**name.unwrap_or(&own.id), own.place.broken(cause)));
+                    continue;
+                }
+            };
+            let part = *of_root.entry(self.root(stop)).or_insert(parts.len());
+            if part == parts.len() {
+                let readable_id = Some(&root.id).filter(|id| name.is_none() && !is_raw_id(id));
+                unnamed.extend(readable_id.map(String::as_str));
+                let name = name
+                    .or(readable_id)
+                    .map_or_else(String::new, |name| name.replace(['\r', '\n'], " "));
+                parts.push(AtlasStation {
+                    id: root.id.clone(),
+                    name,
+                    at: source,
+                    source,
+                    is_step_free: true,
+                });
             }
+            parts[part].is_step_free &= own.is_step_free.or(root.is_step_free) == Some(true);
+            part_of.insert(stop, part);
         }
+        if let Some((_, first)) = nowhere.first() {
+            if parts.len() < 2 {
+                return Err(first.clone());
+            }
+            let what = format!("{}; stops without a place were left out", first.message);
+            atlas.warn(
+                "stray-stop",
+                &what,
+                nowhere.iter().map(|stop| stop.0),
+                "Mend their rows, or draw them in.",
+            );
+        }
+        atlas.warn(
+            "unnamed-station",
+            "these stops have no name, and are called by their ids",
+            unnamed,
+            "Rename their dots.",
+        );
         let projection = Projection::about(parts.iter().map(|part| part.source));
         parts.iter_mut().for_each(|part| part.at = projection.metres(part.source));
-        renumber(lines, |stop| part_of[&self.root(stop)]);
-
-        let mut groups = Groups::new(parts.len());
-        let named: Vec<(&str, Point)> = parts.iter().map(|part| (&*part.name, part.at)).collect();
-        join_namesakes(&named, SAME_STATION_METRES, &mut groups);
-        let mut transfers = BTreeSet::new();
-        let columns = ["from_stop_id", "to_stop_id", "transfer_type"];
-        tables.read_if_present("transfers", columns, 2, |row| {
-            let [from, to, kind] = row.cells;
-            let part = |id| part_of.get(&self.root(self.numbered(id)?)).copied();
-            // The higher types forbid a transfer, or are about staying in one's seat.
-            if matches!(kind, "" | "0" | "1" | "2") {
-                transfers.extend(part(from).zip(part(to)));
-            }
-            Ok(())
-        })?;
-        join_transfers(&parts, transfers, lines, &mut groups);
-
-        let groups = groups.into_lists();
-        let mut station_of = vec![0; parts.len()];
-        for (station, group) in groups.iter().enumerate() {
-            group.iter().for_each(|&part| station_of[part] = station);
-        }
-        renumber(lines, |part| station_of[part]);
-        let stations: Vec<AtlasStation> =
-            groups.iter().map(|group| united(&parts, group)).collect();
-        let renamed =
-            groups.iter().zip(&stations).filter(|(group, s)| parts[group[0]].name != s.name);
-        let renamed: Vec<&str> = renamed.map(|(_, station)| station.name.as_str()).collect();
-        if !renamed.is_empty() {
-            let message = format!("transfers joined stops of different names: {}", listed(renamed));
-            warnings.push(Diagnostic::new("stops-joined", message, "Rename them as you like."));
-        }
-        Ok(stations)
+        Ok((parts, part_of))
     }
-}
-
-fn renumber(lines: &mut [Vec<Pattern>], new: impl Fn(usize) -> usize) {
-    for pattern in lines.iter_mut().flatten() {
-        pattern.iter_mut().for_each(|stop| *stop = new(*stop));
-        pattern.dedup();
-    }
-}
-
-/// Joins the ends of short transfers, nearest first, but never two stops of one line.
-fn join_transfers(
-    parts: &[AtlasStation],
-    transfers: BTreeSet<(usize, usize)>,
-    lines: &[Vec<Pattern>],
-    groups: &mut Groups,
-) {
-    let mut served = vec![BTreeSet::new(); parts.len()];
-    for (line, patterns) in lines.iter().enumerate() {
-        for &part in patterns.iter().flatten() {
-            served[groups.first(part)].insert(line);
-        }
-    }
-    let length = |&(a, b): &(usize, usize)| parts[a].at.distance(parts[b].at);
-    let mut short: Vec<_> =
-        transfers.into_iter().filter(|t| length(t) <= TRANSFER_METRES).collect();
-    short.sort_by(|a, b| length(a).total_cmp(&length(b)));
-    for (a, b) in short {
-        let (a, b) = (groups.first(a), groups.first(b));
-        if served[a].is_disjoint(&served[b]) {
-            groups.join(a, b);
-            served[a.min(b)] = &served[a] | &served[b];
-        }
-    }
-}
-
-/// One station of several parts. It has all their names, so that no stop vanishes.
-fn united(parts: &[AtlasStation], group: &[usize]) -> AtlasStation {
-    let mut seen = BTreeSet::new();
-    let letters = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
-    let names = group.iter().map(|&part| parts[part].name.as_str());
-    let name = names.filter(|name| seen.insert(letters(name))).collect::<Vec<_>>().join(" / ");
-    let at = centre(group.iter().map(|&part| parts[part].at));
-    AtlasStation { name, at, ..parts[group[0]].clone() }
 }

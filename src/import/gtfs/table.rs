@@ -93,7 +93,7 @@ impl Tables<'_> {
         let metered = Metered { bytes, read: 0, size, in_row: &in_row, progress: self.progress };
         let mut text =
             BufReader::new(decoded(metered, self.encoding).map_err(|e| unreadable(1, &e))?);
-        let header = Header::find(&mut text, table, &columns[..required])?;
+        let header = Header::find(&mut text, table, &columns, required)?;
         let Some(header) = header else { return Ok(false) };
         let indices = columns.map(|column| header.names.iter().position(|name| name == column));
 
@@ -176,7 +176,8 @@ impl Header {
     fn find(
         text: &mut impl BufRead,
         table: &'static str,
-        required: &[&str],
+        columns: &[&str],
+        required: usize,
     ) -> Result<Option<Self>, Diagnostic> {
         let mut best: Option<(Vec<&str>, u64)> = None;
         for row in 1..=MAX_HEADER_ROW {
@@ -189,11 +190,13 @@ impl Header {
                 };
                 let names: Vec<String> = line.split(char::from(delimiter)).map(name).collect();
                 let absent = |column: &&str| !names.iter().any(|name| name == column);
-                let missing: Vec<&str> = required.iter().copied().filter(absent).collect();
-                if missing.is_empty() {
+                let missing: Vec<&str> =
+                    columns[..required].iter().copied().filter(absent).collect();
+                if missing.is_empty() && !columns.iter().all(absent) {
                     return Ok(Some(Self { names, delimiter, row, crlf }));
                 }
                 if !line.trim().is_empty()
+                    && !missing.is_empty()
                     && best.as_ref().is_none_or(|b| missing.len() < b.0.len())
                 {
                     best = Some((missing, row));

@@ -107,7 +107,13 @@ impl<'a> SortedInk<'a> {
     pub(super) fn of(drawing: &Drawing<'a>) -> Self {
         let ink = drawing.document.root().ink(drawing.fonts);
         let drawn = || Shape::bounds_of(&ink).unwrap_or_default();
-        let page = drawing.document.page().unwrap_or_else(drawn);
+        let middle = |axis: fn(Point) -> f64| {
+            median(ink.iter().map(|shape| axis(shape.bounds().center()))).unwrap_or(0.0)
+        };
+        let page = drawing
+            .document
+            .page_at(Point::new(middle(|at| at.x), middle(|at| at.y)))
+            .unwrap_or_else(drawn);
         let (texts, shapes): (Vec<_>, Vec<_>) = (shown(drawing, &ink).into_iter().enumerate())
             .partition(|(_, (shape, _))| shape.element.is_text());
         let texts =
@@ -146,7 +152,15 @@ impl<'a> SortedInk<'a> {
             self.ground = shape.seen_fill().map(|paint| paint.colour).or(self.ground);
         }
         for marker in shape.markers().iter().filter(|marker| marker.is_inked()) {
-            let points = marker.polylines(TOLERANCE * self.unit).into_iter().flat_map(|r| r.points);
+            let runs = marker.polylines(TOLERANCE * self.unit);
+            if let ([ring], Given::Nothing | Given::Line) = (&runs[..], given)
+                && ring.closed
+                && is_squat(&ring.points)
+            {
+                self.add_run(marker, ring.clone(), Given::Nothing, order);
+                continue;
+            }
+            let points = runs.into_iter().flat_map(|run| run.points);
             self.markers.push(Blob::around(points, marker.stroke_width() / 2.0));
         }
         for run in shape.polylines(TOLERANCE * self.unit) {
@@ -291,14 +305,7 @@ fn unit_of(texts: &[FoundText], page: Rect) -> f64 {
 
 /// The colour behind the drawing. `None` if the lettering is made for some other one.
 fn paper(drawing: &Drawing, texts: &[FoundText]) -> Option<Colour> {
-    let root = drawing.document.root();
-    let mut styles =
-        root.attribute("style").unwrap_or("").split(';').filter_map(|s| s.split_once(':'));
-    let background = styles.find(|(property, _)| property.trim().starts_with("background"));
-    let mut views = root.children().filter(|child| child.local_name() == "namedview");
-    let stated = (background.and_then(|(_, value)| Colour::parse(value.trim())))
-        .or_else(|| views.find_map(|view| Colour::parse(view.attribute("pagecolor")?)));
-    let paper = stated.unwrap_or(Colour::WHITE);
+    let paper = drawing.document.page_colour().unwrap_or(Colour::WHITE);
     let lost = texts.iter().filter(|text| text.is_lost_on(paper)).count();
     (2 * lost <= texts.len()).then_some(paper)
 }
@@ -323,6 +330,12 @@ fn roles(drawing: &Drawing) -> BTreeMap<usize, Given> {
     };
     let layers = drawing.layers.iter().map(|l| (l.element.index(), given(l.element, l.role)));
     layers.chain(drawing.map.map(|map| (map.index(), Given::Absent))).collect()
+}
+
+/// Whether a marker is a dot or a square, as a station is and an arrowhead is not.
+fn is_squat(ring: &[Point]) -> bool {
+    let size = bounds(ring.iter().copied()).size();
+    size.max_side() < 1.3 * size.min_side() && area_within(ring) > 0.7 * size.area()
 }
 
 /// A faded group does not count: its symbols are still symbols.

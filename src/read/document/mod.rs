@@ -70,6 +70,18 @@ impl<'a> Drawing<'a> {
                 }
                 continue;
             }
+            for moved in layer
+                .descendants()
+                .filter(|object| object.declared("transform").is_some_and(|value| value != "none"))
+            {
+                let message = "an object is placed by the CSS property transform, which Inkscape ignores, and so it is read without it";
+                warnings.add(
+                    moved,
+                    "css-transform",
+                    message,
+                    "Write it as a transform attribute, or save the file as SVG 1.1.",
+                );
+            }
             let objects = layer.descendants().filter(|element| element.is_object());
             options
                 .extend(objects.filter_map(|o| Some((o.index(), own_options(o, role, warnings)?))));

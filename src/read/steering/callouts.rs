@@ -212,8 +212,10 @@ pub(crate) fn linked_file(link: &str, folder: &Path) -> Option<PathBuf> {
     [folder.join(path), folder.join(percent_decoded(path))].into_iter().find(|file| file.is_file())
 }
 
-fn local_path(link: &str) -> Option<&str> {
-    let path = link.strip_prefix("file://").unwrap_or(link);
+pub(crate) fn local_path(link: &str) -> Option<&str> {
+    let path = link
+        .strip_prefix("file://")
+        .map_or(link, |rest| rest.strip_prefix("localhost").unwrap_or(rest));
     // One letter before a colon is a drive, and more are a scheme such as `data`.
     let path = path.strip_prefix('/').filter(|rest| rest.find(':') == Some(1)).unwrap_or(path);
     let is_local = path.find(':').is_none_or(|colon| colon == 1)
@@ -222,7 +224,7 @@ fn local_path(link: &str) -> Option<&str> {
     is_local.then_some(path)
 }
 
-fn percent_decoded(link: &str) -> String {
+pub(crate) fn percent_decoded(link: &str) -> String {
     let mut parts = link.split('%');
     let mut bytes = parts.next().unwrap_or("").as_bytes().to_vec();
     for part in parts {

@@ -17,7 +17,9 @@ use crate::model::{ByCallout, ByStation, Lens, Region, StationId};
 use crate::read::document::{Drawing, Others, Warnings};
 use crate::read::sketch::Sketch;
 use crate::svg::Edits;
-pub(crate) use callouts::{Callout, check_count, check_links, linked_file};
+pub(crate) use callouts::{
+    Callout, check_count, check_links, linked_file, local_path, percent_decoded,
+};
 use courses::Course;
 use markers::Marker;
 pub(crate) use room::{Room, page};

@@ -3,6 +3,7 @@
 use kurbo::{BezPath, Line, Point, Rect, Shape as _};
 
 use super::{areas, coarse};
+use crate::diagnostic::quoted;
 use crate::geometry;
 use crate::geometry::polyline::simplified;
 use crate::model::KeepOut;
@@ -78,9 +79,52 @@ impl Room {
         let mut pieces: Vec<KeepOut> = Vec::new();
         drawing.layers(Role::KeepOut).for_each(|layer| gather(drawing, layer, page, &mut pieces));
         keep_out.extend(coarse::bounded(pieces, page));
-        let paper =
-            drawing.settings.paper.or_else(|| backdrop(drawing, frame)).unwrap_or(Colour::WHITE);
+        let paper = drawing
+            .settings
+            .paper
+            .or_else(|| backdrop(drawing, frame))
+            .or_else(|| drawing.document.page_colour())
+            .unwrap_or(Colour::WHITE);
+        check_paints(sketch, paper, warnings);
         Self { page, frame, legends, indexes, keep_out, paper }
+    }
+}
+
+/// Warns of the lines that will not look as they were meant to.
+fn check_paints(sketch: &Sketch, paper: Colour, warnings: &mut Warnings) {
+    /// A colour is lost on paper that differs from it by less than this in every channel.
+    const FAINT: u8 = 24;
+    let is_lost = |colour: Colour| {
+        colour.0.iter().zip(paper.0).all(|(own, paper)| own.abs_diff(paper) < FAINT)
+    };
+    for line in &sketch.lines {
+        let name = quoted(&line.name);
+        if let Some(livery) = line
+            .liveries
+            .iter()
+            .find(|livery| is_lost(livery.colour) && line.profile.casing.is_none_or(is_lost))
+        {
+            let message = format!(
+                "the line {name} is {}, which cannot be seen on {paper} paper",
+                livery.colour
+            );
+            warnings.add(
+                line.pieces[0].object,
+                "invisible-line",
+                message,
+                "Give it another colour or a casing, or set paper to the colour behind the map.",
+            );
+        }
+        if let Some(piece) = line.pieces.iter().find(|piece| !piece.style.is_flat("stroke")) {
+            let message =
+                format!("the line {name} has a gradient or a pattern, and is drawn in one colour");
+            warnings.add(
+                piece.object,
+                "line-paint",
+                message,
+                "Give it a flat colour or a swatch. A piece of a line may have its own.",
+            );
+        }
     }
 }
 
@@ -102,12 +146,14 @@ fn beside(frame: Rect, index: Rect, gap: f64) -> Rect {
     rests.max_by(|a, b| a.area().total_cmp(&b.area())).unwrap_or(frame)
 }
 
-/// The page, or for a file that gives none, the sketch with some room round it.
+/// The sketch's page, or for a file that gives none, the sketch with some room round it.
 pub(crate) fn page(drawing: &Drawing, sketch: &Sketch) -> Rect {
-    drawing.document.page().filter(|page| page.size().max_side() < 1e9).unwrap_or_else(|| {
-        let drawn = geometry::bounds(sketch.network.stations.iter().copied());
-        drawn.inset((0.1 * drawn.size().max_side()).max(20.0))
-    })
+    let drawn = geometry::bounds(sketch.network.stations.iter().copied());
+    drawing
+        .document
+        .page_at(drawn.center())
+        .filter(|page| page.size().max_side() < 1e9)
+        .unwrap_or_else(|| drawn.inset((0.1 * drawn.size().max_side()).max(20.0)))
 }
 
 /// The fill of the topmost rectangle that lies behind the whole frame.

@@ -33,8 +33,7 @@ const RIM_END: f32 = 1.5;
 const OTHER_EDGE: f32 = 4.0;
 /// The same for a joint, which had better be where the borders that meet there want it.
 const LOOSE_JOINT: f32 = 1.0;
-/// Farther off, so many em cost a bend. Else a joint would stop short of any bends that lie before it.
-const JOINT_SLACK: f64 = 4.0;
+
 /// An end looks for its place within so many em, and pays this for one on the wrong side of its neighbours.
 const END_WITHIN: f64 = 6.0;
 const WRONG_SIDE: f32 = 400.0;
@@ -265,10 +264,10 @@ impl<'a> Search<'a> {
         match mark.kind {
             MarkKind::Gate { .. } => None,
             MarkKind::Landmark(salient) => Some(MISSED * (away / salient - 0.5).max(0.0) as f32),
+            // Else the beam would have it stop short of any bends that lie before it.
+            MarkKind::Joint if away > END_WITHIN * f64::from(self.errand.effort) => None,
             MarkKind::Joint => Some(
                 LOOSE_JOINT * away as f32
-                    + self.errand.bend
-                        * ((away - END_WITHIN).max(0.0) / JOINT_SLACK).powi(2) as f32
                     + self.terrain.standing(self.terrain.lattice.index(cell)?),
             ),
         }

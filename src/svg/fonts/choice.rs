@@ -102,8 +102,18 @@ impl Installed {
     fn find(&mut self, families: &[FontFamily], spec: &FontSpec) -> FaceMatch {
         let mut spec = spec.clone();
         let mut is_substitute = false;
-        for family in families.iter().chain([&FontFamily::SansSerif]) {
+        for (place, family) in families.iter().chain([&FontFamily::SansSerif]).enumerate() {
+            // A generic family that only stands in for a missing one is the same on every machine.
+            let is_asked = place == 0 && !families.is_empty() && named(family).is_none();
+            let generic = if matches!(family, FontFamily::Named(_)) {
+                &FontFamily::SansSerif
+            } else {
+                family
+            };
+            let preferred =
+                if is_asked { self.preferred(&generic.to_string()) } else { Vec::new() };
             let faces = match family {
+                _ if !preferred.is_empty() => preferred,
                 FontFamily::Named(name) => self.named_or_twin(name, &mut spec),
                 FontFamily::Serif => self.first_of(SERIF),
                 FontFamily::Monospace => self.first_of(MONO),

@@ -45,6 +45,8 @@ pub(super) struct Installed {
     files: Option<Vec<FontFile>>,
     pub(super) faces: Vec<FontFace>,
     embedded: Vec<FaceId>,
+    /// What the system means by each generic family. It is read when one is first asked for.
+    preferences: Option<Vec<(String, String)>>,
     found: HashMap<(String, FontSearch), Vec<FaceId>>,
     /// The first face of all that has each character asked for so far.
     having: HashMap<char, Option<FaceId>>,
@@ -54,7 +56,15 @@ impl Installed {
     pub(super) fn new(folders: Vec<PathBuf>) -> Self {
         use dejavu::sans::{bold, bold_oblique, oblique, regular};
         let (faces, embedded, found, having) = Default::default();
-        let mut installed = Self { folders, files: None, faces, embedded, found, having };
+        let mut installed = Self {
+            preferences: folders.is_empty().then(Vec::new),
+            folders,
+            files: None,
+            faces,
+            embedded,
+            found,
+            having,
+        };
         for bytes in [regular(), bold(), oblique(), bold_oblique()] {
             let faces = installed.open(Source::Binary(Arc::new(bytes)));
             installed.embedded.extend(faces);
@@ -92,6 +102,18 @@ impl Installed {
         }
         self.found.insert(key, named.clone());
         named
+    }
+
+    /// The faces of the family that the system means by a generic one, if it says.
+    pub(super) fn preferred(&mut self, generic: &str) -> Vec<FaceId> {
+        let all = self.preferences.get_or_insert_with(super::system::preferences);
+        let names: Vec<String> =
+            all.iter().filter(|pair| pair.0 == generic).map(|pair| pair.1.clone()).collect();
+        names
+            .iter()
+            .map(|name| self.named(name, FontSearch::LikelyFiles))
+            .find(|faces| !faces.is_empty())
+            .unwrap_or_default()
     }
 
     /// Any face that has the character, a sans serif if possible.
@@ -188,29 +210,4 @@ fn walk(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) {
             walk(&path, depth - 1, paths);
         }
     }
-}
-
-/// Where this system keeps fonts.
-pub(super) fn font_folders() -> Vec<PathBuf> {
-    let under = |variable, folder| Some(PathBuf::from(std::env::var_os(variable)?).join(folder));
-    let fixed = |folder| Some(PathBuf::from(folder));
-    let folders = if cfg!(windows) {
-        vec![under("SYSTEMROOT", "Fonts"), under("LOCALAPPDATA", r"Microsoft\Windows\Fonts")]
-    } else if cfg!(target_os = "macos") {
-        vec![
-            fixed("/System/Library/Fonts"),
-            fixed("/Library/Fonts"),
-            under("HOME", "Library/Fonts"),
-        ]
-    } else {
-        vec![
-            fixed("/usr/share/fonts"),
-            fixed("/usr/local/share/fonts"),
-            fixed("/run/host/fonts"),
-            fixed("/run/current-system/sw/share/X11/fonts"),
-            under("HOME", ".fonts"),
-            under("XDG_DATA_HOME", "fonts").or_else(|| under("HOME", ".local/share/fonts")),
-        ]
-    };
-    folders.into_iter().flatten().collect()
 }

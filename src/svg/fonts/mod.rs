@@ -4,6 +4,7 @@ mod choice;
 mod installed;
 mod measure;
 mod shaper;
+mod system;
 
 use std::fmt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -96,7 +97,7 @@ pub(crate) struct Fonts {
 impl Fonts {
     /// The machine's fonts, each opened when it is first needed, and the embedded one.
     pub(crate) fn of_this_machine() -> Self {
-        Self::new(Installed::new(installed::font_folders()))
+        Self::new(Installed::new(system::folders()))
     }
 
     /// Only the embedded font.

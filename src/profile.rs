@@ -1,4 +1,4 @@
-//! Where Inkscape keeps a user's extensions.
+//! Where Inkscape keeps a user's extensions and fonts.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -38,10 +38,9 @@ impl Profile {
             "macos" => home.join("Library/Application Support/org.inkscape.Inkscape/config"),
             _ => variable("XDG_CONFIG_HOME").map_or(home.join(".config"), PathBuf::from),
         };
-        let sandboxes = [
-            (".var/app/org.inkscape.Inkscape", "config/inkscape"),
-            ("snap/inkscape/current", ".config/inkscape"),
-        ];
+        // The snap's launcher names a folder of extensions that all its revisions share.
+        let sandboxes =
+            [(".var/app/org.inkscape.Inkscape", "config/inkscape"), ("snap/inkscape", "common")];
         let mut found: Vec<Self> = (sandboxes
             .into_iter()
             .filter(|(app, _)| home.join(app).is_dir()))
@@ -77,7 +76,7 @@ mod tests {
         assert_eq!(found("linux", home, &[("INKSCAPE_PROFILE_DIR", "p")]), [("p".into(), false)]);
 
         std::fs::create_dir_all(home.join("snap/inkscape/current")).unwrap();
-        let snap = home.join("snap/inkscape/current/.config/inkscape");
+        let snap = home.join("snap/inkscape/common");
         assert_eq!(found("linux", home, &[]), [(snap, true)]);
     }
 }

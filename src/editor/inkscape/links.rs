@@ -1,0 +1,111 @@
+//! Inkscape hands an extension a copy in the temporary folder, whose links to pictures lead from there.
+
+use std::path::{Component, Path, PathBuf};
+
+use crate::read::{local_path, percent_decoded};
+use crate::svg::{Document, Edits, Source};
+
+/// The folders of a drawing and of its copy.
+pub(crate) struct Folders<'p> {
+    pub(crate) drawing: &'p Path,
+    pub(crate) copy: &'p Path,
+}
+
+impl Folders<'_> {
+    /// The copy with the links that the drawing has.
+    pub(crate) fn received(&self, svg: &[u8]) -> Vec<u8> {
+        rebased(svg, self.copy, Some(self.drawing))
+    }
+
+    /// An answer for the Inkscape that wrote `live`. Up to 1.2 it takes the links as leading from the copy, and
+    /// 1.4 as leading from the drawing. Any other gets whole paths, which are right either way.
+    pub(crate) fn handed_back(&self, answer: &[u8], live: &[u8]) -> Vec<u8> {
+        let version = || {
+            let source = Source::decode(live).ok()?;
+            let document = Document::parse(&source).ok()?;
+            let mut numbers = document
+                .root()
+                .attribute("inkscape:version")?
+                .split(['.', ' ', '-'])
+                .map(str::parse::<u32>);
+            Some((numbers.next()?.ok()?, numbers.next()?.ok()?))
+        };
+        let base = match version() {
+            Some((1, 0..=2)) => Some(self.copy),
+            Some((1, 4)) => Some(self.drawing),
+            _ => None,
+        };
+        rebased(answer, self.drawing, base)
+    }
+}
+
+/// With its relative links leading from `to` instead of `from`, or else whole, and all spelt in one way.
+pub(super) fn rebased(svg: &[u8], from: &Path, to: Option<&Path>) -> Vec<u8> {
+    let changed = || {
+        let source = Source::decode(svg).ok()?;
+        let (document, mut edits) = (Document::parse(&source).ok()?, Edits::default());
+        for image in document.root().descendants().filter(|element| element.tag() == "image") {
+            let path =
+                image.href().and_then(local_path).map(|link| PathBuf::from(percent_decoded(link)));
+            if let Some(path) = path.filter(|path| !path.has_root()) {
+                let name =
+                    if image.attribute("xlink:href").is_some() { "xlink:href" } else { "href" };
+                edits.set_attribute(image, name, Some(&link(&from.join(path), to)));
+            }
+        }
+        (!edits.is_empty()).then(|| source.edited(edits).encode())
+    };
+    changed().unwrap_or_else(|| svg.to_vec())
+}
+
+/// The names of a path's drive and folders. Inkscape does not follow symbolic links for this either.
+fn names(path: &Path) -> Vec<String> {
+    let mut names = Vec::new();
+    for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+        match part {
+            Component::ParentDir => drop(names.pop()),
+            Component::CurDir | Component::RootDir => {}
+            name => names.push(name.as_os_str().to_string_lossy().into_owned()),
+        }
+    }
+    names
+}
+
+fn link(file: &Path, from: Option<&Path>) -> String {
+    let (file, from) = (names(file), from.map(names));
+    // No path leads from one drive to another.
+    let link = match from.filter(|from| !cfg!(windows) || from.first() == file.first()) {
+        Some(from) => {
+            let shared = from.iter().zip(&file).take_while(|(a, b)| a == b).count();
+            "../".repeat(from.len() - shared) + &file[shared..].join("/")
+        }
+        None => format!("file:///{}", file.join("/")),
+    };
+    link.replace('%', "%25").replace(' ', "%20").replace('#', "%23").replace('?', "%3F")
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_inkscape_gets_its_links_back_as_it_reads_them() {
+        let folders = Folders { drawing: Path::new("/home/my maps"), copy: Path::new("/tmp") };
+        let drawing = |version: &str, link: &str| {
+            format!(r#"<svg xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape" inkscape:version="{version}"><image href="{link}"/></svg>"#).into_bytes()
+        };
+        let from_the_copy = "../home/my%20maps/art/a.png";
+        for (version, link) in [
+            ("1.2.2 (b0)", from_the_copy),
+            ("1.4 (e7)", "art/a.png"),
+            ("1.3", "file:///home/my%20maps/art/a.png"),
+        ] {
+            let live = drawing(version, from_the_copy);
+            assert_eq!(folders.received(&live), drawing(version, "art/a.png"));
+            assert_eq!(
+                folders.handed_back(&folders.received(&live), &live),
+                drawing(version, link)
+            );
+        }
+    }
+}
