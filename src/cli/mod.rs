@@ -19,6 +19,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::watch::WORKER_STACK;
 use failure::Failure;
 
 const EXAMPLES: &str = "\
@@ -69,6 +70,15 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
+    // Windows gives the main thread an eighth of the stack that deeply nested drawings need.
+    let worker = std::thread::Builder::new().stack_size(WORKER_STACK).spawn(answer);
+    worker.map_or_else(
+        |_| answer(),
+        |worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+    )
+}
+
+fn answer() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
     let outcome = match extension::Call::from_arguments(&arguments) {
         Some(call) => call.run(),

@@ -15,6 +15,8 @@ const LEAST_LEAP: f64 = 25_000.0;
 /// and as stops usually are.
 const DART: f64 = 5.0;
 const DART_IN_STEPS: f64 = 12.0;
+/// No town's line runs so many metres without a stop.
+const LONGEST_STEP: f64 = 300_000.0;
 
 /// `runs` are sequences of stops that trains call at.
 pub(super) fn find<'r>(
@@ -38,12 +40,13 @@ pub(super) fn find<'r>(
 
     let mut strays = BTreeSet::new();
     for run in runs {
-        // A line that lies out there as a whole is another town's.
-        if !run.iter().all(is_far) {
+        let steps = run.windows(2).map(|pair| at(pair[0]).distance(at(pair[1])));
+        let (step, longest) =
+            (quantile(steps.clone(), 0.3).unwrap_or(0.0), steps.fold(0.0, f64::max));
+        // A line that lies out there as a whole is another town's, and one with only long steps is a coach.
+        if !run.iter().all(is_far) && longest > LONGEST_STEP.min(DART_IN_STEPS * step) {
             strays.extend(run.iter().copied().filter(is_far));
         }
-        let step = quantile(run.windows(2).map(|pair| at(pair[0]).distance(at(pair[1]))), 0.3)
-            .unwrap_or(0.0);
         for three in run.windows(3).filter(|three| three[0] != three[2]) {
             let [before, stop, after] = [three[0], three[1], three[2]].map(at);
             let out = stop.distance(before).min(stop.distance(after));

@@ -2,6 +2,7 @@
 
 mod output;
 mod shortfalls;
+mod tangles;
 
 use std::time::{Duration, Instant};
 
@@ -93,6 +94,7 @@ impl Redraw<'_> {
         }
 
         let hidden = wishes.hide();
+        tangles::check(&wishes.sketch, last.as_ref())?;
 
         let previous = last.map(|plan| Previous {
             plan,

@@ -10,4 +10,4 @@ mod watched;
 pub(crate) use error::Cause;
 pub use error::FileError;
 pub use history::{History, Position};
-pub(crate) use saves::{Event, Save, Saves};
+pub(crate) use saves::{Event, Save, Saves, WORKER_STACK};

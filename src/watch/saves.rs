@@ -25,8 +25,8 @@ const MAX_SETTLING: Duration = Duration::from_millis(500);
 /// The pace of the poll when it is all there is, and when it only backs the system's events.
 const POLL_ALONE: Duration = Duration::from_millis(200);
 const POLL_BEHIND: Duration = Duration::from_millis(1000);
-/// Work on another thread gets the stack that it would have had on the main one.
-const WORKER_STACK: usize = 8 << 20;
+/// The stack that Linux and macOS give a main thread.
+pub(crate) const WORKER_STACK: usize = 8 << 20;
 
 /// A file's content as someone else left it.
 #[derive(Debug)]

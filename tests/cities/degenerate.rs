@@ -133,3 +133,14 @@ fn huge_tiny_and_impossible_numbers_are_answered() {
         }
     }
 }
+
+#[test]
+fn a_hopeless_tangle_is_refused_at_once_with_its_worst_track() {
+    let mut city = crate::city::City::new(200, 1);
+    let mut stops: Vec<usize> = (0..city.stations.len()).collect();
+    fastrand::Rng::with_seed(1).shuffle(&mut stops);
+    city.lines = vec![vec![stops]];
+    let solved = metroink::Solver::with_embedded_fonts()
+        .solve(city.svg().as_bytes(), &metroink::Options::default());
+    assert!(solved.is_err_and(|refusal| refusal.code == "too-tangled" && refusal.line.is_some()));
+}

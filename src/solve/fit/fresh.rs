@@ -9,6 +9,7 @@ use super::{Fit, Stiffening, framed};
 use crate::solve::chart::Draft;
 use crate::solve::context::{Cancelled, Context};
 use crate::solve::flaws::dents;
+use crate::solve::graph::NodeKind;
 use crate::solve::junctions::charted;
 use crate::solve::score::{self, Score};
 use crate::solve::shape::{Aim, Schematiser};
@@ -39,6 +40,8 @@ const BROKEN_PROMISE: f64 = 1.1;
 const MOST_FINISHED: usize = 3;
 /// A map with so many callouts near their stations gets no second try.
 const CROWD: usize = 200;
+/// Nor does one with so many crossings more than one for eight stations.
+const TANGLED: usize = 60;
 
 /// A small map reaches ample type without folding its tails, and a larger one must be packed tighter.
 fn usual_tightness(stations: usize) -> f64 {
@@ -63,9 +66,11 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     };
     // Each callout is as much work as a station.
     let (page, labels) = (context.sheet.room.size(), context.requests(false).len());
-    let is_very_large = labels >= VERY_LARGE;
-    // Then it is the callouts that make the type small, and no other shape would help.
-    let is_crowded = labels >= context.stations() + CROWD;
+    let crossings = context.graph.kinds.iter().filter(|&&kind| kind == NodeKind::Crossing).count();
+    let is_tangled = crossings > TANGLED + context.stations() / 8;
+    let is_very_large = labels >= VERY_LARGE || is_tangled;
+    // Then it is the callouts or the crossings that make the type small, and no other shape would help.
+    let is_crowded = labels >= context.stations() + CROWD || is_tangled;
     let mut fits = tries(&schematiser, page, &TIGHTNESSES[..if is_very_large { 2 } else { 4 }], 0);
     let rounds = (RETRY_WORK / labels.max(1)).clamp(1, MOST_RETRIES);
     for round in 0..rounds {
