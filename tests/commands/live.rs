@@ -26,9 +26,11 @@ impl Desktop {
             "--print-address",
             "--nofork",
         ]));
+        // A display that resets whenever xdotool leaves would turn Inkscape away.
         let display = sandbox.start(sandbox.command("Xvfb").args([
             "-displayfd",
             "1",
+            "-noreset",
             "-nolisten",
             "tcp",
             "-screen",
