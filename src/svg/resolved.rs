@@ -6,7 +6,6 @@ use super::element::Element;
 use super::fonts::Fonts;
 use super::glyphs::{anchor_from_the_left, is_right_to_left};
 use super::photograph;
-use super::property::is_property;
 use super::source::Source;
 use crate::diagnostic::Diagnostic;
 
@@ -48,7 +47,7 @@ impl Source {
         for element in document.mended.iter().filter_map(|&node| {
             Some(Element { node: document.xml.get_node(node)?, document: &document })
         }) {
-            let known = element.declarations().filter(|(name, _)| is_property(name));
+            let known = element.declarations().filter(|(name, _)| !name.starts_with('-'));
             let style: Vec<String> = known.map(|(name, value)| format!("{name}:{value}")).collect();
             edits.set_attribute(element, "style", Some(&style.join(";")));
         }
