@@ -35,9 +35,7 @@ impl Linked {
     ) {
         for image in document.root().descendants().filter(|element| element.tag() == "image") {
             if let Some(link) = Self::of(image, folder).and_then(&mut address) {
-                let name =
-                    if image.attribute("xlink:href").is_some() { "xlink:href" } else { "href" };
-                edits.set_attribute(image, name, Some(&link));
+                edits.set_href(image, &link);
             }
         }
     }

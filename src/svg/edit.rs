@@ -66,6 +66,12 @@ impl Edits {
         self.attributes.insert((element.index(), name.to_owned()), edit);
     }
 
+    /// Sets the link in the attribute that [`Element::href`] reads.
+    pub(crate) fn set_href(&mut self, element: Element, link: &str) {
+        let name = if element.attribute("xlink:href").is_some() { "xlink:href" } else { "href" };
+        self.set_attribute(element, name, Some(link));
+    }
+
     /// Sets a style property where it takes effect: in its attribute, unless a style overrides that.
     pub(crate) fn set_property(&mut self, element: Element, property: &str, value: &str) {
         let style = self.attribute(element, "style").unwrap_or("").to_owned();

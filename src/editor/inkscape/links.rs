@@ -48,9 +48,7 @@ pub(super) fn rebased(svg: &[u8], from: &Path, to: Option<&Path>) -> Vec<u8> {
             let path =
                 image.href().and_then(local_path).map(|link| PathBuf::from(percent_decoded(link)));
             if let Some(path) = path.filter(|path| !path.has_root()) {
-                let name =
-                    if image.attribute("xlink:href").is_some() { "xlink:href" } else { "href" };
-                edits.set_attribute(image, name, Some(&link(&from.join(path), to)));
+                edits.set_href(image, &link(&from.join(path), to));
             }
         }
         (!edits.is_empty()).then(|| source.edited(edits).encode())
