@@ -2,10 +2,15 @@
 
 #[path = "../tests/cities/city.rs"]
 mod city;
+#[path = "../tests/cities/scenery.rs"]
+mod scenery;
 
-use std::time::Instant;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 use city::{City, scribble, with_layer};
+use fastrand::Rng;
 use kurbo::Point;
 use metroink::{Options, Solved, Solver, Timings};
 
@@ -40,6 +45,35 @@ fn with_handle(city: &City, solved: &Solved) -> String {
     with_layer(&String::from_utf8_lossy(&solved.svg), "Handles", &city.marker(end, at + pull))
 }
 
+/// The middle time in milliseconds from a save to the answer on the disk, with the real daemon.
+fn wait_for_answer(solved: &Solved, edited: &str) -> std::io::Result<f64> {
+    const SAVES: usize = 7;
+    const GLANCE: Duration = Duration::from_millis(1);
+    const BETWEEN_SAVES: Duration = Duration::from_millis(300);
+    const PATIENCE: Duration = Duration::from_secs(60);
+    let folder = tempfile::tempdir()?;
+    let file = folder.path().join("city.svg");
+    fs::write(&file, &solved.svg)?;
+    let mut daemon = Command::new(env!("CARGO_BIN_EXE_metroink"));
+    let mut daemon =
+        daemon.arg("watch").arg(&file).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    let save = |number: usize| {
+        thread::sleep(BETWEEN_SAVES);
+        let (saved, start) = (format!("{edited}<!-- {number} -->"), Instant::now());
+        fs::write(&file, &saved)?;
+        while fs::metadata(&file)?.len() == saved.len() as u64 && start.elapsed() < PATIENCE {
+            thread::sleep(GLANCE);
+        }
+        Ok(1000.0 * start.elapsed().as_secs_f64())
+    };
+    let waits: std::io::Result<Vec<f64>> = (0..SAVES).map(save).collect();
+    daemon.kill()?;
+    daemon.wait()?;
+    let mut waits = waits?;
+    waits.sort_by(f64::total_cmp);
+    Ok(waits[SAVES / 2])
+}
+
 fn main() {
     let solve = |solver: &mut Solver, svg: &str| {
         solver.solve(svg.as_bytes(), &Options::default()).expect("a city solves")
@@ -48,7 +82,7 @@ fn main() {
         "| stations | job | read | layout | label | write | whole, ms |\n|---|---|---|---|---|---|---|"
     );
     for size in SIZES {
-        let (city, runs) = (City::new(size, 1), if size < 1000 { 7 } else { 1 });
+        let (city, runs) = (City::new(size, 1), if size < 1000 { 7 } else { 3 });
         let sketch = city.svg();
         let fresh = median_run(runs, || solve(&mut Solver::new(), &sketch));
         print_row("from the sketch", &fresh);
@@ -56,8 +90,22 @@ fn main() {
         let (mut watching, edited) = (Solver::new(), with_handle(&city, &fresh.1));
         solve(&mut watching, &String::from_utf8_lossy(&fresh.1.svg));
         print_row("a handle, watching", &median_run(runs, || solve(&mut watching, &edited)));
+        if size < 1000 {
+            let wait = wait_for_answer(&fresh.1, &edited).expect("the daemon runs");
+            println!(
+                "| {} | from its save to the answer | | | | | {wait:.0} |",
+                city.stations.len()
+            );
+        }
     }
     let city = City::new(300, 1);
+    let shapes = scenery::scenery(&mut Rng::with_seed(1), &city);
+    let (mut watching, sketch) =
+        (Solver::new(), with_layer(&city.svg(), "Geography", &scenery::markup(&shapes)));
+    let fresh = median_run(7, || solve(&mut Solver::new(), &sketch));
+    print_row("a river, a coast, a lake and two zones", &fresh);
+    let edited = with_handle(&city, &fresh.1);
+    print_row("a handle among them, watching", &median_run(7, || solve(&mut watching, &edited)));
     let time = |job: String, layer: &str, body: String| {
         let sketch = with_layer(&city.svg(), layer, &body);
         print_row(&job, &median_run(1, || solve(&mut Solver::new(), &sketch)));

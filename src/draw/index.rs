@@ -2,7 +2,6 @@
 
 use kurbo::{BezPath, Line, Point, Rect, Shape as _, Size};
 
-use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
 use crate::read::{Index, IndexEntry};
 use crate::svg::Tag;
@@ -112,11 +111,7 @@ impl Artist<'_, '_> {
     }
 
     fn figures(&self, figures: &str, at: Point, size: f64) -> Tag {
-        (Tag::new("text").with("x", self.digits.number(at.x)))
-            .with("y", self.digits.number(at.y + HALF_CAPITAL * size))
-            .with("font-size", self.digits.number(size))
-            .with("fill", self.faded(self.ink, GREY))
-            .text(figures)
+        self.row_at(at, size).with("fill", self.faded(self.ink, GREY)).text(figures)
     }
 
     /// Its letters and numbers stand outside it, on each side where the page has room, and else inside the top and left.

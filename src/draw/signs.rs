@@ -86,22 +86,17 @@ impl Artist<'_, '_> {
 
     /// One row of text that starts at a point level with the middle of its capitals.
     pub(super) fn words(&self, (words, measured): &MeasuredText, at: Point, size: f64) -> Tag {
-        let text = (Tag::new("text").with("x", self.digits.number(at.x)))
+        measured.font.apply(self.row_at(at, size), &FontSpec::default(), size).text(words)
+    }
+
+    /// The same without its font and its letters.
+    pub(super) fn row_at(&self, at: Point, size: f64) -> Tag {
+        (Tag::new("text").with("x", self.digits.number(at.x)))
             .with("y", self.digits.number(at.y + HALF_CAPITAL * size))
-            .with("font-size", self.digits.number(size));
-        measured.font.apply(text, &FontSpec::default(), size).text(words)
+            .with("font-size", self.digits.number(size))
     }
 
     pub(super) fn rounded_box(&self, bounds: Rect, radius: f64) -> Tag {
-        let measures = [
-            ("x", bounds.x0),
-            ("y", bounds.y0),
-            ("width", bounds.width()),
-            ("height", bounds.height()),
-            ("rx", radius),
-        ];
-        measures
-            .into_iter()
-            .fold(Tag::new("rect"), |tag, (name, value)| tag.with(name, self.digits.number(value)))
+        Tag::rect(bounds, self.digits).with("rx", self.digits.number(radius))
     }
 }

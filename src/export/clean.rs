@@ -6,7 +6,7 @@ use kurbo::Rect;
 
 use crate::map;
 use crate::read::{Drawing, Role};
-use crate::svg::{Colour, Edits, Element, Tag};
+use crate::svg::{Colour, Digits, Edits, Element, Tag};
 
 pub(super) fn edits(drawing: &Drawing, has_paper: bool) -> Edits {
     let root = drawing.document.root();
@@ -54,16 +54,7 @@ pub(super) fn edits(drawing: &Drawing, has_paper: bool) -> Edits {
         drawing.document.page_colour().filter(|&colour| has_paper && colour != Colour::WHITE);
     if let Some(paper) = paper {
         let sheet = |page: Rect| {
-            let measures = [
-                ("x", page.x0),
-                ("y", page.y0),
-                ("width", page.width()),
-                ("height", page.height()),
-            ];
-            measures.into_iter().fold(
-                Tag::new("rect").with_style("fill", paper).with_style("stroke", "none"),
-                |rect, (name, value)| rect.with(name, value),
-            )
+            Tag::rect(page, Digits::FINE).with_style("fill", paper).with_style("stroke", "none")
         };
         edits
             .prepend(root, Tag::new("g").children(drawing.document.pages().into_iter().map(sheet)));

@@ -22,9 +22,9 @@ pub(super) fn make_up_for(
     for object in
         document.root().descendants().filter(|object| object.is_object() && object.is_shown())
     {
-        let name = ObjectName::of(object).name;
-        let name = if name.is_empty() { object.id().unwrap_or(object.tag()) } else { &name };
         let mut warn = |fault: String, hint: &str| {
+            let name = ObjectName::of(object).name;
+            let name = if name.is_empty() { object.id().unwrap_or(object.tag()) } else { &name };
             warnings.push(Diagnostic {
                 object: object.id().map(str::to_owned),
                 ..Diagnostic::new("not-exported", format!("{} {fault}", quoted(name)), hint)

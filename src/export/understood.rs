@@ -45,9 +45,7 @@ pub(super) fn edits(drawing: &Drawing, report: &Report) -> (Edits, u32) {
             .with("stroke", colour)
             .with("stroke-width", width * em)
     };
-    let veil = Tag::new("rect").with("x", page.x0).with("y", page.y0).with("width", page.width());
-    let mut marks =
-        vec![veil.with("height", page.height()).with("fill", "white").with("opacity", 0.6)];
+    let mut marks = vec![Tag::rect(page, Digits::FINE).with("fill", "white").with("opacity", 0.6)];
     for track in &report.tracks {
         let points: Vec<Point> = track.points.iter().map(|&[x, y]| Point::new(x, y)).collect();
         let lines = report.lines.iter().filter(|line| track.lines.contains(&line.name));

@@ -41,7 +41,12 @@ impl Direction {
     }
 
     pub(crate) fn nearest(vector: Vec2) -> Self {
-        Self::EAST.turned((vector.atan2() / FRAC_PI_4).round() as i32)
+        /// The tangent of half the angle between two directions.
+        const HALFWAY: f64 = SQRT_2 - 1.0;
+        let (x, y) = (vector.x.abs(), vector.y.abs());
+        let in_quadrant = i32::from(y > HALFWAY * x) + i32::from(HALFWAY * y > x);
+        let in_half = if vector.x < 0.0 { 4 - in_quadrant } else { in_quadrant };
+        Self::EAST.turned(if vector.y < 0.0 { -in_half } else { in_half })
     }
 
     /// The direction that `vector` is within `tolerance` radians of, if any.
@@ -121,5 +126,22 @@ impl Direction {
 
     pub(crate) fn step_length(self) -> f64 {
         if self.is_diagonal() { SQRT_2 } else { 1.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_direction_is_that_of_the_rounded_bearing() {
+        for degrees in -180..180 {
+            let way = 3.0 * Vec2::from_angle(f64::from(degrees).to_radians());
+            assert_eq!(
+                Direction::nearest(way),
+                Direction::EAST.turned((f64::from(degrees) / 45.0).round() as i32)
+            );
+        }
+        assert_eq!(Direction::nearest(Vec2::ZERO), Direction::EAST);
     }
 }

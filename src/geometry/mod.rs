@@ -2,9 +2,11 @@
 
 mod direction;
 mod groups;
+mod lists;
 mod measured;
 mod nearby;
 mod octagon;
+mod pairs;
 pub(crate) mod polyline;
 mod similarity;
 mod statistics;
@@ -13,9 +15,11 @@ mod trace;
 pub(crate) use direction::Direction;
 pub(crate) use groups::Groups;
 use kurbo::{Point, Rect, Vec2};
+pub(crate) use lists::Lists;
 pub(crate) use measured::MeasuredPolyline;
-pub(crate) use nearby::{Nearby, near_pairs};
+pub(crate) use nearby::Nearby;
 pub(crate) use octagon::Octagon;
+pub(crate) use pairs::{near_pairs, near_pairs_with};
 pub(crate) use similarity::Similarity;
 pub(crate) use statistics::{centre, mean, median, quantile};
 pub(crate) use trace::{Hop, OnStroke, Strokes};

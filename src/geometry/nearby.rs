@@ -47,17 +47,3 @@ impl Nearby {
         self.within(Rect::from_points(at, at), reach)
     }
 }
-
-/// Visits each pair of boxes that come within `margin`, lower index first, in a fixed order.
-pub(crate) fn near_pairs(boxes: &[Rect], margin: f64, mut visit: impl FnMut(usize, usize)) {
-    let mut swept: Vec<(Rect, usize)> = boxes.iter().copied().zip(0..).collect();
-    swept.sort_unstable_by(|a, b| a.0.y0.total_cmp(&b.0.y0).then(a.1.cmp(&b.1)));
-    for (place, &(a, i)) in swept.iter().enumerate() {
-        let reach = a.inflate(margin, margin);
-        for &(b, j) in swept[place + 1..].iter().take_while(|(b, _)| b.y0 <= reach.y1) {
-            if (b.x0 <= reach.x1) & (reach.x0 <= b.x1) {
-                visit(i.min(j), i.max(j));
-            }
-        }
-    }
-}

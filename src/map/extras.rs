@@ -4,12 +4,14 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::svg::{Element, is_inherited, is_property};
+use crate::svg::{Element, Words, is_inherited, is_property};
 
 /// What says where a shape or a letter is, which object it is, or what it is called. These are
 /// compared by what they come to.
-const UNDERSTOOD: &str = "cx cy d dy height points r rx ry transform width x x1 x2 y y1 y2 class id style \
-    data-for data-line data-name data-station xml:space";
+static UNDERSTOOD: Words = Words::new(
+    "cx cy d dy height points r rx ry transform width x x1 x2 y y1 y2 class id style \
+    data-for data-line data-name data-station xml:space",
+);
 /// Parts of the namespaces in which editors keep their own notes.
 const EDITORS: [&str; 7] = [
     "inkscape",
@@ -37,7 +39,7 @@ pub(super) fn attributes(element: Element<'_>) -> impl Iterator<Item = Extra<'_>
         !(is_editors
             || is_property(name)
             || name.starts_with("data-metroink")
-            || UNDERSTOOD.split(' ').any(|own| own == name))
+            || UNDERSTOOD.has(name))
     };
     let extra = element.written_attributes().filter(is_extra);
     let classes = element.attribute("class").unwrap_or("").split_whitespace();

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use kurbo::{Affine, Point, Rect};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use typed_index_collections::ti_vec;
@@ -96,7 +97,7 @@ impl Record {
         let known = |(id, part): (String, Part)| {
             Some(KnownObject { look: Look::of(*by_id.get(&*id)?, map, Affine::IDENTITY), id, part })
         };
-        self.objects = parts.into_iter().filter_map(known).collect();
+        self.objects = parts.into_par_iter().filter_map(known).collect();
     }
 
     /// The record that a `Map` with just these sublayers would have, for keep mode, which stores none.

@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use kurbo::{Affine, Point, Rect, Vec2};
+use rayon::prelude::*;
 
 use super::lines::LineChange;
 use super::look::{Look, Silhouette, texts, typed_label};
@@ -84,7 +85,7 @@ impl<'a> Revision<'a> {
             .max(1e-4 * drawing.document.page().map_or(0.0, |p| p.size().max_side()));
         let Survey { found, strays, groups, mut deleted } = Survey::of(map, record, rounding);
         let compared = |motion: Affine| -> Vec<Compared> {
-            let each = found.iter().map(|&(known, object)| Compared {
+            let each = found.par_iter().map(|&(known, object)| Compared {
                 part: known.part,
                 object,
                 old: &known.look,

@@ -46,8 +46,9 @@ pub(super) fn write(
         record.note_objects(map, artwork.parts);
         record.labels =
             map::labels(&Drawing::read(&document, drawing.fonts, &[], &mut Warnings::default()));
-        edits.append(map, plan.to_tag());
-        edits.append(map, record.to_tag());
+        let (plan, record) = rayon::join(|| plan.to_tag(), || record.to_tag());
+        edits.append(map, plan);
+        edits.append(map, record);
     }
     Ok(source.edited(edits))
 }

@@ -9,7 +9,7 @@ use kurbo::{Affine, Rect};
 
 use super::borders::{Borders, Walls};
 use super::graph::{PlaneGraph, open_passage};
-
+use super::junctions::{Junctions, junctions};
 use super::label::lined::Lining;
 use super::label::{Card, Request, Subject};
 use super::shape::{Aim, aims, rings};
@@ -56,6 +56,7 @@ pub(crate) struct Context<'a> {
     pub(super) runs: Vec<Run>,
     /// The lines that are drawn as rings, each clockwise.
     pub(super) rings: Vec<Run>,
+    pub(super) junctions: Junctions,
     /// Those of the shapes that were drawn over the sketch.
     pub(super) borders: Borders,
     /// For each wall, the widths of the borders that cross it. Empty if there are none.
@@ -89,6 +90,7 @@ impl<'a> Context<'a> {
             cancelled,
             aims: aims(brief, &graph, &rings),
             crossings: crossings(brief, &graph, &borders),
+            junctions: junctions(brief, &graph, &rings),
             borders,
             graph,
             rings,

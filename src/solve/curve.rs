@@ -53,6 +53,7 @@ pub(super) fn curved<'a>(
     goal.share_legs(&chart, 0.0, |_| true);
     goal.targets.anchors.clone_from(&anchors);
     goal.targets.scale = None;
+    goal.targets.least_scale = goal.targets.least_scale.min(context.least_scale());
     goal.shares.retain(|_| pins.is_empty());
     goal.targets.balances = context.rings.iter().flat_map(|ring| elliptic(&chart, ring)).collect();
     goal.requests

@@ -23,6 +23,8 @@ const CLEAR_APART: f64 = 1.2;
 /// Diagonals of a ring that differ by more than this many em are seen to.
 const LOPSIDED: f64 = 0.8;
 const MISLEADING: f64 = 8.0;
+/// A tail astray costs this much more for each station, since the type that it buys is counted so too.
+const ASTRAY_A_STATION: f64 = 0.15;
 /// One is enough to lose a ring its symmetry.
 pub(crate) const DENT: f64 = 30.0;
 
@@ -66,10 +68,11 @@ impl Flaws {
     }
 
     /// Those that mislead count for more than those that are only untidy.
-    pub(crate) fn weighed(self) -> f64 {
+    pub(crate) fn weighed(self, stations: f64) -> f64 {
         let Self { hidden_turns, zigzags, vees, astray, crowded, lone_tilts, dents } = self;
         (hidden_turns + zigzags + vees + crowded) as f64
             + MISLEADING * (astray + lone_tilts) as f64
+            + ASTRAY_A_STATION * stations * astray as f64
             + DENT * dents as f64
     }
 }

@@ -130,7 +130,7 @@ impl Score {
                 * walks.iter().map(|length| (length - SHORT_WALK).max(0.0)).sum::<f64>(),
             emptiness: -EMPTINESS * stations * fill.clamp(0.01, 1.0).ln(),
             lettering: LETTERING * labels.cost(),
-            flaws: FLAW * Flaws::of(context, chart, labels).weighed(),
+            flaws: FLAW * Flaws::of(context, chart, labels).weighed(stations),
             diagonals: match brief.rules.style {
                 LayoutStyle::Orthogonal => DIAGONAL * diagonals.count() as f64,
                 _ => 0.0,

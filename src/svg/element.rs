@@ -224,7 +224,7 @@ impl<'a> Element<'a> {
     }
 
     /// Every property that is set on this very element, the strongest last.
-    pub(crate) fn declarations(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+    pub(crate) fn declarations(self) -> impl DoubleEndedIterator<Item = (&'a str, &'a str)> {
         self.document.declared[self.index()].iter().map(|(name, value)| (&**name, &**value))
     }
 

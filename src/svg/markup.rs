@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::{Display, Write};
 
-use kurbo::{Affine, BezPath, PathEl, Point};
+use kurbo::{Affine, BezPath, PathEl, Point, Rect};
 
 use super::property::{INHERITED, is_presentation_attribute, known_property};
 
@@ -34,6 +34,18 @@ impl Tag {
             .with("id", id)
             .with("inkscape:groupmode", "layer")
             .with("inkscape:label", label)
+    }
+
+    pub(crate) fn rect(bounds: Rect, digits: Digits) -> Self {
+        let measures = [
+            ("x", bounds.x0),
+            ("y", bounds.y0),
+            ("width", bounds.width()),
+            ("height", bounds.height()),
+        ];
+        measures
+            .into_iter()
+            .fold(Self::new("rect"), |tag, (name, value)| tag.with(name, digits.number(value)))
     }
 
     /// Sets an attribute.
@@ -189,7 +201,9 @@ pub(super) fn escape(text: &str, quote: Option<char>) -> Cow<'_, str> {
     let is_plain = |c: char| {
         !matches!(c, '&' | '<' | '>' | ..' ' | '\u{fffe}' | '\u{ffff}') && Some(c) != quote
     };
-    if text.chars().all(is_plain) {
+    // Only U+FFFE and U+FFFF are special beyond ASCII, and both begin with this byte.
+    if text.bytes().all(|byte| is_plain(byte.into()) && byte != 0xef) || text.chars().all(is_plain)
+    {
         return text.into();
     }
     let mut out = String::with_capacity(text.len() + 16);

@@ -28,12 +28,14 @@ mod source;
 mod standalone;
 mod style;
 mod text;
+mod words;
 
 pub(crate) use document::Document;
 pub(crate) use edit::Edits;
 pub(crate) use element::Element;
 pub(crate) use fonts::{FontSpec, Fonts, Measured};
 pub(crate) use markup::{Digits, Tag};
+pub(crate) use namespace::SVG;
 pub(crate) use paint::SeenPaint;
 pub(crate) use properties::{Properties, PropertyValue};
 pub(crate) use property::{INITIAL, is_inherited, is_property};
@@ -42,10 +44,10 @@ pub(crate) use shape::{Polyline, Shape};
 pub(crate) use source::Source;
 pub(crate) use style::Colour;
 pub(crate) use text::TextRow;
+pub(crate) use words::Words;
 
 /// The line, counted from 1, on which the byte at `offset` lies.
 fn line_at(text: &[u8], offset: usize) -> u32 {
     let breaks = text[..offset.min(text.len())].iter().filter(|&&byte| byte == b'\n').count();
     u32::try_from(breaks + 1).unwrap_or(u32::MAX)
 }
-pub(crate) use namespace::SVG;

@@ -5,7 +5,9 @@
 
 use std::collections::BTreeMap;
 use std::str::FromStr;
+use std::sync::LazyLock;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use svgtypes::LengthListParser;
 
@@ -14,10 +16,13 @@ use super::fonts::{FontSpec, Typography};
 use super::markup::{Digits, Tag};
 use super::property::is_inherited;
 use super::style::{self, Colour};
+use super::words::Words;
 
 /// What editors write for their own use, and what only places text that is placed anyway.
-const BOOKKEEPING: &str = "color enable-background isolation line-height marker overflow solid-color \
-    solid-opacity stop-color stop-opacity text-align text-anchor white-space";
+static BOOKKEEPING: Words = Words::new(
+    "color enable-background isolation line-height marker overflow solid-color \
+    solid-opacity stop-color stop-opacity text-align text-anchor white-space",
+);
 const LENGTHS: [&str; 6] = [
     "stroke-width",
     "stroke-dasharray",
@@ -94,9 +99,14 @@ impl PropertyValue {
 }
 
 fn initial_values(name: &str) -> impl Iterator<Item = &'static str> {
-    let listed =
-        INITIAL_VALUES.iter().filter(move |(_, names)| names.split(' ').any(|own| own == name));
-    listed.map(|&(value, _)| value).chain([if name == "font-family" {
+    static BY_NAME: LazyLock<FxHashMap<&str, Vec<&str>>> = LazyLock::new(|| {
+        let mut all: FxHashMap<&str, Vec<&str>> = FxHashMap::default();
+        for (value, names) in INITIAL_VALUES {
+            names.split(' ').for_each(|name| all.entry(name).or_default().push(value));
+        }
+        all
+    });
+    BY_NAME.get(name).into_iter().flatten().copied().chain([if name == "font-family" {
         "sans-serif"
     } else {
         "normal"
@@ -106,7 +116,7 @@ fn initial_values(name: &str) -> impl Iterator<Item = &'static str> {
 fn is_bookkeeping(name: &str) -> bool {
     name.starts_with("-inkscape")
         || name.starts_with("color-interpolation")
-        || BOOKKEEPING.split(' ').any(|own| own == name)
+        || BOOKKEEPING.has(name)
 }
 
 impl<'a> Element<'a> {
@@ -114,8 +124,7 @@ impl<'a> Element<'a> {
     pub(crate) fn properties(self, object: Self, top: Self) -> Properties {
         let (mut found, mut is_inside) = (BTreeMap::new(), true);
         for holder in self.ancestors() {
-            let declared: Vec<_> = holder.declarations().collect();
-            for (name, value) in declared.into_iter().rev() {
+            for (name, value) in holder.declarations().rev() {
                 if value != "inherit" && (is_inside || is_inherited(name)) {
                     found.entry(name).or_insert((value, holder));
                 }
@@ -286,6 +295,9 @@ impl Properties {
     /// What must be set on something with the properties `old` to give it these. Lengths that differ
     /// by no more than `slack` count as the same.
     pub(crate) fn changes_from(&self, old: &Self, slack: f64) -> Self {
+        if self == old {
+            return Self::default();
+        }
         let new = self.respelt_as(old);
         let zero = PropertyValue::Lengths(vec![0.0]);
         let differs = |name: &&String| {

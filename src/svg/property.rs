@@ -1,5 +1,11 @@
 //! The style properties that SVG has.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use super::words::Words;
+
 /// The properties that children inherit.
 pub(super) const INHERITED: [&str; 30] = [
     "fill",
@@ -69,14 +75,25 @@ pub(crate) const INITIAL: [(&str, &str); 15] = [
     ("word-spacing", "0"),
 ];
 
+/// Each one's place among the inherited ones, which the others follow.
+static PLACES: LazyLock<FxHashMap<&str, usize>> =
+    LazyLock::new(|| INHERITED.into_iter().chain(OWN).zip(0..).collect());
+
 pub(super) fn known_property(name: &str) -> Option<&'static str> {
-    INHERITED.into_iter().chain(OWN).find(|known| *known == name)
+    PLACES.get_key_value(name).map(|(&known, _)| known)
+}
+
+/// Its place in [`INHERITED`].
+pub(super) fn inherited_place(name: &str) -> Option<usize> {
+    PLACES.get(name).copied().filter(|&place| place < INHERITED.len())
 }
 
 /// Properties that may be attributes too, and that only need carrying along.
-const OTHER_ATTRIBUTES: &str = "alignment-baseline clip-rule color-interpolation color-interpolation-filters \
+static OTHER_ATTRIBUTES: Words = Words::new(
+    "alignment-baseline clip-rule color-interpolation color-interpolation-filters \
     color-rendering cursor enable-background flood-color flood-opacity font-size-adjust image-rendering \
-    lighting-color overflow pointer-events shape-rendering stop-opacity text-rendering unicode-bidi vector-effect";
+    lighting-color overflow pointer-events shape-rendering stop-opacity text-rendering unicode-bidi vector-effect",
+);
 
 /// Whether SVG lets the property be written as an attribute.
 pub(crate) fn is_presentation_attribute(name: &str) -> bool {
@@ -88,16 +105,16 @@ pub(crate) fn is_presentation_attribute(name: &str) -> bool {
             | "white-space"
             | "line-height"
     );
-    !is_css_only
-        && (known_property(name).is_some()
-            || OTHER_ATTRIBUTES.split(' ').any(|known| known == name))
+    !is_css_only && (known_property(name).is_some() || OTHER_ATTRIBUTES.has(name))
 }
 
 /// Most properties are passed on to children, so one that is not known here counts as that.
 pub(crate) fn is_inherited(name: &str) -> bool {
-    const NOT: &str = "alignment-baseline inline-size shape-inside transform transform-origin unicode-bidi vector-effect";
+    static NOT: Words = Words::new(
+        "alignment-baseline inline-size shape-inside transform transform-origin unicode-bidi vector-effect",
+    );
     let is_own = OWN.contains(&name) && !matches!(name, "font-size" | "text-transform");
-    !(is_own || name.starts_with("text-decoration") || NOT.split(' ').any(|known| known == name))
+    !(is_own || name.starts_with("text-decoration") || NOT.has(name))
 }
 
 /// Whether an attribute of this name is read as a property.

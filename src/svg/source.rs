@@ -63,6 +63,9 @@ impl Source {
         let first_break = self.text.find('\n');
         let crlf = first_break.is_some_and(|at| self.text[..at].ends_with('\r'));
         let adapt = |added: &str, out: &mut String| {
+            if !crlf && !self.form.is_legacy() {
+                return out.push_str(added);
+            }
             for c in added.chars() {
                 match c {
                     '\r' if crlf => {}

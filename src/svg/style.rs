@@ -13,7 +13,7 @@ use svgtypes::{Length, LengthListParser, LengthUnit, Paint, PaintFallback};
 use super::css::{self, Declarations};
 use super::fonts::FontSpec;
 use super::limits;
-use super::property::{INHERITED, is_property, known_property};
+use super::property::{INHERITED, inherited_place, is_property, known_property};
 use crate::diagnostic::Diagnostic;
 
 /// An opaque colour. It displays as `#rrggbb`.
@@ -83,7 +83,7 @@ impl Style {
     pub(super) fn inherited(parent: &Arc<Self>, declared: &Declarations) -> Arc<Self> {
         let mut style = Arc::clone(parent);
         for (name, value) in declared.iter().filter(|(_, value)| &**value != "inherit") {
-            if let Some(index) = INHERITED.iter().position(|known| known == name) {
+            if let Some(index) = inherited_place(name) {
                 Arc::make_mut(&mut style).values[index] = Some(Arc::clone(value));
             } else if let ("font-size", Ok(size)) = (&**name, Length::from_str(value)) {
                 let size = resolve(size, parent.font_size, parent.font_size);
@@ -97,7 +97,7 @@ impl Style {
 
     /// An inherited property as it was written.
     pub(crate) fn get(&self, property: &str) -> Option<&str> {
-        self.values[INHERITED.iter().position(|known| *known == property)?].as_deref()
+        self.values[inherited_place(property)?].as_deref()
     }
 
     /// Every inherited property that is set, but for the font size.

@@ -10,55 +10,7 @@ use metroink::{Options, Report, Solver};
 
 use crate::city::{City, between, with_layer};
 use crate::map::Map;
-
-/// A shape's id, its points, and whether it is closed.
-type Drawn = (&'static str, Vec<Point>, bool);
-
-fn scenery(random: &mut Rng, city: &City) -> Vec<Drawn> {
-    let (page, side) = (city.page, city.page.size().min_side());
-    let (phase, waves, level) =
-        (between(random, 0.0, TAU), between(random, 3.0, 10.0), between(random, 0.3, 0.7));
-    let wave = |share: f64| 0.1 * side * (waves * share + phase).sin();
-    let river = (-1..=61)
-        .map(|step| f64::from(step) / 60.0)
-        .map(|share| Point::new(share * page.width(), level * page.height() + wave(share)));
-    let middle = page.center() + 0.1 * side * Vec2::from_angle(phase);
-    let blob = |middle: Point, radius: f64| {
-        let angles = (0..40).map(|step| TAU * f64::from(step) / 40.0);
-        angles
-            .map(|angle| {
-                middle
-                    + radius * (1.0 + 0.15 * (3.0 * angle + phase).sin()) * Vec2::from_angle(angle)
-            })
-            .collect::<Vec<Point>>()
-    };
-    let lake = Point::new(
-        between(random, 0.1, 0.9) * page.width(),
-        between(random, 0.1, 0.9) * page.height(),
-    );
-    let mut shapes = vec![
-        ("outer", blob(middle, between(random, 0.26, 0.33) * side), true),
-        ("inner", blob(middle, between(random, 0.1, 0.2) * side), true),
-        ("sea", blob(Point::new(page.x1, page.y1), between(random, 0.2, 0.5) * side), true),
-        ("lake", blob(lake, between(random, 0.02, 0.08) * side), true),
-        ("river", river.collect(), false),
-    ];
-    shapes.retain(|_| random.u8(..4) > 0);
-    shapes
-}
-
-fn markup(shapes: &[Drawn]) -> String {
-    let one = |(id, points, is_closed): &Drawn| {
-        let points: Vec<String> = points.iter().map(|at| format!("{},{}", at.x, at.y)).collect();
-        let kind = if *is_closed {
-            r##"polygon fill="#6a6" fill-opacity="0.2""##
-        } else {
-            r##"polyline fill="none" stroke="#9cf" stroke-width="6""##
-        };
-        format!(r#"<{kind} id="{id}" points="{}"/>"#, points.join(" "))
-    };
-    shapes.iter().map(one).collect()
-}
+use crate::scenery::{Drawn, markup, scenery};
 
 /// The stations in an area, or the tracks that join a river's two banks.
 fn sides(report: &Report, points: &[Point], is_closed: bool) -> Vec<String> {
@@ -134,7 +86,8 @@ fn faults(map: &Map, sketch: &Report, shapes: &[Drawn]) -> Vec<String> {
 fn trouble(seed: u64) -> Option<(String, Vec<String>)> {
     let mut random = Rng::with_seed(seed);
     let city = City::new(random.usize(4..90), seed);
-    let shapes = scenery(&mut random, &city);
+    let mut shapes = scenery(&mut random, &city);
+    shapes.retain(|_| random.u8(..4) > 0);
     let mut pairs: Vec<[Point; 2]> =
         city.stations.iter().flat_map(|a| city.stations.iter().map(|b| [a.1, b.1])).collect();
     pairs.retain(|[a, b]| a.x < b.x && a.distance(*b) < 45.0);
@@ -229,5 +182,38 @@ fn shapes_stay_still_away_from_a_drag() {
                 "{id} has lost {gone:?} for {now:?}, though only {moved:?} moved"
             );
         }
+    }
+}
+
+#[test]
+fn nested_zones_leave_each_other_room_round_the_end_of_a_line() {
+    let stops = [(0, -1), (1, 0), (0, 1), (-1, 0)]
+        .into_iter()
+        .flat_map(|way| (1..=10).map(move |n| (way, n)));
+    let dot = |(number, ((x, y), n)): (usize, ((i32, i32), i32))| {
+        format!(
+            r#"<circle data-name="Stop {number}" cx="{}" cy="{}" r="2"/>"#,
+            400 + 30 * n * x,
+            400 + 30 * n * y
+        )
+    };
+    let dots: String = stops.enumerate().map(dot).collect();
+    // Each is a square with a narrow arm that holds the whole southern branch.
+    let zone = |rank: i32| {
+        let (near, far, arm) = (325 - 30 * rank, 475 + 30 * rank, 5 * rank);
+        let (left, right, end) = (400 - arm, 400 + arm, 700 + arm);
+        format!(
+            r#"<polygon fill="grey" points="{near},{near} {far},{near} {far},{far} {right},{far} {right},{end} {left},{end} {left},{far} {near},{far}"/>"#
+        )
+    };
+    for count in 2..=4 {
+        let zones: String = (1..=count).rev().map(zone).collect();
+        let map = Map::solve(&format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 800 800"><g id="Geography">{zones}</g>
+            <g id="Lines" fill="none"><path stroke="red" d="M100,400H700"/><path stroke="blue" d="M400,100V700"/></g>
+            <g id="Stations"><circle id="Hub" cx="400" cy="400" r="2"/>{dots}</g></svg>"#
+        ));
+        assert_eq!(map.report.geography.len(), count as usize);
+        assert!(map.report.warnings.is_empty(), "{count}: {:?}", map.report.warnings);
     }
 }

@@ -9,6 +9,7 @@ mod edits;
 mod geography;
 mod map;
 mod random;
+mod scenery;
 mod services;
 mod sittings;
 mod steering;

@@ -145,7 +145,13 @@ fn a_turn_that_the_style_lacks_is_warned_of_until_it_is_changed() {
 #[test]
 fn a_region_scales_its_branch_and_nothing_else() {
     let (city, before) = solved(70, 2, "");
-    let branch = before.branches().remove(0);
+    // One whose names already touch cannot shrink.
+    let least_step = |branch: &Vec<usize>| {
+        let steps = branch.windows(2).map(|pair| before.at(pair[0]).distance(before.at(pair[1])));
+        steps.fold(f64::INFINITY, f64::min)
+    };
+    let long = before.branches().into_iter().filter(|branch| branch.len() > 4);
+    let branch = long.max_by(|a, b| least_step(a).total_cmp(&least_step(b))).unwrap();
     let members = &branch[..branch.len() - 1];
     let after = with(&before, "Regions [scale=0.75]", &before.group(&city, members));
     let span = |map: &Map| map.at(members[0]).distance(map.at(members[members.len() - 1]));

@@ -89,15 +89,6 @@ impl Carrier<'_, '_> {
 
     fn frame(&self, frame: Rect) -> Tag {
         let digits = self.drawing.document.digits();
-        let measures = [
-            ("x", frame.x0),
-            ("y", frame.y0),
-            ("width", frame.width()),
-            ("height", frame.height()),
-        ];
-        let tag = measures
-            .into_iter()
-            .fold(Tag::new("rect"), |tag, (name, value)| tag.with(name, digits.number(value)));
-        self.guide(tag, REGION_COLOUR)
+        self.guide(Tag::rect(frame, digits), REGION_COLOUR)
     }
 }

@@ -1,7 +1,7 @@
 //! An object's name, and the options written in brackets after it.
 
 use crate::diagnostic::quoted;
-use crate::svg::{Edits, Element, SOFT_HYPHEN};
+use crate::svg::{Edits, Element, SOFT_HYPHEN, Words};
 
 /// Where a name was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -194,15 +194,19 @@ fn name_in_id(element: Element) -> Option<String> {
 }
 
 fn is_made_up(id: &str) -> bool {
-    const TAGS: &str = "path circle ellipse rect line polyline polygon g use text tspan image \
-        layer svg a switch symbol flowRoot";
-    const TOOLS: &str = "Vector Ellipse Rectangle Group Union Layer Polygon Oval Path Shape \
-        Artboard Ebene Calque Capa Livello XMLID SVGID";
+    static TAGS: Words = Words::new(
+        "path circle ellipse rect line polyline polygon g use text tspan image \
+        layer svg a switch symbol flowRoot",
+    );
+    static TOOLS: Words = Words::new(
+        "Vector Ellipse Rectangle Group Union Layer Polygon Oval Path Shape \
+        Artboard Ebene Calque Capa Livello XMLID SVGID",
+    );
     let stem = id.trim_end_matches(|c: char| c.is_ascii_digit() || "-_ ".contains(c));
     let is_random = id.len() >= 32 && id.rsplit('-').take(4).all(is_hexadecimal);
     let is_numbered = id[stem.len()..].starts_with(|c: char| c.is_ascii_digit());
-    let is_tag = TAGS.split(' ').any(|tag| tag == stem) && (is_numbered || stem != "line");
-    let is_tool = TOOLS.split(' ').any(|tool| tool == stem);
+    let is_tag = TAGS.has(stem) && (is_numbered || stem != "line");
+    let is_tool = TOOLS.has(stem);
     // Union and Oval are stations too.
     is_random || is_tag || is_tool && (stem != id || stem == "Vector")
 }

@@ -3,8 +3,8 @@
 use kurbo::{Line, Point, Rect, Vec2};
 
 use super::{Chart, TOGETHER};
-use crate::geometry::{near_pairs, polyline, unit};
-use crate::solve::squares::Mesh;
+use crate::geometry::{near_pairs_with, polyline, unit};
+use crate::solve::squares::Embedding;
 
 impl Chart {
     pub(crate) fn is_plane(&self) -> bool {
@@ -25,16 +25,20 @@ impl Chart {
         };
         let is_empty =
             |&([from, to], way): &([usize; 2], Vec2)| way.dot(self.at[to] - self.at[from]) < 1e-3;
-        let mut found = Mesh::new(self.at.clone(), &edges, 0.0).tangles(&self.at);
-        found.extend(self.crossed_turnouts(&self.at));
+        let mut found = Embedding::new(&self.at, edges).tangles(&self.at, |_| true);
+        found.extend(self.crossed_turnouts(&self.at, |_| true));
         found.extend((0..ways.len()).filter(is_bunched));
         found.extend(self.orders().filter(is_empty).map(|(ends, _)| ends[0]));
         found
     }
 
     /// A vertex of each turnout that something would cross at `at`. An edge cuts the corner of its
-    /// turnout, so the edges alone do not show that.
-    pub(crate) fn crossed_turnouts(&self, at: &[Point]) -> Vec<usize> {
+    /// turnout, so the edges alone do not show that. Only legs with a vertex that `moves` can have come to.
+    pub(crate) fn crossed_turnouts(
+        &self,
+        at: &[Point],
+        moves: impl Fn(usize) -> bool,
+    ) -> Vec<usize> {
         if !self.legs.iter().any(|leg| leg.is_stem) {
             return Vec::new();
         }
@@ -44,15 +48,24 @@ impl Chart {
         let boxes: Vec<Rect> =
             lines.iter().map(|line| Rect::from_points(line.p0, line.p1)).collect();
         let mut found: Vec<usize> = Vec::new();
-        near_pairs(&boxes, 0.0, |a, b| {
-            let [own, other] = [a, b].map(|leg| self.legs[leg].ends.map(|end| self.roots[end]));
-            if (is_turnout(a) || is_turnout(b))
-                && !own.iter().any(|root| other.contains(root))
-                && polyline::crossing(lines[a], lines[b], 0.0).is_some()
-            {
-                found.push(if is_turnout(a) { own[0] } else { other[0] });
-            }
-        });
+        let moving: Vec<bool> =
+            self.legs.iter().map(|leg| leg.ends.into_iter().any(&moves)).collect();
+        // Either kind is in every pair that counts, and the rarer is the quicker to look round.
+        let are_few = 4 * moving.iter().filter(|&&moves| moves).count() < moving.len();
+        near_pairs_with(
+            &boxes,
+            |leg| if are_few { moving[leg] } else { is_turnout(leg) },
+            0.0,
+            |a, b| {
+                let [own, other] = [a, b].map(|leg| self.legs[leg].ends.map(|end| self.roots[end]));
+                if (is_turnout(a) || is_turnout(b))
+                    && !own.iter().any(|root| other.contains(root))
+                    && polyline::crossing(lines[a], lines[b], 0.0).is_some()
+                {
+                    found.push(if is_turnout(a) { own[0] } else { other[0] });
+                }
+            },
+        );
         found
     }
 

@@ -5,7 +5,7 @@ use typed_index_collections::ti_vec;
 
 use super::Edit;
 use super::past::Past;
-use super::pins::Hold;
+use super::pins::{Hold, IN_PLACE};
 use crate::geometry::{Nearby, bounds, mean};
 use crate::model::{ByStation, ByTrack, Em, LayoutStyle, Page, StationId, TrackId};
 use crate::solve::chart::Chart;
@@ -30,10 +30,8 @@ const YIELDING_WITHIN: Em = Em(7.0);
 const FREE_WITHIN: f64 = 1.0;
 /// About how far a name reaches from its station.
 const NAME_REACH: Em = Em(4.0);
-/// A station has been moved by the shape if it is this far from where it was, and is in its place
-/// if it is this near.
+/// A station has been moved by the shape if it is this far from where it was.
 const MOVED: Em = Em(0.8);
-const IN_PLACE: Em = Em(0.004);
 /// A scaled track's length counts this much, and it keeps this share of it.
 const SCALED: (f64, f64) = (20.0, 0.95);
 
@@ -145,7 +143,10 @@ impl Edit<'_, '_> {
         goal.match_evens_to_spans();
         goal.ease_struts(chart);
         goal.share_legs(chart, 0.3, |track| !is_even[track]);
-        goal.targets.least_scale = goal.targets.least_scale.min(self.scale);
+        goal.targets.least_scale = match self.wanted_scale < self.scale {
+            true => goal.targets.least_scale.min(self.scale),
+            false => self.scale,
+        };
         // Keeping a ring mirrored would carry an edit to its far side.
         goal.targets.balances.clear();
         goal.targets.proportions = stretch::proportions(context, chart);

@@ -86,8 +86,15 @@ impl<'a, 'b> Edit<'a, 'b> {
         let tracks = context.brief.network.tracks.iter();
         let unsettled: ByTrack<bool> =
             tracks.map(|track| released[track.from.node()] || released[track.to.node()]).collect();
-        let reshaper =
-            Reshaper::new(context.brief, graph, &context.aims, &stations, &courses, &unsettled);
+        let reshaper = Reshaper::new(
+            context.brief,
+            graph,
+            &context.junctions,
+            &context.aims,
+            &stations,
+            &courses,
+            &unsettled,
+        );
 
         let inherited = &reshaper.inherited;
         let is_away = |pin: &&Pin| {
@@ -170,7 +177,7 @@ impl<'a, 'b> Edit<'a, 'b> {
             known_pieces: &inherited.known_pieces,
             locked: &locked,
         };
-        let Context { brief, graph, rings, .. } = self.context;
-        Some(charted(brief, graph, rings, draft, Some(before))).filter(Chart::is_plane)
+        let Context { brief, graph, junctions, .. } = self.context;
+        Some(charted(brief, graph, junctions, draft, Some(before))).filter(Chart::is_plane)
     }
 }

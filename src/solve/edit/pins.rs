@@ -16,6 +16,10 @@ const SLIDING_FORCE: f64 = 25.0;
 const SLACK: f64 = 0.05;
 /// A dot is drawn within this many em of where it was meant.
 const BY_HAND: f64 = 1.0;
+/// A station is in its place if it is this near.
+pub(super) const IN_PLACE: Em = Em(0.004);
+/// What a lock gives way adds up over a sitting, so it counts this much more than a handle's miss.
+const LOCK_MISS: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hold {
@@ -121,10 +125,11 @@ fn miss(pins: &[Pin], fit: &Fit) -> f64 {
     let loosely: f64 = drawn
         .map(|pin| pin.strength() * (fit.distance(pin.station, pin.to).0 - BY_HAND).max(0.0))
         .sum();
-    loosely
-        + misses(pins, fit)
-            .map(|(hold, miss)| (miss.0 - 0.6 * hold.tolerance().0).max(0.0))
-            .sum::<f64>()
+    let counted = |(hold, Em(miss)): (Hold, Em)| match hold {
+        Hold::Lock => LOCK_MISS * (miss - IN_PLACE.0).max(0.0),
+        _ => (miss - 0.6 * hold.tolerance().0).max(0.0),
+    };
+    loosely + misses(pins, fit).map(counted).sum::<f64>()
 }
 
 /// The score of a map that should meet these pins.

@@ -6,6 +6,7 @@ use crate::solve::chart::{Chart, Draft};
 use crate::solve::context::Cancelled;
 use crate::solve::fit::{Fit, Goal, framed, fresh, slackened};
 use crate::solve::lengths::Lengths;
+use crate::solve::shape::Persistence;
 
 impl<'a> Edit<'a, '_> {
     /// The last shape with the edit made, in the middle of the frame and with no regard to pins.
@@ -38,9 +39,10 @@ impl<'a> Edit<'a, '_> {
         }
         let mut shape_edit = self.shape_edit(Attempt::SUPPLE);
         shape_edit.pins.retain(|_| heeds_pins);
-        shape_edit.is_thorough =
-            self.start.released.iter().filter(|&&is_released| is_released).count()
-                > self.context.stations() / 2;
+        let released = self.start.released.iter().filter(|&&is_released| is_released).count();
+        if released > self.context.stations() / 2 {
+            shape_edit.persistence = Persistence::Thorough;
+        }
         let draft: Draft = self.reshaper.reshaped(&shape_edit, 0, self.context.cancelled)?;
         self.chart(&draft)
     }

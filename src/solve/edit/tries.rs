@@ -16,7 +16,7 @@ use crate::solve::fit::{Fit, Stiffening};
 use crate::solve::flaws::dents;
 use crate::solve::lengths::Lengths;
 use crate::solve::score::{self, Score};
-use crate::solve::shape::{ShapeEdit, displacement};
+use crate::solve::shape::{Persistence, ShapeEdit, displacement};
 
 /// One way to search for the shape. In its prices, a bend is about 2.
 #[derive(Clone, Copy)]
@@ -45,19 +45,19 @@ struct Round {
     good_enough: f64,
 }
 
-const ROUNDS: [Round; 4] = [
+const ROUNDS: [Round; 5] = [
     Round {
         attempts: &[Attempt::new(4.0, [0.04, 1.0], true), Attempt::new(2.0, [1.6, 6.0], true)],
         reach: Some(Em(10.0)),
-        good_enough: 2.0,
+        good_enough: 4.0,
     },
     Round {
-        attempts: &[
-            Attempt::new(4.0, [1.6, 8.0], true),
-            Attempt::new(1.0, [0.4, 2.0], false),
-            Attempt::new(6.0, [0.12, 2.0], true),
-            Attempt::new(3.0, [0.04, 8.0], false),
-        ],
+        attempts: &[Attempt::new(6.0, [0.12, 2.0], true), Attempt::new(1.0, [0.4, 2.0], false)],
+        reach: Some(Em(18.0)),
+        good_enough: 8.0,
+    },
+    Round {
+        attempts: &[Attempt::new(4.0, [1.6, 8.0], true), Attempt::new(3.0, [0.04, 8.0], false)],
         reach: Some(Em(25.0)),
         good_enough: 8.0,
     },
@@ -66,7 +66,7 @@ const ROUNDS: [Round; 4] = [
             Attempt::new(1.0, [0.4, 8.0], true),
             Attempt::new(2.0, [1.6, 8.0], false),
             Attempt::new(3.0, [0.4, 2.0], true),
-            Attempt::new(5.0, [0.04, 0.5], false),
+            Attempt::new(f64::MAX, [0.1, 0.35], true),
         ],
         reach: None,
         good_enough: 14.0,
@@ -74,7 +74,7 @@ const ROUNDS: [Round; 4] = [
     Round {
         attempts: &[
             Attempt::new(1.0, [1.6, 8.0], true),
-            Attempt::new(2.0, [0.12, 2.0], false),
+            Attempt::new(5.0, [0.04, 0.5], false),
             Attempt::new(4.0, [0.4, 8.0], false),
             Attempt::new(f64::MAX, [0.4, 2.0], true),
         ],
@@ -84,9 +84,11 @@ const ROUNDS: [Round; 4] = [
 ];
 /// While the regret is as high as this, the later rounds are repeated with other seeds. They are
 /// bounded by their number times that of the stations.
-const POOR: f64 = 25.0;
-const WORK: usize = 900;
-const MOST_ROUNDS: usize = 10;
+const POOR: f64 = 18.0;
+const WORK: usize = 1400;
+const MOST_ROUNDS: usize = 13;
+/// On a map with more stations than this, a bend is the less noticed, and more regret is good enough.
+const BUSY: f64 = 170.0;
 /// Joints move this many stops beyond where lines may step aside.
 const LOOSE_BEYOND: f64 = 1.5;
 /// What it costs to run over a name, if exits may change and if not. Either may be the better guess.
@@ -102,8 +104,9 @@ type Tried<'a> = (Score, (Chart, Fit<'a>));
 impl<'a> Edit<'a, '_> {
     /// The map with the edit made. `None` if the last shape cannot take it.
     pub(crate) fn made(&self) -> Result<Option<Fit<'a>>, Cancelled> {
+        let lenience = (self.context.stations() as f64 / BUSY).max(1.0);
         let is_below = |tried: &[Tried], regret: f64| {
-            tried.first().is_some_and(|best| best.0.regret() < regret)
+            tried.first().is_some_and(|best| best.0.regret() < lenience * regret)
         };
         let mut tried: Vec<Tried> = Vec::new();
         let count = (WORK / self.context.stations().max(1)).clamp(ROUNDS.len() - 1, MOST_ROUNDS);
@@ -145,15 +148,26 @@ impl<'a> Edit<'a, '_> {
         let has_failed =
             !is_slanted && best.map_or(number > 0, |best| best.breaches.missed_handles > 0);
         let attempts = if !is_kept || has_failed { round.attempts } else { &[] };
+        let edited = self
+            .neighbourhood
+            .stops
+            .iter()
+            .zip(&self.context.graph.around)
+            .filter(|own| *own.0 == 0.0);
+        let is_on_tails = edited.into_iter().all(|(_, pieces)| pieces.len() == 1);
         let reshaped = |(index, &attempt): (usize, &Attempt)| {
             let seed = (MOST_ROUNDS * index + number) as u64;
+            let persistence =
+                if number == 0 && is_on_tails { Persistence::Brief } else { Persistence::Usual };
             self.chart(&self.reshaper.reshaped(
-                &self.shape_edit(attempt),
+                &ShapeEdit { persistence, ..self.shape_edit(attempt) },
                 seed,
                 self.context.cancelled,
             )?)
         };
         let mut shapes: Vec<Chart> = attempts.par_iter().enumerate().filter_map(reshaped).collect();
+        // Two searches often agree.
+        shapes.dedup_by(|a, b| a.at == b.at);
         let is_new_fit =
             number == 0 || ROUNDS.get(number - 1).is_some_and(|last| last.reach.is_some());
         if is_new_fit && is_resketched {
@@ -178,7 +192,6 @@ impl<'a> Edit<'a, '_> {
             goal.targets.scale =
                 Some((self.wanted_scale, type_weight * self.context.stations() as f64));
             let mut fit = Fit::new(self.context, lengths, goal).settled(Stiffening::BRISK).ok()?;
-
             Some((self.score(&mut fit), (shape, fit)))
         };
         tried.extend(shapes.into_par_iter().filter_map(fitted).collect::<Vec<Tried>>());
@@ -214,7 +227,7 @@ impl<'a> Edit<'a, '_> {
             scaled: &self.start.scaled,
             pins: self.pins.iter().map(pin).collect(),
             keeps_exits,
-            is_thorough: false,
+            persistence: Persistence::Usual,
             names: &self.names,
             name_price: NAME_PRICES[usize::from(keeps_exits)],
             frame: context.sheet.room.scale_from_origin(self.scale),

@@ -1,11 +1,12 @@
-//! A map from nothing: several shapes are drawn and roughly fitted, and the one with the least score
-//! is finished.
+//! A map from nothing: shapes are drawn and roughly fitted, two at a time, and the one with the least
+//! score is finished.
 
 use kurbo::Size;
 use rayon::prelude::*;
 
 use super::goal::Goal;
 use super::{Fit, Stiffening, framed};
+use crate::geometry::mean;
 use crate::solve::chart::Draft;
 use crate::solve::context::{Cancelled, Context};
 use crate::solve::flaws::dents;
@@ -18,21 +19,20 @@ use crate::solve::shape::{Aim, Schematiser};
 const CALM: f32 = 60.0;
 /// How much neighbours' consistency counts in the one that goes for larger type.
 const LOOSER: f32 = 0.7;
-/// How tightly the shapes are packed, against the usual for a map's size. The first two are the
+/// How tightly each pair of shapes is packed, against the usual for a map's size. The first are the
 /// extremes, and all that a very large map gets: it takes long, and varies little from shape to shape.
-const TIGHTNESSES: [f64; 4] = [0.75, 1.7, 1.05, 1.4];
+const TIGHTNESSES: [[f64; 2]; 3] = [[0.75, 1.7], [1.05, 1.4], [1.2, 1.7]];
 const VERY_LARGE: usize = 500;
-/// Two more are tried, at these tightnesses, if the best has type this much smaller than is wanted,
-/// or a lopsided ring.
-const RETRIES: [f64; 2] = [1.4, 1.9];
+/// The last pair is tried if the best shape has a lopsided ring, or type this much smaller than is
+/// wanted. Each label adds to that, since large maps seldom come so near.
 const RETRIED_BEYOND: f64 = 1.1;
+const FOR_EACH_LABEL: f64 = 3.3e-4;
 /// The room for geography takes about this much more, which no other shape would give back.
 const FOR_GEOGRAPHY: f64 = 1.06;
 /// That is repeated while it is so, for this many stations in all.
-const RETRY_WORK: usize = 700;
+const RETRY_WORK: usize = 450;
 const MOST_RETRIES: usize = 5;
-/// Twisted bearings pack less readily, so a variant is also retried with this share of its twist,
-/// and aimed on from the page that its best shape was drawn for.
+/// Twisted bearings pack less readily, so a variant is also retried with this share of its twist.
 const EASED: f64 = 0.4;
 /// If finishing leaves the type this much smaller than the rough fit had it, up to this many shapes
 /// are finished.
@@ -45,24 +45,21 @@ const TANGLED: usize = 60;
 
 /// A small map reaches ample type without folding its tails, and a larger one must be packed tighter.
 fn usual_tightness(stations: usize) -> f64 {
-    if stations < VERY_LARGE { (stations as f64 / 36.0).sqrt().clamp(1.0, 2.7) } else { 1.6 }
+    if stations < VERY_LARGE { (stations as f64 / 36.0).powf(0.6).clamp(1.0, 3.5) } else { 1.6 }
 }
 
 pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> {
-    let schematiser = Schematiser::new(context.brief, &context.graph, &context.aims);
-    let tries = |schematiser: &Schematiser,
-                 page: Size,
-                 tightnesses: &[f64],
-                 first_seed: usize|
-     -> Vec<(Score, (Fit, Size))> {
-        let attempt = |(seed, tightness): (usize, &f64)| {
+    let schematiser =
+        Schematiser::new(context.brief, &context.graph, &context.junctions, &context.aims);
+    let tries = |schematiser: &Schematiser, page: Size, wave: usize| -> Vec<(Score, (Fit, Size))> {
+        let attempt = |(place, tightness): (usize, &f64)| {
             let (tightness, seed) =
-                (tightness * usual_tightness(context.stations()), first_seed + seed);
+                (tightness * usual_tightness(context.stations()), 2 * wave + place);
             let draft = schematiser.schematic(page, tightness, seed as u64, context.cancelled)?;
             let fit = rough(context, &draft).ok()?;
             Some((fit.rough_score(), (fit, page)))
         };
-        tightnesses.par_iter().enumerate().filter_map(attempt).collect()
+        TIGHTNESSES[wave.min(2)].par_iter().enumerate().filter_map(attempt).collect()
     };
     // Each callout is as much work as a station.
     let (page, labels) = (context.sheet.room.size(), context.requests(false).len());
@@ -71,29 +68,25 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     let is_very_large = labels >= VERY_LARGE || is_tangled;
     // Then it is the callouts or the crossings that make the type small, and no other shape would help.
     let is_crowded = labels >= context.stations() + CROWD || is_tangled;
-    let mut fits = tries(&schematiser, page, &TIGHTNESSES[..if is_very_large { 2 } else { 4 }], 0);
-    let rounds = (RETRY_WORK / labels.max(1)).clamp(1, MOST_RETRIES);
-    for round in 0..rounds {
-        let Some((_, (fit, aimed))) = score::best(fits.iter().map(|(score, fit)| (*score, fit)))
+    let mut fits = tries(&schematiser, page, 0);
+    let bar = (RETRIED_BEYOND + FOR_EACH_LABEL * labels as f64)
+        * if context.crossings.is_empty() { 1.0 } else { FOR_GEOGRAPHY };
+    for wave in 1..=1 + (RETRY_WORK / labels.max(1)).clamp(1, MOST_RETRIES) {
+        let Some((_, (best, _))) = score::best(fits.iter().map(|(score, fit)| (*score, fit)))
         else {
             break;
         };
-        let bar = RETRIED_BEYOND * if context.crossings.is_empty() { 1.0 } else { FOR_GEOGRAPHY };
         let is_wanting =
-            fit.scale() > bar * context.least_scale() || dents(context, fit.chart()) > 0;
-        if (is_very_large || !is_wanting) && !fit.has_collapsed() || is_crowded {
+            best.scale() > bar * context.least_scale() || dents(context, best.chart()) > 0;
+        if (is_very_large || wave > 1 && !is_wanting) && !best.has_collapsed() || is_crowded {
             break;
         }
-        // Names made the map wider or taller than its shape, so aim the other way.
-        let excess = fit.natural_aspect() / page.aspect_ratio_width();
-        let corrected = |page: Size| Size::new(page.width / excess.clamp(0.7, 1.4), page.height);
-        let further = corrected(*aimed);
-        let seed = TIGHTNESSES.len() + round * RETRIES.len();
-        fits.extend(tries(&schematiser, corrected(page), &RETRIES, seed));
-        if context.brief.rules.variant > 0 {
+        let aimed = aimed_for(page, fits.iter().map(|(_, fit)| fit));
+        fits.extend(tries(&schematiser, aimed, wave));
+        if context.brief.rules.variant > 0 && is_wanting {
             let aims: Vec<Aim> = context.aims.iter().map(|aim| aim.eased(EASED)).collect();
-            let eased = Schematiser::new(context.brief, &context.graph, &aims);
-            fits.extend(tries(&eased, further, &RETRIES, seed));
+            let eased = Schematiser::new(context.brief, &context.graph, &context.junctions, &aims);
+            fits.extend(tries(&eased, aimed, wave));
         }
     }
     context.check_cancelled()?;
@@ -116,6 +109,16 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     score::best(finished).map(|(_, fit)| fit).ok_or(Cancelled)
 }
 
+/// Names make a map wider or taller than its shape. This is the page to draw a shape for, by how the fits
+/// so far have come out on theirs, so that the map has the proportions of `page`.
+fn aimed_for<'f>(page: Size, fits: impl Iterator<Item = &'f (Fit<'f>, Size)>) -> Size {
+    let wanted = |(fit, aimed): &(Fit, Size)| {
+        let excess = fit.natural_aspect() / page.aspect_ratio_width();
+        (aimed.width / excess.clamp(0.7, 1.4)).ln()
+    };
+    Size::new(mean(fits.map(wanted)).exp(), page.height)
+}
+
 /// Finishes a rough fit in two ways, and keeps the better: is level type worth its room?
 pub(crate) fn polished<'a>(fit: &Fit<'a>) -> Result<Fit<'a>, Cancelled> {
     let finished = |level_bias: f32, consistency: f32, stiffening: Stiffening| {
@@ -132,7 +135,7 @@ pub(crate) fn polished<'a>(fit: &Fit<'a>) -> Result<Fit<'a>, Cancelled> {
 
 fn rough<'a>(context: &'a Context<'a>, draft: &Draft) -> Result<Fit<'a>, Cancelled> {
     let lengths =
-        framed(context, charted(context.brief, &context.graph, &context.rings, draft, None));
+        framed(context, charted(context.brief, &context.graph, &context.junctions, draft, None));
     let goal = Goal::plain(context, &lengths.chart);
     let mut fit = Fit::new(context, lengths, goal);
     fit.try_out()?;

@@ -38,7 +38,7 @@ const LOOSE_FORCE: f64 = 0.5;
 /// for a border's width at most. And how firmly it gets that.
 const AT_STATION: f64 = 0.85;
 const AT_CROSSING: f64 = 0.2;
-const BESIDE_BORDER: f64 = 0.8;
+const BESIDE_BORDER: f64 = 1.0;
 const WIDEST_BORDER: f64 = 6.0;
 const PASSAGE_WEIGHT: f64 = 60.0;
 /// The share of the frame's width that a route's tracks would take if each were as short as it may be.

@@ -21,7 +21,9 @@ use crate::geometry::bounds;
 use crate::model::{Em, Page, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::context::{Cancelled, Context};
-use crate::solve::label::{Chooser, LabelKey, Labels, Penalties, Request, Scene, Subject};
+use crate::solve::label::{
+    Chooser, Concern, Label, LabelKey, Labels, Penalties, Request, Scene, Subject,
+};
 use crate::solve::lengths::{Body, BodyKind, FORGIVEN, Lengths, PlacedBody, Push, close_pairs};
 use crate::solve::score::{Score, Scored};
 use crate::solve::sheet::Sheet;
@@ -60,9 +62,9 @@ pub(crate) struct Stiffening {
 
 impl Stiffening {
     pub(super) const FRESH: Self = Self { rounds: 12, softest: 2.0, noise: 1.5 };
-    const TRIAL: Self = Self { rounds: 6, softest: 3.0, noise: 1.0 };
-    pub(super) const AGAIN: Self = Self { rounds: 9, softest: 4.0, noise: 1.0 };
-    pub(super) const ONWARD: Self = Self { rounds: 7, softest: 60.0, noise: 3.0 };
+    const TRIAL: Self = Self { rounds: 5, softest: 3.0, noise: 1.0 };
+    pub(super) const AGAIN: Self = Self { rounds: 8, softest: 4.0, noise: 1.0 };
+    pub(super) const ONWARD: Self = Self { rounds: 6, softest: 60.0, noise: 3.0 };
     pub(super) const BRISK: Self = Self { rounds: 5, softest: 8.0, noise: 0.0 };
 }
 
@@ -107,6 +109,7 @@ fn relaxed_bare(context: &Context, mut lengths: Lengths, goal: &Goal, steps: usi
         lengths.relax(
             &targets,
             &scene.bodies,
+            scene.bodies.len(),
             Push { stiffness: 1.0, pressure: 0.0, is_final: true },
         );
     }
@@ -204,9 +207,11 @@ impl<'a> Fit<'a> {
     }
 
     pub(super) fn harden(&mut self) -> Result<(), Cancelled> {
+        let mut is_in_flux = true;
         for stiffness in HARD {
-            self.resurvey(0.01);
-            self.choose(stiffness.min(HARD[0]), 0.0, 0);
+            if self.resurvey(0.01) | is_in_flux {
+                is_in_flux = self.choose(HARD[0], 0.0, 0);
+            }
             self.relax(stiffness, true)?;
         }
         self.clear();
@@ -227,27 +232,46 @@ impl<'a> Fit<'a> {
 
     /// Makes the scene and the candidates again if what they depend on has moved. Says if it did.
     fn resurvey(&mut self, tolerance: f64) -> bool {
-        let (rules, chart) = (&self.context.brief.rules, self.chart());
+        let (rules, chart) = (&self.context.brief.rules, &self.lengths.chart);
         let follows_scale = rules.line_width.or(rules.corner_radius).is_some()
             || self.goal.requests.len() > self.context.stations();
-        let is_stale = follows_scale && (self.scale() / self.surveyed_at).ln().abs() > tolerance
-            || self.scene.is_stale(chart, tolerance);
-        if is_stale {
+        if follows_scale && (self.scale() / self.surveyed_at).ln().abs() > tolerance {
             *self = self.with_goal(self.goal.clone());
+            return true;
         }
-        is_stale
+        let (brief, pen) = (self.context.brief, self.context.pen(self.surveyed_at));
+        let stale = self.scene.renew(brief, chart, pen, tolerance);
+        if !stale.is_empty() {
+            self.context
+                .labelling(|| self.labels.renew(brief, &self.scene, &stale, self.surveyed_at));
+            self.fixed[..self.scene.bodies.len()].copy_from_slice(&self.scene.bodies);
+        }
+        !stale.is_empty()
     }
 
-    fn chooser(&mut self, penalties: Penalties, heeds_frame: bool) -> Chooser<'_> {
+    fn chooser(
+        &mut self,
+        penalties: Penalties,
+        heeds_frame: bool,
+        concern: Concern,
+    ) -> Chooser<'_> {
         let fixed = if heeds_frame {
             &self.fixed[..]
         } else {
             &self.fixed[..self.fixed.len() - Sheet::WALLS]
         };
-        Chooser::new(&mut self.labels, fixed, &self.lengths.chart.at, self.lengths.scale, penalties)
+        Chooser::new(
+            &mut self.labels,
+            fixed,
+            &self.lengths.chart.at,
+            self.lengths.scale,
+            penalties,
+            concern,
+        )
     }
 
-    fn choose(&mut self, stiffness: f64, noise: f32, seed: u64) {
+    /// Says if any label has moved.
+    fn choose(&mut self, stiffness: f64, noise: f32, seed: u64) -> bool {
         // A map that was spread to fill the frame can shrink again for a label at its edge.
         let heeds_frame = self.spread() < ROOMY_SPREAD || stiffness > 0.5 * FIRM;
         self.context.labelling(|| {
@@ -259,15 +283,20 @@ impl<'a> Fit<'a> {
                     consistency: self.goal.consistency,
                 },
                 heeds_frame,
+                Concern::Choices,
             )
             .improve()
-        });
+        })
     }
 
     /// For each label, whether it overlaps something.
     pub(super) fn overlapping(&mut self) -> Vec<bool> {
         let intrusions = self
-            .chooser(Penalties { stiffness: 1.0, noise: 0.0, seed: 0, consistency: 1.0 }, true)
+            .chooser(
+                Penalties { stiffness: 1.0, noise: 0.0, seed: 0, consistency: 1.0 },
+                true,
+                Concern::All,
+            )
             .intrusions();
         intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
     }
@@ -306,8 +335,15 @@ impl<'a> Fit<'a> {
         self.goal.requests = self.labels.chosen().map(|(&request, _)| request).collect();
     }
 
-    pub(super) fn bodies(&self) -> Vec<Body> {
-        self.fixed.iter().copied().chain(self.labels.bodies()).collect()
+    /// All that takes room, and how many of the first are not the labels that may be chosen again.
+    fn bodies(&self) -> (Vec<Body>, usize) {
+        let mut bodies: Vec<Body> =
+            Vec::with_capacity(self.fixed.len() + 2 * self.goal.requests.len());
+        bodies.extend_from_slice(&self.fixed);
+        bodies.extend(self.labels.bodies_of(|label| !label.has_choice()));
+        let settled = bodies.len();
+        bodies.extend(self.labels.bodies_of(Label::has_choice));
+        (bodies, settled)
     }
 
     fn relax(&mut self, stiffness: f64, is_final: bool) -> Result<(), Cancelled> {
@@ -321,7 +357,8 @@ impl<'a> Fit<'a> {
             &self.scene.least_legs,
             self.spread,
         );
-        self.lengths.relax(&targets, &self.bodies(), Push { stiffness, pressure, is_final });
+        let (bodies, settled) = self.bodies();
+        self.lengths.relax(&targets, &bodies, settled, Push { stiffness, pressure, is_final });
         self.context.check_cancelled()
     }
 
@@ -369,13 +406,14 @@ impl<'a> Fit<'a> {
 
     /// Enlarges the map by the least factor that clears whatever the springs have left.
     fn clear(&mut self) {
-        let bodies = self.bodies();
+        let (bodies, _) = self.bodies();
         self.lengths.enlarge((self.goal.targets.least_scale / self.scale()).max(1.0));
         for _ in 0..6 {
             let placed: Vec<PlacedBody> =
                 bodies.iter().map(|body| body.placed(&self.chart().at, self.scale())).collect();
             let mut factor: f64 = 1.0;
-            close_pairs(&placed, -FORGIVEN, |a, b, separation| {
+            let is_live = |body: usize| bodies[body].kind < BodyKind::Edge || !bodies[body].roams;
+            close_pairs(&placed, is_live, -FORGIVEN, |a, b, separation| {
                 let is_paged = [a, b]
                     .into_iter()
                     .any(|body| bodies[body].roams || bodies[body].kind == BodyKind::Card);

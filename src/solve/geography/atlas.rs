@@ -31,6 +31,8 @@ const SLIDE: f64 = 2.5;
 const STILL: f64 = 0.15;
 /// An edge is in the way of a label, and of a symbol, that is nearer than this many em.
 const TOO_NEAR: [f32; 2] = [0.06, 0.18];
+/// Half the room that two borders need side by side, in em.
+const NARROWS: f32 = 0.9;
 
 /// How a map relates to the one before it.
 #[derive(Clone, Copy)]
@@ -222,7 +224,13 @@ impl<'a> Atlas<'a> {
         self.pieces().into_iter().map(|piece| piece.0).collect()
     }
 
-    /// The labels and symbols that a border is in the way of. What the last map had counts only in the `open` boxes.
+    /// The room that is wanted at each place where two borders have had to cross.
+    pub(super) fn narrows(&self) -> Vec<Octagon> {
+        let trespasses = self.tracings.iter().flat_map(|own| own.routed.trespasses(&self.lattice));
+        trespasses.map(|(_, at)| Octagon::point(at.to_vec2()) + Octagon::disc(NARROWS)).collect()
+    }
+
+    /// The labels and symbols that a border is in the way of, and the narrows. What the last map had counts only in the `open` boxes.
     pub(super) fn trouble(&self, ground: &Ground, open: &[Rect]) -> Vec<Rect> {
         let open = Nearby::new(open.iter().copied());
         let in_the_way = |(edge, is_old): (Octagon, bool)| {
@@ -234,6 +242,10 @@ impl<'a> Atlas<'a> {
                 .filter(move |&area| !is_old || open.visit(area, 0.0).next().is_some())
         };
         let mut boxes: Vec<Rect> = self.pieces().into_iter().flat_map(in_the_way).collect();
+        let narrows = self.narrows().into_iter().map(Octagon::bounds);
+        boxes.extend(
+            narrows.filter(|&area| self.seen.is_none() || open.visit(area, 0.0).next().is_some()),
+        );
         boxes.sort_by(|a, b| a.x0.total_cmp(&b.x0).then(a.y0.total_cmp(&b.y0)));
         boxes.dedup();
         boxes

@@ -6,14 +6,15 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use kurbo::{Affine, Line, Point, Rect, Vec2};
 
 use super::fences::{Fencer, on_edge};
 use super::ground::Ground;
 use crate::geometry::{MeasuredPolyline, Octagon, Similarity, bounds, polyline, unit};
-use crate::model::FeatureId;
-use crate::solve::borders::{Border, Borders, Gate, Walls, squared};
+use crate::model::{ByStation, ByTrack, FeatureId, Network, StationId, Track, TrackId};
+use crate::solve::borders::{Border, Borders, Gate, Walls, squared, wall_ranges};
 use crate::solve::graph::PlaneGraph;
 
 /// A corner is a landmark if it stands out by this share of its border's size, within these many em.
@@ -27,6 +28,10 @@ const SMALL: f64 = 0.25;
 const SMALLEST: f64 = 2.5;
 /// Gates would like to be this many em from each other, and from a wall's ends.
 const GATES_APART: f64 = 1.3;
+/// Room is kept round a station for so many borders at most.
+const MOST_BETWEEN: usize = 2;
+/// About how near a border may come to the middle of a station, in em.
+const BY_A_STATION: f64 = 0.8;
 /// A map that is turned by less than this many radians has its page's edges where they were.
 const UPRIGHT: f64 = 0.3;
 /// So many places round the page's edge hold the warp there.
@@ -53,6 +58,8 @@ pub(super) enum MarkKind {
     Gate {
         walls: Range<usize>,
         is_to_the_right: bool,
+        /// Each end of the walls, and the room from there that other borders need.
+        kept_free: [(Point, f64); 2],
     },
     /// With how far it stands out at least. It may be missed, at a price.
     Landmark(f64),
@@ -82,6 +89,7 @@ impl Mark {
 }
 
 /// One border's marks in order, and where its two ends would be.
+#[derive(Clone)]
 pub(super) struct Itinerary {
     pub(super) ends: [Point; 2],
     pub(super) marks: Vec<Mark>,
@@ -121,6 +129,8 @@ pub(super) struct Guide {
     whole: Affine,
     /// Places, and how far they have gone beyond where `whole` takes them.
     shifts: Vec<(Point, Vec2)>,
+    /// For each border, once it has been asked for.
+    itineraries: Vec<OnceLock<Itinerary>>,
 }
 
 impl Guide {
@@ -170,7 +180,9 @@ impl Guide {
         }
         let whole = Similarity::fitted(&pairs).map_or(Affine::IDENTITY, Similarity::affine);
         let shifts = pairs.into_iter().map(|(from, to)| (from, to - whole * from)).collect();
-        let mut guide = Self { from, to, gates, sizes: Vec::new(), pages, turned, whole, shifts };
+        let itineraries = vec![OnceLock::new(); gates.len()];
+        let mut guide =
+            Self { from, to, gates, sizes: Vec::new(), pages, turned, whole, shifts, itineraries };
         let mut extents: BTreeMap<FeatureId, Rect> = BTreeMap::new();
         for Border { path, features, .. } in &borders.borders {
             let own = bounds((0..=GLANCES).map(|glance| {
@@ -227,6 +239,51 @@ impl Guide {
         self.gates[border].iter().all(is_passed) && left.is_empty()
     }
 
+    /// The stations that other borders part from this one, each with the room that those need round it.
+    /// They are counted along the tracks, and only if they `count`.
+    pub(super) fn reserves(
+        &self,
+        network: &Network,
+        graph: &PlaneGraph,
+        border: usize,
+        counts: impl Fn(usize) -> bool,
+    ) -> ByStation<f64> {
+        let walls = wall_ranges(graph);
+        let mut crossings: ByTrack<Vec<(usize, f64, bool)>> =
+            walls.iter().map(|_| Vec::new()).collect();
+        for (other, gates) in
+            self.gates.iter().enumerate().filter(|&(other, _)| other == border || counts(other))
+        {
+            for (gate, _) in gates {
+                let id = self.from.walls[gate.wall].ids.start;
+                let own = crossings.raw.get_mut(walls.raw.partition_point(|walls| walls.end <= id));
+                own.into_iter().for_each(|own| own.push((id, gate.share, other == border)));
+            }
+        }
+        let mut between: ByStation<usize> = network.stations.iter().map(|_| usize::MAX).collect();
+        let mut open: Vec<(StationId, usize)> = Vec::new();
+        for (track, own) in network.tracks.iter().zip(&mut crossings) {
+            own.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+            open.extend(own.iter().position(|gate| gate.2).map(|count| (track.from, count)));
+            open.extend(own.iter().rev().position(|gate| gate.2).map(|count| (track.to, count)));
+        }
+        let around = network.tracks_by_station();
+        while let Some((station, count)) = open.pop() {
+            let count = count.min(MOST_BETWEEN);
+            if count < between[station] {
+                between[station] = count;
+                let onward = |&id: &TrackId| {
+                    let Track { from, to, .. } = network.tracks[id];
+                    (if from == station { to } else { from }, count + crossings[id].len())
+                };
+                open.extend(around[station].iter().map(onward));
+            }
+        }
+        let room =
+            |count: usize| if count > MOST_BETWEEN { 0.0 } else { GATES_APART * count as f64 };
+        between.into_iter().map(room).collect()
+    }
+
     /// For each wall of the map, whether nothing is known of how it lay, so that it may be crossed at will.
     pub(super) fn free_walls(&self) -> Vec<bool> {
         let mut is_free: Vec<bool> = vec![true; self.to.walls.len()];
@@ -235,6 +292,10 @@ impl Guide {
     }
 
     pub(super) fn itinerary(&self, number: usize, borders: &Borders) -> Itinerary {
+        self.itineraries[number].get_or_init(|| self.planned(number, borders)).clone()
+    }
+
+    fn planned(&self, number: usize, borders: &Borders) -> Itinerary {
         let border = &borders.borders[number];
         let leaves =
             border.joints.map_or([false; 2], |ends| ends.map(|joint| borders.joints[joint]));
@@ -293,10 +354,29 @@ impl Guide {
             marks.extend(gates.next().map(|&(gate, at)| {
                 let walls = self.from.walls[gate.wall].ids.clone();
                 let points = self.to.walls[walls.clone()].iter().flat_map(|wall| &wall.points);
+                let others = self.gates.iter().flatten().filter(|other| other.0.wall == gate.wall);
+                let kept_free = [(points.clone().next(), -1.0), (points.clone().last(), 1.0)].map(
+                    |(end, way)| {
+                        let beyond = others
+                            .clone()
+                            .filter(|other| way * (other.0.share - gate.share) > 0.0)
+                            .count();
+                        let room = if beyond > 0 {
+                            BY_A_STATION + GATES_APART * beyond as f64
+                        } else {
+                            0.0
+                        };
+                        (end.copied().unwrap_or(at), room)
+                    },
+                );
                 Mark {
                     at,
                     reach: Octagon::hull(points.map(|at| at.to_vec2())),
-                    kind: MarkKind::Gate { walls, is_to_the_right: gate.is_to_the_right },
+                    kind: MarkKind::Gate {
+                        walls,
+                        is_to_the_right: gate.is_to_the_right,
+                        kept_free,
+                    },
                 }
             }));
         }

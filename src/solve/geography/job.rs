@@ -11,6 +11,7 @@ use super::search::Router;
 use super::terrain::{Neighbour, Terrain};
 use crate::geometry::{Direction, Octagon, bounds, polyline, unit};
 use crate::model::LayoutStyle;
+use crate::solve::context::Context;
 
 /// A search that fails is repeated with this much more effort, and at last with hardly any beam.
 const DOGGED: f32 = 3.0;
@@ -82,6 +83,16 @@ impl Job<'_> {
             border.joints.into_iter().flatten().filter_map(|joint| self.joints[joint]).collect();
         let bend = (BEND * self.guide.sizes[self.border] as f32).clamp(LEAST_BEND, MOST_BEND);
         terrain.prepare(routed.half_width(self.border, &lattice), bend, &neighbours, &joints);
+        let Context { brief, graph, .. } = self.pass.context;
+        let is_to_come =
+            |other: usize| !self.is_done[other] && !borders.may_cross(self.border, other);
+        let reserves = self.guide.reserves(brief.network, graph, self.border, is_to_come);
+        for thing in self.pass.ground.things.iter().filter(|thing| thing.matter == Matter::Symbol) {
+            let room = thing.station.map_or(0.0, |station| reserves[station]);
+            if room > 0.0 && thing.outline.bounds().overlaps(area) {
+                terrain.reserve(thing.outline, room);
+            }
+        }
 
         let is_lost = routed.is_lost[self.border];
         let rails = routed.routes[self.border]
@@ -98,15 +109,28 @@ impl Job<'_> {
             effort: 1.0,
             cut_price: self.pass.cut_price,
             bend,
-            is_orthogonal: self.pass.context.brief.rules.style == LayoutStyle::Orthogonal,
+            is_orthogonal: brief.rules.style == LayoutStyle::Orthogonal,
             is_proper: &is_proper,
         };
-        let tries =
-            [(true, 1.0), (true, DOGGED), (false, 1.0), (false, DOGGED), (false, EXHAUSTIVE)]
-                .into_iter()
-                .skip(if rails.is_empty() { 2 } else { 0 });
-        let tries = tries.filter(|&(_, effort)| !is_lost || effort < EXHAUSTIVE);
-        let mut tries = tries.map(|(is_confined, effort)| Errand { is_confined, effort, ..errand });
+        // A landmark can lure the search into a pocket, from which every way on is dear.
+        let mut plain = itinerary.clone();
+        plain.simplify();
+        let (full, plain) = (&itinerary.marks[..], &plain.marks[..]);
+        let tries = [
+            (true, 1.0, full),
+            (true, DOGGED, full),
+            (false, 1.0, full),
+            (false, DOGGED, plain),
+            (false, EXHAUSTIVE, plain),
+        ];
+        let tries = tries.into_iter().skip(if rails.is_empty() { 2 } else { 0 });
+        let tries = tries.filter(|&(_, effort, _)| !is_lost || effort < EXHAUSTIVE);
+        let mut tries = tries.map(|(is_confined, effort, marks)| Errand {
+            is_confined,
+            effort,
+            marks,
+            ..errand
+        });
         if let Some(corners) =
             tries.find_map(|errand| self.found(terrain, router, errand, &itinerary))
         {

@@ -1,6 +1,8 @@
 //! The points that borders are routed through. They are fixed on the page, so that a border can stay
 //! where it is while the map changes. Routing measures in the lattice's em, from its origin.
 
+use std::f64::consts::SQRT_2;
+
 use kurbo::{Point, Rect, Vec2};
 
 use crate::geometry::{Direction, Octagon};
@@ -92,8 +94,19 @@ impl Lattice {
         outline: Octagon,
         reach: f32,
     ) -> impl Iterator<Item = (usize, f32)> + use<> {
-        let cells = self.cells(outline.bounds().inset(f64::from(reach)));
-        cells
+        let (lattice, grown) = (*self, outline + Octagon::disc(reach));
+        let [_, falling, _, rising, _, back, _, down] =
+            grown.0.map(|reach| f64::from(reach) * SQRT_2);
+        let area = grown.bounds();
+        // Row by row, since most of a long diagonal's box is far from it.
+        let row = move |row: i32| {
+            let y = PITCH * f64::from(row);
+            let (left, right) = ((y - rising).max(-back - y), (falling - y).min(y + down));
+            lattice.cells(Rect::new(area.x0.max(left), y - 0.1, area.x1.min(right), y + 0.1))
+        };
+        let rows = ((area.y0 / PITCH).ceil() as i32).max(0)
+            ..=((area.y1 / PITCH).floor() as i32).min(self.size[1] - 1);
+        rows.flat_map(row)
             .map(move |(cell, index)| {
                 (index, outline.gap_to(Octagon::point(place(cell).to_vec2())))
             })
@@ -110,5 +123,24 @@ impl Lattice {
 
     pub(super) fn on_page(&self, at: Point) -> Point {
         self.origin + self.em.0 * Vec2::new(at.x, at.y)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cells_near_a_leg_are_all_those_within_reach() {
+        let lattice = Lattice::covering(Rect::new(0.0, 0.0, 30.0, 20.0), Page(1.0));
+        for way in Direction::all() {
+            let from = Vec2::new(11.07, 8.03);
+            let leg = Octagon::segment(from, from + 14.0 * way.unit());
+            let is_near = |(cell, _): &(Cell, usize)| {
+                leg.gap_to(Octagon::point(place(*cell).to_vec2())) < 1.3
+            };
+            let all = lattice.cells(lattice.bounds()).filter(is_near).map(|(_, index)| index);
+            assert!(lattice.near(leg, 1.3).map(|near| near.0).eq(all), "{way:?}");
+        }
     }
 }

@@ -24,8 +24,13 @@ const JOG: (f32, u8) = (0.12, 4);
 const ASTRAY: f32 = 0.03;
 /// The same for the square of the em beyond so many.
 const FAR: (f32, f32) = (0.02, 14.0);
+/// No way is looked for farther off than this, times the root of the effort. Where a high toll cannot be
+/// avoided, the search would otherwise cover the page before it paid.
+const FARTHEST: f32 = 40.0;
 /// For missing a landmark by as much as it stands out.
 const MISSED: f32 = 30.0;
+/// In bends, for each em of a wall that it takes from the borders which must cross beside it.
+const CROWDING: f32 = 4.0;
 /// For each em by which an end is from where it would be, on the page and at its edge.
 const FREE_END: f32 = 3.0;
 const RIM_END: f32 = 1.5;
@@ -41,7 +46,7 @@ const WRONG_SIDE: f32 = 400.0;
 const DERAILED: f32 = 0.05;
 const DOUBLED: (f32, usize) = (150.0, 16);
 /// What is this many bends behind the best is given up.
-const BEAM: f32 = 1.1;
+const BEAM: f32 = 1.0;
 
 /// The states that one search may look at for each mark. It grows with the root of the effort.
 const WORK: usize = 40_000;
@@ -422,6 +427,9 @@ impl<'a> Search<'a> {
         } else if self.is_loose(there) {
             let derailed = if is_on_rails || errand.rails.is_empty() { 0.0 } else { DERAILED };
             let away = polyline::distance_to(guide, place(cell)) as f32;
+            if !is_on_rails && away * away > FARTHEST.powi(2) * errand.effort {
+                return None;
+            }
             let cuts = self.terrain.cuts_a_label(there) && !self.terrain.cuts_a_label(here);
             length
                 * (self.terrain.toll(there, way)
@@ -443,11 +451,16 @@ impl<'a> Search<'a> {
         while !crossed.is_empty() {
             let mark = self.errand.marks.get(node.step.passed as usize)?;
             match &mark.kind {
-                MarkKind::Gate { walls, is_to_the_right } => {
-                    let place = crossed
+                MarkKind::Gate { walls, is_to_the_right, kept_free } => {
+                    let at = place(node.step.cell);
+                    let lack =
+                        |(end, room): &(Point, f64)| (room - end.distance(at)).max(0.0) as f32;
+                    node.cost +=
+                        CROWDING * self.errand.bend * kept_free.iter().map(lack).sum::<f32>();
+                    let own = crossed
                         .iter()
                         .position(|own| walls.contains(&own.0) && own.1 == *is_to_the_right)?;
-                    crossed.swap_remove(place);
+                    crossed.swap_remove(own);
                 }
                 MarkKind::Joint => return None,
                 MarkKind::Landmark(_) if node.step.passed == first => return None,

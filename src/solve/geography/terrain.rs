@@ -26,8 +26,10 @@ const ALONGSIDE: f32 = 4.0;
 const ASLANT: f32 = 1.0;
 /// For each em on a border that it must not cross, and so near to it that a step could slip through.
 const TRESPASS: (f32, f32) = (300.0, 0.72 * lattice::PITCH as f32);
+/// For each em along, and each em deep in the room that other borders need round a station.
+const RESERVED: f32 = 12.0;
 
-/// Those two go up with the price of a bend beyond this, so that no bend is spared by them.
+/// Those three go up with the price of a bend beyond this, so that no bend is spared by them.
 const USUAL_BEND: f32 = 25.0;
 const KEPT_OUT: f32 = 2.0;
 /// For an end or a joint from which no step could be taken without crossing a track.
@@ -50,6 +52,8 @@ struct Nearness {
 struct Company {
     alongside: [u8; 4],
     is_barred: bool,
+    /// How deep it lies in the room that is kept for those still to come, in grains.
+    reserved: u8,
 }
 
 pub(super) struct Terrain {
@@ -180,6 +184,15 @@ impl Terrain {
         }
     }
 
+    /// Keeps so many em free round a symbol, until the next border is prepared for.
+    pub(super) fn reserve(&mut self, symbol: Octagon, room: f64) {
+        let reach = room as f32 + TOUCHING.1 + self.half_width;
+        for (index, gap) in self.lattice.near(symbol, reach) {
+            raise(&mut self.company[index].reserved, grains(reach, gap));
+            self.accompanied.push(index);
+        }
+    }
+
     #[inline]
     fn gap(&self, nearness: u8) -> f32 {
         self.reach - f32::from(nearness) / GRAIN - self.half_width
@@ -209,6 +222,7 @@ impl Terrain {
             + ALONGSIDE * beside(axis)
             + ASLANT * beside(axis + 1).max(beside(axis + 3))
             + self.strictness * TRESPASS.0 * f32::from(company.is_barred)
+            + self.strictness * RESERVED / GRAIN * f32::from(company.reserved)
             + KEPT_OUT * f32::from(own.is_kept_out)
             + OFF_PAGE * f32::from(own.is_off_page)
     }

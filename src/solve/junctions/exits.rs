@@ -21,8 +21,20 @@ const STEM: f32 = 0.3;
 /// For a right angle between two diagonals.
 pub(crate) const VEE: f32 = 5.0;
 
+/// For each set of directions, how many sets of its size come before it.
+const RANKS: [u8; 256] = {
+    let (mut ranks, mut counts, mut set) = ([0; 256], [0; 9], 0usize);
+    while set < 256 {
+        ranks[set] = counts[set.count_ones() as usize];
+        counts[set.count_ones() as usize] += 1;
+        set += 1;
+    }
+    ranks
+};
+
 /// For each of a junction's tracks, the eighths clockwise from its port to its exit.
 pub(crate) type Shifts = [i8; 8];
+const SHIFTS: [i8; 5] = [0, 1, -1, 2, -2];
 
 /// The tracks whose shape matters more than a turnout.
 pub(crate) struct Shaped {
@@ -48,7 +60,7 @@ pub(crate) struct Junction {
     is_on_ring: Vec<bool>,
     is_orthogonal: bool,
     bend_weight: f32,
-    /// By the first port and the set of all, since a search asks for the same ones many times.
+    /// By the set of the ports and the first of them, since a search asks for the same ones many times.
     known: Vec<OnceLock<(f32, Shifts)>>,
 }
 
@@ -75,24 +87,33 @@ impl Junction {
             is_on_ring: tracks.iter().map(|track| shaped.rings.contains(track)).collect(),
             is_orthogonal: brief.rules.style == LayoutStyle::Orthogonal,
             bend_weight: brief.rules.bends.clamp(0.02, 8.0) as f32,
-            known: vec![OnceLock::new(); 8 << 8],
+            known: vec![
+                OnceLock::new();
+                8 * usize::from(RANKS[(u8::MAX << (8 - tracks.len().min(8))) as usize] + 1)
+            ],
         })
     }
 
     /// The best exits, and what they cost beyond the turns between the ports. The ports must be
     /// distinct and in order.
     pub(crate) fn best(&self, ports: &[Direction]) -> (f32, Shifts) {
-        let key = ports.iter().fold(ports[0].index() << 8, |key, port| key | 1 << port.index());
-        *self.known[key].get_or_init(|| {
+        let set = ports.iter().fold(0, |set, port| set | 1 << port.index());
+        *self.known[8 * usize::from(RANKS[set]) + ports[0].index()].get_or_init(|| {
             let mut best = (self.cost(ports, [0; 8]), [0; 8]);
-            self.search(ports, 0, [0; 8], &mut best);
+            let is_open = |place: usize, shift: i8| {
+                shift == 0 || place < ports.len() && self.straightens(ports, place, shift)
+            };
+            let open = std::array::from_fn(|place| SHIFTS.map(|shift| is_open(place, shift)));
+            self.search(ports, &open, 0, [0; 8], &mut best);
             (best.0 - self.bend_weight * EIGHTH * self.eighths(ports), best.1)
         })
     }
 
+    /// `open` says which of the shifts each track may take.
     fn search(
         &self,
         ports: &[Direction],
+        open: &[[bool; SHIFTS.len()]; 8],
         place: usize,
         mut shifts: Shifts,
         best: &mut (f32, Shifts),
@@ -104,12 +125,12 @@ impl Junction {
             }
             return;
         }
-        for shift in [0, 1, -1, 2, -2] {
+        for (shift, is_open) in SHIFTS.into_iter().zip(open[place]) {
             let keeps_order = place == 0
                 || ports[place - 1].clockwise_to(ports[place]) as i8 + shift >= shifts[place - 1];
-            if keeps_order && (shift == 0 || self.straightens(ports, place, shift)) {
+            if is_open && keeps_order {
                 shifts[place] = shift;
-                self.search(ports, place + 1, shifts, best);
+                self.search(ports, open, place + 1, shifts, best);
             }
         }
     }
@@ -163,10 +184,10 @@ impl Junction {
 
     fn cost(&self, ports: &[Direction], shifts: Shifts) -> f32 {
         let exits = exits(ports, shifts);
-        let (mut eighths, mut hidden, mut cost) = (self.eighths(&exits), 0.0, 0.0);
+        let (mut eighths, mut hidden, mut cost) = (0.0, 0.0, 0.0);
         for (places, count) in &self.passing {
             let [trunk, branches] = turns(places, &exits);
-
+            eighths += count * (trunk as f32 + BRANCH * branches as f32);
             hidden += if trunk > 0 { *count } else { 0.0 };
             cost += if branches > 0 { HIDDEN_LINE * count } else { 0.0 };
         }
@@ -189,10 +210,16 @@ fn exits(ports: &[Direction], shifts: Shifts) -> [Direction; 8] {
 /// How far a line on these tracks turns at the station, in eighths: on its straightest way through,
 /// and into all its other branches.
 fn turns(places: &[usize], ways: &[Direction]) -> [usize; 2] {
+    if let &[a, b] = places {
+        return [ways[a].opposite().turn_to(ways[b]), 0];
+    }
     let onward = |&own: &usize| {
         let others = places.iter().filter(|&&other| other != own);
         others.map(|&other| ways[own].opposite().turn_to(ways[other])).min().unwrap_or(0)
     };
-    let trunk = places.iter().map(onward).min().unwrap_or(0);
-    [trunk, places.iter().map(onward).sum::<usize>() - 2 * trunk]
+    let (trunk, all) = places
+        .iter()
+        .map(onward)
+        .fold((usize::MAX, 0), |(least, all), own| (least.min(own), all + own));
+    [trunk, all - 2 * trunk]
 }

@@ -5,29 +5,34 @@
 
 mod exits;
 
+use std::sync::Arc;
+
 use crate::geometry::Direction;
 use crate::model::{Brief, LayoutStyle, Run, StationId, TrackId};
 use crate::solve::chart::{Chart, Draft};
 use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts};
 use crate::solve::lengths::squared_up;
-pub(crate) use exits::{Junction, Shaped, VEE};
+use exits::Shaped;
+pub(crate) use exits::{Junction, VEE};
 
 /// A new stem is first made this many em long. The fit lengthens it without crossing anything.
 const NEW_STEM: f64 = 0.4;
 /// How often the junctions that have no room are given up, before all are.
 const ATTEMPTS: usize = 4;
 
-/// The junction at a node, if it is a station that may have turnouts.
-pub(crate) fn junction_at(
-    brief: &Brief,
-    graph: &PlaneGraph,
-    shaped: &Shaped,
-    node: usize,
-) -> Option<Junction> {
-    let tracks: Vec<TrackId> =
-        graph.around[node].iter().map(|&piece| graph.pieces[piece].track).collect::<Option<_>>()?;
-    let is_junction = matches!(graph.kinds[node], NodeKind::Station(_)) && tracks.len() > 2;
-    is_junction.then(|| Junction::new(brief, &tracks, shaped)).flatten()
+/// For each node, its junction if it is a station that may have turnouts.
+pub(crate) type Junctions = Vec<Option<Arc<Junction>>>;
+
+pub(crate) fn junctions(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Junctions {
+    let shaped = Shaped::new(brief, rings.iter().flat_map(|ring| ring.tracks.iter().copied()));
+    let junction = |(kind, pieces): (&NodeKind, &Vec<usize>)| {
+        let pieces = Some(pieces)
+            .filter(|pieces| matches!(kind, NodeKind::Station(_)) && pieces.len() > 2)?;
+        let tracks: Vec<TrackId> =
+            pieces.iter().map(|&piece| graph.pieces[piece].track).collect::<Option<_>>()?;
+        Junction::new(brief, &tracks, &shaped).map(Arc::new)
+    };
+    graph.kinds.iter().zip(&graph.around).map(junction).collect()
 }
 
 /// A drawing of the same graph from before an edit, and which of its pieces are as they were then.
@@ -49,23 +54,21 @@ struct Layout {
 pub(crate) fn charted(
     brief: &Brief,
     graph: &PlaneGraph,
-    rings: &[Run],
+    junctions: &Junctions,
     draft: &Draft,
     before: Option<Before>,
 ) -> Chart {
     let as_drawn = Chart::new(graph, draft, &draft.turnouts);
-    let shaped = Shaped::new(brief, rings.iter().flat_map(|ring| ring.tracks.iter().copied()));
     let layout = |node: usize| {
         let ports = ports(graph, draft, node);
         let kept = before
             .filter(|_| brief.rules.style != LayoutStyle::Curvilinear)
             .and_then(|before| Layout::kept(graph, before, node, &ports));
-        let layout =
-            kept.or_else(|| Layout::new(&junction_at(brief, graph, &shaped, node)?, node, &ports))?;
+        let layout = kept.or_else(|| Layout::new(junctions[node].as_ref()?, node, &ports))?;
         layout.turnouts.iter().any(Option::is_some).then_some(layout)
     };
-    let junctions = (0..graph.at.len()).filter(|&node| graph.around[node].len() > 2);
-    let mut layouts: Vec<Layout> = junctions.filter_map(layout).collect();
+    let nodes = (0..graph.at.len()).filter(|&node| graph.around[node].len() > 2);
+    let mut layouts: Vec<Layout> = nodes.filter_map(layout).collect();
     for _ in 0..ATTEMPTS {
         let mut turnouts: Turnouts = vec![[None; 2]; graph.pieces.len()];
         for Layout { node, turnouts: own, .. } in &layouts {

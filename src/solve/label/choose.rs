@@ -7,9 +7,9 @@ use fastrand::Rng;
 use kurbo::{Point, Rect};
 
 use super::neighbours::{LabelRun, Neighbours};
-use super::{Label, Labels};
-use crate::geometry::{Octagon, near_pairs};
-use crate::solve::lengths::{Body, BodyKind, PlacedBody, WIDEST_CLEARANCE};
+use super::{Label, Labels, Subject};
+use crate::geometry::{Lists, Octagon, near_pairs_with};
+use crate::solve::lengths::{BETWEEN_LABELS, Body, BodyKind, PlacedBody};
 
 /// How many candidates on each side of a station a run is chosen from, and how much worse than
 /// the best they may be. That is about what two changes of side cost.
@@ -30,6 +30,14 @@ pub(crate) struct Penalties {
     pub(crate) consistency: f32,
 }
 
+/// The labels whose surroundings are looked at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Concern {
+    All,
+    /// Those that could stand another way.
+    Choices,
+}
+
 pub(crate) struct Chooser<'a> {
     labels: &'a [Label],
     label_runs: &'a [LabelRun],
@@ -38,28 +46,34 @@ pub(crate) struct Chooser<'a> {
     scale: f64,
     penalties: Penalties,
     random: Rng,
-    fixed: Vec<PlacedBody<'a>>,
+    fixed: &'a [Body],
+    /// Each fixed body's outline, grown by the most room that a label wants from it.
+    auras: Vec<Octagon>,
     /// For each label, the fixed bodies and the labels that any of its candidates may meet.
-    near_fixed: Vec<Vec<usize>>,
-    near_labels: Vec<Vec<usize>>,
-    /// Each label's chosen parts, and the outline of them all.
-    standing: Vec<(Octagon, Vec<PlacedBody<'a>>)>,
+    near_fixed: Lists<u32>,
+    near_labels: Lists<u32>,
+    /// The outline of each label's chosen parts.
+    standing: Vec<Octagon>,
+    /// Where each label's candidates start in `settled`.
+    starts: Vec<usize>,
     /// What each candidate costs by itself and against the fixed bodies, once that is known.
-    settled: Vec<Vec<Option<f32>>>,
+    settled: Vec<Option<f32>>,
 }
 
 /// A candidate on a shortlist.
-struct Entry<'a> {
+#[derive(Clone, Copy)]
+struct Entry {
     cost: f32,
     pick: usize,
-    parts: Vec<PlacedBody<'a>>,
+    outline: Octagon,
     /// The entry of the label before it on the cheapest way along a run.
     came_from: usize,
 }
 
-fn outline(parts: &[PlacedBody]) -> Octagon {
-    parts.iter().map(|part| part.outline).reduce(Octagon::union).unwrap_or(Octagon::disc(-1e9))
-}
+/// A label, and one of its candidates.
+type Pick = (usize, usize);
+/// The next label on a run, the track to it, and whether that comes after it.
+type Step = (usize, Neighbours, bool);
 
 impl<'a> Chooser<'a> {
     pub(crate) fn new(
@@ -68,36 +82,50 @@ impl<'a> Chooser<'a> {
         at: &'a [Point],
         scale: f64,
         penalties: Penalties,
+        concern: Concern,
     ) -> Self {
         let Labels { labels, picks, label_runs } = labels;
-        let fixed: Vec<PlacedBody> = fixed.iter().map(|body| body.placed(at, scale)).collect();
-        let envelope = |label: &Label| {
-            let parts = label.candidates.iter().flat_map(|candidate| &candidate.parts);
-            let reach = parts.fold(Octagon::default(), |all, part| {
-                all.union(part.shape + part.scaled * scale as f32)
-            });
-            reach.bounds() + at[label.request.station.node()].to_vec2()
+        let aura =
+            |body: &Body| body.placed(at, scale).outline + Octagon::disc(body.room_for_labels());
+        let auras: Vec<Octagon> = fixed.iter().map(aura).collect();
+        let envelope = |Label { request, reach, .. }: &Label| {
+            reach[0]
+                + reach[1] * scale as f32
+                + Octagon::point(at[request.station.node()].to_vec2())
         };
-        let boxes: Vec<Rect> = labels
-            .iter()
-            .map(envelope)
-            .chain(fixed.iter().map(|body| body.outline.bounds()))
-            .collect();
-        let count = labels.len();
-        let (mut near_fixed, mut near_labels) = (vec![Vec::new(); count], vec![Vec::new(); count]);
-        near_pairs(&boxes, 1.2, |a, b| match b.checked_sub(count) {
-            Some(body) if a < count => near_fixed[a].push(body),
-            Some(_) => {}
-            None => {
-                near_labels[a].push(b);
-                near_labels[b].push(a);
+        let envelopes: Vec<Octagon> = labels.iter().map(envelope).collect();
+        let boxes: Vec<Rect> =
+            envelopes.iter().chain(&auras).map(|outline| outline.bounds()).collect();
+        let matters = |index: usize| {
+            labels.get(index).is_some_and(|label| concern == Concern::All || label.has_choice())
+        };
+        let (count, mut near_fixed, mut near_labels) = (labels.len(), Vec::new(), Vec::new());
+        near_pairs_with(&boxes, matters, f64::from(BETWEEN_LABELS), |a, b| {
+            match b.checked_sub(count) {
+                Some(body)
+                    if envelopes[a].gap_to(auras[body]) < 0.0
+                        && !fixed[body].is_network_at(labels[a].request.station) =>
+                {
+                    near_fixed.push((a, body as u32))
+                }
+                None if envelopes[a].gap_to(envelopes[b]) < BETWEEN_LABELS => {
+                    near_labels.extend([(a, b as u32), (b, a as u32)])
+                }
+                _ => {}
             }
         });
+        let mut total = 0;
+        let start = |label: &Label| {
+            total += label.candidates.len();
+            total - label.candidates.len()
+        };
         let mut chooser = Self {
-            settled: labels.iter().map(|label| vec![None; label.candidates.len()]).collect(),
-            standing: vec![(Octagon::default(), Vec::new()); count],
+            starts: labels.iter().map(start).collect(),
+            settled: vec![None; total],
+            standing: envelopes,
             random: Rng::with_seed(penalties.seed),
-
+            near_fixed: Lists::new(count, &near_fixed),
+            near_labels: Lists::new(count, &near_labels),
             labels,
             label_runs,
             picks,
@@ -105,66 +133,83 @@ impl<'a> Chooser<'a> {
             scale,
             penalties,
             fixed,
-            near_fixed,
-            near_labels,
+            auras,
         };
         (0..count).for_each(|label| chooser.take(label, chooser.picks[label]));
         chooser
     }
 
-    /// Chooses again for every label.
-    pub(crate) fn improve(&mut self) {
-        let mut steps: Vec<Vec<(usize, &Neighbours, bool)>> = vec![Vec::new(); self.labels.len()];
-        for run in self.label_runs {
-            if run.labels.iter().any(|&label| self.labels[label].candidates.len() > 1) {
-                self.choose_run(run);
-            }
-            for (pair, step) in run.labels.windows(2).zip(&run.steps) {
-                steps[pair[0]].push((pair[1], step, true));
-                steps[pair[1]].push((pair[0], step, false));
+    /// Chooses again for every label, and says if any has moved.
+    pub(crate) fn improve(&mut self) -> bool {
+        let before = self.picks.clone();
+        let mut steps: Vec<(usize, Step)> = Vec::new();
+        for run in self
+            .label_runs
+            .iter()
+            .filter(|run| run.labels.iter().any(|&label| self.labels[label].has_choice()))
+        {
+            self.choose_run(run);
+            for (pair, &step) in run.labels.windows(2).zip(&run.steps) {
+                steps.extend([(pair[0], (pair[1], step, true)), (pair[1], (pair[0], step, false))]);
             }
         }
-        let labels = self.labels;
-        for label in (0..labels.len()).filter(|&label| labels[label].candidates.len() > 1) {
-            let station = self.labels[label].request.station;
-            let is_sibling = |&&other: &&usize| self.labels[other].request.station == station;
-            let siblings: Vec<usize> =
-                self.near_labels[label].iter().filter(is_sibling).copied().collect();
-            for &sibling in siblings.iter().filter(|&&sibling| sibling > label).take(MOST_PAIRS) {
+        let (labels, steps) = (self.labels, Lists::new(self.labels.len(), &steps));
+        for label in (0..labels.len()).filter(|&label| labels[label].has_choice()) {
+            let is_later_sibling = |&other: &usize| {
+                other > label && labels[other].request.station == labels[label].request.station
+            };
+            let siblings: Vec<usize> = self.neighbours(label).filter(is_later_sibling).collect();
+            for &sibling in siblings.iter().take(MOST_PAIRS) {
                 self.choose_pair([label, sibling], &steps);
             }
-            let best = self.shortlist(label, &[], &steps[label], 0.0);
-            self.take(label, best[0].1);
+            let best = self.shortlist(label, &[], &steps[label], 0.0, false);
+            self.take(label, best[0].pick);
         }
+        *self.picks != before
     }
 
     /// How far each label intrudes on anything, at the worst.
     pub(crate) fn intrusions(&self) -> Vec<f32> {
         let worst = |label: usize| {
-            let fixed = self.near_fixed[label].iter().map(|&body| &self.fixed[body]);
-            let others = fixed
-                .chain(self.near_labels[label].iter().flat_map(|&other| &self.standing[other].1));
+            let own = self.standing[label];
+            let fixed = self.near_fixed[label]
+                .iter()
+                .filter(|&&body| own.gap_to(self.auras[body as usize]) < 0.0);
+            let fixed = fixed.map(|&body| self.fixed[body as usize].placed(self.at, self.scale));
+            let near = self
+                .neighbours(label)
+                .filter(|&other| own.gap_to(self.standing[other]) < BETWEEN_LABELS);
+            let others = fixed.chain(near.flat_map(|other| self.parts((other, self.picks[other]))));
             others
                 .flat_map(|other| {
-                    self.standing[label].1.iter().map(move |part| part.intrusion(other))
+                    self.parts((label, self.picks[label])).map(move |part| part.intrusion(&other))
                 })
                 .fold(0.0, f32::max)
         };
         (0..self.labels.len()).map(worst).collect()
     }
 
-    fn parts(&self, label: usize, pick: usize) -> impl Iterator<Item = PlacedBody<'a>> + use<'a> {
+    fn neighbours(&self, label: usize) -> impl Iterator<Item = usize> {
+        self.near_labels[label].iter().map(|&other| other as usize)
+    }
+
+    #[inline]
+    fn parts(&self, (label, pick): Pick) -> impl Iterator<Item = PlacedBody<'a>> + use<'a> {
         let (labels, at, scale) = (self.labels, self.at, self.scale);
         labels[label].candidates[pick].parts.iter().map(move |part| part.placed(at, scale))
     }
 
+    #[inline]
+    fn outline(&self, pick: Pick) -> Octagon {
+        let Label { request, candidates, .. } = &self.labels[pick.0];
+        let reach =
+            |all: Octagon, part: &Body| all.union(part.shape + part.scaled * self.scale as f32);
+        candidates[pick.1].parts.iter().fold(Octagon::disc(-1e9), reach)
+            + Octagon::point(self.at[request.station.node()].to_vec2())
+    }
+
     fn take(&mut self, label: usize, pick: usize) {
-        let parts = self.parts(label, pick);
-        let standing = &mut self.standing[label];
-        standing.1.clear();
-        standing.1.extend(parts);
-        standing.0 = outline(&standing.1);
-        self.picks[label] = pick;
+        (self.standing[label], self.picks[label]) = (self.outline((label, pick)), pick);
     }
 
     #[inline]
@@ -180,74 +225,94 @@ impl<'a> Chooser<'a> {
             * (FIRST_TOUCH * depth + if depth < 1.0 { 0.5 * depth * depth } else { depth - 0.5 })
     }
 
-    fn clash(&self, these: &[PlacedBody], those: &[PlacedBody]) -> f32 {
-        these.iter().flat_map(|a| those.iter().map(|b| self.price(a, b))).sum()
+    /// What two candidates with these outlines cost each other.
+    #[inline]
+    fn clash(&self, picks: [Pick; 2], outlines: [Octagon; 2]) -> f32 {
+        if outlines[0].gap_to(outlines[1]) < BETWEEN_LABELS { self.overlap(picks) } else { 0.0 }
+    }
+
+    fn overlap(&self, [these, those]: [Pick; 2]) -> f32 {
+        let mut cost = 0.0;
+        for a in self.parts(these) {
+            self.parts(those).for_each(|b| cost += self.price(&a, &b));
+        }
+        cost
     }
 
     fn settled_cost(&mut self, label: usize, pick: usize) -> f32 {
-        if let Some(known) = self.settled[label][pick] {
+        let slot = self.starts[label] + pick;
+        if let Some(known) = self.settled[slot] {
             return known;
         }
         let mut cost =
             self.labels[label].candidates[pick].cost + self.penalties.noise * self.random.f32();
-        for part in self.parts(label, pick) {
-            cost += self.near_fixed[label]
-                .iter()
-                .map(|&body| self.price(&part, &self.fixed[body]))
-                .sum::<f32>();
+        for part in self.parts((label, pick)) {
+            for &body in &self.near_fixed[label] {
+                if part.outline.gap_to(self.auras[body as usize]) < 0.0 {
+                    cost +=
+                        self.price(&part, &self.fixed[body as usize].placed(self.at, self.scale));
+                }
+            }
         }
-        *self.settled[label][pick].insert(cost)
+        *self.settled[slot].insert(cost)
     }
 
-    /// The best candidates within `leeway` of the very best, against all labels but `ignored`.
+    /// The best candidates within `leeway` of the very best, against all labels but `ignored`. If it
+    /// `keeps_one` on each side, it passes over those that cannot beat the best there.
     fn shortlist(
         &mut self,
         label: usize,
         ignored: &[usize],
-        steps: &[(usize, &Neighbours, bool)],
+        steps: &[Step],
         leeway: f32,
-    ) -> Vec<(f32, usize)> {
+        keeps_one: bool,
+    ) -> Vec<Entry> {
         let (candidates, now) = (&self.labels[label].candidates, self.picks[label]);
-        let mut list: Vec<(f32, usize)> = Vec::with_capacity(candidates.len());
-        let mut bar = f32::INFINITY;
+        let mut list: Vec<Entry> =
+            Vec::with_capacity(if leeway > 0.0 { candidates.len() } else { 2 });
+        // For each side, level and tilted, the cost of a candidate that makes others there needless.
+        let (mut bar, mut bars) = (f32::INFINITY, [[f32::INFINITY; 2]; 8]);
         for pick in [now].into_iter().chain((0..candidates.len()).filter(|&pick| pick != now)) {
             if candidates[pick].cost > bar {
                 break;
             }
-            let mut cost = self.settled_cost(label, pick);
+            let pose = candidates[pick].pose;
+            let own_bar = &mut bars[pose.side as usize][usize::from(pose.tilt().is_some())];
+            if candidates[pick].cost > *own_bar {
+                continue;
+            }
+            let mut cost = 0.0;
             for &(other, step, is_before) in steps {
                 let (own, other) =
                     (&candidates[pick], &self.labels[other].candidates[self.picks[other]]);
                 cost += self.penalties.consistency
                     * if is_before { step.cost(own, other) } else { step.cost(other, own) };
             }
-            if cost > bar {
+            if cost + candidates[pick].cost > bar {
                 continue;
             }
-            for part in self.parts(label, pick) {
-                for other in &self.near_labels[label] {
-                    let (whole, parts) = &self.standing[*other];
-                    if part.outline.gap_to(*whole) < WIDEST_CLEARANCE && !ignored.contains(other) {
-                        cost += parts.iter().map(|other| self.price(&part, other)).sum::<f32>();
-                    }
+            cost += self.settled_cost(label, pick);
+            let outline = self.outline((label, pick));
+            for other in self.neighbours(label) {
+                if cost > bar {
+                    break;
+                } else if outline.gap_to(self.standing[other]) < BETWEEN_LABELS
+                    && !ignored.contains(&other)
+                {
+                    cost += self.overlap([(label, pick), (other, self.picks[other])]);
                 }
             }
-            bar = bar.min(cost + leeway);
-            list.push((cost, pick));
+            if cost <= bar || list.is_empty() {
+                bar = bar.min(cost + leeway);
+                if keeps_one {
+                    *own_bar = own_bar.min(cost);
+                }
+                list.push(Entry { cost, pick, outline, came_from: 0 });
+            }
         }
-        list.sort_by(|a, b| a.0.total_cmp(&b.0));
-        list.truncate(list.partition_point(|entry| entry.0 <= bar).max(1));
+        list.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        list.truncate(list.partition_point(|entry| entry.cost <= bar).max(1));
         list
-    }
-
-    fn entries(&self, label: usize, list: Vec<(f32, usize)>) -> Vec<Entry<'a>> {
-        let entry = |(cost, pick)| Entry {
-            cost,
-            pick,
-            parts: self.parts(label, pick).collect(),
-            came_from: 0,
-        };
-        list.into_iter().map(entry).collect()
     }
 
     /// The cheapest way through a run's shortlists, unless it turns out dearer than the present one.
@@ -257,12 +322,11 @@ impl<'a> Chooser<'a> {
             let mut layer = self.layer(run, place);
             if let Some(before) = layers.last() {
                 layer.iter_mut().for_each(|entry| self.link(run, place, entry, before));
+                layer.sort_by(|a, b| a.cost.total_cmp(&b.cost));
             }
             layers.push(layer);
         }
-        let last = &layers[layers.len() - 1];
-        let mut index =
-            (0..last.len()).min_by(|&a, &b| last[a].cost.total_cmp(&last[b].cost)).unwrap_or(0);
+        let mut index = 0;
         let before: Vec<usize> = run.labels.iter().map(|&label| self.picks[label]).collect();
         // The programme sees only neighbours, so late in the search its answer is checked.
         let cost_before = (self.penalties.noise == 0.0).then(|| self.run_cost(run));
@@ -276,7 +340,7 @@ impl<'a> Chooser<'a> {
     }
 
     /// The candidates that one label of a run is chosen from. Its present one is among them.
-    fn layer(&mut self, run: &LabelRun, place: usize) -> Vec<Entry<'a>> {
+    fn layer(&mut self, run: &LabelRun, place: usize) -> Vec<Entry> {
         // Next-but-one neighbours would hold a level run to the alternation that it has.
         let (label, span) = (run.labels[place], if self.penalties.noise > 0.0 { 2 } else { 1 });
         let ignored =
@@ -284,31 +348,50 @@ impl<'a> Chooser<'a> {
         // A stretch is tilted as a whole or not at all, so each of its names must offer both.
         let may_tilt =
             self.labels[label].candidates.iter().any(|candidate| candidate.pose.tilt().is_some());
-        let mut list =
-            self.shortlist(label, ignored, &[], if may_tilt { f32::INFINITY } else { LEEWAY });
+        // Off a level line, more rows are no help against the next name.
+        let steps = &run.steps[place.saturating_sub(1)..(place + 1).min(run.steps.len())];
+        let keeps_one = matches!(self.labels[label].request.subject, Subject::Name(_))
+            && steps.iter().all(|step| step.is_steep());
+        let mut list = self.shortlist(
+            label,
+            ignored,
+            &[],
+            if may_tilt { f32::INFINITY } else { LEEWAY },
+            keeps_one,
+        );
         let mut taken: [[usize; 2]; 8] = [[0; 2]; 8];
-        list.retain(|&(_, pick)| {
+        list.retain(|&Entry { pick, .. }| {
             let pose = self.labels[label].candidates[pick].pose;
             let taken = &mut taken[pose.side as usize][usize::from(pose.tilt().is_some())];
             *taken += 1;
             *taken <= SHORTLIST_A_SIDE
         });
-        if list.iter().all(|entry| entry.1 != self.picks[label]) {
-            list.push((list[0].0 + LEEWAY, self.picks[label]));
+        let (pick, outline) = (self.picks[label], self.standing[label]);
+        if list.iter().all(|entry| entry.pick != pick) {
+            let cost = list[0].cost + LEEWAY;
+            list.insert(
+                list.partition_point(|entry| entry.cost < cost),
+                Entry { cost, pick, outline, came_from: 0 },
+            );
         }
-        self.entries(label, list)
+        list
     }
 
-    /// Adds to an entry the least cost of the run up to it.
+    /// Adds to an entry the least cost of the run up to it. Those `before` come cheapest first.
     fn link(&self, run: &LabelRun, place: usize, entry: &mut Entry, before: &[Entry]) {
         let candidates = |place: usize| &self.labels[run.labels[place]].candidates;
         let mut least = f32::INFINITY;
         for (index, earlier) in before.iter().enumerate() {
+            if earlier.cost >= least {
+                break;
+            }
             let between = run.steps[place - 1]
                 .cost(&candidates(place - 1)[earlier.pick], &candidates(place)[entry.pick]);
             let mut total = earlier.cost + self.penalties.consistency * between;
             if total < least {
-                total += self.clash(&entry.parts, &earlier.parts);
+                let picks =
+                    [(run.labels[place], entry.pick), (run.labels[place - 1], earlier.pick)];
+                total += self.clash(picks, [entry.outline, earlier.outline]);
             }
             if total < least {
                 (least, entry.came_from) = (total, index);
@@ -321,14 +404,15 @@ impl<'a> Chooser<'a> {
         let mut cost: f32 =
             run.labels.iter().map(|&label| self.settled_cost(label, self.picks[label])).sum();
         for &label in &run.labels {
-            let (whole, parts) = &self.standing[label];
-            let near = self.near_labels[label]
-                .iter()
-                .filter(|&&other| whole.gap_to(self.standing[other].0) < WIDEST_CLEARANCE);
-            let share = |other: usize| if run.labels.contains(&other) { 0.5 } else { 1.0 };
-            cost += near
-                .map(|&other| share(other) * self.clash(parts, &self.standing[other].1))
-                .sum::<f32>();
+            for other in self.neighbours(label) {
+                let pair = [label, other];
+                let clash = self.clash(
+                    pair.map(|own| (own, self.picks[own])),
+                    pair.map(|own| self.standing[own]),
+                );
+                cost +=
+                    if clash > 0.0 && run.labels.contains(&other) { 0.5 * clash } else { clash };
+            }
         }
         let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
         cost + self.penalties.consistency
@@ -341,18 +425,18 @@ impl<'a> Chooser<'a> {
     }
 
     /// No stretching parts two labels of one station, so they are chosen together.
-    fn choose_pair(&mut self, pair: [usize; 2], steps: &[Vec<(usize, &Neighbours, bool)>]) {
-        let [first, second] = pair.map(|label| {
-            let list = self.shortlist(label, &pair, &steps[label], f32::INFINITY);
-            self.entries(label, list)
-        });
+    fn choose_pair(&mut self, pair: [usize; 2], steps: &Lists<Step>) {
+        let [first, second] =
+            pair.map(|label| self.shortlist(label, &pair, &steps[label], f32::INFINITY, false));
         let mut best: (f32, [usize; 2]) = (f32::INFINITY, pair.map(|label| self.picks[label]));
         for a in &first {
             for b in &second {
                 if a.cost + b.cost >= best.0 {
                     break;
                 }
-                let cost = a.cost + b.cost + self.clash(&a.parts, &b.parts);
+                let cost = a.cost
+                    + b.cost
+                    + self.clash([(pair[0], a.pick), (pair[1], b.pick)], [a.outline, b.outline]);
                 if cost < best.0 {
                     best = (cost, [a.pick, b.pick]);
                 }

@@ -22,17 +22,18 @@ mod symbol;
 use kurbo::Point;
 use std::collections::BTreeMap;
 
-use crate::geometry::{Direction, Nearby};
+use crate::geometry::{Direction, Nearby, Octagon};
 use crate::model::{Brief, CalloutId, LabelForm, Pose, Run, StationId};
 use crate::solve::chart::Chart;
-use crate::solve::lengths::{Body, WIDEST_CLEARANCE};
+use crate::solve::lengths::{Body, PlacedBody, WIDEST_CLEARANCE};
 pub(crate) use badges::arranged;
 pub(crate) use callouts::Card;
 pub(crate) use candidate::{Candidate, Content};
-pub(crate) use choose::{Chooser, Penalties};
+pub(crate) use choose::{Chooser, Concern, Penalties};
 pub(crate) use names::rough_outline;
 use neighbours::LabelRun;
 pub(crate) use scene::Scene;
+use site::Site;
 
 /// What a label shows.
 #[derive(Clone, Copy, Debug)]
@@ -87,6 +88,56 @@ pub(crate) struct Label {
     pub(crate) request: Request,
     /// Cheapest first. Never empty.
     candidates: Vec<Candidate>,
+    /// How far any of them reaches from the station: in em, and further as a share of the scale.
+    reach: [Octagon; 2],
+    /// Whether it has neighbours to be tilted with.
+    has_company: bool,
+}
+
+impl Label {
+    /// `None` if it has nowhere to stand.
+    fn new(
+        brief: &Brief,
+        request: Request,
+        site: &Site,
+        has_company: bool,
+        scale: f64,
+    ) -> Option<Self> {
+        let mut candidates = match request.subject {
+            Subject::Name(size) => {
+                let was_tilted = request.last_pose.is_some_and(|(pose, _)| pose.tilt().is_some());
+                names::candidates(
+                    site,
+                    &brief.stations[request.station],
+                    &request,
+                    size,
+                    was_tilted || has_company,
+                )
+            }
+            Subject::Callout(_, card) => {
+                callouts::candidates(site, card, scale, request.last_pose.map(|last| last.0))
+            }
+        };
+        request.row.into_iter().for_each(|row| stubs::attach(site, row, &mut candidates));
+        candidates
+            .iter_mut()
+            .for_each(|candidate| candidate.cost += request.surcharge(candidate.pose));
+        candidates.sort_by_cached_key(|candidate| candidate.cost.max(0.0).to_bits());
+        let parts = candidates.iter().flat_map(|candidate| &candidate.parts);
+        let reach = parts.fold([Octagon::default(); 2], |[shape, scaled], part| {
+            [shape.union(part.shape), scaled.union(part.scaled)]
+        });
+        (!candidates.is_empty()).then_some(Self { request, candidates, reach, has_company })
+    }
+
+    pub(crate) fn has_choice(&self) -> bool {
+        self.candidates.len() > 1
+    }
+
+    fn most_like(&self, pose: Pose) -> usize {
+        let change = |index: usize| self.candidates[index].pose.change_from(pose);
+        (0..self.candidates.len()).min_by(|&a, &b| change(a).total_cmp(&change(b))).unwrap_or(0)
+    }
 }
 
 /// Every label that has somewhere to stand, and the candidate that each has taken.
@@ -108,29 +159,13 @@ impl Labels {
     ) -> Self {
         let has_company = neighbours::level_stretches(brief.network, chart);
         let label = |&request: &Request| {
-            let site = &scene.sites[request.station];
-            let mut candidates = match request.subject {
-                Subject::Name(size) => {
-                    let was_tilted =
-                        request.last_pose.is_some_and(|(pose, _)| pose.tilt().is_some());
-                    names::candidates(
-                        site,
-                        &brief.stations[request.station],
-                        &request,
-                        size,
-                        was_tilted || has_company[request.station],
-                    )
-                }
-                Subject::Callout(_, card) => {
-                    callouts::candidates(site, card, scale, request.last_pose.map(|last| last.0))
-                }
-            };
-            request.row.into_iter().for_each(|row| stubs::attach(site, row, &mut candidates));
-            candidates
-                .iter_mut()
-                .for_each(|candidate| candidate.cost += request.surcharge(candidate.pose));
-            candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-            (!candidates.is_empty()).then_some(Label { request, candidates })
+            Label::new(
+                brief,
+                request,
+                &scene.sites[request.station],
+                has_company[request.station],
+                scale,
+            )
         };
         let labels: Vec<Label> = requests.iter().filter_map(label).collect();
         Self {
@@ -145,11 +180,23 @@ impl Labels {
         let poses: BTreeMap<LabelKey, Pose> =
             before.chosen().map(|(request, candidate)| (request.key(), candidate.pose)).collect();
         for (label, pick) in self.labels.iter().zip(&mut self.picks) {
-            let Some(&pose) = poses.get(&label.request.key()) else { continue };
-            let change = |index: usize| label.candidates[index].pose.change_from(pose);
-            *pick = (0..label.candidates.len())
-                .min_by(|&a, &b| change(a).total_cmp(&change(b)))
-                .unwrap_or(0);
+            poses
+                .get(&label.request.key())
+                .into_iter()
+                .for_each(|&pose| *pick = label.most_like(pose));
+        }
+    }
+
+    /// Makes the candidates again at the `stale` stations, which are in order.
+    pub(crate) fn renew(&mut self, brief: &Brief, scene: &Scene, stale: &[StationId], scale: f64) {
+        for (label, pick) in self.labels.iter_mut().zip(&mut self.picks) {
+            let Label { request, has_company, .. } = *label;
+            if stale.binary_search(&request.station).is_ok()
+                && let Some(new) =
+                    Label::new(brief, request, &scene.sites[request.station], has_company, scale)
+            {
+                (*pick, *label) = (new.most_like(label.candidates[*pick].pose), new);
+            }
         }
     }
 
@@ -157,36 +204,38 @@ impl Labels {
     pub(crate) fn admit(&mut self, others: Self, fixed: &[Body], at: &[Point], scale: f64) {
         // Each body with the label that it belongs to. Those that are admitted come after the index.
         let owned = self.chosen().flat_map(|(request, candidate)| {
-            candidate.parts.iter().map(|&part| (Some(request.key()), part))
+            candidate.parts.iter().map(|part| (Some(request.key()), part.placed(at, scale)))
         });
-        let mut standing: Vec<(Option<LabelKey>, Body)> =
-            fixed.iter().map(|&body| (None, body)).chain(owned).collect();
-        let (nearby, indexed) = (
-            Nearby::new(standing.iter().map(|(_, body)| body.placed(at, scale).outline.bounds())),
-            standing.len(),
-        );
-        let places: BTreeMap<LabelKey, usize> =
-            self.labels.iter().map(|label| label.request.key()).zip(0..).collect();
-        for label in others.labels {
-            let key = label.request.key();
+        let mut standing: Vec<(Option<LabelKey>, PlacedBody)> =
+            fixed.iter().map(|body| (None, body.placed(at, scale))).chain(owned).collect();
+        let (nearby, indexed) =
+            (Nearby::new(standing.iter().map(|(_, body)| body.outline.bounds())), standing.len());
+        let mut picks: Vec<Option<usize>> = Vec::new();
+        for label in &others.labels {
+            let key = Some(label.request.key());
             let is_clear = |part: &Body| {
                 let part = part.placed(at, scale);
                 let near = nearby
                     .visit(part.outline.bounds(), f64::from(WIDEST_CLEARANCE))
                     .chain(indexed..standing.len());
-                near.map(|other| &standing[other]).all(|(owner, body)| {
-                    *owner == Some(key) || part.intrusion(&body.placed(at, scale)) < 0.1
-                })
+                near.map(|other| &standing[other])
+                    .all(|(owner, body)| *owner == key || part.intrusion(body) < 0.1)
             };
-            let Some(pick) =
-                label.candidates.iter().position(|candidate| candidate.parts.iter().all(is_clear))
-            else {
-                continue;
-            };
-            standing.extend(label.candidates[pick].parts.iter().map(|&part| (Some(key), part)));
-            match places.get(&key) {
-                Some(&index) => (self.labels[index], self.picks[index]) = (label, pick),
-                None => {
+            let pick =
+                label.candidates.iter().position(|candidate| candidate.parts.iter().all(is_clear));
+            let parts = pick.into_iter().flat_map(|pick| &label.candidates[pick].parts);
+            standing.extend(parts.map(|part| (key, part.placed(at, scale))));
+            picks.push(pick);
+        }
+        let places: BTreeMap<LabelKey, usize> =
+            self.labels.iter().map(|label| label.request.key()).zip(0..).collect();
+        for (label, pick) in others.labels.into_iter().zip(picks) {
+            match (places.get(&label.request.key()), pick) {
+                (_, None) => {}
+                (Some(&index), Some(pick)) => {
+                    (self.labels[index], self.picks[index]) = (label, pick)
+                }
+                (None, Some(pick)) => {
                     self.labels.push(label);
                     self.picks.push(pick);
                 }
@@ -202,7 +251,15 @@ impl Labels {
     }
 
     pub(crate) fn bodies(&self) -> impl Iterator<Item = Body> + '_ {
-        self.chosen().flat_map(|(_, candidate)| candidate.parts.iter().copied())
+        self.bodies_of(|_| true)
+    }
+
+    pub(crate) fn bodies_of(
+        &self,
+        is_wanted: impl Fn(&Label) -> bool,
+    ) -> impl Iterator<Item = Body> {
+        let labels = self.labels.iter().zip(&self.picks).filter(move |(label, _)| is_wanted(label));
+        labels.flat_map(|(label, &pick)| label.candidates[pick].parts.iter().copied())
     }
 
     /// The way that each tilted name points.

@@ -11,7 +11,7 @@ use super::candidate::{Candidate, Content, PlacedText, direction_of, facing, sid
 use super::site::{Site, slide};
 use super::{Request, badges};
 use crate::geometry::{Direction, Octagon, bounds, corners_of};
-use crate::model::{Align, LabelForm, Pose, Setting, StationWish};
+use crate::model::{Align, LabelForm, Pose, Row, Setting, StationWish};
 use crate::solve::lengths::{Body, BodyKind};
 
 /// Every row takes at least this room above and below its baseline, so that names line up.
@@ -39,37 +39,65 @@ const SHORTEST_LEADER: f64 = 0.9;
 struct Block {
     align: Align,
     tilt: f64,
+    /// From the name's own measure to that of the map.
+    turn: Affine,
     /// Before it is turned.
     bounds: Rect,
     shape: Octagon,
-    ink: Vec<Vec2>,
+}
+
+/// The room that each row takes, from the left end of its baseline.
+fn rooms(setting: &Setting) -> Vec<Rect> {
+    let room = |row: &Row| {
+        let least = Rect::new(0.0, -CAP_HEIGHT, row.width, DESCENT);
+        row.ink
+            .iter()
+            .fold(least, |room, &at| if room.contains(at) { room } else { room.union_pt(at) })
+    };
+    setting.rows.iter().map(room).collect()
+}
+
+fn start_of(row: &Row, align: Align) -> Vec2 {
+    Vec2::new(-align.share() * row.width, row.baseline)
 }
 
 impl Block {
-    fn new(setting: &Setting, size: f64, align: Align, tilt: f64) -> Self {
-        let (mut corners, mut ink): (Vec<Point>, Vec<Point>) = (Vec::new(), Vec::new());
-        for row in &setting.rows {
-            let start = Vec2::new(-align.share() * row.width, row.baseline);
-            let room = row
-                .ink
-                .iter()
-                .fold(Rect::new(0.0, -CAP_HEIGHT, row.width, DESCENT), |room, &at| {
-                    room.union_pt(at)
-                })
-                + start;
-            corners.extend(corners_of(room));
-            ink.extend(row.ink.iter().map(|&at| at + start));
+    fn new(setting: &Setting, rooms: &[Rect], size: f64, align: Align, tilt: f64) -> Self {
+        let rows = setting.rows.iter().zip(rooms).map(|(row, &room)| room + start_of(row, align));
+        let corners = rows.chain(setting.signs_box(align)).flat_map(corners_of);
+        let turn = if tilt == 0.0 { Affine::IDENTITY } else { Affine::rotate(tilt.to_radians()) }
+            * Affine::scale(size);
+        let bounds = bounds(corners.clone()).scale_from_origin(size);
+        Self {
+            align,
+            tilt,
+            turn,
+            bounds,
+            shape: Octagon::hull(corners.map(|at| (turn * at).to_vec2())),
         }
-        if let Some(signs) = setting.signs_box(align) {
-            corners.extend(corners_of(signs));
-            ink.extend(corners_of(signs));
-        }
-        let turn = Affine::rotate(tilt.to_radians()) * Affine::scale(size);
-        let turned = |at: &Point| (turn * *at).to_vec2();
-        let ink = if ink.is_empty() { &corners } else { &ink }.iter().map(turned).collect();
-        let bounds = bounds(corners.iter().copied()).scale_from_origin(size);
-        Self { align, tilt, bounds, shape: Octagon::hull(corners.iter().map(turned)), ink }
     }
+
+    /// The point of its ink that is nearest to the station, were its anchor there.
+    fn nearest_ink(&self, setting: &Setting, anchor: Vec2) -> Vec2 {
+        let station = self.turn.inverse() * (-anchor).to_point();
+        let of_row = |row: &Row| {
+            let start = start_of(row, self.align);
+            Some(nearest(&row.ink, station - start)? + start)
+        };
+        let signs =
+            setting.signs_box(self.align).and_then(|signs| nearest(&corners_of(signs), station));
+        let found = setting.rows.iter().filter_map(of_row).chain(signs);
+        let found = found
+            .min_by(|a, b| a.distance_squared(station).total_cmp(&b.distance_squared(station)));
+        (self.turn * found.unwrap_or_default()).to_vec2() + anchor
+    }
+}
+
+fn nearest(points: &[Point], to: Point) -> Option<Point> {
+    // A square's bits sort as it does, and the lowest make way for the place of its point.
+    const PLACE: u64 = (1 << 20) - 1;
+    let key = |(at, place): (&Point, u64)| at.distance_squared(to).to_bits() & !PLACE | place;
+    Some(points[(points.iter().zip(0..PLACE).map(key).min()? & PLACE) as usize])
 }
 
 /// `size` is the name's type size in em. Without one, only the station's badges are placed.
@@ -85,18 +113,15 @@ pub(super) fn candidates(
     let Some(size) = size.filter(|_| !wish.settings.is_empty()) else {
         return badges::alone(site, wish);
     };
-    let setters =
-        wish.settings.iter().enumerate().take(WRAPPED.len()).map(|(style, setting)| NameSetter {
-            site,
-            setting,
-            size,
-            style,
-            level: [Align::Left, Align::Centre, Align::Right]
-                .map(|align| Block::new(setting, size, align, 0.0)),
-        });
+    let settings = &wish.settings[..wish.settings.len().min(WRAPPED.len())];
+    let setter = |style: usize| {
+        let (setting, rooms) = settings.get(style).map(|setting| (setting, rooms(setting)))?;
+        let level = [Align::Left, Align::Centre, Align::Right]
+            .map(|align| Block::new(setting, &rooms, size, align, 0.0));
+        Some(NameSetter { site, setting, rooms, size, style, level })
+    };
     let again = |pose: Pose| {
-        let (setter, side) =
-            (setters.clone().nth(usize::from(pose.style))?, direction_of(pose.side));
+        let (setter, side) = (setter(usize::from(pose.style))?, direction_of(pose.side));
         let mut name = match pose.form {
             LabelForm::Level => setter.beside(side),
             LabelForm::Tilted => setter.tilted(side),
@@ -112,7 +137,8 @@ pub(super) fn candidates(
     {
         return vec![candidate];
     }
-    let setters: Vec<NameSetter> = setters.collect();
+    let setters: Vec<NameSetter> = (0..settings.len()).filter_map(setter).collect();
+    found.reserve(12 * setters.len());
     found.extend(
         setters.iter().flat_map(|setter| Direction::all().filter_map(|side| setter.beside(side))),
     );
@@ -149,7 +175,7 @@ pub(crate) fn rough_outline(wish: &StationWish, pose: Pose) -> Option<Octagon> {
         wish.settings.get(usize::from(pose.style)).filter(|_| !wish.is_muted)?,
         direction_of(pose.side),
     );
-    let block = Block::new(setting, wish.emphasis, Align::Centre, 0.0);
+    let block = Block::new(setting, &rooms(setting), wish.emphasis, Align::Centre, 0.0);
     let outline = match pose.form {
         LabelForm::Tilted => {
             Octagon::segment(Vec2::ZERO, block.bounds.width() * side.unit())
@@ -164,6 +190,7 @@ pub(crate) fn rough_outline(wish: &StationWish, pose: Pose) -> Option<Octagon> {
 struct NameSetter<'a> {
     site: &'a Site,
     setting: &'a Setting,
+    rooms: Vec<Rect>,
     size: f64,
     style: usize,
     level: [Block; 3],
@@ -215,11 +242,16 @@ impl NameSetter<'_> {
     fn tilted(&self, side: Direction) -> Option<Candidate> {
         let (is_falling, reads_outwards) = (side.axis() == 1, side.step().x > 0.0);
         let align = if reads_outwards { Align::Left } else { Align::Right };
-        let block =
-            Block::new(self.setting, self.size, align, if is_falling { 45.0 } else { -45.0 });
+        let block = Block::new(
+            self.setting,
+            &self.rooms,
+            self.size,
+            align,
+            if is_falling { 45.0 } else { -45.0 },
+        );
         let end =
             facing(block.bounds, if reads_outwards { Direction::EAST } else { Direction::WEST });
-        let handle = (Affine::rotate(block.tilt.to_radians()) * end.to_point()).to_vec2();
+        let handle = (block.turn * end.to_point()).to_vec2() / self.size;
         let steep =
             Vec2::from_angle(side.angle() + if is_falling { FRAC_PI_8 } else { -FRAC_PI_8 });
         let ways = [side.unit(), steep]
@@ -291,12 +323,7 @@ impl NameSetter<'_> {
         cost: f32,
     ) -> Candidate {
         let shape = block.shape + Octagon::point(anchor);
-        let nearest = block
-            .ink
-            .iter()
-            .map(|&at| at + anchor)
-            .min_by(|a, b| a.hypot2().total_cmp(&b.hypot2()));
-        let own_gap = self.site.distance_to_symbol(nearest.unwrap_or(anchor)) as f32;
+        let own_gap = self.site.distance_to_symbol(block.nearest_ink(self.setting, anchor)) as f32;
         Candidate {
             pose: Pose { side: side_of(side), form, style: self.style as u8, variant: 0 },
             cost: cost

@@ -19,6 +19,9 @@ const NOT_ALTERNATING: f32 = 0.5;
 const CARDS_NOT_ALTERNATING: f32 = 50.0;
 /// For names on one side of a line that are not set alike.
 const RAGGED: f32 = 0.7;
+/// For neighbouring cards whose distances from a straight line differ by more than so many em.
+const CARDS_RAGGED: f32 = 2.0;
+const SAME_DISTANCE: f64 = 0.03;
 /// For neighbours on a straight line that are not tilted alike. No gain in room is worth it.
 const MIXED_TILTS: f32 = 2000.0;
 
@@ -62,6 +65,10 @@ impl Neighbours {
         }
     }
 
+    pub(super) fn is_steep(&self) -> bool {
+        self.is_straight && !self.is_level
+    }
+
     fn is_same_side(&self, a: &Candidate, b: &Candidate) -> bool {
         (self.headings[0].cross(a.centre) > 0.0) == (self.headings[1].cross(b.centre) > 0.0)
     }
@@ -76,7 +83,9 @@ impl Neighbours {
             (None, ..) if a.pose.form == LabelForm::Level => 0.0,
             (Some(_), true, true) if a.pose.form == LabelForm::Tilted => 0.0,
             (None, true, _) if matches!(a.content, Content::Callout { .. }) => {
+                let [from_a, from_b] = [a, b].map(|card| self.headings[0].cross(card.centre).abs());
                 f32::from(is_same_side) * CARDS_NOT_ALTERNATING
+                    + f32::from((from_a - from_b).abs() > SAME_DISTANCE) * CARDS_RAGGED
             }
             (None, ..) | (_, true, true) => f32::from(is_same_side) * NOT_ALTERNATING,
             (_, true, false) if self.has_cards => 0.0,

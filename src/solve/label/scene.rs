@@ -28,6 +28,17 @@ pub(crate) struct Scene {
     pub(crate) bodies: Vec<Body>,
     /// The least length of each leg.
     pub(crate) least_legs: Vec<f64>,
+    survey: Survey,
+}
+
+/// What stays the same while a chart's lengths change.
+#[derive(Clone, Debug)]
+struct Survey {
+    run_bits: ByTrack<u64>,
+    /// About the area of the region clockwise of each leg, as it leaves either end.
+    enclosed: Vec<[f64; 2]>,
+    /// How far beside its centre line each leg is drawn.
+    lanes: Vec<Vec2>,
 }
 
 impl Scene {
@@ -36,39 +47,56 @@ impl Scene {
         for (index, run) in runs.iter().enumerate() {
             run.tracks.iter().for_each(|track| run_bits[*track] = 1 << (index % 64));
         }
-        let mut builder = SceneBuilder {
-            brief,
-            chart,
-            pen: pen.map(|length| length.0),
-            run_bits,
-            lanes: lanes(brief, chart, pen.line_pitch.0),
-            enclosed: vec![[f64::INFINITY; 2]; chart.legs.len()],
-        };
+        let mut enclosed: Vec<[f64; 2]> = vec![[f64::INFINITY; 2]; chart.legs.len()];
         for face in faces(chart) {
-            for (leg, end) in face.sides {
-                builder.enclosed[leg][end] = face.area;
-            }
+            face.sides.into_iter().for_each(|(leg, end)| enclosed[leg][end] = face.area);
         }
-        let mut sites: ByStation<Site> =
+        let survey = Survey { run_bits, enclosed, lanes: lanes(brief, chart, pen.line_pitch.0) };
+        let builder =
+            SceneBuilder { brief, chart, pen: pen.map(|length| length.0), survey: &survey };
+        let sites: ByStation<Site> =
             brief.stations.keys().map(|station| builder.site(station)).collect();
-        brief.route.iter().for_each(|&stop| sites[stop].is_on_route = true);
         let mut bodies: Vec<Body> =
             sites.iter().flat_map(|site| builder.symbol_bodies(site)).collect();
         bodies.extend((0..chart.legs.len()).filter_map(|leg| builder.leg_body(leg)));
         bodies.extend((0..chart.at.len()).filter_map(|vertex| builder.corner_body(vertex)));
         let least_legs =
             (0..chart.legs.len()).map(|leg| builder.least_length(leg, &sites)).collect();
-        Self { sites, bodies, least_legs }
+        Self { sites, bodies, least_legs, survey }
     }
 
-    /// Whether a port has moved or a slanted track has turned by more than `tolerance` since.
-    pub(crate) fn is_stale(&self, chart: &Chart, tolerance: f64) -> bool {
+    /// Looks again at each station where a port has moved or a slanted track has turned by more than
+    /// `tolerance`, and returns those.
+    pub(crate) fn renew(
+        &mut self,
+        brief: &Brief,
+        chart: &Chart,
+        pen: Pen<Em>,
+        tolerance: f64,
+    ) -> Vec<StationId> {
         let has_changed = |site: &Site, ray: &Ray| {
             let moved = chart.at[ray.vertex] - chart.station(site.station) - ray.from;
             moved.hypot2().max((chart.leaving(ray.vertex, ray.leg) - ray.along).hypot2())
                 > (4.0 * tolerance).powi(2)
         };
-        self.sites.iter().any(|site| site.rays.iter().any(|ray| has_changed(site, ray)))
+        let stale =
+            self.sites.iter().filter(|site| site.rays.iter().any(|ray| has_changed(site, ray)));
+        let stale: Vec<StationId> = stale.map(|site| site.station).collect();
+        let builder =
+            SceneBuilder { brief, chart, pen: pen.map(|length| length.0), survey: &self.survey };
+        for &station in &stale {
+            self.sites[station] = builder.site(station);
+            // The symbols come first, in their stations' order.
+            let first = self.bodies.partition_point(|body| {
+                body.kind == BodyKind::Symbol && body.stations[0] < Some(station)
+            });
+            let symbol = builder.symbol_bodies(&self.sites[station]);
+            self.bodies[first..first + symbol.len()].copy_from_slice(&symbol);
+            for (_, leg) in chart.exits(station) {
+                self.least_legs[leg] = builder.least_length(leg, &self.sites);
+            }
+        }
+        stale
     }
 }
 
@@ -76,11 +104,7 @@ struct SceneBuilder<'a> {
     brief: &'a Brief<'a>,
     chart: &'a Chart,
     pen: Pen<f64>,
-    run_bits: ByTrack<u64>,
-    /// The area of the region clockwise of each leg, as it leaves either end.
-    enclosed: Vec<[f64; 2]>,
-    /// How far beside its centre line each leg is drawn.
-    lanes: Vec<Vec2>,
+    survey: &'a Survey,
 }
 
 fn lanes(brief: &Brief, chart: &Chart, pitch: f64) -> Vec<Vec2> {
@@ -130,7 +154,7 @@ impl SceneBuilder<'_> {
         let exits = chart.exits(station);
         for &(vertex, leg) in &exits {
             let Some(track) = chart.legs[leg].track else { continue };
-            runs |= self.run_bits[track];
+            runs |= self.survey.run_bits[track];
             lines.extend(&self.brief.network.tracks[track].lines);
             let ray = self.ray(station, vertex, leg);
             match rays
@@ -161,7 +185,9 @@ impl SceneBuilder<'_> {
                 rays.iter().map(|r| r.half_width + SYMBOL_LIP).fold(least, f64::max),
             ),
         };
-        Site::new(station, spine, radius, rays, exits.len(), runs)
+        let mut site = Site::new(station, spine, radius, rays, exits.len(), runs);
+        site.is_on_route = self.brief.route.contains(&station);
+        site
     }
 
     fn ray(&self, station: StationId, vertex: usize, leg: usize) -> Ray {
@@ -178,10 +204,10 @@ impl SceneBuilder<'_> {
             from: chart.at[vertex] - chart.station(station),
             along: chart.leaving(vertex, leg),
             length: chart.at[vertex].distance(chart.at[far_end]),
-            aside: self.lanes[leg],
+            aside: self.survey.lanes[leg],
             half_width: self.half_width(leg),
             is_slanted: chart.legs[leg].direction.is_none(),
-            enclosed: self.enclosed[edge][usize::from(chart.legs[edge].ends[0] != start)],
+            enclosed: self.survey.enclosed[edge][usize::from(chart.legs[edge].ends[0] != start)],
         }
     }
 
@@ -214,12 +240,13 @@ impl SceneBuilder<'_> {
             beyond: leg.ends.map(beyond),
             stations: leg.ends.map(|end| self.chart.kinds[end].station()),
             roots: leg.ends.map(|end| self.chart.roots[end] as u32),
-            runs: self.run_bits[leg.track?],
+            runs: self.survey.run_bits[leg.track?],
             reads: Direction::nearest(leg.heading),
             ..Body::new(
                 BodyKind::Track,
                 tie,
-                Octagon::point(self.lanes[index]) + Octagon::disc(self.half_width(index) as f32),
+                Octagon::point(self.survey.lanes[index])
+                    + Octagon::disc(self.half_width(index) as f32),
             )
         })
     }
@@ -267,7 +294,7 @@ impl SceneBuilder<'_> {
         // A lane moves a corner along the leg that follows.
         let lane = |vertex: usize| match chart.kinds[vertex] {
             NodeKind::Waypoint => {
-                let aside = self.lanes[chart.next_leg(vertex, leg)];
+                let aside = self.survey.lanes[chart.next_leg(vertex, leg)];
                 let rate = chart.leaving(vertex, leg).dot(aside);
                 if rate > 1e-6 { aside.hypot2() / rate } else { 0.0 }
             }

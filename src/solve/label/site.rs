@@ -49,6 +49,8 @@ pub(crate) struct Site {
     pub(super) obstacles: Vec<Obstacle>,
     runs: u64,
     pub(super) is_on_route: bool,
+    /// The area of the region that lies in each direction; infinite if that is open.
+    enclosed: [f64; 8],
 }
 
 impl Ray {
@@ -83,8 +85,17 @@ impl Obstacle {
     /// How far `shape` must move along `way` to be `clear` of it; infinite if it never is.
     pub(super) fn exit(&self, shape: Octagon, way: Vec2, clear: f64) -> f64 {
         let (gaps, rates) = (self.outline.gaps_to(shape), Octagon::point(way));
-        let straight =
-            gaps.0.into_iter().zip(rates.0).map(|(gap, rate)| (f64::from(gap), f64::from(rate)));
+        if f64::from(gaps.largest()) > clear - 1e-3 {
+            return 0.0;
+        }
+        let soonest = |k: usize| {
+            if rates.0[k] > 1e-3 {
+                (gaps.0[k] - clear as f32) / rates.0[k]
+            } else {
+                f32::NEG_INFINITY
+            }
+        };
+        let straight = -f64::from(Octagon(std::array::from_fn(soonest)).largest());
         let slanted = self.slant.into_iter().flat_map(|ray| {
             let across = ray.along.turn_90();
             [across, -across].map(|axis| {
@@ -96,7 +107,7 @@ impl Obstacle {
             (false, true) => (clear - gap) / rate,
             (false, false) => f64::INFINITY,
         };
-        straight.chain(slanted).map(needed).fold(f64::INFINITY, f64::min)
+        slanted.map(needed).fold(straight, f64::min)
     }
 }
 
@@ -122,6 +133,13 @@ pub(super) fn slide(
     (moved <= most).then_some(moved)
 }
 
+fn wedges(rays: &[Ray]) -> impl Iterator<Item = (f64, f64)> + '_ {
+    rays.iter().zip(rays.iter().cycle().skip(1)).map(|(ray, next)| {
+        let start = ray.along.atan2();
+        (start, TAU - (start - next.along.atan2()).rem_euclid(TAU))
+    })
+}
+
 impl Site {
     pub(super) fn new(
         station: StationId,
@@ -136,7 +154,34 @@ impl Site {
             .into_iter()
             .chain(rays.iter().map(|ray| ray.obstacle(ENDLESS)))
             .collect();
-        Self { station, spine, radius, symbol, rays, tracks, obstacles, runs, is_on_route: false }
+        let mut enclosed: [f64; 8] = [f64::INFINITY; 8];
+        for ((start, sweep), ray) in
+            wedges(&rays).zip(&rays).filter(|(_, ray)| ray.enclosed.is_finite())
+        {
+            let is_within = |side: &Direction| {
+                let onward = side.angle() - start;
+                (0.0..sweep).contains(&if onward < TAU {
+                    onward + TAU * f64::from(onward < 0.0)
+                } else {
+                    onward - TAU
+                })
+            };
+            Direction::all()
+                .filter(is_within)
+                .for_each(|side| enclosed[side.index()] = ray.enclosed);
+        }
+        Self {
+            station,
+            spine,
+            radius,
+            symbol,
+            rays,
+            tracks,
+            obstacles,
+            runs,
+            is_on_route: false,
+            enclosed,
+        }
     }
 
     /// A body that belongs to the station and moves with it.
@@ -182,19 +227,12 @@ impl Site {
 
     /// Each gap between neighbouring tracks: the bearing at which it starts, and its sweep.
     pub(super) fn wedges(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
-        let next = self.rays.iter().cycle().skip(1);
-        self.rays.iter().zip(next).map(|(ray, next)| {
-            let start = ray.along.atan2();
-            (start, TAU - (start - next.along.atan2()).rem_euclid(TAU))
-        })
+        wedges(&self.rays)
     }
 
     /// The area of the region that lies to one side; infinite if that is open.
     pub(super) fn enclosed(&self, side: Direction) -> f64 {
-        let mut wedges = self.wedges().zip(&self.rays);
-        let own =
-            wedges.find(|((start, sweep), _)| (side.angle() - start).rem_euclid(TAU) < *sweep);
-        own.map_or(f64::INFINITY, |(_, ray)| ray.enclosed)
+        self.enclosed[side.index()]
     }
 
     /// The direction of the one straight line that the station lies on, if it is a plain stop.

@@ -14,6 +14,8 @@ const APART: f32 = 0.05;
 const GRACE: f32 = 0.11;
 /// No two bodies want more room than this between them.
 pub(crate) const WIDEST_CLEARANCE: f32 = 1.6;
+/// Nor do two labels want more than this.
+pub(crate) const BETWEEN_LABELS: f32 = BETWEEN_NAMES[0].0[0];
 /// Stands for the gap of two bodies that no stretching would part.
 const INSEPARABLE: f32 = -6.0;
 
@@ -30,6 +32,8 @@ const BETWEEN_STACKED: f32 = 0.68;
 
 /// A badge is this far from other stations, which is clearly farther than from its own.
 const BADGE_FROM_OTHERS: f32 = 0.8;
+/// A long leader is this far from a track that runs its way.
+const BESIDE_LONG_LEADER: f32 = 0.55;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum BodyKind {
@@ -136,7 +140,7 @@ impl Body {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn placed(&self, at: &[Point], scale: f64) -> PlacedBody<'_> {
         let grown = self.scaled * scale as f32;
         let (ends, core) = match self.tie {
@@ -159,6 +163,15 @@ impl Body {
         PlacedBody { body: self, outline: core + grown + self.shape, core, ends }
     }
 
+    /// No label wants more room than this between itself and it.
+    pub(crate) fn room_for_labels(&self) -> f32 {
+        match self.kind {
+            BodyKind::Symbol => WIDEST_CLEARANCE,
+            BodyKind::Name | BodyKind::Badge => BETWEEN_LABELS,
+            _ => BESIDE_LONG_LEADER,
+        }
+    }
+
     /// Whether it is part of a whole long leader, and not just the room that a name keeps for one.
     pub(crate) fn is_led_out(&self) -> bool {
         self.kind == BodyKind::LongLeader && self.roams
@@ -178,9 +191,14 @@ impl Body {
             && other.vertices().iter().any(|&vertex| self.beyond.contains(&(vertex as u32)))
     }
 
-    /// The gap that two bodies want in each direction; `None` if they may touch.
-    #[inline]
-    pub(crate) fn clearance(&self, other: &Self) -> Option<Octagon> {
+    /// Whether it is a station's symbol or one of its tracks, which its labels clear from the start.
+    pub(crate) fn is_network_at(&self, station: StationId) -> bool {
+        self.kind.is_network() && self.stations.contains(&Some(station))
+    }
+
+    /// The gap that two bodies want, but for the shape of that between names. `None` if they may touch.
+    #[inline(always)]
+    fn widest_clearance(&self, other: &Self) -> Option<f32> {
         use BodyKind::*;
         let (a, b) = if self.kind <= other.kind { (self, other) } else { (other, self) };
         let is_own = a.shares_station(b);
@@ -195,7 +213,9 @@ impl Body {
             (_, Edge) => 0.25,
             // The room that is kept for a route's leader is no obstacle to the leaders themselves.
             (LongLeader, LongLeader) if is_own || a.is_led_out() != b.is_led_out() => return None,
-            (LongLeader, Track) if !is_own && a.reads.axis() == b.reads.axis() => 0.55,
+            (LongLeader, Track) if !is_own && a.reads.axis() == b.reads.axis() => {
+                BESIDE_LONG_LEADER
+            }
             (LongLeader, Track | Reserved | Wall) => return None,
             (LongLeader, Symbol) | (Leader, LongLeader) if is_own => return None,
             (Name | Badge, LongLeader) if b.is_led_out() && b.is_on_route && !a.is_on_route => {
@@ -211,15 +231,7 @@ impl Body {
             (Symbol | Track, Track) if a.is_next_but_one_to(b) || b.is_next_but_one_to(a) => {
                 return None;
             }
-            (Name, Name) => {
-                let between = BETWEEN_NAMES[if a.reads == b.reads { a.reads.axis() } else { 0 }];
-                let are_steps = a.stair.is_some() && a.stair == b.stair && a.runs & b.runs != 0;
-                return Some(if are_steps {
-                    between
-                } else {
-                    between.union(Octagon::disc(BETWEEN_STACKED))
-                });
-            }
+            (Name, Name) => BETWEEN_LABELS,
             (Name, Symbol) => a.own_gap + 0.33,
             (Name | Badge | Card | Leader, Track) if a.runs & b.runs != 0 => 0.15,
             (Name, Track) => 0.4,
@@ -231,7 +243,19 @@ impl Body {
             (Symbol, _) => 0.4,
             (Track, _) => 1.0,
         };
-        Some(Octagon::disc(gap))
+        Some(gap)
+    }
+
+    /// The gap that they want in each direction, given the widest.
+    #[inline]
+    fn clearance(&self, other: &Self, widest: f32) -> Octagon {
+        if self.kind.max(other.kind) != BodyKind::Name {
+            return Octagon::disc(widest);
+        }
+        let between = BETWEEN_NAMES[if self.reads == other.reads { self.reads.axis() } else { 0 }];
+        let are_steps =
+            self.stair.is_some() && self.stair == other.stair && self.runs & other.runs != 0;
+        if are_steps { between } else { between.union(Octagon::disc(BETWEEN_STACKED)) }
     }
 }
 
@@ -262,10 +286,13 @@ impl PlacedBody<'_> {
     /// How much nearer they are than they should be; zero if they are clear.
     #[inline]
     pub(crate) fn intrusion(&self, other: &Self) -> f32 {
-        if self.outline.gap_to(other.outline) > WIDEST_CLEARANCE {
+        let gap = self.outline.gap_to(other.outline);
+        if gap > WIDEST_CLEARANCE {
             return 0.0;
         }
-        let Some(clearance) = self.body.clearance(other.body) else { return 0.0 };
+        let widest = self.body.widest_clearance(other.body).filter(|&widest| gap < widest);
+        let Some(widest) = widest else { return 0.0 };
+        let clearance = self.body.clearance(other.body, widest);
         let spare = self.spares(other, clearance).largest();
         if spare >= 0.0 {
             return 0.0;
@@ -278,7 +305,15 @@ impl PlacedBody<'_> {
 
     /// `None` if they may touch, or nothing would part them.
     pub(crate) fn separation(&self, other: &Self) -> Option<Separation> {
-        let clearance = self.body.clearance(other.body)?;
+        self.separation_within(other, f32::INFINITY)
+    }
+
+    /// The same, but also if they have `most` em to spare.
+    #[inline]
+    pub(super) fn separation_within(&self, other: &Self, most: f32) -> Option<Separation> {
+        let gap = self.outline.gap_to(other.outline) - most.max(-GRACE);
+        let widest = self.body.widest_clearance(other.body).filter(|&widest| gap < widest)?;
+        let clearance = self.body.clearance(other.body, widest);
         let spares = self.spares(other, clearance);
         let best: Direction = spares.best_direction();
         let straight = Separation {
@@ -289,11 +324,19 @@ impl PlacedBody<'_> {
         let slanted = self
             .across_slants(other, clearance)
             .filter(|separation| separation.spare > straight.spare);
-        slanted.or((straight.spare > f32::MIN).then_some(straight))
+        slanted
+            .or((straight.spare > f32::MIN).then_some(straight))
+            .filter(|found| found.spare < most)
     }
 
     /// An octagon is a loose fit for a slanted leg, so its own normal is tried too.
+    #[inline]
     fn across_slants(&self, other: &Self, clearance: Octagon) -> Option<Separation> {
+        let is_slanted = |placed: &Self| matches!(placed.body.tie, Tie::Slant(_));
+        (is_slanted(self) || is_slanted(other)).then(|| self.along_normals(other, clearance))?
+    }
+
+    fn along_normals(&self, other: &Self, clearance: Octagon) -> Option<Separation> {
         let slants =
             [self, other].into_iter().filter(|placed| matches!(placed.body.tie, Tie::Slant(_)));
         let normals = slants.map(|placed| unit(placed.ends[1] - placed.ends[0]).turn_90());

@@ -21,6 +21,7 @@ pub(super) struct Freedom {
     terms: Vec<Vec<(usize, Vec2)>>,
     /// Each variable is the place of some vertex along some vector.
     gauges: Vec<(usize, Vec2)>,
+    is_held: Vec<bool>,
 }
 
 impl Freedom {
@@ -67,8 +68,10 @@ impl Freedom {
             }
             terms.into_iter().filter(|term| term.1.hypot2() > 1e-18).collect()
         };
+        let terms: Vec<Vec<(usize, Vec2)>> = unknowns.iter().map(terms).collect();
         Self {
-            terms: unknowns.iter().map(terms).collect(),
+            is_held: terms.iter().map(|own| own.iter().all(|term| term.0 == free.len())).collect(),
+            terms,
             gauges: free.iter().map(|&u| gauges[u]).collect(),
         }
     }
@@ -79,7 +82,7 @@ impl Freedom {
 
     /// Whether the vertex moves only as the whole page does.
     pub(super) fn is_held(&self, vertex: usize) -> bool {
-        self.terms[vertex].iter().all(|term| term.0 == self.len())
+        self.is_held[vertex]
     }
 
     pub(super) fn values(&self, at: &[Point], scale: f64) -> Vec<f64> {

@@ -16,12 +16,12 @@ mod targets;
 use kurbo::{Point, Rect, Vec2};
 use rustc_hash::FxHashSet;
 
-use crate::geometry::{near_pairs, unit};
+use crate::geometry::{near_pairs_with, unit};
 use crate::model::TrackId;
 use crate::solve::chart::Chart;
-use crate::solve::squares::{Effort, EliminationOrder, Mesh, Squares};
+use crate::solve::squares::{Effort, EliminationOrder, Embedding, Squares};
 use bodies::Separation;
-pub(crate) use bodies::{Body, BodyKind, PlacedBody, Tie, WIDEST_CLEARANCE};
+pub(crate) use bodies::{BETWEEN_LABELS, Body, BodyKind, PlacedBody, Tie, WIDEST_CLEARANCE};
 use freedom::Freedom;
 pub(crate) use rings::{elliptic, mirrored};
 pub(crate) use square::squared_up;
@@ -34,7 +34,7 @@ pub(crate) const FORGIVEN: f32 = 0.1;
 /// How often a step is solved again with the pairs that it would have brought together.
 const LOOKS_AHEAD: usize = 3;
 const HALVINGS: usize = 10;
-const SOFT_EFFORT: Effort = Effort { steps: 6, tolerance: 0.03 };
+const SOFT_EFFORT: Effort = Effort { steps: 4, tolerance: 0.03 };
 const FINAL_EFFORT: Effort = Effort { steps: 25, tolerance: 4e-3 };
 /// The weight of the rows that are added when a step would have made a crossing.
 const GUARD_WEIGHT: f64 = 1e6;
@@ -88,7 +88,12 @@ pub(crate) struct Lengths {
     /// Whether the last step failed, so that the lengths are short of their best.
     pub(crate) has_broken_down: bool,
     freedom: Freedom,
+    /// The scale at which vertices were last held.
+    held_at: f64,
     ordering: EliminationOrder,
+    embedding: Embedding,
+    /// The chart's, which stay the same.
+    orders: Vec<([usize; 2], Vec2)>,
 }
 
 impl Lengths {
@@ -96,8 +101,11 @@ impl Lengths {
         let freedom = Freedom::new(&chart, &[]);
         chart.at = freedom.points(&freedom.values(&chart.at, scale));
         Self {
+            embedding: Embedding::new(&chart.at, chart.edges()),
+            orders: chart.orders().collect(),
             chart,
             scale,
+            held_at: scale,
             has_broken_down: false,
             freedom,
             ordering: EliminationOrder::default(),
@@ -110,6 +118,7 @@ impl Lengths {
             vertices.map(|vertex| (vertex, self.chart.at[vertex].to_vec2() / self.scale)).collect();
         (self.freedom, self.ordering) =
             (Freedom::new(&self.chart, &held), EliminationOrder::default());
+        self.held_at = self.scale;
     }
 
     /// Holds these as well as those that are held.
@@ -123,55 +132,70 @@ impl Lengths {
         vertices.iter().all(|&vertex| self.freedom.is_held(vertex))
     }
 
-    /// Moves towards the targets without a new crossing.
-    pub(crate) fn relax(&mut self, targets: &Targets, bodies: &[Body], push: Push) {
+    /// Moves towards the targets without a new crossing. The first `settled` bodies are the same in every step.
+    pub(crate) fn relax(&mut self, targets: &Targets, bodies: &[Body], settled: usize, push: Push) {
         let mut problem = Squares::default();
         self.add_lengths(&mut problem, targets, push);
         self.add_places(&mut problem, targets, push);
 
-        let edges = self.chart.edges();
-        let mesh = Mesh::new(self.chart.at.clone(), &edges, 0.0);
+        // What is held comes no nearer to its like, unless the type may grow.
+        let may_grow = targets.least_scale < self.held_at;
+        let is_live = |(index, body): (usize, &Body)| match may_grow {
+            true => body.kind < BodyKind::Edge || body.tie != Tie::Page,
+            false => index >= settled || !self.are_held(body.vertices()),
+        };
+        let is_live: Vec<bool> = bodies.iter().enumerate().map(is_live).collect();
         let now: Vec<PlacedBody> =
             bodies.iter().map(|body| body.placed(&self.chart.at, self.scale)).collect();
         let mut held: FxHashSet<(usize, usize)> = FxHashSet::default();
-        close_pairs(&now, NEAR, |a, b, separation| {
-            held.insert((a, b));
-            self.hold_apart(
-                &mut problem,
-                [&now[a], &now[b]],
-                separation,
-                push.weight(&bodies[a], &bodies[b]),
-            );
-        });
+        close_pairs(
+            &now,
+            |body| is_live[body],
+            NEAR,
+            |a, b, separation| {
+                held.insert((a, b));
+                self.hold_apart(
+                    &mut problem,
+                    [&now[a], &now[b]],
+                    separation,
+                    push.weight(&bodies[a], &bodies[b]),
+                );
+            },
+        );
 
         let mut values = self.freedom.values(&self.chart.at, self.scale);
-        let mut is_guarded = false;
+        let (mut is_guarded, mut is_sound) = (false, false);
         for look in 0..=LOOKS_AHEAD {
             let effort = if push.is_final || is_guarded { FINAL_EFFORT } else { SOFT_EFFORT };
             self.has_broken_down =
                 problem.minimise(&mut values, &mut self.ordering, effort).is_err();
             let goal = self.freedom.points(&values);
-            let is_sound = self.is_sound(&mesh, &goal);
+            is_sound = self.is_sound(&goal);
             if look == LOOKS_AHEAD || is_sound && !push.is_final {
                 break;
             }
             let then: Vec<PlacedBody> =
                 bodies.iter().map(|body| body.placed(&goal, values[self.freedom.len()])).collect();
             let before = held.len();
-            close_pairs(&then, 0.0, |a, b, _| {
-                let Some(separation) = now[a].separation(&now[b]) else { return };
-                if held.insert((a, b)) {
-                    self.hold_apart(
-                        &mut problem,
-                        [&now[a], &now[b]],
-                        separation,
-                        push.weight(&bodies[a], &bodies[b]),
-                    );
-                }
-                if !is_sound {
-                    self.guard_pair(&mut problem, [&now[a], &now[b]], separation);
-                }
-            });
+            close_pairs(
+                &then,
+                |body| is_live[body],
+                0.0,
+                |a, b, _| {
+                    let Some(separation) = now[a].separation(&now[b]) else { return };
+                    if held.insert((a, b)) {
+                        self.hold_apart(
+                            &mut problem,
+                            [&now[a], &now[b]],
+                            separation,
+                            push.weight(&bodies[a], &bodies[b]),
+                        );
+                    }
+                    if !is_sound {
+                        self.guard_pair(&mut problem, [&now[a], &now[b]], separation);
+                    }
+                },
+            );
             if is_sound && held.len() == before {
                 break;
             }
@@ -179,7 +203,7 @@ impl Lengths {
                 self.guard_legs(&mut problem);
             }
         }
-        self.walk_towards(&mesh, &values);
+        self.walk_towards(&values, is_sound);
     }
 
     /// Springs were not enough, so two parts of the network may come no nearer than touching.
@@ -192,18 +216,19 @@ impl Lengths {
 
     /// No leg may turn round.
     fn guard_legs(&self, problem: &mut Squares) {
-        for (ends, way) in self.chart.orders() {
+        for &(ends, way) in &self.orders {
             self.freedom.add_between(problem, ends, way);
             problem.at_least(0.2, GUARD_WEIGHT);
         }
     }
 
-    fn walk_towards(&mut self, mesh: &Mesh, values: &[f64]) {
+    /// Goes the whole way if that `is_sound`, and else as large a part of it as is.
+    fn walk_towards(&mut self, values: &[f64], is_sound: bool) {
         let (goal, scale) = (self.freedom.points(values), values[self.freedom.len()]);
         for share in std::iter::successors(Some(1.0), |share| Some(0.5 * share)).take(HALVINGS) {
             let there: Vec<Point> =
                 self.chart.at.iter().zip(&goal).map(|(from, to)| from.lerp(*to, share)).collect();
-            if self.is_sound(mesh, &there) {
+            if is_sound || share < 1.0 && self.is_sound(&there) {
                 self.chart.at = there;
                 self.scale = (self.scale + share * (scale - self.scale)).max(0.3 * self.scale);
                 return;
@@ -211,12 +236,15 @@ impl Lengths {
         }
     }
 
-    fn is_sound(&self, mesh: &Mesh, at: &[Point]) -> bool {
-        let runs_forwards = self.chart.orders().all(|([from, to], way)| {
+    fn is_sound(&self, at: &[Point]) -> bool {
+        let runs_forwards = self.orders.iter().all(|&([from, to], way)| {
             let length = |at: &[Point]| way.dot(at[to] - at[from]);
             length(at) >= length(&self.chart.at).min(0.05) - 1e-9
         });
-        runs_forwards && mesh.keeps_topology(at) && self.chart.crossed_turnouts(at).is_empty()
+        let moves = |vertex: usize| !self.freedom.is_held(vertex);
+        runs_forwards
+            && self.embedding.tangles(at, moves).is_empty()
+            && self.chart.crossed_turnouts(at, moves).is_empty()
     }
 
     /// Grows the map and the frame alike, which makes the type smaller and nothing else.
@@ -241,9 +269,9 @@ impl Lengths {
         for (track, span) in targets.spans.iter_enumerated().filter(|&(track, _)| !is_held(track)) {
             self.add_track(problem, track, 1.0);
             problem.equal(span.wanted, span.weight);
-            self.add_track(problem, track, 1.0);
+            problem.again(1.0);
             problem.at_least(span.least, SHORT_WEIGHT * span.weight);
-            self.add_track(problem, track, -1.0);
+            problem.again(-1.0);
             problem.at_least(-LONG * span.wanted, LONG_WEIGHT);
         }
         for even in targets.evens.iter().filter(|even| !even.tracks.into_iter().all(is_held)) {
@@ -256,18 +284,21 @@ impl Lengths {
         {
             self.freedom.add_between(problem, leg.ends, leg.heading);
             problem.at_least(wish.least, firm);
-            self.freedom.add_between(problem, leg.ends, leg.heading);
+            problem.again(1.0);
             problem.equal(wish.wanted, wish.weight);
             if leg.direction.is_none() {
                 self.freedom.add_between(problem, leg.ends, leg.heading.turn_90());
                 problem.equal(0.0, HEADING_WEIGHT);
             }
         }
-        for (ends, way) in self.chart.forks().into_iter().filter(|(ends, _)| !self.are_held(ends)) {
+        for &(ends, way) in
+            self.orders[self.chart.legs.len()..].iter().filter(|(ends, _)| !self.are_held(ends))
+        {
             self.freedom.add_between(problem, ends, way);
             problem.at_least(BEYOND_FORK, firm);
         }
-        for strut in &targets.struts {
+        let may_grow = targets.least_scale < self.held_at;
+        for strut in targets.struts.iter().filter(|strut| may_grow || !self.are_held(&strut.ends)) {
             self.freedom.add_between(
                 problem,
                 strut.ends,
@@ -370,17 +401,16 @@ impl Lengths {
     }
 }
 
-/// Visits each pair that can be parted and has less than `spare` em to spare.
+/// Visits each pair that can be parted and has less than `spare` em to spare, if one of the two `is_live`.
 pub(crate) fn close_pairs(
     placed: &[PlacedBody],
+    is_live: impl Fn(usize) -> bool,
     spare: f32,
     mut visit: impl FnMut(usize, usize, Separation),
 ) {
     let boxes: Vec<Rect> = placed.iter().map(|placed| placed.outline.bounds()).collect();
-    near_pairs(&boxes, f64::from(spare) + 1.2, |a, b| {
-        if let Some(separation) =
-            placed[a].separation(&placed[b]).filter(|separation| separation.spare < spare)
-        {
+    near_pairs_with(&boxes, is_live, f64::from(spare) + 1.2, |a, b| {
+        if let Some(separation) = placed[a].separation_within(&placed[b], spare) {
             visit(a, b, separation);
         }
     });

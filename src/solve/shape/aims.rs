@@ -15,7 +15,8 @@ use crate::solve::squares::{Effort, EliminationOrder, Squares};
 
 /// The wish of a piece that a crossing or waypoint cuts short, in station spacings.
 const CUT_LENGTH: f64 = 0.8;
-/// The extra room for each track above four at a piece's end.
+/// The extra room for a junction at a piece's end, and for each track above four there.
+const JUNCTION_ROOM: f64 = 0.25;
 const HUB_ROOM: f64 = 0.15;
 const LINK_LENGTH: f64 = 0.6;
 /// A walk is short, and its bearing counts this much.
@@ -89,13 +90,20 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim>
         let is_whole = piece.ends.iter().all(|&node| graph.kinds[node].station().is_some());
         let crowd: usize =
             piece.ends.iter().map(|&node| graph.around[node].len().saturating_sub(4)).sum();
+        let is_junction =
+            |&&node: &&usize| graph.around[node].len() > 2 && graph.kinds[node].station().is_some();
+        let junctions = piece.ends.iter().filter(is_junction).count();
         let is_walk = piece.track.is_some_and(|track| brief.network.tracks[track].is_walk());
         let length = match piece.track {
             None => LINK_LENGTH,
             Some(track) if brief.is_linked(track) => {
                 WALK_LENGTH * if is_whole { 1.0 } else { CUT_LENGTH }
             }
-            Some(_) => (if is_whole { 1.0 } else { CUT_LENGTH }) + HUB_ROOM * crowd as f64,
+            Some(_) => {
+                (if is_whole { 1.0 } else { CUT_LENGTH })
+                    + HUB_ROOM * crowd as f64
+                    + JUNCTION_ROOM * junctions as f64
+            }
         };
         Aim {
             sketched: graph.bearing(piece.ends[0], index),

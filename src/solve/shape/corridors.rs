@@ -3,17 +3,17 @@
 //! That is its turns, its drift, its departure from the wanted length, and its legs that are too
 //! short.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use kurbo::Vec2;
 
-use super::course::Course;
+use super::course::{Course, MOST_LEGS};
 use super::patterns::Patterns;
 use super::pricing::Pricing;
 use crate::geometry::{Direction, turn_between};
 use crate::model::Chain;
 use crate::solve::graph::NodeKind;
-use crate::solve::junctions::{Junction, Shaped, VEE, junction_at};
+use crate::solve::junctions::{Junction, VEE};
 
 /// The cost of one line turning by 0 to 4 eighths of a circle.
 const TURN: [f32; 5] = [0.0, 2.1, 5.0, 19.0, 60.0];
@@ -75,7 +75,7 @@ pub(super) struct Joint {
     pub(super) has_name: bool,
     /// Whether it cannot slide away from a bend when the lengths are fitted.
     pub(super) is_pinned: bool,
-    pub(super) junction: Option<Junction>,
+    pub(super) junction: Option<Arc<Junction>>,
 }
 
 /// A chain of pieces between two joints.
@@ -159,8 +159,6 @@ impl ReducedGraph {
             chain.edges.iter().for_each(|&piece| corridor_of[piece] = corridors.len());
             corridors.push(pricing.corridor(chain, joints));
         }
-        let on_rings = graph.pieces.iter().zip(pricing.aims).filter(|(_, aim)| aim.sense != 0);
-        let shaped = Shaped::new(pricing.brief, on_rings.filter_map(|(piece, _)| piece.track));
         let joint = |&node: &usize| {
             let end = |&piece: &usize| {
                 let corridor = corridor_of[piece];
@@ -175,7 +173,7 @@ impl ReducedGraph {
                 exit_costs: pricing.exit_costs(node),
                 has_name,
                 is_pinned: false,
-                junction: junction_at(pricing.brief, graph, &shaped, node),
+                junction: pricing.junctions[node].clone(),
             }
         };
         let joints: Vec<Joint> = nodes.iter().map(joint).collect();
@@ -282,7 +280,8 @@ impl Corridor {
             .enumerate()
             .map(|(index, &way)| self.toll(way, index == 0, index == last));
         // The least drift so far, for each leg that the next piece may be on.
-        let mut drift: Vec<f32> = vec![0.0; directions.len()];
+        let mut drift: [f32; MOST_LEGS] = [0.0; MOST_LEGS];
+        let drift = &mut drift[..directions.len()];
         for pair in self.drift.windows(2) {
             let mut least = f32::MAX;
             for (drift, way) in drift.iter_mut().zip(directions) {
@@ -290,15 +289,25 @@ impl Corridor {
                 *drift = least + pair[1][way.index()] - pair[0][way.index()];
             }
         }
-        turns.chain(tolls).sum::<f32>() + drift.into_iter().fold(f32::MAX, f32::min)
+        turns.chain(tolls).sum::<f32>() + drift.iter().copied().fold(f32::MAX, f32::min)
+    }
+
+    /// About what the cheapest course that spans `offset` costs, whatever its ports. It is found at once.
+    #[inline]
+    pub(super) fn spanning_cost(&self, offset: Vec2) -> f32 {
+        self.patterns().least_cost(offset) + self.length_cost(self.shortest(offset).max(0.2))
+    }
+
+    #[inline]
+    fn shortest(&self, offset: Vec2) -> f32 {
+        let (x, y) = (offset.x.abs() as f32, offset.y.abs() as f32);
+        let both = if x < y { x } else { y };
+        both * self.worth[1].min(self.worth[0] + 1.0) + (x - both) * self.worth[0] + (y - both)
     }
 
     /// A lower bound on the cost of the length of any course that spans `offset`.
     pub(super) fn least_length_cost(&self, offset: Vec2) -> f32 {
-        let (x, y) = (offset.x.abs() as f32, offset.y.abs() as f32);
-        let both = x.min(y);
-        let length =
-            both * self.worth[1].min(self.worth[0] + 1.0) + (x - both) * self.worth[0] + (y - both);
+        let length = self.shortest(offset);
         if self.is_tail || length < self.wanted_length { 0.0 } else { self.length_cost(length) }
     }
 

@@ -94,13 +94,26 @@ impl Course {
     }
 
     /// The ends of its legs, given its first joint.
-    pub(super) fn points(&self, joint: Point) -> Vec<Point> {
+    pub(super) fn corners(&self, joint: Point) -> impl Iterator<Item = Point> {
         let start = joint + self.setback(0);
         let corners = self.legs().scan(start, |at, (direction, steps)| {
             *at += steps * direction.step();
             Some(*at)
         });
-        [start].into_iter().chain(corners).collect()
+        [start].into_iter().chain(corners)
+    }
+
+    pub(super) fn length(&self) -> f64 {
+        self.legs().map(|(direction, steps)| steps * direction.step_length()).sum()
+    }
+
+    /// The place so far along it, given its first joint.
+    pub(super) fn point_at(&self, joint: Point, mut along: f64) -> Point {
+        self.legs().fold(joint + self.setback(0), |at, (direction, steps)| {
+            let taken = along.min(steps * direction.step_length());
+            along -= taken;
+            at + taken * direction.unit()
+        })
     }
 
     /// The direction in which it leaves the joint at one of its ends.

@@ -27,7 +27,7 @@ pub(super) fn lift(
         before.map_or_else(|| vec![Point::ORIGIN; graph.at.len()], |d| d.at.clone()),
     );
     for (corridor, course) in reduced.corridors.iter().zip(&skeleton.courses) {
-        let mut points = course.points(skeleton.at[corridor.joints[0]]);
+        let mut points: Vec<Point> = course.corners(skeleton.at[corridor.joints[0]]).collect();
         points[course.len()] = skeleton.at[corridor.joints[1]] + course.setback(1);
         points.iter_mut().for_each(|point| *point = (SPACING * point.to_vec2()).to_point());
         let kept = before.and_then(|before| places_as_before(corridor, course, graph, before));
@@ -88,8 +88,8 @@ fn places_as_before(
     before: &Draft,
 ) -> Option<Vec<PlaceOnLeg>> {
     let old = before.course_in_spacings(graph, &corridor.chain);
-    let corners =
-        Course::through(&old).filter(|old| old.directions() == course.directions())?.points(old[0]);
+    let was = Course::through(&old).filter(|old| old.directions() == course.directions())?;
+    let corners: Vec<Point> = was.corners(old[0]).collect();
     let mut leg = 0;
     let place_of = |&node: &usize| {
         let at = (before.at[node].to_vec2() / SPACING).to_point();

@@ -30,12 +30,13 @@ use kurbo::{Point, Size};
 use crate::model::Brief;
 use crate::solve::chart::{Draft, SPACING};
 use crate::solve::graph::PlaneGraph;
+use crate::solve::junctions::Junctions;
 pub(crate) use aims::{Aim, aims};
 use anneal::{Schedule, anneal};
 use corridors::ReducedGraph;
 pub(crate) use curves::{curved, faired};
 use pricing::Pricing;
-pub(crate) use reshape::{Reshaper, ShapeEdit};
+pub(crate) use reshape::{Persistence, Reshaper, ShapeEdit};
 pub(crate) use rings::rings;
 use skeleton::Skeleton;
 use smooth::smooth;
@@ -43,7 +44,7 @@ pub(crate) use surroundings::{NameRoom, displacement};
 use surroundings::{PageCost, Surroundings};
 
 const SCHEDULE: Schedule =
-    Schedule { moves_a_corridor: 200, moves: (3000, 400_000), temperatures: (1.5, 0.1), seed: 0 };
+    Schedule { moves_a_corridor: 100, moves: (2500, 200_000), temperatures: (3.75, 0.3), seed: 0 };
 
 /// Draws shapes of one network from nothing.
 pub(crate) struct Schematiser<'a> {
@@ -56,10 +57,16 @@ pub(crate) struct Schematiser<'a> {
 }
 
 impl<'a> Schematiser<'a> {
-    pub(crate) fn new(brief: &'a Brief, graph: &'a PlaneGraph, aims: &'a [Aim]) -> Self {
+    pub(crate) fn new(
+        brief: &'a Brief,
+        graph: &'a PlaneGraph,
+        junctions: &Junctions,
+        aims: &'a [Aim],
+    ) -> Self {
         let smooth = smooth(graph, aims);
         let held: Vec<bool> = vec![false; graph.at.len()];
-        let reduced = ReducedGraph::new(Pricing { brief, graph, aims, at: &smooth, held: &held });
+        let reduced =
+            ReducedGraph::new(Pricing { brief, graph, junctions, aims, at: &smooth, held: &held });
         let routed = router::route(&reduced, graph, &smooth);
         Self { brief, graph, aims, smooth, reduced, routed }
     }

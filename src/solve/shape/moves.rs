@@ -16,14 +16,23 @@ use crate::geometry::Direction;
 /// The length of a joint's step, in station spacings.
 const STEP: f64 = 0.5;
 /// Steps of 0 leave the joint where it is and choose its corridors afresh.
-const STEP_COUNTS: [f64; 8] = [0.0, 1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 3.0];
-const TAIL_SHARE: f32 = 0.1;
-const SNAP_SHARE: f32 = 0.33;
+const STEP_COUNTS: [f64; 12] = [0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 2.0, 3.0, 3.0];
 const PIN_SHARE: f32 = 0.1;
 const HOME_SHARE: f32 = 0.1;
-/// The share of moves that drag neighbours along, and the most joints that they take.
+/// The share of moves that drag neighbours along.
 const GROUP_SHARE: f32 = 0.6;
-const LARGEST_GROUP: usize = 14;
+
+/// The shares of moves that redraw a tail and that straighten a corridor, and the most joints that one drags along.
+#[derive(Clone, Copy)]
+struct Mix {
+    tails: f32,
+    snaps: f32,
+    largest_group: usize,
+}
+
+/// A new map gains most by folding its tails. An edit may have to take a whole straight line along.
+const FOR_A_PAGE: Mix = Mix { tails: 0.25, snaps: 0.2, largest_group: 8 };
+const FOR_AN_EDIT: Mix = Mix { tails: 0.1, snaps: 0.33, largest_group: 20 };
 
 /// One proposed change. Its lists are reused from move to move.
 pub(super) struct Move {
@@ -39,6 +48,7 @@ pub(super) struct Move {
 
 pub(super) struct Mover<'a> {
     reduced: &'a ReducedGraph,
+    mix: Mix,
     /// The joints that a move may start from, each as often as it should.
     joints: Vec<usize>,
     tails: Vec<usize>,
@@ -106,6 +116,7 @@ impl<'a> Mover<'a> {
             .partition(|(_, tether)| tether.is_pin);
         Self {
             reduced,
+            mix: tethers.map_or(FOR_A_PAGE, |_| FOR_AN_EDIT),
             joints: (0..reduced.joints.len())
                 .filter(|&joint| !reduced.is_tip(joint))
                 .flat_map(|joint| repeat_n(joint, share(joint)))
@@ -129,10 +140,10 @@ impl<'a> Mover<'a> {
         proposal.moved.drain(..).for_each(|joint| proposal.shifts[joint] = None);
         (proposal.frees_ports, proposal.tail) = (false, None);
         let dice = random.f32();
-        let (joint, shift, fixed) = if dice < TAIL_SHARE {
+        let (joint, shift, fixed) = if dice < self.mix.tails {
             proposal.tail = Some(self.redrawn_tail(now, random)?);
             return Some(());
-        } else if dice < TAIL_SHARE + SNAP_SHARE {
+        } else if dice < self.mix.tails + self.mix.snaps {
             self.snap(now, random)?
         } else if dice > 1.0 - PIN_SHARE && !self.pins.is_empty() {
             towards(&self.pins, now, random)?
@@ -210,7 +221,8 @@ impl<'a> Mover<'a> {
         random: &mut Rng,
         proposal: &mut Move,
     ) {
-        let limit = if random.f32() < GROUP_SHARE { random.usize(2..LARGEST_GROUP) } else { 0 };
+        let limit =
+            if random.f32() < GROUP_SHARE { random.usize(2..self.mix.largest_group) } else { 0 };
         let (takes_trees, slides) = (random.f32() < 0.7, random.f32() < 0.7);
         let mut next = 0;
         while let Some(&joint) = proposal.moved.get(next) {

@@ -41,6 +41,8 @@ pub(super) struct Patterns {
     by_port: [[PatternSet; 8]; 2],
     /// The patterns that can span an offset in each sector.
     by_sector: [PatternSet; 16],
+    /// The least cost of those.
+    least_by_sector: [f32; 16],
 }
 
 /// Even sectors are the eight directions, and odd ones lie between them.
@@ -69,15 +71,23 @@ impl Patterns {
         };
         let mut patterns =
             Self { by_cost: offers.into_iter().filter_map(pattern).collect(), ..Self::default() };
-        patterns.by_cost.sort_by(|a, b| a.least_cost.total_cmp(&b.least_cost));
+        patterns.by_cost.sort_by_cached_key(|pattern| pattern.least_cost.max(0.0).to_bits());
         for (index, pattern) in patterns.by_cost.iter().enumerate() {
             let mark = |choice: &mut PatternSet| choice[index / 64] |= 1 << (index % 64);
             (0..2).for_each(|end| mark(&mut patterns.by_port[end][pattern.ports[end].index()]));
-            let sectors = if corridor.is_tail { 0..=15 } else { pattern.sectors() };
-            sectors
-                .for_each(|sector| mark(&mut patterns.by_sector[sector.rem_euclid(16) as usize]));
+            let sectors = if corridor.is_tail { 0..16 } else { pattern.sectors() };
+            sectors.for_each(|sector| mark(&mut patterns.by_sector[(sector & 15) as usize]));
         }
-        patterns
+        let least = |set: PatternSet| {
+            members(set).next().map_or(f32::MAX, |index| patterns.by_cost[index].least_cost)
+        };
+        Self { least_by_sector: patterns.by_sector.map(least), ..patterns }
+    }
+
+    /// The least cost of any that spans `offset`, apart from its length.
+    #[inline]
+    pub(super) fn least_cost(&self, offset: Vec2) -> f32 {
+        self.least_by_sector[sector(offset)]
     }
 
     /// The patterns that may span `offset` with ports that cost less than `spare`, in order.
@@ -97,17 +107,23 @@ impl Patterns {
             }
             choice = std::array::from_fn(|word| choice[word] & open[word]);
         }
-        std::iter::from_fn(move || {
-            let word = choice.iter().position(|&bits| bits != 0)?;
-            let index = 64 * word + choice[word].trailing_zeros() as usize;
-            choice[word] &= choice[word] - 1;
-            Some(&self.by_cost[index])
-        })
+        members(choice).map(|index| &self.by_cost[index])
     }
 }
 
+#[inline]
+fn members(mut set: PatternSet) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let word = set.iter().position(|&bits| bits != 0)?;
+        let index = 64 * word + set[word].trailing_zeros() as usize;
+        set[word] &= set[word] - 1;
+        Some(index)
+    })
+}
+
 fn patterns(corridor: &Corridor) -> Vec<PricedCourse> {
-    let mut found: Vec<PricedCourse> = Vec::new();
+    let mut found: Vec<PricedCourse> =
+        Vec::with_capacity(8 * (1 + TURNS.len() * (1 + TURNS.len())));
     let mut add = |directions: &[Direction]| {
         let course = Course::new(directions.iter().map(|&direction| (direction, 1.0)));
         found.extend(
@@ -126,7 +142,7 @@ fn patterns(corridor: &Corridor) -> Vec<PricedCourse> {
 
 impl Pattern {
     /// The sectors that lie strictly between its outermost directions, or on its only one.
-    fn sectors(&self) -> std::ops::RangeInclusive<i32> {
+    fn sectors(&self) -> std::ops::Range<i32> {
         let directions = self.course.directions();
         let mut heading = directions[0].index() as i32;
         let (mut least, mut most) = (heading, heading);
@@ -134,7 +150,7 @@ impl Pattern {
             heading += pair[0].eighths_to(pair[1]);
             (least, most) = (least.min(heading), most.max(heading));
         }
-        if least == most { 2 * least..=2 * most } else { 2 * least + 1..=2 * most - 1 }
+        if least == most { 2 * least..2 * most + 1 } else { 2 * least + 1..2 * most }
     }
 
     /// Its best course, if it can span `offset`. A tail's ends where it likes.

@@ -14,6 +14,7 @@ use crate::geometry::{Direction, mean, turn_between};
 use crate::model::{Brief, Chain, LayoutStyle, LineId, chains};
 use crate::solve::chart::SPACING;
 use crate::solve::graph::{NodeKind, PlaneGraph};
+use crate::solve::junctions::Junctions;
 
 /// For a track that is off its sketched bearing: for each eighth of a circle, and for their square.
 const DRIFT: [f64; 2] = [0.75, 0.8];
@@ -33,7 +34,7 @@ const FORBIDDEN: f32 = 55.0;
 /// For a diagonal leg of the orthogonal style at a station with over four tracks.
 const TOLERATED: f32 = 3.0;
 /// For a tail that points far away from its sketched bearing.
-const ASTRAY: f64 = 60.0;
+const ASTRAY: f64 = 120.0;
 /// How much more it costs that a walk is too long, and the weight of a turn in one.
 const TAUT: f32 = 40.0;
 const BENT_WALK: f32 = 2.5;
@@ -47,6 +48,7 @@ const WIDEST_ARC: f64 = 1.3;
 pub(super) struct Pricing<'a> {
     pub(super) brief: &'a Brief<'a>,
     pub(super) graph: &'a PlaneGraph,
+    pub(super) junctions: &'a Junctions,
     pub(super) aims: &'a [Aim],
     /// Rough node positions, which show where a corridor makes a detour.
     pub(super) at: &'a [Point],
@@ -240,7 +242,7 @@ impl Pricing<'_> {
             )
         };
         let needed = 0.5 * mean(chain.nodes.iter().filter_map(width)) + 0.9;
-        (1.0 / (1.0 + 0.8 * (needed / SPACING - 1.0).max(0.0))) as f32
+        (1.0 / (1.0 + 1.1 * (needed / SPACING - 1.0).max(0.0))) as f32
     }
 
     fn bend_weight(&self) -> f32 {

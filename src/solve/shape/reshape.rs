@@ -22,6 +22,7 @@ use crate::geometry::{Direction, Octagon, median, polyline};
 use crate::model::{Brief, ByStation, ByTrack};
 use crate::solve::chart::{Draft, SPACING};
 use crate::solve::graph::PlaneGraph;
+use crate::solve::junctions::Junctions;
 
 const SCHEDULE: Schedule =
     Schedule { moves_a_corridor: 120, moves: (2000, 5000), temperatures: (1.5, 0.1), seed: 0 };
@@ -43,7 +44,7 @@ const TIGHTEST: f32 = 0.9;
 /// A leg that is this many radians off a direction was not meant to have it.
 const SLANT: f64 = 0.15;
 /// A tail that is pushed against the frame must be free to turn away from it.
-const LENIENCE: f64 = 0.1;
+const LENIENCE: f64 = 0.05;
 /// A corridor heeds the names within this many station spacings of where it was.
 const NAMES_WITHIN: f32 = 4.0;
 /// Moves start from a joint at the edit this many times as often as from the farthest.
@@ -53,8 +54,19 @@ const MOST_MOVES: usize = 6;
 pub(crate) struct Reshaper<'a> {
     brief: &'a Brief<'a>,
     graph: &'a PlaneGraph,
+    junctions: &'a Junctions,
     aims: Vec<Aim>,
     pub(crate) inherited: Inherited,
+}
+
+/// How long to search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Persistence {
+    /// Enough to swing a tail.
+    Brief,
+    Usual,
+    /// For most of a map.
+    Thorough,
 }
 
 /// What an edit asks of the shape, in em.
@@ -73,8 +85,7 @@ pub(crate) struct ShapeEdit<'a> {
     /// A node, its place, and how many times a plain handle's pull it has.
     pub(crate) pins: Vec<(usize, Point, f32)>,
     pub(crate) keeps_exits: bool,
-    /// Whether to search as long as for a new map.
-    pub(crate) is_thorough: bool,
+    pub(crate) persistence: Persistence,
     /// The room that some stations' names took, and what it costs to run a spacing deep into one.
     pub(crate) names: &'a [NameRoom],
     pub(crate) name_price: f32,
@@ -90,6 +101,7 @@ impl<'a> Reshaper<'a> {
     pub(crate) fn new(
         brief: &'a Brief,
         graph: &'a PlaneGraph,
+        junctions: &'a Junctions,
         aims: &[Aim],
         stations: &ByStation<Option<Point>>,
         courses: &ByTrack<Option<Vec<Point>>>,
@@ -111,7 +123,7 @@ impl<'a> Reshaper<'a> {
                 aim.follow(inherited.draft.at[piece.ends[1]] - inherited.draft.at[piece.ends[0]]);
             }
         }
-        Self { brief, graph, aims, inherited }
+        Self { brief, graph, junctions, aims, inherited }
     }
 
     /// Whether the last map had tracks off the eight directions.
@@ -148,6 +160,7 @@ impl<'a> Reshaper<'a> {
         let mut reduced = ReducedGraph::new(Pricing {
             brief,
             graph,
+            junctions: self.junctions,
             aims: &self.aims,
             at: &before.at,
             held: &held,
@@ -176,7 +189,15 @@ impl<'a> Reshaper<'a> {
             let course = last_course.or_else(cheapest)?;
             start.set_course(&reduced, index, course);
         }
-        let schedule = if shape_edit.is_thorough { super::SCHEDULE } else { SCHEDULE };
+        let schedule = match shape_edit.persistence {
+            Persistence::Brief => {
+                Schedule { moves_a_corridor: 60, moves: (1000, 2500), ..SCHEDULE }
+            }
+            Persistence::Usual => SCHEDULE,
+            Persistence::Thorough => {
+                Schedule { moves_a_corridor: 200, moves: (3000, 400_000), ..SCHEDULE }
+            }
+        };
         let tethers = Surroundings::Edit(self.tethers(&reduced, &last_courses, shape_edit));
         let skeleton =
             anneal(&reduced, start, &tethers, schedule.weighed(&brief.rules, seed), cancelled)?;

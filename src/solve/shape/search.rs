@@ -1,10 +1,11 @@
 //! A drawing with its costs kept up to date, in which a move is tried and then kept or undone.
 //!
-//! A move is judged in order of expense: its own corridors, the turns at their joints, the page,
-//! and only then its neighbours. Clashes have a price that a valid drawing never pays.
+//! Under one move in a hundred is kept, so each is judged in order of expense: by a guess from where
+//! its joints would be, then by its own corridors, the turns at their joints, the page, and only then
+//! its neighbours. Clashes have a price that a valid drawing never pays.
 
 use fastrand::Rng;
-use kurbo::Point;
+use kurbo::{Point, Vec2};
 
 use super::corridors::{End, ReducedGraph};
 use super::course::Course;
@@ -16,6 +17,10 @@ use crate::geometry::Direction;
 
 /// The cost of two corridors that nearly touch. It falls to nothing at the elbow room.
 const CROWDING: f32 = 2.0;
+
+/// The guess at a move expects it to win back this share of its corridors' crowding, of the turns at
+/// their joints, and of what they cost beyond the cheapest course between those.
+const REDRESS: f32 = 0.5;
 
 /// What is known of one corridor as it lies now.
 #[derive(Clone, Copy, Default)]
@@ -50,6 +55,7 @@ pub(super) struct ShapeSearch<'a> {
     crowds: Vec<Vec<(usize, f32)>>,
     reach: Reach,
     page_cost: f32,
+    page_rates: Reach,
     // What the move in hand has changed.
     touched: Vec<Touched>,
     is_touched: Vec<bool>,
@@ -81,6 +87,7 @@ impl<'a> ShapeSearch<'a> {
             crowds: vec![Vec::new(); count],
             reach: [0.0; 4],
             page_cost: 0.0,
+            page_rates: [0.0; 4],
             touched: Vec::new(),
             is_touched: vec![false; count],
             old_places: Vec::new(),
@@ -129,7 +136,46 @@ impl<'a> ShapeSearch<'a> {
     }
 
     pub(super) fn attempt(&mut self, proposal: &Move, allowance: f32) {
+        if !proposal.frees_ports && proposal.tail.is_none() && self.guess(proposal) > allowance {
+            return;
+        }
         if self.change(proposal, allowance).is_some() { self.keep() } else { self.undo() }
+    }
+
+    /// A hopeful guess at what it costs to shift some joints. It changes nothing, and draws no course.
+    fn guess(&self, proposal: &Move) -> f32 {
+        let (at, mut cost) = (&self.now.at, 0.0);
+        for &joint in &proposal.moved {
+            let shift = proposal.shifts[joint].unwrap_or_default();
+            cost += self.surroundings.joint_cost(joint, at[joint] + shift)
+                - self.surroundings.joint_cost(joint, at[joint]);
+            for &End { corridor: index, end } in &self.reduced.joints[joint].ends {
+                let (corridor, costs) = (&self.reduced.corridors[index], &self.costs[index]);
+                let [east, south, west, north]: Reach =
+                    std::array::from_fn(|side| self.page_rates[side] * costs.reach[side]);
+                let share = if corridor.is_tail { 1.0 } else { 0.5 };
+                cost += (share * shift.dot(Vec2::new(east - west, south - north))) as f32;
+                let other = corridor.joints[1 - end];
+                let others = proposal.shifts[other];
+                if others.is_some() && other < joint {
+                    continue;
+                }
+                let crowding: f32 = self.crowds[index].iter().map(|crowd| crowd.1).sum();
+                cost -= REDRESS * crowding + costs.placement;
+                if corridor.is_tail || others == Some(shift) {
+                    continue;
+                }
+                let sense = if end == 0 { 1.0 } else { -1.0 };
+                let offset = sense * (at[other] - at[joint]);
+                let least = corridor.spanning_cost(offset);
+                cost += corridor
+                    .spanning_cost(offset + sense * (others.unwrap_or_default() - shift))
+                    - least;
+                let turns = self.joint_costs[joint].midpoint(self.joint_costs[other]);
+                cost -= REDRESS * ((costs.cost - least).abs() + turns.max(0.0));
+            }
+        }
+        cost
     }
 
     fn touch(&mut self, index: usize, is_redrawn: bool) {
@@ -280,7 +326,7 @@ impl<'a> ShapeSearch<'a> {
         let corridor = &self.reduced.corridors[index];
         let offset = self.now.at[corridor.joints[1]] - self.now.at[corridor.joints[0]];
         let least_for_length = corridor.least_length_cost(offset);
-        let least = least_for_length + corridor.patterns().by_cost.first()?.least_cost;
+        let least = least_for_length + corridor.patterns().least_cost(offset);
         if least > affordable {
             return None;
         }
@@ -419,7 +465,7 @@ impl<'a> ShapeSearch<'a> {
             self.reach = self.costs.iter().fold([0.0; 4], |sum, costs| {
                 std::array::from_fn(|side| sum[side] + costs.reach[side])
             });
-            self.page_cost = page.cost(self.reach);
+            (self.page_cost, self.page_rates) = (page.cost(self.reach), page.rates(self.reach));
         }
         self.finish();
     }

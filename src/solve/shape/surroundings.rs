@@ -5,7 +5,7 @@
 
 use kurbo::{Point, Rect, Size};
 
-use super::course::Course;
+use super::course::{Course, MOST_LEGS};
 use super::skeleton::Footprint;
 use crate::geometry::{Direction, Octagon, polyline};
 use crate::solve::chart::SPACING;
@@ -15,6 +15,9 @@ const OUTSIDE: f32 = 30.0;
 /// A move is unseen below the first of these, in em, and plain at the second. Each em adds a little.
 const NOTICED: [f64; 2] = [0.4, 1.0];
 const FARTHER: f64 = 0.03;
+/// The weights of the logarithm of the side that meets the page first, and of the area.
+const BINDING: f64 = 1.5;
+const AREA: f64 = 0.25;
 
 pub(super) enum Surroundings {
     /// A new map, which should be small and have the page's proportions.
@@ -49,12 +52,27 @@ impl PageCost {
             .map(|side| (f64::from(footprint[side]) / self.softness).clamp(-300.0, 300.0).exp())
     }
 
-    pub(super) fn cost(&self, [east, south, west, north]: Reach) -> f32 {
+    pub(super) fn cost(&self, reach: Reach) -> f32 {
+        let Size { width, height } = self.extent(reach);
+        let binding = (width / self.proportions.width).max(height / self.proportions.height);
+        (self.weight * (BINDING * binding.ln() + AREA * (width * height).ln())) as f32
+    }
+
+    /// What it costs to move a corridor outwards by a station spacing, for each unit of its own reach.
+    pub(super) fn rates(&self, reach: Reach) -> Reach {
+        let Size { width, height } = self.extent(reach);
+        let is_wide = width / self.proportions.width > height / self.proportions.height;
+        let rates = [(is_wide, width), (!is_wide, height)].map(|(binds, length)| {
+            self.weight * (AREA + if binds { BINDING } else { 0.0 }) / length
+        });
+        std::array::from_fn(|side| rates[side % 2] / reach[side])
+    }
+
+    fn extent(&self, [east, south, west, north]: Reach) -> Size {
         // Names stick out sideways more than up and down.
         let width = (self.softness * (east * west).ln()).max(0.0) + 3.0;
         let height = (self.softness * (south * north).ln()).max(0.0) + 1.0;
-        let binding = (width / self.proportions.width).max(height / self.proportions.height);
-        (self.weight * (1.5 * binding.ln() + 0.25 * (width * height).ln())) as f32
+        Size::new(width, height)
     }
 }
 
@@ -126,11 +144,13 @@ impl Surroundings {
         if stops[index].is_empty() {
             return 0.0;
         }
-        let points = course.points(start);
-        let length = polyline::length(&points);
+        let mut points: [Point; MOST_LEGS + 1] = [start; MOST_LEGS + 1];
+        points.iter_mut().zip(course.corners(start)).for_each(|(point, corner)| *point = corner);
+        let points = &points[..=course.len()];
+        let length = if is_tail { course.length() } else { 0.0 };
         let away = |to: Point, share: f64| match is_tail {
-            true => polyline::point_at(&points, share * length).distance(to),
-            false => polyline::segments(&points)
+            true => course.point_at(start, share * length).distance_squared(to).sqrt(),
+            false => polyline::segments(points)
                 .map(|leg| polyline::distance_to(leg, to))
                 .fold(f64::MAX, f64::min),
         };
@@ -173,7 +193,7 @@ impl Surroundings {
     /// How far apart corridors like to be, in station spacings.
     pub(super) fn elbow_room(&self) -> f32 {
         match self {
-            Self::Page(_) => 1.0,
+            Self::Page(_) => 1.3,
             // The names that already stand beside other corridors will not make way.
             Self::Edit(_) => 1.4,
         }

@@ -5,9 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use kurbo::{Line, Point, Rect, Vec2};
+use kurbo::{Line, Point, Vec2};
 
-use super::{Breakdown, Effort, EliminationOrder, Squares};
+use super::{Breakdown, Effort, EliminationOrder, Embedding, Squares};
 use crate::geometry::{near_pairs, polyline, unit};
 
 /// How firmly a node is held off a piece, against weights near 1 for the shape.
@@ -58,31 +58,18 @@ pub(crate) fn solve(
 }
 
 /// A drawing with no crossings.
-pub(crate) struct Mesh<'a> {
+pub(crate) struct Mesh {
     pub(crate) at: Vec<Point>,
-    edges: &'a [[usize; 2]],
-    /// The neighbours of each node with three or more, clockwise.
-    fans: Vec<(usize, Vec<usize>)>,
+    embedding: Embedding,
     /// The distance that nodes keep from other pieces.
     gap: f64,
     ordering: EliminationOrder,
 }
 
-impl<'a> Mesh<'a> {
-    pub(crate) fn new(at: Vec<Point>, edges: &'a [[usize; 2]], gap: f64) -> Self {
-        let mut neighbours: Vec<Vec<usize>> = vec![Vec::new(); at.len()];
-        for &[a, b] in edges {
-            neighbours[a].push(b);
-            neighbours[b].push(a);
-        }
-        let mut fans: Vec<(usize, Vec<usize>)> =
-            neighbours.into_iter().enumerate().filter(|(_, fan)| fan.len() > 2).collect();
-        for (node, fan) in &mut fans {
-            fan.sort_by(|&a, &b| {
-                (at[a] - at[*node]).atan2().total_cmp(&(at[b] - at[*node]).atan2())
-            });
-        }
-        Self { at, edges, fans, gap, ordering: EliminationOrder::default() }
+impl Mesh {
+    pub(crate) fn new(at: Vec<Point>, edges: &[[usize; 2]], gap: f64) -> Self {
+        let embedding = Embedding::new(&at, edges.to_vec());
+        Self { at, embedding, gap, ordering: EliminationOrder::default() }
     }
 
     /// Takes one step towards the optimum of `problem`, and says what share of the way it got.
@@ -93,7 +80,7 @@ impl<'a> Mesh<'a> {
             let before = held.len();
             for (node, edge) in self.close_pairs(&goal) {
                 if held.insert((node, edge)) {
-                    self.hold_apart(&mut problem, node, self.edges[edge]);
+                    self.hold_apart(&mut problem, node, self.embedding.edges[edge]);
                 }
             }
             if look > 0 && held.len() == before {
@@ -106,7 +93,7 @@ impl<'a> Mesh<'a> {
         for _ in 0..HALVINGS {
             let there: Vec<Point> =
                 self.at.iter().zip(&goal).map(|(from, to)| from.lerp(*to, share)).collect();
-            if self.keeps_topology(&there) {
+            if self.embedding.tangles(&there, |_| true).is_empty() {
                 self.at = there;
                 return Ok(share);
             }
@@ -124,26 +111,17 @@ impl<'a> Mesh<'a> {
         problem.at_least(self.gap, GAP_WEIGHT);
     }
 
-    fn lines(&self, at: &[Point]) -> (Vec<Line>, Vec<Rect>) {
-        self.edges
-            .iter()
-            .map(|&[a, b]| (Line::new(at[a], at[b]), Rect::from_points(at[a], at[b])))
-            .unzip()
-    }
-
-    fn meet(&self, a: usize, b: usize) -> bool {
-        self.edges[a].iter().any(|end| self.edges[b].contains(end))
-    }
-
     /// Each node and edge that would be too close or crossed at `at`.
     fn close_pairs(&self, at: &[Point]) -> Vec<(usize, usize)> {
-        let (lines, boxes) = self.lines(at);
+        let (lines, boxes) = self.embedding.lines(at);
         let mut pairs: Vec<(usize, usize)> = Vec::new();
         near_pairs(&boxes, self.gap, |a, b| {
-            let crossed = !self.meet(a, b) && polyline::crossing(lines[a], lines[b], 0.0).is_some();
+            let crossed =
+                !self.embedding.meet(a, b) && polyline::crossing(lines[a], lines[b], 0.0).is_some();
             for (edge, other) in [(a, b), (b, a)] {
-                let foreign =
-                    self.edges[other].into_iter().filter(|node| !self.edges[edge].contains(node));
+                let foreign = self.embedding.edges[other]
+                    .into_iter()
+                    .filter(|node| !self.embedding.edges[edge].contains(node));
                 let close = |&node: &usize| {
                     crossed || polyline::distance_to(lines[edge], at[node]) < self.gap
                 };
@@ -151,28 +129,5 @@ impl<'a> Mesh<'a> {
             }
         });
         pairs
-    }
-
-    pub(crate) fn keeps_topology(&self, at: &[Point]) -> bool {
-        self.tangles(at).is_empty()
-    }
-
-    /// Each node whose neighbours are out of order at `at`, and one of each two edges that cross.
-    pub(crate) fn tangles(&self, at: &[Point]) -> Vec<usize> {
-        let is_disordered = |(node, fan): &&(usize, Vec<usize>)| {
-            let bearings: Vec<f64> =
-                fan.iter().map(|&other| (at[other] - at[*node]).atan2()).collect();
-            bearings.iter().zip(bearings.iter().cycle().skip(1)).filter(|(a, b)| b <= a).count()
-                != 1
-        };
-        let mut found: Vec<usize> =
-            self.fans.iter().filter(is_disordered).map(|fan| fan.0).collect();
-        let (lines, boxes) = self.lines(at);
-        near_pairs(&boxes, 0.0, |a, b| {
-            if !self.meet(a, b) && polyline::crossing(lines[a], lines[b], 0.0).is_some() {
-                found.push(self.edges[a][0]);
-            }
-        });
-        found
     }
 }

@@ -2,23 +2,17 @@
 //!
 //! The energy is the sum of `weight × shortfall² / 2` over the rows, plus one linear term.
 
+mod embedding;
 mod mesh;
+mod normal;
 mod ordering;
 
-use std::borrow::Cow;
+use std::ops::Range;
 
-use nalgebra::DVector;
-use nalgebra_sparse::factorization::{CscCholesky, CscSymbolicCholesky};
-use nalgebra_sparse::pattern::SparsityPattern;
-
+pub(crate) use embedding::Embedding;
 pub(crate) use mesh::{Mesh, add_point, solve, want_point, want_vector};
-use ordering::least_degree_first;
-
-/// Holds still whatever no row speaks of, and keeps the matrix positive definite.
-const RIDGE: f64 = 1e-3;
-/// Beside very large weights the ridge is lost in rounding. The diagonal is then raised by each of
-/// these shares in turn, which shortens the step and still leads downhill (Marquardt's damping).
-const DAMPINGS: [f64; 4] = [0.0, 1e-12, 1e-8, 1e-4];
+pub(crate) use normal::EliminationOrder;
+use normal::{Normal, RIDGE};
 
 /// No step could be found, even with damping. The values are those of the last sound step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,11 +20,22 @@ pub(crate) struct Breakdown;
 
 #[derive(Clone, Copy, Debug)]
 struct Equation {
-    start: usize,
-    end: usize,
+    start: u32,
+    end: u32,
     target: f64,
     weight: f64,
-    one_sided: bool,
+    /// It acts while it exceeds its target by less than this: by nothing if it is one-sided.
+    acts_below: f64,
+}
+
+impl Equation {
+    fn terms(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    fn is_active(&self, excess: f64) -> bool {
+        excess < self.acts_below
+    }
 }
 
 /// A problem under construction: add terms, then close them into a row.
@@ -39,13 +44,11 @@ pub(crate) struct Squares {
     terms: Vec<(usize, f64)>,
     rows: Vec<Equation>,
     open_from: usize,
+    /// Where the terms of the row before the open one start.
+    last_from: usize,
     /// A constant force that lowers one variable.
     pressure: Option<(usize, f64)>,
 }
-
-/// Each variable's place in the factorisation. It stays good while the rows change a little.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct EliminationOrder(Vec<usize>);
 
 /// When to stop.
 #[derive(Clone, Copy, Debug)]
@@ -68,28 +71,40 @@ impl Squares {
         }
     }
 
+    /// Opens a row with the terms of the last, times `factor`.
+    pub(crate) fn again(&mut self, factor: f64) {
+        self.terms.extend_from_within(self.last_from..self.open_from);
+        self.terms[self.open_from..].iter_mut().for_each(|term| term.1 *= factor);
+    }
+
     /// Closes a row that wants its terms to sum to `target`.
     pub(crate) fn equal(&mut self, target: f64, weight: f64) {
-        self.close(target, weight, false);
+        self.close(target, weight, f64::INFINITY);
     }
 
     /// Closes a row that wants its terms to sum to `target` or more.
     pub(crate) fn at_least(&mut self, target: f64, weight: f64) {
-        self.close(target, weight, true);
+        self.close(target, weight, 0.0);
     }
 
-    fn close(&mut self, target: f64, weight: f64, one_sided: bool) {
+    fn close(&mut self, target: f64, weight: f64, acts_below: f64) {
         let (start, mut end) = (self.open_from, self.open_from);
         for index in start..self.terms.len() {
-            if self.terms[index].1.abs() > 1e-9 && weight > 0.0 {
+            if self.terms[index].1.abs() > 1e-9 {
                 self.terms[end] = self.terms[index];
                 end += 1;
             }
         }
         self.terms.truncate(end);
-        self.open_from = end;
-        if end > start {
-            self.rows.push(Equation { start, end, target, weight, one_sided });
+        (self.last_from, self.open_from) = (start, end);
+        if end > start && weight > 0.0 {
+            self.rows.push(Equation {
+                start: start as u32,
+                end: end as u32,
+                target,
+                weight,
+                acts_below,
+            });
         }
     }
 
@@ -97,13 +112,9 @@ impl Squares {
         self.pressure = Some((variable, force));
     }
 
-    fn terms_of(&self, row: &Equation) -> &[(usize, f64)] {
-        &self.terms[row.start..row.end]
-    }
-
     fn sums(&self, values: &[f64]) -> Vec<f64> {
         let sum = |row: &Equation| {
-            self.terms_of(row).iter().map(|&(v, factor)| factor * values[v]).sum::<f64>()
+            self.terms[row.terms()].iter().map(|&(v, factor)| factor * values[v]).sum::<f64>()
         };
         self.rows.iter().map(sum).collect()
     }
@@ -115,10 +126,13 @@ impl Squares {
         ordering: &mut EliminationOrder,
         effort: Effort,
     ) -> Result<(), Breakdown> {
-        let mut normal = Normal::new(self, values.len(), ordering)?;
         let sums = self.sums(values).into_iter();
         let mut excess: Vec<f64> =
             sums.zip(&self.rows).map(|(sum, row)| sum - row.target).collect();
+        if !excess.iter().sum::<f64>().is_finite() {
+            return Err(Breakdown);
+        }
+        let mut normal = Normal::new(self, values.len(), ordering, &excess)?;
         for _ in 0..effort.steps {
             let step = normal.newton_step(&excess)?;
             let rates = self.sums(&step);
@@ -133,18 +147,35 @@ impl Squares {
             if longest * share.max(0.2) < effort.tolerance {
                 break;
             }
+            // With the same rows active, a whole step has led to the least energy, but for the ridge.
+            if !normal.update(&excess) && share == 1.0 && longest * RIDGE < effort.tolerance {
+                break;
+            }
         }
         Ok(())
     }
 
     /// How much of a step to take. The energy's slope along it is piecewise linear and rising.
     fn best_share(&self, excess: &[f64], rates: &[f64], constant_slope: f64) -> f64 {
+        // Most rows are active all the way or not at all, and need adding up only once.
+        let (mut steady_slope, mut steady_curvature) = (constant_slope, 1e-12);
+        let mut switching: Vec<[f64; 3]> = Vec::new();
+        for ((row, &excess), &rate) in self.rows.iter().zip(excess).zip(rates) {
+            let (at_first, at_last) = (row.is_active(excess), row.is_active(excess + rate));
+            let weighted = row.weight * rate * f64::from(u8::from(at_first & at_last));
+            steady_slope += weighted * excess;
+            steady_curvature += weighted * rate;
+            if at_first != at_last {
+                switching.push([excess, rate, row.weight]);
+            }
+        }
         let (mut low, mut high, mut share): (f64, f64, f64) = (0.0, 1.0, 1.0);
         for _ in 0..16 {
-            let (mut slope, mut curvature) = (constant_slope, 1e-12);
-            for ((row, excess), rate) in self.rows.iter().zip(excess).zip(rates) {
+            let (mut slope, mut curvature) =
+                (steady_slope + share * steady_curvature, steady_curvature);
+            for &[excess, rate, weight] in &switching {
                 let there = excess + share * rate;
-                let weight = if !row.one_sided || there < 0.0 { row.weight } else { 0.0 };
+                let weight = if there < 0.0 { weight } else { 0.0 };
                 slope += weight * there * rate;
                 curvature += weight * rate * rate;
             }
@@ -156,111 +187,6 @@ impl Squares {
             share = if low < next && next < high { next } else { 0.5 * (low + high) };
         }
         share
-    }
-}
-
-/// The normal equations, with room for every row whether it is active or not.
-struct Normal<'a> {
-    problem: &'a Squares,
-    place: &'a [usize],
-    /// For each place, the rows that its variable is in, with its factor there.
-    uses: Vec<Vec<(usize, f64)>>,
-    pattern: SparsityPattern,
-    factor: Option<CscCholesky<f64>>,
-}
-
-impl<'a> Normal<'a> {
-    fn new(
-        problem: &'a Squares,
-        size: usize,
-        ordering: &'a mut EliminationOrder,
-    ) -> Result<Self, Breakdown> {
-        if ordering.0.len() != size {
-            let unordered: Vec<usize> = (0..size).collect();
-            let pattern = Normal::placed(problem, &unordered)?.pattern;
-            ordering.0 = least_degree_first((0..size).map(|v| pattern.lane(v).to_vec()).collect());
-        }
-        Self::placed(problem, &ordering.0)
-    }
-
-    fn placed(problem: &'a Squares, place: &'a [usize]) -> Result<Self, Breakdown> {
-        let size = place.len();
-        let mut counts: Vec<usize> = vec![0; size];
-        problem.terms.iter().for_each(|term| counts[place[term.0]] += 1);
-        let mut uses: Vec<Vec<(usize, f64)>> = counts.into_iter().map(Vec::with_capacity).collect();
-        for (index, row) in problem.rows.iter().enumerate() {
-            for &(variable, factor) in problem.terms_of(row) {
-                uses[place[variable]].push((index, factor));
-            }
-        }
-        let (mut starts, mut entries): (Vec<usize>, Vec<usize>) = (vec![0], Vec::new());
-        let mut seen_in: Vec<usize> = vec![usize::MAX; size];
-        for (column, rows) in uses.iter().enumerate() {
-            let start = entries.len();
-            let terms = rows.iter().flat_map(|&(row, _)| problem.terms_of(&problem.rows[row]));
-            for entry in terms.map(|term| place[term.0]).chain([column]) {
-                if std::mem::replace(&mut seen_in[entry], column) != column {
-                    entries.push(entry);
-                }
-            }
-            entries[start..].sort_unstable();
-            starts.push(entries.len());
-        }
-        let pattern = SparsityPattern::try_from_offsets_and_indices(size, size, starts, entries)
-            .map_err(|_| Breakdown)?;
-        Ok(Self { problem, place, uses, pattern, factor: None })
-    }
-
-    fn newton_step(&mut self, excess: &[f64]) -> Result<Vec<f64>, Breakdown> {
-        let (problem, size) = (self.problem, self.place.len());
-        let mut entries: Vec<f64> = Vec::with_capacity(self.pattern.nnz());
-        let mut downhill: DVector<f64> = DVector::zeros(size);
-        let mut scattered: Vec<f64> = vec![0.0; size];
-        for (column, rows) in self.uses.iter().enumerate() {
-            scattered[column] = RIDGE;
-            for &(index, factor) in rows {
-                let row = &problem.rows[index];
-                if !row.one_sided || excess[index] < 0.0 {
-                    let weighted = row.weight * factor;
-                    downhill[column] -= weighted * excess[index];
-                    for &(other, factor) in problem.terms_of(row) {
-                        scattered[self.place[other]] += weighted * factor;
-                    }
-                }
-            }
-            entries.extend(
-                self.pattern.lane(column).iter().map(|&e| std::mem::take(&mut scattered[e])),
-            );
-        }
-        if let Some((variable, force)) = problem.pressure {
-            downhill[self.place[variable]] -= force;
-        }
-        self.factorised(&entries)?.solve_mut(&mut downhill);
-        Ok(self.place.iter().map(|&place| downhill[place]).collect())
-    }
-
-    fn factorised(&mut self, entries: &[f64]) -> Result<&CscCholesky<f64>, Breakdown> {
-        for damping in DAMPINGS {
-            let mut entries = Cow::Borrowed(entries);
-            if damping > 0.0 {
-                let diagonal = self.pattern.entries().map(|(column, row)| column == row);
-                for (entry, _) in entries.to_mut().iter_mut().zip(diagonal).filter(|entry| entry.1)
-                {
-                    *entry *= 1.0 + damping;
-                }
-            }
-            let factor = match self.factor.take() {
-                Some(mut factor) => factor.refactor(&entries).map(|()| factor),
-                None => CscCholesky::factor_numerical(
-                    CscSymbolicCholesky::factor(self.pattern.clone()),
-                    &entries,
-                ),
-            };
-            if let Ok(factor) = factor {
-                return Ok(self.factor.insert(factor));
-            }
-        }
-        Err(Breakdown)
     }
 }
 
@@ -286,6 +212,37 @@ mod tests {
                 .unwrap();
             assert!((values[0] - expected).abs() < 1e-4, "{values:?}");
             assert_eq!(values[1], 4.0);
+        }
+    }
+
+    #[test]
+    fn random_problems_end_where_no_force_is_left() {
+        // One order serves them all, and so goes stale.
+        let (size, mut ordering) = (40, EliminationOrder::default());
+        for seed in 0..50 {
+            let (mut random, mut problem) = (fastrand::Rng::with_seed(seed), Squares::default());
+            for variable in 0..size {
+                problem.add(variable, 1.0);
+                problem.equal(random.f64(), 1.0);
+            }
+            for _ in 0..random.usize(..120) {
+                (0..3).for_each(|_| problem.add(random.usize(..size), random.f64() - 0.5));
+                problem.at_least(random.f64() - 0.5, 100.0 * random.f64());
+            }
+            let mut values = vec![0.0; size];
+            problem
+                .minimise(&mut values, &mut ordering, Effort { steps: 60, tolerance: 1e-9 })
+                .unwrap();
+            let mut forces = vec![0.0; size];
+            for (row, sum) in problem.rows.iter().zip(problem.sums(&values)) {
+                let pull = if row.is_active(sum - row.target) {
+                    row.weight * (sum - row.target)
+                } else {
+                    0.0
+                };
+                problem.terms[row.terms()].iter().for_each(|term| forces[term.0] += pull * term.1);
+            }
+            assert!(forces.iter().all(|force| force.abs() < 1e-5), "seed {seed}: {forces:?}");
         }
     }
 

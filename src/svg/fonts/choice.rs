@@ -35,6 +35,7 @@ const FALLBACKS: [&str; 9] = [
 ];
 
 /// The face chosen for a row of text.
+#[derive(Clone)]
 pub(super) struct FaceChoice {
     /// The font to write so that editors draw what was measured.
     pub(super) written: FontSpec,
@@ -56,6 +57,15 @@ struct FaceMatch {
 
 impl Installed {
     pub(super) fn choose(&mut self, spec: &FontSpec, text: &str) -> FaceChoice {
+        let letters = || text.chars().filter(|&c| is_drawn(c));
+        let usual = self.choices.get(spec).cloned().unwrap_or_else(|| {
+            let usual = self.choose_for(spec, "");
+            self.choices.entry(spec.clone()).or_insert(usual).clone()
+        });
+        if self.covers(usual.faces[0], letters()) { usual } else { self.choose_for(spec, text) }
+    }
+
+    fn choose_for(&mut self, spec: &FontSpec, text: &str) -> FaceChoice {
         let asked = families(&spec.family);
         let FaceMatch { face, spec, is_substitute } = self.find(&asked, spec);
         let letters = || text.chars().filter(|&c| is_drawn(c));

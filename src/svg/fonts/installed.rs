@@ -9,6 +9,9 @@ use skrifa::MetadataProvider;
 use usvg::FontData;
 use usvg::fontdb::{self, Database, Source};
 
+use super::FontSpec;
+use super::choice::FaceChoice;
+
 /// The family that is built into the program.
 pub(super) const EMBEDDED: &str = "DejaVu Sans";
 
@@ -50,6 +53,8 @@ pub(super) struct Installed {
     found: HashMap<(String, FontSearch), Vec<FaceId>>,
     /// The first face of all that has each character asked for so far.
     having: HashMap<char, Option<FaceId>>,
+    /// For each font asked for so far, the choice for a text that it has every letter of.
+    pub(super) choices: HashMap<FontSpec, FaceChoice>,
 }
 
 impl Installed {
@@ -64,6 +69,7 @@ impl Installed {
             embedded,
             found,
             having,
+            choices: HashMap::new(),
         };
         for bytes in [regular(), bold(), oblique(), bold_oblique()] {
             let faces = installed.open(Source::Binary(Arc::new(bytes)));

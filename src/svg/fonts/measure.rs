@@ -8,7 +8,7 @@ use kurbo::{BezPath, PathEl, Point, Rect};
 use usvg::tiny_skia_path::{self, PathSegment};
 
 use super::choice::FaceChoice;
-use super::shaper::{Shaped, Shaper};
+use super::shaper::Shaped;
 use super::{FontSpec, Fonts, lock};
 use crate::svg::markup::Tag;
 use crate::svg::namespace::SVG;
@@ -41,10 +41,10 @@ impl Fonts {
         age(&self.outlines);
     }
 
-    /// Measures rows of text. Ask for many at once: each call has a fixed cost.
+    /// Measures rows of text.
     pub(crate) fn measure(&self, rows: &[(FontSpec, String)]) -> Vec<Arc<Measured>> {
         remembered(&self.rows, rows, |new| {
-            let (mut installed, mut shaper) = (lock(&self.installed), Shaper::default());
+            let (mut installed, mut shaper) = (lock(&self.installed), lock(&self.shaper));
             let measure = |(spec, text): &&(FontSpec, String)| {
                 let FaceChoice { written: font, faces, substitution, lacking } =
                     installed.choose(spec, text);

@@ -15,6 +15,7 @@ use crate::svg::markup::{Digits, Tag};
 use installed::Installed;
 use measure::Cache;
 pub(crate) use measure::Measured;
+use shaper::Shaper;
 
 /// A font as a drawing asks for it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -89,6 +90,7 @@ impl FontSpec {
 /// The fonts that can be used, and the measures of every text seen lately.
 pub(crate) struct Fonts {
     installed: Mutex<Installed>,
+    shaper: Mutex<Shaper>,
     rows: Cache<(FontSpec, String), Measured>,
     /// By the text element's standalone markup.
     outlines: Cache<String, BezPath>,
@@ -106,7 +108,12 @@ impl Fonts {
     }
 
     fn new(installed: Installed) -> Self {
-        Self { installed: installed.into(), rows: Mutex::default(), outlines: Mutex::default() }
+        Self {
+            installed: installed.into(),
+            shaper: Mutex::default(),
+            rows: Mutex::default(),
+            outlines: Mutex::default(),
+        }
     }
 }
 

@@ -1,10 +1,9 @@
 //! Rows of text shaped directly. Going through usvg would build every glyph's outline anew for
 //! each name, which takes longer than the rest of reading.
 
-use std::collections::HashMap;
-
 use harfrust::{Buffer, Direction, Feature, ShapeOptions, ShapePlan, ShapePlanKey, ShaperFont};
 use kurbo::{Point, Vec2};
+use rustc_hash::FxHashMap;
 use skrifa::font::Variation;
 use skrifa::font::glyph::outline::{DrawOptions, PathSink};
 use skrifa::{DrawMemory, GlyphId, Tag};
@@ -29,18 +28,18 @@ pub(super) struct Shaped {
     pub(super) ink: Vec<Point>,
 }
 
-/// Keeps what it learns about each face, so shape many rows with one.
+/// Keeps what it learns about each face.
 #[derive(Default)]
 pub(super) struct Shaper {
     /// By face and weight.
-    instances: HashMap<(FaceId, u16), Option<Instance>>,
+    instances: FxHashMap<(FaceId, u16), Option<Instance>>,
 }
 
 struct Instance {
     font: skrifa::Font,
     plans: Vec<ShapePlan>,
     /// Each glyph's farthest points, in font units. `None` if it has no outline data.
-    glyphs: HashMap<u32, Option<Vec<Point>>>,
+    glyphs: FxHashMap<u32, Option<Vec<Point>>>,
 }
 
 impl Shaper {
@@ -99,7 +98,7 @@ impl Instance {
             .instance_builder()
             .variations([weight])
             .build();
-        Some(Self { font, plans: Vec::new(), glyphs: HashMap::new() })
+        Some(Self { font, plans: Vec::new(), glyphs: FxHashMap::default() })
     }
 
     /// Adds text that runs one way to the right end of a row.
