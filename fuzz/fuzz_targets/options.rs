@@ -1,9 +1,10 @@
 //! Any text as the names of layers and objects, a line each, and as `--set`.
 #![no_main]
 
-use metroink_fuzz::{SKETCH, check, solve};
+use libfuzzer_sys::Corpus;
+use metroink_fuzz::{SKETCH, check, is_sampled, solve};
 
-libfuzzer_sys::fuzz_target!(|text: &str| {
+libfuzzer_sys::fuzz_target!(|text: &str| -> Corpus {
     let legal = text.replace(|c: char| c.is_control() && c != '\n' || c >= '\u{fffe}', " ");
     let escaped = legal.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
     let mut names = escaped.lines();
@@ -14,9 +15,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut options = metroink::Options::default();
     let pairs = text.lines().skip(4).filter_map(|pair| pair.split_once('='));
     options.set = pairs.map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
-    // Solving is far slower than reading, so only a sample goes that far.
-    match text.len() % 32 {
-        0 => drop(solve(svg.as_bytes(), &options)),
-        _ => drop(check(svg.as_bytes(), &options)),
+    if is_sampled(text, 256) {
+        let _ = solve(svg.as_bytes(), &options);
+        return Corpus::Reject;
     }
+    let _ = check(svg.as_bytes(), &options);
+    Corpus::Keep
 });

@@ -6,14 +6,31 @@ use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
+use libfuzzer_sys::Corpus;
 use metroink::Options;
-use metroink_fuzz::{DRAWN, SKETCH, solve};
+use metroink_fuzz::{DRAWN, SKETCH, check, is_sampled, solve};
 use serde_json::{Value, json};
 
-static SOLVED: LazyLock<[String; 2]> = LazyLock::new(|| {
-    [SKETCH, DRAWN].map(|svg| {
-        String::from_utf8(solve(svg.as_bytes(), &Options::default()).unwrap().svg).unwrap()
-    })
+/// One piece of a solved file's state, and the text on each side of it.
+struct Stored {
+    around: [String; 2],
+    json: Value,
+}
+
+static STORED: LazyLock<Vec<Stored>> = LazyLock::new(|| {
+    let mut all = Vec::new();
+    for svg in [SKETCH, DRAWN] {
+        let solved = String::from_utf8(solve(svg.as_bytes(), &Options::default()).unwrap().svg);
+        let solved = solved.unwrap();
+        for rest in solved.split("<metadata").skip(1) {
+            let packed = rest.split(['>', '<']).nth(1).unwrap().split_once(' ').unwrap().1;
+            let (before, after) = solved.split_once(packed).unwrap();
+            let packed = BASE64_STANDARD.decode(packed).unwrap();
+            let json = serde_json::from_reader(GzDecoder::new(&packed[..])).unwrap();
+            all.push(Stored { around: [before, after].map(str::to_owned), json });
+        }
+    }
+    all
 });
 
 /// Each change is a path into the JSON, what to do there, and a number to do it with.
@@ -44,25 +61,25 @@ fn damage(value: &mut Value, path: &[u8], (how, number): (u8, f64)) {
     }
 }
 
-fn damaged(stored: &str, changes: &[Change]) -> String {
-    let (format, packed) = stored.split_once(' ').unwrap();
-    let packed = BASE64_STANDARD.decode(packed).unwrap();
-    let mut value: Value = serde_json::from_reader(GzDecoder::new(&packed[..])).unwrap();
-    changes.iter().for_each(|(path, how, number)| damage(&mut value, path, (*how, *number)));
+fn damaged(Stored { around: [before, after], json }: &Stored, changes: &[Change]) -> String {
+    let mut json = json.clone();
+    changes.iter().for_each(|(path, how, number)| damage(&mut json, path, (*how, *number)));
     let mut packer = GzEncoder::new(Vec::new(), Compression::none());
-    packer.write_all(value.to_string().as_bytes()).unwrap();
-    format!("{format} {}", BASE64_STANDARD.encode(packer.finish().unwrap()))
+    packer.write_all(json.to_string().as_bytes()).unwrap();
+    format!("{before}{}{after}", BASE64_STANDARD.encode(packer.finish().unwrap()))
 }
 
-libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Change>)| {
+libfuzzer_sys::fuzz_target!(|input: (u8, Vec<Change>)| -> Corpus {
+    const HELP: &str = "stored state is only ever a help";
     let (which, changes) = input;
-    let solved = &SOLVED[usize::from(which % 4 == 0)];
-    let all = solved.split("<metadata").skip(1).filter_map(|rest| rest.split(['>', '<']).nth(1));
-    let all: Vec<&str> = all.collect();
-    let stored = all[usize::from(which / 4) % all.len()];
-    let mut svg = solved.replace(stored, &damaged(stored, &changes));
+    let mut svg = damaged(&STORED[usize::from(which) % STORED.len()], &changes);
     if which >= 128 {
         svg = svg.replacen("West", "Far West", 1);
     }
-    solve(svg.as_bytes(), &Options::default()).expect("stored state is only ever a help");
+    if is_sampled(&svg, 16) {
+        solve(svg.as_bytes(), &Options::default()).expect(HELP);
+        return Corpus::Reject;
+    }
+    check(svg.as_bytes(), &Options::default()).expect(HELP);
+    Corpus::Keep
 });

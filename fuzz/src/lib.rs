@@ -1,6 +1,7 @@
 //! What the fuzz targets share.
 
 use std::cell::RefCell;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use metroink::import::Imported;
 use metroink::{Diagnostic, Options, Report, Solved, Solver};
@@ -9,7 +10,17 @@ pub const SKETCH: &str = include_str!("../seeds/svg/sketch.svg");
 pub const DRAWN: &str = include_str!("../seeds/svg/drawn.svg");
 
 thread_local! {
-    static SOLVER: RefCell<Solver> = RefCell::new(Solver::with_embedded_fonts());
+    static SOLVER: RefCell<Solver> = {
+        // Handing work to other threads takes longer than a small drawing does.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global();
+        RefCell::new(Solver::with_embedded_fonts())
+    };
+}
+
+/// Whether an input is the one in so many that goes on to be solved. Such an input must stay out of the
+/// corpus: a solve reaches so much code that the fuzzer would soon try nothing else.
+pub fn is_sampled(input: &str, one_in: u64) -> bool {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(input).is_multiple_of(one_in)
 }
 
 pub fn check(svg: &[u8], options: &Options) -> Result<Report, Diagnostic> {
