@@ -47,13 +47,13 @@ impl Solver {
 
     /// Reads the drawing, solves it, and returns it with the map in place.
     pub fn solve(&mut self, svg: &[u8], options: &Options) -> Result<Solved, Diagnostic> {
-        let (changed, report) = self.run(svg, options, true)?;
+        let (changed, report) = self.fonts.serving(|| self.run(svg, options, true))?;
         Ok(Solved { svg: changed.unwrap_or_else(|| svg.to_vec()), report })
     }
 
     /// Reports the network as read, and what is wrong with it.
     pub fn check(&mut self, svg: &[u8], options: &Options) -> Result<Report, Diagnostic> {
-        Ok(self.run(svg, options, false)?.1)
+        Ok(self.fonts.serving(|| self.run(svg, options, false))?.1)
     }
 
     pub(crate) fn fonts(&self) -> &Fonts {
@@ -69,7 +69,6 @@ impl Solver {
     ) -> Result<(Option<Vec<u8>>, Report), Diagnostic> {
         let (began, mut warnings, mut of_repairs) =
             (Instant::now(), Warnings::default(), Warnings::default());
-        self.fonts.begin_run();
         let source = Source::decode(svg)?;
         let document = Document::parse(&source)?;
         let drawing = Drawing::read(&document, &self.fonts, &options.set, &mut warnings);

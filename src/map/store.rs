@@ -99,7 +99,7 @@ pub(crate) trait Stored: Serialize + DeserializeOwned {
 
     fn to_tag(&self) -> Tag {
         let json = serde_json::to_vec(self).expect("stored types are plain data");
-        let mut packer = GzEncoder::new(Vec::new(), Compression::new(2));
+        let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
         let packed = packer.write_all(&json).and_then(|()| packer.finish());
         let text = STANDARD.encode(packed.expect("memory takes every write"));
         Tag::new("metadata").with("id", Self::ID).text(format!("{} {text}", Self::FORMAT))

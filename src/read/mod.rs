@@ -20,7 +20,7 @@ pub(crate) use document::{
 pub(crate) use geography::{Caption, Feature};
 pub(crate) use hiding::Hidden;
 pub(crate) use lettering::{
-    Break, CODE_OUTLINE, CODE_SIZE, Icon, Index, IndexEntry, MeasuredText, SetName, Sign,
+    Break, CODE_OUTLINE, CODE_SIZE, Icon, Index, IndexEntry, MeasuredText, Names, SetName, Sign,
     carries_over, overruled,
 };
 pub(crate) use links::Connector;

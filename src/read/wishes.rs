@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::document::{Drawing, OptionSet, SymbolKind, Warnings};
 use super::geography::Geography;
-use super::lettering::{Lettering, SetName};
+use super::lettering::{Lettering, Names, SetName};
 use super::links::{self, Link};
 use super::sketch::Sketch;
 use super::steering::{Room, Seen, Steering};
@@ -80,6 +80,7 @@ impl<'a> Wishes<'a> {
     pub(crate) fn read(
         drawing: &Drawing<'a>,
         sketch: Sketch<'a>,
+        names: Names,
         room: Room,
         seen: &Seen,
         style: LayoutStyle,
@@ -89,7 +90,7 @@ impl<'a> Wishes<'a> {
         let links = links::read(drawing, &sketch, seen, &mut steering, warnings);
         let wishes = Self {
             geography: Geography::read(drawing, seen, &mut steering),
-            lettering: Lettering::set(drawing, &sketch, &links, warnings),
+            lettering: Lettering::set(drawing, &sketch, names, &links, warnings),
             rules: rules(&drawing.settings, style),
             links,
             steering,

@@ -13,7 +13,7 @@ use crate::draw;
 use crate::map::{self, Record, Salvage, Stored};
 use crate::model::{ByStation, LayoutStyle, Plan};
 use crate::options::Options;
-use crate::read::{self, Drawing, Index, Room, Sketch, Warnings, Wishes};
+use crate::read::{self, Drawing, Index, Names, Room, Sketch, Warnings, Wishes};
 use crate::report::Report;
 use crate::solve::{self, Previous};
 use crate::svg::{Document, Source};
@@ -29,6 +29,14 @@ pub(crate) struct Redraw<'o> {
     pub(crate) report: Report,
 }
 
+/// What `Map` remembers of the last run.
+struct Last {
+    record: Record,
+    plan: Option<Plan>,
+    /// Why there is no plan, if there should be.
+    of_plan: Warnings,
+}
+
 impl Redraw<'_> {
     /// The new file, unless there is nothing to draw, and the report.
     pub(crate) fn run<'a>(
@@ -39,16 +47,26 @@ impl Redraw<'_> {
     ) -> Result<(Option<Source>, Report), Diagnostic> {
         // What the designer did in Map is written onto their own objects first.
         let mut losses = Warnings::default();
-        let mut record =
-            Record::recall(drawing, map::holds_network(drawing), &mut losses).unwrap_or_default();
-        map::check_labels(drawing, &sketch, &record)?;
-        let salvage = map::salvage(drawing, &sketch, &mut record, read::page(drawing, &sketch));
-        let Salvage { edits, decisions, warnings: rescues } = salvage;
+        let (is_drawn, mut of_plan) = (map::holds_network(drawing), Warnings::default());
+        let salvaged = || {
+            let mut record = Record::recall(drawing, is_drawn, &mut losses).unwrap_or_default();
+            map::check_labels(drawing, &sketch, &record)?;
+            let salvage = map::salvage(drawing, &sketch, &mut record, read::page(drawing, &sketch));
+            Ok::<_, Diagnostic>((record, salvage))
+        };
+        let (salvaged, (names, plan)) = rayon::join(salvaged, || {
+            rayon::join(
+                || Names::set(drawing, &sketch),
+                || Plan::recall(drawing, is_drawn, &mut of_plan),
+            )
+        });
+        let (record, Salvage { edits, decisions, warnings: rescues }) = salvaged?;
+        let last = Last { record, plan, of_plan };
         self.report.decisions = decisions;
         losses.extend(rescues);
         if edits.is_empty() {
             warnings.extend(losses);
-            return self.finish(drawing, sketch, &record, warnings);
+            return self.finish(drawing, sketch, names, last, warnings);
         }
 
         // The amended drawing is then read like any other, so a decision has one meaning only.
@@ -56,31 +74,29 @@ impl Redraw<'_> {
         let document = Document::parse(&source).map_err(output::unwritable)?;
         let drawing = Drawing::read(&document, drawing.fonts, &self.options.set, &mut warnings);
         let sketch = Sketch::read(&drawing, &mut warnings)?;
-        self.finish(&drawing, sketch, &record, warnings)
+        let names = Names::set(&drawing, &sketch);
+        self.finish(&drawing, sketch, names, last, warnings)
     }
 
     fn finish<'a>(
         self,
         drawing: &Drawing<'a>,
         sketch: Sketch<'a>,
-        record: &Record,
+        names: Names,
+        Last { record, plan, of_plan }: Last,
         mut warnings: Warnings,
     ) -> Result<(Option<Source>, Report), Diagnostic> {
-        let mut wishes = self.wishes(drawing, sketch, record, &mut warnings);
+        let mut wishes = self.wishes(drawing, sketch, names, &record, &mut warnings);
         read::check_count(&wishes.steering.callouts.raw)?;
         let Self { options, mut report, .. } = self;
         report.layers = drawing.reported_layers();
         report.decisions.append(&mut wishes.steering.decisions);
         report.timings_ms.read = milliseconds(self.began.elapsed());
-        let is_drawn = map::holds_network(drawing);
-        let last = match options.fresh {
-            false => Plan::recall(drawing, is_drawn, &mut warnings),
-            // What was drawn over the last map still refers to it.
-            true if wishes.geography.is_over_a_map() => {
-                Plan::recall(drawing, false, &mut Warnings::default())
-            }
-            true => None,
-        };
+        if !options.fresh {
+            warnings.extend(of_plan);
+        }
+        // What was drawn over the last map still refers to it.
+        let last = plan.filter(|_| !options.fresh || wishes.geography.is_over_a_map());
         if !self.solves || wishes.sketch.stations.is_empty() {
             wishes.sketch.describe(
                 &wishes.sketch.network.stations,
@@ -123,9 +139,11 @@ impl Redraw<'_> {
         );
         let mut notes = shortfalls::explain(&wishes, &plan, &mut warnings);
         notes.extend(shortfalls::of_the_index(drawing, &wishes, index.as_ref(), &mut warnings));
-        let artwork =
-            draw::artwork(&wishes, &plan, index.as_ref(), &notes, drawing.document.digits());
-        let source = output::write(drawing, &mut wishes, &hidden, &plan, artwork)?;
+        let (artwork, stored) = rayon::join(
+            || draw::artwork(&wishes, &plan, index.as_ref(), &notes, drawing.document.digits()),
+            || plan.to_tag(),
+        );
+        let source = output::write(drawing, &mut wishes, &hidden, (&plan, stored), artwork)?;
         let places: ByStation<_> = plan.stations.iter().map(|station| station.at).collect();
         wishes.sketch.describe(&places, &plan.tracks, &mut report);
         report.type_size = Some(plan.type_size.0);
@@ -142,6 +160,7 @@ impl Redraw<'_> {
         &self,
         drawing: &Drawing<'a>,
         sketch: Sketch<'a>,
+        names: Names,
         record: &Record,
         warnings: &mut Warnings,
     ) -> Wishes<'a> {
@@ -150,7 +169,7 @@ impl Redraw<'_> {
         }
         let room = Room::read(drawing, &sketch, warnings);
         let seen = record.seen(drawing, &sketch, room.page);
-        Wishes::read(drawing, sketch, room, &seen, self.style, warnings)
+        Wishes::read(drawing, sketch, names, room, &seen, self.style, warnings)
     }
 }
 

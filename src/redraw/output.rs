@@ -7,14 +7,14 @@ use crate::draw::Artwork;
 use crate::map::{self, KnownStation, Record, Stored};
 use crate::model::Plan;
 use crate::read::{Binding, Callout, Drawing, Hidden, MAP_ID, Role, Warnings, Wishes};
-use crate::svg::{Document, Edits, Source};
+use crate::svg::{Document, Edits, Source, Tag};
 
 /// The file with its new `Map`, its callouts moved and its markers named.
 pub(super) fn write(
     drawing: &Drawing,
     wishes: &mut Wishes,
     hidden: &Hidden,
-    plan: &Plan,
+    (plan, stored): (&Plan, Tag),
     artwork: Artwork,
 ) -> Result<Source, Diagnostic> {
     let mut edits = std::mem::take(&mut wishes.steering.edits);
@@ -43,12 +43,12 @@ pub(super) fn write(
     let document = Document::parse(&source).map_err(unwritable)?;
     let mut edits = Edits::default();
     if let Some(map) = document.by_id(MAP_ID) {
-        record.note_objects(map, artwork.parts);
-        record.labels =
-            map::labels(&Drawing::read(&document, drawing.fonts, &[], &mut Warnings::default()));
-        let (plan, record) = rayon::join(|| plan.to_tag(), || record.to_tag());
-        edits.append(map, plan);
-        edits.append(map, record);
+        let reread = || Drawing::read(&document, drawing.fonts, &[], &mut Warnings::default());
+        let (labels, ()) =
+            rayon::join(|| map::labels(&reread()), || record.note_objects(map, artwork.parts));
+        record.labels = labels;
+        edits.append(map, stored);
+        edits.append(map, record.to_tag());
     }
     Ok(source.edited(edits))
 }

@@ -13,7 +13,7 @@ use crate::diagnostic::{Diagnostic, quoted};
 use crate::model::{ByLine, ByStation, Row, Setting, StationId};
 use crate::read::document::{Drawing, Warnings};
 use crate::read::links::{Connector, Link};
-use crate::read::sketch::Sketch;
+use crate::read::sketch::{Sketch, SketchedStation};
 pub(crate) use badges::MeasuredText;
 use badges::{LineName, entry};
 pub(crate) use breaks::Break;
@@ -38,22 +38,30 @@ pub(crate) struct Lettering<'a> {
     pub(crate) family: String,
 }
 
+/// The stations' names. They take longest to measure, and need nothing but the sketch.
+#[derive(Debug)]
+pub(crate) struct Names(ByStation<Vec<SetName>>, Warnings);
+
+impl Names {
+    pub(crate) fn set(drawing: &Drawing, sketch: &Sketch) -> Self {
+        let mut warnings = Warnings::default();
+        let set = |station: &SketchedStation| match station.options.name {
+            Some(false) => Vec::new(),
+            _ => SetName::all(station, drawing.fonts, &mut warnings),
+        };
+        Self(sketch.stations.iter().map(set).collect(), warnings)
+    }
+}
+
 impl<'a> Lettering<'a> {
     pub(crate) fn set(
         drawing: &Drawing<'a>,
         sketch: &Sketch,
+        Names(names, of_names): Names,
         links: &[Link],
         warnings: &mut Warnings,
     ) -> Self {
-        let names = sketch
-            .stations
-            .iter()
-            .map(|station| match station.options.name {
-                Some(false) => Vec::new(),
-                _ => SetName::all(station, drawing.fonts, warnings),
-            })
-            .collect();
-
+        warnings.extend(of_names);
         let family = drawing.settings.font.clone().or_else(|| {
             sketch.stations.iter().find_map(|s| Some(s.text.as_ref()?.rows[0].font.family.clone()))
         });

@@ -78,6 +78,11 @@ impl Installed {
         installed
     }
 
+    /// Finds the files, and opens none.
+    pub(super) fn list(&mut self) {
+        self.faces_in(|_| false);
+    }
+
     pub(super) fn embedded(&self) -> Vec<FaceId> {
         self.embedded.clone()
     }

@@ -35,10 +35,15 @@ pub(crate) struct Measured {
 }
 
 impl Fonts {
-    /// Forgets the texts that recent runs did not need. Call it once for each run.
-    pub(crate) fn begin_run(&self) {
+    /// Does one run, for which the font files are looked for meanwhile. Texts that recent runs did
+    /// not need are forgotten.
+    pub(crate) fn serving<T>(&self, run: impl FnOnce() -> T) -> T {
         age(&self.rows);
         age(&self.outlines);
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| lock(&self.installed).list());
+            run()
+        })
     }
 
     /// Measures rows of text.
