@@ -54,7 +54,7 @@ pub(super) fn curved<'a>(
     goal.targets.anchors.clone_from(&anchors);
     goal.targets.scale = None;
     goal.targets.least_scale = goal.targets.least_scale.min(context.least_scale());
-    goal.shares.retain(|_| pins.is_empty());
+    goal.targets.shares.retain(|_, _| pins.is_empty());
     goal.targets.balances = context.rings.iter().flat_map(|ring| elliptic(&chart, ring)).collect();
     goal.requests
         .iter_mut()
@@ -110,12 +110,7 @@ fn lay_on_courses(straight: &Fit, chart: &mut Chart) -> Vec<Anchor> {
                 &curve,
                 step.map_or(stretch * along, |step| step * f64::from(place)),
             );
-            anchors.push(Anchor {
-                vertex,
-                to: laid.at[vertex].to_vec2() / scale,
-                force: ON_COURSE,
-                slack: 0.05,
-            });
+            anchors.push(Anchor::new(vertex, laid.at[vertex].to_vec2() / scale, ON_COURSE, 0.05));
         }
     }
     for leg in laid.legs.iter_mut().filter(|leg| leg.direction.is_none()) {

@@ -8,7 +8,7 @@ use kurbo::Rect;
 use super::context::{Cancelled, Context};
 use super::edit::{Edit, Pin, Steered, note_focus, pinned_score};
 use super::fit::{Fit, focus, fresh, overflow, stretch};
-use super::score;
+use super::score::{self, Score};
 use crate::model::{Arrangement, Reversal};
 
 /// A map whose type is this much smaller than the last one's is tried in other ways too.
@@ -54,12 +54,19 @@ pub(super) fn round_locks<'a>(
     edit: &Edit<'a, '_>,
     pins: &[Pin],
 ) -> Result<Option<Solved<'a>>, Cancelled> {
-    let Some(mut fit) = edit.refitted_in_place()?.map(completed).transpose()? else {
+    let scored = |mut fit: Fit<'a>| (pinned_score(pins, &mut fit), fit);
+    let Some(redrawn) = edit.refitted_in_place()?.map(completed).transpose()? else {
         return Ok(None);
     };
-    let breaches = pinned_score(pins, &mut fit).breaches;
-    Ok((breaches.overlaps + breaches.broken_locks == 0 && !breaches.is_route_bent)
-        .then(|| Solved::unsteered(fit)))
+    // Lines that are straightened between locks can leave no room, which the last shape had.
+    let has_collapsed = redrawn.has_collapsed();
+    let kept =
+        if has_collapsed { edit.refitted_as_it_is()?.map(completed).transpose()? } else { None };
+    let is_met = |(Score { breaches, .. }, _): &(Score, Fit)| {
+        breaches.overlaps + breaches.broken_locks == 0 && !breaches.is_route_bent
+    };
+    let tried = [redrawn].into_iter().chain(kept).map(scored).filter(is_met);
+    Ok(score::best(tried).map(|(_, fit)| Solved::unsteered(fit)))
 }
 
 /// A plain fit with its focus, and less what has no room.
@@ -91,15 +98,23 @@ pub(super) fn refitted<'a>(
         }
         tried.push((score, solved));
     }
-    if let Some(plain) =
-        stretch::solve(context)?.map_or_else(|| edit.refitted(), |fit| Ok(Some(fit)))?
+    // No edit would take a map back to courses that it was drawn round.
+    if !context.is_railed
+        && let Some(plain) =
+            stretch::solve(context)?.map_or_else(|| edit.refitted(), |fit| Ok(Some(fit)))?
     {
         tried.push(scored(steered(plain, pins)?));
     }
     let reshaping = last_frame.map_or(0.0, |last| {
         (context.brief.frame.aspect_ratio_width() / last.aspect_ratio_width()).ln().abs()
     });
-    if tried.is_empty() || reshaping > LEAST_RESHAPING {
+    let is_poor = |(score, solved): &(Score, Solved)| {
+        !score.breaches.are_slight() || solved.fit.scale() > DISAPPOINTING * edit.scale()
+    };
+    if tried.is_empty()
+        || context.is_railed && tried.iter().all(is_poor)
+        || reshaping > LEAST_RESHAPING
+    {
         let (score, solved) = scored(anew(context, pins)?);
         tried.push((score.with_jump(context.stations()), solved));
     }
@@ -115,7 +130,7 @@ fn steered<'a>(plain: Fit<'a>, pins: &[Pin]) -> Result<Solved<'a>, Cancelled> {
     let free = completed(plain)?;
     unfocused.into_iter().for_each(|unfocused| note_focus(&mut reversals, unfocused, &free));
     let free_scale = Some(free.scale());
-    if pins.is_empty() {
+    if pins.iter().all(|pin| pin.is_laid(&free)) {
         return Ok(Solved { fit: free, reversals, free_scale });
     }
     let mut steered = Steered::over(&free, pins);

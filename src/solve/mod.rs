@@ -117,9 +117,15 @@ fn kept(
     let mut memory = Memory::new(past.now, Some(past));
     let edit = Edit::new(context, steered, memory.free_scale(context));
     let has_focus = steered.is_focused || !context.brief.lenses.is_empty();
-    let is_local = change == Change::Local || change == Change::Refocus && !has_focus;
     let has_locks = pins.iter().any(|pin| pin.hold == Hold::Lock);
+    let is_swept = steered.is_swept && !has_locks && change != Change::Fresh;
+    let is_local =
+        !is_swept && (change == Change::Local || change == Change::Refocus && !has_focus);
     let solved = match change {
+        _ if is_swept => {
+            let solved = free::anew(context, pins)?;
+            Some(Solved { reversals: steered.reversals_from(&solved.fit), ..solved })
+        }
         _ if is_local => edit.made()?.map(overflow::resolved).transpose()?.map(|fit| Solved {
             reversals: steered.reversals_from(&fit),
             free_scale: (change == Change::Refocus).then(|| fit.scale()),

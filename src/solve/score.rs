@@ -41,7 +41,7 @@ const MISS: f64 = 70.0;
 const MOVEMENT: [f64; 2] = [0.4, 8.0];
 const JUMP: f64 = 0.1;
 /// A bend that an edit adds catches the eye, and counts this much more than any other.
-const KINK: f64 = 1.5;
+const KINK: f64 = 3.5;
 /// An edit is spared this share of what a dent in a ring costs.
 const EXCUSED: f64 = 0.85;
 /// For each station, and each unit of the logarithm by which edits have made the type smaller; and
@@ -236,7 +236,7 @@ impl Score {
         } = self.terms;
         type_size
             + bends
-            + KINK * added_bends
+            + KINK * added_bends.max(0.0)
             + drift
             + unevenness
             + walks

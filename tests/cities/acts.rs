@@ -8,7 +8,7 @@ use fastrand::Rng;
 use kurbo::{Line, ParamCurveNearest, Point, Vec2};
 use rayon::prelude::*;
 
-use crate::city::{City, between, with_layer};
+use crate::city::{City, between, layer, with_layer};
 use crate::map::{Map, crossings};
 
 fn places(map: &Map) -> BTreeMap<&str, Point> {
@@ -190,6 +190,55 @@ fn a_circle_makes_a_ring_a_regular_octagon_or_a_true_circle() {
             (vec![], true)
         );
     }
+}
+
+/// A dented ring of 24 stops with eight lines across it. One more station has four branches on its outer side.
+fn dented_wheel() -> City {
+    let centre = Point::new(600.0, 600.0);
+    let polar = |radius: f64, stop: f64| {
+        centre + radius * Vec2::from_angle(stop * std::f64::consts::TAU / 24.0)
+    };
+    let radius = |stop: usize| if (4..=8).contains(&stop) { 130.0 } else { 250.0 };
+    let mut places: Vec<Point> = (0..24).map(|stop| polar(radius(stop), stop as f64)).collect();
+    let mut add = |at: Point| {
+        places.push(at);
+        places.len() - 1
+    };
+    let (hub, mut lines) = (add(centre), vec![vec![(0..24).chain([0]).collect::<Vec<usize>>()]]);
+    for stop in (0..24).step_by(3) {
+        let [inner, near, far] = [80.0, 340.0, 430.0].map(|radius| add(polar(radius, stop as f64)));
+        lines.push(vec![vec![hub, inner, stop, near, far]]);
+    }
+    for stop in [15.6, 16.2, 16.8, 17.4] {
+        lines.push(vec![vec![16, add(polar(380.0, stop))]]);
+    }
+    let named = |(number, at)| (format!("Stop {number}"), at);
+    let stations = places.into_iter().enumerate().map(named).collect();
+    City { stations, lines, page: kurbo::Rect::new(0.0, 0.0, 1200.0, 1200.0) }
+}
+
+#[test]
+fn a_circle_through_many_junctions_gets_a_map_round_it_that_can_be_edited_and_taken_back() {
+    let (city, centre) = (dented_wheel(), Point::new(600.0, 600.0));
+    let circle = r#"<circle data-name="L1" cx="600" cy="600" r="330" fill="none" stroke="red"/>"#;
+    let plain = Map::solve(&city.svg());
+    let round = Map::solve(&with_layer(&plain.svg, "Courses", circle));
+    let is_round = |map: &Map| {
+        let ring = map.tracks().filter(|(ends, _)| ends.iter().all(|&end| end < 24));
+        ring.flat_map(|track| track.1).all(|at| (at.distance(centre) / 330.0 - 1.0).abs() < 0.1)
+    };
+    assert!(is_round(&round) && !round.warns("course-missed"), "{:?}", round.report.warnings);
+    assert_eq!(round.faults(&city.svg(), city.page), Vec::<String>::new());
+    assert!(round.em() > 0.85 * plain.em(), "{} after {}", round.em(), plain.em());
+
+    let renamed = Map::solve(&round.svg.replacen("\"Stop 27\"", "\"Stop 27 East\"", 1));
+    assert!(renamed.report.stations.iter().any(|station| station.name == "Stop 27 East"));
+    assert!(is_round(&renamed), "{:?}", renamed.report.warnings);
+    assert!(renamed.bends() <= round.bends() + 2, "{} {}", renamed.bends(), round.bends());
+    assert!(renamed.still(&round, &round.near(&[27], 2)) > 0.95);
+
+    let freed = Map::solve(&round.svg.replace(&layer("Courses", circle), ""));
+    assert_eq!(freed.still(&plain, &Default::default()), 1.0);
 }
 
 #[test]

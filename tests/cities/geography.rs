@@ -5,7 +5,7 @@
 use std::f64::consts::TAU;
 
 use fastrand::Rng;
-use kurbo::{BezPath, Line, PathEl, Point, Shape, Vec2};
+use kurbo::{BezPath, Line, ParamCurveNearest, PathEl, Point, Shape, Vec2};
 use metroink::{Options, Report, Solver};
 
 use crate::city::{City, between, with_layer};
@@ -216,4 +216,39 @@ fn nested_zones_leave_each_other_room_round_the_end_of_a_line() {
         assert_eq!(map.report.geography.len(), count as usize);
         assert!(map.report.warnings.is_empty(), "{count}: {:?}", map.report.warnings);
     }
+}
+
+#[test]
+fn nested_zones_pass_between_the_end_of_a_line_and_the_line_that_it_points_at() {
+    // The branch has many stops, so on the map it would reach right up to the loop round it.
+    let mut places: Vec<Point> =
+        (0..14).map(|n| Point::new(400.0, 100.0 + 24.0 * f64::from(n))).collect();
+    let around = [(700, 100), (700, 400), (700, 700), (400, 700), (100, 700), (100, 100)];
+    places.extend(around.map(|(x, y)| Point::new(x.into(), y.into())));
+    let city = City {
+        stations: places.into_iter().enumerate().map(|(n, at)| (format!("Stop {n}"), at)).collect(),
+        lines: vec![
+            vec![(0..14).collect()],
+            vec![[0].into_iter().chain(14..20).chain([0]).collect()],
+        ],
+        page: kurbo::Rect::new(0.0, 0.0, 800.0, 800.0),
+    };
+    let zone = |rank: i32| {
+        let (near, far) = (290 - 24 * rank, 500 + 24 * rank);
+        let side = far - near;
+        format!(r#"<rect x="{near}" y="{near}" width="{side}" height="{side}" fill="grey"/>"#)
+    };
+    let map = Map::solve(&with_layer(
+        &city.svg(),
+        "Geography",
+        &String::from_iter((1..=4).rev().map(zone)),
+    ));
+    let is_outer = |ends: &[usize; 2]| ends.iter().all(|&end| end > 13);
+    let corners = map.tracks().filter(|track| is_outer(&track.0)).map(|track| track.1);
+    let gap = |points: Vec<Point>| {
+        let legs = points.windows(2).map(|leg| Line::new(leg[0], leg[1]));
+        legs.map(|leg| leg.nearest(map.at(13), 1e-6).distance_sq.sqrt()).fold(f64::MAX, f64::min)
+    };
+    let gap = corners.map(gap).fold(f64::MAX, f64::min) / map.em();
+    assert!(gap > 4.0 && map.report.warnings.is_empty(), "{gap}: {:?}", map.report.warnings);
 }

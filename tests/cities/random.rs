@@ -4,7 +4,7 @@
 //! names a folder for the files that fail.
 
 use fastrand::Rng;
-use kurbo::{Point, Vec2};
+use kurbo::{Point, Rect, Vec2};
 use rayon::prelude::*;
 
 use crate::city::{City, between, with_layer};
@@ -52,7 +52,8 @@ fn wish(random: &mut Rng, city: &City, map: &Map) -> (String, String) {
         };
         (0..random.usize(1..12)).map(|_| card(random)).collect::<String>()
     };
-    let (name, body) = match random.u8(..10) {
+    let is_ring = |strokes: &Vec<Vec<usize>>| strokes[0].first() == strokes[0].last();
+    let (name, body) = match random.u8(..11) {
         0..3 => {
             let handle = |random: &mut Rng| {
                 let station = random.usize(..count);
@@ -95,6 +96,23 @@ fn wish(random: &mut Rng, city: &City, map: &Map) -> (String, String) {
                 format!(
                     r#"<{shape} data-name="L{}" points="{points}" fill="none" stroke="red"/>"#,
                     line + 1
+                ),
+            )
+        }
+        9 if let Some(line) = city.lines.iter().position(is_ring) => {
+            let stops = || city.lines[line][0].iter().map(|&stop| map.at(stop));
+            let area = stops().fold(
+                Rect::from_origin_size(map.at(city.lines[line][0][0]), (0.0, 0.0)),
+                |all, at| all.union_pt(at),
+            );
+            let (Point { x, y }, size) = (area.center(), between(random, 0.4, 0.7) * area.size());
+            (
+                "Courses",
+                format!(
+                    r#"<ellipse data-name="L{}" cx="{x}" cy="{y}" rx="{}" ry="{}" fill="none" stroke="red"/>"#,
+                    line + 1,
+                    size.width,
+                    size.height
                 ),
             )
         }

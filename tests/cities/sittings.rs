@@ -59,7 +59,14 @@ impl Sitting {
             }
             (2, _) => {
                 let line = random.usize(..city.lines.len());
-                insert_station(city, line, random.usize(..city.lines[line][0].len() - 1));
+                let stops = &city.lines[line][0];
+                // Between two stations that are held on the page, only smaller type makes room.
+                let has_room = |&place: &usize| {
+                    free.contains(&stops[place]) || free.contains(&stops[place + 1])
+                };
+                let first = random.usize(..stops.len() - 1);
+                let place = (first..stops.len() - 1).chain(0..first).find(has_room);
+                insert_station(city, line, place.unwrap_or(first));
                 (resketched(map, city), vec![city.stations.len() - 1], "a new station")
             }
             (3, _) => {

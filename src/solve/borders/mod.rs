@@ -2,6 +2,7 @@
 //! however many shapes share it. A border is drawn once, so what was shared stays shared.
 
 mod clipping;
+mod divides;
 mod strands;
 mod walls;
 
@@ -14,6 +15,7 @@ use kurbo::{Line, Point, Rect, Shape as _};
 use crate::geometry::{Groups, MeasuredPolyline, Nearby, bounds, near_pairs, polyline};
 use crate::model::{Brief, FeatureId, FeatureWish, Fingerprint, Page};
 pub(crate) use clipping::squared;
+pub(crate) use divides::Divides;
 use strands::{Strand, Strands, Stretch};
 pub(crate) use walls::{Gate, IndexedWalls, Wall, Walls, crosses, wall_ranges};
 

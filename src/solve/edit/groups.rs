@@ -12,6 +12,7 @@ use crate::geometry::{Groups, Similarity, centre, polyline, turn_between};
 use crate::model::{
     Brief, ByStation, LayoutStyle, Network, Page, Shortfall, StationId, WishedCourse,
 };
+use crate::solve::context::Context;
 use crate::solve::fit::Fit;
 
 /// It takes this many neighbouring handles to show a straight line.
@@ -113,11 +114,11 @@ fn ties(network: &Network, members: &[StationId]) -> Vec<[StationId; 2]> {
 
 /// Turns and scales each region about where it joins the rest. Returns them as they were.
 pub(super) fn warp_regions(
-    brief: &Brief,
+    context: &Context,
     start: &mut Start,
     warps: &ByStation<Warp>,
 ) -> Vec<Figure> {
-    let (network, mut figures) = (brief.network, Vec::new());
+    let (brief, network, mut figures) = (context.brief, context.brief.network, Vec::new());
     let is_chosen = |station: StationId| {
         warps[station] != Warp::default() && start.last.stations[station].is_some()
     };
@@ -145,14 +146,26 @@ pub(super) fn warp_regions(
             angle == 0.0 || members.len() == 1 || brief.rules.style == LayoutStyle::Stretch
         });
         members.extend(hinged);
-        carry(network, start, &members, motion, spread != 0.0);
+        carry(context, start, &members, motion, spread != 0.0);
         hinged.into_iter().for_each(|hinge| start.carried[hinge] = false);
     }
     figures
 }
 
+/// A station that has slid along its course is held where it is.
+pub(super) fn keep_slid(context: &Context, start: &Start, pins: &mut [Pin]) {
+    for pin in pins.iter_mut().filter(|pin| pin.hold == Hold::Handle && pin.is_old) {
+        if let Some((way, at)) = context.slide(pin.station).zip(start.last.stations[pin.station])
+            && way.cross(at.0 - pin.to.0).abs() < context.leeway().on_page(start.last.type_size).0
+        {
+            pin.to = at;
+        }
+    }
+}
+
 /// Lays each track on the course that is wished for it, with its stations at their pins.
-pub(super) fn lay_courses(brief: &Brief, start: &mut Start, pins: &[Pin]) {
+pub(super) fn lay_courses(context: &Context, start: &mut Start, pins: &[Pin]) {
+    let brief = context.brief;
     let pin = |station: StationId| {
         pins.iter().find(|pin| pin.station == station && pin.hold == Hold::Handle)
     };
@@ -182,7 +195,7 @@ pub(super) fn lay_courses(brief: &Brief, start: &mut Start, pins: &[Pin]) {
         (start.last.courses[id], start.rigid[id]) = (Some(Page(course.clone())), true);
     }
     if brief.courses.iter().any(Option::is_some) {
-        start.last.forget_torn_courses(brief.network);
+        start.last.forget_torn_courses(context);
     }
 }
 
@@ -190,8 +203,8 @@ pub(super) fn lay_courses(brief: &Brief, start: &mut Start, pins: &[Pin]) {
 ///
 /// Markers in a row at an angle that the style lacks could only be met by a staircase. As in figure 9
 /// of "Interactive Metro Map Editing", the line stays straight and they are missed.
-pub(super) fn square_handles(brief: &Brief, start: &mut Start, pins: &mut [Pin]) {
-    let network = brief.network;
+pub(super) fn square_handles(context: &Context, start: &mut Start, pins: &mut [Pin]) {
+    let (brief, network) = (context.brief, context.brief.network);
     let mut wanted: ByStation<Option<Point>> = ti_vec![None; network.stations.len()];
     for pin in pins
         .iter()
@@ -222,7 +235,7 @@ pub(super) fn square_handles(brief: &Brief, start: &mut Start, pins: &mut [Pin])
             })
         };
         if let Some(motion) = motion.filter(is_move) {
-            carry(network, start, &members, motion, true);
+            carry(context, start, &members, motion, true);
         }
         for pin in pins.iter_mut().filter(|pin| members.contains(&pin.station)) {
             pin.to =
@@ -274,7 +287,7 @@ fn squaring(
 
 /// Moves some stations and the tracks between them, which then keep their directions.
 fn carry(
-    network: &Network,
+    context: &Context,
     start: &mut Start,
     members: &[StationId],
     motion: Affine,
@@ -284,12 +297,12 @@ fn carry(
         start.last.stations[station] = start.last.stations[station].map(|at| Page(motion * at.0));
         (start.carried[station], start.relabelled[station]) = (true, true);
     }
-    for (id, track) in network.tracks.iter_enumerated() {
+    for (id, track) in context.brief.network.tracks.iter_enumerated() {
         if members.contains(&track.from) && members.contains(&track.to) {
             let course = start.last.courses[id].iter_mut().flat_map(|course| &mut course.0);
             course.for_each(|at| *at = motion * *at);
             (start.rigid[id], start.scaled[id]) = (true, keeps_lengths);
         }
     }
-    start.last.forget_torn_courses(network);
+    start.last.forget_torn_courses(context);
 }

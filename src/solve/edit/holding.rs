@@ -99,7 +99,6 @@ impl Edit<'_, '_> {
         let mut goal = Goal {
             requests: self.requests.clone(),
             pressure: 0.0,
-            shares: Vec::new(),
             is_free: false,
             ..Goal::plain(context, chart)
         };
@@ -149,6 +148,7 @@ impl Edit<'_, '_> {
         };
         // Keeping a ring mirrored would carry an edit to its far side.
         goal.targets.balances.clear();
+        goal.targets.shares.clear();
         goal.targets.proportions = stretch::proportions(context, chart);
         self.hold(
             &mut goal,
@@ -156,7 +156,7 @@ impl Edit<'_, '_> {
             &is_free,
             &self.disturbed(chart, &shifts, YIELDING_WITHIN),
         );
-        goal.targets.anchors.extend(self.pins.iter().map(|pin| pin.anchor(context)));
+        goal.targets.anchors.extend(self.pins.iter().flat_map(|pin| pin.anchors(context)));
         if let Some(reach) = reach.filter(|_| !start.has_new_room) {
             let is_near = self.disturbed(chart, &shifts, Em(reach.0 + NAME_REACH.0));
             goal.requests
@@ -170,12 +170,7 @@ impl Edit<'_, '_> {
     pub(super) fn resketched(&self) -> Option<Chart> {
         let anchor = |(station, &at): (StationId, &Option<Page<Point>>)| {
             let force = STIFF_FORCE * self.neighbourhood.stake(station.node()).max(FREE_FORCE);
-            Some(Anchor {
-                vertex: station.node(),
-                to: self.context.sheet.to_share(at?),
-                force,
-                slack: IN_PLACE.0,
-            })
+            Some(Anchor::new(station.node(), self.context.sheet.to_share(at?), force, IN_PLACE.0))
         };
         let anchors = self.start.last.stations.iter_enumerated().filter_map(anchor).collect();
         stretch::anchored(self.context, anchors, self.scale)
@@ -229,12 +224,7 @@ impl Edit<'_, '_> {
             inertias[pin.station] = LOCKED_INERTIA;
         }
         let anchor = |(station, &at): (StationId, &Option<Page<Point>>)| {
-            Some(Anchor {
-                vertex: station.node(),
-                to: context.sheet.to_share(at?),
-                force: forces[station],
-                slack: SLACK,
-            })
+            Some(Anchor::new(station.node(), context.sheet.to_share(at?), forces[station], SLACK))
         };
         goal.targets.anchors = places.iter_enumerated().filter_map(anchor).collect();
         for request in &mut goal.requests {
@@ -258,10 +248,6 @@ impl Edit<'_, '_> {
             };
             request.last_pose = pose.map(|pose| (pose, LOCKED_INERTIA));
         }
-        goal.targets.anchors.extend(self.pins.iter().map(|pin| pin.anchor(self.context)));
-        goal.targets.balances.clear();
-        // Smaller type would never part stations that are held on the page.
-        goal.shares.clear();
-        goal.is_pinned = true;
+        goal.pin(self.pins.iter().flat_map(|pin| pin.anchors(self.context)));
     }
 }

@@ -22,12 +22,12 @@ use kurbo::Point;
 
 use crate::geometry::{Nearby, Octagon};
 use crate::model::{ByStation, ByTrack, Page, StationId};
-use crate::solve::chart::{Chart, Draft};
+use crate::solve::chart::{Chart, Draft, Leg};
 use crate::solve::context::Context;
 use crate::solve::fit::overflow;
 
 use crate::solve::junctions::{Before, charted};
-use crate::solve::label::{Request, rough_outline};
+use crate::solve::label::{Request, level_outlines, rough_outline};
 
 use crate::solve::shape::{NameRoom, Reshaper};
 pub(crate) use change::Change;
@@ -43,6 +43,8 @@ pub(crate) use steering::{Manner, Steered, pins};
 const IN_THE_WAY: f64 = 6.0;
 /// A locked name cannot step aside, so its room counts this many times.
 const LOCKED_NAME: f32 = 10.0;
+/// Nor has a new one any better side to go to.
+const NEW_NAME: f32 = 6.0;
 /// Where a handle has gone, tracks within this many stops look to the sketch again.
 const RELEASED_WITHIN: f64 = 4.0;
 
@@ -133,9 +135,17 @@ impl<'a, 'b> Edit<'a, 'b> {
                 node: station.node(),
                 outline: outline + Octagon::point(stations[station]?.to_vec2()),
                 weight: if is_locked { LOCKED_NAME } else { 1.0 },
+                is_new: false,
             })
         };
         let last = Chart::new(graph, &inherited.draft, &inherited.draft.turnouts);
+        let is_new = |&station: &StationId| {
+            start.last.name_poses[station].is_none()
+                && neighbourhood.stops[station.node()] == 0.0
+                && inherited.known_nodes[station.node()]
+        };
+        let new_names =
+            stations.keys().filter(is_new).filter_map(|station| new_name(context, &last, station));
         Self {
             context,
             start,
@@ -146,7 +156,7 @@ impl<'a, 'b> Edit<'a, 'b> {
             turns: last.turns(context.brief.network),
 
             wanted_scale: if steered.has_freed { scale.min(best_scale) } else { scale },
-            names: stations.keys().filter_map(name).collect(),
+            names: stations.keys().filter_map(name).chain(new_names).collect(),
             neighbourhood,
             reshaper,
             requests: overflow::shown(&context.requests(true), &start.dropped),
@@ -180,4 +190,20 @@ impl<'a, 'b> Edit<'a, 'b> {
         let Context { brief, graph, junctions, .. } = self.context;
         Some(charted(brief, graph, junctions, draft, Some(before))).filter(Chart::is_plane)
     }
+}
+
+/// The room that a new name needs, on the side where the lines take least of it.
+fn new_name(context: &Context, chart: &Chart, station: StationId) -> Option<NameRoom> {
+    let depth = |outline: Octagon| -> f32 {
+        let gap = |leg: &Leg| {
+            let [from, to] = leg.ends.map(|end| chart.at[end].to_vec2());
+            Octagon::segment(from, to).gap_to(outline)
+        };
+        chart.legs.iter().map(|leg| (-gap(leg)).max(0.0)).sum()
+    };
+    let outlines = level_outlines(&context.brief.stations[station])
+        .map(|outline| outline + Octagon::point(chart.station(station).to_vec2()));
+    let (_, outline) =
+        outlines.map(|outline| (depth(outline), outline)).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(NameRoom { node: station.node(), outline, weight: NEW_NAME, is_new: true })
 }

@@ -5,13 +5,13 @@ use kurbo::Point;
 use crate::geometry::polyline;
 use crate::model::{Em, Page, StationId};
 use crate::solve::context::Context;
-use crate::solve::fit::Fit;
+use crate::solve::fit::{Fit, on_course};
 use crate::solve::lengths::Anchor;
 use crate::solve::score::Score;
 
 /// The force of a plain handle, where stretching a track by one em takes 1.
 const HANDLE_FORCE: f64 = 5000.0;
-/// That on a plain stop of a course, which may slide along it to make room for names.
+/// That on a station of a course, which may slide along it to make room for names.
 const SLIDING_FORCE: f64 = 25.0;
 const SLACK: f64 = 0.05;
 /// A dot is drawn within this many em of where it was meant.
@@ -19,7 +19,7 @@ const BY_HAND: f64 = 1.0;
 /// A station is in its place if it is this near.
 pub(super) const IN_PLACE: Em = Em(0.004);
 /// What a lock gives way adds up over a sitting, so it counts this much more than a handle's miss.
-const LOCK_MISS: f64 = 10.0;
+const LOCK_MISS: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hold {
@@ -68,45 +68,50 @@ impl Pin {
 
     pub(crate) fn anchor(&self, context: &Context) -> Anchor {
         let to = context.sheet.to_share(context.sheet.nearest_in_room(self.to));
-        Anchor {
-            vertex: self.station.node(),
+        Anchor::new(
+            self.station.node(),
             to,
-            force: if slides(context, self.station) && self.hold == Hold::Handle {
+            if context.slide(self.station).is_some() && self.hold == Hold::Handle {
                 SLIDING_FORCE
             } else {
                 HANDLE_FORCE * self.strength()
             },
-            slack: SLACK,
-        }
+            SLACK,
+        )
+    }
+
+    /// Whether it is on a course that a new map was drawn round.
+    pub(crate) fn is_laid(&self, free: &Fit) -> bool {
+        free.goal.is_pinned
+            && self.hold == Hold::Handle
+            && free.context.courses_at(self.station).next().is_some()
+    }
+
+    /// That, and what keeps a station from sliding off its course.
+    pub(super) fn anchors(&self, context: &Context) -> impl Iterator<Item = Anchor> + use<> {
+        let own = self.anchor(context);
+        let rail = on_course(context, self.station)
+            .filter(|rail| rail.across.is_some() && self.hold == Hold::Handle);
+        [own].into_iter().chain(rail.map(|rail| Anchor { to: own.to, ..rail }))
     }
 }
 
-/// Whether a station has two tracks, and a course for both.
-fn slides(context: &Context, station: StationId) -> bool {
-    let has_course = |&piece: &usize| {
-        context.graph.pieces[piece]
-            .track
-            .is_some_and(|track| context.brief.courses[track].is_some())
-    };
-    matches!(&context.graph.around[station.node()][..], [a, b] if has_course(a) && has_course(b))
-}
-
-/// The place of a station's pin, or the nearest on a course if it may slide or has gone to the curve.
+/// The place of a station's pin. If it may slide or has gone to the curve, the nearest on a course, or
+/// its own if that is near enough.
 pub(crate) fn wanted_place(fit: &Fit, station: StationId, pin: Page<Point>) -> Page<Point> {
     let context = fit.context;
     let Page(at) = context.sheet.to_page(fit.chart().station(station), fit.scale());
-    let own = context.graph.around[station.node()]
-        .iter()
-        .filter_map(|&piece| context.brief.courses[context.graph.pieces[piece].track?].as_ref());
-    let is_free =
-        slides(context, station) || own.into_iter().any(|course| !course.curved.is_empty());
+    let is_free = context.slide(station).is_some()
+        || context.courses_at(station).any(|(course, _)| !course.curved.is_empty());
     let courses = context.brief.courses.iter().flatten().filter(|_| is_free);
     let feet = courses
         .flat_map(|course| {
             polyline::segments(&course.straight).chain(polyline::segments(&course.curved))
         })
         .map(|leg| polyline::foot(leg, at));
-    feet.min_by(|a, b| a.distance(at).total_cmp(&b.distance(at))).map_or(pin, Page)
+    let leeway = context.leeway().on_page(context.sheet.type_size(fit.scale())).0;
+    let nearest = feet.min_by(|a, b| a.distance(at).total_cmp(&b.distance(at)));
+    nearest.map_or(pin, |foot| Page(if foot.distance(at) < leeway { at } else { foot }))
 }
 
 /// How far each handle and lock is missed, as far as the frame lets it be met.

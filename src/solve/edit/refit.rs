@@ -22,15 +22,25 @@ impl<'a> Edit<'a, '_> {
         self.loosened().map(finished).transpose()
     }
 
+    /// The same with no direction changed. `None` if the last map lacks some of the network.
+    pub(crate) fn refitted_as_it_is(&self) -> Result<Option<Fit<'a>>, Cancelled> {
+        let chart = self.chart(&self.reshaper.inherited.draft).filter(|_| self.is_all_known());
+        chart.map(|chart| finished(self.pinned(chart))).transpose()
+    }
+
     /// The last map itself, with nothing but its pins to hold it.
     pub(crate) fn loosened(&self) -> Option<Fit<'a>> {
-        let mut lengths = Lengths::new(self.last_shape(true)?, self.scale);
+        Some(self.pinned(self.last_shape(true)?))
+    }
+
+    fn pinned(&self, chart: Chart) -> Fit<'a> {
+        let mut lengths = Lengths::new(chart, self.scale);
         let mut goal = Goal::plain(self.context, &lengths.chart);
         if !self.pins.is_empty() {
             self.fix(&mut lengths, None);
             self.pin(&mut goal);
         }
-        Some(Fit::new(self.context, lengths, goal))
+        Fit::new(self.context, lengths, goal)
     }
 
     fn last_shape(&self, heeds_pins: bool) -> Option<Chart> {

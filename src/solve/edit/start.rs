@@ -1,17 +1,19 @@
 //! What an edit starts from: the last map by today's stations, tracks and callouts.
 
-use kurbo::Affine;
+use kurbo::{Affine, Point};
 use typed_index_collections::ti_vec;
 
-use crate::model::{Arrangement, ByCallout, ByStation, ByTrack, Network, Page, Pose, Trace};
+use crate::geometry::Direction;
+use crate::model::{Arrangement, ByCallout, ByStation, ByTrack, Page, Pose, StationId, Trace};
+use crate::solve::context::Context;
 use crate::solve::fit::Fit;
 use crate::solve::fit::print::{poses, trace};
 use crate::solve::label::LabelKey;
 
 /// A course that ends within this many em of its station still leads there.
 const JOINED: f64 = 0.1;
-/// A station with more tracks than this is a bar, and they end all along it.
-const MOST_AT_A_POINT: usize = 8;
+/// A link to a port is within this many radians of a direction.
+const STRAIGHT: f64 = 0.02;
 
 #[derive(Clone)]
 pub(crate) struct Start {
@@ -87,16 +89,25 @@ impl Arrangement {
     }
 
     /// Forgets each course that one of its stations has left.
-    pub(super) fn forget_torn_courses(&mut self, network: &Network) {
-        let around = network.tracks_by_station();
-        for (track, course) in network.tracks.iter().zip(&mut self.courses) {
+    pub(super) fn forget_torn_courses(&mut self, context: &Context) {
+        let Context { brief, graph, .. } = context;
+        let is_torn = |station: StationId, node: usize, end: Point| {
+            let Some(Page(at)) = self.stations[station] else { return false };
+            // Courses end all along a bar, and any other port lies straight out from its station.
+            let is_at_port =
+                graph.around[station.node()].iter().any(|&piece| graph.is_in_bar(piece))
+                    || node != station.node() && Direction::matching(end - at, STRAIGHT).is_some();
+            at.distance(end) > JOINED * self.type_size.0 && !is_at_port
+        };
+        let tracks = brief.network.tracks.iter().zip(&graph.tracks);
+        for ((track, pieces), course) in tracks.zip(&mut self.courses) {
             course.take_if(|Page(points)| {
-                [(track.from, points[0]), (track.to, points[points.len() - 1])].into_iter().any(
-                    |(station, end)| {
-                        let gap = self.stations[station].map_or(0.0, |at| at.0.distance(end));
-                        around[station].len() <= MOST_AT_A_POINT && gap > JOINED * self.type_size.0
-                    },
-                )
+                is_torn(track.from, graph.pieces[pieces.start].ends[0], points[0])
+                    || is_torn(
+                        track.to,
+                        graph.pieces[pieces.end - 1].ends[1],
+                        points[points.len() - 1],
+                    )
             });
         }
     }

@@ -4,7 +4,7 @@ use kurbo::Point;
 use typed_index_collections::ti_vec;
 
 use super::change::{Change, LEAST_ZOOM};
-use super::groups::{Figure, Warp, lay_courses, square_handles, warp_regions};
+use super::groups::{Figure, Warp, keep_slid, lay_courses, square_handles, warp_regions};
 use super::past::Past;
 use super::pins::{Hold, Pin};
 use super::reversals::{self, Wish};
@@ -12,6 +12,9 @@ use super::start::Start;
 use crate::model::{Arrangement, Asked, ByStation, Cause, Page, Reversal, StationId, Steer};
 use crate::solve::context::Context;
 use crate::solve::fit::Fit;
+
+/// A course takes a junction along that is over this many em from its place there.
+const SWEPT: f64 = 2.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Manner {
@@ -29,6 +32,8 @@ pub(crate) struct Steered {
     pub(crate) reversals: Vec<Reversal>,
     /// Whether the start is magnified by a lens.
     pub(crate) is_focused: bool,
+    /// Whether a new course takes more junctions along than an edit could.
+    pub(crate) is_swept: bool,
     /// Whether something has gone that may have cost type.
     pub(super) has_freed: bool,
     /// Whether the start is the map from before a focus.
@@ -44,19 +49,24 @@ pub(crate) struct Steered {
 impl Steered {
     /// A new map that has no regard to handles and locks yet.
     pub(crate) fn over(free: &Fit, pins: &[Pin]) -> Self {
-        let (brief, unsteered) = (free.context.brief, Arrangement::of(free));
+        let (context, unsteered) = (free.context, Arrangement::of(free));
         let mut start = Start::at(unsteered.clone());
         let held = pins.iter().filter(|pin| pin.hold.is_a_wish());
         let mut pins: Vec<Pin> = held.map(|&pin| Pin { is_old: false, ..pin }).collect();
-        lay_courses(brief, &mut start, &pins);
-        square_handles(brief, &mut start, &mut pins);
+        // A map that was drawn round its courses is as near to them as it gets.
+        for pin in pins.iter_mut().filter(|pin| pin.is_laid(free)) {
+            (pin.to, pin.is_old) = (start.last.stations[pin.station].unwrap_or(pin.to), true);
+        }
+        lay_courses(context, &mut start, &pins);
+        square_handles(context, &mut start, &mut pins);
         Self {
             start,
+            is_swept: false,
             wishes: new_handles(&pins).collect(),
             pins,
             figures: Vec::new(),
             reversals: Vec::new(),
-            is_focused: !brief.lenses.is_empty(),
+            is_focused: !context.brief.lenses.is_empty(),
             has_freed: false,
             has_lost_focus: false,
             has_taken_back: false,
@@ -90,7 +100,7 @@ impl Steered {
         );
         let unsteered = start.last.clone();
         if !undone.is_empty() {
-            start.last.forget_torn_courses(brief.network);
+            start.last.forget_torn_courses(context);
         }
         for (station, asked) in now.stations.iter_enumerated() {
             let had_handle = past.asked_of(station).is_some_and(|then| then.pin.is_some());
@@ -104,7 +114,7 @@ impl Steered {
 
         let warps = warps(past, change, &undone);
         let mut warped = start.clone();
-        let figures = warp_regions(brief, &mut warped, &warps);
+        let figures = warp_regions(context, &mut warped, &warps);
         if manner == Manner::Bold {
             start = warped;
         }
@@ -117,8 +127,12 @@ impl Steered {
             is_patched || is_unwarped || start.released.contains(&true) || past.has_freed();
         // A handle that was missed is tried again only once something may have made way for it.
         let mut pins = pins(now, Some(past), |station| seen[station]);
+        keep_slid(context, &start, &mut pins);
+        let is_asked = |pin: &Pin| now.stations[pin.station].pin == Some(pin.to);
         for pin in pins.iter_mut().filter(|pin| pin.hold == Hold::Handle && pin.is_old) {
-            let Some(at) = seen[pin.station].filter(|_| past.has_missed(pin.station)) else {
+            let Some(at) =
+                seen[pin.station].filter(|_| is_asked(pin) && past.has_missed(pin.station))
+            else {
                 continue;
             };
             match undone.is_empty() && change <= Change::Refocus {
@@ -126,10 +140,16 @@ impl Steered {
                 false => pin.is_old = false,
             }
         }
+        let is_far = |pin: &&Pin| {
+            !past.has_same_handle(pin.station)
+                && seen[pin.station].is_none_or(|at| at.distance(pin.to).0 > SWEPT * seen_type.0)
+        };
+        let is_swept =
+            context.are_too_many_to_move(pins.iter().filter(is_far).map(|pin| pin.station));
         let was_pinned = |wish: &Wish| past.has_same_handle(wish.0);
         let mut wishes: Vec<Wish> = new_handles(&pins).filter(|wish| !was_pinned(wish)).collect();
-        lay_courses(brief, &mut start, &pins);
-        square_handles(brief, &mut start, &mut pins);
+        lay_courses(context, &mut start, &pins);
+        square_handles(context, &mut start, &mut pins);
         let drawn = past
             .drawn
             .iter_enumerated()
@@ -165,6 +185,7 @@ impl Steered {
             figures,
             reversals,
             is_focused,
+            is_swept,
             has_freed,
             has_lost_focus,
             has_taken_back: !undone.is_empty(),

@@ -8,15 +8,16 @@ use rayon::prelude::*;
 
 use super::Edit;
 
-use super::pins::{Pin, pinned_score};
+use super::pins::{Hold, Pin, pinned_score};
 use crate::model::{Em, LayoutStyle, Page, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::context::Cancelled;
+use crate::solve::fit::print::poses;
 use crate::solve::fit::{Fit, Stiffening};
 use crate::solve::flaws::dents;
 use crate::solve::lengths::Lengths;
 use crate::solve::score::{self, Score};
-use crate::solve::shape::{Persistence, ShapeEdit, displacement};
+use crate::solve::shape::{Persistence, ShapeEdit, ShapePin, displacement};
 
 /// One way to search for the shape. In its prices, a bend is about 2.
 #[derive(Clone, Copy)]
@@ -27,13 +28,19 @@ pub(super) struct Attempt {
     pulls: [f32; 2],
     /// Whether it costs to leave a junction another way.
     keeps_exits: bool,
+    /// How far short of a new handle the shape may stop. The fit then slides whole lines the rest of the way.
+    slack: Em,
 }
 
 impl Attempt {
     pub(super) const SUPPLE: Self = Self::new(4.0, [0.1, 0.5], false);
 
     const fn new(reach: f64, pulls: [f32; 2], keeps_exits: bool) -> Self {
-        Self { reach, pulls, keeps_exits }
+        Self { reach, pulls, keeps_exits, slack: Em(0.0) }
+    }
+
+    const fn sliding(slack: Em) -> Self {
+        Self { slack, ..Self::new(4.0, [0.4, 2.0], true) }
     }
 }
 
@@ -41,26 +48,22 @@ struct Round {
     attempts: &'static [Attempt],
     /// Stations farther than this from what has changed do not move at all.
     reach: Option<Em>,
-    /// No further round is tried once the best map's regret is below this.
-    good_enough: f64,
 }
 
-const ROUNDS: [Round; 5] = [
+const ROUNDS: [Round; 6] = [
     Round {
         attempts: &[Attempt::new(4.0, [0.04, 1.0], true), Attempt::new(2.0, [1.6, 6.0], true)],
         reach: Some(Em(10.0)),
-        good_enough: 4.0,
     },
     Round {
         attempts: &[Attempt::new(6.0, [0.12, 2.0], true), Attempt::new(1.0, [0.4, 2.0], false)],
         reach: Some(Em(18.0)),
-        good_enough: 8.0,
     },
     Round {
         attempts: &[Attempt::new(4.0, [1.6, 8.0], true), Attempt::new(3.0, [0.04, 8.0], false)],
         reach: Some(Em(25.0)),
-        good_enough: 8.0,
     },
+    Round { attempts: &[Attempt::sliding(Em(1.3)), Attempt::sliding(Em(3.2))], reach: None },
     Round {
         attempts: &[
             Attempt::new(1.0, [0.4, 8.0], true),
@@ -69,7 +72,6 @@ const ROUNDS: [Round; 5] = [
             Attempt::new(f64::MAX, [0.1, 0.35], true),
         ],
         reach: None,
-        good_enough: 14.0,
     },
     Round {
         attempts: &[
@@ -79,12 +81,13 @@ const ROUNDS: [Round; 5] = [
             Attempt::new(f64::MAX, [0.4, 2.0], true),
         ],
         reach: None,
-        good_enough: 14.0,
     },
 ];
+/// No further round is tried once a map's regret is below this: after the first round, and after any other.
+const GOOD_ENOUGH: [f64; 2] = [5.0, 8.0];
 /// While the regret is as high as this, the later rounds are repeated with other seeds. They are
 /// bounded by their number times that of the stations.
-const POOR: f64 = 18.0;
+const POOR: f64 = 12.0;
 const WORK: usize = 1400;
 const MOST_ROUNDS: usize = 13;
 /// On a map with more stations than this, a bend is the less noticed, and more regret is good enough.
@@ -97,6 +100,8 @@ const NAME_PRICES: [f32; 2] = [25.0, 6.0];
 /// first, and the best few with the others too.
 const TYPE_WEIGHTS: [f64; 3] = [4000.0, 20_000.0, 600.0];
 const REWEIGHED: usize = 2;
+/// A name that goes to another side of a station that stays counts as so many stations that move.
+const TURNED_NAME: f64 = 1.5;
 
 /// A shape, and the map that it gave.
 type Tried<'a> = (Score, (Chart, Fit<'a>));
@@ -106,7 +111,7 @@ impl<'a> Edit<'a, '_> {
     pub(crate) fn made(&self) -> Result<Option<Fit<'a>>, Cancelled> {
         let lenience = (self.context.stations() as f64 / BUSY).max(1.0);
         let is_below = |tried: &[Tried], regret: f64| {
-            tried.first().is_some_and(|best| best.0.regret() < lenience * regret)
+            tried.iter().any(|one| one.0.regret() < lenience * regret)
         };
         let mut tried: Vec<Tried> = Vec::new();
         let count = (WORK / self.context.stations().max(1)).clamp(ROUNDS.len() - 1, MOST_ROUNDS);
@@ -122,7 +127,7 @@ impl<'a> Edit<'a, '_> {
                 shapes.into_iter().map(|shape| (shape, TYPE_WEIGHTS[0])).collect(),
                 round.reach.filter(|_| !is_repeat),
             )?;
-            if is_below(&tried, round.good_enough) {
+            if is_below(&tried, GOOD_ENOUGH[usize::from(index > 0)]) {
                 return Ok(tried.into_iter().next().map(|(_, (_, fit))| fit));
             }
         }
@@ -203,15 +208,14 @@ impl<'a> Edit<'a, '_> {
 
     pub(super) fn shape_edit(
         &self,
-        Attempt { reach, pulls: [near, far], keeps_exits }: Attempt,
+        Attempt { reach, pulls: [near, far], keeps_exits, slack }: Attempt,
     ) -> ShapeEdit<'_> {
         let (context, neighbourhood) = (self.context, &self.neighbourhood);
-        let pin = |pin: &Pin| {
-            (
-                pin.station.node(),
-                (self.scale * pin.anchor(context).to).to_point(),
-                pin.strength() as f32,
-            )
+        let pin = |pin: &Pin| ShapePin {
+            node: pin.station.node(),
+            to: (self.scale * pin.anchor(context).to).to_point(),
+            strength: pin.strength() as f32,
+            slack: if pin.hold == Hold::Handle && !pin.is_old { slack.0 } else { 0.0 },
         };
         let pull = |node: usize| match neighbourhood.stake(node) as f32 {
             stake if stake == 0.0 || node >= context.stations() => 0.0,
@@ -245,10 +249,18 @@ impl<'a> Edit<'a, '_> {
             self.start.last.stations.iter_enumerated().map(stake_and_move).collect();
         let far: Vec<f64> =
             moves.iter().filter(|each| each.0 == 1.0).map(|each| each.1.min(1.0)).collect();
+        let (names, _) = poses(fit);
+        let has_turned = |&station: &StationId| {
+            let poses = self.start.last.name_poses[station].zip(names[station]);
+            poses.is_some_and(|(was, is)| was.side != is.side)
+        };
+        let has_stayed = |&station: &StationId| moves[usize::from(station)].1 < 1.0;
+        let turned = names.keys().filter(has_turned).filter(has_stayed).count() as f64;
         let misses: Vec<f64> = self.figures.iter().flat_map(|figure| figure.misses(fit)).collect();
         pinned_score(self.pins, fit)
             .with_movement(
-                moves.iter().map(|(stake, moved)| stake * moved).sum(),
+                moves.iter().map(|(stake, moved)| stake * moved).sum::<f64>()
+                    + TURNED_NAME * turned,
                 far.iter().sum(),
                 far.len(),
             )

@@ -88,7 +88,7 @@ fn goal(plain: &Fit, shrinking: f64) -> Goal {
         if a.min(b) > 1.0 {
             let least =
                 KEPT_ACROSS * grown(shrinking * at[ends[0]].distance(at[ends[1]]), (a * b).sqrt());
-            goal.targets.struts.push(Strut { ends, least, weight: STRUT_WEIGHT });
+            goal.targets.struts.push(Strut { ends, along: None, least, weight: STRUT_WEIGHT });
         }
     }
     goal

@@ -4,16 +4,17 @@
 use kurbo::Size;
 use rayon::prelude::*;
 
-use super::goal::Goal;
+use super::goal::{Goal, on_course};
 use super::{Fit, Stiffening, framed};
 use crate::geometry::mean;
-use crate::solve::chart::Draft;
+use crate::solve::chart::{Draft, SPACING};
 use crate::solve::context::{Cancelled, Context};
 use crate::solve::flaws::dents;
 use crate::solve::graph::NodeKind;
 use crate::solve::junctions::charted;
+use crate::solve::lengths::Lengths;
 use crate::solve::score::{self, Score};
-use crate::solve::shape::{Aim, Schematiser};
+use crate::solve::shape::{Aim, Rails, Schematiser};
 
 /// What a tilt or a leader costs more in the calmer of the two finishes.
 const CALM: f32 = 60.0;
@@ -27,8 +28,6 @@ const VERY_LARGE: usize = 500;
 /// wanted. Each label adds to that, since large maps seldom come so near.
 const RETRIED_BEYOND: f64 = 1.1;
 const FOR_EACH_LABEL: f64 = 3.3e-4;
-/// The room for geography takes about this much more, which no other shape would give back.
-const FOR_GEOGRAPHY: f64 = 1.06;
 /// That is repeated while it is so, for this many stations in all.
 const RETRY_WORK: usize = 450;
 const MOST_RETRIES: usize = 5;
@@ -38,6 +37,8 @@ const EASED: f64 = 0.4;
 /// are finished.
 const BROKEN_PROMISE: f64 = 1.1;
 const MOST_FINISHED: usize = 3;
+/// A shape takes about this share of the width that its map has in ample type.
+const UNSPREAD: f64 = 0.8;
 /// A map with so many callouts near their stations gets no second try.
 const CROWD: usize = 200;
 /// Nor does one with so many crossings more than one for eight stations.
@@ -49,14 +50,14 @@ fn usual_tightness(stations: usize) -> f64 {
 }
 
 pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> {
-    let schematiser =
-        Schematiser::new(context.brief, &context.graph, &context.junctions, &context.aims);
+    let (Context { brief, graph, junctions, .. }, rails) = (context, rails(context));
+    let schematiser = Schematiser::new(brief, graph, junctions, &context.aims, &rails);
     let tries = |schematiser: &Schematiser, page: Size, wave: usize| -> Vec<(Score, (Fit, Size))> {
         let attempt = |(place, tightness): (usize, &f64)| {
             let (tightness, seed) =
                 (tightness * usual_tightness(context.stations()), 2 * wave + place);
             let draft = schematiser.schematic(page, tightness, seed as u64, context.cancelled)?;
-            let fit = rough(context, &draft).ok()?;
+            let fit = rough(context, &draft, schematiser.is_railed()).ok()?;
             Some((fit.rough_score(), (fit, page)))
         };
         TIGHTNESSES[wave.min(2)].par_iter().enumerate().filter_map(attempt).collect()
@@ -69,8 +70,7 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     // Then it is the callouts or the crossings that make the type small, and no other shape would help.
     let is_crowded = labels >= context.stations() + CROWD || is_tangled;
     let mut fits = tries(&schematiser, page, 0);
-    let bar = (RETRIED_BEYOND + FOR_EACH_LABEL * labels as f64)
-        * if context.crossings.is_empty() { 1.0 } else { FOR_GEOGRAPHY };
+    let bar = RETRIED_BEYOND + FOR_EACH_LABEL * labels as f64;
     for wave in 1..=1 + (RETRY_WORK / labels.max(1)).clamp(1, MOST_RETRIES) {
         let Some((_, (best, _))) = score::best(fits.iter().map(|(score, fit)| (*score, fit)))
         else {
@@ -85,13 +85,13 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
         fits.extend(tries(&schematiser, aimed, wave));
         if context.brief.rules.variant > 0 && is_wanting {
             let aims: Vec<Aim> = context.aims.iter().map(|aim| aim.eased(EASED)).collect();
-            let eased = Schematiser::new(context.brief, &context.graph, &context.junctions, &aims);
+            let eased = Schematiser::new(brief, graph, junctions, &aims, &rails);
             fits.extend(tries(&eased, aimed, wave));
         }
     }
     context.check_cancelled()?;
     if fits.is_empty() {
-        return polished(&rough(context, &schematiser.evened())?);
+        return polished(&rough(context, &schematiser.evened(), false)?);
     }
     // What a rough fit hides may cost far more type than it promised. Then the next best is tried.
     let mut finished: Vec<(Score, Fit)> = Vec::new();
@@ -133,10 +133,40 @@ pub(crate) fn polished<'a>(fit: &Fit<'a>) -> Result<Fit<'a>, Cancelled> {
     Ok(score::better(calmer?, larger?))
 }
 
-fn rough<'a>(context: &'a Context<'a>, draft: &Draft) -> Result<Fit<'a>, Cancelled> {
-    let lengths =
-        framed(context, charted(context.brief, &context.graph, &context.junctions, draft, None));
-    let goal = Goal::plain(context, &lengths.chart);
+/// The scale that a shape is drawn for, before its names have spread it.
+fn shape_scale(context: &Context) -> f64 {
+    UNSPREAD * context.ample_scale()
+}
+
+fn rails(context: &Context) -> Rails {
+    if !context.is_railed {
+        return Rails::default();
+    }
+    let (sheet, scale) = (&context.sheet, shape_scale(context) / SPACING);
+    Rails::new(context.brief, &context.graph, |at| {
+        sheet.to_em(at, scale) - scale * sheet.room.center().to_vec2()
+    })
+}
+
+fn rough<'a>(
+    context: &'a Context<'a>,
+    draft: &Draft,
+    is_railed: bool,
+) -> Result<Fit<'a>, Cancelled> {
+    let mut chart = charted(context.brief, &context.graph, &context.junctions, draft, None);
+    let lengths = if is_railed {
+        let shift = shape_scale(context) * context.sheet.room.center().to_vec2();
+        chart.at.iter_mut().for_each(|at| *at += shift);
+        let mut lengths = Lengths::new(chart, shape_scale(context));
+        lengths.enlarge((context.least_scale() / lengths.scale).max(1.0));
+        lengths
+    } else {
+        framed(context, chart)
+    };
+    let mut goal = Goal::plain(context, &lengths.chart);
+    if is_railed {
+        goal.pin(context.brief.stations.keys().filter_map(|station| on_course(context, station)));
+    }
     let mut fit = Fit::new(context, lengths, goal);
     fit.try_out()?;
     Ok(fit)

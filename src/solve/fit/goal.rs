@@ -1,15 +1,17 @@
 //! What one fit tries for: even tracks (equation 7 of "Interactive Metro Map Editing"), bends
 //! midway between stations, and pressure on the scale.
 
+use std::collections::BTreeMap;
+
 use kurbo::Vec2;
 
+use super::passages::passages;
 use crate::geometry::{bounds, mean};
-use crate::model::{Brief, Page, Track, TrackId};
+use crate::model::{Brief, StationId, Track, TrackId};
 use crate::solve::chart::{Chart, Leg};
 use crate::solve::context::Context;
-use crate::solve::graph::NodeKind;
 use crate::solve::label::Request;
-use crate::solve::lengths::{Anchor, Body, Even, Lengths, Span, Strut, Targets, mirrored};
+use crate::solve::lengths::{Anchor, Body, Even, Span, Strut, Targets, mirrored};
 
 /// The length that a track between plain stations would like, and the least it takes, in em.
 pub(crate) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.75 };
@@ -34,13 +36,8 @@ const STEM_WEIGHT: f64 = 1.0;
 const BEND_WEIGHT: f64 = 0.2;
 const CURVE_WEIGHT: f64 = 6.0;
 const LOOSE_FORCE: f64 = 0.5;
-/// What a track that borders cross needs at each station and at each crossing, beside each border, and
-/// for a border's width at most. And how firmly it gets that.
-const AT_STATION: f64 = 0.85;
-const AT_CROSSING: f64 = 0.2;
-const BESIDE_BORDER: f64 = 1.0;
-const WIDEST_BORDER: f64 = 6.0;
-const PASSAGE_WEIGHT: f64 = 60.0;
+const COURSE_FORCE: f64 = 120.0;
+const COURSE_SLACK: f64 = 0.05;
 /// The share of the frame's width that a route's tracks would take if each were as short as it may be.
 const ROUTE_SPAN: f64 = 0.66;
 
@@ -49,10 +46,10 @@ pub(crate) struct Goal {
     pub(crate) requests: Vec<Request>,
     /// Without the legs, which follow from the tracks.
     pub(crate) targets: Targets,
+    /// The room for geography.
+    pub(crate) passages: Vec<Strut>,
     /// Each leg's share of its track's length, and the weight of that.
     pub(crate) leg_shares: Vec<(f64, f64)>,
-    /// Tracks that take at least a share of the frame, whatever the type.
-    pub(crate) shares: Vec<(TrackId, f64)>,
     /// What needs room besides the network and its labels.
     pub(crate) fixtures: Vec<Body>,
     pub(crate) pressure: f64,
@@ -100,13 +97,13 @@ impl Goal {
                 spans: context.brief.network.tracks.iter_enumerated().map(span).collect(),
                 evens,
                 anchors: loose_stations(context, chart),
-                struts: passages(context, chart, context.least_scale()),
                 balances: context.rings.iter().flat_map(|ring| mirrored(chart, ring)).collect(),
+                shares: route_shares(context),
                 least_scale: context.least_scale(),
                 ..Targets::default()
             },
+            passages: passages(context, chart),
             leg_shares: Vec::new(),
-            shares: route_shares(context),
             fixtures: Vec::new(),
             pressure: PRESSURE
                 * if context.brief.rules.size.is_some() { INSISTENCE } else { 1.0 }
@@ -145,10 +142,18 @@ impl Goal {
         self.leg_shares = chart.legs.iter().map(share).collect();
     }
 
+    /// Ties the map to the page.
+    pub(crate) fn pin(&mut self, anchors: impl Iterator<Item = Anchor>) {
+        self.targets.anchors.extend(anchors);
+        self.targets.balances.clear();
+        self.targets.shares.clear();
+        self.is_pinned = true;
+    }
+
     /// Asks no strut for more than it has in `chart`.
     pub(crate) fn ease_struts(&mut self, chart: &Chart) {
-        for Strut { ends: [a, b], least, .. } in &mut self.targets.struts {
-            *least = least.min(chart.at[*a].distance(chart.at[*b]));
+        for strut in self.targets.struts.iter_mut().chain(&mut self.passages) {
+            strut.least = strut.least.min(strut.length(&chart.at));
         }
     }
 
@@ -165,11 +170,12 @@ impl Goal {
     pub(super) fn targets_for(
         &self,
         brief: &Brief,
-        Lengths { chart, scale, .. }: &Lengths,
+        chart: &Chart,
         least_legs: &[f64],
         spread: Vec2,
     ) -> Targets {
         let mut targets = self.targets.clone();
+        targets.struts.extend(&self.passages);
         let spans = targets.spans.iter_mut_enumerated().zip(&chart.tracks);
         for ((_, span), legs) in spans.filter(|((track, _), _)| !brief.is_linked(*track)) {
             let spread_of = |leg: usize| {
@@ -180,11 +186,6 @@ impl Goal {
                 .hypot()
             };
             span.wanted *= mean(legs.clone().map(spread_of));
-        }
-        for &(track, share) in &self.shares {
-            let span = &mut targets.spans[track];
-            (span.least, span.wanted) =
-                (span.least.max(share * scale), span.wanted.max(share * scale));
         }
         let legs = chart.legs.iter().zip(&self.leg_shares).zip(least_legs).map(
             |((leg, &(share, weight)), &least)| match leg.track {
@@ -197,30 +198,17 @@ impl Goal {
     }
 }
 
-/// Holds the ends of each wall apart that rivers or edges of areas must pass between.
-pub(crate) fn passages(context: &Context, chart: &Chart, scale: f64) -> Vec<Strut> {
-    let em = context.sheet.type_size(scale);
-    let walls = chart.tracks.iter().flat_map(|legs| {
-        chart.legs[legs.clone()]
-            .split_inclusive(|leg| chart.kinds[leg.ends[1]] == NodeKind::Crossing)
-    });
-    let passage = |(legs, widths): (&[Leg], &Vec<Page>)| {
-        let ends = [legs[0].ends[0], legs[legs.len() - 1].ends[1]];
-        let taken =
-            ends.map(
-                |end| {
-                    if chart.kinds[end] == NodeKind::Crossing { AT_CROSSING } else { AT_STATION }
-                },
-            );
-        let borders: f64 =
-            widths.iter().map(|width| width.in_em(em).0.min(WIDEST_BORDER) + BESIDE_BORDER).sum();
-        Strut { ends, least: taken[0] + taken[1] + borders, weight: PASSAGE_WEIGHT }
-    };
-    walls.zip(&context.crossings).filter(|(_, widths)| !widths.is_empty()).map(passage).collect()
+/// What holds a station on its course, if it is on one.
+pub(crate) fn on_course(context: &Context, station: StationId) -> Option<Anchor> {
+    context.courses_at(station).next()?;
+    let to =
+        context.sheet.to_share(context.sheet.nearest_in_room(context.brief.stations[station].pin?));
+    let across = context.slide(station).map(Vec2::turn_90);
+    Some(Anchor { across, ..Anchor::new(station.node(), to, COURSE_FORCE, COURSE_SLACK) })
 }
 
 /// A route spans the frame, however few stops it has.
-fn route_shares(context: &Context) -> Vec<(TrackId, f64)> {
+fn route_shares(context: &Context) -> BTreeMap<TrackId, f64> {
     let tracks = context.brief.network.tracks_along(&context.brief.route);
     let share = ROUTE_SPAN * context.sheet.room.width() / tracks.len() as f64;
     tracks.into_iter().map(|track| (track, share)).collect()
@@ -235,7 +223,7 @@ fn loose_stations(context: &Context, chart: &Chart) -> Vec<Anchor> {
             offset.x * room.width() / extent.width(),
             offset.y * room.height() / extent.height(),
         );
-        Anchor { vertex, to: room.center().to_vec2() + spread, force: LOOSE_FORCE, slack: 1.0 }
+        Anchor::new(vertex, room.center().to_vec2() + spread, LOOSE_FORCE, 1.0)
     };
     (0..context.stations()).filter(|&vertex| chart.around[vertex].is_empty()).map(anchor).collect()
 }

@@ -82,7 +82,7 @@ impl<'a> Lined<'a> {
     fn held(&self) -> Result<Self, Cancelled> {
         let (mut fit, callouts) = (self.fit.clone(), &self.fit.context.brief.callouts);
         fit.lengths.hold_too(self.cards.iter().map(|card| callouts[card.callout].station.node()));
-        fit.goal.shares.clear();
+        fit.goal.targets.shares.clear();
         let fit = fit.settled(Stiffening::BRISK)?;
         Ok(Self { obstructions: obstructions(&fit), fit, cards: self.cards.clone() })
     }

@@ -9,6 +9,7 @@ pub(crate) mod fresh;
 mod goal;
 pub(crate) mod lining;
 pub(crate) mod overflow;
+mod passages;
 pub(crate) mod print;
 pub(crate) mod stretch;
 
@@ -27,7 +28,8 @@ use crate::solve::label::{
 use crate::solve::lengths::{Body, BodyKind, FORGIVEN, Lengths, PlacedBody, Push, close_pairs};
 use crate::solve::score::{Score, Scored};
 use crate::solve::sheet::Sheet;
-pub(crate) use goal::{Goal, TRACK, passages};
+pub(crate) use goal::{Goal, TRACK, on_course};
+pub(crate) use passages::passages;
 
 /// The stiffness that softening ends with, and those of hardening.
 const FIRM: f64 = 500.0;
@@ -65,7 +67,7 @@ impl Stiffening {
     const TRIAL: Self = Self { rounds: 5, softest: 3.0, noise: 1.0 };
     pub(super) const AGAIN: Self = Self { rounds: 8, softest: 4.0, noise: 1.0 };
     pub(super) const ONWARD: Self = Self { rounds: 6, softest: 60.0, noise: 3.0 };
-    pub(super) const BRISK: Self = Self { rounds: 5, softest: 8.0, noise: 0.0 };
+    pub(super) const BRISK: Self = Self { rounds: 4, softest: 12.0, noise: 0.0 };
 }
 
 #[derive(Clone)]
@@ -104,7 +106,8 @@ pub(super) fn slackened(context: &Context, chart: Chart, scale: f64) -> Chart {
 fn relaxed_bare(context: &Context, mut lengths: Lengths, goal: &Goal, steps: usize) -> Chart {
     let scene =
         Scene::new(context.brief, &lengths.chart, &context.runs, context.pen(lengths.scale));
-    let targets = goal.targets_for(context.brief, &lengths, &scene.least_legs, Vec2::new(1.0, 1.0));
+    let targets =
+        goal.targets_for(context.brief, &lengths.chart, &scene.least_legs, Vec2::new(1.0, 1.0));
     for _ in 0..steps {
         lengths.relax(
             &targets,
@@ -195,6 +198,7 @@ impl<'a> Fit<'a> {
             self.relax(stiffness, false)?;
             if self.goal.is_free {
                 self.fill_frame(progress < 0.5);
+                self.goal.passages = passages(self.context, self.chart());
             }
         }
         Ok(())
@@ -203,16 +207,18 @@ impl<'a> Fit<'a> {
     /// Softens quickly, and then takes one hard step to show what the scale would really come to.
     pub(super) fn try_out(&mut self) -> Result<(), Cancelled> {
         self.soften(Stiffening::TRIAL)?;
-        self.relax(HARD[2], false)
+        self.relax(HARD[2], false).map(drop)
     }
 
-    pub(super) fn harden(&mut self) -> Result<(), Cancelled> {
+    fn harden(&mut self) -> Result<(), Cancelled> {
         let mut is_in_flux = true;
         for stiffness in HARD {
             if self.resurvey(0.01) | is_in_flux {
                 is_in_flux = self.choose(HARD[0], 0.0, 0);
             }
-            self.relax(stiffness, true)?;
+            if self.relax(stiffness, true)? && !is_in_flux {
+                break;
+            }
         }
         self.clear();
         // Enlarging moves a hub's ports, and changes what a length on the page is in em.
@@ -291,13 +297,8 @@ impl<'a> Fit<'a> {
 
     /// For each label, whether it overlaps something.
     pub(super) fn overlapping(&mut self) -> Vec<bool> {
-        let intrusions = self
-            .chooser(
-                Penalties { stiffness: 1.0, noise: 0.0, seed: 0, consistency: 1.0 },
-                true,
-                Concern::All,
-            )
-            .intrusions();
+        let penalties = Penalties { stiffness: 1.0, noise: 0.0, seed: 0, consistency: 1.0 };
+        let intrusions = self.chooser(penalties, true, Concern::All).intrusions();
         intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
     }
 
@@ -346,20 +347,21 @@ impl<'a> Fit<'a> {
         (bodies, settled)
     }
 
-    fn relax(&mut self, stiffness: f64, is_final: bool) -> Result<(), Cancelled> {
+    fn relax(&mut self, stiffness: f64, is_final: bool) -> Result<bool, Cancelled> {
         // Spread lengths push back harder.
         let pressure = self.goal.pressure
             * self.spread().powi(2)
             * (stiffness / FULL_PRESSURE_FROM).sqrt().min(1.0);
         let targets = self.goal.targets_for(
             self.context.brief,
-            &self.lengths,
+            self.chart(),
             &self.scene.least_legs,
             self.spread,
         );
         let (bodies, settled) = self.bodies();
-        self.lengths.relax(&targets, &bodies, settled, Push { stiffness, pressure, is_final });
-        self.context.check_cancelled()
+        let push = Push { stiffness, pressure, is_final };
+        let is_at_ease = self.lengths.relax(&targets, &bodies, settled, push);
+        self.context.check_cancelled().map(|()| is_at_ease)
     }
 
     /// The box round everything that is drawn, in em.

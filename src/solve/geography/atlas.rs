@@ -23,10 +23,12 @@ use crate::solve::fit::print::{Printer, poses, trace};
 
 /// A border that leaves the page goes this many em beyond it, besides its width.
 const BLEED: f64 = 1.0;
+/// The lattice reaches this many em beyond the map, and this many more for each outline that may have to pass there.
+const AROUND: (f64, f64) = (2.0, 1.3);
 /// The last lattice serves while the type is within this factor of its em.
 const SAME_TYPE: f64 = 1.2;
 /// How far a leg may slide, in em.
-const SLIDE: f64 = 2.5;
+const SLIDE: f64 = 6.0;
 /// What has moved by less than this many em is where it was.
 const STILL: f64 = 0.15;
 /// An edge is in the way of a label, and of a symbol, that is nearer than this many em.
@@ -66,7 +68,8 @@ impl<'a> Atlas<'a> {
             .min(0.1 * brief.page.size().min_side());
         let drawn =
             bounds(fit.chart().at.iter().map(|&at| context.sheet.to_page(at, fit.scale()).0));
-        let area = |em: f64| brief.page.union(drawn.inset(3.0 * em)).inset(widest + BLEED * em);
+        let around = AROUND.0 + AROUND.1 * f64::from(context.divides.deepest().max(1));
+        let area = |em: f64| brief.page.union(drawn.inset(around * em)).inset(widest + BLEED * em);
         let routes = last
             .and_then(|last| last.past.plan.memory.routes.as_ref())
             .filter(|routes| routes.lattice.is_sound());

@@ -1,9 +1,9 @@
 //! Routes one border among the others: where its ends go, and what is tried if it finds no way.
 
-use kurbo::{Affine, Line, Point, Vec2};
+use kurbo::{Affine, Line, Point, Rect, Vec2};
 
 use super::errand::{Errand, Footstep, Terminal};
-use super::ground::Matter;
+use super::ground::{Matter, stroked};
 use super::guide::{Guide, Itinerary, Mark, MarkKind};
 use super::lattice::{Cell, place};
 use super::routed::{Pass, Routed};
@@ -17,7 +17,7 @@ use crate::solve::context::Context;
 const DOGGED: f32 = 3.0;
 const EXHAUSTIVE: f32 = 60.0;
 /// A bend costs as much as this share of its shape's size in length, within bounds: a large shape is calm on a large scale.
-const BEND: f32 = 0.48;
+const BEND: f32 = 0.55;
 const LEAST_BEND: f32 = 6.0;
 const MOST_BEND: f32 = 70.0;
 /// Other borders count within this many em of a border's marks.
@@ -83,16 +83,7 @@ impl Job<'_> {
             border.joints.into_iter().flatten().filter_map(|joint| self.joints[joint]).collect();
         let bend = (BEND * self.guide.sizes[self.border] as f32).clamp(LEAST_BEND, MOST_BEND);
         terrain.prepare(routed.half_width(self.border, &lattice), bend, &neighbours, &joints);
-        let Context { brief, graph, .. } = self.pass.context;
-        let is_to_come =
-            |other: usize| !self.is_done[other] && !borders.may_cross(self.border, other);
-        let reserves = self.guide.reserves(brief.network, graph, self.border, is_to_come);
-        for thing in self.pass.ground.things.iter().filter(|thing| thing.matter == Matter::Symbol) {
-            let room = thing.station.map_or(0.0, |station| reserves[station]);
-            if room > 0.0 && thing.outline.bounds().overlaps(area) {
-                terrain.reserve(thing.outline, room);
-            }
-        }
+        self.reserve(terrain, area);
 
         let is_lost = routed.is_lost[self.border];
         let rails = routed.routes[self.border]
@@ -109,7 +100,7 @@ impl Job<'_> {
             effort: 1.0,
             cut_price: self.pass.cut_price,
             bend,
-            is_orthogonal: brief.rules.style == LayoutStyle::Orthogonal,
+            is_orthogonal: self.pass.context.brief.rules.style == LayoutStyle::Orthogonal,
             is_proper: &is_proper,
         };
         // A landmark can lure the search into a pocket, from which every way on is dear.
@@ -153,6 +144,31 @@ impl Job<'_> {
             ),
             true,
         )
+    }
+
+    /// Keeps room in an `area` for the borders still to come, round the stations that they part from this one
+    /// and along the tracks between those.
+    fn reserve(&self, terrain: &mut Terrain, area: Rect) {
+        let (Context { brief, graph, .. }, borders) = (self.pass.context, &self.routed.borders);
+        let is_to_come =
+            |other: usize| !self.is_done[other] && !borders.may_cross(self.border, other);
+        let reserves = self.guide.reserves(brief.network, graph, self.border, is_to_come);
+        let symbols = self.pass.ground.things.iter().filter(|thing| thing.matter == Matter::Symbol);
+        let symbols = symbols.filter_map(|thing| Some((thing.outline, reserves[thing.station?])));
+        let is_crossed = |id: usize| {
+            let mut gates = self.guide.gates[self.border].iter();
+            gates.any(|(gate, _)| self.guide.from.walls[gate.wall].ids.contains(&id))
+        };
+        let walls = self.pass.ground.walls.walls.iter().filter(|wall| !is_crossed(wall.ids.start));
+        let tracks = walls.flat_map(|wall| {
+            let room = wall.ends.iter().flatten().map(|&end| reserves[end]).reduce(f64::min);
+            stroked(&wall.points, 0.0).into_iter().zip(std::iter::repeat(room.unwrap_or(0.0)))
+        });
+        for (outline, room) in symbols.chain(tracks) {
+            if room > 0.0 && outline.bounds().overlaps(area) {
+                terrain.reserve(outline, room);
+            }
+        }
     }
 
     /// Moves a ring's landmarks as one figure, and shrinks them if need be, to where little is in their way.

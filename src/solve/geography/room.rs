@@ -19,7 +19,7 @@ const REACH: f64 = 5.0;
 const FORCES: [f64; 2] = [0.2, 6.0];
 const INERTIA: f32 = 1.0;
 /// The weight of a relative change in type size, for each station.
-const TYPE_WEIGHT: f64 = 1500.0;
+const TYPE_WEIGHT: f64 = 3000.0;
 /// Room that would cost more than this share of the type is not made.
 const DEAREST: f64 = 1.08;
 const STIFFENING: Stiffening = Stiffening { rounds: 3, softest: 300.0, noise: 0.0 };
@@ -48,8 +48,9 @@ pub(super) fn roomier<'a>(
     };
     let mut is_free: Vec<bool> = chart.at.iter().map(|&at| is_near(at)).collect();
 
-    let mut goal = Goal { pressure: 0.0, shares: Vec::new(), is_free: false, ..fit.goal.clone() };
+    let mut goal = Goal { pressure: 0.0, is_free: false, ..fit.goal.clone() };
     goal.requests.clear();
+    goal.targets.shares.clear();
     for (&request, candidate) in fit.labels.chosen() {
         let is_settled = !is_free[request.station.node()] || locked.contains(&request.station);
         goal.requests.push(Request {
@@ -66,17 +67,19 @@ pub(super) fn roomier<'a>(
     goal.match_evens_to_spans();
     goal.share_legs(chart, 0.3, |_| true);
     goal.ease_struts(chart);
-    goal.targets.struts.extend(
-        passages(context, chart, context.least_scale())
+    goal.passages.extend(
+        passages(context, chart)
             .into_iter()
             .filter(|strut| strut.ends.iter().any(|&end| is_free[end])),
     );
     goal.targets.anchors = (0..context.stations())
-        .map(|vertex| Anchor {
-            vertex,
-            to: chart.at[vertex].to_vec2() / scale,
-            force: FORCES[usize::from(trouble.is_some())],
-            slack: 0.25,
+        .map(|vertex| {
+            Anchor::new(
+                vertex,
+                chart.at[vertex].to_vec2() / scale,
+                FORCES[usize::from(trouble.is_some())],
+                0.25,
+            )
         })
         .collect();
     (goal.targets.least_scale, goal.targets.scale) =

@@ -24,8 +24,8 @@ const JOG: (f32, u8) = (0.12, 4);
 const ASTRAY: f32 = 0.03;
 /// The same for the square of the em beyond so many.
 const FAR: (f32, f32) = (0.02, 14.0);
-/// No way is looked for farther off than this, times the root of the effort. Where a high toll cannot be
-/// avoided, the search would otherwise cover the page before it paid.
+/// No way is looked for farther off than this, unless there is none; then twice as far, as long as the effort
+/// allows. Where a high toll cannot be avoided, the search would otherwise cover the page before it paid.
 const FARTHEST: f32 = 40.0;
 /// For missing a landmark by as much as it stands out.
 const MISSED: f32 = 30.0;
@@ -47,6 +47,7 @@ const DERAILED: f32 = 0.05;
 const DOUBLED: (f32, usize) = (150.0, 16);
 /// What is this many bends behind the best is given up.
 const BEAM: f32 = 1.0;
+const WIDEST_BEAM: f32 = 3.0;
 
 /// The states that one search may look at for each mark. It grows with the root of the effort.
 const WORK: usize = 40_000;
@@ -91,6 +92,7 @@ struct Search<'a> {
     errand: Errand<'a>,
     /// The marks, and then the end.
     goals: Vec<Goal>,
+    first_gate: usize,
     nodes: Vec<Node>,
     /// Those that have passed so many marks.
     entries: Vec<Vec<u32>>,
@@ -153,7 +155,8 @@ impl<'a> Search<'a> {
         }
         let (entries, best) =
             (vec![Vec::new(); goals.len() + 1], vec![(f32::INFINITY, NONE); goals.len()]);
-        Self { router, terrain, errand, goals, nodes: Vec::new(), entries, best }
+        let first_gate = goals.iter().position(|goal| goal.is_gate).unwrap_or(0);
+        Self { router, terrain, errand, goals, first_gate, nodes: Vec::new(), entries, best }
     }
 
     fn run(mut self) -> Option<Vec<Footstep>> {
@@ -278,12 +281,24 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// How far behind the best a way past a goal may be, and still be carried on.
+    fn beam(&self, goal: usize) -> f32 {
+        let widening = match goal {
+            // At the end, only the best counts.
+            _ if goal == self.errand.marks.len() => 0.0,
+            // Until then, the best may be on the wrong side of a track.
+            _ if goal < self.first_gate => self.errand.effort,
+            _ => self.errand.effort.min(WIDEST_BEAM),
+        };
+        BEAM * self.errand.bend * widening
+    }
+
     /// Notes a node that has got past `goal`, unless it is far behind the best.
     fn pass(&mut self, goal: usize, node: Node) {
         let passed = node.step.passed as usize;
         let estimate = node.cost
             + self.rest(passed, Octagon::point(place(node.step.cell).to_vec2()), node.step.way);
-        if estimate > self.best[goal].0 + BEAM * self.errand.bend * self.errand.effort {
+        if estimate > self.best[goal].0 + self.beam(goal) {
             return;
         }
         let number = self.nodes.len() as u32;
@@ -313,9 +328,7 @@ impl<'a> Search<'a> {
             goal.checked_sub(1).map_or(errand.terminals[0].place(), |before| self.goals[before].at),
             self.goals[goal].at,
         );
-        // At the end, only the best counts.
-        let beam =
-            if goal == errand.marks.len() { 0.0 } else { BEAM * errand.bend * errand.effort };
+        let beam = self.beam(goal);
         self.router.stage += 1;
         let mut open = std::mem::take(&mut self.router.open);
         let entries: Vec<(f32, u32)> = std::mem::take(&mut self.entries[goal])
@@ -330,12 +343,30 @@ impl<'a> Search<'a> {
             }
         }
         let mut crossed: Vec<(usize, bool)> = Vec::new();
-        while let Some((estimate, number)) = open.pop() {
+        let (mut farthest, mut outlying): (f32, Vec<(f32, u32)>) = (FARTHEST, Vec::new());
+        loop {
+            let Some((estimate, number)) = open.pop() else {
+                farthest *= 2.0;
+                if outlying.is_empty()
+                    || self.best[goal].1 != NONE
+                    || farthest > FARTHEST * errand.effort
+                {
+                    break;
+                }
+                open.restart(outlying.iter().map(|entry| entry.0).fold(f32::MAX, f32::min));
+                outlying.drain(..).for_each(|(estimate, number)| open.push(estimate, number));
+                continue;
+            };
             let node = self.nodes[number as usize];
             let (Footstep { cell, way, .. }, here) = (node.step, lattice.index(node.step.cell)?);
             if estimate > self.best[goal].0 + beam {
                 break;
             } else if self.router.reached[8 * here + way.index()].1 < node.cost {
+                continue;
+            }
+            let away = polyline::distance_to(guide, place(cell)) as f32;
+            if away > farthest && self.router.rails[here] == 0 {
+                outlying.push((estimate, number));
                 continue;
             }
             *work = work.checked_sub(1)?;
@@ -366,7 +397,7 @@ impl<'a> Search<'a> {
                     self.offer(&mut open, turned, limit);
                 }
             }
-            let Some((there, mut next)) = self.stepped(number, here, guide) else { continue };
+            let Some((there, mut next)) = self.stepped(number, here, away) else { continue };
             self.terrain.cross(here, Line::new(place(cell), place(next.step.cell)), &mut crossed);
             crossed.retain(|wall| !errand.is_free[wall.0]);
             if !crossed.is_empty() {
@@ -414,9 +445,9 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// A node one step on, and the index of its cell.
+    /// A node one step on, and the index of its cell. It is so many em `away` from the guide.
     #[inline]
-    fn stepped(&self, number: u32, here: usize, guide: Line) -> Option<(usize, Node)> {
+    fn stepped(&self, number: u32, here: usize, away: f32) -> Option<(usize, Node)> {
         let (node, errand) = (&self.nodes[number as usize], &self.errand);
         let (way, cell) = (node.step.way, lattice::next(node.step.cell, node.step.way));
         let (there, length) =
@@ -426,10 +457,6 @@ impl<'a> Search<'a> {
             length
         } else if self.is_loose(there) {
             let derailed = if is_on_rails || errand.rails.is_empty() { 0.0 } else { DERAILED };
-            let away = polyline::distance_to(guide, place(cell)) as f32;
-            if !is_on_rails && away * away > FARTHEST.powi(2) * errand.effort {
-                return None;
-            }
             let cuts = self.terrain.cuts_a_label(there) && !self.terrain.cuts_a_label(here);
             length
                 * (self.terrain.toll(there, way)

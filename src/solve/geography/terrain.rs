@@ -25,7 +25,7 @@ const NEAR_LABEL: f32 = 0.45;
 const ALONGSIDE: f32 = 4.0;
 const ASLANT: f32 = 1.0;
 /// For each em on a border that it must not cross, and so near to it that a step could slip through.
-const TRESPASS: (f32, f32) = (300.0, 0.72 * lattice::PITCH as f32);
+const TRESPASS: (f32, f32) = (900.0, 0.72 * lattice::PITCH as f32);
 /// For each em along, and each em deep in the room that other borders need round a station.
 const RESERVED: f32 = 12.0;
 
@@ -184,10 +184,10 @@ impl Terrain {
         }
     }
 
-    /// Keeps so many em free round a symbol, until the next border is prepared for.
-    pub(super) fn reserve(&mut self, symbol: Octagon, room: f64) {
+    /// Keeps so many em free round an outline, until the next border is prepared for.
+    pub(super) fn reserve(&mut self, outline: Octagon, room: f64) {
         let reach = room as f32 + TOUCHING.1 + self.half_width;
-        for (index, gap) in self.lattice.near(symbol, reach) {
+        for (index, gap) in self.lattice.near(outline, reach) {
             raise(&mut self.company[index].reserved, grains(reach, gap));
             self.accompanied.push(index);
         }

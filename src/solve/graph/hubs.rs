@@ -122,8 +122,22 @@ fn add_port(
     link
 }
 
+/// What runs straight through a station.
+#[derive(Clone, Copy)]
+pub(crate) enum Passage {
+    /// It may run along the link to a port.
+    Route,
+    /// It must pass the station itself.
+    Course,
+}
+
 /// Lets a line run straight between two tracks of a station with over three others on one side.
-pub(crate) fn open_passage(graph: &mut PlaneGraph, station: StationId, tracks: [TrackId; 2]) {
+pub(crate) fn open_passage(
+    graph: &mut PlaneGraph,
+    station: StationId,
+    tracks: [TrackId; 2],
+    passage: Passage,
+) {
     let hub = station.node();
     for [from, to] in [tracks, [tracks[1], tracks[0]]] {
         let mut pieces = graph.around[hub].clone();
@@ -136,9 +150,13 @@ pub(crate) fn open_passage(graph: &mut PlaneGraph, station: StationId, tracks: [
             continue;
         };
         let count = last - TRACKS_A_SIDE;
-        let fans = [0..count, last + 1 - count..last + 1];
+        let firsts: Vec<usize> = match passage {
+            Passage::Route => vec![0, last + 1 - count],
+            Passage::Course => (1..=last - count).collect(),
+        };
+        let fans = firsts.into_iter().map(|first| first..first + count);
         let width = |fan: &Range<usize>| sweep(graph, hub, pieces[fan.start], pieces[fan.end - 1]);
-        let narrower = fans.into_iter().min_by(|a, b| width(a).total_cmp(&width(b)));
+        let narrower = fans.min_by(|a, b| width(a).total_cmp(&width(b)));
         let Some(fan) = narrower.filter(|fan| width(fan) < WIDEST_FAN) else { return };
         let step = 0.1 * free_radius(graph, hub, &pieces);
         let link = add_port(graph, hub, station, &pieces[fan.clone()], step);

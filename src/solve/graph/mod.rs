@@ -10,7 +10,7 @@ use kurbo::{Line, Point, Rect, Vec2};
 
 use crate::geometry::{near_pairs, polyline};
 use crate::model::{ByTrack, Network, StationId, TrackId};
-pub(crate) use hubs::open_passage;
+pub(crate) use hubs::{Passage, open_passage};
 pub(crate) use turnouts::{Turnout, Turnouts, cut_stems};
 
 /// Nodes are shaken by this share of a usual track, so that no three are exactly in line.

@@ -30,7 +30,7 @@ pub(crate) use badges::arranged;
 pub(crate) use callouts::Card;
 pub(crate) use candidate::{Candidate, Content};
 pub(crate) use choose::{Chooser, Concern, Penalties};
-pub(crate) use names::rough_outline;
+pub(crate) use names::{level_outlines, rough_outline};
 use neighbours::LabelRun;
 pub(crate) use scene::Scene;
 use site::Site;

@@ -186,6 +186,19 @@ pub(crate) fn rough_outline(wish: &StationWish, pose: Pose) -> Option<Octagon> {
     Some(outline + Octagon::point((SNUG + CLEAR) * side.unit()) + Octagon::disc(SNUG as f32))
 }
 
+/// The same for each level way in which it could stand.
+pub(crate) fn level_outlines(wish: &StationWish) -> impl Iterator<Item = Octagon> {
+    let poses = (0..wish.settings.len() as u8).flat_map(|style| {
+        Direction::all().map(move |way| Pose {
+            side: side_of(way),
+            form: LabelForm::Level,
+            style,
+            variant: 0,
+        })
+    });
+    poses.filter_map(|pose| rough_outline(wish, pose))
+}
+
 /// Makes the candidates for one setting of one name.
 struct NameSetter<'a> {
     site: &'a Site,

@@ -16,7 +16,7 @@ mod targets;
 use kurbo::{Point, Rect, Vec2};
 use rustc_hash::FxHashSet;
 
-use crate::geometry::{near_pairs_with, unit};
+use crate::geometry::near_pairs_with;
 use crate::model::TrackId;
 use crate::solve::chart::Chart;
 use crate::solve::squares::{Effort, EliminationOrder, Embedding, Squares};
@@ -31,6 +31,8 @@ pub(crate) use targets::{Anchor, Balance, Even, Proportion, Span, Strut, Targets
 const NEAR: f32 = 0.8;
 /// Every clearance has this much to give, in em.
 pub(crate) const FORGIVEN: f32 = 0.1;
+/// Pairs that are too near by less than this many em would gain nothing from a harder push.
+const AT_EASE: f32 = 0.03;
 /// How often a step is solved again with the pairs that it would have brought together.
 const LOOKS_AHEAD: usize = 3;
 const HALVINGS: usize = 10;
@@ -133,7 +135,14 @@ impl Lengths {
     }
 
     /// Moves towards the targets without a new crossing. The first `settled` bodies are the same in every step.
-    pub(crate) fn relax(&mut self, targets: &Targets, bodies: &[Body], settled: usize, push: Push) {
+    /// A final step says whether it got there with nothing pressed together.
+    pub(crate) fn relax(
+        &mut self,
+        targets: &Targets,
+        bodies: &[Body],
+        settled: usize,
+        push: Push,
+    ) -> bool {
         let mut problem = Squares::default();
         self.add_lengths(&mut problem, targets, push);
         self.add_places(&mut problem, targets, push);
@@ -164,7 +173,7 @@ impl Lengths {
         );
 
         let mut values = self.freedom.values(&self.chart.at, self.scale);
-        let (mut is_guarded, mut is_sound) = (false, false);
+        let (mut is_guarded, mut is_sound, mut is_at_ease) = (false, false, false);
         for look in 0..=LOOKS_AHEAD {
             let effort = if push.is_final || is_guarded { FINAL_EFFORT } else { SOFT_EFFORT };
             self.has_broken_down =
@@ -176,12 +185,13 @@ impl Lengths {
             }
             let then: Vec<PlacedBody> =
                 bodies.iter().map(|body| body.placed(&goal, values[self.freedom.len()])).collect();
-            let before = held.len();
+            let (before, mut deepest): (usize, f32) = (held.len(), 0.0);
             close_pairs(
                 &then,
                 |body| is_live[body],
                 0.0,
-                |a, b, _| {
+                |a, b, pressed| {
+                    deepest = deepest.max(-pressed.spare);
                     let Some(separation) = now[a].separation(&now[b]) else { return };
                     if held.insert((a, b)) {
                         self.hold_apart(
@@ -197,6 +207,7 @@ impl Lengths {
                 },
             );
             if is_sound && held.len() == before {
+                is_at_ease = deepest < AT_EASE;
                 break;
             }
             if !is_sound && !std::mem::replace(&mut is_guarded, true) {
@@ -204,6 +215,7 @@ impl Lengths {
             }
         }
         self.walk_towards(&values, is_sound);
+        is_at_ease
     }
 
     /// Springs were not enough, so two parts of the network may come no nearer than touching.
@@ -268,6 +280,16 @@ impl Lengths {
         };
         for (track, span) in targets.spans.iter_enumerated().filter(|&(track, _)| !is_held(track)) {
             self.add_track(problem, track, 1.0);
+            if let Some(share) =
+                targets.shares.get(&track).filter(|&share| share * self.scale > span.wanted)
+            {
+                // With the scale in the row, smaller type is not mistaken for a way to meet it.
+                problem.add(self.freedom.len(), -share);
+                problem.equal(0.0, span.weight);
+                problem.again(1.0);
+                problem.at_least(0.0, SHORT_WEIGHT * span.weight);
+                continue;
+            }
             problem.equal(span.wanted, span.weight);
             problem.again(1.0);
             problem.at_least(span.least, SHORT_WEIGHT * span.weight);
@@ -299,11 +321,7 @@ impl Lengths {
         }
         let may_grow = targets.least_scale < self.held_at;
         for strut in targets.struts.iter().filter(|strut| may_grow || !self.are_held(&strut.ends)) {
-            self.freedom.add_between(
-                problem,
-                strut.ends,
-                unit(self.chart.at[strut.ends[1]] - self.chart.at[strut.ends[0]]),
-            );
+            self.freedom.add_between(problem, strut.ends, strut.way(&self.chart.at));
             problem.at_least(strut.least, strut.weight);
         }
         for balance in &targets.balances {
@@ -348,8 +366,10 @@ impl Lengths {
         let scale = self.freedom.len();
         for anchor in targets.anchors.iter().filter(|anchor| !self.are_held(&[anchor.vertex])) {
             // A constant force beyond the slack, so that what must give way does and the rest stays.
-            let away = (self.chart.at[anchor.vertex].to_vec2() - self.scale * anchor.to).hypot();
-            for along in [Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0)] {
+            let off = self.chart.at[anchor.vertex].to_vec2() - self.scale * anchor.to;
+            let away = anchor.across.map_or(off.hypot(), |across| across.dot(off).abs());
+            let axes = [Vec2::new(1.0, 0.0), Vec2::new(0.0, 1.0)];
+            for &along in anchor.across.as_ref().map_or(&axes[..], std::slice::from_ref) {
                 self.freedom.add(problem, anchor.vertex, along);
                 problem.add(scale, -along.dot(anchor.to));
                 problem.equal(0.0, anchor.force / away.max(anchor.slack));

@@ -1,7 +1,10 @@
 //! What the fit of lengths tries for, besides keeping things apart. Lengths are in em.
 
-use kurbo::Vec2;
+use std::collections::BTreeMap;
 
+use kurbo::{Point, Vec2};
+
+use crate::geometry::unit;
 use crate::model::{ByTrack, TrackId};
 
 /// The length of a track or a leg.
@@ -29,14 +32,34 @@ pub(crate) struct Anchor {
     pub(crate) force: f64,
     /// Within this distance the force fades.
     pub(crate) slack: f64,
+    /// The only way in which it pulls, if the vertex may slide.
+    pub(crate) across: Option<Vec2>,
+}
+
+impl Anchor {
+    pub(crate) fn new(vertex: usize, to: Vec2, force: f64, slack: f64) -> Self {
+        Self { vertex, to, force, slack, across: None }
+    }
 }
 
 /// Holds two vertices apart that no track joins.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Strut {
     pub(crate) ends: [usize; 2],
+    /// The way that it is measured, if not straight from one to the other.
+    pub(crate) along: Option<Vec2>,
     pub(crate) least: f64,
     pub(crate) weight: f64,
+}
+
+impl Strut {
+    pub(super) fn way(&self, at: &[Point]) -> Vec2 {
+        self.along.unwrap_or_else(|| unit(at[self.ends[1]] - at[self.ends[0]]))
+    }
+
+    pub(crate) fn length(&self, at: &[Point]) -> f64 {
+        self.way(at).dot(at[self.ends[1]] - at[self.ends[0]])
+    }
 }
 
 /// A sum that should be zero: of each vertex's place along some vector.
@@ -57,6 +80,8 @@ pub(crate) struct Proportion {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Targets {
     pub(crate) spans: ByTrack<Span>,
+    /// Tracks that take at least a share of the frame, whatever the type.
+    pub(crate) shares: BTreeMap<TrackId, f64>,
     /// One for each leg.
     pub(crate) legs: Vec<Span>,
     pub(crate) evens: Vec<Even>,

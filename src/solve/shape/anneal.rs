@@ -42,6 +42,10 @@ pub(super) fn anneal(
 ) -> Option<Skeleton> {
     let mover = Mover::new(reduced, surroundings);
     let mut search = ShapeSearch::new(reduced, start, surroundings, schedule.seed);
+    // Left to chance, the first move to a pin might drag half the map along.
+    for swing in mover.swings(&search.now) {
+        search.attempt(&swing, 0.0);
+    }
     let mut proposal = Move::new(reduced);
     let mut best: Option<(Skeleton, f32)> = None;
     let moves = (schedule.moves_a_corridor * mover.reach).clamp(schedule.moves.0, schedule.moves.1);

@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use kurbo::Vec2;
+use kurbo::{Point, Vec2};
 
 use super::course::{Course, MOST_LEGS};
 use super::patterns::Patterns;
@@ -75,6 +75,8 @@ pub(super) struct Joint {
     pub(super) has_name: bool,
     /// Whether it cannot slide away from a bend when the lengths are fitted.
     pub(super) is_pinned: bool,
+    /// On rails, the only way that it can move. Zero at their end.
+    pub(super) slide: Option<Vec2>,
     pub(super) junction: Option<Arc<Junction>>,
 }
 
@@ -91,6 +93,8 @@ pub(super) struct Corridor {
     /// The way it must run, if it is a link in a hub's bar.
     pub(super) bar: Option<Direction>,
     pub(super) ring: Option<RingTurns>,
+    /// The points of the rails that it is laid on, whose directions it keeps.
+    pub(super) rail: Option<Vec<Point>>,
     /// The end, if any, beyond which there is only a tree.
     pub(super) hanging_end: Option<usize>,
     pub(super) wanted_length: f32,
@@ -173,6 +177,7 @@ impl ReducedGraph {
                 exit_costs: pricing.exit_costs(node),
                 has_name,
                 is_pinned: false,
+                slide: None,
                 junction: pricing.junctions[node].clone(),
             }
         };

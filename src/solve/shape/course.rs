@@ -63,6 +63,10 @@ impl Course {
         Self::new(points.windows(2).map(leg).collect::<Option<Vec<_>>>()?)
     }
 
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        Self { steps: self.steps.map(|steps| steps * factor as f32), ..self }
+    }
+
     pub(super) fn set_back(self, setbacks: [Vec2; 2]) -> Self {
         Self { setbacks: setbacks.map(|by| (by.x as f32, by.y as f32)), ..self }
     }

@@ -15,6 +15,7 @@ mod lift;
 mod moves;
 mod patterns;
 mod pricing;
+mod rails;
 mod reshape;
 mod rings;
 mod router;
@@ -36,10 +37,11 @@ use anneal::{Schedule, anneal};
 use corridors::ReducedGraph;
 pub(crate) use curves::{curved, faired};
 use pricing::Pricing;
-pub(crate) use reshape::{Persistence, Reshaper, ShapeEdit};
+pub(crate) use rails::Rails;
+pub(crate) use reshape::{Persistence, Reshaper, ShapeEdit, ShapePin};
 pub(crate) use rings::rings;
 use skeleton::Skeleton;
-use smooth::smooth;
+use smooth::{railed, smooth};
 pub(crate) use surroundings::{NameRoom, displacement};
 use surroundings::{PageCost, Surroundings};
 
@@ -54,21 +56,36 @@ pub(crate) struct Schematiser<'a> {
     smooth: Vec<Point>,
     reduced: ReducedGraph,
     routed: Option<Skeleton>,
+    is_railed: bool,
 }
 
 impl<'a> Schematiser<'a> {
+    /// It does without the `rails` if there is no drawing round them.
     pub(crate) fn new(
         brief: &'a Brief,
         graph: &'a PlaneGraph,
         junctions: &Junctions,
         aims: &'a [Aim],
+        rails: &Rails,
     ) -> Self {
+        let drawn = |smooth: Vec<Point>, rails: &Rails| {
+            let mut held: Vec<bool> = vec![false; graph.at.len()];
+            rails.ends(graph).for_each(|(node, _)| held[node] = true);
+            let pricing = Pricing { brief, graph, junctions, aims, at: &smooth, held: &held };
+            let mut reduced = ReducedGraph::new(pricing);
+            rails.mark(graph, &mut reduced);
+            let (routed, is_railed) = (router::route(&reduced, graph, &smooth), !rails.is_empty());
+            Self { brief, graph, aims, smooth, reduced, routed, is_railed }
+        };
         let smooth = smooth(graph, aims);
-        let held: Vec<bool> = vec![false; graph.at.len()];
-        let reduced =
-            ReducedGraph::new(Pricing { brief, graph, junctions, aims, at: &smooth, held: &held });
-        let routed = router::route(&reduced, graph, &smooth);
-        Self { brief, graph, aims, smooth, reduced, routed }
+        let on_rails = (!rails.is_empty()).then(|| railed(graph, aims, rails, &smooth)).flatten();
+        (on_rails.map(|smooth| drawn(smooth, rails)).filter(|own| own.routed.is_some()))
+            .unwrap_or_else(|| drawn(smooth, &Rails::default()))
+    }
+
+    /// Whether its shapes lie on the rails, and so have their place and size.
+    pub(crate) fn is_railed(&self) -> bool {
+        self.is_railed
     }
 
     /// An octilinear shape for a page of some size. More `tightness` buys a smaller extent
@@ -85,6 +102,7 @@ impl<'a> Schematiser<'a> {
             page,
             brief.stations.len(),
             tightness * brief.rules.compact,
+            self.is_railed,
         ));
         let skeleton = if self.reduced.corridors.is_empty() {
             routed.clone()

@@ -113,7 +113,7 @@ impl<'a> Mover<'a> {
             tethers.iter().flat_map(|tethers| tethers.joints.iter().copied().enumerate());
         let (pins, homes) = all_tethers
             .filter(|&(joint, _)| is_loose(joint) && !reduced.is_tip(joint))
-            .partition(|(_, tether)| tether.is_pin);
+            .partition(|(_, tether)| tether.pin.is_some());
         Self {
             reduced,
             mix: tethers.map_or(FOR_A_PAGE, |_| FOR_AN_EDIT),
@@ -127,6 +127,18 @@ impl<'a> Mover<'a> {
             pins,
             homes,
         }
+    }
+
+    /// Each pinned end of a line, and the whole way to its pin.
+    pub(super) fn swings(&self, now: &Skeleton) -> Vec<Move> {
+        let ends = self.pins.iter().filter(|pin| self.reduced.joints[pin.0].ends.len() == 1);
+        let swing = |&(joint, tether): &(usize, Tether)| {
+            let mut swing = Move::new(self.reduced);
+            swing.shift(joint, tether.to - now.at[joint]);
+            swing.frees_ports = true;
+            swing
+        };
+        ends.filter(|pin| pin.1.to.distance(now.at[pin.0]) > TOLERANCE).map(swing).collect()
     }
 
     /// Fills `proposal`, unless the dice gave nothing to try. `trouble` lists joints at a clash.
@@ -156,12 +168,18 @@ impl<'a> Mover<'a> {
             )?;
             (joint, self.step(now, joint, random)?, None)
         };
+        let shift = self.possible(joint, shift);
         proposal.shift(joint, shift);
         proposal.frees_ports = shift == Vec2::ZERO || !self.pins.is_empty() && random.f32() < 0.3;
         if shift != Vec2::ZERO {
             self.drag_group(now, fixed, random, proposal);
         }
         Some(())
+    }
+
+    /// As much of a shift as a joint can make.
+    fn possible(&self, joint: usize, shift: Vec2) -> Vec2 {
+        self.reduced.joints[joint].slide.map_or(shift, |way| way.dot(shift) * way)
     }
 
     fn step(&self, now: &Skeleton, joint: usize, random: &mut Rng) -> Option<Vec2> {
@@ -235,13 +253,13 @@ impl<'a> Mover<'a> {
                     continue;
                 }
                 if takes_trees && corridor.hanging_end == Some(1 - end.end) {
-                    proposal.shift(other, shift);
+                    proposal.shift(other, self.possible(other, shift));
                 } else if (proposal.moved.len() < limit || corridor.bar.is_some())
                     && !self.absorbs(now, end, shift)
                 {
                     let slid =
                         slides.then(|| self.slid(now, end, shift, random, proposal)).flatten();
-                    proposal.shift(other, slid.unwrap_or(shift));
+                    proposal.shift(other, self.possible(other, slid.unwrap_or(shift)));
                 }
             }
         }

@@ -17,7 +17,7 @@ use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::junctions::Junctions;
 
 /// For a track that is off its sketched bearing: for each eighth of a circle, and for their square.
-const DRIFT: [f64; 2] = [0.75, 0.8];
+const DRIFT: [f64; 2] = [0.8625, 0.92];
 /// How much more a turn counts at a junction, so that bends fall between stations.
 const AT_JUNCTION: f32 = 1.15;
 /// How much a line's lesser branches count against its straightest way through a junction.
@@ -35,7 +35,7 @@ const FORBIDDEN: f32 = 55.0;
 const TOLERATED: f32 = 3.0;
 /// For a tail that points far away from its sketched bearing.
 const ASTRAY: f64 = 120.0;
-/// How much more it costs that a walk is too long, and the weight of a turn in one.
+/// How much more it costs that a walk or the link to a port is too long, and the weight of a turn in one.
 const TAUT: f32 = 40.0;
 const BENT_WALK: f32 = 2.5;
 /// A corridor whose chord is under this share of its length is halved, to keep its detour.
@@ -196,6 +196,8 @@ impl Pricing<'_> {
         let end_toll = |node: usize| {
             if is_orthogonal && graph.around[node].len() > 4 { TOLERATED } else { f32::MAX }
         };
+        let is_passage =
+            graph.pieces[chain.edges[0]].track.is_none() && !graph.is_in_bar(chain.edges[0]);
         let diagonal = std::f32::consts::SQRT_2;
         Corridor {
             patterns: OnceLock::new(),
@@ -206,10 +208,11 @@ impl Pricing<'_> {
             is_on_route: self.aims[chain.edges[0]].is_on_route,
             bar: self.aims[chain.edges[0]].forced.filter(|_| graph.is_in_bar(chain.edges[0])),
             ring: self.ring_from(chain.edges[0], ends[0]),
+            rail: None,
             hanging_end: None,
             astray_price: ASTRAY,
             least_length: 0.0,
-            tautness: if self.aims[chain.edges[0]].is_walk { TAUT } else { 1.0 },
+            tautness: if self.aims[chain.edges[0]].is_walk || is_passage { TAUT } else { 1.0 },
             wanted_length: chain.edges.iter().map(|&piece| self.aims[piece].length as f32).sum(),
             worth: [self.level_worth(&chain), diagonal, 1.0, diagonal],
             turn_weights: chain.edges.iter().map(|&piece| self.turn_weight(piece)).collect(),

@@ -69,6 +69,16 @@ pub(crate) enum Persistence {
     Thorough,
 }
 
+/// A node that must go to a place, or to within `slack` em of it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ShapePin {
+    pub(crate) node: usize,
+    pub(crate) to: Point,
+    /// As a multiple of a plain handle's.
+    pub(crate) strength: f32,
+    pub(crate) slack: f64,
+}
+
 /// What an edit asks of the shape, in em.
 pub(crate) struct ShapeEdit<'a> {
     /// For each node, how many stops it is from the edit, and how many the neighbourhood reaches.
@@ -82,8 +92,7 @@ pub(crate) struct ShapeEdit<'a> {
     pub(crate) rigid: &'a ByTrack<bool>,
     /// Those of them that keep their lengths too.
     pub(crate) scaled: &'a ByTrack<bool>,
-    /// A node, its place, and how many times a plain handle's pull it has.
-    pub(crate) pins: Vec<(usize, Point, f32)>,
+    pub(crate) pins: Vec<ShapePin>,
     pub(crate) keeps_exits: bool,
     pub(crate) persistence: Persistence,
     /// The room that some stations' names took, and what it costs to run a spacing deep into one.
@@ -149,7 +158,7 @@ impl<'a> Reshaper<'a> {
     ) -> Option<Draft> {
         let (brief, graph, before) = (self.brief, self.graph, &self.inherited.draft);
         let mut held: Vec<bool> = shape_edit.cuts.clone();
-        shape_edit.pins.iter().for_each(|pin| held[pin.0] = true);
+        shape_edit.pins.iter().for_each(|pin| held[pin.node] = true);
         // What is rigid is a corridor of its own.
         for (held, pieces) in held.iter_mut().zip(&graph.around) {
             let is_rigid = |piece: usize| {
@@ -169,7 +178,7 @@ impl<'a> Reshaper<'a> {
             reduced.corridors.iter().map(|corridor| self.last_course(corridor)).collect();
         self.adopt_lengths(&mut reduced, &last_courses);
         for joint in &mut reduced.joints {
-            joint.is_pinned = shape_edit.pins.iter().any(|pin| pin.0 == joint.node);
+            joint.is_pinned = shape_edit.pins.iter().any(|pin| pin.node == joint.node);
         }
         let mut start = Skeleton::unrouted(
             &reduced,
@@ -190,9 +199,7 @@ impl<'a> Reshaper<'a> {
             start.set_course(&reduced, index, course);
         }
         let schedule = match shape_edit.persistence {
-            Persistence::Brief => {
-                Schedule { moves_a_corridor: 60, moves: (1000, 2500), ..SCHEDULE }
-            }
+            Persistence::Brief => Schedule { moves_a_corridor: 30, moves: (500, 1200), ..SCHEDULE },
             Persistence::Usual => SCHEDULE,
             Persistence::Thorough => {
                 Schedule { moves_a_corridor: 200, moves: (3000, 400_000), ..SCHEDULE }
@@ -202,8 +209,8 @@ impl<'a> Reshaper<'a> {
         let skeleton =
             anneal(&reduced, start, &tethers, schedule.weighed(&brief.rules, seed), cancelled)?;
         let mut draft = lift(&reduced, &skeleton, graph, &self.aims, Some(before));
-        for &(node, to, _) in shape_edit.pins.iter().filter(|pin| graph.around[pin.0].is_empty()) {
-            draft.at[node] = to;
+        for pin in shape_edit.pins.iter().filter(|pin| graph.around[pin.node].is_empty()) {
+            draft.at[pin.node] = pin.to;
         }
         draft.clear_loose_stations(graph);
         Some(draft)
@@ -243,15 +250,15 @@ impl<'a> Reshaper<'a> {
         shape_edit: &ShapeEdit,
     ) -> Tethers {
         let before = &self.inherited.draft;
-        let tether = |node: usize| match shape_edit.pins.iter().find(|pin| pin.0 == node) {
-            Some(&(_, to, strength)) => {
-                Tether { to: in_spacings(to), pull: strength * PIN_PULL, is_pin: true }
-            }
-            None => Tether {
-                to: in_spacings(before.at[node]),
-                pull: shape_edit.pulls[node],
-                is_pin: false,
+        let tether = |node: usize| match shape_edit.pins.iter().find(|pin| pin.node == node) {
+            Some(&ShapePin { to, strength, slack, .. }) => Tether {
+                to: in_spacings(to),
+                pull: strength * PIN_PULL,
+                pin: Some(slack / SPACING),
             },
+            None => {
+                Tether { to: in_spacings(before.at[node]), pull: shape_edit.pulls[node], pin: None }
+            }
         };
         let stops = |Corridor { chain, .. }: &Corridor| {
             let lengths = chain.edges.iter().zip(&chain.nodes).map(|(&piece, &from)| {
@@ -306,7 +313,7 @@ impl<'a> Reshaper<'a> {
             let pinned = [0, 1]
                 .map(|end| tether(chain.end(end).0))
                 .into_iter()
-                .filter(|end| end.is_pin)
+                .filter(|end| end.pin.is_some())
                 .map(|end| end.to);
             let [outer, inner] = MARGINS
                 .map(|(x, y)| shape_edit.frame.inflate(-x, -y).scale_from_origin(1.0 / SPACING));
@@ -331,7 +338,8 @@ impl<'a> Reshaper<'a> {
                         })
                 };
                 near.extend(rooms.filter(|name| {
-                    whole.gap_to(name.outline) < NAMES_WITHIN && was_clear(name.outline)
+                    whole.gap_to(name.outline) < NAMES_WITHIN
+                        && (name.is_new || was_clear(name.outline))
                 }));
             }
             near

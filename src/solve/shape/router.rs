@@ -13,6 +13,7 @@ use kurbo::Point;
 
 use super::corridors::{Corridor, End, ReducedGraph, turn_cost};
 use super::course::Course;
+use super::rails::on_lattice;
 use super::skeleton::{CLASH, Skeleton};
 use crate::geometry::{Direction, bounds, mean, turn_between};
 use crate::solve::graph::{NodeKind, PlaneGraph};
@@ -37,9 +38,15 @@ pub(super) fn route(
     smooth: &[Point],
 ) -> Option<Skeleton> {
     let mut work_left = WORK;
-    RESOLUTIONS.into_iter().find_map(|resolution| {
+    let mut skeleton = RESOLUTIONS.into_iter().find_map(|resolution| {
         Router::new(reduced, graph, smooth, resolution)?.negotiate(&mut work_left)
-    })
+    })?;
+    // No search could bring rails back to their size.
+    if reduced.corridors.iter().any(|corridor| corridor.rail.is_some()) {
+        skeleton.at.iter_mut().for_each(|at| *at = (at.to_vec2() / ROOM).to_point());
+        skeleton.courses.iter_mut().for_each(|course| *course = course.scaled(1.0 / ROOM));
+    }
+    Some(skeleton)
 }
 
 /// A lattice point, or the middle of the square to its lower right, where diagonals cross.
@@ -88,6 +95,7 @@ impl<'a> Router<'a> {
             claims: vec![Vec::new(); reduced.corridors.len()],
             skeleton: Skeleton::unrouted(reduced, wanted.clone()),
         };
+        (0..reduced.corridors.len()).try_for_each(|index| router.lay(index))?;
         let route: Vec<bool> = (0..wanted.len()).map(|joint| router.is_on_route(joint)).collect();
         let level = mean((0..wanted.len()).filter(|&j| route[j]).map(|j| wanted[j].y)).round();
         let mut busiest_first: Vec<usize> = (0..wanted.len()).collect();
@@ -101,9 +109,12 @@ impl<'a> Router<'a> {
                 && matches!(graph.kinds[reduced.joints[joint].node], NodeKind::Port(_))
         };
         for joint in busiest_first.into_iter().filter(|&joint| !is_port(joint)) {
-            let is_level = route[joint] && (wanted[joint].y - level).abs() < resolution;
-            let place = if is_level { Point::new(wanted[joint].x, level) } else { wanted[joint] };
-            router.snap(joint, place, is_level.then_some(Direction::EAST))?;
+            if reduced.joints[joint].slide.is_none() {
+                let is_level = route[joint] && (wanted[joint].y - level).abs() < resolution;
+                let place =
+                    if is_level { Point::new(wanted[joint].x, level) } else { wanted[joint] };
+                router.snap(joint, place, is_level.then_some(Direction::EAST))?;
+            }
             router.snap_bar(joint, None, &wanted)?;
         }
         (0..wanted.len()).for_each(|joint| router.choose_ports(joint, graph, smooth));
@@ -119,6 +130,31 @@ impl<'a> Router<'a> {
 
     fn index(&self, (x, y): Cell) -> usize {
         ((y - self.corner.1) * self.size.0 + x - self.corner.0) as usize
+    }
+
+    /// Puts a corridor that has rails on the lattice, where nothing else may go.
+    fn lay(&mut self, index: usize) -> Option<()> {
+        let corridor = &self.reduced.corridors[index];
+        let Some(points) = &corridor.rail else { return Some(()) };
+        let enlarged = points.iter().map(|at| (at.to_vec2() * ROOM * self.resolution).to_point());
+        let (start, steps) = on_lattice(&enlarged.collect::<Vec<Point>>())?;
+        let mut cells: Vec<Cell> = vec![start];
+        steps.iter().for_each(|&step| cells.push(moved(cells[cells.len() - 1], step)));
+        let (corner, size) = (self.corner, self.size);
+        let is_within = |&(x, y): &Cell| {
+            (corner.0..corner.0 + size.0).contains(&x) && (corner.1..corner.1 + size.1).contains(&y)
+        };
+        cells.iter().all(is_within).then_some(())?;
+        for (joint, cell) in corridor.joints.into_iter().zip([start, cells[steps.len()]]) {
+            self.settle(joint, cell);
+        }
+        for cell in cells {
+            let index = self.index(cell);
+            self.is_joint[index] = true;
+        }
+        self.take(index, steps);
+        self.claims[index].iter().for_each(|&(at, kind)| self.spots[at][kind].users += 1);
+        Some(())
     }
 
     /// Lines up the ports that follow a joint in a hub's bar.
@@ -152,12 +188,16 @@ impl<'a> Router<'a> {
         };
         let free = nearby.filter(|&cell| !self.is_joint[self.index(cell)]);
         let (_, cell) = free.map(|cell| (cost(cell), cell)).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        self.settle(joint, cell);
+        Some(())
+    }
+
+    fn settle(&mut self, joint: usize, cell: Cell) {
         let index = self.index(cell);
         self.is_joint[index] = true;
         self.cells[joint] = cell;
         self.skeleton.at[joint] =
             Point::new(f64::from(cell.0) / self.resolution, f64::from(cell.1) / self.resolution);
-        Some(())
     }
 
     /// Tries every assignment that keeps the order, for the one nearest the smoothed bearings.
@@ -166,8 +206,12 @@ impl<'a> Router<'a> {
         let port_costs = |(&piece, end): (&usize, &End)| {
             let bearing =
                 (smooth[graph.pieces[piece].other(joint.node)] - smooth[joint.node]).atan2();
+            let laid = self.skeleton.courses[end.corridor].port(end.end);
             std::array::from_fn(|k| {
                 let port = Direction::from_index(k);
+                if let Some(laid) = laid {
+                    return if laid == port { 0.0 } else { 8.0 * CLASH };
+                }
                 let along = if end.end == 0 { port } else { port.opposite() };
                 let toll = reduced.corridors[end.corridor].toll(along, end.end == 0, end.end == 1);
                 (turn_between(bearing, port.angle()) / FRAC_PI_4).powi(2) as f32 + toll
@@ -202,7 +246,7 @@ impl<'a> Router<'a> {
         waiting.sort_by(|&a, &b| corridors[a].wanted_length.total_cmp(&corridors[b].wanted_length));
         let mut price: f32 = 2.0;
         for round in 0..ROUNDS {
-            for &index in &waiting {
+            for &index in waiting.iter().filter(|&&index| corridors[index].rail.is_none()) {
                 self.reroute(index, price, work_left)?;
             }
             let is_shared = |&(at, kind): &(usize, usize)| self.spots[at][kind].users > 1;
@@ -233,6 +277,13 @@ impl<'a> Router<'a> {
     fn reroute(&mut self, index: usize, price: f32, work_left: &mut usize) -> Option<()> {
         self.claims[index].iter().for_each(|&(at, kind)| self.spots[at][kind].users -= 1);
         let steps = self.search(index, price, work_left).unwrap_or_default();
+        self.take(index, steps);
+        self.claims[index].iter().for_each(|&(at, kind)| self.spots[at][kind].users += 1);
+        (self.skeleton.courses[index].len() > 0 && *work_left > 0).then_some(())
+    }
+
+    /// Gives a corridor these steps, unless they are no course.
+    fn take(&mut self, index: usize, steps: Vec<Direction>) {
         if let Some(course) = Course::new(steps.iter().map(|&step| (step, 1.0 / self.resolution))) {
             self.skeleton.set_course(self.reduced, index, course);
             let mut cell = self.cells[self.reduced.corridors[index].joints[0]];
@@ -245,8 +296,6 @@ impl<'a> Router<'a> {
             claims.pop();
             self.claims[index] = claims;
         }
-        self.claims[index].iter().for_each(|&(at, kind)| self.spots[at][kind].users += 1);
-        (self.skeleton.courses[index].len() > 0 && *work_left > 0).then_some(())
     }
 
     fn crossing_spot(&self, from: Cell, step: Direction) -> Option<(usize, usize)> {

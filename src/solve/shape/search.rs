@@ -338,7 +338,9 @@ impl<'a> ShapeSearch<'a> {
         let refitted = refitted
             .filter(|c| c.len() > 0)
             .map(|course| PricedCourse { cost: self.course_cost(index, &course), course });
-        if !shakes
+        if corridor.rail.is_some() {
+            return refitted.filter(|offer| offer.course.len() == old.len());
+        } else if !shakes
             && refitted.is_some_and(|offer| {
                 offer.course.len() == 1 && offer.course.port(0) == old.port(0) && old.len() == 1
             })

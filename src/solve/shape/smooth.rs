@@ -6,7 +6,8 @@
 use kurbo::{Point, Vec2};
 
 use super::aims::Aim;
-use crate::geometry::{bounds, median};
+use super::rails::Rails;
+use crate::geometry::{bounds, centre, median};
 use crate::solve::graph::PlaneGraph;
 use crate::solve::squares::{Mesh, Squares, want_point, want_vector};
 
@@ -21,6 +22,12 @@ const TWIST_A_STEP: f64 = 0.2;
 /// Full steps to take after the twisting is done.
 const FULL_STEPS: usize = 3;
 const MOST_STEPS: usize = 60;
+/// How firmly a node is drawn to its rail, and how far in one step. The pieces give way to that and to the gap.
+const RAIL_WEIGHT: f64 = 20.0;
+const STRIDE: f64 = 0.5;
+const YIELDING: f64 = 0.2;
+/// Within the first of these a node is on its rail. Within the second, the router may still get it there.
+const ON_RAILS: [f64; 2] = [0.2, 1.0];
 
 /// Node positions in station spacings, round the origin.
 pub(super) fn smooth(graph: &PlaneGraph, aims: &[Aim]) -> Vec<Point> {
@@ -57,6 +64,56 @@ pub(super) fn smooth(graph: &PlaneGraph, aims: &[Aim]) -> Vec<Point> {
         }
     }
     mesh.at
+}
+
+/// The same with the nodes on `rails` in their places, if they can get there.
+pub(super) fn railed(
+    graph: &PlaneGraph,
+    aims: &[Aim],
+    rails: &Rails,
+    smooth: &[Point],
+) -> Option<Vec<Point>> {
+    let (mut at, mut edges) = (smooth.to_vec(), graph.edges());
+    let mut places: Vec<(usize, Point)> =
+        rails.ends(graph).map(|(node, leg)| (node, leg.p0)).collect();
+    // The corners are nodes too, so that nothing is left on the wrong side of one.
+    for (piece, points) in &rails.pieces {
+        let ([from, to], count) = (edges[*piece], points.len() - 1);
+        let mut edge = *piece;
+        for (corner, &place) in points.iter().enumerate().take(count).skip(1) {
+            places.push((at.len(), place));
+            edges[edge][1] = at.len();
+            edge = edges.len();
+            edges.push([at.len(), to]);
+            at.push(at[from].lerp(at[to], corner as f64 / count as f64));
+        }
+    }
+    let shift =
+        centre(places.iter().map(|place| place.1)) - centre(places.iter().map(|place| at[place.0]));
+    at.iter_mut().for_each(|at| *at += shift);
+    let mut mesh = Mesh::new(at.clone(), &edges, GAP);
+    let miss = |mesh: &Mesh| {
+        places.iter().map(|&(node, to)| mesh.at[node].distance(to)).fold(0.0, f64::max)
+    };
+    for _ in 0..MOST_STEPS {
+        let mut problem = Squares::default();
+        for (piece, aim) in graph.pieces.iter().zip(aims) {
+            want_vector(&mut problem, piece.ends, aim.vector(), [YIELDING; 2]);
+        }
+        for (node, &at) in at.iter().enumerate() {
+            want_point(&mut problem, node, at, YIELDING * PLACE_WEIGHT);
+        }
+        // A little at a time, so that what lies in the way is seen in time.
+        let share = (STRIDE / miss(&mesh)).min(1.0);
+        for &(node, to) in &places {
+            want_point(&mut problem, node, mesh.at[node].lerp(to, share), RAIL_WEIGHT);
+        }
+        let is_stuck = !mesh.step(problem).is_ok_and(|share| share > 0.01);
+        if is_stuck || share == 1.0 && miss(&mesh) < ON_RAILS[0] {
+            break;
+        }
+    }
+    (miss(&mesh) < ON_RAILS[1]).then(|| mesh.at[..graph.at.len()].to_vec())
 }
 
 /// The sketch, centred, with a middling piece one spacing long.

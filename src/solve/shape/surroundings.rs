@@ -15,6 +15,8 @@ const OUTSIDE: f32 = 30.0;
 /// A move is unseen below the first of these, in em, and plain at the second. Each em adds a little.
 const NOTICED: [f64; 2] = [0.4, 1.0];
 const FARTHER: f64 = 0.03;
+/// The share of its pull that a pin has within its slack.
+const WITHIN_SLACK: f64 = 0.01;
 /// The weights of the logarithm of the side that meets the page first, and of the area.
 const BINDING: f64 = 1.5;
 const AREA: f64 = 0.25;
@@ -32,17 +34,20 @@ pub(super) struct PageCost {
     proportions: Size,
     weight: f64,
     softness: f64,
+    /// Whether the middle of the page is known to be at the origin.
+    is_centred: bool,
 }
 
 /// Each corridor's term in the soft maximum towards the east, south, west and north.
 pub(super) type Reach = [f64; 4];
 
 impl PageCost {
-    pub(super) fn new(page: Size, stations: usize, compact: f64) -> Self {
+    pub(super) fn new(page: Size, stations: usize, compact: f64, is_centred: bool) -> Self {
         let count = stations as f64;
         Self {
             proportions: page / page.area().sqrt(),
             weight: compact.min(6.0) * count * (0.4 + count / 520.0).min(0.95),
+            is_centred,
             softness: (count.sqrt() / 22.0).max(0.8),
         }
     }
@@ -65,10 +70,17 @@ impl PageCost {
         let rates = [(is_wide, width), (!is_wide, height)].map(|(binds, length)| {
             self.weight * (AREA + if binds { BINDING } else { 0.0 }) / length
         });
-        std::array::from_fn(|side| rates[side % 2] / reach[side])
+        std::array::from_fn(|side| rates[side % 2] / self.felt(reach)[side])
     }
 
-    fn extent(&self, [east, south, west, north]: Reach) -> Size {
+    /// About a fixed middle, the farther of two opposite sides decides for both.
+    fn felt(&self, reach: Reach) -> Reach {
+        let both = |side: usize| reach[side].midpoint(reach[side ^ 2]);
+        if self.is_centred { std::array::from_fn(both) } else { reach }
+    }
+
+    fn extent(&self, reach: Reach) -> Size {
+        let [east, south, west, north] = self.felt(reach);
         // Names stick out sideways more than up and down.
         let width = (self.softness * (east * west).ln()).max(0.0) + 3.0;
         let height = (self.softness * (south * north).ln()).max(0.0) + 1.0;
@@ -82,12 +94,14 @@ pub(super) struct Tether {
     pub(super) to: Point,
     /// For a pin, for each station spacing. Any other pays it once, when it is seen to have moved.
     pub(super) pull: f32,
-    pub(super) is_pin: bool,
+    /// For a pin, the distance within which it hardly pulls.
+    pub(super) pin: Option<f64>,
 }
 
 impl Tether {
     fn cost(&self, away: f64) -> f32 {
-        self.pull * if self.is_pin { away } else { displacement(SPACING * away) } as f32
+        let beyond = |slack: f64| (away - slack).max(WITHIN_SLACK * away);
+        self.pull * self.pin.map_or_else(|| displacement(SPACING * away), beyond) as f32
     }
 }
 
@@ -97,12 +111,14 @@ pub(crate) fn displacement(em: f64) -> f64 {
     ((em - unseen) / (plain - unseen)).clamp(0.0, 1.0) + FARTHER * em
 }
 
-/// About where a station's name stood.
+/// About where a station's name stood, or where a new one would best stand.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NameRoom {
     pub(crate) node: usize,
     pub(crate) outline: Octagon,
     pub(crate) weight: f32,
+    /// Whether it has yet to be given that room.
+    pub(crate) is_new: bool,
 }
 
 pub(super) struct Tethers {
