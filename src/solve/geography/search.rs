@@ -44,7 +44,7 @@ const END_WITHIN: f64 = 6.0;
 const WRONG_SIDE: f32 = 400.0;
 /// For each em off the last route, and each step near its own past, beyond so many steps back.
 const DERAILED: f32 = 0.05;
-const DOUBLED: (f32, usize) = (150.0, 16);
+const DOUBLED: (f32, usize) = (600.0, 12);
 /// What is this many bends behind the best is given up.
 const BEAM: f32 = 1.0;
 const WIDEST_BEAM: f32 = 3.0;
