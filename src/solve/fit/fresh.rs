@@ -46,7 +46,7 @@ const TANGLED: usize = 60;
 
 /// A small map reaches ample type without folding its tails, and a larger one must be packed tighter.
 fn usual_tightness(stations: usize) -> f64 {
-    if stations < VERY_LARGE { (stations as f64 / 36.0).powf(0.6).clamp(1.0, 3.5) } else { 1.6 }
+    if stations < VERY_LARGE { (stations as f64 / 36.0).powf(0.6).clamp(1.0, 3.3) } else { 1.6 }
 }
 
 pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> {
