@@ -162,11 +162,17 @@ fn unsaved_edits_and_other_documents_are_left_alone() {
     let daemon = sandbox.start(desktop.command(PROGRAM).args(["watch", "map.svg", "other.svg"]));
     daemon.says_again("15 stations", 2);
     desktop.drag_the_zoo();
-    let edited = desktop.shown();
+    // The window may still be settling, and its size and zoom are no edits.
+    let drawing = || {
+        let shown = desktop.shown();
+        let (before, view) = shown.split_once("<sodipodi:namedview").unwrap();
+        format!("{before}{}", view.split_once('>').unwrap().1)
+    };
+    let edited = drawing();
     for (round, file) in ["map.svg", "other.svg"].into_iter().enumerate() {
         sandbox.write(file, changed(&saved, "label=\"Zoo\"", "label=\"Menagerie\""));
         daemon.says_again("Extensions > Metroink > Solve", round + 1);
-        assert_eq!(desktop.shown(), edited);
+        assert_eq!(drawing(), edited);
     }
 }
 
