@@ -102,7 +102,7 @@ impl Artist<'_, '_> {
                 continue;
             }
             let (kind, class, part) = match coat {
-                Coat::Casing => ("casing", "metroink-casing", Part::Trim(line)),
+                Coat::Casing => ("casing", "metroink-backing metroink-casing", Part::Trim(line)),
                 Coat::Bed | Coat::Core => ("core", "metroink-core", Part::Trim(line)),
                 Coat::Livery(_) => {
                     (if is_route { "route" } else { "line" }, "metroink-line", Part::Line(line))

@@ -234,3 +234,31 @@ fn a_named_stroke_over_its_own_line_becomes_a_stretch_that_is_restyled_alone() {
         ["#dd0000", "#444444"]
     );
 }
+
+#[test]
+fn arrows_and_casings_have_their_classes() {
+    let map = trunk(["oneway=true", "casing=#000", "", ""], [""; 5]).solved();
+    assert_eq!(map.count("metroink-arrow"), 4);
+    assert_eq!(
+        map.attribute("metroink-B-casing", "class").unwrap(),
+        "metroink-backing metroink-casing"
+    );
+    let earlier = map.clone().setting("metroink-B-casing", "class", "metroink-casing").solved();
+    assert_eq!((earlier.warnings(), &earlier.report().decisions), (vec![], &vec![]));
+}
+
+#[test]
+fn the_legend_shows_lines_thin_cased_and_hollow_as_the_map_does() {
+    let map = trunk(["thickness=0.5", "casing=#123456", "hollow=true", ""], [""; 5])
+        .with_layer("Legend", "<rect x='50' y='600' width='400' height='170'/>")
+        .solved();
+    let width = |colour: &str| {
+        map.read("metroink-key-legend", |legend| {
+            let mut strokes = legend.descendants();
+            let stroke = strokes.find(|part| part.attribute("stroke") == Some(colour)).unwrap();
+            stroke.attribute("stroke-width").unwrap().parse::<f64>().unwrap()
+        })
+    };
+    assert!((width("#dd0000") / width("#ddaa00") - 0.5).abs() < 0.01);
+    assert!(width("#123456") > width("#00aa00") && width("#ffffff") < width("#0000dd"));
+}
