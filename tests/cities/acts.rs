@@ -294,3 +294,12 @@ fn variants_differ_from_each_other_and_keep_a_handle() {
         }
     }
 }
+
+#[test]
+fn variants_have_about_the_same_type() {
+    let city = City::new(40, 1);
+    let [first, others @ ..] = [1, 2, 3].map(|variant| {
+        Map::solve(&with_layer(&city.svg(), &format!("Settings [variant={variant}]"), "")).em()
+    });
+    assert!(others.iter().all(|&em| em > 0.8 * first), "{others:?} after {first}");
+}

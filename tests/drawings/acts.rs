@@ -1,6 +1,6 @@
 //! Drawing, deleting and moving in `Map`, and what each does to the sketch.
 
-use kurbo::{Point, Vec2};
+use kurbo::{Line, ParamCurveNearest, Point, Vec2};
 
 use crate::canvas::{Canvas, assert_near, dot};
 
@@ -267,4 +267,93 @@ fn a_stale_save_after_an_act_neither_repeats_it_nor_counts_as_a_deletion() {
     let stale = solved.clone().editing("metroink-map", |_| town.markup("metroink-map").to_owned());
     let stale = stale.solved();
     assert_eq!((stale.links(), &stale.report().decisions), (solved.links(), &vec![]));
+}
+
+#[test]
+fn a_station_duplicated_onto_a_track_is_a_new_stop() {
+    let town = Canvas::town().solved();
+    let shift = 0.5 * (town.at("Westgate") - town.at("Mill"));
+    let copy = town.markup("metroink-s2-station").replace("metroink-s2-station", "circle99");
+    let solved = town.drawing(&copy).dragging("circle99", shift).solved();
+    solved.assert_has(&["New stop-Westgate:Red", "Mill-New stop:Red"]);
+    assert_eq!(solved.layer("Handles"), None);
+    solved.assert_lasts();
+}
+
+#[test]
+fn a_name_that_is_deleted_alone_is_drawn_again() {
+    let town = Canvas::town().solved();
+    assert!(town.clone().without("metroink-s2-name").solved().svg == town.svg);
+}
+
+#[test]
+fn a_fifth_of_the_stations_can_be_deleted_at_once() {
+    let ids = [2, 9, 14].map(|n| ["station", "name"].map(|kind| format!("metroink-s{n}-{kind}")));
+    let solved =
+        ids.iter().flatten().fold(Canvas::town().solved(), |map, id| map.without(id)).solved();
+    assert_eq!((solved.names().len(), solved.warnings()), (12, vec![]));
+}
+
+#[test]
+fn deletions_and_moves_are_listed_as_decisions_once() {
+    let town = Canvas::town().solved();
+    let acts = [
+        (town.clone().without("metroink-s2-station").without("metroink-s2-name"), "Mill"),
+        (town.clone().without("metroink-Green-line"), "Green"),
+        (town.clone().dragging("metroink-s1Red-badge", Vec2::new(40.0, 50.0)), "Westgate"),
+        (town.clone().dragging("metroink-map", Vec2::new(15.0, 10.0)), "frame"),
+    ];
+    for (saved, subject) in acts {
+        let solved = saved.solved();
+        let decisions = &solved.report().decisions;
+        assert!(
+            matches!(&decisions[..], [only] if only.to_lowercase().contains(&subject.to_lowercase())),
+            "{decisions:?}"
+        );
+        assert_eq!(solved.solved().report().decisions, [""; 0]);
+    }
+}
+
+#[test]
+fn a_layer_that_is_only_moved_takes_the_frame_along() {
+    let (town, shift) = (Canvas::town().solved(), Vec2::new(15.0, 10.0));
+    let anew = town.clone().dragging("metroink-map", shift).solved().solved_from_scratch();
+    assert_near(anew.extent().center(), town.extent().center() + shift, 0.2 * town.em());
+    assert!(anew.layer("Frame").is_some());
+}
+
+#[test]
+fn a_stroke_in_the_hidden_sketch_that_fits_only_the_map_gets_a_hint() {
+    let town = Canvas::town().solved();
+    let astray = stroke("Shuttle", "teal", &[town.at("Zoo"), town.at("Abbey")]);
+    let solved = town.clone().with_layer("Lines", &astray).solved();
+    assert!(solved.warning("drawn-over-map").hint.contains("layer Map"));
+    assert_eq!(solved.links(), town.links());
+}
+
+#[test]
+fn a_dot_in_the_hidden_sketch_is_read_against_the_sketch() {
+    let town = Canvas::town().solved();
+    let solved =
+        town.with("<circle id=\"s9\"", &(dot("New", (340., 175.)) + "<circle id=\"s9\"")).solved();
+    solved.assert_has(&["New-Zoo:Blue", "Abbey-New:Blue"]);
+}
+
+#[test]
+fn a_course_spreads_the_stations_between_its_ends_along_it() {
+    let stops = [("A", 200.), ("B", 400.), ("C", 600.), ("D", 800.), ("E", 1000.)];
+    let level = Canvas::sketch(
+        "<path id='Red' stroke='red' d='M200,400 H1000'/>",
+        &stops.map(|(name, x)| dot(name, (x, 400.))).concat(),
+    );
+    let level = level.with_settings("size=20").solved();
+    let (start, end) = (level.at("A"), level.at("E"));
+    let arch = [start, start + (200.0, -200.0), end + (-200.0, -200.0), end];
+    let solved = level.with_layer("Courses", &stroke("Red", "red", &arch)).solved();
+    let legs = || arch.windows(2).map(|leg| Line::new(leg[0], leg[1]));
+    for at in stops.map(|(name, _)| solved.at(name)) {
+        assert!(legs().any(|leg| leg.nearest(at, 1e-6).distance_sq.sqrt() < solved.em()), "{at:?}");
+    }
+    let steps = stops.windows(2).map(|pair| solved.at(pair[0].0).distance(solved.at(pair[1].0)));
+    assert!(steps.fold(f64::MAX, f64::min) > 0.15 * start.distance(end));
 }

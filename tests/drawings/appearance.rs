@@ -1,9 +1,19 @@
 //! How the map is drawn.
 
 use kurbo::{ParamCurveNearest, Point, Rect};
+use metroink::templates;
 use resvg::tiny_skia::{Pixmap, Transform};
 
 use crate::canvas::{Canvas, dot};
+
+/// The classes that scripts select whole objects by, without their prefix.
+const KINDS: [&str; 8] =
+    ["line", "station", "name", "leader", "badge", "legend", "backing", "note"];
+
+fn is_one_of(node: roxmltree::Node, kinds: &[&str]) -> bool {
+    let classes = node.attribute("class").unwrap_or("").split(' ');
+    classes.filter_map(|class| class.strip_prefix("metroink-")).any(|kind| kinds.contains(&kind))
+}
 
 /// The colours of the drawing at some points, without its text.
 fn colours<const N: usize>(map: &Canvas, points: [Point; N]) -> [[u8; 3]; N] {
@@ -194,4 +204,43 @@ fn only_a_name_that_must_cover_something_gets_a_halo_under_it() {
     assert_eq!(map.attribute(halo, "stroke").unwrap(), "#fffff0");
     assert_eq!((map.rows(halo), map.number(halo, "x")), (map.rows(name), map.number(name, "x")));
     assert!(map.svg.find(halo) < map.svg.find("class=\"metroink-name\""));
+}
+
+#[test]
+fn the_map_has_its_sublayers_and_every_id_in_it_has_the_prefix() {
+    let map = Canvas::new(templates::named("services").unwrap().svg).solved();
+    map.read("metroink-map", |layer| {
+        let sublayers: Vec<_> =
+            layer.children().filter_map(|child| child.attribute("id")).collect();
+        for part in ["lines", "stations", "names", "leaders", "notes"] {
+            assert!(sublayers.contains(&&*format!("metroink-{part}")), "{part}");
+        }
+        for node in layer.descendants() {
+            let id = node.attribute("id");
+            assert!(id.is_none_or(|id| id.starts_with("metroink-")), "{id:?}");
+            assert!(id.is_some() || !is_one_of(node, &KINDS), "{node:?}");
+        }
+    });
+}
+
+#[test]
+fn a_badge_and_the_legend_are_groups_whose_parts_pass_for_nothing_else() {
+    let map = Canvas::new(templates::named("services").unwrap().svg).solved();
+    assert!(map.count("metroink-legend") == 1 && map.count("metroink-badge") > 0);
+    map.read("metroink-map", |layer| {
+        for sign in layer.descendants().filter(|&node| is_one_of(node, &["badge", "legend"])) {
+            assert!(sign.has_tag_name("g"));
+            assert_eq!(sign.descendants().skip(1).find(|&part| is_one_of(part, &KINDS)), None);
+        }
+    });
+}
+
+#[test]
+fn a_name_keeps_the_font_of_its_text() {
+    let text = "<text x='288' y='380' font-size='12' font-family='Quill'>Mill</text>";
+    let family =
+        Canvas::town().with_layer("Names", text).solved().read("metroink-s2-name", |name| {
+            name.ancestors().find_map(|up| up.attribute("font-family")).unwrap().to_owned()
+        });
+    assert!(family.starts_with("Quill,"), "{family}");
 }

@@ -131,3 +131,29 @@ fn a_missing_picture_keeps_its_box_and_is_warned_of() {
     );
     assert!(solved.warning("missing-picture").message.contains("gone.png"));
 }
+
+#[test]
+fn a_text_and_a_group_are_callouts_too_and_their_leaders_start_at_the_station() {
+    let objects = "<text id='words' inkscape:label='Zoo' x='-300' font-size='14'>Open daily</text>\
+        <g id='group' inkscape:label='Pier'><rect x='-300' y='50' width='60' height='40'/><text x='-295' y='70'>Boats</text></g>";
+    let solved = Canvas::town().with_layer("Callouts", objects).solved();
+    for (object, id, name) in [("words", "s8", "Zoo"), ("group", "s15", "Pier")] {
+        let leader = format!("metroink-{id}-leader");
+        assert!(solved.attribute(object, "transform").is_some());
+        assert_eq!(
+            ["class", "data-station", "data-for"]
+                .map(|key| solved.attribute(&leader, key).unwrap()),
+            ["metroink-leader", id, "callout"]
+        );
+        let start = solved.path(&leader).segments().next().unwrap().start();
+        assert_near(start, solved.at(name), 0.6 * solved.em());
+    }
+}
+
+#[test]
+fn a_card_keeps_off_an_object_that_is_kept_out() {
+    let placed = with_card("Callouts", "Mill");
+    let taken = placed.rect("card");
+    let logo = format!("<rect x='{}' y='{}' width='90' height='60'/>", taken.x0, taken.y0);
+    assert!(!placed.with_layer("Keep out", &logo).solved().rect("card").overlaps(taken));
+}

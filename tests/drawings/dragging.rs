@@ -1,6 +1,7 @@
 //! What the designer changes in `Map` is carried back to their own objects, or rescued.
 
 use kurbo::Vec2;
+use metroink::Options;
 
 use crate::canvas::{Canvas, assert_near, dot};
 
@@ -319,4 +320,36 @@ fn a_new_colour_reaches_a_line_that_was_renamed_in_the_same_save() {
     let town = Canvas::town().solved().with("\"Red\"", "\"Navy\"");
     let solved = town.setting("metroink-Red-line", "stroke", "#000080").solved();
     assert_eq!(solved.attribute("metroink-Navy-line", "stroke").unwrap(), "#000080");
+}
+
+#[test]
+fn a_group_in_map_with_a_scale_a_turn_or_a_lock_becomes_a_region() {
+    let town = Canvas::town().solved();
+    let ids = [ZOO, "metroink-s9-station"];
+    let members = ids.map(|id| town.markup(id)).concat();
+    for option in ["scale=0.7", "rotate=45", "lock=true"] {
+        let group = format!("<g inkscape:label='North [{option}]'>{members}</g>");
+        let solved = town.clone().without(ids[0]).editing(ids[1], |_| group).solved();
+        let regions = solved.layer("Regions").unwrap();
+        assert!(regions.contains(option) && regions.matches("<circle").count() == 2, "{regions}");
+        assert_eq!(solved.layer("Rescued"), None);
+    }
+}
+
+#[test]
+fn what_was_decided_in_the_map_outlives_a_fresh_solve() {
+    let town = Canvas::town().solved();
+    let edited = retyped(town.clone(), "metroink-s2-name", "Weir")
+        .dragging(ZOO, ASIDE)
+        .setting("metroink-Red-line", "stroke", "#ff8800")
+        .without("metroink-s14-station")
+        .without("metroink-s14-name");
+    let mut options = Options::default();
+    options.fresh = true;
+    for saved in [edited.solved(), edited] {
+        let fresh = saved.try_solve(&options).unwrap();
+        assert_near(fresh.at("Zoo"), town.at("Zoo") + ASIDE, fresh.em() / 2.0);
+        assert!(fresh.names().contains(&"Weir") && !fresh.names().contains(&"Foundry"));
+        assert_eq!(fresh.report().lines[0].colour, "#ff8800");
+    }
 }

@@ -242,3 +242,53 @@ fn a_link_drawn_over_the_map_is_given_its_stations() {
     assert!(linked.at("Lower").distance(linked.at("Cedar")) < 4.5 * linked.em());
     assert_eq!(linked.clone().solved_from_scratch().report().links, linked.report().links);
 }
+
+#[test]
+fn an_area_is_drawn_with_round_corners_and_reported_with_each_sharp_one_once() {
+    let map = city().with_geography(&[area("zone", "M380,320 H820 V480 H380Z")]).solved();
+    let (corners, drawn) = (map.corners("zone"), map.shape("zone"));
+    assert!(corners.len() >= 4 && corners[0] != corners[corners.len() - 1], "{corners:?}");
+    assert!(corners.iter().all(|&at| (0.01..3.0).contains(&(gap(&drawn, at) / map.em()))));
+}
+
+#[test]
+fn edges_keep_off_symbols_and_names_keep_off_a_river() {
+    let shapes = [area("zone", "M443,390 H757 V410 H443Z"), river("river", "M0,412 H1200")];
+    for (shape, id, half_width) in [(&shapes[0], "zone", 0.0), (&shapes[1], "river", 6.0)] {
+        let map = city().with_geography(std::slice::from_ref(shape)).solved();
+        let clearance = |at: Point| (gap(&map.shape(id), at) - half_width) / map.em();
+        for station in &map.report().stations {
+            let name = format!("metroink-{}-name", station.id);
+            let anchor =
+                Point::new(map.number(&name, "x"), map.number(&name, "y") - 0.35 * map.em());
+            assert!(clearance(map.at(&station.name)) > 0.45, "{id} touches {}", station.name);
+            assert!(clearance(anchor) > 0.3, "{id} is under the name {}", station.name);
+        }
+    }
+}
+
+#[test]
+fn a_transfer_is_a_link_in_the_style_of_its_stroke_and_may_cross_a_track() {
+    let lines = "<path stroke='red' d='M200,300H600'/><path stroke='blue' d='M200,400H1000'/><path d='M600,500H1000'/>";
+    let stops = [
+        ("A", 200, 300),
+        ("B", 600, 300),
+        ("C", 200, 400),
+        ("D", 1000, 400),
+        ("E", 600, 500),
+        ("F", 1000, 500),
+    ]
+    .map(|(id, x, y)| format!("<circle id='{id}' cx='{x}' cy='{y}' r='5'/>"));
+    let walk = "<path d='M600,300V500' stroke='green' stroke-dasharray='2 2'/>";
+    let map = Canvas::sketch(lines, &stops.concat()).with_layer("Transfers", walk).solved();
+    let own = |name| map.attribute("metroink-BE-link", name);
+    assert_eq!(
+        ["data-from", "data-to", "stroke"].map(|name| own(name).unwrap()),
+        ["B", "E", "#008000"]
+    );
+    assert!(own("stroke-dasharray").is_some());
+    let link = &map.report().links[0];
+    assert_eq!((&*link.from, &*link.to, map.links().len()), ("B", "E", 3));
+    let bank = |name: &str| (map.at("D") - map.at("C")).cross(map.at(name) - map.at("C"));
+    assert!(bank("B") < 0.0 && bank("E") > 0.0);
+}

@@ -120,3 +120,12 @@ fn a_file_in_the_stored_format_is_still_understood() {
         (1, None)
     );
 }
+
+#[test]
+fn stations_are_known_again_when_an_editor_swaps_their_ids() {
+    let town = Canvas::town().solved();
+    let swapped = town.clone().setting("s2", "id", "spare").setting("s8", "id", "s2");
+    let solved = swapped.setting("spare", "id", "s8").solved();
+    assert_eq!((solved.warnings(), solved.links()), (vec![], town.links()));
+    town.names().iter().for_each(|name| assert_near(solved.at(name), town.at(name), 1e-9));
+}

@@ -1,9 +1,9 @@
 //! Each map-wide and station option, by its effect.
 
-use kurbo::{Point, Shape};
+use kurbo::{Point, Shape, Vec2};
 use metroink::{Options, templates};
 
-use crate::canvas::Canvas;
+use crate::canvas::{Canvas, dot};
 
 fn town(options: &str) -> Canvas {
     Canvas::town().with_settings(options).solved()
@@ -70,8 +70,7 @@ fn aspect_limits_how_far_stretch_distorts_a_ring() {
         ("D", 700., 600.),
         ("E", 300., 600.),
     ];
-    let stations: String =
-        corners.iter().map(|&(name, x, y)| crate::canvas::dot(name, (x, y))).collect();
+    let stations: String = corners.iter().map(|&(name, x, y)| dot(name, (x, y))).collect();
     let ring = Canvas::sketch("<path d='M300,200 H700 V600 H300 Z'/>", &stations);
     let change = |aspect: &str| {
         let extent = ring
@@ -130,10 +129,7 @@ fn symbol_draws_dots_ticks_or_the_designers_own() {
 fn tilt_and_wrap_can_be_switched_off() {
     let names: String = (0..9)
         .map(|n| {
-            crate::canvas::dot(
-                &format!("Saint Bartholomew Street {n}"),
-                (100.0 + 100.0 * f64::from(n), 400.0),
-            )
+            dot(&format!("Saint Bartholomew Street {n}"), (100.0 + 100.0 * f64::from(n), 400.0))
         })
         .collect();
     let level = Canvas::sketch("<path d='M100,400 H900'/>", &names).with_settings("layout=stretch");
@@ -242,4 +238,85 @@ fn a_greater_weight_on_leaders_gives_shorter_ones() {
         kurbo::BezPath::from_svg(&data).unwrap().perimeter(0.1) / map.em()
     };
     assert!(length("8") < length("0.1"));
+}
+
+#[test]
+fn set_counts_for_one_run_only() {
+    let mut options = Options::default();
+    options.set = vec![("layout".into(), "orthogonal".into())];
+    let once = Canvas::town().try_solve(&options).unwrap();
+    assert_eq!(
+        [&once.report().layout, &once.solved().report().layout],
+        ["orthogonal", "octilinear"]
+    );
+}
+
+#[test]
+fn an_option_that_states_its_default_changes_nothing() {
+    let defaults = "layout=octilinear rotate=0 size=auto overflow=shrink symbol=dot tilt=auto wrap=auto \
+        side=auto emphasis=1 place=near bends=1 geography=1 compact=1 leaders=1 variant=1 names=all";
+    let (stated, plain) = (town(defaults), Canvas::town().solved());
+    assert_eq!(stated.warnings(), [""; 0]);
+    for part in ["metroink-lines", "metroink-stations", "metroink-names"] {
+        assert_eq!(stated.markup(part), plain.markup(part));
+    }
+}
+
+#[test]
+fn shrinking_says_by_how_much() {
+    let shrunk = town("size=70");
+    let share = format!("{:.0}%", 100.0 * shrunk.em() / 70.0);
+    assert!(shrunk.warning("shrunk").message.contains(&share), "{share}");
+}
+
+#[test]
+fn interchanges_and_termini_keep_their_names_longer_than_plain_stops() {
+    let stop = |n: u8| dot(&format!("Riverside {n}"), (80.0 * f64::from(n), 400.0));
+    let stops =
+        (1..=13).map(stop).collect::<String>() + &dot("N", (560., 100.)) + &dot("S", (560., 700.));
+    let lines = "<path d='M80,400 H1040'/><path stroke='red' d='M560,100 V700'/>";
+    let map = Canvas::sketch(lines, &stops)
+        .with_settings("layout=stretch size=28 overflow=drop tilt=off wrap=off badges=off")
+        .solved();
+    let is_named = |number: u8| map.has(&format!("metroink-station{number}-name"));
+    assert_eq!([1, 7, 13].map(is_named), [true; 3]);
+    assert!(map.count("metroink-name") < 12, "{}", map.count("metroink-name"));
+}
+
+#[test]
+fn the_pen_is_in_proportion_to_the_type() {
+    let [small, large] =
+        ["size=8", "size=16"].map(|size| town(size).number("metroink-lines", "stroke-width"));
+    assert!((large / small - 2.0).abs() < 0.02, "{small} {large}");
+}
+
+#[test]
+fn a_name_stands_on_each_of_the_eight_sides() {
+    for (side, eighths) in ["e", "se", "s", "sw", "w", "nw", "n", "ne"].into_iter().zip(0..) {
+        // The line leaves on the opposite side.
+        let way = Vec2::from_angle(f64::from(eighths) * std::f64::consts::FRAC_PI_4);
+        let (end, start) = (Point::new(600., 400.), Point::new(600., 400.) - 300.0 * way);
+        let line = format!("<path d='M{},{} L{},{}'/>", start.x, start.y, end.x, end.y);
+        let map =
+            Canvas::sketch(&line, &(dot(&format!("O [side={side}]"), end) + &dot("Z", start)))
+                .with_settings("layout=stretch size=20 badges=off")
+                .solved();
+        let [x, y] = ["x", "y"].map(|name| map.number("metroink-station1-name", name));
+        let offset = Point::new(x, y - 0.35 * map.em()) - map.at("O");
+        assert!(offset.normalize().dot(way) > 0.93, "{side}: {offset:?}");
+    }
+}
+
+#[test]
+fn a_corner_is_rounded_in_proportion_to_the_type() {
+    let ends = dot("A", (200., 200.)) + &dot("B", (700., 700.));
+    let [small, large] = [8, 16].map(|size| {
+        let map = Canvas::sketch("<path id='P' d='M200,200 H700 V700'/>", &ends)
+            .with_settings(&format!("layout=stretch size={size}"))
+            .solved();
+        let path = map.path("metroink-P-line");
+        let arcs = path.segments().filter(|step| matches!(step, kurbo::PathSeg::Cubic(_)));
+        arcs.map(|arc| arc.perimeter(1e-3)).sum::<f64>()
+    });
+    assert!((large / small - 2.0).abs() < 0.02, "{small} {large}");
 }

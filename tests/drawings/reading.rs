@@ -221,3 +221,48 @@ fn neighbouring_names_on_one_baseline_stay_two() {
         .with_settings("layout=stretch");
     assert_eq!(read.checked().names(), ["Zoo", "Abbey"]);
 }
+
+#[test]
+fn a_label_comes_before_a_data_name_a_title_and_an_id() {
+    let name = |attributes: &str, title: &str| {
+        let station =
+            format!("<circle id='Id' {attributes} cx='500' cy='400' r='5'>{title}</circle>");
+        Canvas::sketch(LEVEL, &(station + &ends())).checked().names()[0].to_owned()
+    };
+    let title = "<title>Title</title>";
+    assert_eq!(name("data-name='Data' inkscape:label='Label'", title), "Label");
+    assert_eq!(name("data-name='Data'", title), "Data");
+    assert_eq!([name("", title), name("", "")], ["Title", "Id"]);
+}
+
+#[test]
+fn a_layer_inside_one_with_a_role_has_none_of_its_own() {
+    let inner = "<g inkscape:groupmode='layer' inkscape:label='Settings [layout=orthogonal]'/>";
+    let layout =
+        |outer: &str| Canvas::town().with_layer(outer, inner).checked().report().layout.clone();
+    assert_eq!([layout("Artwork"), layout("Keep out")], ["orthogonal", "octilinear"]);
+}
+
+#[test]
+fn the_report_says_why_a_drawing_is_redrawn_or_kept_and_how_to_get_the_other() {
+    let says = |canvas: Canvas, why: &str, how: &str| {
+        let mode = canvas.checked().report().mode.clone();
+        assert!(mode.starts_with(why) && mode.contains(how), "{mode}");
+    };
+    says(Canvas::town(), "Redrawn", "layout=keep");
+    says(Canvas::town().with_settings("layout=keep"), "Kept", "layout=octilinear");
+    says(Canvas::page(LEVEL), "Kept", "metroink import");
+}
+
+#[test]
+fn every_template_states_its_layout() {
+    for template in templates::ALL {
+        assert!(template.svg.contains("label=\"Settings [layout="), "{}", template.name);
+    }
+}
+
+#[test]
+fn text_in_the_sketch_is_hidden_with_it() {
+    let solved = Canvas::town().with_layer("Names", &text("Mill", 288., 380.)).solved();
+    assert!(solved.layer("Names").unwrap().contains("display:none"));
+}

@@ -1,8 +1,8 @@
 //! Icons, codes, options for a class of stations, and the index.
 
-use kurbo::Vec2;
+use kurbo::{Point, Vec2};
 
-use crate::canvas::{Canvas, dot};
+use crate::canvas::{Canvas, assert_near, dot};
 use crate::services::trunk;
 
 const ICONS: &str = "<rect inkscape:label='lift: Step-free' x='-90' width='30' height='30' fill='#0055aa'/>\
@@ -144,5 +144,31 @@ fn an_index_that_does_not_fit_says_so_and_runs_on_in_another_rectangle() {
     assert!(crowded.names().iter().all(|name| crowded.index().iter().any(|row| row == name)));
     assert!(
         small.with_index("x='200' y='640' width='900' height='140'").solved().warnings().is_empty()
+    );
+}
+
+#[test]
+fn an_icon_is_an_em_high_and_is_no_part_of_the_name() {
+    let map =
+        trunk([""; 4], ["", "icons=lift code=M2", "", "", ""]).with_layer("Icons", ICONS).solved();
+    assert_eq!(map.attribute("metroink-Mill-icon", "data-station").unwrap(), "Mill");
+    assert_eq!(map.rows("metroink-Mill-name"), ["Mill"]);
+    let tree =
+        usvg::Tree::from_str(&map.svg, &usvg::Options::default(), &usvg::Resolvers::default());
+    let bounds =
+        tree.unwrap().node_by_id("metroink-Mill-icon").unwrap().abs_bounding_box().unwrap();
+    assert!((f64::from(bounds.height()) / map.em() - 1.0).abs() < 0.02, "{bounds:?}");
+    let [x, y] = ["x", "y"].map(|name| map.number("metroink-Mill-name", name));
+    assert_near(Point::new(bounds.x().into(), bounds.y().into()), Point::new(x, y), 3.5 * map.em());
+}
+
+#[test]
+fn the_index_shows_the_lines_of_each_station() {
+    let map = Canvas::town().with_index("x='30' y='600' width='1140' height='180'").solved();
+    let index = map.markup("metroink-list-index");
+    assert_eq!(map.count("metroink-index"), 1);
+    assert_eq!(
+        ["#d7263d", "#1b6ac9", "#1e9e4a"].map(|line| index.matches(line).count()),
+        [7, 6, 4]
     );
 }

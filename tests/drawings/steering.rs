@@ -1,6 +1,6 @@
 //! Handles, focus, regions, routes, and the room on the page.
 
-use kurbo::{Point, Rect, Shape, Vec2};
+use kurbo::{Affine, Point, Rect, Shape, Vec2};
 
 use crate::canvas::{Canvas, assert_near, dot};
 
@@ -194,4 +194,133 @@ fn names_keep_off_an_object_and_lines_do_if_asked() {
     let (bounds, object) = over(town.at("Dunes"));
     let avoided = town.with_layer("Keep out [lines=avoid]", &object).solved();
     assert!(avoided.names().iter().all(|name| bounds.winding(avoided.at(name)) == 0));
+}
+
+#[test]
+fn a_group_of_markers_turns_and_scales_as_one() {
+    let town = Canvas::town().solved();
+    let (names, pivot) = (["Abbey", "Zoo"], town.at("Market").to_vec2());
+    let motion = Affine::translate(pivot)
+        * Affine::rotate(45f64.to_radians())
+        * Affine::scale(0.7)
+        * Affine::translate(-pivot);
+    let matrix = motion.as_coeffs().map(|number| number.to_string()).join(",");
+    let markers = names.map(|name| dot(name, town.at(name))).concat();
+    let group = format!("<g transform='matrix({matrix})'>{markers}</g>");
+    let solved = town.clone().with_layer("Handles", &group).solved();
+    for name in names {
+        assert_near(solved.at(name), motion * town.at(name), solved.em() / 2.0);
+    }
+}
+
+#[test]
+fn two_lenses_magnify_at_once() {
+    let town = Canvas::town().solved();
+    let (a, b) = (town.at("Heath"), town.at("College"));
+    let lenses = round_the_centre(&town) + &circle("circle91", a.midpoint(b), 0.6 * a.distance(b));
+    let solved = town.clone().with_layer("Focus [scale=3]", &lenses).solved();
+    let north = |map: &Canvas| {
+        map.at("Heath").distance(map.at("College")) / map.at("Foundry").distance(map.at("Pier"))
+    };
+    assert!(zoom(&solved) > 1.2 * zoom(&town) && north(&solved) > 1.2 * north(&town));
+}
+
+#[test]
+fn a_shape_that_is_moved_takes_the_stations_that_are_then_under_it() {
+    let town = Canvas::town().solved();
+    let focused = town.clone().with_layer("Focus [scale=3]", &round_the_centre(&town)).solved();
+    let (a, b) = (focused.at("Foundry"), focused.at("Pier"));
+    let moved =
+        focused.editing("circle90", |_| circle("circle90", a.midpoint(b), 0.6 * a.distance(b)));
+    assert!(zoom(&moved.solved()) < 0.8 * zoom(&town));
+}
+
+#[test]
+fn a_group_of_sketched_stations_is_a_focus_or_a_scaled_region() {
+    let town = Canvas::town().solved();
+    for name in ["Focus [scale=3]", "Centre [scale=2]"] {
+        let grouped = Canvas::town()
+            .editing("s3", |old| format!("<g inkscape:label='{name}'>{old}"))
+            .with("<circle id=\"s5\"", "</g><circle id=\"s5\"")
+            .solved();
+        assert_eq!(grouped.links(), town.links(), "{name}");
+        assert!(zoom(&grouped) > 1.2 * zoom(&town), "{name}");
+    }
+}
+
+#[test]
+fn a_lock_keeps_names_and_cards_as_they_are() {
+    let card = "<rect id='card' inkscape:label='Market' width='60' height='40'/>";
+    let town = Canvas::town().with_layer("Callouts", card).solved();
+    let locked = town.clone().with_layer("Regions [lock=true]", &round_the_centre(&town)).solved();
+    let solved = locked.with("\"Mill\"", "\"Mill-on-the-Floss Riverside [wrap=off]\"").solved();
+    for id in ["metroink-s3-name", "metroink-s4-name"] {
+        let anchor = |map: &Canvas| Point::new(map.number(id, "x"), map.number(id, "y"));
+        assert_near(anchor(&solved), anchor(&town), 0.25 * town.em());
+    }
+    assert_near(solved.rect("card").center(), town.rect("card").center(), 0.25 * town.em());
+}
+
+#[test]
+fn a_handle_yields_to_a_lock_with_a_warning() {
+    let town = Canvas::town().solved();
+    let locked = town.clone().with_layer("Regions [lock=true]", &round_the_centre(&town)).solved();
+    let solved =
+        locked.with_layer("Handles", &dot("Market", town.at("Market") + (0.0, 90.0))).solved();
+    assert_near(solved.at("Market"), town.at("Market"), 0.05 * town.em());
+    assert!(solved.warnings().contains(&"handle-missed"), "{:?}", solved.warnings());
+}
+
+#[test]
+fn a_route_yields_to_handles_with_a_warning() {
+    let routed = journey(&Canvas::town().solved(), "Route");
+    let spots =
+        [("Zoo", 120.0), ("Harbour", 0.0)].map(|(name, up)| (name, routed.at(name) - (0.0, up)));
+    let solved =
+        routed.with_layer("Handles", &spots.map(|(name, at)| dot(name, at)).concat()).solved();
+    for (name, at) in spots {
+        assert_near(solved.at(name), at, solved.em() / 2.0);
+    }
+    assert!(solved.warnings().contains(&"route-not-level"), "{:?}", solved.warnings());
+}
+
+#[test]
+fn stretch_gives_up_a_direction_for_handles_with_a_warning() {
+    let stops = [("A", 200.), ("B", 600.), ("C", 1000.)].map(|(name, x)| dot(name, (x, 400.)));
+    let level = Canvas::sketch("<path d='M200,400 H1000'/>", &stops.concat())
+        .with_settings("layout=stretch size=20")
+        .solved();
+    let spots = [("A", level.at("A")), ("C", level.at("C") - (0.0, 200.0))];
+    let solved =
+        level.with_layer("Handles", &spots.map(|(name, at)| dot(name, at)).concat()).solved();
+    for (name, at) in spots {
+        assert_near(solved.at(name), at, solved.em() / 2.0);
+    }
+    assert!(solved.warnings().contains(&"directions-changed"), "{:?}", solved.warnings());
+}
+
+#[test]
+fn a_route_takes_the_fewest_stops_and_calls_at_every_marker() {
+    let lines = "<path d='M100,400 H1100'/><path stroke='red' d='M100,400 L600,50 L1100,400'/>";
+    let stops = [
+        ("A", 100., 400.),
+        ("B", 430., 400.),
+        ("C", 770., 400.),
+        ("Z", 1100., 400.),
+        ("Far", 600., 50.),
+    ];
+    let sketch = Canvas::sketch(lines, &stops.map(|(name, x, y)| dot(name, (x, y))).concat());
+    let shown = |markers: &[&str]| {
+        let markers: String = markers.iter().map(|name| dot(name, (5., 5.))).collect();
+        let map = sketch.clone().with_layer("Route [others=hide]", &markers).solved();
+        map.rows("metroink-names").concat().split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!([shown(&["A", "Z"]), shown(&["A", "B", "Z"])], ["A Far Z", "A B C Z"]);
+}
+
+#[test]
+fn without_a_frame_the_map_fills_the_page_but_for_a_margin() {
+    let extent = Canvas::town().solved().extent();
+    assert!(Rect::new(20., 20., 1180., 780.).contains_rect(extent), "{extent:?}");
+    assert!(extent.width() > 900.0 || extent.height() > 600.0, "{extent:?}");
 }
