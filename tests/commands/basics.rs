@@ -1,5 +1,7 @@
 //! `new`, `solve`, `check` and `install`: what they write, say and exit with.
 
+use serde_json::{Value, json};
+
 use crate::sandbox::{FINISHED, Sandbox, TOWN, changed};
 
 #[test]
@@ -135,4 +137,46 @@ fn install_adds_files_and_remove_takes_only_those() {
     assert!(sandbox.read("Metroink.jsx").contains("preserveEditability = false"));
     sandbox.ok("install illustrator --into . --remove");
     assert!(!sandbox.path("Metroink.jsx").exists());
+}
+
+#[test]
+fn warnings_alone_exit_with_0_and_check_reports_the_network_as_read() {
+    let sandbox = Sandbox::with(&changed(TOWN, "cx=\"1020\"", "cx=\"1120\""));
+    sandbox.ok("check map.svg --set layout=orthogonal --report r.json");
+    let report: Value = serde_json::from_str(&sandbox.read("r.json")).unwrap();
+    assert_eq!(report["layout"], "orthogonal");
+    assert_eq!(
+        report["stations"][0],
+        json!({"id": "s1", "name": "Westgate", "x": 100.0, "y": 420.0})
+    );
+    assert_eq!(
+        report["tracks"][0],
+        json!({"from": "s1", "to": "s2", "lines": ["Red"], "points": [[100.0, 420.0], [280.0, 390.0]]})
+    );
+    let warnings = report["warnings"].as_array().unwrap();
+    let loose = warnings.iter().find(|warning| warning["code"] == "loose-station").unwrap();
+    assert!(loose["object"] == "s15" && loose["message"].is_string() && loose["hint"].is_string());
+    assert!(
+        ["read", "layout", "label", "write"]
+            .iter()
+            .all(|&stage| report["timings_ms"][stage].is_number())
+    );
+
+    assert_eq!(sandbox.run("check map.svg --strict").code, 1);
+    assert!(sandbox.ok("solve map.svg").contains("layout=keep"));
+}
+
+#[test]
+fn solve_with_fresh_draws_what_a_first_solve_would() {
+    let sandbox = Sandbox::with(TOWN);
+    let stations = |arguments: &str| {
+        sandbox.ok(&format!("solve map.svg --report r.json {arguments}"));
+        serde_json::from_str::<metroink::Report>(&sandbox.read("r.json")).unwrap().stations
+    };
+    let longer = |svg: &str| changed(svg, "\"Mill\"", "\"Mill Lane Riverside\"");
+    sandbox.ok("solve map.svg");
+    sandbox.write("map.svg", longer(&sandbox.read("map.svg")));
+    let (edited, fresh) = (stations("-o out.svg"), stations("--fresh"));
+    sandbox.write("map.svg", longer(TOWN));
+    assert!(fresh == stations("-o out.svg") && fresh != edited);
 }

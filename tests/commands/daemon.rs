@@ -127,3 +127,13 @@ fn an_inkscape_user_is_told_how_to_see_the_map() {
     sandbox.write("map.svg", from_inkscape("Two"));
     daemon.says("Extensions > Metroink > Solve");
 }
+
+#[test]
+fn new_keeps_a_file_that_exists_and_the_report_follows_each_save() {
+    let sandbox = Sandbox::with(&version("First"));
+    let _daemon = sandbox.watch("--new map.svg --report r.json");
+    until("the first report", || sandbox.read("r.json").contains("First"));
+    sandbox.answered("map.svg", "First");
+    sandbox.write("map.svg", version("Second"));
+    until("the second report", || sandbox.read("r.json").contains("Second"));
+}

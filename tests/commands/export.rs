@@ -237,3 +237,21 @@ fn a_generic_family_is_the_one_that_fontconfig_prefers() {
     );
     assert!(sandbox.read("map.svg").contains("font-family=\"'Liberation Mono', sans-serif\""));
 }
+
+#[test]
+fn an_export_has_no_handles_and_no_notes() {
+    let layers = "<g id='Handles'><circle id='pin' data-name='Zoo' cx='200' cy='150' r='5'/></g>\
+        <g id='Stops'><circle data-name='Lost' cx='150' cy='650' r='5'/></g>";
+    let (solved, _) = solve(&adding(TOWN, layers));
+    let clean = String::from_utf8(export(&solved, Format::Svg)).unwrap();
+    for mark in ["id='pin'", "class=\"metroink-note\""] {
+        assert!(solved.contains(mark) && !clean.contains(mark), "{mark}");
+    }
+}
+
+#[test]
+fn a_sheet_of_alternatives_can_be_a_png() {
+    let sandbox = Sandbox::with(TOWN);
+    sandbox.ok("alternatives map.svg -o sheet.png");
+    assert!(count(&Pixmap::load_png(sandbox.path("sheet.png")).unwrap(), (0xd7, 0x26, 0x3d)) > 300);
+}

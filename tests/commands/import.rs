@@ -162,3 +162,9 @@ fn a_point_without_a_name_does_not_vanish_silently() {
     let imported = import::geojson(json.as_bytes(), &Filter::default()).unwrap();
     assert_eq!(imported.warnings[0].message, "points without a name were left out: 1");
 }
+
+#[test]
+fn an_import_states_its_layout() {
+    let report = check(&feed(&Filter::default(), plain).unwrap().svg);
+    assert!(report.mode.contains("as the layout option asks"), "{}", report.mode);
+}

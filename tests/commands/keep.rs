@@ -149,3 +149,18 @@ fn a_name_follows_its_station_off_the_line() {
         assert_eq!(warnings(&report), ["loose-station"]);
     }
 }
+
+#[test]
+fn the_layer_of_a_kept_map_draws_nothing_but_leaders() {
+    let cards =
+        "<g id='Callouts'><rect data-name='Quay' x='30' y='90' width='60' height='40'/></g>";
+    let (solved, _) = solve(&adding(FINISHED, cards));
+    let document = roxmltree::Document::parse(&solved).unwrap();
+    let map = document.descendants().find(|node| node.attribute("id") == Some("metroink-map"));
+    let is_drawn = |node: &roxmltree::Node| {
+        node.is_element() && !["g", "metadata"].contains(&node.tag_name().name())
+    };
+    let classes: Vec<_> =
+        map.unwrap().descendants().filter(is_drawn).map(|node| node.attribute("class")).collect();
+    assert_eq!(classes, [Some("metroink-leader")]);
+}

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use crate::sandbox::{PROGRAM, Sandbox, TOWN, adding, finish, version};
+use crate::sandbox::{PROGRAM, Sandbox, TOWN, adding, finish, until, version};
 
 fn ask(address: &str, host: &str, request: &str) -> String {
     let mut stream = TcpStream::connect(address).unwrap();
@@ -53,4 +53,16 @@ fn the_page_works_in_a_browser() {
     let screenshot = concat!(env!("CARGO_TARGET_TMPDIR"), "/preview.png");
     let run = finish(sandbox.command("node").args([script, PROGRAM, screenshot]));
     assert_eq!(run.code, 0, "{}", run.err);
+}
+
+#[test]
+fn it_serves_six_alternatives() {
+    let sandbox = Sandbox::with(TOWN);
+    let daemon = sandbox.watch("map.svg --preview --port 0");
+    daemon.says("solved");
+    let said = daemon.said();
+    let address = between(&said, "http://", '/');
+    until("the map", || ask(address, address, "GET /news").contains("metroink-name"));
+    let sheet = ask(address, address, "GET /alternatives");
+    assert_eq!(sheet.matches("class=\"metroink-name\"").count(), 6 * 15);
 }
