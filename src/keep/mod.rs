@@ -17,6 +17,7 @@ use kurbo::{Affine, Point};
 
 use crate::diagnostic::Diagnostic;
 use crate::map;
+use crate::model::NOTABLE_PRIORITY;
 use crate::options::Options;
 use crate::read::{self, Drawing, OptionSet, Role, Warnings};
 use crate::report::Report;
@@ -115,10 +116,12 @@ fn names<'a>(
     stand_ins: &[FontSpec],
     warnings: &mut Warnings,
 ) -> Vec<Movable<'a>> {
+    let is_notable = found.interchanges_and_termini();
     let piece = |(number, station): (usize, &recognise::FoundStation<'a>)| {
         let (label, _) = station.name.as_ref().filter(|(label, bond)| is_movable(label, *bond))?;
         let mut own = |object| options_of(drawing, object, warnings);
-        let options = own(label.element()).or(&own(station.object)).or(&drawing.settings);
+        let mut options = own(label.element()).or(&own(station.object)).or(&drawing.settings);
+        options.priority = options.priority.or(is_notable[number].then_some(NOTABLE_PRIORITY));
         let is_stand_in = label.texts.iter().any(|text| stand_ins.contains(&text.font));
         Some(Movable::name(label, number, &options, is_stand_in))
     };

@@ -138,6 +138,9 @@ pub(crate) enum Side {
     NorthEast,
 }
 
+/// The priority of an interchange or a terminus, where any other station has 1.
+pub(crate) const NOTABLE_PRIORITY: f64 = 1.5;
+
 /// What the designer wants of one station.
 #[derive(Clone, Debug)]
 pub(crate) struct StationWish {

@@ -11,8 +11,8 @@ mod stored;
 mod units;
 
 pub(crate) use brief::{
-    Align, Brief, CalloutWish, KeepOut, LayoutStyle, Lens, Overflow, Place, Region, Row, Rules,
-    Setting, Side, StationWish, WishedCourse,
+    Align, Brief, CalloutWish, KeepOut, LayoutStyle, Lens, NOTABLE_PRIORITY, Overflow, Place,
+    Region, Row, Rules, Setting, Side, StationWish, WishedCourse,
 };
 pub(crate) use geography::{
     AskedShape, Basis, CaptionWish, FeatureWish, Fingerprint, Lattice, Outline, PlacedCaption,

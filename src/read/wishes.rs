@@ -12,7 +12,8 @@ use super::steering::{Room, Seen, Steering};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::median;
 use crate::model::{
-    Brief, ByStation, Em, LayoutStyle, LineId, Network, Page, Rules, StationId, StationWish, Track,
+    Brief, ByStation, Em, LayoutStyle, LineId, NOTABLE_PRIORITY, Network, Page, Rules, StationId,
+    StationWish, Track,
 };
 use crate::report::ReportedLink;
 
@@ -155,7 +156,8 @@ impl<'a> Wishes<'a> {
         let wish = |station: StationId| {
             let options = &stations[station].options;
             let is_interchange = stopping[station].len() > 1;
-            let rank = if is_interchange || !termini[station].is_empty() { 1.5 } else { 1.0 };
+            let rank =
+                if is_interchange || !termini[station].is_empty() { NOTABLE_PRIORITY } else { 1.0 };
             let badged = termini[station]
                 .iter()
                 .chain(&loops[station])

@@ -42,6 +42,19 @@ fn a_name_that_collides_moves_alone() {
 }
 
 #[test]
+fn a_plain_stops_name_gives_way_to_that_of_a_terminus() {
+    let drawn = changed(&solve(FINISHED).0, "x=\"140\" y=\"200\"", "x=\"90\" y=\"200\"");
+    for (priority, mover) in [("1.2", "Old Mill"), ("3", "Quay")] {
+        let beside_quay = format!("data-metroink-priority=\"{priority}\" x=\"90\" y=\"188\"");
+        let drawn = changed(&drawn, "x=\"140\" y=\"219\"", &beside_quay);
+        let (solved, _) = solve(&drawn);
+        let has_moved = |row: &&str| row.contains("<text") && !solved.contains(row);
+        let moved: Vec<&str> = drawn.lines().filter(has_moved).collect();
+        assert!(matches!(moved[..], [row] if row.contains(mover)), "{moved:?}");
+    }
+}
+
+#[test]
 fn rows_fragments_and_languages_move_together() {
     let drawn = adding(
         FINISHED,

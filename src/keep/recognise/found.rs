@@ -193,6 +193,15 @@ impl<'a> Found<'a> {
         }
     }
 
+    /// For each station, whether several lines stop there or one ends.
+    pub(crate) fn interchanges_and_termini(&self) -> Vec<bool> {
+        let mut lines: Vec<Vec<usize>> = vec![Vec::new(); self.stations.len()];
+        for (line, FoundLine { links, .. }) in self.lines.iter().enumerate() {
+            links.iter().flat_map(|hop| [hop.from, hop.to]).for_each(|end| lines[end].push(line));
+        }
+        lines.iter().map(|own| own.len() == 1 || own.first() != own.last()).collect()
+    }
+
     /// Fills in the report's network.
     pub(crate) fn describe(&self, report: &mut Report) {
         let station = |s: &FoundStation| ReportedStation {
