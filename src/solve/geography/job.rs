@@ -278,6 +278,11 @@ impl Job<'_> {
         }
         marks.push(Mark::joint(ends[1 - its_end]));
         marks.truncate(AROUND_SEAM);
+        // A search that starts at a gate cannot start on the wrong side of its track.
+        let last_gate = marks.iter().rposition(|mark| matches!(mark.kind, MarkKind::Gate { .. }));
+        if let Some(gate) = last_gate.filter(|_| end == 0) {
+            marks.truncate(gate + 1);
+        }
         marks.insert(0, Mark::joint(joint));
         marks
     }

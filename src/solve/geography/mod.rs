@@ -17,6 +17,7 @@ mod room;
 mod rounding;
 mod routed;
 mod search;
+mod swath;
 mod terrain;
 mod tracing;
 

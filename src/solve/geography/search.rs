@@ -10,6 +10,7 @@ use super::errand::{Errand, Footstep, Terminal};
 use super::guide::{Mark, MarkKind};
 use super::lattice::{self, Cell, PITCH, place};
 use super::queue::BucketQueue;
+use super::swath::Swath;
 use super::terrain::Terrain;
 use crate::geometry::{Direction, Octagon, polyline};
 use crate::solve::borders::squared;
@@ -24,9 +25,6 @@ const JOG: (f32, u8) = (0.12, 4);
 const ASTRAY: f32 = 0.03;
 /// The same for the square of the em beyond so many.
 const FAR: (f32, f32) = (0.02, 14.0);
-/// No way is looked for farther off than this, unless there is none; then twice as far, as long as the effort
-/// allows. Where a high toll cannot be avoided, the search would otherwise cover the page before it paid.
-const FARTHEST: f32 = 40.0;
 /// For missing a landmark by as much as it stands out.
 const MISSED: f32 = 30.0;
 /// In bends, for each em of a wall that it takes from the borders which must cross beside it.
@@ -343,19 +341,13 @@ impl<'a> Search<'a> {
             }
         }
         let mut crossed: Vec<(usize, bool)> = Vec::new();
-        let (mut farthest, mut outlying): (f32, Vec<(f32, u32)>) = (FARTHEST, Vec::new());
+        let mut swath = Swath::new(errand.effort);
         loop {
             let Some((estimate, number)) = open.pop() else {
-                farthest *= 2.0;
-                if outlying.is_empty()
-                    || self.best[goal].1 != NONE
-                    || farthest > FARTHEST * errand.effort
-                {
-                    break;
+                if self.best[goal].1 == NONE && swath.widen(&mut open) {
+                    continue;
                 }
-                open.restart(outlying.iter().map(|entry| entry.0).fold(f32::MAX, f32::min));
-                outlying.drain(..).for_each(|(estimate, number)| open.push(estimate, number));
-                continue;
+                break;
             };
             let node = self.nodes[number as usize];
             let (Footstep { cell, way, .. }, here) = (node.step, lattice.index(node.step.cell)?);
@@ -365,8 +357,7 @@ impl<'a> Search<'a> {
                 continue;
             }
             let away = polyline::distance_to(guide, place(cell)) as f32;
-            if away > farthest && self.router.rails[here] == 0 {
-                outlying.push((estimate, number));
+            if self.router.rails[here] == 0 && swath.defers(away, estimate, number) {
                 continue;
             }
             *work = work.checked_sub(1)?;
