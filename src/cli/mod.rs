@@ -70,10 +70,10 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
-    // Windows gives the main thread an eighth of the stack that deeply nested drawings need.
     if !cfg!(windows) {
         return answer();
     }
+    // Windows gives the main thread an eighth of the stack that deeply nested drawings need.
     let worker = std::thread::Builder::new().stack_size(WORKER_STACK).spawn(answer);
     worker.map_or_else(
         |_| answer(),

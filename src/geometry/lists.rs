@@ -1,6 +1,6 @@
 //! Many short lists in one block of memory.
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lists<Item> {
@@ -24,10 +24,27 @@ impl<Item: Copy> Lists<Item> {
     }
 }
 
+impl<Item> Lists<Item> {
+    pub(crate) fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// Those of all the lists in turn.
+    pub(crate) fn items(&self) -> &[Item] {
+        &self.items
+    }
+
+    /// Where a list lies among them.
+    #[inline]
+    pub(crate) fn span(&self, list: usize) -> Range<usize> {
+        self.starts[list] as usize..self.starts[list + 1] as usize
+    }
+}
+
 impl<Item> Index<usize> for Lists<Item> {
     type Output = [Item];
 
     fn index(&self, list: usize) -> &[Item] {
-        &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
+        &self.items[self.span(list)]
     }
 }

@@ -1,6 +1,7 @@
 //! Plane geometry: the eight directions, octagons, polylines, spatial search and statistics.
 
 mod direction;
+mod faces;
 mod groups;
 mod lists;
 mod measured;
@@ -13,6 +14,7 @@ mod statistics;
 mod trace;
 
 pub(crate) use direction::Direction;
+pub(crate) use faces::{Face, faces};
 pub(crate) use groups::Groups;
 use kurbo::{Point, Rect, Vec2};
 pub(crate) use lists::Lists;

@@ -1,7 +1,6 @@
 //! From longitude and latitude to a flat page.
 
 use kurbo::Point;
-use nalgebra::Vector3;
 
 use crate::geometry::median;
 
@@ -11,14 +10,14 @@ const EARTH_RADIUS_METRES: f64 = 6_371_000.0;
 /// true, and it has no seam at the 180th meridian.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Projection {
-    middle: Vector3<f64>,
-    east: Vector3<f64>,
-    north: Vector3<f64>,
+    /// The middle's, in radians.
+    longitude: f64,
+    latitude: f64,
 }
 
-fn on_sphere(degrees: Point) -> Vector3<f64> {
-    let (longitude, latitude) = (degrees.x.to_radians(), degrees.y.to_radians());
-    Vector3::new(latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin())
+/// From the earth's centre towards a longitude and a latitude in radians.
+fn on_sphere(longitude: f64, latitude: f64) -> [f64; 3] {
+    [latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin()]
 }
 
 /// Whether a point can be a longitude and a latitude.
@@ -35,23 +34,23 @@ pub(super) fn from_web_mercator(at: Point) -> Point {
 
 impl Projection {
     pub(super) fn about(degrees: impl IntoIterator<Item = Point>) -> Self {
-        const TINY: f64 = 1e-9;
+        let towards = |at: Point| on_sphere(at.x.to_radians(), at.y.to_radians());
+        let all: Vec<[f64; 3]> = degrees.into_iter().map(towards).collect();
         // A stop on another continent must not pull it away.
-        let all: Vec<Vector3<f64>> = degrees.into_iter().map(on_sphere).collect();
-        let middle =
-            Vector3::from_fn(|axis, _| median(all.iter().map(|at| at[axis])).unwrap_or(0.0));
-        let middle = middle.try_normalize(TINY).unwrap_or_else(Vector3::x);
-        let east = Vector3::z().cross(&middle).try_normalize(TINY).unwrap_or_else(Vector3::y);
-        Self { middle, east, north: middle.cross(&east) }
+        let [x, y, z] = [0, 1, 2].map(|axis| median(all.iter().map(|at| at[axis])).unwrap_or(0.0));
+        Self { longitude: y.atan2(x), latitude: z.atan2(x.hypot(y)) }
     }
 
     /// Metres from the middle, with y down.
     pub(super) fn metres(&self, degrees: Point) -> Point {
         /// Keeps the far side of the earth at a finite distance.
         const LEAST_DIVISOR: f64 = 0.01;
-        let at = on_sphere(degrees);
-        let scale = 2.0 * EARTH_RADIUS_METRES / (1.0 + at.dot(&self.middle)).max(LEAST_DIVISOR);
-        Point::new(scale * at.dot(&self.east), -scale * at.dot(&self.north))
+        let [out, east, up] =
+            on_sphere(degrees.x.to_radians() - self.longitude, degrees.y.to_radians());
+        let (sine, cosine) = self.latitude.sin_cos();
+        let (near, north) = (cosine * out + sine * up, cosine * up - sine * out);
+        let scale = 2.0 * EARTH_RADIUS_METRES / (1.0 + near).max(LEAST_DIVISOR);
+        Point::new(scale * east, -scale * north)
     }
 }
 

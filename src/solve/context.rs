@@ -5,19 +5,19 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use typed_index_collections::ti_vec;
 
-use kurbo::{Affine, Rect, Vec2};
+use kurbo::{Affine, Rect};
 
 use super::borders::{Borders, Divides};
+use super::courses::Courses;
 use super::graph::{Passage, PlaneGraph, open_passage};
 use super::junctions::{Junctions, junctions};
 use super::label::lined::Lining;
 use super::label::{Card, Request, Subject};
 use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
-use crate::geometry::unit;
 use crate::model::{
     Basis, Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, PITCH, Page, Pen, Place,
-    Run, StationId, StationWish, TrackId, WishedCourse,
+    Run, StationId, StationWish, TrackId,
 };
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
@@ -35,10 +35,6 @@ const SMALLEST_SHARE: f64 = 0.45;
 pub(crate) const SIZE_SLACK: f64 = 0.004;
 /// The most callouts that find places round one station.
 const MOST_AROUND: usize = 6;
-/// The most junctions that an edit takes to a course.
-const MOST_MOVED: usize = 5;
-/// A line may be this many em off its course. With more junctions, all that crosses it binds it, and it has the second.
-const LEEWAY: [f64; 2] = [0.5, 3.0];
 /// The default pen, in em.
 const LINE_WIDTH: f64 = 0.3;
 const CORNER_RADIUS: f64 = 0.8;
@@ -62,8 +58,7 @@ pub(crate) struct Context<'a> {
     /// The lines that are drawn as rings, each clockwise.
     pub(super) rings: Vec<Run>,
     pub(super) junctions: Junctions,
-    /// Whether a new shape is drawn round the courses.
-    pub(super) is_railed: bool,
+    pub(super) courses: Courses,
     /// Those of the shapes that were drawn over the sketch.
     pub(super) borders: Borders,
     pub(super) divides: Divides,
@@ -97,10 +92,10 @@ impl<'a> Context<'a> {
             Borders::new(brief, &brief.network.stations.raw, |wish| wish.basis == Basis::Sketch);
         let lining = Lining::new(brief);
         let sheet = Sheet::new(brief, Page(room(brief, lining.inside.unwrap_or(brief.frame))));
-        let context = Self {
+        Self {
             brief,
             cancelled,
-            is_railed: false,
+            courses: Courses::new(brief, &graph),
             aims: aims(brief, &graph, &rings),
             divides: Divides::new(brief, &graph, &borders),
             junctions: junctions(brief, &graph, &rings),
@@ -112,8 +107,7 @@ impl<'a> Context<'a> {
             sheet,
             zoom: zoom(brief),
             labelling: Mutex::default(),
-        };
-        Self { is_railed: context.are_too_many_to_move(brief.stations.keys()), ..context }
+        }
     }
 
     pub(super) fn check_cancelled(&self) -> Result<(), Cancelled> {
@@ -141,42 +135,6 @@ impl<'a> Context<'a> {
     /// The bearing from one station to another that is wanted where a track lies.
     pub(super) fn bearing(&self, track: TrackId, from: StationId, to: StationId) -> f64 {
         (self.graph.at[to.node()] - self.graph.at[from.node()]).atan2() + self.aim(track).twist
-    }
-
-    /// The courses of a station's tracks, each with the way that it leaves.
-    pub(super) fn courses_at(
-        &self,
-        station: StationId,
-    ) -> impl Iterator<Item = (&WishedCourse, Vec2)> {
-        self.graph.around[station.node()].iter().filter_map(move |&piece| {
-            let course = self.brief.courses[self.graph.pieces[piece].track?].as_ref()?;
-            match (self.graph.pieces[piece].end_at(station.node()), &course.straight[..]) {
-                (0, [from, to, ..]) | (1, [.., to, from]) => Some((course, unit(*to - *from))),
-                _ => None,
-            }
-        })
-    }
-
-    /// The way that a station may slide, if a course runs through it. On a curve, a junction stays.
-    pub(super) fn slide(&self, station: StationId) -> Option<Vec2> {
-        let stays = self.brief.rules.style == LayoutStyle::Curvilinear
-            && self.graph.around[station.node()].len() > 2;
-        self.courses_at(station).nth(1).map(|(_, way)| way).filter(|_| !stays)
-    }
-
-    /// Whether so many of these stations are junctions on a course that only a new shape could put them there.
-    pub(super) fn are_too_many_to_move(&self, stations: impl Iterator<Item = StationId>) -> bool {
-        let is_junction = |&station: &StationId| {
-            self.graph.around[station.node()].len() > 2 && self.courses_at(station).next().is_some()
-        };
-        stations.filter(is_junction).count() > MOST_MOVED
-            && self.brief.route.is_empty()
-            && !self.brief.keeps_sketch()
-    }
-
-    /// How far a station that may slide can be from its course, and still count as on it.
-    pub(super) fn leeway(&self) -> Em {
-        Em(LEEWAY[usize::from(self.is_railed)])
     }
 
     /// The scale at which the type is as large as anyone wants, if no size is asked for.

@@ -99,7 +99,7 @@ pub(super) fn refitted<'a>(
         tried.push((score, solved));
     }
     // No edit would take a map back to courses that it was drawn round.
-    if !context.is_railed
+    if !context.courses.are_rails
         && let Some(plain) =
             stretch::solve(context)?.map_or_else(|| edit.refitted(), |fit| Ok(Some(fit)))?
     {
@@ -112,7 +112,7 @@ pub(super) fn refitted<'a>(
         !score.breaches.are_slight() || solved.fit.scale() > DISAPPOINTING * edit.scale()
     };
     if tried.is_empty()
-        || context.is_railed && tried.iter().all(is_poor)
+        || context.courses.are_rails && tried.iter().all(is_poor)
         || reshaping > LEAST_RESHAPING
     {
         let (score, solved) = scored(anew(context, pins)?);

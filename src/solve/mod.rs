@@ -9,6 +9,7 @@ mod advice;
 mod borders;
 mod chart;
 mod context;
+mod courses;
 mod curve;
 mod edit;
 mod finish;
@@ -20,7 +21,6 @@ mod graph;
 mod junctions;
 mod label;
 mod lengths;
-
 mod score;
 mod shape;
 mod sheet;
@@ -35,7 +35,7 @@ use context::Context;
 pub(crate) use edit::Previous;
 use edit::{Change, Edit, Hold, Manner, Past, Pin, Steered, note_mending};
 use fit::lining::{self, Lined};
-use fit::{overflow, print};
+use fit::{fresh, overflow, print};
 use free::Solved;
 use geography::Last;
 
@@ -118,7 +118,8 @@ fn kept(
     let edit = Edit::new(context, steered, memory.free_scale(context));
     let has_focus = steered.is_focused || !context.brief.lenses.is_empty();
     let has_locks = pins.iter().any(|pin| pin.hold == Hold::Lock);
-    let is_swept = steered.is_swept && !has_locks && change != Change::Fresh;
+    let is_swept =
+        steered.is_swept && !has_locks && change != Change::Fresh && fresh::takes_rails(context);
     let is_local =
         !is_swept && (change == Change::Local || change == Change::Refocus && !has_focus);
     let solved = match change {

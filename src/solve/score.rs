@@ -201,6 +201,11 @@ impl Score {
         Self { terms: Terms { flaws, ..self.terms }, ..self }
     }
 
+    /// What it has paid for want of room.
+    pub(crate) fn cramping(&self) -> f64 {
+        self.terms.type_size + self.terms.unevenness
+    }
+
     /// What an edit has cost that the designer did not ask for.
     pub(crate) fn regret(&self) -> f64 {
         let Terms { added_bends, miss, movement, shrinkage, distortion, .. } = self.terms;

@@ -2,7 +2,6 @@
 //! fit moves it.
 
 mod draft;
-mod faces;
 mod plane;
 
 use std::collections::BTreeMap;
@@ -14,7 +13,6 @@ use crate::geometry::{Direction, polyline, unit};
 use crate::model::{ByTrack, LineId, Network, StationId, TrackId};
 use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts};
 pub(crate) use draft::{Draft, SPACING};
-pub(crate) use faces::faces;
 
 /// Points nearer than this, in em, are one.
 const SAME_PLACE: f64 = 1e-2;

@@ -3,7 +3,7 @@
 use kurbo::{Line, Point, Rect, Vec2};
 
 use super::{Chart, TOGETHER};
-use crate::geometry::{near_pairs_with, polyline, unit};
+use crate::geometry::{Face, faces, near_pairs_with, polyline, unit};
 use crate::solve::squares::Embedding;
 
 impl Chart {
@@ -91,13 +91,18 @@ impl Chart {
         self.legs.iter().map(|leg| (leg.ends, leg.heading)).chain(self.forks())
     }
 
-    /// A leg's ends as its roots; `None` for a stem.
-    pub(super) fn edge(&self, leg: usize) -> Option<[usize; 2]> {
-        Some(self.legs[leg].ends.map(|end| self.roots[end])).filter(|[from, to]| from != to)
+    /// Each leg's ends as its roots, which for a stem are the same.
+    fn rooted_legs(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.legs.iter().map(|leg| leg.ends.map(|end| self.roots[end]))
+    }
+
+    /// The regions that its legs enclose.
+    pub(crate) fn faces(&self) -> Vec<Face> {
+        faces(&self.at, &self.rooted_legs().collect::<Vec<[usize; 2]>>())
     }
 
     /// What may not cross. A stem and the leg after it count as one edge.
     pub(crate) fn edges(&self) -> Vec<[usize; 2]> {
-        (0..self.legs.len()).filter_map(|leg| self.edge(leg)).collect()
+        self.rooted_legs().filter(|[from, to]| from != to).collect()
     }
 }

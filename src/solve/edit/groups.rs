@@ -155,8 +155,10 @@ pub(super) fn warp_regions(
 /// A station that has slid along its course is held where it is.
 pub(super) fn keep_slid(context: &Context, start: &Start, pins: &mut [Pin]) {
     for pin in pins.iter_mut().filter(|pin| pin.hold == Hold::Handle && pin.is_old) {
-        if let Some((way, at)) = context.slide(pin.station).zip(start.last.stations[pin.station])
-            && way.cross(at.0 - pin.to.0).abs() < context.leeway().on_page(start.last.type_size).0
+        if let Some((way, at)) =
+            context.courses.slide(pin.station).zip(start.last.stations[pin.station])
+            && way.cross(at.0 - pin.to.0).abs()
+                < context.courses.leeway().on_page(start.last.type_size).0
         {
             pin.to = at;
         }

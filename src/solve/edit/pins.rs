@@ -71,7 +71,7 @@ impl Pin {
         Anchor::new(
             self.station.node(),
             to,
-            if context.slide(self.station).is_some() && self.hold == Hold::Handle {
+            if context.courses.slide(self.station).is_some() && self.hold == Hold::Handle {
                 SLIDING_FORCE
             } else {
                 HANDLE_FORCE * self.strength()
@@ -84,10 +84,10 @@ impl Pin {
     pub(crate) fn is_laid(&self, free: &Fit) -> bool {
         free.goal.is_pinned
             && self.hold == Hold::Handle
-            && free.context.courses_at(self.station).next().is_some()
+            && free.context.courses.stations[self.station].is_some()
     }
 
-    /// That, and what keeps a station from sliding off its course.
+    /// Its anchor, and what keeps a station from sliding off its course.
     pub(super) fn anchors(&self, context: &Context) -> impl Iterator<Item = Anchor> + use<> {
         let own = self.anchor(context);
         let rail = on_course(context, self.station)
@@ -101,15 +101,15 @@ impl Pin {
 pub(crate) fn wanted_place(fit: &Fit, station: StationId, pin: Page<Point>) -> Page<Point> {
     let context = fit.context;
     let Page(at) = context.sheet.to_page(fit.chart().station(station), fit.scale());
-    let is_free = context.slide(station).is_some()
-        || context.courses_at(station).any(|(course, _)| !course.curved.is_empty());
+    let is_free =
+        context.courses.stations[station].is_some_and(|own| own.slide.is_some() || own.is_curved);
     let courses = context.brief.courses.iter().flatten().filter(|_| is_free);
     let feet = courses
         .flat_map(|course| {
             polyline::segments(&course.straight).chain(polyline::segments(&course.curved))
         })
         .map(|leg| polyline::foot(leg, at));
-    let leeway = context.leeway().on_page(context.sheet.type_size(fit.scale())).0;
+    let leeway = context.courses.leeway().on_page(context.sheet.type_size(fit.scale())).0;
     let nearest = feet.min_by(|a, b| a.distance(at).total_cmp(&b.distance(at)));
     nearest.map_or(pin, |foot| Page(if foot.distance(at) < leeway { at } else { foot }))
 }

@@ -145,7 +145,7 @@ impl Steered {
                 && seen[pin.station].is_none_or(|at| at.distance(pin.to).0 > SWEPT * seen_type.0)
         };
         let is_swept =
-            context.are_too_many_to_move(pins.iter().filter(is_far).map(|pin| pin.station));
+            context.courses.are_too_many_to_move(pins.iter().filter(is_far).map(|pin| pin.station));
         let was_pinned = |wish: &Wish| past.has_same_handle(wish.0);
         let mut wishes: Vec<Wish> = new_handles(&pins).filter(|wish| !was_pinned(wish)).collect();
         lay_courses(context, &mut start, &pins);

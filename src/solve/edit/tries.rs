@@ -84,6 +84,7 @@ const ROUNDS: [Round; 6] = [
     },
 ];
 /// No further round is tried once a map's regret is below this: after the first round, and after any other.
+/// The end of a line gets the second at once, since freeing more of the map seldom helps it.
 const GOOD_ENOUGH: [f64; 2] = [5.0, 8.0];
 /// While the regret is as high as this, the later rounds are repeated with other seeds. They are
 /// bounded by their number times that of the stations.
@@ -127,7 +128,7 @@ impl<'a> Edit<'a, '_> {
                 shapes.into_iter().map(|shape| (shape, TYPE_WEIGHTS[0])).collect(),
                 round.reach.filter(|_| !is_repeat),
             )?;
-            if is_below(&tried, GOOD_ENOUGH[usize::from(index > 0)]) {
+            if is_below(&tried, GOOD_ENOUGH[usize::from(index > 0 || self.is_on_tails())]) {
                 return Ok(tried.into_iter().next().map(|(_, (_, fit))| fit));
             }
         }
@@ -137,6 +138,12 @@ impl<'a> Edit<'a, '_> {
             .flat_map(|shape| TYPE_WEIGHTS[1..].iter().map(|&weight| (shape.clone(), weight)))
             .collect();
         Ok(self.joined(tried, again, None)?.into_iter().next().map(|(_, (_, fit))| fit))
+    }
+
+    /// Whether only the ends of lines were edited.
+    fn is_on_tails(&self) -> bool {
+        let nodes = self.neighbourhood.stops.iter().zip(&self.context.graph.around);
+        nodes.filter(|own| *own.0 == 0.0).all(|(_, pieces)| pieces.len() == 1)
     }
 
     /// The shapes for a round, given the best score so far.
@@ -153,13 +160,7 @@ impl<'a> Edit<'a, '_> {
         let has_failed =
             !is_slanted && best.map_or(number > 0, |best| best.breaches.missed_handles > 0);
         let attempts = if !is_kept || has_failed { round.attempts } else { &[] };
-        let edited = self
-            .neighbourhood
-            .stops
-            .iter()
-            .zip(&self.context.graph.around)
-            .filter(|own| *own.0 == 0.0);
-        let is_on_tails = edited.into_iter().all(|(_, pieces)| pieces.len() == 1);
+        let is_on_tails = self.is_on_tails();
         let reshaped = |(index, &attempt): (usize, &Attempt)| {
             let seed = (MOST_ROUNDS * index + number) as u64;
             let persistence =

@@ -20,17 +20,15 @@ use crate::solve::shape::{Aim, Rails, Schematiser};
 const CALM: f32 = 60.0;
 /// How much neighbours' consistency counts in the one that goes for larger type.
 const LOOSER: f32 = 0.7;
-/// How tightly each pair of shapes is packed, against the usual for a map's size. The first are the
-/// extremes, and all that a very large map gets: it takes long, and varies little from shape to shape.
-const TIGHTNESSES: [[f64; 2]; 3] = [[0.75, 1.7], [1.05, 1.4], [1.2, 1.7]];
+/// How tightly the two shapes of each wave are packed, against the usual for a map's size.
+const TIGHTNESSES: [f64; 2] = [1.0, 1.4];
+/// A map with so many labels gets one wave: it takes long, and varies little from shape to shape.
 const VERY_LARGE: usize = 500;
-/// The last pair is tried if the best shape has a lopsided ring, or type this much smaller than is
-/// wanted. Each label adds to that, since large maps seldom come so near.
-const RETRIED_BEYOND: f64 = 1.1;
-const FOR_EACH_LABEL: f64 = 3.3e-4;
-/// That is repeated while it is so, for this many stations in all.
-const RETRY_WORK: usize = 450;
-const MOST_RETRIES: usize = 5;
+/// Any other gets two, and more while the best has a lopsided ring or is this cramped. In all, they hold
+/// at most so many labels.
+const CRAMPED: f64 = 0.9;
+const WORK: usize = 800;
+const MOST_WAVES: usize = 7;
 /// Twisted bearings pack less readily, so a variant is also retried with this share of its twist.
 const EASED: f64 = 0.4;
 /// If finishing leaves the type this much smaller than the rough fit had it, up to this many shapes
@@ -60,7 +58,7 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
             let fit = rough(context, &draft, schematiser.is_railed()).ok()?;
             Some((fit.rough_score(), (fit, page)))
         };
-        TIGHTNESSES[wave.min(2)].par_iter().enumerate().filter_map(attempt).collect()
+        TIGHTNESSES.par_iter().enumerate().filter_map(attempt).collect()
     };
     // Each callout is as much work as a station.
     let (page, labels) = (context.sheet.room.size(), context.requests(false).len());
@@ -70,14 +68,13 @@ pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Fit<'a>, Cancelled> 
     // Then it is the callouts or the crossings that make the type small, and no other shape would help.
     let is_crowded = labels >= context.stations() + CROWD || is_tangled;
     let mut fits = tries(&schematiser, page, 0);
-    let bar = RETRIED_BEYOND + FOR_EACH_LABEL * labels as f64;
-    for wave in 1..=1 + (RETRY_WORK / labels.max(1)).clamp(1, MOST_RETRIES) {
-        let Some((_, (best, _))) = score::best(fits.iter().map(|(score, fit)| (*score, fit)))
+    for wave in 1..(WORK / labels.max(1)).clamp(2, MOST_WAVES) {
+        let Some((score, (best, _))) = score::best(fits.iter().map(|(score, fit)| (*score, fit)))
         else {
             break;
         };
-        let is_wanting =
-            best.scale() > bar * context.least_scale() || dents(context, best.chart()) > 0;
+        let is_wanting = score.cramping() > CRAMPED * context.stations() as f64
+            || dents(context, best.chart()) > 0;
         if (is_very_large || wave > 1 && !is_wanting) && !best.has_collapsed() || is_crowded {
             break;
         }
@@ -138,8 +135,14 @@ fn shape_scale(context: &Context) -> f64 {
     UNSPREAD * context.ample_scale()
 }
 
+/// Whether there is any shape round the courses.
+pub(crate) fn takes_rails(context: &Context) -> bool {
+    let Context { brief, graph, junctions, aims, .. } = context;
+    Schematiser::new(brief, graph, junctions, aims, &rails(context)).is_railed()
+}
+
 fn rails(context: &Context) -> Rails {
-    if !context.is_railed {
+    if !context.courses.are_rails {
         return Rails::default();
     }
     let (sheet, scale) = (&context.sheet, shape_scale(context) / SPACING);

@@ -23,7 +23,7 @@ const WALK: Span = Span { wanted: 2.0, weight: 100.0, least: 1.8 };
 const EVENNESS: f64 = 18.0;
 const EVENNESS_AT_BEND: f64 = 1.0;
 /// The force on the scale's logarithm, for each station.
-const PRESSURE: f64 = 18.0;
+const PRESSURE: f64 = 25.0;
 /// How much harder it presses for a type size that the designer asked for.
 const INSISTENCE: f64 = 3.0;
 /// Such a size also counts for more than air between stops.
@@ -200,10 +200,9 @@ impl Goal {
 
 /// What holds a station on its course, if it is on one.
 pub(crate) fn on_course(context: &Context, station: StationId) -> Option<Anchor> {
-    context.courses_at(station).next()?;
+    let across = context.courses.stations[station]?.slide.map(Vec2::turn_90);
     let to =
         context.sheet.to_share(context.sheet.nearest_in_room(context.brief.stations[station].pin?));
-    let across = context.slide(station).map(Vec2::turn_90);
     Some(Anchor { across, ..Anchor::new(station.node(), to, COURSE_FORCE, COURSE_SLACK) })
 }
 

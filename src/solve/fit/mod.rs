@@ -37,7 +37,9 @@ const HARD: [f64; 3] = [1000.0, 5000.0, 30_000.0];
 const RESURVEYS: usize = 2;
 const SLACKENINGS: usize = 2;
 /// The frame presses in full from this stiffness on. Sooner, it would crush names together.
-const FULL_PRESSURE_FROM: f64 = 100.0;
+const FULL_PRESSURE_FROM: f64 = 65.0;
+/// While lengths are soft, labels fear overlap this much less: the map is yet to make room for their best sides.
+const HOPE: f64 = 0.45;
 
 /// An intrusion deeper than this may be an overlap.
 const OVERLAP: f32 = 0.13;
@@ -64,9 +66,9 @@ pub(crate) struct Stiffening {
 
 impl Stiffening {
     pub(super) const FRESH: Self = Self { rounds: 12, softest: 2.0, noise: 1.5 };
-    const TRIAL: Self = Self { rounds: 5, softest: 3.0, noise: 1.0 };
-    pub(super) const AGAIN: Self = Self { rounds: 8, softest: 4.0, noise: 1.0 };
-    pub(super) const ONWARD: Self = Self { rounds: 6, softest: 60.0, noise: 3.0 };
+    const TRIAL: Self = Self { rounds: 5, softest: 5.5, noise: 1.0 };
+    pub(super) const AGAIN: Self = Self { rounds: 7, softest: 4.0, noise: 1.4 };
+    pub(super) const ONWARD: Self = Self { rounds: 6, softest: 60.0, noise: 4.5 };
     pub(super) const BRISK: Self = Self { rounds: 4, softest: 12.0, noise: 0.0 };
 }
 
@@ -191,7 +193,7 @@ impl<'a> Fit<'a> {
             let stiffness = stiffening.softest * (FIRM / stiffening.softest).powf(progress);
             self.resurvey(0.04);
             self.choose(
-                stiffness,
+                stiffness * HOPE,
                 stiffening.noise * (1.0 - 1.5 * progress as f32).max(0.0),
                 round as u64,
             );
@@ -279,7 +281,7 @@ impl<'a> Fit<'a> {
     /// Says if any label has moved.
     fn choose(&mut self, stiffness: f64, noise: f32, seed: u64) -> bool {
         // A map that was spread to fill the frame can shrink again for a label at its edge.
-        let heeds_frame = self.spread() < ROOMY_SPREAD || stiffness > 0.5 * FIRM;
+        let heeds_frame = self.spread() < ROOMY_SPREAD || stiffness > 0.5 * HOPE * FIRM;
         self.context.labelling(|| {
             self.chooser(
                 Penalties {
@@ -415,6 +417,8 @@ impl<'a> Fit<'a> {
                 bodies.iter().map(|body| body.placed(&self.chart().at, self.scale())).collect();
             let mut factor: f64 = 1.0;
             let is_live = |body: usize| bodies[body].kind < BodyKind::Edge || !bodies[body].roams;
+            let is_old_track =
+                |body: &Body| body.kind == BodyKind::Track && self.lengths.is_as_held(body);
             close_pairs(&placed, is_live, -FORGIVEN, |a, b, separation| {
                 let is_paged = [a, b]
                     .into_iter()
@@ -424,8 +428,11 @@ impl<'a> Fit<'a> {
                 if bodies[a].gives_way() || bodies[b].gives_way() {
                     return;
                 }
+                // What the last map let pass must not cost this edit its type.
+                if is_old_track(&bodies[a]) && is_old_track(&bodies[b]) {
+                    return;
+                }
                 let needed = placed[a].enlargement(&placed[b], separation, self.scale());
-
                 factor = factor.max(needed.filter(|&needed| needed <= most).unwrap_or(1.0));
             });
             if factor == 1.0 {

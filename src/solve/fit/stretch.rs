@@ -9,7 +9,7 @@ use super::goal::{Goal, TRACK};
 use super::{Fit, Stiffening, framed, relaxed_bare};
 use crate::geometry::{bounds, median};
 use crate::model::LayoutStyle;
-use crate::solve::chart::{Chart, Draft, SPACING, faces};
+use crate::solve::chart::{Chart, Draft, SPACING};
 use crate::solve::context::{Cancelled, Context};
 use crate::solve::graph::Turnout;
 use crate::solve::lengths::{Anchor, Proportion};
@@ -97,7 +97,7 @@ pub(crate) fn proportions(context: &Context, chart: &Chart) -> Vec<Proportion> {
         let ratio = extent.aspect_ratio_width();
         Proportion { ring, least: ratio / limit, most: ratio * limit }
     };
-    faces(&sketch).into_iter().map(|face| proportion(face.ring)).collect()
+    sketch.faces().into_iter().map(|face| proportion(face.ring)).collect()
 }
 
 /// Whether the style is `stretch`, and the map has other directions than the sketch.

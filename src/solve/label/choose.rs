@@ -18,7 +18,7 @@ const LEEWAY: f32 = 180.0;
 /// A label is chosen together with each of so many others of its station.
 const MOST_PAIRS: usize = 2;
 /// The price of an overlap starts this steeply. Pressed overlaps are shallow, yet worth ending.
-const FIRST_TOUCH: f32 = 0.7;
+const FIRST_TOUCH: f32 = 0.25;
 
 /// What overlap costs, and how much chance is mixed in.
 #[derive(Clone, Copy, Debug)]

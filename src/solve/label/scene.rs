@@ -9,7 +9,7 @@ use crate::geometry::{Direction, Octagon, polyline};
 use crate::model::{
     Brief, ByStation, ByTrack, Em, Exit, LayoutStyle, LineId, Pen, Run, StationId, bundled,
 };
-use crate::solve::chart::{Chart, Leg, TOGETHER, faces};
+use crate::solve::chart::{Chart, Leg, TOGETHER};
 use crate::solve::graph::NodeKind;
 use crate::solve::lengths::{Body, BodyKind, Tie};
 
@@ -48,7 +48,7 @@ impl Scene {
             run.tracks.iter().for_each(|track| run_bits[*track] = 1 << (index % 64));
         }
         let mut enclosed: Vec<[f64; 2]> = vec![[f64::INFINITY; 2]; chart.legs.len()];
-        for face in faces(chart) {
+        for face in chart.faces() {
             face.sides.into_iter().for_each(|(leg, end)| enclosed[leg][end] = face.area);
         }
         let survey = Survey { run_bits, enclosed, lanes: lanes(brief, chart, pen.line_pitch.0) };

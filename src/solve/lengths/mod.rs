@@ -41,7 +41,7 @@ const FINAL_EFFORT: Effort = Effort { steps: 25, tolerance: 4e-3 };
 /// The weight of the rows that are added when a step would have made a crossing.
 const GUARD_WEIGHT: f64 = 1e6;
 /// A track this many times its wanted length pulls back harder, which keeps the spacing even.
-const LONG: f64 = 2.0;
+const LONG: f64 = 2.2;
 const LONG_WEIGHT: f64 = 5.0;
 /// How much more it counts that a track is below its least length than that it is off its wanted one.
 const SHORT_WEIGHT: f64 = 40.0;
@@ -132,6 +132,11 @@ impl Lengths {
 
     fn are_held(&self, vertices: &[usize]) -> bool {
         vertices.iter().all(|&vertex| self.freedom.is_held(vertex))
+    }
+
+    /// Whether a body is where it was held, on a map that has not shrunk since.
+    pub(crate) fn is_as_held(&self, body: &Body) -> bool {
+        self.scale >= self.held_at && self.are_held(body.vertices())
     }
 
     /// Moves towards the targets without a new crossing. The first `settled` bodies are the same in every step.

@@ -8,7 +8,7 @@ use typed_index_collections::ti_vec;
 
 use kurbo::Vec2;
 
-use crate::geometry::{Direction, bounds, mean, turn_between};
+use crate::geometry::{Direction, bounds, faces, mean, turn_between};
 use crate::model::{Brief, ByStation, Run};
 use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::squares::{Effort, EliminationOrder, Squares};
@@ -18,6 +18,9 @@ const CUT_LENGTH: f64 = 0.8;
 /// The extra room for a junction at a piece's end, and for each track above four there.
 const JUNCTION_ROOM: f64 = 0.25;
 const HUB_ROOM: f64 = 0.15;
+/// Names need room inside a face too, which a small one lacks. Its pieces share this many further lengths,
+/// as if they were at least so many.
+const FACE_ROOM: (f64, usize) = (1.2, 4);
 const LINK_LENGTH: f64 = 0.6;
 /// A walk is short, and its bearing counts this much.
 const WALK_LENGTH: f64 = 0.75;
@@ -85,6 +88,11 @@ impl Aim {
 
 /// One aim for each piece of `graph`, which is already turned by the map's rotation.
 pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim> {
+    let mut growth: Vec<f64> = vec![1.0; graph.pieces.len()];
+    for face in faces(&graph.at, &graph.edges()) {
+        let share = FACE_ROOM.0 / face.sides.len().max(FACE_ROOM.1) as f64;
+        face.sides.iter().for_each(|&(piece, _)| growth[piece] += share);
+    }
     let aim = |index: usize| {
         let piece = &graph.pieces[index];
         let is_whole = piece.ends.iter().all(|&node| graph.kinds[node].station().is_some());
@@ -100,9 +108,8 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim>
                 WALK_LENGTH * if is_whole { 1.0 } else { CUT_LENGTH }
             }
             Some(_) => {
-                (if is_whole { 1.0 } else { CUT_LENGTH })
-                    + HUB_ROOM * crowd as f64
-                    + JUNCTION_ROOM * junctions as f64
+                let room = HUB_ROOM * crowd as f64 + JUNCTION_ROOM * junctions as f64;
+                growth[index] * (if is_whole { 1.0 } else { CUT_LENGTH } + room)
             }
         };
         Aim {

@@ -21,8 +21,8 @@ const TURN: [f32; 5] = [0.0, 2.1, 5.0, 19.0, 60.0];
 const CORNER: f32 = 0.25;
 /// The share of its toll that such a leg pays again for each station spacing of its length.
 const TOLL_A_SPACING: f32 = 0.5;
-const TOO_SHORT: f32 = 3.0;
-const TOO_LONG: f32 = 1.0;
+const TOO_SHORT: f32 = 4.5;
+const TOO_LONG: f32 = 1.15;
 /// For each station spacing below its least length.
 const CRUSHED: f32 = 20.0;
 /// For a leg of no length between two corners. It falls to nothing at one spacing.
@@ -332,7 +332,7 @@ impl Corridor {
         let each = if ratio < 1.0 {
             TOO_SHORT * short * short
         } else {
-            self.tautness * TOO_LONG * long * long / (1.0 + 0.5 * long)
+            self.tautness * TOO_LONG * long * long / (1.0 + 0.35 * long)
         };
         each * self.wanted_length + CRUSHED * (self.least_length - length).max(0.0)
     }

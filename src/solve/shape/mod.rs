@@ -46,7 +46,7 @@ pub(crate) use surroundings::{NameRoom, displacement};
 use surroundings::{PageCost, Surroundings};
 
 const SCHEDULE: Schedule =
-    Schedule { moves_a_corridor: 100, moves: (2500, 200_000), temperatures: (3.75, 0.3), seed: 0 };
+    Schedule { moves_a_corridor: 70, moves: (1500, 140_000), temperatures: (2.75, 0.35), seed: 0 };
 
 /// Draws shapes of one network from nothing.
 pub(crate) struct Schematiser<'a> {

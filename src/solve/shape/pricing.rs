@@ -17,7 +17,7 @@ use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::junctions::Junctions;
 
 /// For a track that is off its sketched bearing: for each eighth of a circle, and for their square.
-const DRIFT: [f64; 2] = [0.8625, 0.92];
+const DRIFT: [f64; 2] = [0.85, 0.9];
 /// How much more a turn counts at a junction, so that bends fall between stations.
 const AT_JUNCTION: f32 = 1.15;
 /// How much a line's lesser branches count against its straightest way through a junction.

@@ -132,7 +132,7 @@ impl Squares {
         if !excess.iter().sum::<f64>().is_finite() {
             return Err(Breakdown);
         }
-        let mut normal = Normal::new(self, values.len(), ordering, &excess)?;
+        let mut normal = Normal::new(self, values.len(), ordering, &excess);
         for _ in 0..effort.steps {
             let step = normal.newton_step(&excess)?;
             let rates = self.sums(&step);

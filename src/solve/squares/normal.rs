@@ -3,11 +3,9 @@
 //! There is room for every row, whether it is active or not. So from one Newton step to the next
 //! the pattern stays, and only the rows that have come into play or left it are added or taken away.
 
-use nalgebra_sparse::factorization::CscSymbolicCholesky;
-use nalgebra_sparse::pattern::SparsityPattern;
-
 use super::ordering::least_degree_first;
 use super::{Breakdown, Equation, Squares};
+use crate::geometry::Lists;
 
 /// Holds still whatever no row speaks of, and keeps the matrix positive definite.
 pub(super) const RIDGE: f64 = 1e-3;
@@ -30,9 +28,8 @@ pub(crate) struct EliminationOrder {
 struct Placed {
     /// In the problem's rows, each of which is sorted.
     terms: Vec<(u32, f64)>,
-    /// For each place in turn, the rows that its variable is in, and its term there.
-    uses: Vec<(u32, u32)>,
-    starts: Vec<usize>,
+    /// For each place, the rows that its variable is in, and its term there.
+    uses: Lists<(u32, u32)>,
 }
 
 pub(super) struct Normal<'a> {
@@ -41,7 +38,7 @@ pub(super) struct Normal<'a> {
     terms: Vec<(u32, f64)>,
     is_active: Vec<bool>,
     /// The lower triangle by columns, with room for the factor's fill. Each starts with its diagonal.
-    pattern: SparsityPattern,
+    pattern: Lists<u32>,
     matrix: Vec<f64>,
     /// L times D, and so with D on its diagonal.
     factor: Vec<f64>,
@@ -54,88 +51,69 @@ impl Placed {
             .iter()
             .map(|&(variable, factor)| (place[variable] as u32, factor))
             .collect();
-        let mut starts: Vec<usize> = vec![0; place.len() + 1];
-        problem
-            .rows
-            .iter()
-            .flat_map(|row| &terms[row.terms()])
-            .for_each(|term| starts[term.0 as usize] += 1);
-        let mut total = 0;
-        for start in &mut starts {
-            total += *start;
-            *start = total;
-        }
-        let mut uses: Vec<(u32, u32)> = vec![(0, 0); total];
-        for (index, row) in problem.rows.iter().enumerate().rev() {
+        let mut uses: Vec<(usize, (u32, u32))> = Vec::with_capacity(terms.len());
+        for (index, row) in problem.rows.iter().enumerate() {
             terms[row.terms()].sort_unstable_by_key(|term| term.0);
-            for term in row.terms() {
-                let start = &mut starts[terms[term].0 as usize];
-                *start -= 1;
-                uses[*start] = (index as u32, term as u32);
-            }
+            let used = |term: usize| (terms[term].0 as usize, (index as u32, term as u32));
+            uses.extend(row.terms().map(used));
         }
-        Self { terms, uses, starts }
+        Self { terms, uses: Lists::new(place.len(), &uses) }
     }
 
-    fn uses(&self, column: usize) -> &[(u32, u32)] {
-        &self.uses[self.starts[column]..self.starts[column + 1]]
+    /// For each place, those that share a row with it.
+    fn neighbours(&self, problem: &Squares) -> Vec<Vec<usize>> {
+        let mut seen_by: Vec<usize> = vec![usize::MAX; self.uses.count()];
+        let neighbours = |own: usize| {
+            let rows = self.uses[own].iter().map(|used| &problem.rows[used.0 as usize]);
+            let others = rows.flat_map(|row| &self.terms[row.terms()]).map(|term| term.0 as usize);
+            others.filter(|&other| std::mem::replace(&mut seen_by[other], own) != own).collect()
+        };
+        (0..self.uses.count()).map(neighbours).collect()
     }
 
-    /// The upper triangle of the matrix.
-    fn upper(&self, problem: &Squares) -> Result<SparsityPattern, Breakdown> {
-        let size = self.starts.len() - 1;
-        let (mut starts, mut entries): (Vec<usize>, Vec<usize>) = (vec![0], Vec::new());
-        let mut seen_in: Vec<usize> = vec![usize::MAX; size];
-        for column in 0..size {
-            let start = entries.len();
-            for &(row, own) in self.uses(column) {
-                for term in &self.terms[problem.rows[row as usize].terms().start..own as usize] {
-                    if std::mem::replace(&mut seen_in[term.0 as usize], column) != column {
-                        entries.push(term.0 as usize);
-                    }
+    /// The factor's pattern. Each row of it is found by climbing the elimination tree, and the terms of one
+    /// equation all lie on the way up from its first.
+    fn pattern(&self, problem: &Squares) -> Lists<u32> {
+        let size = self.uses.count();
+        let (mut parents, mut seen_by): (Vec<u32>, Vec<u32>) = (vec![NONE; size], vec![NONE; size]);
+        let mut entries: Vec<(usize, u32)> = Vec::with_capacity(8 * size);
+        for own in 0..size as u32 {
+            seen_by[own as usize] = own;
+            entries.push((own as usize, own));
+            for used in &self.uses[own as usize] {
+                let mut column = self.terms[problem.rows[used.0 as usize].terms().start].0 as usize;
+                while std::mem::replace(&mut seen_by[column], own) != own {
+                    entries.push((column, own));
+                    parents[column] = parents[column].min(own);
+                    column = parents[column] as usize;
                 }
             }
-            entries[start..].sort_unstable();
-            entries.push(column);
-            starts.push(entries.len());
         }
-        SparsityPattern::try_from_offsets_and_indices(size, size, starts, entries)
-            .map_err(|_| Breakdown)
+        Lists::new(size, &entries)
     }
 }
 
 impl EliminationOrder {
     /// The terms in this order and the factor's pattern. The order is made afresh if it no longer serves.
-    fn applied(
-        &mut self,
-        problem: &Squares,
-        size: usize,
-    ) -> Result<(Placed, SparsityPattern), Breakdown> {
-        let filled = |upper: SparsityPattern| {
-            let lower = CscSymbolicCholesky::factor(upper).l_pattern().clone();
-            ((0..size).map(|column| (lower.lane(column).len() as f64).powi(2)).sum::<f64>(), lower)
+    fn applied(&mut self, problem: &Squares, size: usize) -> (Placed, Lists<u32>) {
+        let work = |pattern: &Lists<u32>| -> f64 {
+            (0..size).map(|column| (pattern[column].len() as f64).powi(2)).sum()
         };
         let is_new = self.place.len() != size;
         if is_new {
             self.place = (0..size).collect();
         }
         let placed = Placed::new(problem, &self.place);
-        let upper = placed.upper(problem)?;
-        if !is_new {
-            let (work, lower) = filled(upper.clone());
-            if work <= STALE * self.work {
-                return Ok((placed, lower));
-            }
+        let pattern = (!is_new).then(|| placed.pattern(problem));
+        if let Some(pattern) = pattern.filter(|pattern| work(pattern) <= STALE * self.work) {
+            return (placed, pattern);
         }
-        let mut neighbours: Vec<Vec<usize>> =
-            (0..size).map(|own| upper.lane(own).to_vec()).collect();
-        upper.entries().filter(|(a, b)| a != b).for_each(|(a, b)| neighbours[b].push(a));
-        let better = least_degree_first(neighbours);
+        let better = least_degree_first(placed.neighbours(problem));
         self.place.iter_mut().for_each(|place| *place = better[*place]);
         let placed = Placed::new(problem, &self.place);
-        let (work, lower) = filled(placed.upper(problem)?);
-        self.work = work;
-        Ok((placed, lower))
+        let pattern = placed.pattern(problem);
+        self.work = work(&pattern);
+        (placed, pattern)
     }
 }
 
@@ -146,14 +124,15 @@ impl<'a> Normal<'a> {
         size: usize,
         ordering: &'a mut EliminationOrder,
         excess: &[f64],
-    ) -> Result<Self, Breakdown> {
-        let (placed, pattern) = ordering.applied(problem, size)?;
+    ) -> Self {
+        let (placed, pattern) = ordering.applied(problem, size);
         let is_active: Vec<bool> =
             problem.rows.iter().zip(excess).map(|(row, &excess)| row.is_active(excess)).collect();
-        let (mut matrix, mut scattered) = (Vec::with_capacity(pattern.nnz()), vec![0.0; size]);
+        let (mut matrix, mut scattered) =
+            (Vec::with_capacity(pattern.items().len()), vec![0.0; size]);
         for column in 0..size {
             scattered[column] = RIDGE;
-            for &(row, own) in placed.uses(column).iter().filter(|used| is_active[used.0 as usize])
+            for &(row, own) in placed.uses[column].iter().filter(|used| is_active[used.0 as usize])
             {
                 let row = &problem.rows[row as usize];
                 let terms = &placed.terms[own as usize..row.terms().end];
@@ -161,11 +140,11 @@ impl<'a> Normal<'a> {
                 terms.iter().for_each(|term| scattered[term.0 as usize] += weighted * term.1);
             }
             matrix.extend(
-                pattern.lane(column).iter().map(|&row| std::mem::take(&mut scattered[row])),
+                pattern[column].iter().map(|&row| std::mem::take(&mut scattered[row as usize])),
             );
         }
         let (place, factor) = (&ordering.place, vec![0.0; matrix.len()]);
-        Ok(Self { problem, place, terms: placed.terms, is_active, pattern, matrix, factor })
+        Self { problem, place, terms: placed.terms, is_active, pattern, matrix, factor }
     }
 
     /// Brings in the rows that have become active and takes out the others. Says if there were any.
@@ -182,12 +161,13 @@ impl<'a> Normal<'a> {
     }
 
     fn add(&mut self, row: &Equation, weight: f64) {
-        let (terms, starts) = (&self.terms[row.terms()], self.pattern.major_offsets());
+        let terms = &self.terms[row.terms()];
         for (first, &(column, own)) in terms.iter().enumerate() {
-            let lane = self.pattern.lane(column as usize);
+            let (rows, start) =
+                (&self.pattern[column as usize], self.pattern.span(column as usize).start);
             for &(other, factor) in &terms[first..] {
-                let entry = lane.partition_point(|&row| row < other as usize);
-                self.matrix[starts[column as usize] + entry] += weight * own * factor;
+                let entry = rows.partition_point(|&row| row < other);
+                self.matrix[start + entry] += weight * own * factor;
             }
         }
     }
@@ -210,40 +190,40 @@ impl<'a> Normal<'a> {
         Ok(self.place.iter().map(|&place| step[place]).collect())
     }
 
-    /// Left-looking. The crate's own reads each earlier column from its top every time, which takes
-    /// over twice as long. `None` if the matrix is not positive definite.
+    /// Left-looking. `None` if the matrix is not positive definite.
     fn factorise(&mut self, damping: f64) -> Option<()> {
-        let (starts, rows) = (self.pattern.major_offsets(), self.pattern.minor_indices());
-        let size = self.place.len();
+        let (rows, size) = (self.pattern.items(), self.place.len());
         let mut scattered: Vec<f64> = vec![0.0; size];
         // Each finished column waits in the list of the next row that it has an entry in.
         let mut first: Vec<u32> = vec![NONE; size];
         let mut waiting: Vec<Waiting> = vec![Waiting::default(); size];
         for column in 0..size {
-            let own = starts[column]..starts[column + 1];
+            let own = self.pattern.span(column);
             for (&row, &value) in rows[own.clone()].iter().zip(&self.matrix[own.clone()]) {
-                scattered[row] = value;
+                scattered[row as usize] = value;
             }
             scattered[column] *= 1.0 + damping;
             let mut earlier = first[column];
             while let Some(wait) = waiting.get_mut(earlier as usize) {
-                let rest = wait.entry..starts[earlier as usize + 1];
+                let rest = wait.entry..self.pattern.span(earlier as usize).end;
                 let (rows, values) = (&rows[rest.clone()], &self.factor[rest]);
                 let share = values[0] * wait.inverse;
-                rows.iter().zip(values).for_each(|(&row, value)| scattered[row] -= share * value);
+                rows.iter()
+                    .zip(values)
+                    .for_each(|(&row, value)| scattered[row as usize] -= share * value);
                 let next = wait.next;
                 if let Some(&row) = rows.get(1) {
                     (wait.entry, wait.next) =
-                        (wait.entry + 1, std::mem::replace(&mut first[row], earlier));
+                        (wait.entry + 1, std::mem::replace(&mut first[row as usize], earlier));
                 }
                 earlier = next;
             }
             let diagonal = Some(scattered[column]).filter(|&diagonal| diagonal > 0.0)?;
             for (&row, value) in rows[own.clone()].iter().zip(&mut self.factor[own.clone()]) {
-                *value = scattered[row];
+                *value = scattered[row as usize];
             }
             if let Some(&row) = rows[own.clone()].get(1) {
-                let next = std::mem::replace(&mut first[row], column as u32);
+                let next = std::mem::replace(&mut first[row as usize], column as u32);
                 waiting[column] = Waiting { entry: own.start + 1, next, inverse: 1.0 / diagonal };
             }
         }
@@ -251,18 +231,18 @@ impl<'a> Normal<'a> {
     }
 
     fn substitute(&self, values: &mut [f64]) {
-        let (starts, rows) = (self.pattern.major_offsets(), self.pattern.minor_indices());
+        let diagonal = |column: usize| self.factor[self.pattern.span(column).start];
         let below = |column: usize| {
-            let rest = starts[column] + 1..starts[column + 1];
-            rows[rest.clone()].iter().zip(&self.factor[rest])
+            let rows = self.pattern[column][1..].iter().map(|&row| row as usize);
+            rows.zip(&self.factor[self.pattern.span(column)][1..])
         };
         for column in 0..values.len() {
-            let share = values[column] / self.factor[starts[column]];
-            below(column).for_each(|(&row, factor)| values[row] -= share * factor);
+            let share = values[column] / diagonal(column);
+            below(column).for_each(|(row, factor)| values[row] -= share * factor);
         }
         for column in (0..values.len()).rev() {
-            let known: f64 = below(column).map(|(&row, factor)| factor * values[row]).sum();
-            values[column] = (values[column] - known) / self.factor[starts[column]];
+            let known: f64 = below(column).map(|(row, factor)| factor * values[row]).sum();
+            values[column] = (values[column] - known) / diagonal(column);
         }
     }
 }
