@@ -18,6 +18,27 @@ fn a_parked_callout_follows_the_edge_of_a_widened_page() {
 }
 
 #[test]
+fn a_page_that_grows_to_the_left_takes_a_framed_map_along_unchanged() {
+    let town = Canvas::town()
+        .with_layer("Frame", "<rect id='frame' x='40' y='40' width='1120' height='720'/>")
+        .solved();
+    // A handle leaves a map that a new fit would not repeat.
+    let town = town.dragging("metroink-s8-station", Vec2::new(60.0, 0.0)).solved();
+    let by = Vec2::new(400.0, 0.0);
+    let layers: Vec<String> = town.read("layer1", |lines| {
+        let layers = lines.parent().unwrap().children().filter(|node| node.has_tag_name("g"));
+        layers.filter_map(|layer| layer.attribute("id").map(str::to_owned)).collect()
+    });
+    let wider = layers.iter().fold(town.clone(), |map, layer| map.dragging(layer, by));
+    let page = "width=\"1200\" height=\"800\" viewBox=\"0 0 1200 800\"";
+    let wider = wider.dragging("frame", by).with(page, "viewBox='0 0 1600 800'").solved();
+    assert!((wider.em() / town.em() - 1.0).abs() < 0.002);
+    for name in town.names() {
+        assert!(wider.at(name).distance(town.at(name) + by) < 0.1 * town.em(), "{name}");
+    }
+}
+
+#[test]
 fn a_course_of_the_same_length_round_the_other_side_is_followed() {
     let stations =
         ["A", "B", "C", "D", "E", "F"].into_iter().zip([50., 200., 500., 700., 1000., 1150.]);

@@ -130,12 +130,8 @@ impl Past<'_> {
 
     /// The frame that the last map had, if that was another.
     pub(crate) fn last_frame(&self) -> Option<Rect> {
-        let is_same_page = self.then.page == self.now.page;
-        let then = if is_same_page {
-            self.motion.transform_rect_bbox(self.then.frame)
-        } else {
-            self.then.frame
-        };
+        // An editor that resizes the page may move every layer, and the frame with them.
+        let then = self.motion.transform_rect_bbox(self.then.frame);
         Some(then).filter(|then| self.now.frame.gap(then) > self.rounding())
     }
 
