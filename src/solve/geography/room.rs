@@ -20,8 +20,8 @@ const FORCES: [f64; 2] = [0.2, 6.0];
 const INERTIA: f32 = 1.0;
 /// The weight of a relative change in type size, for each station.
 const TYPE_WEIGHT: f64 = 3000.0;
-/// Room that would cost more than this share of the type is not made.
-const DEAREST: f64 = 1.08;
+/// Room that would make the type so many times smaller is not made, on a new map and after an edit.
+const DEAREST: [f64; 2] = [1.08, 1.02];
 const STIFFENING: Stiffening = Stiffening { rounds: 3, softest: 300.0, noise: 0.0 };
 
 /// `edges` and `trouble` are in the lattice's measure. If `trouble` is given, only what is near it moves. The stations that are `held` stay, and the names of those
@@ -99,6 +99,6 @@ pub(super) fn roomier<'a>(
     roomier.labels.follow(&fit.labels);
     let mut roomier = roomier.settled(STIFFENING)?.with_fixtures(fit.goal.fixtures.clone());
 
-    Ok((roomier.score().breaches.overlaps <= overlaps && roomier.scale() < DEAREST * scale)
-        .then_some(roomier))
+    let is_cheap = roomier.scale() < DEAREST[usize::from(trouble.is_some())] * scale;
+    Ok((is_cheap && roomier.score().breaches.overlaps <= overlaps).then_some(roomier))
 }
