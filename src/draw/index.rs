@@ -124,7 +124,11 @@ impl Artist<'_, '_> {
         let level = (0..=grid.rows)
             .map(f64::from)
             .map(|y| Line::new(grid.place(0.0, y), grid.place(columns, y)));
-        let path: BezPath = upright.chain(level).flat_map(|rule| rule.path_elements(0.0)).collect();
+        let boxes = self.wishes.room.legends.iter().chain(&self.wishes.room.indexes);
+        let rules = boxes.fold(upright.chain(level).collect(), |rules: Vec<Line>, &area| {
+            rules.into_iter().flat_map(|rule| outside(rule, area)).collect()
+        });
+        let path: BezPath = rules.iter().flat_map(|rule| rule.path_elements(0.0)).collect();
         let rules = (Tag::new("path").with("d", self.digits.path(&path)).with("fill", "none"))
             .with("stroke", self.ink)
             .with("stroke-opacity", FAINT)
@@ -156,4 +160,18 @@ impl Artist<'_, '_> {
             .child(rules)
             .children(labels)
     }
+}
+
+/// The parts of a rule, which runs right or down, that do not pass through an area.
+fn outside(rule: Line, area: Rect) -> Vec<Line> {
+    let Line { p0, p1 } = rule;
+    if p0.x >= area.x1 || p1.x <= area.x0 || p0.y >= area.y1 || p1.y <= area.y0 {
+        return vec![rule];
+    }
+    let enters = Point::new(p0.x.max(area.x0), p0.y.max(area.y0));
+    let leaves = Point::new(p1.x.min(area.x1), p1.y.min(area.y1));
+    [Line::new(p0, enters), Line::new(leaves, p1)]
+        .into_iter()
+        .filter(|part| part.p0 != part.p1)
+        .collect()
 }

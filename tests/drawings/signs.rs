@@ -1,6 +1,6 @@
 //! Icons, codes, options for a class of stations, and the index.
 
-use kurbo::{Point, Vec2};
+use kurbo::{BezPath, Point, Rect, Shape as _, Vec2};
 
 use crate::canvas::{Canvas, assert_near, dot};
 use crate::services::trunk;
@@ -114,6 +114,17 @@ fn the_index_gives_each_station_its_square_and_lines_and_the_map_keeps_off_it() 
     assert!(
         map.extent().y1 < 600.0 && map.count("metroink-grid") == 1 && map.warnings().is_empty()
     );
+}
+
+#[test]
+fn the_grid_does_not_run_through_an_index_within_the_frame() {
+    let map = Canvas::town().with_index("x='40' y='520' width='560' height='240'").solved();
+    let rules = map.read("metroink-squares-grid", |grid| {
+        BezPath::from_svg(grid.first_element_child().unwrap().attribute("d").unwrap()).unwrap()
+    });
+    let index = Rect::new(41.0, 521.0, 599.0, 759.0);
+    assert!(rules.bounding_box().contains_rect(index));
+    assert!(rules.segments().all(|rule| !rule.bounding_box().overlaps(index)));
 }
 
 #[test]
