@@ -133,6 +133,13 @@ fn a_misspelt_line_is_named_once_and_a_line_stops_where_it_ends() {
     assert_eq!(map.warnings(), ["idle-option", "unknown-line"]);
     assert!(map.warning("unknown-line").hint.starts_with("The nearest names are \"B\""));
     assert_eq!(map.served("West"), "ABCD");
+    assert!(map.warning("idle-option").hint.starts_with("A line stops where it ends"));
+}
+
+#[test]
+fn a_line_that_runs_elsewhere_cannot_skip_a_station() {
+    let map = Canvas::town().with("label=\"Zoo\"", "label=\"Zoo [skip=Red]\"").solved();
+    assert!(map.warning("idle-option").hint.contains("draw the line through the station"));
 }
 
 #[test]

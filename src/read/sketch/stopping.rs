@@ -25,7 +25,7 @@ impl Sketch<'_> {
                 std::mem::take(&mut station.options).or(&drawing.class_options(is_in));
         }
         self.skip(&termini);
-        self.check_skips(drawing, warnings);
+        self.check_skips(drawing, &termini, warnings);
     }
 
     /// A line stops where it ends, whatever is said.
@@ -47,7 +47,12 @@ impl Sketch<'_> {
     }
 
     /// A group or a class may well hold stations that the line does not pass, so only a station's own word is doubted.
-    fn check_skips(&self, drawing: &Drawing, warnings: &mut Warnings) {
+    fn check_skips(
+        &self,
+        drawing: &Drawing,
+        termini: &ByStation<Vec<LineId>>,
+        warnings: &mut Warnings,
+    ) {
         let mut unknown = BTreeSet::new();
         for (id, station) in self.stations.iter_enumerated() {
             for name in station.options.skip.iter().flatten() {
@@ -71,12 +76,12 @@ impl Sketch<'_> {
                         let message = format!(
                             "{title} cannot be skipped by {typed}, which does not run through it"
                         );
-                        station.warn(
-                            warnings,
-                            "idle-option",
-                            message,
-                            "A line stops where it ends. Take it out of skip.",
-                        );
+                        let hint = if termini[id].contains(&line) {
+                            "A line stops where it ends. Take it out of skip."
+                        } else {
+                            "Take it out of skip, or draw the line through the station in the sketch."
+                        };
+                        station.warn(warnings, "idle-option", message, hint);
                     }
                     _ => {}
                 }
