@@ -249,6 +249,10 @@ fn nested_zones_pass_between_the_end_of_a_line_and_the_line_that_it_points_at() 
         let legs = points.windows(2).map(|leg| Line::new(leg[0], leg[1]));
         legs.map(|leg| leg.nearest(map.at(13), 1e-6).distance_sq.sqrt()).fold(f64::MAX, f64::min)
     };
+    let ring = (14..20).fold(kurbo::Rect::from_points(map.at(0), map.at(0)), |area, stop| {
+        area.union_pt(map.at(stop))
+    });
+    assert!(ring.contains(map.at(13)), "the branch has left the loop");
     let gap = corners.map(gap).fold(f64::MAX, f64::min) / map.em();
     assert!(gap > 4.0 && map.report.warnings.is_empty(), "{gap}: {:?}", map.report.warnings);
 }

@@ -13,6 +13,7 @@ mod curves;
 mod inherit;
 mod lift;
 mod moves;
+mod outlines;
 mod patterns;
 mod pricing;
 mod rails;

@@ -10,6 +10,7 @@ use kurbo::{Point, Vec2};
 use super::corridors::{End, ReducedGraph};
 use super::course::Course;
 use super::moves::Move;
+use super::outlines::Outlines;
 use super::patterns::PricedCourse;
 use super::skeleton::{CLASH, Footprint, Skeleton, TOUCHING};
 use super::surroundings::{Reach, Surroundings};
@@ -56,6 +57,7 @@ pub(super) struct ShapeSearch<'a> {
     reach: Reach,
     page_cost: f32,
     page_rates: Reach,
+    outlines: Outlines,
     // What the move in hand has changed.
     touched: Vec<Touched>,
     is_touched: Vec<bool>,
@@ -88,6 +90,7 @@ impl<'a> ShapeSearch<'a> {
             reach: [0.0; 4],
             page_cost: 0.0,
             page_rates: [0.0; 4],
+            outlines: Outlines::default(),
             touched: Vec::new(),
             is_touched: vec![false; count],
             old_places: Vec::new(),
@@ -102,6 +105,9 @@ impl<'a> ShapeSearch<'a> {
         }
         search.find_crowds(f32::INFINITY);
         search.keep();
+        if search.trouble().is_empty() {
+            search.outlines = Outlines::of(reduced, &search.now);
+        }
         search
     }
 
@@ -219,7 +225,9 @@ impl<'a> ShapeSearch<'a> {
             left -= page.cost(std::array::from_fn(|side| reach[side].max(1e-9 * self.reach[side])))
                 - self.page_cost;
         }
-        (left >= 0.0 && self.find_crowds(left)).then_some(())
+        let is_affordable = left >= 0.0 && self.find_crowds(left);
+        (is_affordable && self.outlines.hold(self.reduced, &self.now, &self.is_touched))
+            .then_some(())
     }
 
     /// Moves the joints and lists the corridors that this touches. Returns what the tethers charge.
