@@ -27,21 +27,32 @@ const RIM: f64 = 0.3;
 const SHRUNK: f64 = 0.93;
 
 pub(crate) fn magnified(plain: Fit) -> Result<Fit, Cancelled> {
-    let (context, zoom) = (plain.context, &plain.context.zoom);
-    if zoom.iter().all(|&zoom| zoom == 1.0) {
+    if plain.context.zoom.iter().all(|&zoom| zoom == 1.0) {
         return Ok(plain);
     }
     let fit = plain.with_goal(goal(&plain, 1.0)).settled(Stiffening::FRESH)?;
+    let first = shrinking(&plain, &fit);
+    if first >= SHRUNK {
+        return Ok(fit);
+    }
+    let fit = fit.with_goal(goal(&plain, first)).settled(Stiffening::AGAIN)?;
+    let second = shrinking(&plain, &fit);
+    if first >= SHRUNK * second {
+        return Ok(fit);
+    }
+    // A smaller focus has given the context room back. By the secant, the two agree here.
+    let slope = (second - first) / (1.0 - first);
+    fit.with_goal(goal(&plain, (first + slope) / (1.0 + slope))).settled(Stiffening::AGAIN)
+}
+
+/// The share of its length in em that a usual track of the context has kept.
+fn shrinking(plain: &Fit, fit: &Fit) -> f64 {
+    let (context, zoom) = (plain.context, &plain.context.zoom);
     let lengths = fit.chart().track_lengths().into_iter().zip(plain.chart().track_lengths());
     let outside = lengths
         .zip(&context.brief.network.tracks)
         .filter(|(_, track)| zoom[track.from] == 1.0 && zoom[track.to] == 1.0);
-    match median(outside.map(|((now, was), _)| now / was)) {
-        Some(shrinking) if shrinking < SHRUNK => {
-            fit.with_goal(goal(&plain, shrinking)).settled(Stiffening::AGAIN)
-        }
-        _ => Ok(fit),
-    }
+    median(outside.map(|((now, was), _)| now / was)).unwrap_or(1.0)
 }
 
 fn grown(length: f64, zoom: f64) -> f64 {
