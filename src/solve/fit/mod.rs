@@ -38,7 +38,7 @@ const RESURVEYS: usize = 2;
 const SLACKENINGS: usize = 2;
 /// The frame presses in full from this stiffness on. Sooner, it would crush names together.
 const FULL_PRESSURE_FROM: f64 = 65.0;
-/// While lengths are soft, labels fear overlap this much less: the map is yet to make room for their best sides.
+/// While a free map's lengths are soft, labels fear overlap this much less: it is yet to make room for their best sides.
 const HOPE: f64 = 0.45;
 
 /// An intrusion deeper than this may be an overlap.
@@ -193,7 +193,7 @@ impl<'a> Fit<'a> {
             let stiffness = stiffening.softest * (FIRM / stiffening.softest).powf(progress);
             self.resurvey(0.04);
             self.choose(
-                stiffness * HOPE,
+                stiffness * if self.goal.is_free { HOPE } else { 1.0 },
                 stiffening.noise * (1.0 - 1.5 * progress as f32).max(0.0),
                 round as u64,
             );
