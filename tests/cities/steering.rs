@@ -113,13 +113,8 @@ fn a_region_turns_its_branch_as_seen_and_nothing_else() {
         let branch = before.branches().remove(1);
         let (name, members) = (format!("Regions [rotate={degrees}]"), &branch[..branch.len() - 1]);
         let after = with(&before, &name, &before.group(&city, members));
-        // What lay where the branch now lies had to move.
-        let is_in_the_way = |stop: &usize| {
-            members.iter().any(|&own| after.at(own).distance(before.at(*stop)) < 2.0 * after.em())
-        };
-        let mut excused = before.near(&branch, 3);
-        excused.extend((0..city.stations.len()).filter(is_in_the_way));
-        let (turned, still) = (turn(&before, &after, members), after.still(&before, &excused));
+        let (turned, still) =
+            (turn(&before, &after, members), after.still(&before, &before.near(&branch, 3)));
         assert!(
             (turned - degrees).abs() < 20.0 && still > 0.8,
             "{settings}: {turned} degrees, {still} still"

@@ -3,7 +3,7 @@
 //! It turns by whole steps of the style, so every track in it stays exact. What joins it to the rest
 //! is drawn again.
 
-use kurbo::{Affine, Point, Vec2};
+use kurbo::{Affine, Line, Point, Vec2};
 use typed_index_collections::ti_vec;
 
 use super::pins::{Hold, Pin};
@@ -112,6 +112,63 @@ fn ties(network: &Network, members: &[StationId]) -> Vec<[StationId; 2]> {
     both_ways.filter(|[from, to]| members.contains(from) && !members.contains(to)).collect()
 }
 
+/// The first bend of a branch, and the stations between it and the junction.
+struct Elbow {
+    at: Point,
+    stem: Vec<StationId>,
+}
+
+impl Elbow {
+    /// Where to turn a branch whose stem would come to lie on another line, if it looks turned even so.
+    fn of(
+        context: &Context,
+        start: &Start,
+        hinge: StationId,
+        members: &[StationId],
+        angle: f64,
+    ) -> Option<Self> {
+        let tracks = || context.brief.network.tracks.iter_enumerated();
+        // Each course from a station, with the station at its other end.
+        let ways = |station: StationId| {
+            let own = tracks().filter(move |(_, track)| [track.from, track.to].contains(&station));
+            own.filter_map(move |(id, track)| {
+                let mut course = start.last.courses[id].clone()?.0;
+                if track.to == station {
+                    course.reverse();
+                }
+                Some((track.other(station), course))
+            })
+        };
+        let heading = |leg: Line| (leg.p1 - leg.p0).atan2();
+        let leaves = |course: &[Point]| polyline::segments(course).next().map(heading);
+        let agree = |a: f64, b: f64| turn_between(a, b).abs() < SAME_SLANT;
+        let (mut next, mut course) = ways(hinge).find(|(to, _)| members.contains(to))?;
+        let out = leaves(&course)?;
+        ways(hinge).find(|(to, course)| {
+            *to != next && leaves(course).is_some_and(|other| agree(other, out + angle))
+        })?;
+
+        let mut stem: Vec<StationId> = Vec::new();
+        let at = loop {
+            if let Some(leg) = polyline::segments(&course).find(|&leg| !agree(heading(leg), out)) {
+                break leg.p0;
+            }
+            stem.push(next);
+            let onward = ways(next).filter(|(to, _)| *to != hinge && !stem.contains(to));
+            [(next, course)] = onward.collect::<Vec<_>>().try_into().ok()?;
+        };
+        let pair = |station: &StationId| {
+            let Page(was) = start.last.stations[*station]?;
+            Some((
+                was,
+                if stem.contains(station) { was } else { Affine::rotate_about(angle, at) * was },
+            ))
+        };
+        let seen = Similarity::fitted(&members.iter().filter_map(pair).collect::<Vec<_>>())?.turn;
+        (turn_between(angle, seen).abs().to_degrees() < AS_ASKED.turn).then_some(Self { at, stem })
+    }
+}
+
 /// Turns and scales each region about where it joins the rest. Returns them as they were.
 pub(super) fn warp_regions(
     context: &Context,
@@ -141,6 +198,14 @@ pub(super) fn warp_regions(
         let stations = measured.filter_map(|station| Some((station, place(station)?))).collect();
         figures.push(Figure { stations, warp: warps[members[0]] });
         let angle = (turn.to_radians() / step(brief)).round() * step(brief);
+        let elbow = hinge.filter(|_| spread == 0.0 && brief.rules.style != LayoutStyle::Stretch);
+        if let Some(Elbow { stem, at }) =
+            elbow.and_then(|hinge| Elbow::of(context, start, hinge, &members, angle))
+        {
+            members.retain(|station| !stem.contains(station));
+            carry(context, start, &members, Affine::rotate_about(angle, at), false);
+            continue;
+        }
         let motion = Affine::scale_about(spread.exp(), pivot).then_rotate_about(angle, pivot);
         let hinged = hinge.filter(|_| {
             angle == 0.0 || members.len() == 1 || brief.rules.style == LayoutStyle::Stretch
