@@ -48,22 +48,27 @@ pub(crate) fn lined<'a>(
         return Ok(Lined { fit, cards: Vec::new(), obstructions: 0 });
     }
     let mut tried: Vec<(Score, Lined)> = Vec::new();
+    let overlaps = fit.clone().score().breaches.overlaps;
+    // A name may have dodged a leader only to touch something else.
+    let is_clear = |(score, lined): &(Score, Lined)| {
+        lined.obstructions <= tolerated && score.breaches.overlaps <= overlaps
+    };
     for pass in 0.. {
-        let lined = Lined::new(&fit, line_up(&fit, &before));
-        if lined.obstructions <= tolerated {
-            tried.push(lined.scored());
+        let lined = Lined::new(&fit, line_up(&fit, &before)).scored();
+        if is_clear(&lined) {
+            tried.push(lined);
             break;
         }
-        lined.cards.iter().for_each(|card| before[card.callout] = Some(card.placed.clone()));
-        let passes = (WORK / (context.stations() + STATIONS_A_CARD * lined.cards.len()))
-            .clamp(1, MOST_PASSES);
-        let loose = || {
-            among(&fit, leaders(&fit, &lined.cards), fit.goal.is_free).settled(Stiffening::BRISK)
-        };
-        let (loose, held) = rayon::join(|| (pass < passes).then(loose), || lined.held());
-        let held = held?;
-        let is_done = held.obstructions <= tolerated && held.fit.scale() < CHEAP * fit.scale();
-        tried.extend([lined.scored(), held.scored()]);
+        let cards = &lined.1.cards;
+        cards.iter().for_each(|card| before[card.callout] = Some(card.placed.clone()));
+        let passes =
+            (WORK / (context.stations() + STATIONS_A_CARD * cards.len())).clamp(1, MOST_PASSES);
+        let loose =
+            || among(&fit, leaders(&fit, cards), fit.goal.is_free).settled(Stiffening::BRISK);
+        let (loose, held) = rayon::join(|| (pass < passes).then(loose), || lined.1.held());
+        let held = held?.scored();
+        let is_done = is_clear(&held) && held.1.fit.scale() < CHEAP * fit.scale();
+        tried.extend([lined, held]);
         match loose.filter(|_| !is_done) {
             Some(roomier) => fit = roomier?,
             None => break,
