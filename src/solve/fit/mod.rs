@@ -40,6 +40,8 @@ const SLACKENINGS: usize = 2;
 const FULL_PRESSURE_FROM: f64 = 65.0;
 /// While a free map's lengths are soft, labels fear overlap this much less: it is yet to make room for their best sides.
 const HOPE: f64 = 0.45;
+/// What a label's first touch costs where the map is held, and where it is free to give way.
+const FIRST_TOUCH: [f32; 2] = [0.7, 0.25];
 
 /// An intrusion deeper than this may be an overlap.
 const OVERLAP: f32 = 0.13;
@@ -286,6 +288,7 @@ impl<'a> Fit<'a> {
             self.chooser(
                 Penalties {
                     stiffness: stiffness as f32,
+                    first_touch: FIRST_TOUCH[usize::from(self.goal.is_free)],
                     noise,
                     seed,
                     consistency: self.goal.consistency,
@@ -299,7 +302,13 @@ impl<'a> Fit<'a> {
 
     /// For each label, whether it overlaps something.
     pub(super) fn overlapping(&mut self) -> Vec<bool> {
-        let penalties = Penalties { stiffness: 1.0, noise: 0.0, seed: 0, consistency: 1.0 };
+        let penalties = Penalties {
+            stiffness: 1.0,
+            first_touch: FIRST_TOUCH[0],
+            noise: 0.0,
+            seed: 0,
+            consistency: 1.0,
+        };
         let intrusions = self.chooser(penalties, true, Concern::All).intrusions();
         intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
     }

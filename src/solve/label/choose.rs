@@ -17,13 +17,13 @@ const SHORTLIST_A_SIDE: usize = 2;
 const LEEWAY: f32 = 180.0;
 /// A label is chosen together with each of so many others of its station.
 const MOST_PAIRS: usize = 2;
-/// The price of an overlap starts this steeply. Pressed overlaps are shallow, yet worth ending.
-const FIRST_TOUCH: f32 = 0.25;
 
 /// What overlap costs, and how much chance is mixed in.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Penalties {
     pub(crate) stiffness: f32,
+    /// How steeply its price starts. Pressed overlaps are shallow, yet worth ending.
+    pub(crate) first_touch: f32,
     pub(crate) noise: f32,
     pub(crate) seed: u64,
     /// The weight of how neighbours stand to each other.
@@ -222,7 +222,8 @@ impl<'a> Chooser<'a> {
             if b.body.kind == BodyKind::Wall { BodyKind::WALL_FIRMNESS as f32 } else { 1.0 };
         firmness
             * self.penalties.stiffness
-            * (FIRST_TOUCH * depth + if depth < 1.0 { 0.5 * depth * depth } else { depth - 0.5 })
+            * (self.penalties.first_touch * depth
+                + if depth < 1.0 { 0.5 * depth * depth } else { depth - 0.5 })
     }
 
     /// What two candidates with these outlines cost each other.
