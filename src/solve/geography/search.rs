@@ -329,17 +329,14 @@ impl<'a> Search<'a> {
         let beam = self.beam(goal);
         self.router.stage += 1;
         let mut open = std::mem::take(&mut self.router.open);
-        let entries: Vec<(f32, u32)> = std::mem::take(&mut self.entries[goal])
-            .into_iter()
-            .map(|number| (self.estimate(&self.nodes[number as usize]), number))
-            .collect();
-        open.restart(entries.iter().map(|entry| entry.0).fold(f32::MAX, f32::min));
-        for (estimate, number) in entries {
+        let mut entries: Vec<(f32, u32)> = Vec::new();
+        for number in std::mem::take(&mut self.entries[goal]) {
             let node = self.nodes[number as usize];
             if self.reaches(lattice.index(node.step.cell)?, &node) {
-                open.push(estimate, number);
+                entries.push((self.estimate(&node), number));
             }
         }
+        open.restart(&entries);
         let mut crossed: Vec<(usize, bool)> = Vec::new();
         let mut swath = Swath::new(errand.effort);
         loop {
