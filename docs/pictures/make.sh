@@ -22,6 +22,15 @@ markers() {
 sed -E 's/="(Lines|Stations|Geography|Links|Settings[^"]*)"/="Art"/g' templates/starter.svg >"$work/sketch.svg"
 "$program" export "$work/sketch.svg" -o docs/pictures/sketch.png --width 900
 
+# For print, an index takes the place of the notes, and interchanges are bold and have lifts.
+{
+    sed -E '$d; /<text x="37" y="[4-8]/d' templates/starter.svg
+    sed -n '/label="Icons"/,/^  <\/g>/p' templates/services.svg | sed 's/ id="[^"]*"//'
+    echo '<g data-name="Index"><rect x="24" y="436" width="312" height="540" fill="none"/></g>'
+    echo '</svg>'
+} >"$work/print.svg"
+picture poster "$work/print.svg" 'Settings [for=interchanges weight=bold icons=lift]'
+
 picture map templates/starter.svg
 picture curvilinear templates/starter.svg 'Settings [layout=curvilinear]'
 picture orthogonal templates/starter.svg 'Settings [layout=orthogonal]'
