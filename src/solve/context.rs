@@ -204,6 +204,7 @@ impl<'a> Context<'a> {
                 station,
                 subject,
                 last_pose: None,
+                shunned: None,
                 is_settled: false,
                 level_bias: 0.0,
                 row: rows[station].filter(|_| matches!(subject, Subject::Name(_))),

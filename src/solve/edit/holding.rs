@@ -94,7 +94,7 @@ impl Edit<'_, '_> {
 
     /// Everything as it is in `chart`, except that what has moved is spaced evenly again. Names well
     /// beyond `reach` stay on their sides.
-    pub(super) fn goal(&self, chart: &Chart, reach: Option<Em>) -> Goal {
+    pub(super) fn goal(&self, chart: &Chart, reach: Option<Em>, type_weight: f64) -> Goal {
         let (context, start) = (self.context, self.start);
         let mut goal = Goal {
             requests: self.requests.clone(),
@@ -146,6 +146,7 @@ impl Edit<'_, '_> {
             true => goal.targets.least_scale.min(self.scale),
             false => self.scale,
         };
+        goal.targets.scale = Some((self.wanted_scale, type_weight * context.stations() as f64));
         // Keeping a ring mirrored would carry an edit to its far side.
         goal.targets.balances.clear();
         goal.targets.shares.clear();

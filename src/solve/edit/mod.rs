@@ -4,6 +4,7 @@
 //! It minimises the score, with its terms for missed handles, moved stations and lost type.
 
 mod asked;
+mod bargains;
 mod change;
 mod courses;
 mod gap;

@@ -14,6 +14,8 @@ const HANDLE_FORCE: f64 = 5000.0;
 /// That on a station of a course, which may slide along it to make room for names.
 const SLIDING_FORCE: f64 = 25.0;
 const SLACK: f64 = 0.05;
+/// A loosened handle has this share of its force, and of its tolerance for slack.
+const LOOSENED: (f64, f64) = (0.5, 0.9);
 /// A dot is drawn within this many em of where it was meant.
 const BY_HAND: f64 = 1.0;
 /// A station is in its place if it is this near.
@@ -78,6 +80,17 @@ impl Pin {
             },
             SLACK,
         )
+    }
+
+    /// Lets a handle give way among the `anchors`, as far as its station stays under the marker.
+    pub(super) fn loosen(&self, context: &Context, anchors: &mut [Anchor]) {
+        if self.hold == Hold::Handle && on_course(context, self.station).is_none() {
+            let own = self.anchor(context);
+            for anchor in anchors.iter_mut().filter(|anchor| **anchor == own) {
+                anchor.force *= LOOSENED.0;
+                anchor.slack = LOOSENED.1 * self.hold.tolerance().0;
+            }
+        }
     }
 
     /// Whether it is on a course that a new map was drawn round.

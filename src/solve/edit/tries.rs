@@ -13,7 +13,7 @@ use crate::model::{Em, LayoutStyle, Page, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::context::Cancelled;
 use crate::solve::fit::print::poses;
-use crate::solve::fit::{Fit, Stiffening};
+use crate::solve::fit::{Fit, Goal, Stiffening};
 use crate::solve::flaws::dents;
 use crate::solve::lengths::Lengths;
 use crate::solve::score::{self, Score};
@@ -97,15 +97,15 @@ const BUSY: f64 = 170.0;
 const LOOSE_BEYOND: f64 = 1.5;
 /// What it costs to run over a name, if exits may change and if not. Either may be the better guess.
 const NAME_PRICES: [f32; 2] = [25.0, 6.0];
-/// The weight of a relative change in type size, for each station. Each shape is fitted with the
-/// first, and the best few with the others too.
-const TYPE_WEIGHTS: [f64; 3] = [4000.0, 20_000.0, 600.0];
-const REWEIGHED: usize = 2;
+/// The weight of a relative change in type size, for each station.
+pub(super) const TYPE_WEIGHT: f64 = 4000.0;
+/// So many of the best maps are kept to bargain with.
+const KEPT: usize = 2;
 /// A name that goes to another side of a station that stays counts as so many stations that move.
 const TURNED_NAME: f64 = 1.5;
 
 /// A shape, and the map that it gave.
-type Tried<'a> = (Score, (Chart, Fit<'a>));
+pub(super) type Tried<'a> = (Score, (Chart, Fit<'a>));
 
 impl<'a> Edit<'a, '_> {
     /// The map with the edit made. `None` if the last shape cannot take it.
@@ -123,21 +123,15 @@ impl<'a> Edit<'a, '_> {
                 break;
             }
             let shapes = self.shapes(index, round, tried.first().map(|best| best.0));
-            tried = self.joined(
-                tried,
-                shapes.into_iter().map(|shape| (shape, TYPE_WEIGHTS[0])).collect(),
-                round.reach.filter(|_| !is_repeat),
-            )?;
+            let reach = round.reach.filter(|_| !is_repeat);
+            let with_goal = |shape: Chart| (self.goal(&shape, reach, TYPE_WEIGHT), shape);
+            let fits = shapes.into_par_iter().map(with_goal).collect();
+            tried = self.joined(tried, fits, reach)?;
             if is_below(&tried, GOOD_ENOUGH[usize::from(index > 0 || self.is_on_tails())]) {
                 return Ok(tried.into_iter().next().map(|(_, (_, fit))| fit));
             }
         }
-        // The type and the stations round the edit cannot both stay, so other bargains are tried.
-        let best = tried.iter().take(REWEIGHED).map(|(_, (shape, _))| shape);
-        let again = best
-            .flat_map(|shape| TYPE_WEIGHTS[1..].iter().map(|&weight| (shape.clone(), weight)))
-            .collect();
-        Ok(self.joined(tried, again, None)?.into_iter().next().map(|(_, (_, fit))| fit))
+        Ok(self.bargained(tried)?.into_iter().next().map(|(_, (_, fit))| fit))
     }
 
     /// Whether only the ends of lines were edited.
@@ -184,26 +178,23 @@ impl<'a> Edit<'a, '_> {
         shapes
     }
 
-    /// Fits each shape with its weight for the type, and ranks the maps among those already `tried`.
-    fn joined(
+    /// Fits each shape to its goal, and ranks the maps among those already `tried`.
+    pub(super) fn joined(
         &self,
         mut tried: Vec<Tried<'a>>,
-        shapes: Vec<(Chart, f64)>,
+        fits: Vec<(Goal, Chart)>,
         reach: Option<Em>,
     ) -> Result<Vec<Tried<'a>>, Cancelled> {
-        let fitted = |(shape, type_weight): (Chart, f64)| {
+        let fitted = |(goal, shape): (Goal, Chart)| {
             let mut lengths = Lengths::new(shape.clone(), self.scale);
             self.fix(&mut lengths, reach);
-            let mut goal = self.goal(&lengths.chart, reach);
-            goal.targets.scale =
-                Some((self.wanted_scale, type_weight * self.context.stations() as f64));
             let mut fit = Fit::new(self.context, lengths, goal).settled(Stiffening::BRISK).ok()?;
             Some((self.score(&mut fit), (shape, fit)))
         };
-        tried.extend(shapes.into_par_iter().filter_map(fitted).collect::<Vec<Tried>>());
+        tried.extend(fits.into_par_iter().filter_map(fitted).collect::<Vec<Tried>>());
         self.context.check_cancelled()?;
         let mut ranked = score::ranked(tried);
-        ranked.truncate(REWEIGHED);
+        ranked.truncate(KEPT);
         Ok(ranked)
     }
 

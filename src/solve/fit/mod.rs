@@ -19,7 +19,7 @@ use std::collections::BTreeSet;
 use kurbo::{Rect, Vec2};
 
 use crate::geometry::bounds;
-use crate::model::{Em, Page, StationId};
+use crate::model::{Em, Page, Side, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::context::{Cancelled, Context};
 use crate::solve::label::{
@@ -302,6 +302,20 @@ impl<'a> Fit<'a> {
 
     /// For each label, whether it overlaps something.
     pub(super) fn overlapping(&mut self) -> Vec<bool> {
+        self.intrusions().into_iter().map(|depth| depth > OVERLAP).collect()
+    }
+
+    /// The labels that would overlap if only the type grew to that of a smaller `scale`, the worst first.
+    pub(super) fn wedged(&self, scale: f64) -> Vec<(LabelKey, Side)> {
+        let mut larger = self.clone();
+        larger.lengths.enlarge(scale / self.scale());
+        let depths = larger.intrusions().into_iter().zip(self.labels.chosen());
+        let mut wedged: Vec<_> = depths.filter(|&(depth, _)| depth > OVERLAP).collect();
+        wedged.sort_by(|a, b| b.0.total_cmp(&a.0));
+        wedged.into_iter().map(|(_, (request, chosen))| (request.key(), chosen.pose.side)).collect()
+    }
+
+    fn intrusions(&mut self) -> Vec<f32> {
         let penalties = Penalties {
             stiffness: 1.0,
             first_touch: FIRST_TOUCH[0],
@@ -309,8 +323,7 @@ impl<'a> Fit<'a> {
             seed: 0,
             consistency: 1.0,
         };
-        let intrusions = self.chooser(penalties, true, Concern::All).intrusions();
-        intrusions.into_iter().map(|depth| depth > OVERLAP).collect()
+        self.chooser(penalties, true, Concern::All).intrusions()
     }
 
     /// Its score, for a fit that is not hardened yet and may still overlap.

@@ -23,7 +23,7 @@ use kurbo::Point;
 use std::collections::BTreeMap;
 
 use crate::geometry::{Direction, Nearby, Octagon};
-use crate::model::{Brief, CalloutId, LabelForm, Pose, Run, StationId};
+use crate::model::{Brief, CalloutId, LabelForm, Pose, Run, Side, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::lengths::{Body, PlacedBody, WIDEST_CLEARANCE};
 pub(crate) use badges::arranged;
@@ -50,6 +50,9 @@ pub(crate) enum LabelKey {
     Callout(CalloutId),
 }
 
+/// What a shunned side costs: more than any overlap.
+const SHUNNED: f32 = 1e4;
+
 /// A label that is wanted.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Request {
@@ -57,6 +60,8 @@ pub(crate) struct Request {
     pub(crate) subject: Subject,
     /// How it stood before, and what it costs to leave that side.
     pub(crate) last_pose: Option<(Pose, f32)>,
+    /// A side on which it would cost the whole map its type.
+    pub(crate) shunned: Option<Side>,
     /// Whether it is so far from an edit that no other pose is looked at.
     pub(crate) is_settled: bool,
     /// What a tilt or a leader costs it beyond the usual.
@@ -72,6 +77,7 @@ impl Request {
             matches!(self.subject, Subject::Name(_)) && pose.form != LabelForm::Level;
         self.last_pose.map_or(0.0, |(before, cost)| cost * pose.change_from(before))
             + f32::from(is_tilted_or_led) * self.level_bias
+            + f32::from(self.shunned == Some(pose.side)) * SHUNNED
     }
 
     /// The same for two requests of one name, or of one callout.
