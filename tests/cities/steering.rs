@@ -331,3 +331,22 @@ fn a_drag_leaves_the_map_still_although_names_were_dropped() {
     let after = with(&before, "Handles", &city.marker(branch[0], to));
     assert!(after.still(&before, &branch.into_iter().collect()) > 0.95);
 }
+
+#[test]
+fn a_stop_that_is_dragged_towards_the_end_of_its_line_costs_little_type() {
+    let starter = include_str!("../../templates/starter.svg");
+    let before = Map::solve(&with_layer(starter, "Settings [font=DejaVu Sans]", ""));
+    let at = |map: &Map, name: &str| {
+        let found = map.report.stations.iter().find(|own| own.name == name);
+        found.map(|own| kurbo::Point::new(own.x, own.y)).unwrap()
+    };
+    // The one tail must turn along the frame, and the other's names must change sides.
+    for (stop, end) in [("Larch Hill", "Observatory"), ("Tannery Row", "Heron Marsh")] {
+        let from = at(&before, stop);
+        let to = from + 2.5 * before.em() * (at(&before, end) - from).normalize();
+        let marker = format!(r#"<circle data-name="{stop}" cx="{}" cy="{}" r="5"/>"#, to.x, to.y);
+        let after = with(&before, "Handles", &marker);
+        assert!(at(&after, stop).distance(to) < 0.5 * after.em(), "{stop}");
+        assert!(after.em() > 0.95 * before.em(), "{stop}: {}", after.em() / before.em());
+    }
+}

@@ -3,9 +3,11 @@
 use super::Edit;
 use super::tries::{TYPE_WEIGHT, Tried};
 use crate::model::Side;
+use crate::solve::chart::Chart;
 use crate::solve::context::Cancelled;
-use crate::solve::fit::Fit;
+use crate::solve::fit::{Fit, Goal};
 use crate::solve::label::LabelKey;
+use crate::solve::score;
 
 /// Weights of the type that move more stations for it, and fewer.
 const OTHER_WEIGHTS: [f64; 2] = [20_000.0, 600.0];
@@ -18,20 +20,22 @@ const WEDGES: usize = 2;
 impl<'a> Edit<'a, '_> {
     /// The best maps among those `tried`, and other fits of their shapes.
     pub(super) fn bargained(&self, tried: Vec<Tried<'a>>) -> Result<Vec<Tried<'a>>, Cancelled> {
-        let mut fits = Vec::new();
-        for (_, (shape, fit)) in &tried {
-            fits.extend(
-                OTHER_WEIGHTS.map(|weight| (self.goal(shape, None, weight), shape.clone())),
-            );
-            if self.has_lost_type(fit) {
-                let mut goal = self.goal(shape, None, TYPE_WEIGHT);
-                self.pins
-                    .iter()
-                    .for_each(|pin| pin.loosen(self.context, &mut goal.targets.anchors));
-                fits.push((goal, shape.clone()));
-            }
-        }
-        self.unwedged(self.joined(tried, fits, None)?)
+        let reweighed = |(_, (shape, _)): &Tried| {
+            OTHER_WEIGHTS.map(|weight| (self.goal(shape, None, weight), shape.clone()))
+        };
+        let fits = tried.iter().flat_map(reweighed).collect();
+        self.unwedged(self.with_loose_handles(self.joined(tried, fits, None)?)?)
+    }
+
+    fn with_loose_handles(&self, tried: Vec<Tried<'a>>) -> Result<Vec<Tried<'a>>, Cancelled> {
+        let loosened = |(shape, _): &(Chart, Fit)| {
+            let mut goal = self.goal(shape, None, TYPE_WEIGHT);
+            self.pins.iter().for_each(|pin| pin.loosen(self.context, &mut goal.targets.anchors));
+            (goal, shape.clone())
+        };
+        let cramped = tried.iter().map(|(_, map)| map).filter(|(_, fit)| self.has_lost_type(fit));
+        let fits = cramped.map(loosened).collect();
+        self.conceded(tried, fits)
     }
 
     /// A label sees only its own overlap, which a fit ends by shrinking all the type. So those that
@@ -58,9 +62,21 @@ impl<'a> Edit<'a, '_> {
                 (goal, shape.clone())
             };
             let fits = wedged.into_iter().map(shunning).collect();
-            tried = self.joined(tried, fits, None)?;
+            tried = self.conceded(tried, fits)?;
         }
         Ok(tried)
+    }
+
+    /// Ranks those of the `fits` among the maps `tried` that win type by what they give up.
+    fn conceded(
+        &self,
+        mut tried: Vec<Tried<'a>>,
+        fits: Vec<(Goal, Chart)>,
+    ) -> Result<Vec<Tried<'a>>, Cancelled> {
+        let scale = tried.first().map_or(0.0, |(_, (_, best))| best.scale());
+        let maps = self.joined(Vec::new(), fits, None)?.into_iter();
+        tried.extend(maps.filter(|(_, (_, fit))| NOTICED * fit.scale() < scale));
+        Ok(score::ranked(tried))
     }
 
     fn has_lost_type(&self, fit: &Fit) -> bool {

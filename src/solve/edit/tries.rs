@@ -97,6 +97,9 @@ const BUSY: f64 = 170.0;
 const LOOSE_BEYOND: f64 = 1.5;
 /// What it costs to run over a name, if exits may change and if not. Either may be the better guess.
 const NAME_PRICES: [f32; 2] = [25.0, 6.0];
+/// While the best map's type is smaller by this factor, every second shape is to keep room at almost any price.
+const CRAMPED: f64 = 1.05;
+const DEAR_ROOM: f32 = 10.0;
 /// The weight of a relative change in type size, for each station.
 pub(super) const TYPE_WEIGHT: f64 = 4000.0;
 /// So many of the best maps are kept to bargain with.
@@ -122,7 +125,7 @@ impl<'a> Edit<'a, '_> {
             if is_repeat && is_below(&tried, POOR) {
                 break;
             }
-            let shapes = self.shapes(index, round, tried.first().map(|best| best.0));
+            let shapes = self.shapes(index, round, tried.first());
             let reach = round.reach.filter(|_| !is_repeat);
             let with_goal = |shape: Chart| (self.goal(&shape, reach, TYPE_WEIGHT), shape);
             let fits = shapes.into_par_iter().map(with_goal).collect();
@@ -140,8 +143,8 @@ impl<'a> Edit<'a, '_> {
         nodes.filter(|own| *own.0 == 0.0).all(|(_, pieces)| pieces.len() == 1)
     }
 
-    /// The shapes for a round, given the best score so far.
-    fn shapes(&self, number: usize, round: &Round, best: Option<Score>) -> Vec<Chart> {
+    /// The shapes for a round, given the best map so far.
+    fn shapes(&self, number: usize, round: &Round, best: Option<&Tried>) -> Vec<Chart> {
         // Under `stretch`, directions change only for a handle that cannot be met with them.
         let is_resketched = self.start.is_resketched && self.context.brief.keeps_sketch();
         let is_stretched = self.context.brief.rules.style == LayoutStyle::Stretch
@@ -152,15 +155,18 @@ impl<'a> Edit<'a, '_> {
             || is_slanted
             || self.is_all_known() && (self.neighbourhood.is_empty() || is_stretched);
         let has_failed =
-            !is_slanted && best.map_or(number > 0, |best| best.breaches.missed_handles > 0);
+            !is_slanted && best.map_or(number > 0, |best| best.0.breaches.missed_handles > 0);
         let attempts = if !is_kept || has_failed { round.attempts } else { &[] };
         let is_on_tails = self.is_on_tails();
+        let is_cramped =
+            best.is_some_and(|(_, (_, fit))| fit.scale() > CRAMPED * self.wanted_scale);
         let reshaped = |(index, &attempt): (usize, &Attempt)| {
             let seed = (MOST_ROUNDS * index + number) as u64;
             let persistence =
                 if number == 0 && is_on_tails { Persistence::Brief } else { Persistence::Usual };
+            let room_weight = if is_cramped && index % 2 == 1 { DEAR_ROOM } else { 1.0 };
             self.chart(&self.reshaper.reshaped(
-                &ShapeEdit { persistence, ..self.shape_edit(attempt) },
+                &ShapeEdit { persistence, room_weight, ..self.shape_edit(attempt) },
                 seed,
                 self.context.cancelled,
             )?)
@@ -223,6 +229,7 @@ impl<'a> Edit<'a, '_> {
             scaled: &self.start.scaled,
             pins: self.pins.iter().map(pin).collect(),
             keeps_exits,
+            room_weight: 1.0,
             persistence: Persistence::Usual,
             names: &self.names,
             name_price: NAME_PRICES[usize::from(keeps_exits)],

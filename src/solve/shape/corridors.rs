@@ -23,8 +23,6 @@ const CORNER: f32 = 0.25;
 const TOLL_A_SPACING: f32 = 0.5;
 const TOO_SHORT: f32 = 4.5;
 const TOO_LONG: f32 = 1.15;
-/// For each station spacing below its least length.
-const CRUSHED: f32 = 20.0;
 /// For a leg of no length between two corners. It falls to nothing at one spacing.
 const JOG: f32 = 2.0;
 /// For a tail whose last leg has no length. It falls to nothing at two spacings.
@@ -102,6 +100,8 @@ pub(super) struct Corridor {
     pub(super) tautness: f32,
     /// In an edit, the length below which its names would cost the map its type size.
     pub(super) least_length: f32,
+    /// For each station spacing below that.
+    pub(super) crush_price: f32,
     /// What a step in each axis counts towards that length: level ones less, under wide names.
     pub(super) worth: [f32; 4],
     /// The weight of a turn on each piece.
@@ -334,7 +334,7 @@ impl Corridor {
         } else {
             self.tautness * TOO_LONG * long * long / (1.0 + 0.35 * long)
         };
-        each * self.wanted_length + CRUSHED * (self.least_length - length).max(0.0)
+        each * self.wanted_length + self.crush_price * (self.least_length - length).max(0.0)
     }
 
     fn drift_until(&self, pieces: f32, direction: Direction) -> f32 {

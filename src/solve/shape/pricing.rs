@@ -212,6 +212,7 @@ impl Pricing<'_> {
             hanging_end: None,
             astray_price: ASTRAY,
             least_length: 0.0,
+            crush_price: 0.0,
             tautness: if self.aims[chain.edges[0]].is_walk || is_passage { TAUT } else { 1.0 },
             wanted_length: chain.edges.iter().map(|&piece| self.aims[piece].length as f32).sum(),
             worth: [self.level_worth(&chain), diagonal, 1.0, diagonal],

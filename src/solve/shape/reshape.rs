@@ -39,6 +39,9 @@ const EXIT_INERTIA: f32 = 8.0;
 /// The least room that names need at the frame, and the usual, in em: beside a line and above it.
 const MARGINS: [(f64, f64); 2] = [(0.5, 0.3), (5.0, 1.5)];
 
+/// For each station spacing by which a corridor leaves the frame, and is too short for its names.
+const OUTSIDE: f32 = 30.0;
+const CRUSHED: f32 = 20.0;
 /// A corridor can spare no more than this share of the length that its names suggest.
 const TIGHTEST: f32 = 0.9;
 /// A leg that is this many radians off a direction was not meant to have it.
@@ -99,6 +102,8 @@ pub(crate) struct ShapeEdit<'a> {
     pub(crate) names: &'a [NameRoom],
     pub(crate) name_price: f32,
     pub(crate) frame: Rect,
+    /// The weight of what would cost type: leaving the frame, and crushing a corridor.
+    pub(crate) room_weight: f32,
 }
 
 fn in_spacings(at: Point) -> Point {
@@ -176,7 +181,7 @@ impl<'a> Reshaper<'a> {
         });
         let last_courses: Vec<Option<Course>> =
             reduced.corridors.iter().map(|corridor| self.last_course(corridor)).collect();
-        self.adopt_lengths(&mut reduced, &last_courses);
+        self.adopt_lengths(&mut reduced, &last_courses, shape_edit.room_weight);
         for joint in &mut reduced.joints {
             joint.is_pinned = shape_edit.pins.iter().any(|pin| pin.node == joint.node);
         }
@@ -229,7 +234,12 @@ impl<'a> Reshaper<'a> {
     }
 
     /// The lengths that names needed last time are the best guess at what they need now.
-    fn adopt_lengths(&self, reduced: &mut ReducedGraph, last_courses: &[Option<Course>]) {
+    fn adopt_lengths(
+        &self,
+        reduced: &mut ReducedGraph,
+        last_courses: &[Option<Course>],
+        weight: f32,
+    ) {
         for (corridor, last_course) in reduced.corridors.iter_mut().zip(last_courses) {
             if let Some(last_course) = last_course {
                 let length: f32 = last_course
@@ -237,6 +247,7 @@ impl<'a> Reshaper<'a> {
                     .map(|(direction, steps)| steps as f32 * corridor.worth[direction.axis()])
                     .sum();
                 corridor.astray_price *= LENIENCE;
+                corridor.crush_price = weight * CRUSHED;
                 corridor.least_length = length.min(TIGHTEST * corridor.wanted_length);
                 corridor.wanted_length = length.max(0.65 * corridor.wanted_length);
             }
@@ -288,7 +299,8 @@ impl<'a> Reshaper<'a> {
                 [usize::from(has(shape_edit.rigid)) + usize::from(has(shape_edit.scaled))];
             let inertia = match last_course {
                 None => 0.0,
-                _ if has(shape_edit.rigid) => RIGID_INERTIA,
+                // What was wished for comes before the type, however dear room is.
+                _ if has(shape_edit.rigid) => shape_edit.room_weight * RIGID_INERTIA,
                 _ if chain.nodes.iter().any(|&node| shape_edit.stops[node] < shape_edit.reach) => {
                     FREE_INERTIA
                 }
@@ -354,6 +366,7 @@ impl<'a> Reshaper<'a> {
         Tethers {
             names: reduced.corridors.iter().zip(last_courses).map(names).collect(),
             name_price: shape_edit.name_price,
+            outside_price: shape_edit.room_weight * OUTSIDE,
             frames: reduced.corridors.iter().map(frame).collect(),
             joints: reduced.joints.iter().map(|joint| tether(joint.node)).collect(),
             last_courses: reduced.corridors.iter().zip(last_courses).map(last_course).collect(),

@@ -10,8 +10,6 @@ use super::skeleton::Footprint;
 use crate::geometry::{Direction, Octagon, polyline};
 use crate::solve::chart::SPACING;
 
-/// For each station spacing by which a corridor leaves the frame, during an edit.
-const OUTSIDE: f32 = 30.0;
 /// A move is unseen below the first of these, in em, and plain at the second. Each em adds a little.
 const NOTICED: [f64; 2] = [0.4, 1.0];
 const FARTHER: f64 = 0.03;
@@ -130,6 +128,8 @@ pub(super) struct Tethers {
     /// For each corridor, where other corridors' names stood near it, and the price of running over one.
     pub(super) names: Vec<Vec<NameRoom>>,
     pub(super) name_price: f32,
+    /// For each station spacing by which a corridor leaves its frame.
+    pub(super) outside_price: f32,
     /// Each corridor's last course, the cost of changing its directions, and that of each station
     /// spacing by which a leg's length changes.
     pub(super) last_courses: Vec<(Course, f32, f32)>,
@@ -200,10 +200,10 @@ impl Surroundings {
     }
 
     pub(super) fn outside_cost(&self, index: usize, footprint: Octagon) -> f32 {
-        let Self::Edit(Tethers { frames, .. }) = self else { return 0.0 };
+        let Self::Edit(Tethers { frames, outside_price, .. }) = self else { return 0.0 };
         let frame = frames[index];
         let with = frame.union(footprint.bounds());
-        OUTSIDE * (with.width() - frame.width() + with.height() - frame.height()) as f32
+        outside_price * (with.width() - frame.width() + with.height() - frame.height()) as f32
     }
 
     /// How far apart corridors like to be, in station spacings.
