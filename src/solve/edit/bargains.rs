@@ -30,7 +30,9 @@ impl<'a> Edit<'a, '_> {
     fn with_loose_handles(&self, tried: Vec<Tried<'a>>) -> Result<Vec<Tried<'a>>, Cancelled> {
         let loosened = |(shape, _): &(Chart, Fit)| {
             let mut goal = self.goal(shape, None, TYPE_WEIGHT);
-            self.pins.iter().for_each(|pin| pin.loosen(self.context, &mut goal.targets.anchors));
+            self.pins.iter().for_each(|pin| {
+                pin.loosen(self.context, &self.start.last, &mut goal.targets.anchors)
+            });
             (goal, shape.clone())
         };
         let cramped = tried.iter().map(|(_, map)| map).filter(|(_, fit)| self.has_lost_type(fit));

@@ -157,7 +157,8 @@ impl Edit<'_, '_> {
             &is_free,
             &self.disturbed(chart, &shifts, YIELDING_WITHIN),
         );
-        goal.targets.anchors.extend(self.pins.iter().flat_map(|pin| pin.anchors(context)));
+        let pins = self.pins.iter().map(|pin| pin.as_met(context, &start.last));
+        goal.targets.anchors.extend(pins.flat_map(|pin| pin.anchors(context)));
         if let Some(reach) = reach.filter(|_| !start.has_new_room) {
             let is_near = self.disturbed(chart, &shifts, Em(reach.0 + NAME_REACH.0));
             goal.requests

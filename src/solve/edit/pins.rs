@@ -3,7 +3,7 @@
 use kurbo::Point;
 
 use crate::geometry::polyline;
-use crate::model::{Em, Page, StationId};
+use crate::model::{Arrangement, Em, Page, StationId};
 use crate::solve::context::Context;
 use crate::solve::fit::{Fit, on_course};
 use crate::solve::lengths::Anchor;
@@ -82,13 +82,26 @@ impl Pin {
         )
     }
 
+    fn is_plain_handle(&self, context: &Context) -> bool {
+        self.hold == Hold::Handle && context.courses.stations[self.station].is_none()
+    }
+
+    /// An old handle that has given way is held where it is. To pull it back would cost the type that it saved.
+    pub(super) fn as_met(self, context: &Context, last: &Arrangement) -> Self {
+        let tolerance = self.hold.tolerance().on_page(last.type_size).0;
+        let is_met = |at: &Page<Point>| {
+            self.is_old && self.is_plain_handle(context) && at.0.distance(self.to.0) < tolerance
+        };
+        Self { to: last.stations[self.station].filter(is_met).unwrap_or(self.to), ..self }
+    }
+
     /// Lets a handle give way among the `anchors`, as far as its station stays under the marker.
-    pub(super) fn loosen(&self, context: &Context, anchors: &mut [Anchor]) {
-        if self.hold == Hold::Handle && on_course(context, self.station).is_none() {
-            let own = self.anchor(context);
-            for anchor in anchors.iter_mut().filter(|anchor| **anchor == own) {
-                anchor.force *= LOOSENED.0;
-                anchor.slack = LOOSENED.1 * self.hold.tolerance().0;
+    pub(super) fn loosen(&self, context: &Context, last: &Arrangement, anchors: &mut [Anchor]) {
+        let (firm, own) = (self.as_met(context, last).anchor(context), self.anchor(context));
+        let (force, slack) = (LOOSENED.0 * own.force, LOOSENED.1 * self.hold.tolerance().0);
+        for anchor in anchors {
+            if *anchor == firm && self.is_plain_handle(context) {
+                *anchor = Anchor { force, slack, ..own };
             }
         }
     }

@@ -211,7 +211,7 @@ impl<'a> Edit<'a, '_> {
         let (context, neighbourhood) = (self.context, &self.neighbourhood);
         let pin = |pin: &Pin| ShapePin {
             node: pin.station.node(),
-            to: (self.scale * pin.anchor(context).to).to_point(),
+            to: (self.scale * pin.as_met(context, &self.start.last).anchor(context).to).to_point(),
             strength: pin.strength() as f32,
             slack: if pin.hold == Hold::Handle && !pin.is_old { slack.0 } else { 0.0 },
         };
