@@ -242,6 +242,15 @@ fn a_circle_through_many_junctions_gets_a_map_round_it_that_can_be_edited_and_ta
 }
 
 #[test]
+fn a_course_with_sharp_corners_through_many_junctions_still_gives_a_valid_map() {
+    let city = dented_wheel();
+    let triangle =
+        r#"<polygon data-name="L1" points="300,300 950,400 400,950" fill="none" stroke="red"/>"#;
+    let map = Map::solve(&with_layer(&Map::solve(&city.svg()).svg, "Courses", triangle));
+    assert_eq!(map.faults(&city.svg(), city.page), Vec::<String>::new());
+}
+
+#[test]
 fn a_course_that_would_cross_a_line_is_missed_with_a_note_and_one_for_no_line_is_named() {
     let city = wheel();
     let map = Map::solve(&city.svg());

@@ -154,7 +154,8 @@ impl<'a> Router<'a> {
         }
         self.take(index, steps);
         self.claims[index].iter().for_each(|&(at, kind)| self.spots[at][kind].users += 1);
-        Some(())
+        // A course that turns too sharply is no course of a corridor.
+        (self.skeleton.courses[index].len() > 0).then_some(())
     }
 
     /// Lines up the ports that follow a joint in a hub's bar.
