@@ -49,11 +49,13 @@ impl Artist<'_, '_> {
         paths: &Paths,
     ) -> Vec<Platform> {
         let (sketch, width) = (&self.wishes.sketch, self.pen.line_width);
-        let is_clear = |platform: &Platform| {
-            sketch.stations[id].passed_by.iter().all(|&line| {
+        // In steps, how near it is to the middle of a passing line that it touches.
+        let touch = |platform: &Platform| {
+            let distances = sketch.stations[id].passed_by.iter().filter_map(|&line| {
                 let reach = platform.radius + 0.48 * sketch.network.breadths[line] * width;
-                platform.distance(line, paths, reach).is_none()
-            })
+                platform.distance(line, paths, reach)
+            });
+            distances.map(|distance| (distance / (STEP * self.plan.type_size.0)) as u32).min()
         };
         let mut offered: Vec<Platform> = Vec::new();
         for step in 0..=STEPS {
@@ -64,8 +66,8 @@ impl Artist<'_, '_> {
             let out = f64::from(step) * STEP * self.plan.type_size.0;
             offered.extend(legs.flat_map(|leg| self.across(leg, out, stopping, bundles)));
         }
-        let offered: Vec<(Platform, bool)> =
-            offered.into_iter().map(|platform| (platform, is_clear(&platform))).collect();
+        let offered: Vec<(Platform, Option<u32>)> =
+            offered.into_iter().map(|platform| (platform, touch(&platform))).collect();
 
         let (mut chosen, mut waiting): (Vec<Platform>, Vec<LineId>) =
             (Vec::new(), stopping.to_vec());
@@ -79,9 +81,9 @@ impl Artist<'_, '_> {
             let useful = offered
                 .iter()
                 .rev()
-                .map(|(platform, is_clear)| (platform, (*is_clear, served(platform))));
+                .map(|(platform, touch)| (platform, (touch.is_none(), served(platform), *touch)));
             let Some((&best, _)) =
-                useful.filter(|(_, (_, served))| *served > 0).max_by_key(|rated| rated.1)
+                useful.filter(|(_, (_, served, _))| *served > 0).max_by_key(|rated| rated.1)
             else {
                 break;
             };
@@ -89,7 +91,7 @@ impl Artist<'_, '_> {
             chosen.push(best);
         }
         if chosen.is_empty() {
-            chosen.push(self.aside(id, is_clear));
+            chosen.push(self.aside(id, |platform| touch(platform).is_none()));
         }
         chosen
     }

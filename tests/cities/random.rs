@@ -174,6 +174,13 @@ fn every_city_gives_a_valid_and_repeatable_map() {
     sweep("METROINK_CITIES", 24, trouble);
 }
 
+#[test]
+fn a_symbol_that_has_no_room_beside_a_passing_line_keeps_off_its_middle() {
+    for seed in [99, 155, 549] {
+        assert_eq!(trouble(seed).map(|(_, faults)| faults), None, "seed {seed}");
+    }
+}
+
 /// Looks for trouble with the seeds that an environment variable gives, or else with the first few.
 pub fn sweep(variable: &str, few: u64, trouble: fn(u64) -> Option<(String, Vec<String>)>) {
     let seeds = std::env::var(variable).unwrap_or_else(|_| format!("0..{few}"));

@@ -348,5 +348,10 @@ fn a_stop_that_is_dragged_towards_the_end_of_its_line_costs_little_type() {
         let after = with(&before, "Handles", &marker);
         assert!(at(&after, stop).distance(to) < 0.5 * after.em(), "{stop}");
         assert!(after.em() > 0.95 * before.em(), "{stop}: {}", after.em() / before.em());
+        // What the handle gave way is not taken back at the cost of a later edit.
+        let zoo = at(&after, "Zoo") + (after.em(), after.em());
+        let marker = format!(r#"<circle data-name="Zoo" cx="{}" cy="{}" r="5"/>"#, zoo.x, zoo.y);
+        let later = with(&after, "Handles", &marker);
+        assert!(later.em() > 0.99 * after.em(), "{stop}: {}", later.em() / after.em());
     }
 }
