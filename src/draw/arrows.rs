@@ -17,6 +17,8 @@ const BARBS: [f64; 2] = [0.7, 0.5];
 const EDGE: f64 = 0.16;
 /// A track's course turns a corner where it bends by more than so many radians.
 const CORNER: f64 = 0.3;
+/// Where a line passes a station by, its platforms lie about so many em farther out.
+const PLATFORM: f64 = 0.6;
 /// The places that are tried on each side of a track's middle.
 const TRIES: i32 = 10;
 
@@ -79,9 +81,11 @@ impl Artist<'_, '_> {
         crossings: &[Crossing],
     ) -> f64 {
         let (ends, width) = (&self.wishes.sketch.network.tracks[leg.track], self.pen.line_width);
-        let symbols = [ends.from, ends.to]
-            .map(|end| &self.plan.stations[end])
-            .map(|placed| (placed.at, placed.symbol.radius.0));
+        let symbols = [ends.from, ends.to].map(|end| {
+            let is_passed = !self.wishes.sketch.stations[end].passed_by.is_empty();
+            let (placed, out) = (&self.plan.stations[end], if is_passed { PLATFORM } else { 0.0 });
+            (placed.at, placed.symbol.radius.0 + out * self.plan.type_size.0)
+        });
         let corners = course.points().windows(3).filter_map(|three| {
             let angle = turn(three[1] - three[0], three[2] - three[1]).abs();
             (angle > CORNER)

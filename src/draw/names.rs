@@ -4,13 +4,15 @@ use kurbo::{Affine, Line, Point, Vec2};
 
 use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
-use crate::geometry::polyline;
+use crate::geometry::{Octagon, polyline};
 use crate::model::{Align, PlacedName, StationId};
 use crate::read::SetName;
 use crate::svg::{Tag, TextRun};
 
 /// The width of a halo's stroke, in em.
 const HALO: f64 = 0.28;
+/// Half the height of a row of letters, in em.
+const HALF_ROW: f64 = 0.45;
 /// The radius of the dot at a long leader's station, in em.
 const LEADER_END: f64 = 0.2;
 
@@ -37,6 +39,19 @@ impl<'s> Artist<'s, '_> {
         name.anchor
             + (Affine::rotate(name.tilt.to_radians()) * Point::new(across, down)).to_vec2()
                 * name.size.0
+    }
+
+    /// Roughly the room that a station's name takes, in em from the station.
+    pub(super) fn name_outline(&self, station: StationId) -> Option<Octagon> {
+        let (placed, em) = (&self.plan.stations[station], self.plan.type_size.0);
+        let name = placed.name.as_ref()?;
+        let set = self.setting(station, name).filter(|set| !set.is_vertical())?;
+        let (across, down) =
+            (set.width() / 2.0, set.rows[set.rows.len() - 1].baseline / 2.0 + HALF_ROW);
+        let middle = self.name_centre(station, name) - placed.at;
+        let turn = Affine::rotate(name.tilt.to_radians()).then_scale(name.size.0);
+        let corners = [(-across, -down), (across, -down), (across, down), (-across, down)];
+        Some(Octagon::hull(corners.map(|at| (middle + (turn * Point::from(at)).to_vec2()) / em)))
     }
 
     pub(super) fn names(&mut self) -> Vec<Tag> {

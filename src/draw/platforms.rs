@@ -6,7 +6,7 @@ use super::Artist;
 use super::bundles::Bundles;
 use super::joins::DirectedTrack;
 use super::lines::Paths;
-use crate::geometry::{Direction, polyline};
+use crate::geometry::{Direction, Octagon, polyline};
 use crate::model::{LineId, StationId, TrackId};
 
 /// The largest radius of a platform, how far it reaches beyond a bundle's edge, and that of one beside the lines, in em.
@@ -17,6 +17,8 @@ const ASIDE: f64 = 0.24;
 const STEP: f64 = 0.12;
 const STEPS: u32 = 16;
 const FARTHEST: f64 = 0.4;
+/// A name that is so many em from every platform seems to have none.
+const STRAY: f32 = 1.4;
 
 /// A part of a symbol: all within `radius` of the spine.
 #[derive(Clone, Copy, Debug)]
@@ -74,26 +76,48 @@ impl Artist<'_, '_> {
         let serves = |platform: &Platform, line: LineId| {
             platform.distance(line, paths, 0.7 * platform.radius).is_some()
         };
+        let name = self.name_outline(id);
         loop {
+            // The tie between two platforms cuts the corner that the name may stand in.
+            let spares_name = |platform: &Platform| {
+                let whole = chosen.iter().map(|other| self.outline(id, other));
+                let whole = whole.fold(self.outline(id, platform), Octagon::union);
+                chosen.is_empty() || name.is_none_or(|name| whole.gap_to(name) > 0.0)
+            };
             let served = |platform: &Platform| {
                 waiting.iter().filter(|&&line| serves(platform, line)).count()
             };
-            let useful = offered
-                .iter()
-                .rev()
-                .map(|(platform, touch)| (platform, (touch.is_none(), served(platform), *touch)));
+            let useful = offered.iter().rev().map(|(platform, touch)| {
+                (platform, (touch.is_none(), served(platform), *touch, spares_name(platform)))
+            });
             let Some((&best, _)) =
-                useful.filter(|(_, (_, served, _))| *served > 0).max_by_key(|rated| rated.1)
+                useful.filter(|(_, (_, served, ..))| *served > 0).max_by_key(|rated| rated.1)
             else {
                 break;
             };
             waiting.retain(|&line| !serves(&best, line));
             chosen.push(best);
         }
+        // A hub is long, and its name may stand at the other end.
+        if let Some(name) = name {
+            let gap = |platform: &Platform| self.outline(id, platform).gap_to(name);
+            let mut clear =
+                offered.iter().filter(|(_, touch)| touch.is_none()).map(|offer| offer.0);
+            if chosen.iter().all(|platform| gap(platform) > STRAY) {
+                chosen.extend(clear.find(|platform| gap(platform) < 0.5 * STRAY));
+            }
+        }
         if chosen.is_empty() {
             chosen.push(self.aside(id, |platform| touch(platform).is_none()));
         }
         chosen
+    }
+
+    /// In em from its station.
+    fn outline(&self, id: StationId, &Platform { spine, radius }: &Platform) -> Octagon {
+        let (at, em) = (self.plan.stations[id].at, self.plan.type_size.0);
+        Octagon::segment((spine.p0 - at) / em, (spine.p1 - at) / em)
+            + Octagon::disc((radius / em) as f32)
     }
 
     /// One over each row of stopping lines, so far `out` along a leg.
