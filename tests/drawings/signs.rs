@@ -1,5 +1,7 @@
 //! Icons, codes, options for a class of stations, and the index.
 
+use std::collections::BTreeSet;
+
 use kurbo::{BezPath, Point, Rect, Shape as _, Vec2};
 
 use crate::canvas::{Canvas, assert_near, dot};
@@ -114,6 +116,34 @@ fn the_index_gives_each_station_its_square_and_lines_and_the_map_keeps_off_it() 
     assert!(
         map.extent().y1 < 600.0 && map.count("metroink-grid") == 1 && map.warnings().is_empty()
     );
+}
+
+#[test]
+fn the_index_gives_up_a_little_type_for_columns_of_one_length() {
+    // Only the last few names are short, so that two even columns are the wider.
+    let stop = |n: u8| {
+        let name =
+            if n < 12 { format!("Abbey Meadow {n}") } else { format!("Zion Meadow{}", n - 12) };
+        dot(&name, (100.0 + 50.0 * f64::from(n), 200.0))
+    };
+    let sketch =
+        Canvas::sketch("<path d='M100,200H1050'/>", &(0..20).map(stop).collect::<String>());
+    for width in (300..360).step_by(6) {
+        let map = sketch
+            .clone()
+            .with_index(&format!("x='30' y='480' width='{width}' height='300'"))
+            .solved();
+        let rows = map.read("metroink-list-index", |index| {
+            let texts = index.descendants().filter(|node| {
+                node.has_tag_name("text") && node.text().is_some_and(|text| text.contains("Meadow"))
+            });
+            texts
+                .filter_map(|text| Some(text.attribute("y")?.to_owned()))
+                .collect::<BTreeSet<_>>()
+                .len()
+        });
+        assert!((1..=11).contains(&rows), "{rows} rows at a width of {width}");
+    }
 }
 
 #[test]

@@ -30,6 +30,8 @@ const WIDEST_BADGE: f64 = 2.0;
 /// Its type as a share of the map's: at most, and the least that can be read unless it prints at [`LEGIBLE`].
 const SHARES: Range<f64> = 0.5..0.9;
 const LEGIBLE: &str = "6pt";
+/// Its type may be smaller by so many steps of 3%, for columns of one length.
+const FOR_EVENNESS: usize = 3;
 /// A shorter list is read at a glance, and needs no initials.
 const FEWEST_FOR_INITIALS: usize = 60;
 
@@ -120,11 +122,13 @@ impl Index {
         let is_right_to_left = 2 * sorted.iter().filter(is_backwards).count() > sorted.len();
         let sizes =
             std::iter::successors(Some(SHARES.end * em), |size| Some(0.97 * size)).take(400);
-        let mut fitting =
-            sizes.filter_map(|size| Some((size, flow(&entries, boxes, size, is_right_to_left)?)));
-        let (size, rows) = fitting.next().filter(|_| !entries.is_empty())?;
+        let mut fitting = sizes.filter_map(|size| flow(&entries, boxes, size, is_right_to_left));
+        let largest = fitting.next().filter(|_| !entries.is_empty())?;
         let legible =
             drawing.document.printed_length(LEGIBLE).unwrap_or(f64::MAX).min(SHARES.start * em);
+        let is_better =
+            |smaller: &Flow| !largest.is_even && smaller.is_even && smaller.size >= legible;
+        let Flow { size, rows, .. } = fitting.take(FOR_EVENNESS).find(is_better).unwrap_or(largest);
         Some(Self {
             size,
             legible,
@@ -194,14 +198,22 @@ fn collator(locale: &Locale, strength: Strength) -> Option<CollatorBorrowed<'sta
         .ok()
 }
 
-/// The row of each entry, through one box after another. `None` if they do not fit at this size.
+/// The entries at one size, through one box after another.
+struct Flow {
+    size: f64,
+    rows: Vec<Rect>,
+    /// Whether the columns of the last box are about as long as each other.
+    is_even: bool,
+}
+
+/// `None` if they do not fit at this size.
 fn flow(
     mut entries: &[IndexEntry],
     boxes: &[Rect],
     size: f64,
     is_right_to_left: bool,
-) -> Option<Vec<Rect>> {
-    let mut rows: Vec<Rect> = Vec::new();
+) -> Option<Flow> {
+    let (mut rows, mut is_even): (Vec<Rect>, bool) = (Vec::new(), true);
     for inner in boxes.iter().map(|outer| outer.inset(-PADDING * size)) {
         let (room, most) = (inner.width() / size, (inner.height() / (ROW * size)) as usize);
         let taken =
@@ -214,6 +226,7 @@ fn flow(
             chosen = even
                 .find(|even| taken(even) == entries.len() && even.len() <= chosen.len())
                 .unwrap_or(chosen);
+            is_even = chosen[0].len() <= entries.len().div_ceil(chosen.len()) + 1;
         }
         let used: f64 = chosen.iter().map(|column| width_of(column)).sum();
         let (slack, mut start) = ((room - used) / chosen.len() as f64, 0.0);
@@ -231,7 +244,7 @@ fn flow(
         }
         entries = &entries[taken(&chosen)..];
     }
-    entries.is_empty().then_some(rows)
+    entries.is_empty().then_some(Flow { size, rows, is_even })
 }
 
 /// As many columns of up to so many rows as there is room for. None ends with an initial.
