@@ -58,6 +58,10 @@ fn faults(map: &Map, sketch: &Report, shapes: &[Drawn]) -> Vec<String> {
     };
     let mut faults = Vec::new();
     for (id, points, is_closed) in shapes {
+        if map.report.geography.iter().all(|shape| shape.id != *id) {
+            faults.push(format!("{id} is gone"));
+            continue;
+        }
         let drawn = outline(map, id);
         // On a map that has collapsed there may be no way, but then it must be said.
         let is_owned = |warning: &metroink::Diagnostic| {
@@ -147,6 +151,30 @@ fn trouble(seed: u64) -> Option<(String, Vec<String>)> {
 #[test]
 fn every_station_stays_on_its_side_through_a_drag_and_a_focus() {
     crate::random::sweep("METROINK_SCENERY", 16, trouble);
+}
+
+#[test]
+fn a_text_on_a_shape_keeps_clear_of_the_names() {
+    for seed in 0..4 {
+        let city = City::new(40, seed);
+        let zone = format!(
+            r#"<rect width="{}" height="{}" fill="grey"/>"#,
+            city.page.width(),
+            0.7 * city.page.height()
+        );
+        // Each lies just where a station's name is likely to go.
+        let text = |(_, at): &(String, Point)| {
+            format!(r#"<text x="{}" y="{}" font-size="12">Zone 1</text>"#, at.x + 8.0, at.y)
+        };
+        let within = city.stations.iter().filter(|station| station.1.y < 0.6 * city.page.height());
+        let texts: String = within.step_by(4).map(text).collect();
+        let map = Map::solve(&with_layer(&city.svg(), "Geography", &(zone + &texts)));
+        let (captions, names) = (map.outlines("metroink-caption"), map.outlines("metroink-name"));
+        assert_eq!(captions.len(), texts.matches("<text").count());
+        for (id, caption) in captions {
+            assert!(names.values().all(|name| caption.is_clear_of(name)), "{id} of seed {seed}");
+        }
+    }
 }
 
 #[test]

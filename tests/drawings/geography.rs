@@ -98,6 +98,20 @@ fn a_coast_still_leaves_the_page_and_a_hole_keeps_its_station_dry() {
 }
 
 #[test]
+fn a_pond_keeps_its_size_among_curves() {
+    for side in [25, 40, 70] {
+        let pond = area("pond", &format!("M250,600 h{side} v{side} h-{side}Z"));
+        let straight = city().with_geography(&[pond]);
+        let curved = straight.clone().with("octilinear", "curvilinear");
+        let [straight, curved] = [straight, curved].map(|sketch| {
+            let map = sketch.solved();
+            map.shape("pond").area().abs() / map.em().powi(2)
+        });
+        assert!((0.6..1.6).contains(&(curved / straight)), "{side}: {curved} for {straight}");
+    }
+}
+
+#[test]
 fn adjoining_zones_share_their_border_and_nested_ones_stay_nested() {
     let zones = [
         area("all", "M220,170 H980 V630 H220Z"),

@@ -67,6 +67,7 @@ pub(super) fn faired(
         .chain(corners.last().filter(|_| !is_ring).copied())
         .collect();
     let (count, index) = (points.len(), Nearby::new(others.iter().map(|other| other.bounds())));
+    let (area, length) = (polyline::area(&points), polyline::length(corners));
     let free = if is_ring { 0..count } else { 2..count.saturating_sub(2) };
     for _ in (0..ROUNDS).filter(|_| count > 4) {
         let start = points.clone();
@@ -89,9 +90,15 @@ pub(super) fn faired(
             all.filter_map(limit).collect::<Vec<(Vec2, f64)>>()
         };
         let limits: Vec<Vec<(Vec2, f64)>> = start.iter().map(limits).collect();
+        let mut swell = 0.0;
         for place in (0..SWEEPS).flat_map(|_| free.clone()) {
+            // Smoothing shrinks a ring, and a pond to nothing, so what it loses is given back all round.
+            if is_ring && place == 0 {
+                swell = (area - polyline::area(&points)) / length;
+            }
             let at = |offset: usize| points[(place + count + offset - 2) % count].to_vec2();
-            let mut shift = (4.0 * (at(1) + at(3)) - at(0) - at(4)) / 6.0 - start[place].to_vec2();
+            let fair = (4.0 * (at(1) + at(3)) - at(0) - at(4)) / 6.0;
+            let mut shift = fair + swell * unit(at(1) - at(3)).turn_90() - start[place].to_vec2();
             shift *= (STRIDE / shift.hypot()).min(1.0);
             limits[place]
                 .iter()
