@@ -127,12 +127,12 @@ impl Elbow {
         members: &[StationId],
         angle: f64,
     ) -> Option<Self> {
-        let tracks = || context.brief.network.tracks.iter_enumerated();
+        let network = context.brief.network;
+        let around = network.tracks_by_station();
         // Each course from a station, with the station at its other end.
         let ways = |station: StationId| {
-            let own = tracks().filter(move |(_, track)| [track.from, track.to].contains(&station));
-            own.filter_map(move |(id, track)| {
-                let mut course = start.last.courses[id].clone()?.0;
+            around[station].iter().filter_map(move |&id| {
+                let (track, mut course) = (&network.tracks[id], start.last.courses[id].clone()?.0);
                 if track.to == station {
                     course.reverse();
                 }

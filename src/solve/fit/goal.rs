@@ -142,6 +142,13 @@ impl Goal {
         self.leg_shares = chart.legs.iter().map(share).collect();
     }
 
+    /// The same with every label free to step aside.
+    pub(crate) fn unsettled(&self) -> Self {
+        let mut goal = self.clone();
+        goal.requests.iter_mut().for_each(|request| request.is_settled = false);
+        goal
+    }
+
     /// Ties the map to the page.
     pub(crate) fn pin(&mut self, anchors: impl Iterator<Item = Anchor>) {
         self.targets.anchors.extend(anchors);

@@ -48,13 +48,13 @@ pub(crate) fn lined<'a>(
         return Ok(Lined { fit, cards: Vec::new(), obstructions: 0 });
     }
     let mut tried: Vec<(Score, Lined)> = Vec::new();
-    let overlaps = fit.clone().score().breaches.overlaps;
-    // A name may have dodged a leader only to touch something else.
-    let is_clear = |(score, lined): &(Score, Lined)| {
-        lined.obstructions <= tolerated && score.breaches.overlaps <= overlaps
-    };
     for pass in 0.. {
         let lined = Lined::new(&fit, line_up(&fit, &before)).scored();
+        // A name may have dodged a leader only to touch something else.
+        let overlaps = tried.first().unwrap_or(&lined).0.breaches.overlaps;
+        let is_clear = |(score, lined): &(Score, Lined)| {
+            lined.obstructions <= tolerated && score.breaches.overlaps <= overlaps
+        };
         if is_clear(&lined) {
             tried.push(lined);
             break;
@@ -157,9 +157,7 @@ fn line_up(fit: &Fit, before: &ByCallout<Option<PlacedCallout>>) -> Vec<LinedCar
 
 /// The same map among these bodies, with every label free to step aside.
 fn among<'a>(fit: &Fit<'a>, fixtures: Vec<Body>, is_free: bool) -> Fit<'a> {
-    let mut goal = Goal { fixtures, is_free, ..fit.goal.clone() };
-    goal.requests.iter_mut().for_each(|request| request.is_settled = false);
-    fit.with_goal(goal)
+    fit.with_goal(Goal { fixtures, is_free, ..fit.goal.unsettled() })
 }
 
 fn leaders(fit: &Fit, cards: &[LinedCard]) -> Vec<Body> {

@@ -152,10 +152,7 @@ impl<'a> Router<'a> {
             let index = self.index(cell);
             self.is_joint[index] = true;
         }
-        self.take(index, steps);
-        self.claims[index].iter().for_each(|&(at, kind)| self.spots[at][kind].users += 1);
-        // A course that turns too sharply is no course of a corridor.
-        (self.skeleton.courses[index].len() > 0).then_some(())
+        self.take(index, steps)
     }
 
     /// Lines up the ports that follow a joint in a hub's bar.
@@ -278,13 +275,12 @@ impl<'a> Router<'a> {
     fn reroute(&mut self, index: usize, price: f32, work_left: &mut usize) -> Option<()> {
         self.claims[index].iter().for_each(|&(at, kind)| self.spots[at][kind].users -= 1);
         let steps = self.search(index, price, work_left).unwrap_or_default();
-        self.take(index, steps);
-        self.claims[index].iter().for_each(|&(at, kind)| self.spots[at][kind].users += 1);
-        (self.skeleton.courses[index].len() > 0 && *work_left > 0).then_some(())
+        self.take(index, steps).filter(|()| *work_left > 0)
     }
 
-    /// Gives a corridor these steps, unless they are no course.
-    fn take(&mut self, index: usize, steps: Vec<Direction>) {
+    /// Gives a corridor these steps and claims their spots. If they are none or turn too sharply, it
+    /// keeps its last course. `None` if it has none.
+    fn take(&mut self, index: usize, steps: Vec<Direction>) -> Option<()> {
         if let Some(course) = Course::new(steps.iter().map(|&step| (step, 1.0 / self.resolution))) {
             self.skeleton.set_course(self.reduced, index, course);
             let mut cell = self.cells[self.reduced.corridors[index].joints[0]];
@@ -297,6 +293,8 @@ impl<'a> Router<'a> {
             claims.pop();
             self.claims[index] = claims;
         }
+        self.claims[index].iter().for_each(|&(at, kind)| self.spots[at][kind].users += 1);
+        (self.skeleton.courses[index].len() > 0).then_some(())
     }
 
     fn crossing_spot(&self, from: Cell, step: Direction) -> Option<(usize, usize)> {
