@@ -15,6 +15,7 @@ use super::label::lined::Lining;
 use super::label::{Card, Request, Subject};
 use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
+use crate::geometry::Groups;
 use crate::model::{
     Basis, Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, PITCH, Page, Pen, Place,
     Run, StationId, StationWish, TrackId,
@@ -59,6 +60,8 @@ pub(crate) struct Context<'a> {
     pub(super) rings: Vec<Run>,
     pub(super) junctions: Junctions,
     pub(super) courses: Courses,
+    /// Whether a station's handle or course has proved to crush the map, and is not tried for.
+    pub(super) is_futile: ByStation<bool>,
     /// Those of the shapes that were drawn over the sketch.
     pub(super) borders: Borders,
     pub(super) divides: Divides,
@@ -96,6 +99,7 @@ impl<'a> Context<'a> {
             brief,
             cancelled,
             courses: Courses::new(brief, &graph),
+            is_futile: ti_vec![false; brief.stations.len()],
             aims: aims(brief, &graph, &rings),
             divides: Divides::new(brief, &graph, &borders),
             junctions: junctions(brief, &graph, &rings),
@@ -108,6 +112,28 @@ impl<'a> Context<'a> {
             zoom: zoom(brief),
             labelling: Mutex::default(),
         }
+    }
+
+    /// Stops trying for the handles of some stations, and for the whole of each course that one is on.
+    pub(super) fn give_up(&mut self, stations: &[StationId]) {
+        let mut groups = Groups::new(self.stations());
+        for (track, _) in self
+            .brief
+            .network
+            .tracks
+            .iter()
+            .zip(&self.brief.courses)
+            .filter(|(_, course)| course.is_some())
+        {
+            groups.join(track.from.node(), track.to.node());
+        }
+        for (station, is_futile) in self.is_futile.iter_mut_enumerated() {
+            *is_futile = stations
+                .iter()
+                .any(|other| groups.first(other.node()) == groups.first(station.node()));
+        }
+        let left = self.is_futile.keys().filter(|&station| !self.is_futile[station]);
+        self.courses.are_rails = self.courses.are_too_many_to_move(left);
     }
 
     pub(super) fn check_cancelled(&self) -> Result<(), Cancelled> {

@@ -45,20 +45,18 @@ pub(super) fn curved<'a>(
     let anchors: Vec<Anchor> = pins
         .iter()
         .filter(is_loose)
-        .map(|pin| pin.anchor(context))
+        .map(|pin| pin.as_left_by(straight).anchor(context))
         .chain(on_courses.iter().copied())
         .collect();
     let mut goal =
-        Goal { pressure: Goal::plain(context, &chart).pressure, ..straight.goal.clone() };
+        Goal { pressure: Goal::plain(context, &chart).pressure, ..straight.goal.unsettled() };
     goal.share_legs(&chart, 0.0, |_| true);
     goal.targets.anchors.clone_from(&anchors);
     goal.targets.scale = None;
     goal.targets.least_scale = goal.targets.least_scale.min(context.least_scale());
     goal.targets.shares.retain(|_, _| pins.is_empty());
     goal.targets.balances = context.rings.iter().flat_map(|ring| elliptic(&chart, ring)).collect();
-    goal.requests
-        .iter_mut()
-        .for_each(|request| (request.last_pose, request.is_settled) = (None, false));
+    goal.requests.iter_mut().for_each(|request| request.last_pose = None);
     let mut lengths = Lengths::new(chart, straight.scale());
     if let Some((edit, past)) = held {
         edit.hold_curves(&mut goal, straight, past);

@@ -8,12 +8,17 @@ use super::label::Subject;
 use super::label::lined::{LinedCard, park};
 use super::lengths::{Body, PlacedBody};
 use super::shape::faired;
+use crate::geometry::polyline;
 use crate::model::{
-    ByCallout, ByStation, CalloutId, LabelForm, LayoutStyle, Memory, Page, PlacedCallout,
-    PlacedGeography, PlacedStation, Plan, Pose, Shortfall, StationId, StationWish, Trace,
+    ByCallout, ByStation, ByTrack, CalloutId, Em, LabelForm, LayoutStyle, Memory, Page,
+    PlacedCallout, PlacedGeography, PlacedStation, Plan, Pose, Shortfall, StationId, StationWish,
+    Trace, Track, TrackId, WishedCourse,
 };
 use kurbo::Point;
 use typed_index_collections::ti_vec;
+
+/// A track may be this much farther from its course than a station.
+const ASTRAY: Em = Em(2.0);
 
 /// The plan, with `memory` given each label's pose.
 pub(super) fn plan(
@@ -58,9 +63,10 @@ pub(super) fn plan(
         callouts[callout] = Some(placed);
     }
     shortfalls.extend(of_the_pins(&fit, &stations, pins));
+    let Trace { type_size, mut tracks, .. } = trace(&fit);
+    shortfalls.extend(of_the_courses(&fit, &tracks, &shortfalls));
     shortfalls.extend(of_the_network(&fit));
 
-    let Trace { type_size, mut tracks, .. } = trace(&fit);
     if brief.rules.style == LayoutStyle::Curvilinear {
         tracks = faired(brief.network, &tracks);
         tracks.iter_mut().flatten().for_each(|at| *at = printer.rounded(*at));
@@ -116,6 +122,38 @@ fn of_the_pins(fit: &Fit, stations: &ByStation<PlacedStation>, pins: &[Pin]) -> 
         },
     );
     handles.chain(locks).collect()
+}
+
+/// Where a course is missed between two stations that meet it.
+fn of_the_courses(fit: &Fit, tracks: &ByTrack<Vec<Point>>, known: &[Shortfall]) -> Vec<Shortfall> {
+    let (brief, em) = (fit.context.brief, fit.context.sheet.type_size(fit.scale()));
+    let leeway = Em(fit.context.courses.leeway().0 + ASTRAY.0).on_page(em).0;
+    let wished = || {
+        brief
+            .courses
+            .iter_enumerated()
+            .filter_map(|(track, course)| Some((track, course.as_ref()?)))
+    };
+    // Stations slide along a course, so any of its tracks may be the one that passes a place.
+    let gap = |at: Point| {
+        wished()
+            .map(|(track, _)| polyline::nearest(&tracks[track], at).distance(at))
+            .fold(f64::MAX, f64::min)
+    };
+    let is_known = |end: StationId| {
+        known.iter().any(
+            |known| matches!(*known, Shortfall::HandleMissed { station, .. } if station == end),
+        )
+    };
+    let missed = |(track, course): (TrackId, &WishedCourse)| {
+        let Track { from, to, .. } = brief.network.tracks[track];
+        let points = if course.curved.is_empty() { &course.straight } else { &course.curved };
+        let (gap, wanted) =
+            points.iter().map(|&at| (gap(at), at)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        (gap > leeway && !is_known(from) && !is_known(to))
+            .then_some(Shortfall::HandleMissed { station: to, wanted })
+    };
+    wished().filter_map(missed).collect()
 }
 
 fn of_the_network(fit: &Fit) -> Vec<Shortfall> {

@@ -29,7 +29,9 @@ mod squares;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use crate::model::{Arrangement, Asked, Brief, LayoutStyle, Memory, Plan, Shortfall};
+use crate::model::{
+    Arrangement, Asked, Brief, LayoutStyle, Memory, Page, Plan, Shortfall, StationId,
+};
 pub(crate) use context::Cancelled;
 use context::Context;
 pub(crate) use edit::Previous;
@@ -41,6 +43,10 @@ use geography::Last;
 
 /// Taking a wish back has gone wrong if it leaves less than this share of the type.
 const TORN: f64 = 0.95;
+/// A handle that is missed and leaves less than this share of the type is tried without. It is given
+/// up if it leaves less than the second share of what that gives.
+const CRUSHED: f64 = 0.5;
+const WORTH_GIVING_UP: f64 = 0.7;
 
 /// How long the solver's two halves took.
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,29 +63,54 @@ pub(crate) fn make(
     cancelled: &AtomicBool,
 ) -> Result<(Plan, StageTimes), Cancelled> {
     let began = Instant::now();
-    let context = Context::new(brief, cancelled);
-    let asked = Asked::new(&context);
-    let past = previous.map(|previous| Past::new(&context, previous, &asked));
-    let is_given_up = previous.is_some_and(|previous| previous.is_given_up);
-    let plan = match past.as_ref().filter(|_| !is_given_up).map(|past| (past, past.change())) {
-        Some((past, change @ (Change::Nothing | Change::Noted))) => past.repeated(change),
-        Some((past, change)) => edited(&context, past, change)?,
-        None => anew(
-            &context,
-            Memory::new(&asked, None),
-            &edit::pins(&asked, None, |_| None),
-            None,
-            past.as_ref(),
-        )?,
-    };
+    let mut context = Context::new(brief, cancelled);
+    let (mut plan, is_new) = attempt(&context, previous)?;
+    let last_type = previous.map(|previous| previous.plan.type_size);
+    let futile = if is_new { futile_handles(&plan, last_type) } else { Vec::new() };
+    if !futile.is_empty() {
+        context.give_up(&futile);
+        let (spared, _) = attempt(&context, previous)?;
+        if plan.type_size < WORTH_GIVING_UP * spared.type_size {
+            plan = spared;
+        }
+    }
     let label = (context.time_on_labels() / rayon::current_num_threads().min(2) as u32)
         .min(began.elapsed());
     Ok((plan, StageTimes { layout: began.elapsed() - label, label }))
 }
 
+/// The plan, and whether it is a new one.
+fn attempt(context: &Context, previous: Option<&Previous>) -> Result<(Plan, bool), Cancelled> {
+    let asked = Asked::new(context);
+    let past = previous.map(|previous| Past::new(context, previous, &asked));
+    let is_given_up = previous.is_some_and(|previous| previous.is_given_up);
+    let plan = match past.as_ref().filter(|_| !is_given_up).map(|past| (past, past.change())) {
+        Some((past, change @ (Change::Nothing | Change::Noted))) => {
+            return Ok((past.repeated(change), false));
+        }
+        Some((past, change)) => edited(context, past, change)?,
+        None => {
+            let pins = edit::pins(context, &asked, None, |_| None);
+            anew(context, Memory::new(&asked, None), &pins, None, past.as_ref())?
+        }
+    };
+    Ok((plan, true))
+}
+
+/// The handles that are missed although the map was crushed to meet them.
+fn futile_handles(plan: &Plan, last_type: Option<Page>) -> Vec<StationId> {
+    let is_crushed = last_type.is_some_and(|last| plan.type_size < CRUSHED * last)
+        || plan.shortfalls.iter().any(|shortfall| matches!(shortfall, Shortfall::TypeSmall { .. }));
+    let missed = plan.shortfalls.iter().filter_map(|shortfall| match *shortfall {
+        Shortfall::HandleMissed { station, .. } => Some(station),
+        _ => None,
+    });
+    missed.filter(|_| is_crushed).collect()
+}
+
 /// A map from the last one, of which `change` says how much can stay.
 fn edited(context: &Context, past: &Past, change: Change) -> Result<Plan, Cancelled> {
-    let pins = edit::pins(past.now, Some(past), |station| past.seen(station));
+    let pins = edit::pins(context, past.now, Some(past), |station| past.seen(station));
     let steered = Steered::after(context, past, change, Manner::Bold);
     let mut plan = kept(context, past, change, &steered, &pins)?;
     let is_torn =

@@ -264,7 +264,8 @@ fn a_course_that_would_cross_a_line_is_missed_with_a_note_and_one_for_no_line_is
     let locked =
         with_layer(&map.svg, "Regions [lock=true]", &map.group(&city, &Vec::from_iter(0..16)));
     let crossing = Map::solve(&with_layer(&locked, "Courses", &course("L2")));
-    assert!(crossing.warns("course-missed") && crossing.svg.contains("metroink-note\""));
+    assert!(crossing.warns("course-missed"), "{:?}", crossing.report.warnings);
+    assert!(crossing.svg.contains("metroink-note\""));
     assert_eq!(crossings(&crossing.report), 0);
     assert!(Map::solve(&with_layer(&map.svg, "Courses", &course("L9"))).warns("no-course"));
 }

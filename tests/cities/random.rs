@@ -3,6 +3,8 @@
 //! `METROINK_CITIES=0..3000` runs other seeds than the quick sample, and `METROINK_FAILURES`
 //! names a folder for the files that fail.
 
+use std::f64::consts::TAU;
+
 use fastrand::Rng;
 use kurbo::{Point, Rect, Vec2};
 use rayon::prelude::*;
@@ -143,13 +145,19 @@ fn trouble(seed: u64) -> Option<(String, Vec<String>)> {
         city.svg()
     };
     let sketch = with_layer(&drawn, &settings(&mut random), "");
-    let mut input = sketch.clone();
+    let (mut input, mut last_em) = (sketch.clone(), 0.0);
     for step in 0..3 {
         let Ok(map) = std::panic::catch_unwind(|| Map::solve(&input)) else {
             return Some((input, vec!["a panic".to_owned()]));
         };
         let mut faults = map.faults(&sketch, city.page);
         faults.extend(services::faults(&map));
+        let is_missed = map.warns("course-missed") || map.warns("handle-missed");
+        faults.extend(
+            (is_missed && map.em() < 0.3 * last_em)
+                .then(|| "the type was given up for nothing".to_owned()),
+        );
+        last_em = map.em();
         faults.extend(
             (Map::solve(&map.svg).svg != map.svg).then(|| "solving again changes it".to_owned()),
         );
@@ -175,10 +183,63 @@ fn every_city_gives_a_valid_and_repeatable_map() {
 }
 
 #[test]
-fn a_symbol_that_has_no_room_beside_a_passing_line_keeps_off_its_middle() {
-    for seed in [99, 155, 549] {
-        assert_eq!(trouble(seed).map(|(_, faults)| faults), None, "seed {seed}");
+fn a_course_that_is_missed_anyway_does_not_crush_the_map() {
+    let city = City::new(60, 3);
+    let before = Map::solve(&city.svg());
+    let stops = &city.lines[0][0];
+    let at = before.at(stops[stops.len() / 2]);
+    // The whole line is asked into a hook of three em, among the lines that cross it.
+    let course = format!(
+        r#"<path data-name="L1 [from=s{} to=s{}]" d="M{},{}h{side}v{side}h-{side}" stroke="red"/>"#,
+        stops[0],
+        stops[stops.len() - 2],
+        at.x,
+        at.y,
+        side = before.em()
+    );
+    let after = Map::solve(&with_layer(&before.svg, "Courses", &course));
+    assert!(after.warns("course-missed"), "{:?}", after.report.warnings);
+    assert!(after.em() > 0.9 * before.em(), "{}", after.em() / before.em());
+    assert_eq!(after.faults(&city.svg(), city.page), Vec::<String>::new());
+    assert_eq!(Map::solve(&after.svg).svg, after.svg);
+    let end = before.branches()[0][0];
+    let later = Map::solve(&with_layer(
+        &after.svg,
+        "Handles",
+        &city.marker(end, after.at(end) + (after.em(), 0.0)),
+    ));
+    assert!(later.em() > 0.9 * after.em());
+}
+
+/// Lines that all meet at one station, some sharing a track out of it, and one that passes it by.
+fn hub_trouble(seed: u64) -> Option<(String, Vec<String>)> {
+    let mut random = Rng::with_seed(seed);
+    let (page, arms) = (Rect::new(0.0, 0.0, 600.0, 600.0), random.usize(4..9));
+    let mut city = City {
+        stations: vec![("Union Square".to_owned(), page.center())],
+        lines: Vec::new(),
+        page,
+    };
+    for arm in 0..arms {
+        let way = Vec2::from_angle(TAU * (arm as f64 + 0.5 * random.f64()) / arms as f64);
+        let stop =
+            |stop: u8| (format!("Stop {arm}{stop}"), page.center() + 80.0 * f64::from(stop) * way);
+        city.stations.extend([1, 2].map(stop));
     }
+    for line in 0..arms {
+        let (from, to) = (2 * line, 2 * ((line + random.usize(2..arms - 1)) % arms));
+        city.lines.push(vec![vec![from + 2, from + 1, 0, to + 1, to + 2]]);
+    }
+    let sketch = city.svg().replacen("Union Square", "Union Square [skip=L1]", 1);
+    let sketch = with_layer(&sketch, "Settings [layout=octilinear]", "");
+    let map = Map::solve(&sketch);
+    let faults = [map.faults(&sketch, page), services::faults(&map)].concat();
+    (!faults.is_empty()).then_some((sketch, faults))
+}
+
+#[test]
+fn a_crowded_hub_keeps_its_symbol_off_a_passing_line_and_off_its_name() {
+    sweep("METROINK_HUBS", 60, hub_trouble);
 }
 
 /// Looks for trouble with the seeds that an environment variable gives, or else with the first few.

@@ -103,3 +103,21 @@ fn the_map_is_the_same_on_any_number_of_threads() {
     };
     assert!(on(1) == on(5));
 }
+
+#[test]
+fn a_lock_among_curves_does_not_cost_a_later_edit_its_type() {
+    for seed in 0..12 {
+        let city = City::new(14, seed);
+        let curved = solved(&city, "layout=curvilinear");
+        let ends = Vec::from_iter(curved.branches().iter().map(|branch| branch[0]));
+        let locked = Map::solve(&with_layer(
+            &curved.svg,
+            "Regions [lock=true]",
+            &curved.group(&city, &ends),
+        ));
+        let free = (0..city.stations.len()).find(|stop| !ends.contains(stop)).unwrap();
+        let later =
+            Map::solve(&with_layer(&locked.svg, "Handles", &city.marker(free, locked.at(free))));
+        assert!(later.em() > 0.8 * curved.em(), "seed {seed}: {}", later.em() / curved.em());
+    }
+}

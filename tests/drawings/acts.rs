@@ -356,4 +356,28 @@ fn a_course_spreads_the_stations_between_its_ends_along_it() {
     }
     let steps = stops.windows(2).map(|pair| solved.at(pair[0].0).distance(solved.at(pair[1].0)));
     assert!(steps.fold(f64::MAX, f64::min) > 0.15 * start.distance(end));
+
+    // A handle on one of its stations wins over the course.
+    let below = solved.at("C") + (0.0, 4.0 * solved.em());
+    let held = solved.with_layer("Handles", &dot("C", below)).solved();
+    assert_near(held.at("C"), below, 0.5 * held.em());
+}
+
+#[test]
+fn a_course_that_ends_in_the_open_takes_a_tail_along_but_no_other_line() {
+    let stops = [("A", 150.), ("B", 300.), ("C", 450.), ("D", 600.), ("E", 750.), ("F", 900.)];
+    let dots = stops.map(|(name, x)| dot(name, (x, 400.))).concat();
+    let red = "<path id='Red' stroke='red' d='M150,400 H900'/>";
+    let moves_the_end = |lines: &str, dots: &str| {
+        let before =
+            Canvas::sketch(lines, dots).with_settings("size=20 layout=octilinear").solved();
+        let (start, end) = (before.at("A"), before.at("C") + (0.0, -200.0));
+        let course = stroke("Red", "red", &[start, start + (200.0, -200.0), end]);
+        let after = before.clone().with_layer("Courses", &course).solved();
+        after.at("F").distance(end) < after.em()
+    };
+    assert!(moves_the_end(red, &dots));
+    let blue = "<path id='Blue' stroke='blue' d='M750,250 V550'/>";
+    let more = dot("North", (750., 250.)) + &dot("South", (750., 550.));
+    assert!(!moves_the_end(&format!("{red}{blue}"), &(dots + &more)));
 }

@@ -1,5 +1,7 @@
 //! A name's style goes from the sketch to the map whole, and back.
 
+use metroink::{Options, Solver};
+
 use crate::canvas::Canvas;
 use crate::dragging::{lettered, retyped};
 
@@ -140,4 +142,15 @@ fn retyping_one_word_keeps_the_style_of_another() {
         map.editing(MILL, |old| old.replace(">Mill", ">Weir")).solved().solved_from_scratch();
     assert!(solved.names().contains(&"Weir (closed)"));
     assert_eq!(letters_with(&solved, MILL, "fill", "#cc0000"), "(closed)");
+}
+
+#[test]
+#[ignore = "needs Arial or Liberation Sans"]
+fn names_without_a_font_are_set_in_arial_or_its_twins() {
+    let solved = Solver::new().solve(Canvas::town().svg.as_bytes(), &Options::default()).unwrap();
+    assert_eq!(solved.report.warnings, []);
+    let family = Canvas::new(String::from_utf8(solved.svg).unwrap()).read(MILL, |name| {
+        name.ancestors().find_map(|up| up.attribute("font-family")).map(str::to_owned)
+    });
+    assert_eq!(family.as_deref(), Some("Arial, 'Liberation Sans', Arimo, sans-serif"));
 }

@@ -81,6 +81,8 @@ fn aspect_limits_how_far_stretch_distorts_a_ring() {
         (extent.width() / extent.height()).ln().abs()
     };
     assert!(change("0.02") < 0.03 && change("2") > 0.05);
+    let extent = |options: &str| ring.clone().with_settings(options).solved().extent();
+    assert_eq!(extent("layout=stretch"), extent("layout=stretch aspect=0.5"));
 }
 
 #[test]

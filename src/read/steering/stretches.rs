@@ -52,12 +52,17 @@ impl SteeringReader<'_, '_> {
             |&station| station == to,
         )?
         .0;
-        // A stroke that ends in the open, beside a tail, takes the whole tail with it.
+        // A stroke that ends in the open, beside a tail, takes the whole tail with it, unless
+        // that meets other lines and would drag them along.
+        let around = self.sketch.network.tracks_by_station();
         for (at, named) in [(points[points.len() - 1], &options.to), (points[0], &options.from)] {
             let is_on_station = self.seen.places[stations[stations.len() - 1]]
                 .is_some_and(|place| place.distance(at) < self.seen.reach);
             if before.is_none() && named.is_none() && !is_on_station {
-                stations.extend(tail_beyond(stops, &stations));
+                let tail = tail_beyond(stops, &stations);
+                if tail.iter().all(|&stop| around[stop].len() <= 2) {
+                    stations.extend(tail);
+                }
             }
             stations.reverse();
         }

@@ -1,6 +1,7 @@
 //! What is tried when no shape of an edit keeps both the type and the stations round it.
 
 use super::Edit;
+use super::pins::Grip;
 use super::tries::{TYPE_WEIGHT, Tried};
 use crate::model::Side;
 use crate::solve::chart::Chart;
@@ -21,21 +22,21 @@ impl<'a> Edit<'a, '_> {
     /// The best maps among those `tried`, and other fits of their shapes.
     pub(super) fn bargained(&self, tried: Vec<Tried<'a>>) -> Result<Vec<Tried<'a>>, Cancelled> {
         let reweighed = |(_, (shape, _)): &Tried| {
-            OTHER_WEIGHTS.map(|weight| (self.goal(shape, None, weight), shape.clone()))
+            OTHER_WEIGHTS.map(|weight| (self.goal(shape, None, weight, Grip::Firm), shape.clone()))
         };
         let fits = tried.iter().flat_map(reweighed).collect();
         self.unwedged(self.with_loose_handles(self.joined(tried, fits, None)?)?)
     }
 
     fn with_loose_handles(&self, tried: Vec<Tried<'a>>) -> Result<Vec<Tried<'a>>, Cancelled> {
+        if !self.pins.iter().any(|pin| pin.is_plain_handle(self.context)) {
+            return Ok(tried);
+        }
         let loosened = |(shape, _): &(Chart, Fit)| {
-            let mut goal = self.goal(shape, None, TYPE_WEIGHT);
-            self.pins.iter().for_each(|pin| {
-                pin.loosen(self.context, &self.start.last, &mut goal.targets.anchors)
-            });
-            (goal, shape.clone())
+            (self.goal(shape, None, TYPE_WEIGHT, Grip::Loose), shape.clone())
         };
-        let cramped = tried.iter().map(|(_, map)| map).filter(|(_, fit)| self.has_lost_type(fit));
+        let cramped =
+            tried.iter().map(|(_, map)| map).filter(|(_, fit)| self.has_lost(NOTICED, fit));
         let fits = cramped.map(loosened).collect();
         self.conceded(tried, fits)
     }
@@ -46,7 +47,7 @@ impl<'a> Edit<'a, '_> {
         let mut seen: Vec<(LabelKey, Side)> = Vec::new();
         for _ in 0..UNWEDGINGS {
             let best = tried.first().map(|(_, map)| map);
-            let Some((shape, best)) = best.filter(|(_, fit)| self.has_lost_type(fit)) else {
+            let Some((shape, best)) = best.filter(|(_, fit)| self.has_lost(NOTICED, fit)) else {
                 break;
             };
             let mut wedged = best.wedged(self.wanted_scale);
@@ -54,13 +55,9 @@ impl<'a> Edit<'a, '_> {
             wedged.truncate(WEDGES);
             seen.extend(&wedged);
             let shunning = |(key, side): (LabelKey, Side)| {
-                let mut goal = best.goal.clone();
-                for request in &mut goal.requests {
-                    request.is_settled = false;
-                    if request.key() == key {
-                        request.shunned = Some(side);
-                    }
-                }
+                let mut goal = best.goal.unsettled();
+                let own = goal.requests.iter_mut().filter(|request| request.key() == key);
+                own.for_each(|request| request.shunned = Some(side));
                 (goal, shape.clone())
             };
             let fits = wedged.into_iter().map(shunning).collect();
@@ -79,9 +76,5 @@ impl<'a> Edit<'a, '_> {
         let maps = self.joined(Vec::new(), fits, None)?.into_iter();
         tried.extend(maps.filter(|(_, (_, fit))| NOTICED * fit.scale() < scale));
         Ok(score::ranked(tried))
-    }
-
-    fn has_lost_type(&self, fit: &Fit) -> bool {
-        fit.scale() > NOTICED * self.wanted_scale
     }
 }

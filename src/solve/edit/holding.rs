@@ -5,12 +5,12 @@ use typed_index_collections::ti_vec;
 
 use super::Edit;
 use super::past::Past;
-use super::pins::{Hold, IN_PLACE};
+use super::pins::{Grip, Hold, IN_PLACE};
 use crate::geometry::{Nearby, bounds, mean};
-use crate::model::{ByStation, ByTrack, Em, LayoutStyle, Page, StationId, TrackId};
+use crate::model::{ByStation, ByTrack, Em, LayoutStyle, Page, Pose, StationId, TrackId};
 use crate::solve::chart::Chart;
 use crate::solve::fit::{Fit, Goal, TRACK, stretch};
-use crate::solve::label::Subject;
+use crate::solve::label::{Request, Subject};
 use crate::solve::lengths::{Anchor, Lengths, Span};
 
 /// The force that holds a station in place: where the shape has moved it, by a changed label or a
@@ -94,7 +94,13 @@ impl Edit<'_, '_> {
 
     /// Everything as it is in `chart`, except that what has moved is spaced evenly again. Names well
     /// beyond `reach` stay on their sides.
-    pub(super) fn goal(&self, chart: &Chart, reach: Option<Em>, type_weight: f64) -> Goal {
+    pub(super) fn goal(
+        &self,
+        chart: &Chart,
+        reach: Option<Em>,
+        type_weight: f64,
+        grip: Grip,
+    ) -> Goal {
         let (context, start) = (self.context, self.start);
         let mut goal = Goal {
             requests: self.requests.clone(),
@@ -157,8 +163,9 @@ impl Edit<'_, '_> {
             &is_free,
             &self.disturbed(chart, &shifts, YIELDING_WITHIN),
         );
-        let pins = self.pins.iter().map(|pin| pin.as_met(context, &start.last));
-        goal.targets.anchors.extend(pins.flat_map(|pin| pin.anchors(context)));
+        self.lock_straight_labels(&mut goal);
+        let pins = self.pins.iter().flat_map(|pin| pin.gripped(grip, context, &start.last));
+        goal.targets.anchors.extend(pins);
         if let Some(reach) = reach.filter(|_| !start.has_new_room) {
             let is_near = self.disturbed(chart, &shifts, Em(reach.0 + NAME_REACH.0));
             goal.requests
@@ -197,6 +204,7 @@ impl Edit<'_, '_> {
             &is_free,
             &self.disturbed(straight.chart(), &shifts, YIELDING_WITHIN),
         );
+        self.lock_labels(goal);
     }
 
     fn is_near(&self, station: StationId) -> bool {
@@ -218,38 +226,45 @@ impl Edit<'_, '_> {
             () if yields[station] => (YIELDING_FORCE, YIELDING_INERTIA),
             () => (STIFF_FORCE, STIFF_INERTIA),
         };
-        let (forces, mut inertias): (ByStation<f64>, ByStation<f32>) =
-            places.keys().map(grade).unzip();
-        for pin in
-            self.pins.iter().filter(|pin| pin.hold == Hold::Lock && !start.relabelled[pin.station])
-        {
-            inertias[pin.station] = LOCKED_INERTIA;
-        }
+        let (forces, inertias): (ByStation<f64>, ByStation<f32>) = places.keys().map(grade).unzip();
         let anchor = |(station, &at): (StationId, &Option<Page<Point>>)| {
             Some(Anchor::new(station.node(), context.sheet.to_share(at?), forces[station], SLACK))
         };
         goal.targets.anchors = places.iter_enumerated().filter_map(anchor).collect();
         for request in &mut goal.requests {
-            let pose = match request.subject {
-                Subject::Name(_) => start.last.name_poses[request.station],
-                Subject::Callout(callout, _) => start.last.callout_poses[callout],
-            };
-            request.last_pose = pose.map(|pose| (pose, inertias[request.station]));
+            request.last_pose =
+                self.last_pose(request).map(|pose| (pose, inertias[request.station]));
         }
     }
 
     /// Holds a fit of the whole map by its handles and locks alone.
     pub(super) fn pin(&self, goal: &mut Goal) {
-        let is_locked = |station: StationId| {
-            self.pins.iter().any(|pin| pin.hold == Hold::Lock && pin.station == station)
-        };
-        for request in goal.requests.iter_mut().filter(|request| is_locked(request.station)) {
-            let pose = match request.subject {
-                Subject::Name(_) => self.start.last.name_poses[request.station],
-                Subject::Callout(callout, _) => self.start.last.callout_poses[callout],
-            };
-            request.last_pose = pose.map(|pose| (pose, LOCKED_INERTIA));
-        }
+        self.lock_straight_labels(goal);
         goal.pin(self.pins.iter().flat_map(|pin| pin.anchors(self.context)));
+    }
+
+    /// The straight map under curves is not shown, and may have no room where their labels stand.
+    fn lock_straight_labels(&self, goal: &mut Goal) {
+        if self.context.brief.rules.style != LayoutStyle::Curvilinear {
+            self.lock_labels(goal);
+        }
+    }
+
+    /// Keeps the labels of locked stations on their sides, unless they have changed.
+    fn lock_labels(&self, goal: &mut Goal) {
+        let mut is_locked: ByStation<bool> = ti_vec![false; self.context.stations()];
+        for pin in self.pins.iter().filter(|pin| pin.hold == Hold::Lock) {
+            is_locked[pin.station] = !self.start.relabelled[pin.station];
+        }
+        for request in goal.requests.iter_mut().filter(|request| is_locked[request.station]) {
+            request.last_pose = self.last_pose(request).map(|pose| (pose, LOCKED_INERTIA));
+        }
+    }
+
+    fn last_pose(&self, request: &Request) -> Option<Pose> {
+        match request.subject {
+            Subject::Name(_) => self.start.last.name_poses[request.station],
+            Subject::Callout(callout, _) => self.start.last.callout_poses[callout],
+        }
     }
 }

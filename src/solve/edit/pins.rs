@@ -48,6 +48,14 @@ impl Hold {
     }
 }
 
+/// How a fit holds handles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Grip {
+    Firm,
+    /// A plain one gives way as far as its station stays under the marker.
+    Loose,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pin {
     pub(crate) station: StationId,
@@ -82,7 +90,7 @@ impl Pin {
         )
     }
 
-    fn is_plain_handle(&self, context: &Context) -> bool {
+    pub(super) fn is_plain_handle(&self, context: &Context) -> bool {
         self.hold == Hold::Handle && context.courses.stations[self.station].is_none()
     }
 
@@ -95,15 +103,21 @@ impl Pin {
         Self { to: last.stations[self.station].filter(is_met).unwrap_or(self.to), ..self }
     }
 
-    /// Lets a handle give way among the `anchors`, as far as its station stays under the marker.
-    pub(super) fn loosen(&self, context: &Context, last: &Arrangement, anchors: &mut [Anchor]) {
-        let (firm, own) = (self.as_met(context, last).anchor(context), self.anchor(context));
-        let (force, slack) = (LOOSENED.0 * own.force, LOOSENED.1 * self.hold.tolerance().0);
-        for anchor in anchors {
-            if *anchor == firm && self.is_plain_handle(context) {
-                *anchor = Anchor { force, slack, ..own };
-            }
+    /// Its anchors in an edit of the `last` map.
+    pub(super) fn gripped(&self, grip: Grip, context: &Context, last: &Arrangement) -> Vec<Anchor> {
+        if grip == Grip::Firm || !self.is_plain_handle(context) {
+            return self.as_met(context, last).anchors(context).collect();
         }
+        let (firm, slack) = (self.anchor(context), LOOSENED.1 * self.hold.tolerance().0);
+        vec![Anchor { force: LOOSENED.0 * firm.force, slack, ..firm }]
+    }
+
+    /// A handle that `fit` misses is held where that has left it.
+    pub(crate) fn as_left_by(self, fit: &Fit) -> Self {
+        let is_missed = misses(&[self], fit)
+            .any(|(pin, miss)| pin.hold == Hold::Handle && miss > pin.hold.tolerance());
+        let at = fit.context.sheet.to_page(fit.chart().station(self.station), fit.scale());
+        Self { to: if is_missed { at } else { self.to }, ..self }
     }
 
     /// Whether it is on a course that a new map was drawn round.
@@ -141,12 +155,12 @@ pub(crate) fn wanted_place(fit: &Fit, station: StationId, pin: Page<Point>) -> P
 }
 
 /// How far each handle and lock is missed, as far as the frame lets it be met.
-fn misses<'p>(pins: &'p [Pin], fit: &'p Fit) -> impl Iterator<Item = (Hold, Em)> + 'p {
+fn misses<'p>(pins: &'p [Pin], fit: &'p Fit) -> impl Iterator<Item = (&'p Pin, Em)> {
     let held = pins.iter().filter(|pin| pin.hold.is_a_wish());
     held.map(|pin| {
         let wanted =
             if pin.hold == Hold::Handle { wanted_place(fit, pin.station, pin.to) } else { pin.to };
-        (pin.hold, fit.distance(pin.station, fit.context.sheet.nearest_in_room(wanted)))
+        (pin, fit.distance(pin.station, fit.context.sheet.nearest_in_room(wanted)))
     })
 }
 
@@ -156,7 +170,7 @@ fn miss(pins: &[Pin], fit: &Fit) -> f64 {
     let loosely: f64 = drawn
         .map(|pin| pin.strength() * (fit.distance(pin.station, pin.to).0 - BY_HAND).max(0.0))
         .sum();
-    let counted = |(hold, Em(miss)): (Hold, Em)| match hold {
+    let counted = |(Pin { hold, .. }, Em(miss)): (&Pin, Em)| match hold {
         Hold::Lock => LOCK_MISS * (miss - IN_PLACE.0).max(0.0),
         _ => (miss - 0.6 * hold.tolerance().0).max(0.0),
     };
@@ -166,10 +180,15 @@ fn miss(pins: &[Pin], fit: &Fit) -> f64 {
 /// The score of a map that should meet these pins.
 pub(crate) fn pinned_score(pins: &[Pin], fit: &mut Fit) -> Score {
     let mut score = fit.score().with_miss(miss(pins, fit));
-    let unmet = |kind: Hold| {
-        misses(pins, fit).filter(|&(hold, miss)| hold == kind && miss > hold.tolerance()).count()
-    };
-    (score.breaches.broken_locks, score.breaches.missed_handles) =
-        (unmet(Hold::Lock), unmet(Hold::Handle));
+    let mut is_off_course = false;
+    for (pin, _) in misses(pins, fit).filter(|&(pin, miss)| miss > pin.hold.tolerance()) {
+        match pin.hold {
+            Hold::Lock => score.breaches.broken_locks += 1,
+            _ if pin.is_plain_handle(fit.context) => score.breaches.missed_handles += 1,
+            _ => is_off_course = true,
+        }
+    }
+    // One more station on a course that is missed anyway is not worth any amount of type.
+    score.breaches.missed_handles += usize::from(is_off_course);
     score
 }

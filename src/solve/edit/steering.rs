@@ -126,7 +126,7 @@ impl Steered {
         let has_freed =
             is_patched || is_unwarped || start.released.contains(&true) || past.has_freed();
         // A handle that was missed is tried again only once something may have made way for it.
-        let mut pins = pins(now, Some(past), |station| seen[station]);
+        let mut pins = pins(context, now, Some(past), |station| seen[station]);
         keep_slid(context, &start, &mut pins);
         let is_asked = |pin: &Pin| now.stations[pin.station].pin == Some(pin.to);
         for pin in pins.iter_mut().filter(|pin| pin.hold == Hold::Handle && pin.is_old) {
@@ -244,6 +244,7 @@ impl Steered {
 
 /// One pin at most for each station. A lock wins over a handle, and holds it where it was `seen`.
 pub(crate) fn pins(
+    context: &Context,
     asked: &Asked,
     past: Option<&Past>,
     seen: impl Fn(StationId) -> Option<Page<Point>>,
@@ -252,6 +253,7 @@ pub(crate) fn pins(
         let now = &asked.stations[station];
         match seen(station).filter(|_| now.is_locked) {
             Some(to) => Some(Pin { station, to, hold: Hold::Lock, is_old: true }),
+            None if context.is_futile[station] => None,
             None => {
                 let is_old = past.is_some_and(|past| past.has_same_handle(station));
                 Some(Pin { station, to: now.pin?, hold: Hold::Handle, is_old })

@@ -7,8 +7,7 @@ use kurbo::Point;
 use rayon::prelude::*;
 
 use super::Edit;
-
-use super::pins::{Hold, Pin, pinned_score};
+use super::pins::{Grip, Hold, Pin, pinned_score};
 use crate::model::{Em, LayoutStyle, Page, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::context::Cancelled;
@@ -127,7 +126,8 @@ impl<'a> Edit<'a, '_> {
             }
             let shapes = self.shapes(index, round, tried.first());
             let reach = round.reach.filter(|_| !is_repeat);
-            let with_goal = |shape: Chart| (self.goal(&shape, reach, TYPE_WEIGHT), shape);
+            let with_goal =
+                |shape: Chart| (self.goal(&shape, reach, TYPE_WEIGHT, Grip::Firm), shape);
             let fits = shapes.into_par_iter().map(with_goal).collect();
             tried = self.joined(tried, fits, reach)?;
             if is_below(&tried, GOOD_ENOUGH[usize::from(index > 0 || self.is_on_tails())]) {
@@ -135,6 +135,11 @@ impl<'a> Edit<'a, '_> {
             }
         }
         Ok(self.bargained(tried)?.into_iter().next().map(|(_, (_, fit))| fit))
+    }
+
+    /// Whether a map's type is smaller than it should be by more than a factor.
+    pub(super) fn has_lost(&self, factor: f64, fit: &Fit) -> bool {
+        fit.scale() > factor * self.wanted_scale
     }
 
     /// Whether only the ends of lines were edited.
@@ -158,8 +163,7 @@ impl<'a> Edit<'a, '_> {
             !is_slanted && best.map_or(number > 0, |best| best.0.breaches.missed_handles > 0);
         let attempts = if !is_kept || has_failed { round.attempts } else { &[] };
         let is_on_tails = self.is_on_tails();
-        let is_cramped =
-            best.is_some_and(|(_, (_, fit))| fit.scale() > CRAMPED * self.wanted_scale);
+        let is_cramped = best.is_some_and(|(_, (_, fit))| self.has_lost(CRAMPED, fit));
         let reshaped = |(index, &attempt): (usize, &Attempt)| {
             let seed = (MOST_ROUNDS * index + number) as u64;
             let persistence =

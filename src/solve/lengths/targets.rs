@@ -24,7 +24,7 @@ pub(crate) struct Even {
 }
 
 /// Draws a vertex to a place on the page.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Anchor {
     pub(crate) vertex: usize,
     /// As a share of the scale.
