@@ -34,9 +34,8 @@ use ground::Ground;
 /// What it costs a border to run into a label, before the map has made room and after.
 const FIRST_CUT: f32 = 12.0;
 const LAST_CUT: f32 = 60.0;
-/// Room is made, and the borders routed again, so many times at most: for names, and
-/// while a border touches a symbol or crosses another.
-const ROUNDS: [usize; 2] = [3, 5];
+/// Room is made, and the borders routed again, so many times at most.
+const ROUNDS: usize = 5;
 /// Another round is not worth it for less trouble than this, for each station.
 const SLIGHT: f64 = 0.045;
 /// Borders are routed again within this many em of what has moved, or of what they cut.
@@ -66,13 +65,12 @@ pub(super) fn laid<'a>(
     let locked: Vec<StationId> =
         pins.iter().filter(|pin| pin.hold == Hold::Lock).map(|pin| pin.station).collect();
     let (mut near, mut before) = (disturbed, usize::MAX);
-    for round in 0..ROUNDS[1] {
+    for round in 0..ROUNDS {
         let trouble = atlas.trouble(&ground, &near);
         let is_slight =
             round > 0 && (trouble.len() as f64) < SLIGHT * fit.context.stations() as f64;
         let is_stuck = trouble.len() >= std::mem::replace(&mut before, trouble.len());
-        let is_done = is_slight || is_stuck || round >= ROUNDS[0];
-        if trouble.is_empty() || is_done && atlas.is_sound(&ground) {
+        if trouble.is_empty() || (is_slight || is_stuck) && atlas.is_sound(&ground) {
             break;
         }
         let local = last.is_some_and(|last| last.is_local).then_some(&trouble[..]);
