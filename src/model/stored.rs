@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::ids::ByTrack;
 use super::memory::Reversal;
-use super::plan::Plan;
+use super::plan::{PlacedName, PlacedSymbol, Plan};
 use super::units::Page;
 
 impl Plan {
@@ -75,12 +75,18 @@ impl Plan {
                 .chain(self.stations.iter().map(|station| &station.at))
                 .all(|&at| area.contains(at))
             && self.stations.iter().zip(&asked.stations).all(|(placed, asked)| {
-                !placed.symbol.spine.is_empty()
+                let PlacedSymbol { spine, radius } = &placed.symbol;
+                let is_set = |name: &PlacedName| {
+                    name.setting < asked.settings.len() && name.size >= Page(0.0)
+                };
+                !spine.is_empty()
+                    && spine.iter().all(|&at| area.contains(at))
+                    && radius.0 > 1e-3 * self.type_size.0
                     && placed
                         .badges
                         .iter()
                         .all(|badge| asked.badges.iter().any(|own| own.0 == badge.0))
-                    && placed.name.as_ref().is_none_or(|name| name.setting < asked.settings.len())
+                    && placed.name.as_ref().is_none_or(is_set)
             })
             && (memory.name_poses.len(), memory.callout_poses.len(), self.callouts.len())
                 == (stations, callouts, callouts)
@@ -92,10 +98,14 @@ impl Plan {
                 .all(|track| track.course.0.as_ref().is_none_or(|course| course.len() > 1))
             && memory.reversals.iter().all(is_arranged)
             && self.geography.features.iter().flatten().flatten().all(|placed| {
-                placed.outline.points.len() > 1 && placed.radii.len() == placed.outline.points.len()
+                placed.outline.points.len() > 1
+                    && placed.radii.len() == placed.outline.points.len()
+                    && placed.radii.iter().all(|&radius| radius >= Page(0.0))
             })
             && memory.legibility > 0.0
             && self.pen.line_width > Page(0.0)
+            && self.pen.line_pitch > Page(0.0)
+            && self.pen.corner_radius >= Page(0.0)
     }
 }
 

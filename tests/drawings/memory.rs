@@ -1,7 +1,10 @@
 //! What travels inside `Map` is only ever a help.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use kurbo::Vec2;
 use metroink::Options;
+use serde_json::Value;
 
 use crate::canvas::{Canvas, assert_near, stripped};
 
@@ -25,6 +28,31 @@ fn a_missing_damaged_or_newer_memory_is_warned_of_and_solved_without() {
         let solved = damaged.solved();
         assert!(solved.svg == town.svg);
         assert_eq!(solved.warnings(), ["record-lost", "layout-lost"]);
+    }
+}
+
+#[test]
+fn a_stored_layout_with_a_size_below_zero_is_not_drawn() {
+    let town = Canvas::town().solved();
+    let sizes = [
+        "/stations/0/symbol/radius",
+        "/stations/0/name/size",
+        "/pen/line_pitch",
+        "/pen/corner_radius",
+    ];
+    for size in sizes {
+        let negated = |old: &str| {
+            let packed = old.split(['>', '<']).nth(2).unwrap().split_once(' ').unwrap().1;
+            let bytes = BASE64_STANDARD.decode(packed).unwrap();
+            let mut plan: Value = serde_json::from_reader(GzDecoder::new(&bytes[..])).unwrap();
+            *plan.pointer_mut(size).unwrap() = (-1.0).into();
+            let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
+            serde_json::to_writer(&mut packer, &plan).unwrap();
+            old.replace(packed, &BASE64_STANDARD.encode(packer.finish().unwrap()))
+        };
+        let solved = town.clone().editing("metroink-plan", negated).solved();
+        assert_eq!(solved.warnings(), ["layout-lost"], "{size}");
+        assert!(solved.svg == town.svg, "{size}");
     }
 }
 
