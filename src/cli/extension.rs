@@ -51,7 +51,10 @@ impl Call {
             .and_then(Path::parent)
             .zip(self.document.parent())
             .map(|(drawing, copy)| Folders { drawing, copy });
-        let live = folders.as_ref().map_or_else(|| copy.clone(), |folders| folders.received(&copy));
+        let saved = path.as_deref().and_then(|path| disk::read(path).ok()).unwrap_or_default();
+        let live = folders
+            .as_ref()
+            .map_or_else(|| copy.clone(), |folders| folders.received(&copy, &saved));
         let answer = match self.command {
             MenuCommand::Reload => {
                 path.as_deref().and_then(|path| reload::accept(path, &live)).unwrap_or_default()

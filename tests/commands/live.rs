@@ -9,6 +9,8 @@ struct Desktop {
     display: String,
     /// `None` if Inkscape is left to start one.
     bus: Option<String>,
+    /// Where Inkscape puts the copy for an extension.
+    temporary: &'static str,
     /// The bus and the display.
     _servers: [Running; 2],
 }
@@ -44,6 +46,7 @@ impl Desktop {
         Self {
             display: format!(":{}", line(&display, |line| line.parse::<u32>().is_ok())),
             bus: Some(line(&bus, |line| line.starts_with("unix:"))),
+            temporary: "/tmp",
             _servers: [bus, display],
             sandbox,
         }
@@ -53,6 +56,7 @@ impl Desktop {
         let mut command = self.sandbox.command(program);
         command
             .env("DISPLAY", &self.display)
+            .env("TMPDIR", self.temporary)
             .envs(self.bus.iter().map(|bus| ("DBUS_SESSION_BUS_ADDRESS", bus)));
         command.env("HOME", self.sandbox.path("")).env("NO_AT_BRIDGE", "1");
         command
@@ -129,6 +133,12 @@ fn a_save_comes_back_into_its_window_as_one_undo_step() {
 #[ignore = "needs Inkscape, Xvfb and D-Bus"]
 fn a_save_comes_back_where_the_session_has_no_bus() {
     save_and_see(&Desktop { bus: None, ..Desktop::new() });
+}
+
+#[test]
+#[ignore = "needs Inkscape, Xvfb and D-Bus"]
+fn a_save_comes_back_with_its_links_where_the_drawing_is_far_from_the_temporary_folder() {
+    save_and_see(&Desktop { temporary: "/var/tmp", ..Desktop::new() });
 }
 
 fn save_and_see(desktop: &Desktop) {

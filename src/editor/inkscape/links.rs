@@ -1,5 +1,7 @@
 //! Inkscape hands an extension a copy in the temporary folder, whose links to pictures lead from there.
+//! Where the two folders have only the root in common, as `/home` and `/tmp` do, it makes them whole paths.
 
+use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 use crate::read::{local_path, percent_decoded};
@@ -12,9 +14,17 @@ pub(crate) struct Folders<'p> {
 }
 
 impl Folders<'_> {
-    /// The copy with the links that the drawing has.
-    pub(crate) fn received(&self, svg: &[u8]) -> Vec<u8> {
-        rebased(svg, self.copy, Some(self.drawing))
+    /// The copy with the links that the drawing has. Only its `saved` file tells which were relative.
+    pub(crate) fn received(&self, svg: &[u8], saved: &[u8]) -> Vec<u8> {
+        let mut relative: BTreeSet<Vec<String>> = BTreeSet::new();
+        relinked(saved, |path| {
+            relative.extend((!path.has_root()).then(|| names(&self.drawing.join(path))));
+            None
+        });
+        relinked(svg, |path| {
+            let was_relative = !path.has_root() || relative.contains(&names(path));
+            was_relative.then(|| link(&self.copy.join(path), Some(self.drawing)))
+        })
     }
 
     /// An answer for the Inkscape that wrote `live`. Up to 1.2 it takes the links as leading from the copy, and
@@ -41,14 +51,19 @@ impl Folders<'_> {
 
 /// With its relative links leading from `to` instead of `from`, or else whole, and all spelt in one way.
 pub(super) fn rebased(svg: &[u8], from: &Path, to: Option<&Path>) -> Vec<u8> {
-    let changed = || {
+    relinked(svg, |path| (!path.has_root()).then(|| link(&from.join(path), to)))
+}
+
+/// With each link to a picture's file replaced by what `respelt` gives for it, if anything.
+fn relinked(svg: &[u8], mut respelt: impl FnMut(&Path) -> Option<String>) -> Vec<u8> {
+    let mut changed = || {
         let source = Source::decode(svg).ok()?;
         let (document, mut edits) = (Document::parse(&source).ok()?, Edits::default());
         for image in document.root().descendants().filter(|element| element.tag() == "image") {
             let path =
                 image.href().and_then(local_path).map(|link| PathBuf::from(percent_decoded(link)));
-            if let Some(path) = path.filter(|path| !path.has_root()) {
-                edits.set_href(image, &link(&from.join(path), to));
+            if let Some(link) = path.and_then(|path| respelt(&path)) {
+                edits.set_href(image, &link);
             }
         }
         (!edits.is_empty()).then(|| source.edited(edits).encode())
@@ -99,11 +114,22 @@ mod tests {
             ("1.3", "file:///home/my%20maps/art/a.png"),
         ] {
             let live = drawing(version, from_the_copy);
-            assert_eq!(folders.received(&live), drawing(version, "art/a.png"));
+            assert_eq!(folders.received(&live, b""), drawing(version, "art/a.png"));
             assert_eq!(
-                folders.handed_back(&folders.received(&live), &live),
+                folders.handed_back(&folders.received(&live, b""), &live),
                 drawing(version, link)
             );
         }
+    }
+
+    #[test]
+    fn a_whole_path_is_relative_again_only_if_the_drawing_has_it_so() {
+        let folders = Folders { drawing: Path::new("/home/my maps"), copy: Path::new("/tmp") };
+        let drawing =
+            |[a, b]: [&str; 2]| format!(r#"<svg><image href="{a}"/><image href="{b}"/></svg>"#);
+        let whole = ["file:///home/my%20maps/art/a.png", "file:///home/my%20maps/b.png"];
+        let (live, saved) = (drawing(whole), drawing(["art/a.png", whole[1]]));
+        assert_eq!(folders.received(live.as_bytes(), saved.as_bytes()), saved.as_bytes());
+        assert_eq!(folders.received(live.as_bytes(), b""), live.as_bytes());
     }
 }
