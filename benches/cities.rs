@@ -106,6 +106,19 @@ fn main() {
     print_row("a river, a coast, a lake and two zones", &fresh);
     let edited = with_handle(&city, &fresh.1);
     print_row("a handle among them, watching", &median_run(7, || solve(&mut watching, &edited)));
+    for count in [1000, 4000] {
+        let parks = scenery::markup(&[shapes.clone(), scenery::parks(&city, count)].concat());
+        let sketch = with_layer(&city.svg(), "Geography", &parks);
+        let fresh = median_run(3, || solve(&mut Solver::new(), &sketch));
+        print_row(&format!("those five and {count} parks"), &fresh);
+        let (edited, solved) =
+            (with_handle(&city, &fresh.1), String::from_utf8_lossy(&fresh.1.svg));
+        print_row(
+            "a handle among them, watching",
+            &median_run(3, || solve(&mut watching, &edited)),
+        );
+        print_row("unchanged, watching", &median_run(3, || solve(&mut watching, &solved)));
+    }
     let time = |job: String, layer: &str, body: String| {
         let sketch = with_layer(&city.svg(), layer, &body);
         print_row(&job, &median_run(1, || solve(&mut Solver::new(), &sketch)));

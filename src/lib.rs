@@ -9,6 +9,7 @@ mod export;
 mod geometry;
 pub mod import;
 mod keep;
+mod labelling;
 mod map;
 mod mode;
 mod model;

@@ -3,13 +3,14 @@
 use crate::diagnostic::Diagnostic;
 use crate::map;
 use crate::model::LayoutStyle;
+use crate::options::Options;
 use crate::read::{Drawing, Layout, Sketch, Warnings};
 use crate::svg::Edits;
 
 #[derive(Debug)]
 pub(crate) enum WayOfWorking<'a> {
     /// The finished map is drawn from a sketch.
-    Redraw(LayoutStyle, Sketch<'a>),
+    Redraw(LayoutStyle, Box<Sketch<'a>>),
     /// The artwork is the map already, and only names and callouts move.
     Keep,
 }
@@ -64,13 +65,30 @@ impl<'a> WayOfWorking<'a> {
             }
             (false, None) => format!("Redrawn from the layers Lines and Stations. {TO_KEEP}"),
         };
-        Ok((Self::Redraw(style.unwrap_or(LayoutStyle::Octilinear), sketch), why))
+        Ok((Self::Redraw(style.unwrap_or(LayoutStyle::Octilinear), Box::new(sketch)), why))
     }
 }
 
-/// The edits that must come before the choice: a `Map` that was taken apart is put together, and one
-/// without a sketch becomes the artwork if that is asked for, or if it was exported as such.
-pub(crate) fn preparations(drawing: &Drawing, warnings: &mut Warnings) -> Edits {
+/// A step that must come before the choice. Each works on the drawing as the one before has left it.
+pub(crate) type Preparation = fn(&Drawing, &Options, &mut Warnings) -> Edits;
+
+pub(crate) const PREPARATIONS: [Preparation; 3] = [whole_map, stored_state, illustrators_names];
+
+fn stored_state(drawing: &Drawing, options: &Options, _: &mut Warnings) -> Edits {
+    let mut edits = Edits::default();
+    options.history.iter().for_each(|folder| map::restore(drawing, folder, &mut edits));
+    edits
+}
+
+fn illustrators_names(drawing: &Drawing, _: &Options, _: &mut Warnings) -> Edits {
+    let mut edits = Edits::default();
+    map::adopt_names(drawing, &mut edits);
+    edits
+}
+
+/// A `Map` that was taken apart is put together, and one without a sketch becomes the artwork if that is
+/// asked for, or if it was exported as such.
+fn whole_map(drawing: &Drawing, _: &Options, warnings: &mut Warnings) -> Edits {
     let mut edits = map::put_together(drawing, warnings);
     if edits.is_empty()
         && (drawing.settings.layout == Some(Layout::Keep) || map::is_early_export(drawing))

@@ -14,6 +14,8 @@ pub struct Options {
     pub fresh: bool,
     /// The folder that linked pictures are relative to. Without it, links are not looked at.
     pub folder: Option<PathBuf>,
+    /// The drawing's [history](crate::History::folder), which is read for stored state that the file has lost.
+    pub history: Option<PathBuf>,
     /// Set it from another thread to abandon the solve; see [`Diagnostic::is_cancelled`](crate::Diagnostic::is_cancelled).
     pub cancel: Arc<AtomicBool>,
 }

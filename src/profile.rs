@@ -23,6 +23,18 @@ impl Profile {
         Self::find(std::env::consts::OS, std::env::home_dir().as_deref(), variable)
     }
 
+    /// Those of an Inkscape that is really there. One that was never started has no folder yet.
+    pub(crate) fn in_use() -> Vec<Self> {
+        let searched = std::env::var_os("PATH").unwrap_or_default();
+        let on_path = std::env::split_paths(&searched).map(|folder| folder.join("inkscape"));
+        let on_windows =
+            std::env::var_os("ProgramFiles").map(|all| Path::new(&all).join("Inkscape"));
+        let mut programs = on_path.chain(on_windows).chain(["/Applications/Inkscape.app".into()]);
+        let is_installed = programs.any(|program| program.exists());
+        let is_in_use = |own: &Self| is_installed || own.is_sandboxed || own.folder.is_dir();
+        Self::all().into_iter().filter(is_in_use).collect()
+    }
+
     fn find(
         os: &str,
         home: Option<&Path>,

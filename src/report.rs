@@ -39,6 +39,26 @@ pub struct Report {
     pub warnings: Vec<Diagnostic>,
     /// How long each stage took.
     pub timings_ms: Timings,
+    #[serde(skip)]
+    pub(crate) state: Option<StateCopy>,
+}
+
+/// The file of a history that holds the drawing as it was last solved.
+pub(crate) const ANSWER: &str = "answer";
+
+/// What `Map` stores, for the history to keep beside the drawing.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct StateCopy {
+    pub(crate) token: String,
+    pub(crate) text: String,
+}
+
+impl StateCopy {
+    pub(crate) const PREFIX: &str = "stored-";
+
+    pub(crate) fn file_name(token: &str) -> String {
+        format!("{}{token}", Self::PREFIX)
+    }
 }
 
 impl Report {
@@ -57,6 +77,7 @@ impl Report {
             decisions: Vec::new(),
             warnings: Vec::new(),
             timings_ms: Timings::default(),
+            state: None,
         }
     }
 }

@@ -4,13 +4,16 @@ use std::time::Instant;
 
 use crate::diagnostic::Diagnostic;
 use crate::keep;
-use crate::map::{self, Salvage};
-use crate::mode::{self, WayOfWorking};
+use crate::map::{self, Recalled};
+use crate::mode::{self, Preparation, WayOfWorking};
 use crate::options::Options;
 use crate::read::{Drawing, LAYOUTS, Layout, Warnings, word_for};
 use crate::redraw::Redraw;
 use crate::report::Report;
 use crate::svg::{Document, Fonts, Source};
+
+/// The new text, unless there is nothing to write, and the report.
+type Outcome = Result<(Option<Source>, Report), Diagnostic>;
 
 /// A solved file.
 #[derive(Clone, Debug)]
@@ -67,26 +70,41 @@ impl Solver {
         options: &Options,
         solves: bool,
     ) -> Result<(Option<Vec<u8>>, Report), Diagnostic> {
-        let (began, mut warnings, mut of_repairs) =
-            (Instant::now(), Warnings::default(), Warnings::default());
-        let source = Source::decode(svg)?;
-        let document = Document::parse(&source)?;
-        let drawing = Drawing::read(&document, &self.fonts, &options.set, &mut warnings);
-        let repairs = mode::preparations(&drawing, &mut of_repairs);
-        let (solved, report) = if repairs.is_empty() {
-            run_on(&drawing, options, solves, began, warnings)?
-        } else {
-            let source = source.edited(repairs);
-            let document = Document::parse(&source)?;
-            let mut warnings = Warnings::default();
-            let drawing = Drawing::read(&document, &self.fonts, &options.set, &mut warnings);
-            let (solved, mut report) = run_on(&drawing, options, solves, began, warnings)?;
-            report.warnings.splice(..0, of_repairs.into_vec());
-            (solved, report)
-        };
+        let (began, source) = (Instant::now(), Source::decode(svg)?);
+        let run = |drawing: &Drawing, warnings| run_on(drawing, options, solves, began, warnings);
+        let (solved, report) = self.prepared(&source, options, &mode::PREPARATIONS, &run)?;
         let changed = solved.filter(|solved| solved.text() != source.text());
-        Ok((changed.map(|changed| changed.encode()), report))
+        Ok((changed.map(|changed| readable(changed.encode())).transpose()?, report))
     }
+
+    /// Runs on the drawing as these steps leave it. It is read again after each that changes it.
+    fn prepared(
+        &self,
+        source: &Source,
+        options: &Options,
+        steps: &[Preparation],
+        run: &dyn Fn(&Drawing, Warnings) -> Outcome,
+    ) -> Outcome {
+        let (document, mut warnings) = (Document::parse(source)?, Warnings::default());
+        let drawing = Drawing::read(&document, &self.fonts, &options.set, &mut warnings);
+        for (number, step) in steps.iter().enumerate() {
+            let mut of_step = Warnings::default();
+            let edits = step(&drawing, options, &mut of_step);
+            if !edits.is_empty() {
+                let (solved, mut report) =
+                    self.prepared(&source.edited(edits), options, &steps[number + 1..], run)?;
+                report.warnings.splice(..0, of_step.into_vec());
+                return Ok((solved, report));
+            }
+        }
+        run(&drawing, warnings)
+    }
+}
+
+/// The bytes, if the next run will be able to open them.
+fn readable(bytes: Vec<u8>) -> Result<Vec<u8>, Diagnostic> {
+    Document::parse(&Source::decode(&bytes).map_err(map::unwritable)?).map_err(map::unwritable)?;
+    Ok(bytes)
 }
 
 fn run_on(
@@ -95,11 +113,11 @@ fn run_on(
     solves: bool,
     began: Instant,
     mut warnings: Warnings,
-) -> Result<(Option<Source>, Report), Diagnostic> {
+) -> Outcome {
     match WayOfWorking::choose(drawing, &mut warnings)? {
         (WayOfWorking::Redraw(style, sketch), why) => {
             let report = Report::new(word_for(LAYOUTS, &Layout::Redraw(style)), why);
-            Redraw { options, style, solves, began, report }.run(drawing, sketch, warnings)
+            Redraw { options, style, solves, began, report }.run(drawing, *sketch, warnings)
         }
         (WayOfWorking::Keep, why) => {
             let mut report = Report::new("keep", why);
@@ -122,9 +140,8 @@ fn kept(
         return Ok(source.edited(keep::solve(drawing, options, began, report, warnings)?));
     }
     // A redrawn map is about to go, and what the designer did in it must not go with it.
-    let Salvage { edits, decisions, mut warnings } = map::retire(drawing)?;
+    let (source, Recalled { decisions, losses: mut warnings, .. }) = map::retire(drawing)?;
     report.decisions = decisions;
-    let source = source.edited(edits);
     let document = Document::parse(&source)?;
     let drawing = Drawing::read(&document, drawing.fonts, &options.set, &mut warnings);
     Ok(source.edited(keep::solve(&drawing, options, began, report, warnings)?))

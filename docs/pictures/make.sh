@@ -19,7 +19,7 @@ markers() {
 }
 
 # With its layers' roles renamed away, the sketch exports as plain artwork.
-sed -E 's/="(Lines|Stations|Geography|Links|Settings[^"]*)"/="Art"/g' templates/starter.svg >"$work/sketch.svg"
+sed -E 's/="(Lines|Stations|Geography|Links|Settings[^"]*)"/="Art"/g; s/ id="[^"]*"//' templates/starter.svg >"$work/sketch.svg"
 "$program" export "$work/sketch.svg" -o docs/pictures/sketch.png --width 900
 
 # For print, an index takes the place of the notes, and interchanges are bold and have lifts.

@@ -22,7 +22,7 @@ static STORED: LazyLock<Vec<Stored>> = LazyLock::new(|| {
     for svg in [SKETCH, DRAWN] {
         let solved = String::from_utf8(solve(svg.as_bytes(), &Options::default()).unwrap().svg);
         let solved = solved.unwrap();
-        for rest in solved.split("<metadata").skip(1) {
+        for rest in solved.split("<metroink:store").skip(1) {
             let packed = rest.split(['>', '<']).nth(1).unwrap().split_once(' ').unwrap().1;
             let (before, after) = solved.split_once(packed).unwrap();
             let packed = BASE64_STANDARD.decode(packed).unwrap();

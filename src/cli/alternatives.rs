@@ -35,7 +35,9 @@ pub(super) fn run(args: &AlternativesArgs) -> Result<(), Failure> {
             Solver::new()
                 .alternatives(&saved, format, &options, |done, total| meter.set(done, total))
         });
-    deliver(output, format, &sheet.map_err(|refusal| Failure::in_file(file, &refusal))?)?;
+    let sheet = sheet.map_err(|refusal| Failure::in_file(file, &refusal))?;
+    deliver(output, format, &sheet.bytes)?;
+    sheet.warnings.iter().for_each(|warning| terminal::warning(file, warning));
     terminal::tell(output, "six maps; to take one, name a layer Settings [variant=N]");
     Ok(())
 }

@@ -102,20 +102,23 @@ pub(super) fn run(args: &ExportArgs) -> Result<(), Failure> {
     job::keep_apart(file, "-o", Some(output))?;
     let (saved, options, mut solver) =
         (disk::read(file)?, args.settings.options(file), Solver::new());
-    let warnings = progress::showing(&format!("Exporting {}", file.display()), |_| {
-        let solved =
-            solver.solve(&saved, &options).map_err(|refusal| Failure::in_file(file, &refusal))?;
-        // A finished drawing is exported as the designer sees it, unless they ask for a change.
-        let as_it_is = solved.report.layout == "keep" && options.set.is_empty();
-        let left_out = args.picture.write(
-            &solver,
-            (file, if as_it_is { &saved } else { &solved.svg }),
-            output,
-            &options,
-        )?;
-        Ok::<_, Failure>([solved.report.warnings, left_out].concat())
-    })?;
-    terminal::warnings(file, &warnings);
+    let (of_solving, of_exporting) =
+        progress::showing(&format!("Exporting {}", file.display()), |_| {
+            let solved = solver
+                .solve(&saved, &options)
+                .map_err(|refusal| Failure::in_file(file, &refusal))?;
+            // A finished drawing is exported as the designer sees it, unless they ask for a change.
+            let as_it_is = solved.report.layout == "keep" && options.set.is_empty();
+            let left_out = args.picture.write(
+                &solver,
+                (file, if as_it_is { &saved } else { &solved.svg }),
+                output,
+                &options,
+            )?;
+            Ok::<_, Failure>((solved.report.warnings, left_out))
+        })?;
+    terminal::warnings(file, &of_solving);
+    of_exporting.iter().for_each(|warning| terminal::warning(file, warning));
     terminal::tell(output, "exported");
     Ok(())
 }

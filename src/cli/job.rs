@@ -1,5 +1,6 @@
 //! What `watch`, `solve` and `check` have in common: their options, and where results go.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -8,8 +9,10 @@ use clap::ValueHint;
 
 use super::failure::Failure;
 use super::terminal;
+use crate::editor::inkscape;
 use crate::options::Options;
 use crate::report::Report;
+use crate::solver::Solver;
 use crate::watch::{FileError, History, disk};
 
 #[derive(clap::Args)]
@@ -57,7 +60,11 @@ impl Common {
 
 /// The options that follow from where a drawing is.
 pub(super) fn options_for(file: &Path) -> Options {
-    Options { folder: Some(disk::folder_of(file).to_owned()), ..Options::default() }
+    Options {
+        folder: Some(disk::folder_of(file).to_owned()),
+        history: Some(History::beside(file).folder().to_owned()),
+        ..Options::default()
+    }
 }
 
 fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
@@ -126,15 +133,39 @@ pub(super) fn write_drawing(path: &Path, svg: &[u8]) -> Result<(), FileError> {
     }
 }
 
+/// A solved drawing as it must be in `out`, where its links have to lead to the same pictures.
+pub(super) fn relocated<'s>(
+    solver: &mut Solver,
+    (file, svg): (&Path, &'s [u8]),
+    out: Option<&Path>,
+    options: &Options,
+) -> Result<Cow<'s, [u8]>, Failure> {
+    let (from, is_a_file) = (disk::folder_of(file), |out: &&Path| !out.starts_with("/dev"));
+    let to = out.filter(is_a_file).map(disk::folder_of).filter(|to| !same_file(from, to));
+    let Some(moved) = to.map(|to| inkscape::moved(svg, from, to)).filter(|moved| moved != svg)
+    else {
+        return Ok(svg.into());
+    };
+    let options = Options { fresh: false, folder: None, ..options.clone() };
+    Ok(solver
+        .solve(&moved, &options)
+        .map_err(|refusal| Failure::in_file(file, &refusal))?
+        .svg
+        .into())
+}
+
 /// Puts a solved drawing in `out`, or else back in `file`, and says in a few words what it did.
 pub(super) fn deliver(
     file: &Path,
     out: Option<&Path>,
     (old, new): (&[u8], &[u8]),
+    report: &Report,
 ) -> Result<String, FileError> {
     match out.filter(|out| !(out.is_file() && same_file(file, out))) {
         Some(out) => write_drawing(out, new).map(|()| format!("solved into {}", out.display())),
-        None if old == new => Ok("up to date".to_owned()),
-        None => History::beside(file).replace(old, new).map(|()| "solved".to_owned()),
+        None => {
+            History::beside(file).answer(old, new, report)?;
+            Ok(if old == new { "up to date" } else { "solved" }.to_owned())
+        }
     }
 }

@@ -8,6 +8,7 @@ mod failure;
 mod import;
 mod install;
 mod job;
+mod launcher;
 mod new;
 mod progress;
 mod solve;
@@ -19,6 +20,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::editor::illustrator::Launcher;
 use crate::watch::WORKER_STACK;
 use failure::Failure;
 
@@ -55,7 +57,7 @@ enum Command {
     Export(export::ExportArgs),
     /// Draw six different maps of a sketch on one sheet, to choose from
     Alternatives(alternatives::AlternativesArgs),
-    /// Add metroink to the menu of Inkscape or Illustrator
+    /// Add metroink to the menus of Inkscape and Illustrator
     Install(install::InstallArgs),
     /// Put back the version before the present one
     Undo(undo::UndoArgs),
@@ -83,9 +85,11 @@ pub fn run() -> ExitCode {
 
 fn answer() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    let outcome = match extension::Call::from_arguments(&arguments) {
-        Some(call) => call.run(),
-        None => obey(Cli::parse().command),
+    let launcher = std::env::current_exe().ok().and_then(|program| Launcher::that_is(&program));
+    let outcome = match (launcher, extension::Call::from_arguments(&arguments)) {
+        (Some(launcher), _) => launcher::run(&launcher),
+        (None, Some(call)) => call.run(),
+        (None, None) => obey(Cli::parse().command),
     };
     outcome.map_or_else(
         |failure| {

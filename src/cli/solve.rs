@@ -1,6 +1,6 @@
 //! `metroink solve`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::ValueHint;
@@ -9,6 +9,7 @@ use super::failure::Failure;
 use super::job::{self, Common};
 use super::{progress, terminal};
 use crate::options::Options;
+use crate::report::Report;
 use crate::solver::Solver;
 use crate::watch::{Cause, disk};
 
@@ -34,27 +35,40 @@ pub(super) fn run(args: &SolveArgs) -> Result<(), Failure> {
     let (file, report_path) = (args.file.as_path(), args.common.report.as_deref());
     job::keep_apart(file, "--report", report_path)?;
     let options = Options { fresh: args.fresh, ..args.common.options(file) };
-    let (mut solver, began) = (Solver::new(), Instant::now());
+    let began = Instant::now();
+    let (report, outcome) = settle(file, args.output.as_deref(), &options, |report| {
+        job::write_report(report_path, report)?;
+        terminal::warnings(file, &report.warnings);
+        args.common.judge(file, report)
+    })?;
+    // A result sent to a device such as /dev/stdout must not get chatter mixed into it.
+    if args.output.iter().chain(&args.common.report).all(|path| path.is_file()) {
+        terminal::tell(file, terminal::summary(&report, &outcome, began.elapsed()));
+        let remarks = [&report.mode].into_iter().chain(&report.decisions);
+        remarks.for_each(|remark| terminal::say(format!("  {remark}")));
+    }
+    Ok(())
+}
+
+/// Solves `file`, and writes the result if `judge` passes its report. Says in a few words what it did.
+pub(super) fn settle(
+    file: &Path,
+    out: Option<&Path>,
+    options: &Options,
+    mut judge: impl FnMut(&Report) -> Result<(), Failure>,
+) -> Result<(Report, String), Failure> {
+    let mut solver = Solver::new();
     for _ in 0..MAX_ATTEMPTS {
         let saved = disk::read(file)?;
         let doing = format!("Solving {}", file.display());
-        let solved = progress::showing(&doing, |_| solver.solve(&saved, &options))
+        let solved = progress::showing(&doing, |_| solver.solve(&saved, options))
             .map_err(|refusal| Failure::in_file(file, &refusal))?;
-        let report = &solved.report;
-        job::write_report(report_path, report)?;
-        terminal::warnings(file, &report.warnings);
-        args.common.judge(file, report)?;
-        let outcome = match job::deliver(file, args.output.as_deref(), (&saved, &solved.svg)) {
-            Err(error) if matches!(error.cause(), Cause::Overtaken) => continue,
-            outcome => outcome?,
-        };
-        // A result sent to a device such as /dev/stdout must not get chatter mixed into it.
-        if args.output.iter().chain(&args.common.report).all(|path| path.is_file()) {
-            terminal::tell(file, terminal::summary(report, &outcome, began.elapsed()));
-            let remarks = [&report.mode].into_iter().chain(&report.decisions);
-            remarks.for_each(|remark| terminal::say(format!("  {remark}")));
+        judge(&solved.report)?;
+        let svg = job::relocated(&mut solver, (file, &solved.svg), out, options)?;
+        match job::deliver(file, out, (&saved, &svg), &solved.report) {
+            Err(error) if matches!(error.cause(), Cause::Overtaken) => {}
+            outcome => return Ok((solved.report, outcome?)),
         }
-        return Ok(());
     }
     Err(Failure::refused(format!("{}: it keeps changing, so it was left alone", file.display()))
         .hint("`metroink watch` answers every save"))

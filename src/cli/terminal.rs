@@ -47,7 +47,7 @@ pub(super) fn warnings(file: &Path, warnings: &[Diagnostic]) {
     warnings.iter().take(MAX_WARNINGS).for_each(|each| warning(file, each));
     if warnings.len() > MAX_WARNINGS {
         let more = format!("{}: and {} more", file.display(), warnings.len() - MAX_WARNINGS);
-        problem(WARNING, "warning", &more, "--report R.json lists them all");
+        problem(WARNING, "warning", &more, "`metroink check FILE` or --report R.json lists them");
     }
 }
 

@@ -172,9 +172,10 @@ impl Daemon {
             .judge(file, report)
             .inspect_err(|_| terminal::warnings(file, &report.warnings))?;
 
-        let (out, said) =
-            (output(&self.args.output), self.said.entry(file.to_owned()).or_default());
-        let outcome = match job::deliver(file, out.as_deref(), (&save.bytes, &solved.svg)) {
+        let (out, options) = (output(&self.args.output), self.args.common.options(file));
+        let svg = job::relocated(&mut self.solver, (file, &solved.svg), out.as_deref(), &options)?;
+        let said = self.said.entry(file.to_owned()).or_default();
+        let outcome = match job::deliver(file, out.as_deref(), (&save.bytes, &svg), report) {
             Ok(outcome) => outcome,
             Err(error) if matches!(error.cause(), Cause::Overtaken | Cause::Missing) => {
                 self.saves.look_again(file);
@@ -202,13 +203,7 @@ impl Daemon {
         said.write_failure = None;
 
         if let Some(page) = &self.preview {
-            page.show(
-                file,
-                (&solved.svg, report),
-                summary,
-                self.args.common.options(file),
-                self.solver.fonts(),
-            );
+            page.show(file, (&solved.svg, report), summary, options.clone(), self.solver.fonts());
         }
         if out.is_none() && solved.svg != save.bytes {
             let reload = reload::offer(file, &save.bytes);
@@ -217,7 +212,6 @@ impl Daemon {
                 advise(reload, said.reload.replace(reload));
             }
         }
-        let options = self.args.common.options(file);
         self.args.export.iter().try_for_each(|pattern| {
             let left_out = self.args.picture.write(
                 &self.solver,
@@ -225,7 +219,7 @@ impl Daemon {
                 &output_for(file, pattern),
                 &options,
             )?;
-            terminal::warnings(file, &left_out);
+            left_out.iter().for_each(|warning| terminal::warning(file, warning));
             Ok(())
         })
     }

@@ -5,7 +5,7 @@ use kurbo::{Affine, BezPath, Point};
 use super::bundles::Bundles;
 use super::joins::DirectedTrack;
 use super::lines::{Crossing, Paths};
-use super::{Artist, Part};
+use super::{Artist, Part, Trim};
 use crate::geometry::{MeasuredPolyline, polyline, turn};
 use crate::model::LineId;
 use crate::svg::Tag;
@@ -15,9 +15,9 @@ use crate::svg::Tag;
 const LENGTH: f64 = 2.0;
 const BARBS: [f64; 2] = [0.7, 0.5];
 const EDGE: f64 = 0.16;
-/// A track's course turns a corner where it bends by more than so many radians.
+/// A bend of more radians than this is a corner, where an arrow would not lie on its line.
 const CORNER: f64 = 0.3;
-/// Where a line passes a station by, its platforms lie about so many em farther out.
+/// About how many em farther out the platforms lie where a line passes a station by.
 const PLATFORM: f64 = 0.6;
 /// The places that are tried on each side of a track's middle.
 const TRIES: i32 = 10;
@@ -117,12 +117,18 @@ impl Artist<'_, '_> {
         let mut head: BezPath =
             polyline::path(&outline.map(|at| placement * Affine::scale(width) * Point::from(at)));
         head.close_path();
-        (self.object("path", &sketched.name, "arrow", Part::Trim(line), &sketched.name))
-            .with("class", "metroink-arrow")
-            .with("data-line", &sketched.name)
-            .with("fill", sketched.liveries[livery].colour)
-            .with("stroke", self.wishes.room.paper)
-            .with("stroke-width", self.digits.number(EDGE * width))
-            .with("d", self.digits.path(&head))
+        (self.object(
+            "path",
+            &sketched.name,
+            "arrow",
+            Part::Trim(line, Trim::Arrow),
+            &sketched.name,
+        ))
+        .with("class", "metroink-arrow")
+        .with("data-line", &sketched.name)
+        .with("fill", sketched.liveries[livery].colour)
+        .with("stroke", self.wishes.room.paper)
+        .with("stroke-width", self.digits.number(EDGE * width))
+        .with("d", self.digits.path(&head))
     }
 }

@@ -14,14 +14,14 @@ impl Artist<'_, '_> {
     pub(super) fn geography(&mut self) -> Vec<Tag> {
         let (geography, placed) = (&self.wishes.geography, &self.plan.geography);
         let mut tags: Vec<Tag> = Vec::new();
-        for (id, Feature { shape, key, name, .. }) in geography.features.iter_enumerated() {
+        for (id, Feature { shape, key, name, known, .. }) in geography.features.iter_enumerated() {
             let path = match placed.features.get(id) {
                 Some(Some(outlines)) => outlines.iter().flat_map(path).collect(),
                 _ if shape.object.is_shown() => continue,
                 _ => shape.path.clone(),
             };
             if !path.is_empty() {
-                let tag = (self.object("path", key, "shape", Part::Feature, name))
+                let tag = (self.object("path", key, "shape", Part::Feature(*known), name))
                     .with("class", "metroink-geography")
                     .with("data-source", key);
                 tags.push(shape.painting(tag, &path, self.digits));
@@ -34,10 +34,15 @@ impl Artist<'_, '_> {
                 _ if object.is_shown() => continue,
                 _ => PlacedCaption { centre: wish.centre, turn: wish.turn },
             };
-            let tag =
-                (self.object("g", object.id().unwrap_or("geography"), "caption", Part::Other, ""))
-                    .with("class", "metroink-caption")
-                    .with_some("data-source", object.id());
+            let tag = (self.object(
+                "g",
+                object.id().unwrap_or("geography"),
+                "caption",
+                Part::Caption(caption.known),
+                "",
+            ))
+            .with("class", "metroink-caption")
+            .with_some("data-source", object.id());
             tags.push(tag.child(self.caption(caption, place)));
         }
         tags
@@ -45,13 +50,14 @@ impl Artist<'_, '_> {
 
     fn caption(
         &self,
-        Caption { shape, straightened, wish }: &Caption,
+        Caption { shape, straightened, wish, .. }: &Caption,
         place: PlacedCaption,
     ) -> Tag {
         let placement =
             Affine::rotate(place.turn - wish.turn).then_translate(place.centre.to_vec2());
         let Some(row) = straightened else {
-            return shape.copy(placement.pre_translate(-wish.centre.to_vec2()));
+            let placement = placement.pre_translate(-wish.centre.to_vec2());
+            return self.copier.borrow_mut().shape(shape, placement);
         };
         let text = (Tag::new("text").with("y", self.digits.number(HALF_CAPITAL * row.size())))
             .with("font-size", self.digits.number(row.size()))

@@ -6,7 +6,7 @@ use super::{Artist, Part};
 use crate::read::{Index, IndexEntry};
 use crate::svg::Tag;
 
-/// A square has about so many stations, and the grid between so many squares.
+/// Stations in a square, and the range of squares in a grid. More squares point closer, and crowd the edges.
 const STATIONS_IN_A_SQUARE: f64 = 5.0;
 const SQUARES: [f64; 2] = [9.0, 64.0];
 /// The grid's lines and letters, in em and as shares of the names' colour.
@@ -39,7 +39,7 @@ impl Grid {
         )
     }
 
-    /// So many squares from its top left corner.
+    /// The place that is some squares across and down from its top left corner.
     fn place(&self, across: f64, down: f64) -> Point {
         self.bounds.origin() + (across * self.square().width, down * self.square().height)
     }
@@ -68,7 +68,7 @@ impl Artist<'_, '_> {
             .iter()
             .flat_map(|(entry, row)| self.index_row(index, entry, *row, &grid))
             .collect();
-        let list = self.object("g", "list", "index", Part::Other, "Index of stations");
+        let list = self.object("g", "list", "index", Part::Index, "Index of stations");
         [self.grid(&grid), list.with("class", "metroink-index").children(rows)]
     }
 

@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 
 use kurbo::{Affine, Line, Point, Rect, Shape as _};
 
-use super::signs::pictured;
+use super::dashes::Dashes;
+use super::lines::Swatch;
 use super::{Artist, Part};
+use crate::geometry::unit;
 use crate::model::LineId;
 use crate::read::{Connector, MeasuredText};
 use crate::svg::Tag;
@@ -13,6 +15,9 @@ use crate::svg::Tag;
 /// The measures of an entry, in em.
 const ROW: f64 = 1.6;
 const SWATCH: f64 = 2.2;
+/// A swatch grows for a pattern of dashes to show, until that has this much room.
+const LONGEST_PATTERN: f64 = 4.5;
+const BESIDE_BADGE: f64 = 0.2;
 const GAP: f64 = 0.6;
 const PADDING: f64 = 0.7;
 /// The radius of the stations at a connector's ends.
@@ -66,11 +71,41 @@ impl Artist<'_, '_> {
             .then_some(line)
     }
 
+    /// The width of a usual line's swatch, in an entry of this type size.
+    fn swatch_width(&self, em: f64) -> f64 {
+        let widest = self.wishes.sketch.network.breadths.iter().copied().fold(1.0, f64::max);
+        self.pen.line_width.min(0.8 * em / widest)
+    }
+
+    /// How long a swatch must be for its dashes to show beside its badge or its stations, in em.
+    fn length_for_dashes(&self, sign: Sign) -> f64 {
+        let em = self.plan.type_size.0;
+        let pattern = |dashes: &[f64], width: f64| {
+            let dashes = Dashes::new(dashes);
+            ((dashes.telling_length() + 2.0 * dashes.cap()) * width / em).min(LONGEST_PATTERN)
+        };
+        match sign {
+            Sign::Icon(_) => 0.0,
+            Sign::Connector(own) => {
+                4.0 * STOP + pattern(&own.dashes, own.thickness * self.pen.line_width)
+            }
+            Sign::Line(line, livery) => {
+                let own = &self.wishes.sketch.lines[line];
+                let width = own.profile.thickness * self.swatch_width(em);
+                let pattern = pattern(&own.liveries[livery].dashes, width);
+                let badge =
+                    self.badged(sign).map(|_| self.wishes.lettering.lines[line].badge_size());
+                badge.map_or(pattern, |badge| badge.width + 2.0 * (BESIDE_BADGE + pattern))
+            }
+        }
+    }
+
     fn legend(&mut self, bounds: Rect, entries: &[Entry]) -> Tag {
         let widest = entries.iter().map(|(_, words)| words.1.width).fold(0.0, f64::max);
         let badged = entries.iter().filter_map(|entry| self.badged(entry.0));
         let badges = badged.map(|line| self.wishes.lettering.lines[line].badge_size().width);
-        let swatch_length = SWATCH + badges.fold(0.0, f64::max);
+        let patterns = entries.iter().map(|entry| self.length_for_dashes(entry.0));
+        let swatch_length = patterns.fold(SWATCH + badges.fold(0.0, f64::max), f64::max);
         let entry = swatch_length + GAP + widest;
         let size_with = |columns: usize| {
             let across = columns as f64 * (entry + 2.0 * PADDING);
@@ -86,7 +121,7 @@ impl Artist<'_, '_> {
         let top = bounds.center().y - pitch * (rows - 1) as f64 / 2.0;
 
         let mut legend = self
-            .object("g", "key", "legend", Part::Other, "Key of lines")
+            .object("g", "key", "legend", Part::Legend, "Key of lines")
             .with("class", "metroink-legend");
         for (index, &(sign, words)) in entries.iter().enumerate() {
             let left =
@@ -110,7 +145,7 @@ impl Artist<'_, '_> {
         match sign {
             Sign::Icon(icon) => {
                 let bounds = Rect::from_center_size(along.midpoint(), (along.length(), em));
-                vec![pictured(
+                vec![self.pictured(
                     Tag::new("g"),
                     &self.wishes.lettering.icons[icon].0,
                     bounds,
@@ -118,20 +153,33 @@ impl Artist<'_, '_> {
                 )]
             }
             Sign::Line(line, livery) => {
-                let widest =
-                    self.wishes.sketch.network.breadths.iter().copied().fold(1.0, f64::max);
-                let width = self.pen.line_width.min(0.8 * em / widest);
                 let size = self.wishes.lettering.lines[line].badge_size() * em;
-                let badge = self.badged(sign).into_iter().flat_map(|line| {
-                    self.badge(line, Rect::from_center_size(along.midpoint(), size))
-                });
-                self.sample(&stroke(along), line, livery, Some(width))
-                    .into_iter()
-                    .chain(badge)
-                    .collect()
+                let badge =
+                    self.badged(sign).map(|_| Rect::from_center_size(along.midpoint(), size));
+                let (own, line_width) = (&self.wishes.sketch.lines[line], self.swatch_width(em));
+                let dashes = &own.liveries[livery].dashes;
+                // A badge would hide the dashes, so they run from each end up to it.
+                let strokes = match badge.filter(|_| !dashes.is_empty()) {
+                    Some(badge) => vec![
+                        Line::new(along.p0, (badge.x0 - BESIDE_BADGE * em, along.p0.y)),
+                        Line::new(along.p1, (badge.x1 + BESIDE_BADGE * em, along.p1.y)),
+                    ],
+                    None => vec![along],
+                };
+                let cap = Dashes::new(dashes).cap() * own.profile.thickness * line_width;
+                let sample = |along: Line| {
+                    let along = inset(along, cap);
+                    let swatch = Swatch { line_width, length: along.length() };
+                    self.sample(&stroke(along), line, livery, Some(swatch))
+                };
+                let badge = badge.into_iter().flat_map(|bounds| self.badge(line, bounds));
+                strokes.into_iter().flat_map(sample).chain(badge).collect()
             }
             Sign::Connector(connector) => {
-                let ends = [along.p0 + (STOP * em, 0.0), along.p1 - (STOP * em, 0.0)];
+                let ends = inset(along, STOP * em);
+                // The stations would hide the first dash and the last.
+                let between =
+                    if connector.dashes.is_empty() { ends } else { inset(ends, STOP * em) };
                 let stop = |at: Point| {
                     (Tag::new("circle").with("cx", self.digits.number(at.x)))
                         .with("cy", self.digits.number(at.y))
@@ -144,11 +192,17 @@ impl Artist<'_, '_> {
                         )
                 };
                 vec![
-                    self.connected(stroke(Line::new(ends[0], ends[1])), connector),
-                    stop(ends[0]),
-                    stop(ends[1]),
+                    self.connected(stroke(between), connector, between.length()),
+                    stop(ends.p0),
+                    stop(ends.p1),
                 ]
             }
         }
     }
+}
+
+/// A stroke that is shortened at each end.
+fn inset(Line { p0, p1 }: Line, by: f64) -> Line {
+    let step = by * unit(p1 - p0);
+    Line::new(p0 + step, p1 - step)
 }

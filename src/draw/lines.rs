@@ -6,8 +6,9 @@ use std::ops::Range;
 use kurbo::{BezPath, Line, PathEl, Point, Shape as _};
 
 use super::bundles::Bundles;
+use super::dashes::Dashes;
 use super::joins::DirectedTrack;
-use super::{Artist, Part};
+use super::{Artist, Part, Trim};
 use crate::geometry::polyline::{self, distance_to, simplified};
 use crate::geometry::{MeasuredPolyline, Nearby, OnStroke, Strokes, turn};
 use crate::model::{ByLine, LineId, TrackId};
@@ -45,6 +46,13 @@ impl Paths {
         let (path, flattened) = &self.whole[line];
         flattened.get_or_init(|| flatten(path, self.tolerance))
     }
+}
+
+/// The measures of a line's sample in the legend.
+#[derive(Clone, Copy)]
+pub(super) struct Swatch {
+    pub(super) line_width: f64,
+    pub(super) length: f64,
 }
 
 /// One of the strokes that a line is drawn with, from the bottom up.
@@ -102,11 +110,16 @@ impl Artist<'_, '_> {
                 continue;
             }
             let (kind, class, part) = match coat {
-                Coat::Casing => ("casing", "metroink-backing metroink-casing", Part::Trim(line)),
-                Coat::Bed | Coat::Core => ("core", "metroink-core", Part::Trim(line)),
-                Coat::Livery(_) => {
-                    (if is_route { "route" } else { "line" }, "metroink-line", Part::Line(line))
+                Coat::Casing => {
+                    ("casing", "metroink-backing metroink-casing", Part::Trim(line, Trim::Casing))
                 }
+                Coat::Bed => ("core", "metroink-core", Part::Trim(line, Trim::Bed)),
+                Coat::Core => ("core", "metroink-core", Part::Trim(line, Trim::Core)),
+                Coat::Livery(livery) => (
+                    if is_route { "route" } else { "line" },
+                    "metroink-line",
+                    Part::Line(line, livery),
+                ),
             };
             let tag = self
                 .object("path", name, kind, part, name)
@@ -130,8 +143,8 @@ impl Artist<'_, '_> {
             .collect()
     }
 
-    /// Gives a path its paint. `usual` is a line's width, unless the path inherits that.
-    fn coated(&self, tag: Tag, line: LineId, coat: Coat, usual: Option<f64>) -> Tag {
+    /// Gives a path its paint. Unless it is a swatch, it inherits a line's usual width.
+    fn coated(&self, tag: Tag, line: LineId, coat: Coat, swatch: Option<Swatch>) -> Tag {
         let line = &self.wishes.sketch.lines[line];
         let (profile, paper) = (line.profile, self.wishes.room.paper);
         let (colour, share, dashes): (_, _, &[f64]) = match coat {
@@ -142,9 +155,10 @@ impl Artist<'_, '_> {
             Coat::Bed => (paper, 0.96 * profile.thickness, &[]),
             Coat::Core => (paper, CORE * profile.thickness, &[]),
         };
-        let width = share * usual.unwrap_or(self.pen.line_width);
-        let own = (usual.is_some() || share != 1.0).then(|| self.digits.number(width));
-        self.dashed(tag.with_some("stroke-width", own).with("stroke", colour), dashes, width)
+        let width = share * swatch.map_or(self.pen.line_width, |swatch| swatch.line_width);
+        let own = (swatch.is_some() || share != 1.0).then(|| self.digits.number(width));
+        let dashes = Dashes::new(dashes).within(swatch.map_or(f64::MAX, |own| own.length / width));
+        dashes.apply(tag.with_some("stroke-width", own).with("stroke", colour), width, self.digits)
     }
 
     /// A piece of a line in one of its liveries, along a bare path.
@@ -153,20 +167,10 @@ impl Artist<'_, '_> {
         path: &Tag,
         line: LineId,
         livery: usize,
-        usual: Option<f64>,
+        swatch: Option<Swatch>,
     ) -> Vec<Tag> {
         let coats = self.coats(line, livery..livery + 1).into_iter();
-        coats.map(|coat| self.coated(path.clone(), line, coat, usual)).collect()
-    }
-
-    /// `dashes` are in widths of the stroke.
-    pub(super) fn dashed(&self, tag: Tag, dashes: &[f64], width: f64) -> Tag {
-        let lengths: Vec<String> =
-            dashes.iter().map(|dash| self.digits.number(dash * width)).collect();
-        // Dashes of no length are dots, which only round caps show.
-        let cap = dashes.first().filter(|&&dash| dash < 0.2).map(|_| "round");
-        tag.with_some("stroke-dasharray", (!lengths.is_empty()).then(|| lengths.join(" ")))
-            .with_some("stroke-linecap", cap)
+        coats.map(|coat| self.coated(path.clone(), line, coat, swatch)).collect()
     }
 
     fn crossings(&self, bundles: &Bundles) -> Vec<Crossing> {
@@ -189,11 +193,9 @@ impl Artist<'_, '_> {
             for (lower, under) in
                 index.within(over.bounding_box(), 0.0).into_iter().map(|n| steps[n])
             {
-                let (along, across, gap) =
-                    (over.p1 - over.p0, under.p1 - under.p0, under.p0 - over.p0);
-                let shares = [gap.cross(across), gap.cross(along)].map(|s| s / along.cross(across));
-                let meet = shares.iter().all(|share| (-1e-6..=1.0 + 1e-6).contains(share));
-                let at = over.p0 + along * shares[0];
+                let Some((share, _)) = polyline::crossing(over, under, 1e-6) else { continue };
+                let (along, across) = (over.p1 - over.p0, under.p1 - under.p0);
+                let at = over.p0 + along * share;
                 let is_new = || {
                     crossings
                         .last()
@@ -217,7 +219,7 @@ impl Artist<'_, '_> {
                     };
                     [upper, lower].iter().any(is_at_end) || touches(true) || touches(false)
                 };
-                if meet && !is_fork() && height(upper) > height(lower) && is_new() {
+                if !is_fork() && height(upper) > height(lower) && is_new() {
                     let (sine, cosine) = turn(along, across).sin_cos();
                     let edge = |track| bundles.half_width(track) + width;
                     let span = (edge(lower) + edge(upper) * cosine.abs()) / sine.abs().max(0.3);

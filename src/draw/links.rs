@@ -3,6 +3,7 @@
 use kurbo::Point;
 
 use super::bundles::Bundles;
+use super::dashes::Dashes;
 use super::{Artist, Part};
 use crate::geometry::{polyline, unit};
 use crate::read::Connector;
@@ -29,7 +30,7 @@ impl Artist<'_, '_> {
                 "path",
                 &format!("{}-{}", from.key, to.key),
                 "link",
-                Part::Other,
+                Part::Walk(link.ends),
                 &label,
             ))
             .with("class", "metroink-link")
@@ -37,15 +38,16 @@ impl Artist<'_, '_> {
             .with("data-to", &to.key)
             .with("d", self.digits.path(&polyline::path(&course)));
             let is_dim = !link.ends.iter().all(|&end| self.is_bright(end));
-            tags.push(self.dimmed(self.connected(tag, &link.connector), is_dim));
+            tags.push(self.dimmed(self.connected(tag, &link.connector, f64::MAX), is_dim));
         }
         tags
     }
 
-    /// Gives a path a connector's width, colour and dashes.
-    pub(super) fn connected(&self, tag: Tag, connector: &Connector) -> Tag {
+    /// Gives a path a connector's width, colour and dashes, which must show within `length`.
+    pub(super) fn connected(&self, tag: Tag, connector: &Connector, length: f64) -> Tag {
         let width = connector.thickness * self.pen.line_width;
-        self.dashed(tag.with("stroke", connector.colour), &connector.dashes, width)
+        (Dashes::new(&connector.dashes).within(length / width))
+            .apply(tag.with("stroke", connector.colour), width, self.digits)
             .with("stroke-width", self.digits.number(width))
     }
 }

@@ -2,6 +2,7 @@
 
 mod arrows;
 mod bundles;
+mod dashes;
 mod geography;
 mod index;
 mod joins;
@@ -17,13 +18,14 @@ mod signs;
 mod stations;
 mod turnouts;
 
+use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
 use crate::model::{LayoutStyle, LineId, Pen, Plan, StationId, TrackId};
 use crate::read::{Index, Others, Wishes};
-use crate::svg::{Colour, Digits, Tag};
+use crate::svg::{Colour, Copier, Digits, Tag};
 use bundles::Bundles;
 use lines::Paths;
 pub(crate) use notes::Note;
@@ -37,13 +39,32 @@ const NOTE: f64 = 0.1;
 /// What a drawn object stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Part {
-    Line(LineId),
-    /// A line's casing, hollow core or arrow.
-    Trim(LineId),
+    /// A line in one of its liveries.
+    Line(LineId, usize),
+    Trim(LineId, Trim),
     Station(StationId),
     Name(StationId),
-    Feature,
+    Badge(StationId, LineId),
+    /// Each by its place among the icons, and among the station's codes.
+    Icon(StationId, usize),
+    Plate(StationId, usize),
+    Walk([StationId; 2]),
+    /// Each by its place among the known shapes.
+    Feature(usize),
+    Caption(usize),
+    Legend,
+    Index,
     Other,
+}
+
+/// What a line has besides its stroke.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Trim {
+    Casing,
+    /// The paper that shows between dashes inside a casing.
+    Bed,
+    Core,
+    Arrow,
 }
 
 /// The content of `Map`.
@@ -51,6 +72,8 @@ pub(crate) enum Part {
 pub(crate) struct Artwork {
     /// From the bottom up.
     pub(crate) sublayers: Vec<Tag>,
+    /// What their clones show.
+    pub(crate) symbols: Vec<Tag>,
     /// The id of every object in them.
     pub(crate) parts: Vec<(String, Part)>,
 }
@@ -68,6 +91,7 @@ struct Artist<'s, 'a> {
     parts: Vec<(String, Part)>,
     /// How often each id has been asked for.
     taken: HashMap<String, usize>,
+    copier: RefCell<Copier>,
 }
 
 pub(crate) fn artwork(
@@ -92,6 +116,7 @@ pub(crate) fn artwork(
         journey,
         parts: Vec::new(),
         taken: HashMap::new(),
+        copier: RefCell::default(),
     };
     let bundles =
         Bundles::new(&wishes.sketch.network, plan, wishes.rules.style == LayoutStyle::Curvilinear);
@@ -137,7 +162,8 @@ pub(crate) fn artwork(
         .chain(index)
         .chain(others)
         .collect();
-    Artwork { sublayers, parts: artist.parts }
+    let symbols = artist.copier.into_inner().into_symbols().collect();
+    Artwork { sublayers, symbols, parts: artist.parts }
 }
 
 /// A colour that can be read on `ground`.
@@ -156,7 +182,11 @@ impl Artist<'_, '_> {
         part: Part,
         label: &str,
     ) -> Tag {
-        let slug: String = subject.chars().filter(char::is_ascii_alphanumeric).take(40).collect();
+        // An id may spell out options, which change.
+        let (name, rest) = subject.split_once("_x5B_").unwrap_or((subject, ""));
+        let rest = rest.rsplit_once("_x5D_").map_or("", |(_, rest)| rest);
+        let slug: String =
+            name.chars().chain(rest.chars()).filter(char::is_ascii_alphanumeric).take(40).collect();
         let count =
             self.taken.entry(format!("{slug}-{kind}")).and_modify(|count| *count += 1).or_insert(1);
         let id = match *count {

@@ -13,11 +13,11 @@ use crate::model::{LineId, StationId, TrackId};
 const RADIUS: f64 = 0.34;
 const LIP: f64 = 0.15;
 const ASIDE: f64 = 0.24;
-/// It moves out along a track in steps of so many em, by no more than this share of the track.
+/// The step in em by which it moves out along a track, and the most steps. Finer ones stop nearer to the station.
 const STEP: f64 = 0.12;
 const STEPS: u32 = 16;
 const FARTHEST: f64 = 0.4;
-/// A name that is so many em from every platform seems to have none.
+/// A name that is more em than this from every platform seems to have none.
 const STRAY: f32 = 1.4;
 
 /// A part of a symbol: all within `radius` of the spine.

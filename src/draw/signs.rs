@@ -8,7 +8,7 @@ use crate::model::{PlacedName, StationId};
 use crate::read::{CODE_OUTLINE, CODE_SIZE, Icon, MeasuredText, Sign};
 use crate::svg::{Colour, Digits, FontSpec, Tag};
 
-/// An icon up to so many em wide stays upright beside a tilted name, at this share of its size so as to fit.
+/// The widest icon, in em, that stays upright beside a tilted name, and the share of its size at which it then fits.
 const SQUARISH: f64 = 1.2;
 const UPRIGHT: f64 = 0.78;
 
@@ -17,12 +17,13 @@ pub(super) fn unstyled(group: Tag) -> Tag {
     group.with("fill", Colour::BLACK).with("stroke", "none").with("stroke-width", 1)
 }
 
-/// An icon in a box, which `turn` then moves.
-pub(super) fn pictured(group: Tag, icon: &Icon, into: Rect, turn: Affine) -> Tag {
-    unstyled(group).children(icon.object.copies(turn * icon.placement(into)))
-}
-
 impl Artist<'_, '_> {
+    /// An icon in a box, which `turn` then moves.
+    pub(super) fn pictured(&self, group: Tag, icon: &Icon, into: Rect, turn: Affine) -> Tag {
+        let placement = turn * icon.placement(into);
+        unstyled(group).children(self.copier.borrow_mut().object(icon.object, placement))
+    }
+
     /// All that follows a station's name.
     pub(super) fn signs(&mut self, id: StationId, name: &PlacedName) -> Vec<Tag> {
         let (lettering, station) = (&self.wishes.lettering, &self.wishes.sketch.stations[id]);
@@ -31,16 +32,16 @@ impl Artist<'_, '_> {
         let Some(room) = signs.first().and_then(|_| room()) else { return Vec::new() };
         let turn = Affine::rotate_about(name.tilt.to_radians(), name.anchor);
         let mut tags = Vec::new();
-        for (sign, left, size) in signs {
+        for (number, (sign, left, size)) in signs.iter().enumerate() {
             let bounds = Rect::from_origin_size((room.x0 + left, room.y0), *size)
                 .scale_from_origin(name.size.0)
                 + name.anchor.to_vec2();
-            let (kind, words) = match sign {
-                Sign::Icon(icon) => ("icon", &lettering.icons[*icon].1.0),
-                Sign::Code(code) => ("plate", &code.0),
+            let (kind, part, words) = match sign {
+                Sign::Icon(icon) => ("icon", Part::Icon(id, *icon), &lettering.icons[*icon].1.0),
+                Sign::Code(code) => ("plate", Part::Plate(id, number), &code.0),
             };
             let label = format!("{words} at {}", station.plain_name());
-            let group = (self.object("g", &station.key, kind, Part::Other, &label))
+            let group = (self.object("g", &station.key, kind, part, &label))
                 .with("class", format!("metroink-{kind}"))
                 .with("data-station", &station.key);
             let tag = match sign {
@@ -48,9 +49,9 @@ impl Artist<'_, '_> {
                 Sign::Icon(icon) if name.tilt != 0.0 && size.width <= SQUARISH => {
                     let upright =
                         Rect::from_center_size(turn * bounds.center(), bounds.size() * UPRIGHT);
-                    pictured(group, &lettering.icons[*icon].0, upright, Affine::IDENTITY)
+                    self.pictured(group, &lettering.icons[*icon].0, upright, Affine::IDENTITY)
                 }
-                Sign::Icon(icon) => pictured(group, &lettering.icons[*icon].0, bounds, turn),
+                Sign::Icon(icon) => self.pictured(group, &lettering.icons[*icon].0, bounds, turn),
                 Sign::Code(code) => (group.with_some("transform", Digits::FINE.transform(turn)))
                     .child(self.plate(bounds))
                     .child(self.code(code, bounds.center(), name.size.0)),

@@ -6,7 +6,7 @@ use super::bundles::Bundles;
 use super::joins::DirectedTrack;
 use super::lines::Paths;
 use super::platforms::{self, Platform};
-use super::signs::{pictured, unstyled};
+use super::signs::unstyled;
 use super::{Artist, Part, rounded};
 use crate::geometry::{centre, polyline};
 use crate::model::{LineId, StationId, TrackId};
@@ -55,7 +55,7 @@ impl Artist<'_, '_> {
                     "g",
                     &format!("{}-{name}", station.key),
                     "badge",
-                    Part::Other,
+                    Part::Badge(id, line),
                     name,
                 );
                 let badge =
@@ -246,8 +246,10 @@ impl Artist<'_, '_> {
             let placement = Affine::translate(at.to_vec2())
                 * Affine::scale(radius / reach)
                 * Affine::translate(-centre.to_vec2());
-            symbol.objects.iter().flat_map(move |object| object.copies(placement))
+            let mut copier = self.copier.borrow_mut();
+            symbol.objects.iter().flat_map(move |&object| copier.object(object, placement))
         });
+        let copies: Vec<Tag> = copies.collect();
         let ground = shapes
             .iter()
             .rev()
@@ -267,7 +269,7 @@ impl Artist<'_, '_> {
             (&self.wishes.lettering.lines[line], self.wishes.sketch.lines[line].colour());
         if let Some((icon, _)) = name.emblem {
             let group = Tag::new("g").with("class", "metroink-emblem");
-            return vec![pictured(
+            return vec![self.pictured(
                 group,
                 &self.wishes.lettering.icons[icon].0,
                 bounds,

@@ -1,6 +1,6 @@
 //! The menu commands that write options: onto the `Settings` layer, or onto the selected stations or lines.
 
-use super::selection::{new_layer, nothing_selected};
+use super::selection::nothing_selected;
 use crate::diagnostic::Diagnostic;
 use crate::read::{self, Drawing, ObjectName, OptionSet, Role};
 use crate::svg::{Edits, Element};
@@ -19,10 +19,8 @@ pub(crate) fn set_for_map(drawing: &Drawing, fields: &Fields) -> Result<Edits, D
     let layer = drawing.settings_layer();
     let mut edits = set_on(drawing, layer.as_slice(), Role::Settings, fields)?;
     if layer.is_none() && !fields.is_empty() {
-        edits.append(
-            drawing.document.root(),
-            new_layer(drawing, &read::join_label("Settings", fields)),
-        );
+        edits
+            .add(drawing.document.root(), ObjectName::layer(&read::join_label("Settings", fields)));
     }
     Ok(edits)
 }

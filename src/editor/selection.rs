@@ -3,8 +3,8 @@
 use kurbo::Point;
 
 use crate::diagnostic::Diagnostic;
+use crate::geometry::Blob;
 use crate::geometry::polyline;
-use crate::keep::Blob;
 use crate::map;
 use crate::read::{self, Drawing, ObjectName, Role};
 use crate::report::{Report, ReportedStation};
@@ -74,9 +74,9 @@ impl<'s, 'a> Selection<'s, 'a> {
         }
         let (mut edits, digits) = (Edits::default(), self.drawing.document.digits());
         self.markers_of_stations().for_each(|marker| edits.remove(marker));
-        let naming = read::naming_attribute(self.drawing.document.root());
+        let root = self.drawing.document.root();
         let marker = |station: &&ReportedStation| {
-            (guide("circle", self.em).with(naming, address(station)))
+            ObjectName::given(guide("circle", self.em), address(station), root)
                 .with("cx", digits.number(station.x))
                 .with("cy", digits.number(station.y))
                 .with("r", digits.number(0.7 * self.em))
@@ -205,7 +205,7 @@ impl<'s, 'a> Selection<'s, 'a> {
     /// Cuts out the objects that are not in such a layer yet. Each comes in a group that keeps its
     /// place and the style that it inherited.
     fn take_objects(&self, role: Role, name: Option<&str>, edits: &mut Edits) -> Vec<Tag> {
-        let naming = read::naming_attribute(self.drawing.document.root());
+        let root = self.drawing.document.root();
         let take = |&object: &Element| {
             edits.remove(object);
             let inherited = object.parent().into_iter().flat_map(|parent| {
@@ -220,8 +220,9 @@ impl<'s, 'a> Selection<'s, 'a> {
             let prefixes = object.parent().into_iter().flat_map(Element::local_prefixes);
             let group = prefixes
                 .fold(Tag::new("g"), |g, (prefix, uri)| g.with(format!("xmlns:{prefix}"), uri));
+            let group =
+                name.into_iter().fold(group, |group, name| ObjectName::given(group, name, root));
             (inherited.fold(group, |group, (key, value)| group.with(key, value)))
-                .with_some(naming, name)
                 .with_some("transform", Digits::FINE.transform(object.parent_transform()))
                 .verbatim(object.markup().to_owned())
         };
@@ -235,11 +236,9 @@ impl<'s, 'a> Selection<'s, 'a> {
                 && self.drawing.own_options(*layer).is_none()
         };
         match self.drawing.layers(role).find(is_plain) {
-            Some(layer) => tags.into_iter().for_each(|tag| edits.append(layer, tag)),
-            None => edits.append(
-                self.drawing.document.root(),
-                new_layer(self.drawing, role.word()).children(tags),
-            ),
+            Some(layer) => tags.into_iter().for_each(|tag| edits.add(layer, tag)),
+            None => edits
+                .add(self.drawing.document.root(), ObjectName::layer(role.word()).children(tags)),
         }
     }
 }
@@ -253,11 +252,6 @@ fn guide(shape: &'static str, em: f64) -> Tag {
         .with("fill", "none")
         .with("stroke", MARKER_COLOUR)
         .with("stroke-width", format!("{:.3}", em / 8.0))
-}
-
-pub(super) fn new_layer(drawing: &Drawing, name: &str) -> Tag {
-    let mut ids = (1..).map(|number| format!("layer{number}"));
-    Tag::layer(&ids.find(|id| drawing.document.by_id(id).is_none()).unwrap_or_default(), name)
 }
 
 /// Hides the sketch layers if any of them shows, and else shows them all.

@@ -2,12 +2,14 @@
 
 use kurbo::{Point, Rect};
 
-use super::Format;
+use super::pictures::Pictures;
 use super::sheets::Sheets;
+use super::{Exported, Format, Purpose};
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
+use crate::read::Warnings;
 use crate::solver::Solver;
-use crate::svg::{Digits, Document, Edits, SVG, Source, Tag};
+use crate::svg::{Digits, SVG, Source, Tag};
 
 const COLUMNS: u32 = 3;
 const ROWS: u32 = 2;
@@ -26,8 +28,8 @@ impl Solver {
         format: Format,
         options: &Options,
         progress: impl Fn(u64, u64),
-    ) -> Result<Vec<u8>, Diagnostic> {
-        let mut maps: Vec<Source> = Vec::new();
+    ) -> Result<Exported, Diagnostic> {
+        let (mut maps, mut warnings) = (Vec::new(), Vec::new());
         for variant in 1..=COLUMNS * ROWS {
             progress((variant - 1).into(), (COLUMNS * ROWS).into());
             let mut options = options.clone();
@@ -45,16 +47,25 @@ impl Solver {
                     "Add --set layout=octilinear, or another style that draws the lines anew.",
                 ));
             }
-            maps.push(self.cleaned(&solved.svg, &options, true)?.0);
+            let (prefix, mut own) = (&*format!("v{variant}-"), Warnings::default());
+            let purpose = Purpose { format, has_paper: true, prefix };
+            let pictures = Pictures::new(options.folder.as_deref(), 0);
+            let (map, sheets) =
+                super::cleaned(&solved.svg, self.fonts(), pictures, purpose, &mut own)?;
+            maps.push((map, sheets));
+            for warning in own.into_vec() {
+                if !warnings.contains(&warning) {
+                    warnings.push(warning);
+                }
+            }
         }
-        self.written(&sheet(&maps)?, &Sheets::default(), format)
+        let bytes = self.written(&Source::of(&sheet(maps)), &Sheets::default(), format)?;
+        Ok(Exported { bytes, warnings })
     }
 }
 
-/// It takes the place of the first map's root, so that any entities in the maps stay declared.
-fn sheet(maps: &[Source]) -> Result<Source, Diagnostic> {
-    let first = Document::parse(&maps[0])?;
-    let page = first.page().unwrap_or(Rect::new(0.0, 0.0, 1.0, 1.0));
+fn sheet(maps: Vec<(Tag, Sheets)>) -> Tag {
+    let page = maps[0].1.first().unwrap_or(Rect::new(0.0, 0.0, 1.0, 1.0));
     let (height, number) =
         (WIDTH / page.aspect_ratio_width(), |value: f64| Digits::FINE.number(value));
     let corner = |column: u32, row: u32| {
@@ -88,23 +99,17 @@ fn sheet(maps: &[Source]) -> Result<Source, Diagnostic> {
     .with("viewBox", format!("0 0 {} {}", number(whole.x1), number(whole.y1)))
     .child(rectangle(whole, "#e4e6ea"))
     .child(text(corner(0, ROWS) - (0.0, 0.5 * CAPTION), HOW_TO_TAKE_ONE));
-    for (index, map) in (0..).zip(maps) {
-        let (document, mut edits) = (Document::parse(map)?, Edits::default());
+    for (index, (map, _)) in (0..).zip(maps) {
         let cell =
             Rect::from_origin_size(corner(index % COLUMNS, index / COLUMNS), (WIDTH, height));
         let view = format!("{} {} {} {}", page.x0, page.y0, page.width(), page.height());
-        edits.set_attribute(document.root(), "viewBox", Some(&view));
-        boxed(cell).into_iter().for_each(|(name, value)| {
-            edits.set_attribute(document.root(), name, Some(&number(value)))
-        });
-        let nested = Tag::new("g").verbatim(edits.markup_of(document.root()));
+        let nested = (boxed(cell).into_iter())
+            .fold(map.with("viewBox", view), |map, (name, value)| map.with(name, number(value)));
         root = root.children([
             text(cell.origin(), &format!("variant={}", index + 1)),
             rectangle(cell, "#fff"),
             nested,
         ]);
     }
-    let mut edits = Edits::default();
-    edits.replace(first.root(), root);
-    Ok(maps[0].edited(edits))
+    root
 }

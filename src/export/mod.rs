@@ -2,21 +2,32 @@
 
 mod alternatives;
 mod clean;
-mod links;
+mod excerpt;
 mod omissions;
 mod pdf;
+mod pictures;
 mod png;
+mod raster;
+mod scope;
+mod seen;
 mod sheets;
+mod styles;
 mod understood;
 
 pub use png::{Raster, Resolution};
 
 use crate::diagnostic::Diagnostic;
+use crate::map;
 use crate::options::Options;
 use crate::read::{Drawing, Warnings};
 use crate::solver::Solver;
-use crate::svg::{Document, Source};
-pub(crate) use links::Linked;
+use crate::svg::{Document, Edits, Fonts, Source, Tag};
+use clean::Writer;
+use excerpt::Excerpt;
+pub(crate) use pictures::Picture;
+use pictures::Pictures;
+use scope::Scope;
+use seen::Seen;
 use sheets::Sheets;
 
 /// A kind of file to export.
@@ -37,12 +48,54 @@ pub enum Format {
 pub struct Exported {
     /// Its content.
     pub bytes: Vec<u8>,
-    /// One for each object that was left out or simplified.
+    /// One for each object that was left out or simplified, and each picture from outside the drawing's folder.
     pub warnings: Vec<Diagnostic>,
 }
 
+/// What a clean drawing is made for.
+#[derive(Clone, Copy)]
+struct Purpose<'p> {
+    format: Format,
+    /// Whether the colour of its pages is painted.
+    has_paper: bool,
+    /// Starts each id that is made up.
+    prefix: &'p str,
+}
+
+impl Purpose<'_> {
+    const SVG: Self = Self { format: Format::Svg, has_paper: false, prefix: "d" };
+}
+
+/// A new drawing of what is seen in `svg`, and its pages.
+fn cleaned(
+    svg: &[u8],
+    fonts: &Fonts,
+    pictures: Pictures,
+    Purpose { format, has_paper, prefix }: Purpose,
+    warnings: &mut Warnings,
+) -> Result<(Tag, Sheets), Diagnostic> {
+    let source = Source::decode(svg)?;
+    let source = source.edited(pictures.sizes(&Document::parse(&source)?));
+    let document = Document::parse(&source)?;
+    let drawing = Drawing::read(&document, fonts, &[], &mut Warnings::default());
+    let (scope, sheets) =
+        (Scope::of(&drawing, warnings), Sheets::of(&drawing, format == Format::Pdf));
+    sheets.warn_of_others(warnings);
+    styles::warn_of_unread(&document, warnings);
+    let seen = Seen::on(&sheets.visible(&document), &document, &scope, fonts);
+    let excerpt = &Excerpt::of(document.root(), &scope, &seen);
+
+    let released = &mut Edits::default();
+    map::release(&drawing, released);
+    let is_rendered = format != Format::Svg;
+    let writer = Writer { excerpt, fonts, released, prefix, is_rendered, pictures, warnings };
+    let paper = if has_paper { sheets.paper(&document) } else { Vec::new() };
+    let root = writer.drawing(document.root(), paper);
+    Ok((sheets.framed(root, &document, is_rendered), sheets))
+}
+
 impl Solver {
-    /// The drawing as it stands, without its sketch, markers and notes. Solve it first.
+    /// What is seen of the drawing as it stands, without its sketch, markers and notes. Solve it first.
     ///
     /// # Errors
     /// If the drawing is broken, or the picture would be too large.
@@ -65,48 +118,13 @@ impl Solver {
         format: Format,
         options: &Options,
     ) -> Result<Exported, Diagnostic> {
-        let (clean, sheets) = self.cleaned(
-            svg,
-            options,
-            !matches!(format, Format::Png(Raster { transparent: true, .. })),
-        )?;
-        let (document, mut warnings) = (Document::parse(&clean)?, Warnings::default());
-        let edits = omissions::make_up_for(
-            &document,
-            self.fonts(),
-            options.folder.as_deref(),
-            format != Format::Svg,
-            &mut warnings,
-        );
-        if sheets.pages.len() > 1 && format != Format::Pdf {
-            let shown = if format == Format::Svg { 0 } else { sheets.of_the_map };
-            let message = format!(
-                "only page {} of {} shows in this kind of file",
-                shown + 1,
-                sheets.pages.len()
-            );
-            warnings.push(Diagnostic::new("not-exported", message, "A PDF has them all."));
-        }
-        Ok(Exported {
-            bytes: self.written(&clean.edited(edits), &sheets, format)?,
-            warnings: warnings.into_vec(),
-        })
-    }
-
-    /// If it `has_paper`, the colour of its pages is painted.
-    fn cleaned(
-        &self,
-        svg: &[u8],
-        options: &Options,
-        has_paper: bool,
-    ) -> Result<(Source, Sheets), Diagnostic> {
-        let source = Source::decode(svg)?;
-        let document = Document::parse(&source)?;
-        let drawing =
-            Drawing::read(&document, self.fonts(), &options.set, &mut Warnings::default());
-        let mut edits = clean::edits(&drawing, has_paper);
-        links::embed(&document, options.folder.as_deref(), &mut edits);
-        Ok((source.edited(edits), Sheets::of(&drawing)))
+        let has_paper = !matches!(format, Format::Png(Raster { transparent: true, .. }));
+        let (pictures, mut warnings) =
+            (Pictures::new(options.folder.as_deref(), 0), Warnings::default());
+        let purpose = Purpose { format, has_paper, ..Purpose::SVG };
+        let (root, sheets) = cleaned(svg, self.fonts(), pictures, purpose, &mut warnings)?;
+        let bytes = self.written(&Source::of(&root), &sheets, format)?;
+        Ok(Exported { bytes, warnings: warnings.into_vec() })
     }
 
     fn written(
@@ -126,7 +144,7 @@ impl Solver {
             }
             Format::Png(raster) => {
                 let tree = clean.resolved(self.fonts())?;
-                png::write(&tree, sheets.in_pixels(&tree)[sheets.of_the_map], raster)
+                png::write(&tree, sheets.in_pixels(&tree)[0], raster)
             }
         }
     }
@@ -144,7 +162,7 @@ impl Solver {
         let (edits, width) = understood::edits(&drawing, &report);
         self.written(
             &source.edited(edits),
-            &Sheets::of(&drawing),
+            &Sheets::of(&drawing, false),
             Format::Png(Raster::new(Resolution::Width(width))),
         )
     }

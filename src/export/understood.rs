@@ -2,8 +2,9 @@
 
 use kurbo::Point;
 
+use crate::geometry::Blob;
 use crate::geometry::{bounds, median, polyline};
-use crate::keep::{self, Blob, Bond, Caption, Found};
+use crate::keep::{self, Bond, Caption, Found};
 use crate::map;
 use crate::read::Drawing;
 use crate::report::{Report, ReportedStation, ReportedTrack};

@@ -26,6 +26,7 @@ const STEP_VECTORS: [Vec2; 8] = scaled_steps(1.0);
 const UNIT_VECTORS: [Vec2; 8] = scaled_steps(FRAC_1_SQRT_2);
 
 impl Direction {
+    pub(crate) const COUNT: usize = 8;
     pub(crate) const EAST: Self = Self(0);
     pub(crate) const SOUTH: Self = Self(2);
     pub(crate) const WEST: Self = Self(4);

@@ -1,6 +1,6 @@
 //! Many short lists in one block of memory.
 
-use std::ops::{Index, Range};
+use std::ops::Index;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Lists<Item> {
@@ -10,7 +10,7 @@ pub(crate) struct Lists<Item> {
 }
 
 impl<Item: Copy> Lists<Item> {
-    /// So many lists, from items that each name theirs. They keep their order.
+    /// `count` lists, from items that each name theirs. They keep their order.
     pub(crate) fn new(count: usize, entries: &[(usize, Item)]) -> Self {
         let mut starts: Vec<u32> = vec![0; count + 1];
         entries.iter().for_each(|entry| starts[entry.0] += 1);
@@ -24,27 +24,11 @@ impl<Item: Copy> Lists<Item> {
     }
 }
 
-impl<Item> Lists<Item> {
-    pub(crate) fn count(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    /// Those of all the lists in turn.
-    pub(crate) fn items(&self) -> &[Item] {
-        &self.items
-    }
-
-    /// Where a list lies among them.
-    #[inline]
-    pub(crate) fn span(&self, list: usize) -> Range<usize> {
-        self.starts[list] as usize..self.starts[list + 1] as usize
-    }
-}
-
 impl<Item> Index<usize> for Lists<Item> {
     type Output = [Item];
 
+    #[inline]
     fn index(&self, list: usize) -> &[Item] {
-        &self.items[self.span(list)]
+        &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
     }
 }

@@ -1,5 +1,6 @@
 //! Plane geometry: the eight directions, octagons, polylines, spatial search and statistics.
 
+mod blob;
 mod direction;
 mod faces;
 mod groups;
@@ -13,18 +14,22 @@ mod similarity;
 mod statistics;
 mod trace;
 
+pub(crate) use blob::{Blob, area_within, bounds_of, gap_between};
 pub(crate) use direction::Direction;
 pub(crate) use faces::{Face, faces};
 pub(crate) use groups::Groups;
-use kurbo::{Point, Rect, Vec2};
+use kurbo::{Affine, Point, Rect, Vec2};
 pub(crate) use lists::Lists;
 pub(crate) use measured::MeasuredPolyline;
 pub(crate) use nearby::Nearby;
 pub(crate) use octagon::Octagon;
-pub(crate) use pairs::{near_pairs, near_pairs_with};
+pub(crate) use pairs::{crossings, near_pairs, near_pairs_with};
 pub(crate) use similarity::Similarity;
 pub(crate) use statistics::{centre, mean, median, quantile};
 pub(crate) use trace::{Hop, OnStroke, Strokes};
+
+/// In radians. Its multiples never come near each other.
+pub(crate) const GOLDEN_ANGLE: f64 = 2.399_963;
 
 /// The smallest rectangle round some points; the origin if there are none.
 pub(crate) fn bounds(points: impl IntoIterator<Item = Point>) -> Rect {
@@ -35,6 +40,11 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = Point>) -> Rect {
 /// Clockwise from the top left.
 pub(crate) fn corners_of(Rect { x0, y0, x1, y1 }: Rect) -> [Point; 4] {
     [(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Point::from)
+}
+
+/// How much a motion enlarges lengths.
+pub(crate) fn growth(motion: Affine) -> f64 {
+    motion.determinant().abs().sqrt()
 }
 
 /// A unit vector along `vector`, or east if it has no length.

@@ -39,13 +39,18 @@ impl Octagon {
         Self::point(from).union(Self::point(to))
     }
 
+    pub(crate) fn line(line: kurbo::Line) -> Self {
+        Self::segment(line.p0.to_vec2(), line.p1.to_vec2())
+    }
+
     pub(crate) fn hull(points: impl IntoIterator<Item = Vec2>) -> Self {
         points.into_iter().map(Self::point).reduce(Self::union).unwrap_or_default()
     }
 
-    pub(crate) fn rect(rect: Rect) -> Self {
-        let Rect { x0, y0, x1, y1 } = rect;
-        Self::hull([(x0, y0), (x1, y0), (x1, y1), (x0, y1)].map(Vec2::from))
+    #[inline]
+    pub(crate) fn rect(Rect { x0, y0, x1, y1 }: Rect) -> Self {
+        let falling = Self::segment(Vec2::new(x0, y0), Vec2::new(x1, y1));
+        falling.union(Self::segment(Vec2::new(x1, y0), Vec2::new(x0, y1)))
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! Finding every two boxes that lie near each other, by a grid whose cells are about their size.
 
-use kurbo::Rect;
+use kurbo::{Line, Rect};
 
 /// A box, and its place among those given.
 type Numbered = (Rect, usize);
@@ -11,6 +11,21 @@ const CELL: f64 = 1.5;
 /// several cells, and count in the one where one or the other has each mark.
 const FIRST_COLUMN: u8 = 1;
 const FIRST_ROW: u8 = 2;
+
+/// Each two of some lines that cross, of which at least one `matters`, with the share along each.
+pub(crate) fn crossings(
+    lines: &[Line],
+    matters: impl Fn(usize) -> bool,
+) -> Vec<([usize; 2], (f64, f64))> {
+    let boxes: Vec<Rect> = lines.iter().map(|line| Rect::from_points(line.p0, line.p1)).collect();
+    let mut found = Vec::new();
+    near_pairs_with(&boxes, matters, 0.0, |a, b| {
+        found.extend(
+            super::polyline::crossing(lines[a], lines[b], 0.0).map(|shares| ([a, b], shares)),
+        );
+    });
+    found
+}
 
 /// Visits each pair of boxes that come within `margin`, lower index first, in a fixed order.
 pub(crate) fn near_pairs(boxes: &[Rect], margin: f64, visit: impl FnMut(usize, usize)) {
@@ -78,7 +93,7 @@ struct Grid {
 }
 
 impl Grid {
-    /// For so many boxes in all. It ends where the last of these begin, so a huge one does not stretch it.
+    /// For `count` boxes in all. It ends where the last of these begin, so a huge one does not stretch it.
     fn new(boxes: &[Numbered], count: usize) -> Self {
         let inside_out = Rect::new(f64::MAX, f64::MAX, f64::MIN, f64::MIN);
         let area = boxes.iter().fold(inside_out, |all, (one, _)| {

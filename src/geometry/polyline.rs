@@ -30,6 +30,18 @@ pub(crate) fn point_at(points: &[Point], distance: f64) -> Point {
     points.last().copied().unwrap_or_default()
 }
 
+/// A step's ends, and even places between them that are at most `longest` apart, or else a few hundred.
+pub(crate) fn divided(Line { p0, p1 }: Line, longest: f64) -> Vec<Point> {
+    let count = (p0.distance(p1) / longest).ceil().clamp(1.0, 400.0);
+    (0..=count as u32).map(|place| p0.lerp(p1, f64::from(place) / count)).collect()
+}
+
+/// The same along a whole polyline.
+pub(crate) fn resampled(points: &[Point], longest: f64) -> Vec<Point> {
+    let onward = segments(points).flat_map(|step| divided(step, longest).into_iter().skip(1));
+    points.first().copied().into_iter().chain(onward).collect()
+}
+
 /// How far along each inner point lies.
 pub(crate) fn corner_distances(points: &[Point]) -> Vec<f64> {
     let running = segments(points).scan(0.0, |sum: &mut f64, segment| {
@@ -77,8 +89,14 @@ pub(crate) fn departure(a: &[Point], b: &[Point]) -> f64 {
 
 /// Where along each of two segments they cross, letting each run on by the share `slack`.
 pub(crate) fn crossing(a: Line, b: Line, slack: f64) -> Option<(f64, f64)> {
+    /// The sine below which two segments are parallel. On one line, their shares would be one
+    /// rounding error divided by another.
+    const PARALLEL: f64 = 1e-9;
     let (along_a, along_b, between) = (a.p1 - a.p0, b.p1 - b.p0, b.p0 - a.p0);
     let area = along_a.cross(along_b);
+    if area.abs() <= PARALLEL * along_a.dot(along_b).abs() {
+        return None;
+    }
     let shares = (between.cross(along_b) / area, between.cross(along_a) / area);
     let within = -slack..=1.0 + slack;
     (within.contains(&shares.0) && within.contains(&shares.1)).then_some(shares)
@@ -130,6 +148,14 @@ pub(crate) fn nearest(points: &[Point], to: Point) -> Point {
     feet.min_by(|a, b| a.distance(to).total_cmp(&b.distance(to))).unwrap_or(points[0])
 }
 
+/// How far along a polyline its nearest point to a place lies.
+pub(crate) fn distance_along(points: &[Point], to: Point) -> f64 {
+    let starts = [0.0].into_iter().chain(corner_distances(points));
+    let gap = |(_, step): &(f64, Line)| distance_to(*step, to);
+    let nearest = starts.zip(segments(points)).min_by(|a, b| gap(a).total_cmp(&gap(b)));
+    nearest.map_or(0.0, |(start, step)| start + step.p0.distance(foot(step, to)))
+}
+
 /// The fewest of `points` that stay within `tolerance` of them all (Douglas and Peucker).
 pub(crate) fn simplified(points: &[Point], tolerance: f64) -> Vec<Point> {
     let Some(last) = points.len().checked_sub(1) else { return Vec::new() };
@@ -151,6 +177,16 @@ pub(crate) fn simplified(points: &[Point], tolerance: f64) -> Vec<Point> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn segments_in_a_row_on_a_diagonal_do_not_cross() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let [x, y, length] = [0; 3].map(|_| 1000.0 * random.f64());
+            let at = |steps: f64| Point::new(x + steps * length, y - steps * length);
+            assert_eq!(crossing(Line::new(at(0.), at(1.)), Line::new(at(1.5), at(3.)), 0.0), None);
+        }
+    }
 
     #[test]
     fn simplifying_drops_wobbles_and_keeps_corners() {

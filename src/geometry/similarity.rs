@@ -2,7 +2,7 @@
 
 use kurbo::{Affine, Point, Vec2};
 
-use super::centre;
+use super::{centre, median};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Similarity {
@@ -23,6 +23,20 @@ impl Similarity {
             arms.clone().map(|(from, to)| Vec2::new(from.dot(to), from.cross(to))).sum();
         let scale = sum.hypot() / arms.map(|(from, _)| from.hypot2()).sum::<f64>();
         (scale.is_finite() && scale > 1e-6).then(|| Self { turn: sum.atan2(), scale, centres })
+    }
+
+    /// The scale and shift that most of the pairs follow to within `slack`, whatever the others do.
+    pub(crate) fn shared(pairs: &[(Point, Point)], slack: f64) -> Option<Affine> {
+        let opposite = pairs.iter().cycle().skip(pairs.len().div_ceil(2));
+        let ratios = pairs.iter().zip(opposite).map(|(a, b)| a.1.distance(b.1) / a.0.distance(b.0));
+        let scale = median(ratios.filter(|ratio| ratio.is_normal()))?;
+        let shifts = || pairs.iter().map(|(from, to)| to.to_vec2() - scale * from.to_vec2());
+        let shift = Vec2::new(median(shifts().map(|s| s.x))?, median(shifts().map(|s| s.y))?);
+        let rough = Affine::scale(scale).then_translate(shift);
+        let follows = |(from, to): &(Point, Point)| (rough * *from).distance(*to) <= slack;
+        let following: Vec<(Point, Point)> = pairs.iter().copied().filter(follows).collect();
+        let fitted = Self::fitted(&following).filter(|_| 2 * following.len() > pairs.len())?;
+        Some(Self { turn: 0.0, ..fitted }.affine())
     }
 
     pub(crate) fn affine(self) -> Affine {

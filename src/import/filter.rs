@@ -19,7 +19,7 @@ pub struct Filter {
     pub area: Option<Area>,
     /// The encoding of text that is not Unicode, such as `windows-1252`.
     pub encoding: Option<String>,
-    /// Stops within so many metres of each other are one station, whatever their names.
+    /// Stops that are no more than these metres apart are one station, whatever their names.
     pub join: Option<f64>,
     /// Whether a feed's rare trips are drawn too.
     pub all_trips: bool,

@@ -82,7 +82,7 @@ pub(super) struct Joining<'s> {
 }
 
 impl<'s> Joining<'s> {
-    /// Joins by names, by the `patterns` of each line if they are known, and `within` so many metres.
+    /// Joins by names, by the `patterns` of each line if they are known, and `within` a distance in metres.
     pub(super) fn new(
         stops: &'s [AtlasStation],
         patterns: &[Vec<Pattern>],

@@ -13,7 +13,7 @@ const PALETTE: [u32; 12] = [
 const DISTINCT: f64 = 110.0;
 /// A colour this close to white would vanish on the page. Feeds give white when they have none.
 const NEARLY_WHITE: u8 = 240;
-/// Up to so many lines may share the colour of their trunk.
+/// The most lines that may share the colour of their trunk and still be told apart.
 const FAMILY: usize = 3;
 
 /// Whether it is a key of some database, such as `0x1785cd0`, `de:08111:6118` or `1048576`.

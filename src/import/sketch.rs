@@ -7,7 +7,9 @@ use svgtypes::Color;
 
 use super::atlas::{Atlas, AtlasLine, ordered};
 use super::room::STROKE;
-use crate::read::{folded, join_label};
+use crate::map;
+use crate::read::{LABEL, ObjectName, folded, join_label, join_list};
+use crate::svg::{Document, Edits, Source};
 
 /// A river's width, as a share of the page.
 const RIVER: f64 = 0.008;
@@ -20,8 +22,7 @@ const STEP_FREE: &str = r##"    <g inkscape:label="step-free: Step-free access" 
 "##;
 
 /// The layers that are left empty, ready for steering the map.
-const READY: &[&str] =
-    &["Handles", "Focus", "Callouts", "Keep out", "Settings [layout=octilinear]"];
+const READY: &[&str] = &["Handles", "Focus", "Callouts", "Keep out"];
 const NAME_SIZE: f64 = 8.0;
 
 pub(super) fn write(atlas: &Atlas, page: Size, radii: &[f64]) -> String {
@@ -32,13 +33,9 @@ pub(super) fn write(atlas: &Atlas, page: Size, radii: &[f64]) -> String {
          xmlns:inkscape=\"http://www.inkscape.org/namespaces/inkscape\" \
          width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n"
     );
-    let mut layers = 0;
     let mut layer = |name: &str, style: &str, body: &str| {
-        layers += 1;
-        // Editors other than Inkscape show `data-name`.
         svg += &format!(
-            "  <g id=\"layer{layers}\" inkscape:groupmode=\"layer\" inkscape:label=\"{name}\" \
-             data-name=\"{name}\"{style}>\n{body}  </g>\n"
+            "  <g inkscape:groupmode=\"layer\" inkscape:label=\"{name}\"{style}>\n{body}  </g>\n"
         );
     };
     let pen = format!(" fill=\"none\" stroke-width=\"{STROKE}\" stroke-linejoin=\"round\"");
@@ -59,14 +56,28 @@ pub(super) fn write(atlas: &Atlas, page: Size, radii: &[f64]) -> String {
         layer("Names", &format!(" font-family=\"Arial\" font-size=\"{NAME_SIZE}\""), &names);
     }
     READY.iter().for_each(|name| layer(name, "", ""));
-    svg + "</svg>\n"
+    layer("Settings [layout=octilinear]", "", &format!("    {}\n", map::placeholder().render("")));
+    with_ids(svg + "</svg>\n")
+}
+
+/// With each name in its object's id too, where Illustrator shows it.
+fn with_ids(svg: String) -> String {
+    let spelt = || {
+        let source = Source::decode(svg.as_bytes()).ok()?;
+        let (document, mut edits) = (Document::parse(&source).ok()?, Edits::default());
+        for object in document.root().descendants() {
+            ObjectName::spell(object, object.attribute(LABEL).unwrap_or_default(), &mut edits);
+        }
+        Some(source.edited(edits).text().to_owned())
+    };
+    spelt().unwrap_or(svg)
 }
 
 /// Pieces with one name are one line, so no two lines have the same. A `;` would split one in a list.
 fn line_names(atlas: &Atlas) -> Vec<String> {
     let mut taken = BTreeSet::new();
     let unique = |line: &AtlasLine| {
-        let name = label(&line.name).replace(';', ",").replace('"', "'");
+        let name = label(&line.name);
         let mut choices =
             (1..).map(|n| if n == 1 { name.clone() } else { format!("{name} ({n})") });
         choices.find(|name| name.is_empty() || taken.insert(folded(name))).unwrap_or_default()
@@ -76,7 +87,7 @@ fn line_names(atlas: &Atlas) -> Vec<String> {
 
 fn lines(atlas: &Atlas, names: &[String]) -> String {
     let mut body = String::new();
-    for ((line, name), id) in atlas.lines.iter().zip(names).zip(1..) {
+    for (line, name) in atlas.lines.iter().zip(names) {
         let dashes = if line.dashed { " stroke-dasharray=\"4 2\"" } else { "" };
         let colour = hex(line.colour.unwrap_or(Color::black()));
         let is_two_way = |&&(a, b): &&(usize, usize)| {
@@ -94,10 +105,7 @@ fn lines(atlas: &Atlas, names: &[String]) -> String {
             ];
             let (named, data) =
                 (named(name, options.into_iter().flatten()), path_data(&strokes(atlas, steps), ""));
-            let id = if is_one_way { format!("path{id}-1") } else { format!("path{id}") };
-            body += &format!(
-                "    <path id=\"{id}\"{named} stroke=\"{colour}\"{dashes} d=\"{data}\"/>\n"
-            );
+            body += &format!("    <path{named} stroke=\"{colour}\"{dashes} d=\"{data}\"/>\n");
         }
     }
     body
@@ -162,24 +170,20 @@ fn walks(atlas: &Atlas) -> String {
 }
 
 fn stations(atlas: &Atlas, radii: &[f64], line_names: &[String]) -> String {
-    // The source's ids are kept, so that a report can be matched with it, if all can be SVG ids.
-    let mut seen = BTreeSet::new();
-    let usable = atlas.stations.iter().all(|station| {
-        let id = station.id.as_str();
-        id.starts_with(|c: char| c.is_ascii_alphabetic())
-            && id.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
-            && !["path", "layer", "text", "metroink"].iter().any(|taken| id.starts_with(taken))
-            && !station.name.trim().is_empty()
-            && seen.insert(id)
-    });
     let mut body = String::new();
     for (index, (station, radius)) in atlas.stations.iter().zip(radii).enumerate() {
-        let id = if usable { station.id.clone() } else { format!("circle{}", index + 1) };
+        // The source's id lets the sketch be matched with it.
+        let source = Some(escaped(&station.id)).filter(|id| !id.is_empty());
+        let source = source.map(|id| format!(" data-source=\"{id}\"")).unwrap_or_default();
         let passing =
             atlas.lines.iter().zip(line_names).filter(|(line, _)| line.passes.contains(&index));
-        let skip = passing.map(|(_, name)| &**name).collect::<Vec<_>>().join(";");
+        let skip = passing
+            .map(|(_, name)| name.clone())
+            .filter(|name| !name.is_empty())
+            .collect::<Vec<_>>();
+        let listed = join_list(&skip);
         let options = [
-            (!skip.is_empty()).then_some(("skip", &*skip)),
+            (!skip.is_empty()).then_some(("skip", &*listed)),
             station.is_step_free.then_some(("icons", "step-free")),
         ];
         let (named, x, y) = (
@@ -188,7 +192,7 @@ fn stations(atlas: &Atlas, radii: &[f64], line_names: &[String]) -> String {
             station.at.y,
         );
         body += &format!(
-            "    <circle id=\"{id}\"{named} cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius:.2}\"/>\n"
+            "    <circle{named}{source} cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius:.2}\"/>\n"
         );
     }
     body

@@ -7,15 +7,15 @@ use kurbo::Point;
 use super::atlas::{Atlas, AtlasStation, ordered};
 use crate::geometry::{median, quantile};
 
-/// Beyond this share of the stops, by their distance from the middle, a leap by this factor and by so many metres ends the town.
+/// The town ends beyond this share of the stops, where their distance from the middle leaps by this factor and these metres.
 const TOWN: f64 = 0.6;
 const LEAP: f64 = 8.0;
 const LEAST_LEAP: f64 = 25_000.0;
-/// A line darts out to a stop if that is so many times as far from both its neighbours as they are from each other,
+/// A line darts out to a stop if that is this many times as far from both its neighbours as they are from each other,
 /// and as stops usually are.
 const DART: f64 = 5.0;
 const DART_IN_STEPS: f64 = 12.0;
-/// No town's line runs so many metres without a stop.
+/// No town's line runs more metres than this without a stop.
 const LONGEST_STEP: f64 = 300_000.0;
 
 /// `runs` are sequences of stops that trains call at.

@@ -3,10 +3,10 @@
 use kurbo::Rect;
 
 use super::movable::Movable;
-use super::recognise::blob::{Blob, gap_between};
 use super::recognise::{Found, FoundStation};
 use super::spots::{leader, way_to};
 use crate::diagnostic::quoted;
+use crate::geometry::{Blob, gap_between};
 use crate::read::{self, Drawing, Role, Warnings};
 use crate::svg::{Edits, Element, Shape};
 

@@ -8,7 +8,7 @@ use super::recognise::{Bond, Caption, Found};
 use super::spots::Spot;
 use super::trouble::Trouble;
 use crate::diagnostic::{Diagnostic, quoted};
-use crate::read::{Drawing, Warnings};
+use crate::read::{Drawing, Role, Warnings};
 use crate::svg::FontSpec;
 
 /// How many examples a warning about many things gives.
@@ -42,6 +42,20 @@ pub(super) fn missing_fonts(
         }
     }
     missing
+}
+
+/// A layer of artwork may happen to have the name of one that steers, and exports leave those out.
+pub(super) fn about_steering(drawing: &Drawing, warnings: &mut Warnings) {
+    for role in [Role::Handles, Role::Focus, Role::Regions, Role::Route, Role::Courses] {
+        for layer in drawing.layers(role).filter(|&layer| drawing.objects(layer).next().is_some()) {
+            let message = format!(
+                "the layer {} does nothing under layout=keep, and is not exported",
+                role.word()
+            );
+            let hint = "If it is artwork, rename it. To steer the map, make a sketch of it with `metroink import`.";
+            warnings.add(layer, "idle-option", message, hint);
+        }
+    }
 }
 
 /// Warns of what was not found, and of what was only guessed.
@@ -145,7 +159,7 @@ pub(super) fn about_places(
     let is_left = |&piece: &usize| spots[piece].motion.is_none();
     let collisions = choose::collisions(pieces);
     for own in (0..pieces.len()).filter(is_left) {
-        let overlap = collisions[own].filter(is_left).map(|_| Trouble::Overlaps);
+        let overlap = collisions[own].iter().copied().find(is_left).map(|_| Trouble::Overlaps);
         if let Some(trouble) = overlap.or(troubles[own]) {
             about_place(found, &pieces[own], trouble, warnings);
         }
@@ -167,6 +181,11 @@ fn about_place(found: &Found, piece: &Movable, trouble: Trouble, warnings: &mut 
         Trouble::OffPage => "runs off the page",
         Trouble::Overlaps | Trouble::Buried => "covers something",
     };
-    let hint = "No better place is free. Make room near its station, or make it smaller.";
+    let hint = match piece.is_held {
+        true => {
+            "It was drawn so, and may be meant. To have such names moved, set relabel=touching."
+        }
+        false => "No better place is free. Make room near its station, or make it smaller.",
+    };
     warnings.add(piece.handles[0].0, code, format!("{subject} {fault}"), hint);
 }

@@ -8,9 +8,9 @@ use std::f64::consts::FRAC_PI_8;
 use kurbo::Vec2;
 
 use super::movable::{BESIDE, Movable, MovableKind};
-use super::recognise::Cover;
-use super::recognise::blob::{Blob, bounds_of, gap_between};
-use super::zones::{Ink, Zones, is_same_ground};
+use super::zones::{Zones, is_same_ground};
+use crate::geometry::{Blob, bounds_of, gap_between};
+use crate::labelling::{Obstacle, ObstacleKind};
 use crate::svg::Colour;
 
 /// The content zone reaches this far beyond the ink, in em.
@@ -44,7 +44,7 @@ impl<'s, 'a> MoveTerms<'s, 'a> {
         let gap = |symbol: &&[Blob]| gap_between(&piece.outline, symbol);
         let nearest = own.chunks(1).min_by(|a, b| gap(a).total_cmp(&gap(b)));
         let is_clear =
-            |glyph: &&Blob| zones.near(glyph, 0.0).all(|ink| ink == Ink::Artwork(Cover::Scenery));
+            |glyph: &&Blob| zones.near(glyph, 0.0).all(|ink| ink.kind == ObstacleKind::Scenery);
         let corners = piece.outline.iter().flat_map(|row| row.corners().iter().copied());
         let present =
             zones.ground(piece.core.iter().filter(is_clear).map(Blob::centre).chain(corners));
@@ -89,15 +89,14 @@ impl<'s, 'a> MoveTerms<'s, 'a> {
     /// station without a name, which it may stand for as well.
     pub(super) fn may_leave(&self) -> bool {
         let Self { piece, zones, .. } = *self;
-        let is_companion = |(blob, ink): (&Blob, Ink)| match ink {
-            Ink::Station(station) => zones.is_bare[station],
-            Ink::Artwork(Cover::Mark) | Ink::Text => {
-                !piece.core.iter().any(|glyph| glyph.is_within(blob, 0.0))
-                    && !zones.near(blob, 0.0).any(|ink| matches!(ink, Ink::Station(_)))
+        let is_companion = |ink: &Obstacle<Blob>| match ink.kind {
+            ObstacleKind::Mark | ObstacleKind::Text => {
+                !piece.core.iter().any(|glyph| glyph.is_within(&ink.outline, 0.0))
+                    && !zones.near(&ink.outline, 0.0).any(|own| own.kind == ObstacleKind::Symbol)
             }
-            Ink::Artwork(_) => false,
+            _ => ink.symbol_of().is_some_and(|station| zones.is_bare[usize::from(station)]),
         };
-        let near = |row| zones.pieces_near(row, COMPANION * piece.em);
+        let near = |row| zones.near(row, COMPANION * piece.em);
         !self.is_choosy || !piece.outline.iter().flat_map(near).any(is_companion)
     }
 }

@@ -6,8 +6,10 @@ use kurbo::{BezPath, PathEl, Point};
 use serde::{Deserialize, Serialize};
 
 use super::recognise::Known;
-use crate::map::{Loss, Stored};
+use super::tolerance::Tolerated;
+use crate::map::{self, Loss, Stored};
 use crate::read::{Drawing, RESCUED_ID, Warnings};
+use crate::report::StateCopy;
 use crate::svg::{Colour, Digits, Edits, Tag};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -16,6 +18,8 @@ pub(super) struct KeptMemory {
     pub(super) digest: String,
     pub(super) stations: Vec<Known>,
     pub(super) leaders: Vec<Leader>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) tolerated: Vec<Tolerated>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,12 +63,17 @@ impl KeptMemory {
         Self::recall(drawing, has_leaders, warnings).unwrap_or_default()
     }
 
+    /// `None` if the drawing has not been seen before.
+    pub(super) fn tolerated(&self) -> Option<&[Tolerated]> {
+        (!self.digest.is_empty()).then_some(&self.tolerated)
+    }
+
     pub(super) fn name_leader(&self, station: usize) -> Option<&Leader> {
         self.leaders.iter().find(|leader| leader.station == station && leader.is_for_name)
     }
 
-    /// All that `Map` holds.
-    pub(super) fn tags(&self, digits: Digits) -> Vec<Tag> {
+    /// All that `Map` holds, and the copy of what it stores.
+    pub(super) fn tags(&self, digits: Digits) -> (Vec<Tag>, StateCopy) {
         let draw = |(number, leader): (usize, &Leader)| {
             let station = &self.stations[leader.station];
             let steps = leader.points[1..].iter().map(|&point| PathEl::LineTo(point));
@@ -84,7 +93,8 @@ impl KeptMemory {
         };
         let leaders = Tag::layer("metroink-leaders", "Leaders")
             .children(self.leaders.iter().enumerate().map(draw));
-        vec![leaders, self.to_tag()]
+        let (stores, state) = map::sealed(&[self.pack()]);
+        ([leaders].into_iter().chain(stores).collect(), state)
     }
 }
 

@@ -8,6 +8,7 @@ mod memory;
 mod movable;
 mod recognise;
 mod spots;
+mod tolerance;
 mod trouble;
 mod zones;
 
@@ -16,17 +17,17 @@ use std::time::Instant;
 use kurbo::{Affine, Point};
 
 use crate::diagnostic::Diagnostic;
+use crate::geometry::{Blob, bounds_of, gap_between, growth};
 use crate::map;
 use crate::model::NOTABLE_PRIORITY;
 use crate::options::Options;
-use crate::read::{self, Drawing, OptionSet, Role, Warnings};
+use crate::read::{self, Drawing, OptionSet, Relabel, Role, Warnings};
 use crate::report::Report;
 use crate::svg::{Colour, Digits, Edits, Element, FontSpec};
 pub(crate) use doubts::warn_of_gaps;
 use memory::{KeptMemory, Leader};
 use movable::{BESIDE, Movable, MovableKind};
-use recognise::blob::{self, gap_between};
-pub(crate) use recognise::{Blob, Bond, Caption, Found};
+pub(crate) use recognise::{Bond, Caption, Found};
 use recognise::{Known, STILL};
 use spots::{LEADER_WIDTH, Spot};
 use trouble::Trouble;
@@ -66,11 +67,20 @@ pub(crate) fn solve(
         let hint = "Under layout=keep, names keep their own style. Choose another layout to redraw the map.";
         warnings.add(*layer, "idle-option", "for does nothing in this layout", hint);
     }
-    let afresh = drawing.settings.relabel == Some(true);
+    doubts::about_steering(drawing, &mut warnings);
+    let relabel = drawing.settings.relabel.unwrap_or(Relabel::Auto);
+    let tolerated = match relabel {
+        Relabel::Auto => {
+            tolerance::hold(&mut pieces, &troubles, (&found, &zones), memory.tolerated())
+        }
+        Relabel::Touching | Relabel::All => Vec::new(),
+    };
     let spots = match is_settled {
         true => pieces.iter().map(|piece| Spot::present(piece, None)).collect(),
-        false => choose::places(&pieces, &troubles, &zones, afresh, &options.cancel)
-            .map_err(|_| Diagnostic::cancelled())?,
+        false => {
+            choose::places(&pieces, &troubles, &zones, relabel == Relabel::All, &options.cancel)
+                .map_err(|_| Diagnostic::cancelled())?
+        }
     };
     pieces.iter().zip(&spots).for_each(|(piece, spot)| shift(piece, spot, &mut edits));
     doubts::about_places(&found, &pieces, &troubles, &spots, &mut warnings);
@@ -82,13 +92,19 @@ pub(crate) fn solve(
         map::show_sketch(drawing, true, &mut edits);
     }
     let digits = drawing.document.digits();
-    let last = memory.tags(digits);
+    let (last, _) = memory.tags(digits);
     let memory = match is_settled {
         true => memory,
-        false => remember(&found, &pieces, &spots, memory::digest(drawing, &edits), digits),
+        false => KeptMemory {
+            digest: memory::digest(drawing, &edits),
+            tolerated,
+            ..remember(&found, &pieces, &troubles, &spots, digits)
+        },
     };
     if !pieces.is_empty() || drawing.map.is_some() {
-        map::install(drawing, memory.tags(digits), last, &mut edits, &mut warnings);
+        let (sublayers, state) = memory.tags(digits);
+        report.state = Some(state);
+        map::install(drawing, sublayers, last, &mut edits, &mut warnings);
     }
     options.folder.iter().for_each(|folder| read::check_links(drawing, folder, &mut warnings));
     (report.layers, report.warnings) = (drawing.reported_layers(), warnings.into_vec());
@@ -166,18 +182,22 @@ fn assess(
 ) -> Option<Trouble> {
     let station = &found.stations[piece.station];
     let bond = station.name.as_ref().map(|name| name.1).filter(|_| piece.kind == MovableKind::Name);
-    let is_here = |leader: &Leader| {
-        memory.stations[leader.station].at.distance(station.at) <= STILL * found.unit
-    };
+    let is_still = |a: Point, b: Point| a.distance(b) <= STILL * found.unit;
+    let is_here = |leader: &Leader| is_still(memory.stations[leader.station].at, station.at);
     let was_led = || memory.leaders.iter().any(|leader| leader.is_for_name && is_here(leader));
     let is_far = || gap_between(&piece.outline, &station.outline) > BESIDE * piece.em;
-    match bond {
+    // An interchange of several symbols is remembered by its middle, where recognition looks for one in vain.
+    let is_as_it_was = |known: &Known| {
+        is_still(known.at, station.at)
+            && known.texts.first().is_some_and(|t| is_still(t.1, piece.anchor))
+    };
+    match bond.map(|bond| memory.stations.iter().position(is_as_it_was).map_or(bond, Bond::Known)) {
         Some(Bond::Known(known)) => {
             piece.leader = memory.name_leader(known).map(|l| l.points.clone())
         }
         // The designer has moved a name that is on a leader, and the leader follows.
         Some(_) if was_led() && is_far() => {
-            let room = blob::bounds_of(&piece.outline).inflate(piece.em / 4.0, piece.em / 4.0);
+            let room = bounds_of(&piece.outline).inflate(piece.em / 4.0, piece.em / 4.0);
             piece.leader = Some(spots::leader(&station.outline, &spots::way_to(station.at, room)));
         }
         Some(Bond::LeftBehind) if !piece.is_beside(zones) => return Some(Trouble::Astray),
@@ -193,8 +213,7 @@ fn shift(piece: &Movable, spot: &Spot, edits: &mut Edits) {
         if moved.is_finite() {
             // A ten-thousandth of an em is finer than any press.
             let [a, b, c, d, x, y] = moved.as_coeffs();
-            let grain = 10f64
-                .powf((1e-4 * piece.em / onto_page.determinant().abs().sqrt()).log10().floor());
+            let grain = 10f64.powf((1e-4 * piece.em / growth(onto_page)).log10().floor());
             let rounded =
                 Affine::new([a, b, c, d, (x / grain).round() * grain, (y / grain).round() * grain]);
             edits.set_attribute(object, "transform", Digits::FINE.transform(rounded).as_deref());
@@ -221,8 +240,8 @@ fn summary(pieces: &[Movable], spots: &[Spot]) -> Option<String> {
 fn remember(
     found: &Found,
     pieces: &[Movable],
+    troubles: &[Option<Trouble>],
     spots: &[Spot],
-    digest: String,
     digits: Digits,
 ) -> KeptMemory {
     let round = |at: Point| Point::new(digits.round(at.x), digits.round(at.y));
@@ -233,11 +252,12 @@ fn remember(
     };
     let mut stations: Vec<Known> = found.stations.iter().map(known).collect();
     let mut leaders = Vec::new();
-    for (piece, spot) in pieces.iter().zip(spots) {
+    for ((piece, spot), trouble) in pieces.iter().zip(spots).zip(troubles) {
         let is_for_name = piece.kind == MovableKind::Name;
         let texts =
             found.stations[piece.station].name.as_ref().map_or(&[][..], |name| &name.0.texts);
-        if is_for_name {
+        // A name that is known to be its station's is no longer astray, and could never be brought along.
+        if is_for_name && !(piece.is_held && *trouble == Some(Trouble::Astray)) {
             let moved = |at: Point| round(spot.motion.unwrap_or_default() * at);
             stations[piece.station].texts =
                 texts.iter().map(|t| (t.words(), moved(t.anchor()))).collect();
@@ -250,5 +270,5 @@ fn remember(
             colour: texts.first().and_then(|text| text.colour).unwrap_or(Colour::BLACK),
         }));
     }
-    KeptMemory { digest, stations, leaders }
+    KeptMemory { stations, leaders, ..KeptMemory::default() }
 }

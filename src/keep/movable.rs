@@ -1,10 +1,10 @@
 //! A name or a callout that may be moved.
 
-use kurbo::{Affine, Point, Rect, Vec2};
+use kurbo::{Affine, Point, Rect};
 
 use super::recognise::Caption;
-use super::recognise::blob::{Blob, gap_between};
 use super::zones::Zones;
+use crate::geometry::{Blob, gap_between};
 use crate::model::{Place, Side};
 use crate::read::OptionSet;
 use crate::svg::{Colour, Element};
@@ -49,6 +49,8 @@ pub(super) struct Movable<'a> {
     pub(super) side: Option<Side>,
     pub(super) may_tilt: bool,
     pub(super) priority: f64,
+    /// Whether it stays whatever it touches, since that may be meant.
+    pub(super) is_held: bool,
     /// From its station, as it stands now.
     pub(super) leader: Option<Vec<Point>>,
 }
@@ -90,6 +92,7 @@ impl<'a> Movable<'a> {
             side: options.side.flatten(),
             may_tilt: options.tilt.unwrap_or(true),
             priority: options.priority.unwrap_or(1.0),
+            is_held: false,
             leader: None,
         }
     }
@@ -118,6 +121,7 @@ impl<'a> Movable<'a> {
             side: options.side.flatten(),
             may_tilt: false,
             priority: options.priority.unwrap_or(1.0),
+            is_held: false,
             leader: None,
         }
     }
@@ -127,11 +131,6 @@ impl<'a> Movable<'a> {
         let reach = BESIDE * self.em;
         gap <= reach && zones.rival_gap(&self.outline, self.station, reach) > gap - GRAZE * self.em
     }
-}
-
-/// The unit vector towards a side.
-pub(super) fn towards(side: Side) -> Vec2 {
-    Vec2::from_angle(f64::from(side as u8) * std::f64::consts::FRAC_PI_4)
 }
 
 /// The glyphs' boxes, a little smaller, and drawn in towards where each row is anchored if the

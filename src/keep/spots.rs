@@ -5,11 +5,11 @@ use std::f64::consts::{FRAC_PI_4, TAU};
 use kurbo::{Affine, Line, Point, Rect, Vec2};
 
 use super::gain::{LEAD, MARGIN, MoveTerms};
-use super::movable::{BESIDE, Movable, MovableKind, towards};
-use super::recognise::Cover;
-use super::recognise::blob::{Blob, bounds_of, gap_between};
+use super::movable::{BESIDE, Movable, MovableKind};
 use super::trouble::Trouble;
-use super::zones::{Ink, Zones};
+use super::zones::Zones;
+use crate::geometry::{Blob, bounds_of, gap_between};
+use crate::labelling::{Obstacle, ObstacleKind};
 use crate::model::Place;
 
 /// The internal zone reaches this far beyond the ink, in em. Callouts stay out of it.
@@ -175,7 +175,8 @@ impl SpotSearch<'_, '_> {
     }
 
     fn side_cost(&self, outwards: Vec2) -> f64 {
-        let is_wrong = self.piece.side.is_some_and(|side| outwards.dot(towards(side)) < 0.9);
+        let is_wrong =
+            self.piece.side.is_some_and(|side| outwards.dot(side.direction().unit()) < 0.9);
         if is_wrong { 2.0 * WRONG_SIDE } else { 0.0 }
     }
 
@@ -306,14 +307,15 @@ impl SpotSearch<'_, '_> {
         {
             return None;
         }
+        let is_foreign = |ink: &&Obstacle<Blob>| ink.symbol_of() != Some(piece.station.into());
         let mut crossed = Vec::new();
         for step in &spot.leader_steps {
-            crossed.extend(zones.near(step, 0.0).filter(|&ink| ink != Ink::Station(piece.station)));
+            crossed.extend(zones.near(step, 0.0).filter(is_foreign).map(|ink| ink.kind));
         }
         let is_on_a_line = |at: Point| {
             zones
                 .near(&Blob::point(at), 0.0)
-                .any(|ink| matches!(ink, Ink::Artwork(Cover::Line | Cover::Scenery)))
+                .any(|ink| matches!(ink.kind, ObstacleKind::Line | ObstacleKind::Scenery))
         };
         // A leader that runs along a line cannot be seen.
         let is_hidden = |step: &[Point]| {
@@ -322,12 +324,13 @@ impl SpotSearch<'_, '_> {
         if spot.leader.iter().flat_map(|way| way.windows(2)).any(is_hidden) {
             return None;
         }
-        let is_blocked =
-            |ink: &Ink| matches!(ink, Ink::Station(_) | Ink::Text | Ink::Artwork(Cover::Solid));
+        let is_blocked = |kind: &_| {
+            matches!(kind, ObstacleKind::Symbol | ObstacleKind::Text | ObstacleKind::KeptOut)
+        };
         if crossed.iter().any(is_blocked) && piece.kind != MovableKind::Callout(Place::Border) {
             return None;
         }
-        let crossings = crossed.iter().filter(|&&ink| ink != Ink::Artwork(Cover::Scenery)).count();
+        let crossings = crossed.iter().filter(|&&kind| kind != ObstacleKind::Scenery).count();
         spot.cost += LEADER_OVER_LINE * crossings.min(4) as f64;
         let reach = BESIDE * piece.em;
         spot.cost +=

@@ -2,10 +2,10 @@
 
 use kurbo::Vec2;
 
-use super::movable::{Movable, MovableKind, towards};
-use super::recognise::Cover;
-use super::recognise::blob::{Blob, bounds_of, gap_between};
-use super::zones::{Ink, Zones, is_same_ground};
+use super::movable::{Movable, MovableKind};
+use super::zones::{Zones, is_same_ground};
+use crate::geometry::{Blob, bounds_of, gap_between};
+use crate::labelling::{Obstacle, ObstacleKind};
 
 /// Ink strikes a glyph if it reaches this middle share of it. Otherwise it only grazes it.
 const HEART: f64 = 0.5;
@@ -20,7 +20,7 @@ const TICK: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Trouble {
-    /// A line or a small shape touches so many of its letters.
+    /// A line or a small shape touches this number of its letters.
     Brushes(usize),
     /// It runs into another station or a text, or half its letters are struck.
     Overlaps,
@@ -47,29 +47,33 @@ pub(super) fn of(piece: &Movable, zones: &Zones) -> Option<Trouble> {
         MovableKind::Name => collision(piece, zones),
         MovableKind::Callout(_) => {
             let mut under = piece.core.iter().flat_map(|body| zones.near(body, 0.0));
-            under.any(|ink| ink != Ink::Artwork(Cover::Scenery)).then_some(Trouble::Buried)
+            under.any(|ink| ink.kind != ObstacleKind::Scenery).then_some(Trouble::Buried)
         }
     };
-    let (extent, station) = (bounds_of(&piece.core), bounds_of(own));
-    let way = piece.frame * piece.body.center() - station.center();
-    let way = Vec2::new(
-        way.x / (extent.width() + station.width()),
-        way.y / (extent.height() + station.height()),
-    );
     if collision == Some(Trouble::Buried) {
         collision
-    } else if !zones.page.contains_rect(extent) {
+    } else if !zones.page.contains_rect(bounds_of(&piece.core)) {
         Some(Trouble::OffPage)
-    } else if piece.side.is_some_and(|side| way.normalize().dot(towards(side)) < 0.6) {
+    } else if is_on_the_wrong_side(piece, zones) {
         Some(Trouble::OnWrongSide)
     } else {
         collision
     }
 }
 
+pub(super) fn is_on_the_wrong_side(piece: &Movable, zones: &Zones) -> bool {
+    let (extent, station) = (bounds_of(&piece.core), bounds_of(zones.stations[piece.station]));
+    let way = piece.frame * piece.body.center() - station.center();
+    let way = Vec2::new(
+        way.x / (extent.width() + station.width()),
+        way.y / (extent.height() + station.height()),
+    );
+    piece.side.is_some_and(|side| way.normalize().dot(side.direction().unit()) < 0.6)
+}
+
 /// What the ink under a name does to it.
 fn collision(name: &Movable, zones: &Zones) -> Option<Trouble> {
-    let is_solid = |glyph| zones.near(glyph, 0.0).any(|ink| ink == Ink::Artwork(Cover::Solid));
+    let is_solid = |glyph| zones.near(glyph, 0.0).any(|ink| ink.kind == ObstacleKind::KeptOut);
     if name.core.iter().any(is_solid) || is_on_its_station(name, zones) {
         return Some(Trouble::Buried);
     }
@@ -78,27 +82,25 @@ fn collision(name: &Movable, zones: &Zones) -> Option<Trouble> {
     let (mut touched, mut struck, mut overlaps) = (0, 0, false);
     let mut last_touched: Option<&Blob> = None;
     for &letter in &letters {
-        let inks: Vec<(&Blob, Ink)> =
-            zones.pieces_near(letter, 0.0).filter(|&(_, ink)| harms(name, ink)).collect();
+        let inks: Vec<&Obstacle<Blob>> =
+            zones.near(letter, 0.0).filter(|ink| harms(name, ink)).collect();
         let before = last_touched.take();
-        let is_text = |&(_, ink): &(&Blob, Ink)| ink == Ink::Text;
+        let is_text = |ink: &&Obstacle<Blob>| ink.kind == ObstacleKind::Text;
         if inks.is_empty() || !inks.iter().any(is_text) && is_in_the_clear(name, letter, zones) {
             continue;
         }
         let heart = letter.shrunk(HEART);
-        let strikes = || inks.iter().filter(|(blob, _)| blob.is_within(&heart, 0.0));
+        let strikes = || inks.iter().filter(|ink| ink.outline.is_within(&heart, 0.0));
         touched += 1;
         // A line that runs between two letters and takes a part of each cuts the name in two.
         let between = before.map(|before| before.centre().midpoint(letter.centre()));
-        let is_cut = inks.iter().any(|(blob, ink)| {
-            *ink == Ink::Artwork(Cover::Line) && between.is_some_and(|at| blob.contains(at))
+        let is_cut = inks.iter().any(|ink| {
+            ink.kind == ObstacleKind::Line && between.is_some_and(|at| ink.outline.contains(at))
         });
         struck += usize::from(strikes().next().is_some() || is_cut && struck == 0);
         last_touched = Some(letter);
-        overlaps |= strikes().any(|&(_, ink)| match ink {
-            Ink::Station(station) => station != name.station,
-            _ => ink == Ink::Text,
-        });
+        overlaps |= strikes()
+            .any(|ink| is_text(ink) || ink.symbol_of().is_some_and(|at| at != name.station.into()));
     }
     if 4 * struck > 3 * letters.len() {
         Some(Trouble::Buried)
@@ -110,12 +112,11 @@ fn collision(name: &Movable, zones: &Zones) -> Option<Trouble> {
 }
 
 /// A halo shows that a name is meant to be read across lines.
-fn harms(name: &Movable, ink: Ink) -> bool {
-    match ink {
-        Ink::Artwork(Cover::Scenery) => false,
-        Ink::Artwork(Cover::Line | Cover::Mark) => !name.has_halo,
-        Ink::Station(station) => station != name.station || !name.has_halo,
-        Ink::Artwork(Cover::Solid) | Ink::Text => true,
+pub(super) fn harms(name: &Movable, ink: &Obstacle<Blob>) -> bool {
+    match ink.kind {
+        ObstacleKind::Scenery => false,
+        ObstacleKind::Line | ObstacleKind::Mark => !name.has_halo,
+        _ => !name.has_halo || ink.symbol_of() != Some(name.station.into()),
     }
 }
 
@@ -127,7 +128,7 @@ fn is_in_the_clear(name: &Movable, letter: &Blob, zones: &Zones) -> bool {
         && is_same_ground(zones.ground([letter.centre()].into_iter()), zones.ground(corners))
 }
 
-fn is_on_its_station(name: &Movable, zones: &Zones) -> bool {
+pub(super) fn is_on_its_station(name: &Movable, zones: &Zones) -> bool {
     zones.stations[name.station].iter().any(|symbol| {
         let (middle, reach) = (symbol.centre(), DROPPED * name.em);
         let gap = gap_between(&name.outline, &[Blob::point(middle)]);

@@ -7,26 +7,17 @@
 
 use kurbo::{Line, Point, Rect};
 
-use super::recognise::blob::{Blob, bounds_of};
-use super::recognise::{Cover, Found, Painting, look_alike};
-use crate::geometry::Nearby;
+use super::recognise::{Found, Painting, look_alike};
 use crate::geometry::polyline::crossing;
+use crate::geometry::{Blob, bounds_of};
+use crate::labelling::{Obstacle, ObstacleKind, Obstacles};
 use crate::svg::Colour;
-
-/// What a piece of ink belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ink {
-    Artwork(Cover),
-    Station(usize),
-    /// A text that is not free to move.
-    Text,
-}
 
 #[derive(Debug)]
 pub(super) struct Zones<'f> {
     pub(super) page: Rect,
-    ink: Vec<(&'f Blob, Ink)>,
-    index: Nearby,
+    /// All the artwork, and the texts that are not free to move.
+    obstacles: Obstacles<Blob>,
     painting: &'f Painting,
     /// The outline of each station.
     pub(super) stations: Vec<&'f [Blob]>,
@@ -39,40 +30,30 @@ impl<'f> Zones<'f> {
     pub(super) fn new(found: &'f Found, texts: impl Iterator<Item = &'f Blob>) -> Self {
         let stations: Vec<&[Blob]> = found.stations.iter().map(|s| &s.outline[..]).collect();
         let symbols = stations.iter().enumerate().flat_map(|(station, outline)| {
-            outline.iter().map(move |blob| (blob, Ink::Station(station)))
+            outline.iter().map(move |blob| Obstacle {
+                stations: [Some(station.into()); 2],
+                ..Obstacle::new(ObstacleKind::Symbol, blob.clone())
+            })
         });
-        let artwork = found.artwork.iter().map(|(blob, cover)| (blob, Ink::Artwork(*cover)));
-        let ink: Vec<_> =
-            symbols.chain(texts.map(|blob| (blob, Ink::Text))).chain(artwork).collect();
-        let index = Nearby::new(ink.iter().map(|(blob, _)| blob.bounds()));
+        let texts = texts.map(|blob| Obstacle::new(ObstacleKind::Text, blob.clone()));
+        let artwork = found.artwork.iter().map(|(blob, kind)| Obstacle::new(*kind, blob.clone()));
+        let obstacles = symbols.chain(texts).chain(artwork).collect();
         let is_bare = found.stations.iter().map(|station| station.name.is_none()).collect();
-        Self { is_bare, page: found.page, ink, index, painting: &found.painting, stations }
+        Self { is_bare, page: found.page, obstacles, painting: &found.painting, stations }
     }
 
     /// The ink that comes within `reach` of `blob`.
-    pub(super) fn near<'z>(&'z self, blob: &'z Blob, reach: f64) -> impl Iterator<Item = Ink> + 'z {
-        self.pieces_near(blob, reach).map(|(_, ink)| ink)
-    }
-
-    /// The same, with the outline of each piece.
-    pub(super) fn pieces_near<'z>(
-        &'z self,
-        blob: &'z Blob,
-        reach: f64,
-    ) -> impl Iterator<Item = (&'f Blob, Ink)> + 'z {
-        let near = self.index.visit(blob.bounds(), reach).map(|number| self.ink[number]);
-        near.filter(move |(other, _)| other.is_within(blob, reach))
+    pub(super) fn near(&self, blob: &Blob, reach: f64) -> impl Iterator<Item = &Obstacle<Blob>> {
+        self.obstacles.near(blob, reach).map(|(ink, _)| ink)
     }
 
     /// Whether `outline` is on the page and clear, by `margin`, of all ink. Words need more room
     /// from each other than from a line, or they read as one: texts keep off by `berth`.
     pub(super) fn is_free(&self, outline: &[Blob], margin: f64, berth: f64) -> bool {
-        let is_scenery = |ink: Ink| ink == Ink::Artwork(Cover::Scenery);
+        let is_scenery = |ink: &Obstacle<Blob>| ink.kind == ObstacleKind::Scenery;
         let is_clear = |blob: &Blob| {
-            let near = self.index.visit(blob.bounds(), berth.max(margin));
-            !near.map(|number| self.ink[number]).any(|(other, ink)| {
-                !is_scenery(ink)
-                    && other.is_within(blob, if ink == Ink::Text { berth } else { margin })
+            self.obstacles.near(blob, berth.max(margin)).all(|(ink, gap)| {
+                is_scenery(ink) || gap > if ink.kind == ObstacleKind::Text { berth } else { margin }
             })
         };
         // Casings, and the seams between areas of one colour, are scenery that does not show.
@@ -106,22 +87,19 @@ impl<'f> Zones<'f> {
         let Some((way, symbol)) = ways.min_by(|a, b| a.0.length().total_cmp(&b.0.length())) else {
             return false;
         };
-        let is_between = |(step, ink): (&Blob, Ink)| match (ink, step.corners()) {
-            (Ink::Artwork(Cover::Line), &[from, to]) => crossing(way, Line::new(from, to), 0.0)
+        let is_between = |ink: &Obstacle<Blob>| match (ink.kind, ink.outline.corners()) {
+            (ObstacleKind::Line, &[from, to]) => crossing(way, Line::new(from, to), 0.0)
                 .is_some_and(|(share, _)| share * way.length() > 0.55 * symbol.breadth()),
             _ => false,
         };
-        self.pieces_near(&Blob::stroke(way, 0.0), 0.0).any(is_between)
+        self.near(&Blob::stroke(way, 0.0), 0.0).any(is_between)
     }
 
     /// The gap to the nearest station other than `own`, or `reach` if that is less.
     pub(super) fn rival_gap(&self, outline: &[Blob], own: usize, reach: f64) -> f64 {
-        let gaps = outline.iter().flat_map(|row| {
-            let near = self.pieces_near(row, reach);
-            let rivals = near.filter(|(_, ink)| matches!(ink, Ink::Station(s) if *s != own));
-            rivals.map(|(rival, _)| rival.gap(row))
-        });
-        gaps.fold(reach, f64::min)
+        let near = outline.iter().flat_map(|row| self.obstacles.near(row, reach));
+        let rivals = near.filter(|(ink, _)| ink.symbol_of().is_some_and(|at| at != own.into()));
+        rivals.map(|(_, gap)| gap).fold(reach, f64::min)
     }
 }
 

@@ -3,13 +3,15 @@
 use kurbo::{Point, Rect, Vec2};
 
 use super::lines;
-use super::record::{KnownStation, Record};
+use super::record::Record;
 use super::restyle::{Carried, NameInSketch};
 use super::revision::{Revision, StationChange};
 use crate::diagnostic::quoted;
-use crate::model::{ByStation, StationId};
+use crate::geometry::growth;
+use crate::model::StationId;
 use crate::read::{
-    self, Directory, Drawing, NameText, ObjectName, Role, SIDES, Seen, Sketch, Steering, Warnings,
+    self, Directory, Drawing, KnownShape, NameText, ObjectName, Role, SIDES, Seen, Sketch,
+    Steering, Warnings,
 };
 use crate::svg::{Digits, Edits, Element, Shape, Tag};
 
@@ -20,7 +22,7 @@ pub(super) const REGION_COLOUR: &str = "#00a2ff";
 pub(super) struct Carrier<'c, 'a> {
     pub(super) drawing: &'c Drawing<'a>,
     pub(super) sketch: &'c Sketch<'a>,
-    pub(super) directory: Directory<'c, 'a>,
+    pub(super) directory: &'c Directory<StationId>,
     pub(super) seen: Seen,
     /// The radius of a new marker.
     radius: f64,
@@ -37,8 +39,8 @@ impl<'c, 'a> Carrier<'c, 'a> {
         record: &Record,
         page: Rect,
     ) -> Self {
-        let (directory, seen) = (Directory::new(sketch), record.seen(drawing, sketch, page));
-        let radius = (0.6 * record.type_size).min(0.012 * seen.extent);
+        let (directory, seen) = (&sketch.station_names, record.seen(drawing, sketch, page));
+        let radius = (0.6 * record.type_size * growth(seen.moved)).min(0.012 * seen.extent);
         Self {
             drawing,
             sketch,
@@ -53,19 +55,8 @@ impl<'c, 'a> Carrier<'c, 'a> {
 
     /// Also moves the dragged stations in the record, which stands for what the designer saw.
     pub(super) fn carry(&mut self, revision: &Revision<'a>, record: &mut Record) {
-        let successors = record.successors(&self.sketch.stations);
+        let successors = record.successors(self.sketch);
         let now = |was: &StationId| *successors.get(*was)?;
-        let new_name = |id: StationId| {
-            revision
-                .stations
-                .iter()
-                .find(|(was, _)| now(was) == Some(id))
-                .and_then(|(_, c)| c.name.clone())
-        };
-        let address = |carrier: &Self, id| {
-            new_name(id)
-                .map_or_else(|| carrier.directory.address(id), |name| name.replace('\n', " "))
-        };
         let mut drags = Vec::new();
         for (was, change) in &revision.stations {
             let Some(id) = now(was) else {
@@ -77,17 +68,16 @@ impl<'c, 'a> Carrier<'c, 'a> {
                 *at += shift;
                 drags.push(Drag {
                     station: id,
-                    name: address(self, id),
+                    name: self.directory.address(id),
                     shift,
                     to: self.seen.moved * *at,
                 });
             }
         }
         self.pin(drags);
-        self.follow_renames(record, new_name);
 
         for (was, changes) in &revision.lines {
-            match record.line_now(*was, &self.sketch.lines) {
+            match record.line_now(*was, self.sketch).map(|line| &self.sketch.lines[line]) {
                 Some(line) => {
                     lines::amend(line, changes, &mut self.edits);
                     self.decisions.push(format!(
@@ -98,8 +88,8 @@ impl<'c, 'a> Carrier<'c, 'a> {
                 None => self.strays.extend(changes.iter().map(|change| change.object)),
             }
         }
-        for (object, properties) in &revision.repainted {
-            self.repaint(*object, properties);
+        for (shape, object, properties) in &revision.repainted {
+            self.repaint(*object, self.sources(&[*shape], record).pop(), properties);
         }
         for role in [Role::Focus, Role::Regions] {
             let groups = revision
@@ -110,7 +100,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
                 .map(|(group, stations)| {
                     let member = |was: &StationId| {
                         Some((
-                            address(self, now(was)?),
+                            self.directory.address(now(was)?),
                             self.seen.moved * record.stations[*was].at?,
                         ))
                     };
@@ -131,18 +121,14 @@ impl<'c, 'a> Carrier<'c, 'a> {
             options.push(("side".into(), word.to_owned()));
             self.decisions.push(format!("The name of {title} keeps its new side, {word}."));
         }
-        if let Some(growth) = change.growth {
-            let emphasis = (growth * station.options.emphasis.unwrap_or(1.0)).clamp(0.2, 10.0);
+        if let Some(factor) = change.growth {
+            let emphasis = (factor * station.options.emphasis.unwrap_or(1.0)).clamp(0.2, 10.0);
             let emphasis = Digits::FINE.number((100.0 * emphasis).round() / 100.0);
             self.decisions.push(format!("The name of {title} now has emphasis={emphasis}."));
             options.push(("emphasis".into(), emphasis));
         }
 
-        let is_borrowed = |text: &NameText| {
-            !text.elements[0]
-                .ancestors()
-                .any(|up| self.drawing.layers.iter().any(|layer| layer.element == up))
-        };
+        let is_borrowed = |text: &NameText| !self.drawing.is_in_a_layer(text.elements[0]);
         let may_gain_text =
             !self.sketch.stations.iter().flat_map(|station| &station.text).any(is_borrowed);
         let name = change.name.as_deref();
@@ -187,73 +173,27 @@ impl<'c, 'a> Carrier<'c, 'a> {
         }
     }
 
-    /// Renames the markers and callouts that meant a station by a name that it no longer has: because it
-    /// was retyped in `Map`, or renamed in the sketch.
-    fn follow_renames(&mut self, record: &Record, new_name: impl Fn(StationId) -> Option<String>) {
-        let successors = record.successors(&self.sketch.stations);
-        let is_renamed = |(known, now): (&KnownStation, &Option<StationId>)| {
-            now.is_some_and(|now| {
-                new_name(now).is_some() || self.sketch.stations[now].name != known.name
-            })
+    /// Today's objects in `Geography` for some of the record's known shapes. A clone is one of them only
+    /// if all its shapes are.
+    pub(super) fn sources(&self, known: &[usize], record: &Record) -> Vec<Element<'a>> {
+        let layers = self.drawing.layers(Role::Geography);
+        let shapes: Vec<Shape> = layers.flat_map(|layer| layer.ink(self.drawing.fonts)).collect();
+        let wanted = || known.iter().filter_map(|&number| record.shapes.get(number));
+        let is_wanted = |own: &&[Shape]| {
+            let own: Vec<KnownShape> = own.iter().map(KnownShape::of).collect();
+            let is_its =
+                |known: &&KnownShape| own.iter().any(|own| self.seen.is_same_shape(known, own));
+            wanted().filter(is_its).count() >= own.len()
         };
-        if !record.stations.iter().zip(&successors).any(is_renamed) {
-            return;
-        }
-        let steering = self.drawing.layers.iter().filter(|layer| !layer.role.is_sketch());
-        let objects = steering.flat_map(|layer| layer.element.descendants().skip(1));
-        for object in objects.filter(|object| object.is_object()) {
-            let option =
-                self.drawing.own_options(object).and_then(|options| options.station.clone());
-            let typed = option.clone().unwrap_or_else(|| ObjectName::of(object).name);
-            let Some(meant) = self.meant_by(&typed, object, record, &successors) else { continue };
-            let name = match new_name(meant) {
-                Some(name) => name.replace('\n', " "),
-                None if self.directory.find(&typed).contains(&meant) => continue,
-                None => {
-                    let title = self.sketch.stations[meant].title();
-                    self.decisions.push(format!(
-                        "What was bound to {} now bears the name of {title}.",
-                        quoted(&typed)
-                    ));
-                    self.directory.address(meant)
-                }
-            };
-            match option {
-                Some(_) => ObjectName::amend(object, None, &[("station", name)], &mut self.edits),
-                None => ObjectName::amend(object, Some(&name), &[], &mut self.edits),
-            }
-        }
-        self.decisions.dedup();
-    }
-
-    /// The station that an object means by a name: the nearest that has it or had it last time.
-    fn meant_by(
-        &self,
-        typed: &str,
-        object: Element,
-        record: &Record,
-        successors: &ByStation<Option<StationId>>,
-    ) -> Option<StationId> {
-        let wanted = read::folded(typed);
-        let had_it = |known: &KnownStation| {
-            known.name.lines().chain([&*known.name]).any(|name| read::folded(name) == wanted)
-        };
-        let before = record
-            .stations
-            .iter()
-            .zip(successors)
-            .filter(|(known, _)| !wanted.is_empty() && had_it(known));
-        let bearers =
-            self.directory.find(typed).iter().copied().chain(before.filter_map(|(_, &now)| now));
-        let place = Shape::bounds_of(&object.shapes()).unwrap_or_default().center();
-        self.seen
-            .nearest(bearers, place)
-            .filter(|&station| self.sketch.stations[station].key != typed)
+        shapes
+            .chunk_by(|a, b| a.object == b.object)
+            .filter(is_wanted)
+            .map(|own| own[0].object)
+            .collect()
     }
 
     /// Gives the new paint of a drawn river or area to the shape that it was drawn from.
-    fn repaint(&mut self, drawn: Element<'a>, properties: &[String]) {
-        let source = drawn.attribute("data-source").and_then(|id| self.drawing.document.by_id(id));
+    fn repaint(&mut self, drawn: Element<'a>, source: Option<Element<'a>>, properties: &[String]) {
         // A stroke is measured in its own coordinates, which the drawn shape shares.
         let is_alike = |source: &Element| {
             source.tag() != "use"
@@ -326,7 +266,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
     pub(super) fn named(&self, tag: Tag, name: &str) -> Tag {
         let layer =
             self.drawing.layers.first().map_or(self.drawing.document.root(), |layer| layer.element);
-        tag.with(read::naming_attribute(layer), name)
+        if name.is_empty() { tag } else { ObjectName::given(tag, name, layer) }
     }
 
     fn marker(&self, name: &str, at: Point, colour: &str) -> Tag {
@@ -358,20 +298,15 @@ impl<'c, 'a> Carrier<'c, 'a> {
 
     pub(super) fn add_to(&self, edits: &mut Edits, role: Role, tags: Vec<Tag>) {
         let Some(layer) = self.drawing.layers(role).last() else {
-            let ids = (1..).map(|number| format!("{}-{number}", role.word()));
-            let id = ids
-                .into_iter()
-                .find(|id| self.drawing.document.by_id(id).is_none())
-                .unwrap_or_default();
             if !tags.is_empty() {
-                let layer = Tag::layer(&id, role.word()).with("data-name", role.word());
-                edits.append(self.drawing.document.root(), layer.children(tags));
+                let layer = ObjectName::layer(role.word());
+                edits.add(self.drawing.document.root(), layer.children(tags));
             }
             return;
         };
         let undone = Some(layer.transform().inverse()).filter(|undone| undone.is_finite());
         for tag in tags {
-            edits.append(
+            edits.add(
                 layer,
                 tag.with_some(
                     "transform",

@@ -1,5 +1,6 @@
 //! Attributes, children and comments in `Map` that are neither the program's nor an editor's own.
 
+use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
@@ -10,7 +11,7 @@ use crate::svg::{Element, Words, is_inherited, is_property};
 /// compared by what they come to.
 static UNDERSTOOD: Words = Words::new(
     "cx cy d dy height points r rx ry transform width x x1 x2 y y1 y2 class id style \
-    data-for data-line data-name data-station xml:space",
+    data-for data-from data-line data-name data-source data-station data-to xml:space",
 );
 /// Parts of the namespaces in which editors keep their own notes.
 const EDITORS: [&str; 7] = [
@@ -59,18 +60,29 @@ fn is_generated(class: &str) -> bool {
         || stem != class && matches!(stem, "st" | "cls-" | "fil" | "str" | "fnt")
 }
 
-/// All of them in an object, as words to compare.
-pub(super) fn within(object: Element) -> Vec<String> {
+/// All of them in an object, as words to compare. A clone of a symbol counts as the copy that some
+/// editors turn it into.
+pub(super) fn within<'a>(object: Element<'a>) -> Vec<String> {
+    let symbol = |part: Element<'a>| part.original().filter(|original| original.tag() == "symbol");
+    let symbols: BTreeMap<usize, Element> =
+        object.descendants().filter_map(symbol).map(|symbol| (symbol.index(), symbol)).collect();
+    let shown = symbols.into_values().flat_map(|symbol| symbol.descendants().skip(1));
     let mut found: Vec<String> = Vec::new();
-    for part in object.descendants() {
+    for part in object.descendants().chain(shown) {
         let is_plain = part.tag() == "tspan" || part.is_object() && part.tag() != "a";
         found.extend((!is_plain).then(|| format!("<{}>{}", part.local_name(), part.content())));
-        found.extend(attributes(part).map(|Extra { name, value, .. }| format!("{name}={value}")));
+        let telling =
+            attributes(part).filter(|own| !own.name.ends_with("href") || symbol(part).is_none());
+        found.extend(telling.map(|Extra { name, value, .. }| format!("{name}={value}")));
         found.extend(part.comments().map(str::to_owned));
     }
     for long in found.iter_mut().filter(|words| words.len() > LONGEST) {
-        *long =
-            format!("{:x}", FxBuildHasher.hash_one(long.split_whitespace().collect::<String>()));
+        // Pictures are megabytes of ASCII, which is far quicker to go through by the byte.
+        let bare: String = match long.is_ascii() {
+            true => long.split_ascii_whitespace().collect(),
+            false => long.split_whitespace().collect(),
+        };
+        *long = format!("{:x}", FxBuildHasher.hash_one(bare));
     }
     found.sort();
     found

@@ -2,7 +2,7 @@
 
 use super::extras::{self, Extra};
 use super::marks::{OURS, is_of_network, sublayer};
-use crate::read::{Drawing, MAP_ID, ObjectName};
+use crate::read::{Drawing, MAP_ID, ObjectName, Sketch};
 use crate::svg::{Digits, Edits, Element, INITIAL, Tag};
 
 /// What the program sets on its layers. A change to one of these shows on the objects inside.
@@ -39,9 +39,9 @@ pub(crate) fn write(drawing: &Drawing, content: Vec<Tag>, edits: &mut Edits) {
     }
 }
 
-/// Hides or shows the layers of the sketch.
+/// Hides or shows the layers of the sketch, and the texts that it borrows.
 pub(crate) fn show_sketch(drawing: &Drawing, is_shown: bool, edits: &mut Edits) {
-    for layer in drawing.sketch_layers() {
+    for layer in drawing.sketch_layers().chain(Sketch::borrowed_texts(drawing)) {
         if (layer.declared("display") != Some("none")) != is_shown {
             edits.set_property(layer, "display", if is_shown { "inline" } else { "none" });
         }

@@ -1,13 +1,24 @@
 //! Everything about an object that is the designer's to change, in terms that survive an editor's
 //! rewriting and rounding. Whatever is not known to be bookkeeping is a part of it.
 
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
+
 use kurbo::{Affine, Point, Vec2};
+use rustc_hash::FxHasher;
 use serde::{Deserialize, Serialize};
 
 use super::extras;
 use crate::geometry;
+use crate::geometry::growth;
 use crate::read::{ObjectName, join_label};
-use crate::svg::{Element, Properties, Shape, TextRow, TextRun};
+use crate::svg::{Element, Fonts, Properties, PropertyValue, Shape, TextRow, TextRun};
+
+/// In a summary of paints, how many shapes it stands for.
+const SUMMARISED: &str = "shapes";
+
+/// The most em by which an editor's measure of a row differs from ours. More would hide a small drag.
+pub(super) const REALIGNED: f64 = 0.3;
 
 /// In the coordinates of `Map`, so that moving the whole layer changes no look.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -48,7 +59,7 @@ impl Look {
     pub(super) fn of(object: Element, map: Element, motion: Affine) -> Self {
         let (into_map, digits) = ((map.transform() * motion).inverse(), map.document().digits());
         let round = |vector: Vec2| Vec2::new(digits.round(vector.x), digits.round(vector.y));
-        let in_map = |style: Properties| style.scaled(into_map.determinant().abs().sqrt(), digits);
+        let in_map = |style: Properties| style.scaled(growth(into_map), digits);
         let shapes = object.shapes();
         let row = |row: TextRow| RowLook {
             origin: round((into_map * row.origin).to_vec2()).to_point(),
@@ -66,10 +77,7 @@ impl Look {
         Self {
             label: typed_label(object),
             figure: Silhouette::of(&shapes, into_map).map(rounded),
-            paints: shapes
-                .iter()
-                .map(|shape| in_map(shape.element.properties(object, map)))
-                .collect(),
+            paints: shapes.iter().map(|shape| in_map(shape.properties(object, map))).collect(),
             rows: texts(object).flat_map(Element::text_rows).map(row).collect(),
             runs: runs.map(|run| TextRun { style: in_map(run.style), ..run }).collect(),
             extras: extras::within(object),
@@ -77,9 +85,70 @@ impl Look {
         }
     }
 
+    /// With one paint that stands for all, so that a heavy icon is not noted again at each station.
+    /// It has a hash of each property's words, and the least, mean and greatest of its lengths.
+    pub(super) fn summarised(mut self) -> Self {
+        let mut all: BTreeMap<&str, (FxHasher, Vec<f64>)> = BTreeMap::new();
+        for (place, paint) in self.paints.iter().enumerate() {
+            for (name, _) in paint.iter() {
+                let (words, lengths) = all.entry(name).or_default();
+                (place as u64, paint.words(name)).hash(words);
+                lengths.extend(paint.lengths(name));
+            }
+        }
+        let mut summary = Properties::default();
+        summary.set_words(SUMMARISED, self.paints.len().to_string());
+        for (name, (words, mut lengths)) in all {
+            lengths.sort_by(f64::total_cmp);
+            let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
+            match lengths[..] {
+                [] => summary.set_words(name, format!("{:x}", words.finish())),
+                [least, ..] => summary.set(
+                    name,
+                    PropertyValue::Lengths(vec![least, mean, lengths[lengths.len() - 1]]),
+                ),
+            }
+        }
+        self.paints = vec![summary];
+        self.extras.dedup();
+        self
+    }
+
+    pub(super) fn is_summarised(&self) -> bool {
+        self.paints.first().is_some_and(|paint| paint.get(SUMMARISED).is_some())
+    }
+
     /// Where it is.
     pub(super) fn place(&self) -> Option<Point> {
         self.figure.as_ref().map(|figure| figure.centre).or(self.rows.first().map(|row| row.origin))
+    }
+
+    /// How far its first row has moved. If an editor has aligned it another way, as Illustrator does with all
+    /// text, new words may have grown from the old anchor or from the new one, and either is no move.
+    pub(super) fn text_shift_from(&self, old: &Self, fonts: &Fonts) -> Option<Vec2> {
+        let (was, is) = (old.rows.first()?, self.rows.first()?);
+        if was.anchor == is.anchor {
+            return Some(is.origin - was.origin);
+        }
+        let font = TextRun::main_style(&old.runs).font();
+        let at = |row: &RowLook, share: f64| {
+            let width = fonts.measure(&[(font.clone(), row.text.clone())])[0].width;
+            row.origin + row.em * (share - row.anchor) * width
+        };
+        let [a, b] = [was.anchor, is.anchor].map(|share| at(is, share) - at(was, share));
+        Some(if a.hypot() < b.hypot() { a } else { b })
+    }
+
+    /// Whether it is a text that was aligned another way and is where it was.
+    pub(super) fn is_realigned(&self, old: &Self, fonts: &Fonts) -> bool {
+        let rows = self.rows.first().zip(old.rows.first()).filter(|_| self.figure.is_none());
+        rows.is_some_and(|(is, was)| {
+            is.anchor != was.anchor
+                && self.letters() == old.letters()
+                && self
+                    .text_shift_from(old, fonts)
+                    .is_some_and(|shift| shift.hypot() <= REALIGNED * was.em.hypot())
+        })
     }
 
     /// Its letters without the spaces and breaks, which editors move about.
@@ -157,9 +226,10 @@ impl Silhouette {
     }
 }
 
-/// Its object name with any options, unless that is only its id.
+/// Its object name with any options, unless that is only its id. In Illustrator there is no other.
 pub(super) fn typed_label(object: Element) -> String {
     let ObjectName { name, is_id, options } = ObjectName::of(object);
+    let is_id = is_id && !object.document().is_illustrators();
     join_label(if is_id || name.starts_with("metroink-") { "" } else { &name }, &options)
 }
 

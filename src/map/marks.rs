@@ -1,7 +1,7 @@
 //! How the program's own elements are told, with or without their ids.
 
 use crate::read::ObjectName;
-use crate::svg::Element;
+use crate::svg::{Element, Tag};
 
 /// The start of every id and class that the program gives.
 pub(super) const OURS: &str = "metroink-";
@@ -18,11 +18,18 @@ pub(super) fn has_our_class(element: Element) -> bool {
         .is_some_and(|all| all.split_whitespace().any(|class| class.starts_with(OURS)))
 }
 
+/// Whether it is a drawn object of this kind, by its class or else by its id.
+pub(super) fn is_a(kind: &str, object: Element) -> bool {
+    let ends_so = |id: &str| id.starts_with(OURS) && id.rsplit('-').next() == Some(kind);
+    object.has_class(&format!("{OURS}{kind}")) || object.id().is_some_and(ends_so)
+}
+
 pub(super) fn has_our_data(element: Element) -> bool {
     element.attribute("data-station").or(element.attribute("data-line")).is_some()
 }
 
-/// Whether it holds something that is stored: a format number, and then gzip's first bytes in Base64.
+/// Whether it bears a token, or holds something that is stored: a format number, and then gzip's first
+/// bytes in Base64.
 pub(super) fn is_store(element: Element) -> bool {
     let is_packed = || {
         let content = element.content();
@@ -30,7 +37,21 @@ pub(super) fn is_store(element: Element) -> bool {
         words.next().is_some_and(|format| format.parse::<u32>().is_ok())
             && words.next().is_some_and(|packed| packed.starts_with("H4sI"))
     };
-    element.local_name() == "metadata" && (has_our_id(element) || is_packed())
+    // Formats 1 and 2 stored in `metadata`.
+    matches!(element.local_name(), "store" | "metadata") && (has_our_id(element) || is_packed())
+        || token(element).is_some()
+        || element.id().is_none() && element.attribute("d") == placeholder().attribute("d")
+}
+
+/// The word in an element's id by which a copy of what is stored is found.
+pub(super) fn token<'a>(element: Element<'a>) -> Option<&'a str> {
+    let (token, _) = element.id()?.strip_prefix(OURS)?.split_once("-state")?;
+    (token.len() == 16 && token.bytes().all(|digit| digit.is_ascii_hexdigit())).then_some(token)
+}
+
+/// Something that never shows, for Illustrator to keep.
+pub(crate) fn placeholder() -> Tag {
+    Tag::new("path").with("d", "M 0,0 H 1").with("fill", "none").with("display", "none")
 }
 
 /// Which sublayer of `Map` it is, by its id or else by its name.

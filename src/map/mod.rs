@@ -5,83 +5,60 @@ mod acts;
 mod carry;
 mod extras;
 mod format_1;
+mod format_2;
+mod illustrator;
 mod layer;
 mod lines;
 mod look;
 mod marks;
+mod recall;
 mod record;
 mod refusal;
 mod regroup;
+mod renames;
 mod rescue;
 mod restyle;
 mod retyping;
 mod revision;
 mod store;
 mod survey;
-
-use kurbo::Rect;
+mod symbols;
 
 use crate::diagnostic::Diagnostic;
-use crate::read::{self, Drawing, Sketch, Warnings};
-use crate::svg::{Edits, Tag, is_inherited};
-use carry::Carrier;
+use crate::read::{Drawing, Sketch, Warnings};
+use crate::svg::{Edits, Element, Source, Tag};
+pub(crate) use acts::placed;
+pub(crate) use illustrator::{adopt_names, noted};
 pub(crate) use layer::{holds_network, show_sketch, write};
-pub(crate) use record::{KnownStation, Record};
-pub(crate) use refusal::{check_labels, labels, lost_sketch};
+pub(crate) use marks::placeholder;
+pub(crate) use recall::Recalled;
+pub(crate) use record::{KnownStation, Record, Shelved};
+pub(crate) use refusal::{labels, lost_sketch, unwritable};
 pub(crate) use regroup::{is_early_export, put_together, release};
+pub(crate) use renames::marks;
 use revision::Revision;
-pub(crate) use store::{Loss, Stored};
+pub(crate) use store::{Loss, Packed, Stored, restore, sealed};
+pub(crate) use symbols::symbols;
 
-/// The designer's changes in `Map`, as edits to the rest of the drawing.
-#[derive(Debug, Default)]
-pub(crate) struct Salvage {
-    pub(crate) edits: Edits,
-    /// A sentence for each change that was carried back to the sketch.
-    pub(crate) decisions: Vec<String>,
-    pub(crate) warnings: Warnings,
-}
-
-/// Carries drags, names and styles back to the designer's objects, and rescues all else.
-pub(crate) fn salvage(
-    drawing: &Drawing,
-    sketch: &Sketch,
-    record: &mut Record,
-    page: Rect,
-) -> Salvage {
-    let mut salvage = Salvage::default();
-    let Some(map) = drawing.map else { return salvage };
-
-    let mut revision = Revision::of(drawing, map, record);
-    record.motion = revision.motion;
-    let mut carrier = Carrier::new(drawing, sketch, record, page);
-    carrier.act(&mut revision, record, &mut salvage.warnings);
-    carrier.carry(&revision, record);
-    (salvage.edits, salvage.decisions) = (carrier.edits, carrier.decisions);
-    revision.strays.objects.extend(carrier.strays);
-    // What came to an object from its layer has now been carried back or rescued with that object.
-    for layer in layer::layers(map) {
-        for property in
-            revision.properties.iter().filter(|name| is_inherited(name) && *name != "visibility")
-        {
-            salvage.edits.remove_property(layer, property);
-        }
-    }
-    rescue::rescue(map, revision.strays, &mut salvage.edits, &mut salvage.warnings);
-
-    salvage
-}
-
-/// Salvages a redrawn map, empties it, and shows the sketch that it stood in for.
-pub(crate) fn retire(drawing: &Drawing) -> Result<Salvage, Diagnostic> {
+/// The file with a redrawn map salvaged and emptied, and the sketch that it stood in for shown.
+pub(crate) fn retire(drawing: &Drawing) -> Result<(Source, Recalled), Diagnostic> {
     let sketch = Sketch::read(drawing, &mut Warnings::default())?;
-    let mut lost = Warnings::default();
-    let mut record = Record::recall(drawing, true, &mut lost).unwrap_or_default();
-    check_labels(drawing, &sketch, &record)?;
-    let mut salvage = salvage(drawing, &sketch, &mut record, read::page(drawing, &sketch));
-    salvage.warnings.extend(lost);
-    show_sketch(drawing, true, &mut salvage.edits);
-    write(drawing, Vec::new(), &mut salvage.edits);
-    Ok(salvage)
+    let mut recalled = Recalled::read(drawing, &sketch)?;
+    let amended = recalled.carry_back(drawing, &sketch)?;
+    let mut emptied = |drawing: &Drawing, _: &Sketch| {
+        let mut edits = Edits::default();
+        if recalled.is_lost(drawing) {
+            rescue_unlike(drawing, Vec::new(), &mut edits, &mut recalled.losses);
+        }
+        show_sketch(drawing, true, &mut edits);
+        write(drawing, Vec::new(), &mut edits);
+        Ok(drawing.document.source().edited(edits))
+    };
+    let source = match amended {
+        Some(source) => refusal::reread(&source, drawing, emptied)?,
+        None => emptied(drawing, &sketch)?,
+    };
+    Ok((source, recalled))
 }
 
 /// Puts keep mode's sublayers in `Map`, after rescuing whatever differs from the `last` that it put there.
@@ -92,9 +69,29 @@ pub(crate) fn install(
     edits: &mut Edits,
     warnings: &mut Warnings,
 ) {
-    if let Some(map) = drawing.map {
-        let record = Record::of_drawn(drawing, map, last).unwrap_or_default();
-        rescue::rescue(map, Revision::of(drawing, map, &record).strays, edits, warnings);
-    }
+    rescue_unlike(drawing, last, edits, warnings);
     write(drawing, sublayers, edits);
+}
+
+/// Rescues whatever in `Map` is not as these sublayers have it. That is all that can be done without a record.
+/// Returns the ids of the symbols that leave `Map` with it.
+pub(crate) fn rescue_unlike(
+    drawing: &Drawing,
+    sublayers: Vec<Tag>,
+    edits: &mut Edits,
+    warnings: &mut Warnings,
+) -> Vec<String> {
+    /// If more than one in this number of objects is unlike, it was another map altogether.
+    const AT_MOST_ONE_IN: usize = 5;
+    let Some(map) = drawing.map else { return Vec::new() };
+    let record = Record::of_drawn(drawing, map, sublayers).unwrap_or_default();
+    let Revision { mut strays, badges, .. } = Revision::of(drawing, map, &record);
+    strays.objects.extend(badges.iter().map(|badge| badge.object));
+    strays.keep_outermost();
+    let is_drawn = |object: &Element| marks::has_our_id(*object) || marks::has_our_class(*object);
+    let unlike = strays.objects.iter().filter(|object| is_drawn(object)).count();
+    if holds_network(drawing) && AT_MOST_ONE_IN * unlike > record.objects.len() {
+        strays.former = strays.objects.extract_if(.., |object| is_drawn(object)).collect();
+    }
+    rescue::rescue(map, strays, edits, warnings)
 }

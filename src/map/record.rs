@@ -4,22 +4,22 @@
 //! brings back the record of that very map, and only the designer's own changes differ from it.
 
 use std::collections::HashMap;
-use std::hash::Hash;
 
 use kurbo::{Affine, Point, Rect};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use typed_index_collections::ti_vec;
 
-use super::format_1;
 use super::layer::{as_left, as_left_all};
 use super::look::Look;
+use super::marks::{is_store, sublayer};
 use super::store::{Loss, Stored};
+use super::{format_1, format_2};
 use crate::draw::Part;
-use crate::model::{ByLine, ByStation, LineId, StationId};
+use crate::geometry::growth;
+use crate::model::{ByLine, ByStation, LineId, Plan, StationId};
 use crate::read::{
-    Binding, Break, Drawing, KnownShape, MAP_ID, Role, Seen, Sketch, SketchedLine, SketchedStation,
+    Bearer, Binding, Break, Drawing, KnownShape, MAP_ID, Role, Seen, Sketch, SketchedStation,
 };
 use crate::svg::{Document, Element, Tag};
 
@@ -28,8 +28,17 @@ pub(crate) struct Record {
     pub(crate) type_size: f64,
     /// By their ids at the time.
     pub(crate) stations: ByStation<KnownStation>,
-    /// The lines' names, by their ids at the time.
-    pub(crate) lines: ByLine<String>,
+    pub(crate) lines: ByLine<Bearer>,
+    pub(crate) icons: Vec<Bearer>,
+    /// The mark of each name that referred to one of those. `None` if that was not noted.
+    pub(crate) references: Option<Vec<String>>,
+    /// Where the objects lay that mean places on the map. The same.
+    pub(crate) placed: Option<Vec<(Role, Rect)>>,
+    /// The last map of the whole network, while a journey is shown alone.
+    pub(crate) shelved: Option<Shelved>,
+    /// How many stations were switched off.
+    #[serde(default)]
+    pub(crate) dormant: usize,
     pub(crate) bindings: Vec<Binding>,
     pub(crate) objects: Vec<KnownObject>,
     /// All that lay in `Geography` and `Links`.
@@ -37,48 +46,77 @@ pub(crate) struct Record {
     pub(crate) shapes: Vec<KnownShape>,
     /// The object names that were read from Inkscape's labels, which a Plain SVG does not keep.
     pub(crate) labels: Vec<String>,
+    /// The objects that had labels. `None` if they were not noted.
+    pub(crate) labelled: Option<Vec<Labelled>>,
+    /// Whether the file had been through Illustrator.
+    #[serde(default)]
+    pub(crate) is_illustrators: bool,
     /// How all objects were moved as one since, within `Map`.
     #[serde(skip)]
     pub(crate) motion: Affine,
-    /// The id of each station that has just been drawn, and where, unless that was on a track.
+    /// How most of the sketch was moved as one since.
     #[serde(skip)]
-    pub(crate) drawn: Vec<(String, Option<Point>)>,
+    pub(crate) sketch_motion: Affine,
+    /// Each station that has just been drawn: where it is in the sketch, and where on the map.
+    #[serde(skip)]
+    pub(crate) drawn: Vec<[Point; 2]>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Shelved {
+    pub(super) stations: Vec<Bearer>,
+    pub(super) plan: Plan,
+}
+
+/// An object with a label, as it was when the map was written.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Labelled {
+    pub(super) id: String,
+    pub(super) label: String,
+    /// Whether it is a `Settings` layer with nothing in it, which Illustrator may not save.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) is_bare: bool,
 }
 
 impl Stored for Record {
     const ID: &'static str = "metroink-record";
-    const FORMAT: u32 = 2;
+    const FORMAT: u32 = 3;
     const LOSS: Loss = Loss {
         code: "record-lost",
         subject: "the record of what was drawn in Map",
-        effect: "anything dragged or retyped there was not seen",
-        hint: "`metroink undo` brings that version back. Markers in Handles and changes to the sketch need no record.",
+        effect: "what was dragged or retyped there is rescued and not carried back",
+        hint: "Do it again on the new map. Markers in Handles and changes to the sketch need no record.",
     };
 
     fn migrate(json: Value, from: u32) -> Option<Value> {
-        format_1::migrate(json).filter(|_| from == 1)
+        match from {
+            1 => format_1::migrate(json),
+            2 => format_2::migrate(json),
+            _ => None,
+        }
+    }
+
+    fn is_sound(&self) -> bool {
+        self.shelved.as_ref().is_none_or(|shelved| shelved.plan.is_sound())
     }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct KnownStation {
-    key: String,
-    pub(super) name: String,
-    pub(super) sketched: Point,
+    #[serde(flatten)]
+    pub(super) bearer: Bearer,
     /// Where it was drawn. `None` if it was hidden.
     pub(crate) at: Option<Point>,
     /// How each row of its name followed the one above.
     pub(super) breaks: Vec<Break>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) has_code: bool,
 }
 
 impl KnownStation {
     pub(crate) fn new(station: &SketchedStation, at: Option<Point>, breaks: Vec<Break>) -> Self {
-        let (key, name) = (station.key.clone(), station.name.clone());
-        Self { key, name, sketched: station.symbol.centre(), at, breaks }
-    }
-
-    pub(super) fn key(&self) -> &str {
-        &self.key
+        let has_code = station.options.code.as_ref().is_some_and(|codes| !codes.is_empty());
+        Self { bearer: station.bearer(), at, breaks, has_code }
     }
 }
 
@@ -95,19 +133,24 @@ impl Record {
         let by_id: HashMap<&str, _> =
             map.descendants().filter_map(|o| Some((o.id()?, o))).collect();
         let known = |(id, part): (String, Part)| {
-            Some(KnownObject { look: Look::of(*by_id.get(&*id)?, map, Affine::IDENTITY), id, part })
+            let object = *by_id.get(&*id)?;
+            let look = Look::of(object, map, Affine::IDENTITY);
+            let has_clones = object.descendants().any(|inner| inner.tag() == "use");
+            Some(KnownObject { look: if has_clones { look.summarised() } else { look }, id, part })
         };
         self.objects = parts.into_par_iter().filter_map(known).collect();
     }
 
-    /// The record that a `Map` with just these sublayers would have, for keep mode, which stores none.
+    /// The record that a `Map` with just these sublayers would have, where none is stored.
     pub(super) fn of_drawn(drawing: &Drawing, map: Element, sublayers: Vec<Tag>) -> Option<Self> {
         let alone = as_left(Tag::new("g").with("id", MAP_ID), Some(map))
             .children(as_left_all(drawing, sublayers));
         let source = drawing.document.alone(alone)?;
         let document = Document::parse(&source).ok()?;
         let map = document.by_id(MAP_ID)?;
-        let drawn = map.descendants().filter(|object| object.is_object() && !object.is_group());
+        let drawn = map.descendants().filter(|&object| {
+            object.is_object() && object != map && sublayer(object).is_none() && !is_store(object)
+        });
         let parts =
             drawn.filter_map(|object| Some((object.id()?.to_owned(), Part::Other))).collect();
         // Only rounding is judged by it, and few maps have smaller type.
@@ -117,61 +160,29 @@ impl Record {
         Some(record)
     }
 
+    pub(super) fn station_bearers(&self) -> Vec<Bearer> {
+        self.stations.iter().map(|known| known.bearer.clone()).collect()
+    }
+
     /// For each of today's stations, which of the record's it is.
-    ///
-    /// Editors change ids and copy names, so two of id, name and place must agree, or else one
-    /// that no other station has.
-    pub(crate) fn identify(
-        &self,
-        stations: &ByStation<SketchedStation>,
-    ) -> ByStation<Option<StationId>> {
-        let today: ByStation<KnownStation> =
-            stations.iter().map(|s| KnownStation::new(s, None, Vec::new())).collect();
-        let mut matching =
-            Matching { old: &self.stations, new: &today, was: ti_vec![None; today.len()] };
-        let place = |station: &KnownStation| {
-            [station.sketched.x, station.sketched.y].map(|v| (v * 10.0).round() as i64)
-        };
-        matching.by(|s| Some((&s.name, place(s))));
-        matching.by(|s| Some((&s.key, &s.name)));
-        matching.by(|s| Some((&s.key, place(s))));
-        matching.by(|s| Some(&s.name).filter(|name| !name.is_empty()));
-        matching.by(|s| Some(place(s)));
-        matching.was
+    pub(super) fn identify(&self, sketch: &Sketch) -> ByStation<Option<StationId>> {
+        sketch.station_names.identify(&self.station_bearers()).into()
     }
 
     /// The other way round: for each of the record's stations, which of today's it is.
-    pub(super) fn successors(
-        &self,
-        stations: &ByStation<SketchedStation>,
-    ) -> ByStation<Option<StationId>> {
-        let mut successors = ti_vec![None; self.stations.len()];
-        for (now, was) in self.identify(stations).into_iter_enumerated() {
-            if let Some(was) = was {
-                successors[was] = Some(now);
-            }
-        }
-        successors
+    pub(super) fn successors(&self, sketch: &Sketch) -> ByStation<Option<StationId>> {
+        sketch.station_names.successors(&self.station_bearers()).into()
     }
 
-    /// Today's line of the same name, or else the newly named one in its place.
-    pub(super) fn line_now<'l, 'a>(
-        &self,
-        was: LineId,
-        lines: &'l ByLine<SketchedLine<'a>>,
-    ) -> Option<&'l SketchedLine<'a>> {
-        let name = self.lines.get(was)?;
-        let is_renamed = |line: &&SketchedLine| {
-            lines.len() == self.lines.len() && !self.lines.contains(&line.name)
-        };
-        lines.iter().find(|line| line.name == *name).or(lines.get(was).filter(is_renamed))
+    pub(super) fn line_now(&self, was: LineId, sketch: &Sketch) -> Option<LineId> {
+        *sketch.line_names.successors(&self.lines.raw).get(usize::from(was))?
     }
 
     /// The map as the designer had it before them.
     pub(crate) fn seen(&self, drawing: &Drawing, sketch: &Sketch, page: Rect) -> Seen {
         let mut seen = Seen::sketch(sketch, page);
         let Some(map) = drawing.map.filter(|_| !self.stations.is_empty()) else { return seen };
-        let successors = self.successors(&sketch.stations);
+        let successors = self.successors(sketch);
         let successor = |was: StationId| *successors.get(was)?;
         let renumbered = |binding: &Binding| {
             let stations =
@@ -185,7 +196,7 @@ impl Record {
         let shows_sketch = drawing.layers(Role::Stations).any(|layer| layer.is_shown());
         seen.shapes = (!shows_sketch).then(|| self.shapes.clone());
         if map.is_shown() || !shows_sketch {
-            seen.reach = 0.8 * self.type_size;
+            seen.reach = 0.8 * self.type_size * growth(seen.moved);
             // A station that is new since then can only have been seen in the sketch.
             seen.places.iter_mut().filter(|_| !shows_sketch).for_each(|place| *place = None);
             for (known, now) in self.stations.iter().zip(&successors) {
@@ -198,41 +209,11 @@ impl Record {
     }
 }
 
-struct Matching<'k> {
-    old: &'k ByStation<KnownStation>,
-    new: &'k ByStation<KnownStation>,
-    was: ByStation<Option<StationId>>,
-}
-
-impl<'k> Matching<'k> {
-    /// Pairs the unpaired stations that are alone in having some trait.
-    fn by<T: Hash + Eq>(&mut self, trait_of: impl Fn(&'k KnownStation) -> Option<T>) {
-        let mut is_free: ByStation<bool> = ti_vec![true; self.old.len()];
-        self.was.iter().flatten().for_each(|was| is_free[*was] = false);
-        let mut bearers: HashMap<T, [Vec<StationId>; 2]> = HashMap::new();
-        let old = self.old.iter_enumerated().filter(|&(n, _)| is_free[n]).map(|entry| (0, entry));
-        let new = self
-            .new
-            .iter_enumerated()
-            .filter(|&(n, _)| self.was[n].is_none())
-            .map(|entry| (1, entry));
-        for (side, (number, station)) in old.chain(new) {
-            if let Some(mark) = trait_of(station) {
-                bearers.entry(mark).or_default()[side].push(number);
-            }
-        }
-        for [old, new] in bearers.into_values() {
-            if let ([old], [new]) = (&old[..], &new[..]) {
-                self.was[*new] = Some(*old);
-            }
-        }
-    }
-}
-
 impl KnownObject {
     /// The look that `object` has now, as far as it can be compared with this one's.
     pub(super) fn compared(&self, look: Look, object: Element) -> Look {
         let may_be_a_copy = matches!(self.part, Part::Station(_)) && object.is_group();
+        let look = if self.look.is_summarised() { look.summarised() } else { look };
         look.reduced_to(&self.look, may_be_a_copy, matches!(self.part, Part::Name(_)))
     }
 }

@@ -7,8 +7,8 @@ use super::layer::holds_network;
 use super::look::typed_label;
 use super::record::Record;
 use crate::diagnostic::{Diagnostic, quoted};
-use crate::read::{Drawing, ObjectName, Role, Sketch, folded};
-use crate::svg::Element;
+use crate::read::{Drawing, ObjectName, Role, Sketch, Warnings, folded};
+use crate::svg::{Document, Element, Source};
 
 const UNDO: &str = "`metroink undo` brings back the last version with the sketch.";
 const PLAIN_SVG: &str = "Saving as Plain SVG, or through an optimiser, drops the names of layers and objects: save as Inkscape SVG.";
@@ -88,6 +88,26 @@ pub(crate) fn check_labels(
         "{PLAIN_SVG} `metroink undo` brings back the last version with the names. To go on without them, delete the layer Map."
     );
     Err(Diagnostic::new("lost-names", message, hint))
+}
+
+/// Reads a file that the program has edited, with the fonts of a drawing that is `like` it.
+pub(super) fn reread<T>(
+    source: &Source,
+    like: &Drawing,
+    then: impl FnOnce(&Drawing, &Sketch) -> Result<T, Diagnostic>,
+) -> Result<T, Diagnostic> {
+    let document = Document::parse(source).map_err(unwritable)?;
+    let drawing = Drawing::read(&document, like.fonts, &[], &mut Warnings::default());
+    then(&drawing, &Sketch::read(&drawing, &mut Warnings::default())?)
+}
+
+pub(crate) fn unwritable(cause: Diagnostic) -> Diagnostic {
+    if cause.code == "too-large" {
+        let message = format!("it is left as it was, since with its map {}", cause.message);
+        return Diagnostic::new("too-large", message, cause.hint);
+    }
+    let message = format!("the map cannot be added to it: {}", cause.message);
+    Diagnostic::new("unwritable", message, "Save the drawing again from your editor, as plain SVG.")
 }
 
 /// The refusal of a drawn map that has no sketch.

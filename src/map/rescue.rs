@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::look::typed_label;
-use super::marks::OURS;
+use super::marks::{OURS, is_a};
+use super::symbols;
 use crate::diagnostic::quoted;
-use crate::read::{ObjectName, RESCUED_ID, Warnings, naming_attribute};
+use crate::read::{ObjectName, RESCUED_ID, Warnings};
 use crate::svg::{Digits, Edits, Element, Tag, is_inherited};
 
 /// What the designer made in `Map` that can't be carried back to the sketch.
@@ -14,23 +15,47 @@ pub(super) struct Strays<'a> {
     pub(super) objects: Vec<Element<'a>>,
     /// Groups of the program's objects, of which only the name is the designer's.
     pub(super) named_groups: Vec<Element<'a>>,
+    /// The program's own objects, if there are enough to be a whole earlier map.
+    pub(super) former: Vec<Element<'a>>,
     /// By element, what would have made a station or a line of it.
     pub(super) hints: BTreeMap<usize, &'static str>,
 }
 
-/// Adds the strays to `Rescued`. They leave `Map` when that is next written.
-pub(super) fn rescue(map: Element, strays: Strays, edits: &mut Edits, warnings: &mut Warnings) {
-    let Strays { mut objects, mut named_groups, hints } = strays;
-    objects.sort_by_key(|object| object.index());
-    objects.dedup_by(|inner, outer| inner.ancestors().any(|up| up == *outer));
+impl Strays<'_> {
+    /// Leaves each object once, in the file's order, and none that lies in another.
+    pub(super) fn keep_outermost(&mut self) {
+        self.objects.sort_by_key(|object| object.index());
+        self.objects.dedup_by(|inner, outer| inner.ancestors().any(|up| up == *outer));
+    }
+}
+
+/// Adds the strays to `Rescued`. They leave `Map` when that is next written. Returns the ids of the
+/// symbols that leave with them.
+pub(super) fn rescue(
+    map: Element,
+    mut strays: Strays,
+    edits: &mut Edits,
+    warnings: &mut Warnings,
+) -> Vec<String> {
+    strays.keep_outermost();
+    let Strays { objects, mut named_groups, former, hints } = strays;
     named_groups.retain(|group| !group.ancestors().any(|up| objects.contains(&up)));
+    let handed_over = symbols::hand_over(map, &[&objects[..], &former[..]].concat(), edits);
 
     let root = map.document().root();
     let is_outside = |layer: &Element| layer.is_group() && layer.ancestors().all(|up| up != map);
     let layer = map.document().by_id(RESCUED_ID).filter(is_outside);
     let mut moved: Vec<Tag> = Vec::new();
+    let copy =
+        |&object: &Element| surroundings(object, layer.unwrap_or(root)).verbatim(disowned(object));
+    if !former.is_empty() {
+        let group = ObjectName::given(Tag::new("g").with("display", "none"), "Former map", root);
+        moved.push(group.children(former.iter().map(copy)));
+        let message = "the map is not as it was, so the former one goes to the layer Rescued, where it is hidden";
+        warnings.add(map, "rescued", message, "Show it to see what you had changed there.");
+    }
     for &object in &objects {
-        moved.push(surroundings(object, layer.unwrap_or(root)).verbatim(disowned(object)));
+        moved.push(copy(&object));
         let name = ObjectName::of(object).name;
         let subject =
             if name.is_empty() { format!("a <{}>", object.local_name()) } else { quoted(&name) };
@@ -45,7 +70,7 @@ pub(super) fn rescue(map: Element, strays: Strays, edits: &mut Edits, warnings: 
     }
     for group in named_groups {
         let label = typed_label(group);
-        moved.push(Tag::new("g").with(naming_attribute(root), &label));
+        moved.push(ObjectName::given(Tag::new("g"), &label, root));
         let message = format!(
             "the group {} inside Map is undone, and its name goes to the layer Rescued",
             quoted(&label)
@@ -58,38 +83,36 @@ pub(super) fn rescue(map: Element, strays: Strays, edits: &mut Edits, warnings: 
         );
     }
     match layer {
-        Some(layer) => moved.into_iter().for_each(|tag| edits.append(layer, tag)),
+        Some(layer) => moved.into_iter().for_each(|tag| edits.add(layer, tag)),
         None if moved.is_empty() => {}
-        None => edits.append(
+        None => edits.add(
             root,
             Tag::layer(RESCUED_ID, "Rescued").with("data-name", "Rescued").children(moved),
         ),
     }
+    handed_over
 }
 
 fn hint(object: Element) -> &'static str {
     let hints = [
         (
-            "metroink-legend",
+            "legend",
             "To move or resize the key, change the rectangle in Legend, and delete this copy.",
         ),
-        ("metroink-geography", "To reshape it, show the sketch and change the shape in Geography."),
-        ("metroink-caption", "To move or reword it, show the sketch and change it in Geography."),
-        ("metroink-link", "To change a walk, show the sketch and change its stroke in Links."),
+        ("geography", "To reshape it, show the sketch and change the shape in Geography."),
+        ("caption", "To move or reword it, show the sketch and change it in Geography."),
+        ("link", "To change a walk, show the sketch and change its stroke in Links."),
         (
-            "metroink-badge",
+            "badge",
             "A badge can be moved round its station. For badges of your own, set badges=off.",
         ),
         (
-            "metroink-line",
+            "line",
             "To reshape a line, move its nodes clear of where it ran, or drag its stations. For thicker lines, set width on Settings.",
         ),
-        (
-            "metroink-station",
-            "For a symbol of your own, draw it in Stations and give it [symbol=own].",
-        ),
+        ("station", "For a symbol of your own, draw it in Stations and give it [symbol=own]."),
     ];
-    let own = hints.into_iter().find(|(class, _)| object.has_class(class));
+    let own = hints.into_iter().find(|(kind, _)| is_a(kind, object));
     own.map_or("Map is drawn anew on every save. Keep artwork in a layer of your own.", |own| own.1)
 }
 

@@ -2,6 +2,7 @@
 
 use kurbo::Vec2;
 
+use crate::geometry::growth;
 use crate::read::{NameText, SketchedStation, carries_over, join_label, overruled};
 use crate::svg::{
     Colour, Digits, Edits, Element, Properties, PropertyValue, Tag, TextRun, is_inherited,
@@ -262,7 +263,7 @@ impl NameInSketch<'_, '_> {
 
 /// The size of a text's first row in its own coordinates.
 fn local_size(text: &NameText) -> f64 {
-    text.rows[0].size() / text.elements[0].transform().determinant().abs().sqrt()
+    text.rows[0].size() / growth(text.elements[0].transform())
 }
 
 fn as_option(property: &str, value: &PropertyValue) -> Option<(String, String)> {

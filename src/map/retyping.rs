@@ -2,7 +2,7 @@
 
 use kurbo::{Point, Vec2};
 
-use super::look::{self, Look, RowLook};
+use super::look::{self, Look, REALIGNED, RowLook};
 use super::record::KnownStation;
 use super::restyle::Restyle;
 use super::revision::StationChange;
@@ -58,9 +58,11 @@ impl<'a> Retyping<'_, 'a> {
         if !self.is_swept_along && (growth - 1.0).abs() > LEAST_GROWTH && growth.is_finite() {
             change.growth = Some(growth);
         }
-        let shift = self.left_end(is, was) - self.left_end(was, is);
-        let slack = if is.anchor == was.anchor { self.rounding } else { 0.3 * was.em.hypot() };
-        if shift.hypot() > slack {
+        let slack =
+            if is.anchor == was.anchor { self.rounding } else { REALIGNED * was.em.hypot() };
+        if let Some(shift) =
+            new.text_shift_from(old, self.fonts).filter(|shift| shift.hypot() > slack)
+        {
             drags.push(shift);
             let goes_with_station =
                 change.shift.is_some_and(|drag| (shift - drag).hypot() <= slack);
@@ -96,15 +98,6 @@ impl<'a> Retyping<'_, 'a> {
 
     fn side(&self, dragged: Vec2) -> Option<Side> {
         side_of(self.text()?.bounds, self.map.transform() * (self.known.at? + dragged))
-    }
-
-    /// A row's origin, or its left end if `other` is aligned another way.
-    fn left_end(&self, row: &RowLook, other: &RowLook) -> Point {
-        if row.anchor == other.anchor {
-            return row.origin;
-        }
-        let font = TextRun::main_style(&self.old.runs).font();
-        row.origin - row.em * row.anchor * self.fonts.measure(&[(font, row.text.clone())])[0].width
     }
 
     /// The name as one text, though an editor may have cut it up.

@@ -8,13 +8,14 @@ use rayon::prelude::*;
 
 use super::lines::LineChange;
 use super::look::{Look, Silhouette, texts, typed_label};
+use super::marks::is_a;
 use super::record::{KnownObject, Record};
 use super::rescue::Strays;
 use super::restyle::Restyle;
 use super::retyping::Retyping;
 use super::survey::Survey;
-use crate::draw::Part;
-use crate::geometry::Similarity;
+use crate::draw::{Part, Trim};
+use crate::geometry::{Similarity, growth};
 use crate::model::{LineId, Side, StationId};
 use crate::read::{Drawing, ObjectName, is_focus, split_label};
 use crate::svg::{Colour, Element};
@@ -27,12 +28,13 @@ pub(super) struct Revision<'a> {
     /// Groups that ask to be magnified, turned, scaled or locked.
     pub(super) regions: Vec<(Element<'a>, Vec<StationId>)>,
     pub(super) strays: Strays<'a>,
-    pub(super) deleted: Vec<Part>,
+    pub(super) deleted: Vec<KnownObject>,
     /// Lines whose nodes were moved.
     pub(super) reshaped: Vec<(LineId, Element<'a>)>,
     pub(super) badges: Vec<MovedBadge<'a>>,
-    /// Shapes of the geography, each with the properties of its paint that have changed.
-    pub(super) repainted: Vec<(Element<'a>, Vec<String>)>,
+    /// Shapes of the geography: each by its place among the known ones, as it is drawn, and the properties
+    /// of its paint that have changed.
+    pub(super) repainted: Vec<(usize, Element<'a>, Vec<String>)>,
     /// How all stations and lines were moved or scaled as one selection. All else is measured without it.
     pub(super) motion: Affine,
     /// The properties that changed on any object, perhaps by way of its layer.
@@ -81,9 +83,10 @@ struct Reviser<'r, 'a> {
 
 impl<'a> Revision<'a> {
     pub(super) fn of(drawing: &Drawing<'a>, map: Element<'a>, record: &Record) -> Self {
-        let rounding = (0.025 * record.type_size)
-            .max(1e-4 * drawing.document.page().map_or(0.0, |p| p.size().max_side()));
-        let Survey { found, strays, groups, mut deleted } = Survey::of(map, record, rounding);
+        let page = drawing.document.page().map_or(0.0, |page| page.size().max_side());
+        let rounding = (0.025 * record.type_size).max(1e-4 * page / growth(record.sketch_motion));
+        let Survey { found, strays, groups, deleted } =
+            Survey::of(map, record, drawing.fonts, rounding);
         let compared = |motion: Affine| -> Vec<Compared> {
             let each = found.par_iter().map(|&(known, object)| Compared {
                 part: known.part,
@@ -94,31 +97,17 @@ impl<'a> Revision<'a> {
             each.collect()
         };
         let objects = compared(Affine::IDENTITY);
-        let motion = common_motion(&objects, rounding);
+        let motion =
+            common_motion(&objects, map.transform().inverse() * record.sketch_motion, rounding);
         let mut objects = motion.map_or(objects, compared);
-        // A line that was cut up or turned into outlines is still there.
-        let colours: Vec<Colour> = strays
-            .iter()
-            .flat_map(|stray| stray.shapes())
-            .flat_map(|shape| [shape.style.stroke(), shape.style.fill()])
-            .flatten()
-            .collect();
-        let is_recast = |known: &&KnownObject| {
-            let colour =
-                known.look.paints.first().and_then(|paint| Colour::parse(paint.words("stroke")?));
-            matches!(known.part, Part::Line(_))
-                && colour.is_some_and(|colour| colours.contains(&colour))
-        };
-        record
-            .objects
-            .iter()
-            .filter(is_recast)
-            .for_each(|known| deleted.retain(|&part| part != known.part));
+        let into_map = (map.transform() * motion.unwrap_or_default()).inverse();
+        let deleted = deleted.into_iter().filter(|known| !is_recast(known, &strays, into_map));
+        let deleted = deleted.cloned().collect();
         objects.sort_by_key(|compared| match compared.part {
             Part::Station(_) => 0,
             Part::Name(_) => 1,
-            Part::Line(_) => 2,
-            Part::Trim(_) | Part::Feature | Part::Other => 3,
+            Part::Line(..) => 2,
+            _ => 3,
         });
 
         let revision = Self {
@@ -139,6 +128,11 @@ impl<'a> Revision<'a> {
         reviser.revision.stations.retain(|_, change| *change != StationChange::default());
         reviser.revision
     }
+
+    pub(super) fn has_renamed(&self) -> bool {
+        self.stations.values().any(|change| change.name.is_some())
+            || self.lines.values().flatten().any(|change| change.name.is_some())
+    }
 }
 
 impl Compared<'_, '_> {
@@ -152,17 +146,52 @@ impl Compared<'_, '_> {
     }
 }
 
-/// The move or scaling that every station and line has made, if there is one.
-fn common_motion(objects: &[Compared], rounding: f64) -> Option<Affine> {
-    let network =
-        objects.iter().filter(|compared| matches!(compared.part, Part::Station(_) | Part::Line(_)));
+/// Whether an object that is gone is still there in another form: cut up, ungrouped or turned into outlines.
+fn is_recast(known: &KnownObject, strays: &[Element], into_map: Affine) -> bool {
+    let (look, shapes) = (&known.look, || strays.iter().flat_map(|stray| stray.shapes()));
+    match (known.part, &look.figure) {
+        (Part::Station(_) | Part::Name(_), _) => false,
+        (Part::Line(..), _) => {
+            let colour =
+                look.paints.first().and_then(|paint| Colour::parse(paint.words("stroke")?));
+            colour.is_some()
+                && shapes()
+                    .any(|shape| [shape.style.stroke(), shape.style.fill()].contains(&colour))
+        }
+        (_, Some(figure)) => {
+            let size = figure.size.to_size();
+            let around = Rect::from_center_size(figure.centre, size).inset(0.2 * size.max_side());
+            let boxes = shapes().map(|shape| into_map.transform_rect_bbox(shape.bounds()));
+            let inside = boxes.filter(|&bounds| around.contains_rect(bounds));
+            let whole = inside.reduce(|a, b| a.union(b));
+            whole.is_some_and(|whole| whole.size().max_side() > 0.8 * size.max_side())
+        }
+        (_, None) => {
+            let words = look.rows.first().map_or("", |row| row.text.trim());
+            strays.iter().flat_map(|&stray| texts(stray)).any(|text| text.content().contains(words))
+        }
+    }
+}
+
+/// The move or scaling that every station and line has made, if there is one. Most of them will do
+/// if it is the one that the sketch has made, which leaves the others as dragged.
+fn common_motion(objects: &[Compared], of_sketch: Affine, rounding: f64) -> Option<Affine> {
+    let network = objects
+        .iter()
+        .filter(|compared| matches!(compared.part, Part::Station(_) | Part::Line(..)));
     let pairs: Vec<(Point, Point)> =
         network.filter_map(|compared| compared.old.place().zip(compared.new.place())).collect();
-    let fitted = Similarity::fitted(&pairs)?;
-    let motion = Similarity { turn: 0.0, ..fitted }.affine();
-    let is_common = pairs.iter().all(|&(was, is)| (motion * was).distance(is) < 2.0 * rounding);
-    (is_common && pairs.iter().any(|(was, is)| was.distance(*is) > 4.0 * rounding))
-        .then_some(motion)
+    let following = |motion: Affine| {
+        let slack = 2.0 * rounding * growth(motion);
+        pairs.iter().filter(|&&(was, is)| (motion * was).distance(is) < slack).count()
+    };
+    if 2 * following(of_sketch) > pairs.len() && following(of_sketch) > following(Affine::IDENTITY)
+    {
+        return Some(of_sketch);
+    }
+    let motion = Similarity { turn: 0.0, ..Similarity::fitted(&pairs)? }.affine();
+    let has_moved = pairs.iter().any(|(was, is)| was.distance(*is) > 4.0 * rounding);
+    (following(motion) == pairs.len() && has_moved).then_some(motion)
 }
 
 /// The moved stations whose symbols changed just as the way to another moved station did.
@@ -219,22 +248,19 @@ impl<'a> Reviser<'_, 'a> {
         match compared.part {
             Part::Station(station) => self.station(station, compared, &restyled),
             Part::Name(station) => self.name(station, compared),
-            Part::Line(line) => self.line(line, compared, &restyled),
-            Part::Trim(line) => self.trim(line, compared, &restyled),
-            Part::Feature => self.feature(compared, &restyled),
-            Part::Other => {
-                // Illustrator aligns all text to the left, which moves its origin.
-                let is_realigned = new.figure.is_none()
-                    && old
-                        .rows
-                        .first()
-                        .zip(new.rows.first())
-                        .is_some_and(|(a, b)| a.anchor != b.anchor);
+            Part::Line(line, _) => self.line(line, compared, &restyled),
+            Part::Trim(line, trim) => self.trim(line, trim, compared, &restyled),
+            Part::Feature(shape) => self.feature(shape, compared, &restyled),
+            _ => {
+                // A halo is only ever moved with its name.
+                let is_realigned = new.is_realigned(old, self.drawing.fonts)
+                    || is_a("halo", compared.object)
+                        && old.rows.first().map(|row| row.anchor)
+                            != new.rows.first().map(|row| row.anchor);
                 let is_same = new.is_like(old, self.rounding) && compared.new_label().is_none();
                 let is_in_place = self.is_dragged_along(compared) || is_realigned;
                 let object = compared.object;
-                let is_badge = object.has_class("metroink-badge")
-                    || object.id().is_some_and(|id| id.ends_with("-badge"));
+                let is_badge = is_a("badge", object);
                 let moved =
                     old.place().zip(new.place()).filter(|_| is_same && is_badge && !is_in_place);
                 self.revision.badges.extend(moved.map(|(from, to)| MovedBadge {
@@ -247,7 +273,7 @@ impl<'a> Reviser<'_, 'a> {
         }
     }
 
-    fn feature(&mut self, compared: &Compared<'_, 'a>, restyled: &[String]) -> bool {
+    fn feature(&mut self, shape: usize, compared: &Compared<'_, 'a>, restyled: &[String]) -> bool {
         let Compared { object, old, new, .. } = compared;
         let is_paint = |name: &String| {
             ["fill", "stroke", "opacity"].iter().any(|paint| name.starts_with(paint))
@@ -258,7 +284,7 @@ impl<'a> Reviser<'_, 'a> {
             && compared.new_label().is_none()
             && compared.shift(self.rounding).is_none();
         if is_understood && !restyled.is_empty() {
-            self.revision.repainted.push((*object, restyled.to_vec()));
+            self.revision.repainted.push((shape, *object, restyled.to_vec()));
         }
         is_understood
     }
@@ -293,7 +319,8 @@ impl<'a> Reviser<'_, 'a> {
         self.change(station, compared).shift = shift;
         let is_a_length =
             |name: &String| matches!(&**name, "stroke-width" | "stroke-dasharray" | "font-size");
-        let is_code = |text: &Element| text.has_class("metroink-code");
+        let has_code = self.record.stations.get(station).is_some_and(|known| known.has_code);
+        let is_code = |text: &Element| has_code || text.has_class("metroink-code");
         let is_recoded = new.letters() != old.letters()
             && texts(compared.object).all(|text| is_code(&text))
             && texts(compared.object).next().is_some();
@@ -344,14 +371,20 @@ impl<'a> Reviser<'_, 'a> {
     }
 
     /// What is selected together with a line, or in its place, says the same as the line would.
-    fn trim(&mut self, line: LineId, compared: &Compared<'_, 'a>, restyled: &[String]) -> bool {
+    fn trim(
+        &mut self,
+        line: LineId,
+        trim: Trim,
+        compared: &Compared<'_, 'a>,
+        restyled: &[String],
+    ) -> bool {
         let Compared { object, old, new, .. } = compared;
         let Some((mut change, is_carried)) =
             LineChange::of(*object, compared.new_label(), [old, new], restyled)
         else {
             return false;
         };
-        let casing = change.colour.take().filter(|_| object.has_class("metroink-casing"));
+        let casing = change.colour.take().filter(|_| trim == Trim::Casing);
         let is_carried =
             restyled.is_empty() || is_carried && casing.is_some() && change.dashes.is_none();
         change.options.extend(casing.map(|colour| ("casing".to_owned(), colour.to_string())));
@@ -362,7 +395,7 @@ impl<'a> Reviser<'_, 'a> {
         if is_understood
             && !is_reshaped
             && !new.has_figure_of(old, self.rounding)
-            && !object.has_class("metroink-arrow")
+            && trim != Trim::Arrow
         {
             self.revision.reshaped.push((line, *object));
             return true;

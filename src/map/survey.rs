@@ -8,9 +8,10 @@ use super::extras;
 use super::look::Look;
 use super::marks::{has_our_class, has_our_data, has_our_id, is_copy, is_store, sublayer};
 use super::record::{KnownObject, Record};
+use super::symbols::holds_symbols;
 use crate::draw::Part;
 use crate::model::StationId;
-use crate::svg::Element;
+use crate::svg::{Element, Fonts};
 
 #[derive(Debug, Default)]
 pub(super) struct Survey<'r, 'a> {
@@ -20,13 +21,14 @@ pub(super) struct Survey<'r, 'a> {
     pub(super) strays: Vec<Element<'a>>,
     /// Groups that the designer made of the program's objects, or of nothing.
     pub(super) groups: Vec<Element<'a>>,
-    /// What each object that is nowhere in the file stood for.
-    pub(super) deleted: Vec<Part>,
+    /// The objects that are nowhere in the file.
+    pub(super) deleted: Vec<&'r KnownObject>,
 }
 
 struct Surveyor<'r, 'a> {
     map: Element<'a>,
     record: &'r Record,
+    fonts: &'r Fonts,
     rounding: f64,
     has_lost_ids: bool,
     /// By id. An object leaves when it is found.
@@ -38,7 +40,12 @@ struct Surveyor<'r, 'a> {
 
 impl<'r, 'a> Survey<'r, 'a> {
     /// With an empty record, objects are told apart by their ids alone.
-    pub(super) fn of(map: Element<'a>, record: &'r Record, rounding: f64) -> Self {
+    pub(super) fn of(
+        map: Element<'a>,
+        record: &'r Record,
+        fonts: &'r Fonts,
+        rounding: f64,
+    ) -> Self {
         let is_missing = |known: &&KnownObject| {
             map.document()
                 .by_id(&known.id)
@@ -54,12 +61,12 @@ impl<'r, 'a> Survey<'r, 'a> {
             survey: Self::default(),
             map,
             record,
+            fonts,
             rounding,
         };
         surveyor.look_in(map);
         let is_gone = |known: &&KnownObject| map.document().by_id(&known.id).is_none();
-        surveyor.survey.deleted =
-            surveyor.missing.into_iter().filter(is_gone).map(|known| known.part).collect();
+        surveyor.survey.deleted = surveyor.missing.into_iter().filter(is_gone).collect();
         surveyor.survey
     }
 }
@@ -70,7 +77,7 @@ impl<'r, 'a> Surveyor<'r, 'a> {
         let mut holds_ours = false;
         // A layer keeps its notes, and any other group is rescued whole if it has some.
         let is_layer = parent == self.map || sublayer(parent).is_some();
-        for child in parent.children().filter(|&child| !is_store(child)) {
+        for child in parent.children().filter(|&child| !is_store(child) && !holds_symbols(child)) {
             if child.tag() == "title" || is_layer && child.tag() == "desc" {
                 continue;
             }
@@ -121,29 +128,30 @@ impl<'r, 'a> Surveyor<'r, 'a> {
         let look = Look::of(object, self.map, Affine::IDENTITY);
         let looks_alike = |known: &&KnownObject| {
             let places = known.look.place().zip(look.place());
-            places.is_some_and(|(a, b)| a.distance(b) <= self.rounding)
+            (places.is_some_and(|(a, b)| a.distance(b) <= self.rounding)
+                || look.is_realigned(&known.look, self.fonts))
                 && known.compared(look.clone(), object).is_like(&known.look, self.rounding)
         };
         // What it says of itself counts only while nothing else is that object.
         let claims_to_be = |known: &&KnownObject| {
             let is = |class, station: StationId| {
-                let key = self.record.stations.get(station).map(|station| station.key());
+                let key = self.record.stations.get(station).map(|station| &*station.bearer.key);
                 object.has_class(class) && object.attribute("data-station") == key
             };
             id.starts_with(&known.id)
                 || match known.part {
                     Part::Station(station) => is("metroink-station", station),
                     Part::Name(station) => is("metroink-name", station),
-                    Part::Line(line) | Part::Trim(line) => {
+                    Part::Line(line, _) | Part::Trim(line, _) => {
                         let is_trim = ["metroink-casing", "metroink-core", "metroink-arrow"]
                             .iter()
                             .any(|class| object.has_class(class));
-                        is_trim == matches!(known.part, Part::Trim(_))
+                        is_trim == matches!(known.part, Part::Trim(..))
                             && object.attribute("data-line").is_some_and(|name| {
-                                self.record.lines.get(line).is_some_and(|own| own == name)
+                                self.record.lines.get(line).is_some_and(|own| own.name == name)
                             })
                     }
-                    Part::Feature | Part::Other => false,
+                    _ => false,
                 }
         };
         let index = self

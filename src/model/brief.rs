@@ -7,7 +7,7 @@ use super::geography::{CaptionWish, FeatureWish};
 use super::ids::{ByCallout, ByFeature, ByStation, ByTrack, LineId, StationId, TrackId};
 use super::network::Network;
 use super::units::{Em, Page};
-use crate::geometry::Octagon;
+use crate::geometry::{Direction, Octagon};
 
 /// Everything that decides a map. Every number is finite.
 #[derive(Clone, Debug)]
@@ -37,6 +37,12 @@ impl Brief<'_> {
     /// Whether a link joins the two ends of a track, so that it should be short.
     pub(crate) fn is_linked(&self, track: TrackId) -> bool {
         self.network.tracks[track].is_walk() || self.escorted.contains(&track)
+    }
+
+    /// For each station, whether a course is wished for one of its tracks.
+    pub(crate) fn on_courses(&self) -> ByStation<bool> {
+        let has_course = |&track: &TrackId| self.courses[track].is_some();
+        self.network.tracks_by_station().iter().map(|own| own.iter().any(has_course)).collect()
     }
 
     /// Whether the map is the sketch with other lengths, which any turn but a whole eighth rules out.
@@ -73,6 +79,18 @@ pub(crate) struct Rules {
     pub(crate) variant: u32,
 }
 
+impl Rules {
+    /// `bends`, within what a search can work with.
+    pub(crate) fn bend_weight(&self) -> f64 {
+        self.bends.clamp(0.02, 8.0)
+    }
+
+    /// The same for `geography`.
+    pub(crate) fn drift_weight(&self) -> f64 {
+        self.geography.clamp(0.02, 20.0)
+    }
+}
+
 impl Default for Rules {
     fn default() -> Self {
         Self {
@@ -98,6 +116,13 @@ pub(crate) enum LayoutStyle {
     Orthogonal,
     Curvilinear,
     Stretch,
+}
+
+impl LayoutStyle {
+    /// The angle between the directions that it has, in radians.
+    pub(crate) fn step(self) -> f64 {
+        f64::to_radians(if self == Self::Orthogonal { 90.0 } else { 45.0 })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -136,6 +161,19 @@ pub(crate) enum Side {
     NorthWest,
     North,
     NorthEast,
+}
+
+impl Side {
+    pub(crate) fn direction(self) -> Direction {
+        Direction::from_index(self as usize)
+    }
+}
+
+impl From<Direction> for Side {
+    fn from(direction: Direction) -> Self {
+        use Side::*;
+        [East, SouthEast, South, SouthWest, West, NorthWest, North, NorthEast][direction.index()]
+    }
 }
 
 /// The priority of an interchange or a terminus, where any other station has 1.

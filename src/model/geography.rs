@@ -1,8 +1,9 @@
 //! Rivers, coasts and areas, and the texts on them: as they are asked for, placed and remembered.
 
-use kurbo::{Point, Rect, Size};
+use kurbo::{Affine, Point, Rect, Size};
 use serde::{Deserialize, Serialize};
 
+use super::fingerprint::Fingerprint;
 use super::ids::{ByFeature, FeatureId, StationId};
 use super::units::Page;
 
@@ -63,20 +64,23 @@ pub(crate) struct AskedShape {
     pub(crate) basis: Basis,
 }
 
-/// The same for two figures that differ only by the arithmetic of an editor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Fingerprint(u64);
+impl FeatureWish {
+    pub(crate) fn asked(&self, page: Rect) -> AskedShape {
+        // Its colour only decides what it joins, and a new one must move nothing.
+        let Self { outlines, width, colour: _, is_filled, basis } = self;
+        let points: Vec<Point> = outlines.iter().flat_map(Outline::polyline).collect();
+        AskedShape {
+            fingerprint: Fingerprint::of_shape(&points, width.0, *is_filled, page),
+            basis: *basis,
+        }
+    }
+}
 
-impl Fingerprint {
-    /// By Fowler, Noll and Vo's hash, which is the same on every system.
-    pub(crate) fn of(points: impl IntoIterator<Item = Point>, page: Rect) -> Self {
-        /// A share of the page that no round coordinate is a half of.
-        const GRAIN: f64 = 1.013e-5;
-        let grain = GRAIN * page.size().max_side();
-        let numbers = points.into_iter().flat_map(|at| [at.x, at.y]);
-        Self(numbers.fold(0xcbf2_9ce4_8422_2325, |hash, number| {
-            (hash ^ (number / grain).round() as i64 as u64).wrapping_mul(0x100_0000_01b3)
-        }))
+impl CaptionWish {
+    pub(crate) fn asked(&self, page: Rect) -> AskedShape {
+        let Self { centre, size, turn, host: _, basis } = self;
+        let corner = (Affine::rotate(*turn) * size.to_vec2().to_point()).to_vec2();
+        AskedShape { fingerprint: Fingerprint::of_box(*centre, corner, page), basis: *basis }
     }
 }
 
@@ -119,6 +123,15 @@ pub(crate) struct Routes {
     pub(crate) lattice: Lattice,
     /// Corners on the lattice.
     pub(crate) borders: Vec<(Fingerprint, Vec<[i32; 2]>)>,
+    /// What took each small shape from the sketch to the lattice's measure.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) motions: Vec<(Fingerprint, Affine)>,
+}
+
+impl Routes {
+    pub(crate) fn of(&self, border: Fingerprint) -> Option<&[[i32; 2]]> {
+        Some(&self.borders.iter().find(|route| route.0 == border)?.1)
+    }
 }
 
 /// How a shape falls short.

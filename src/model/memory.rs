@@ -31,6 +31,23 @@ pub(crate) struct Memory {
     pub(crate) routes: Option<Routes>,
 }
 
+impl Memory {
+    /// The rest is noted as the map is finished.
+    pub(crate) fn new(asked: Asked, reversals: Vec<Reversal>, legibility: f64) -> Self {
+        Self {
+            asked,
+            name_poses: ByStation::new(),
+            callout_poses: ByCallout::new(),
+            reversals,
+            legibility,
+            base: None,
+            inside: None,
+            obstructions: 0,
+            routes: None,
+        }
+    }
+}
+
 /// Where the network lies on the page.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Trace {
@@ -47,6 +64,21 @@ pub(crate) struct Arrangement {
     pub(crate) courses: ByTrack<Option<Page<Vec<Point>>>>,
     pub(crate) name_poses: ByStation<Option<Pose>>,
     pub(crate) callout_poses: ByCallout<Option<Pose>>,
+}
+
+impl Arrangement {
+    pub(crate) fn whole(
+        trace: Trace,
+        (name_poses, callout_poses): (ByStation<Option<Pose>>, ByCallout<Option<Pose>>),
+    ) -> Self {
+        Self {
+            type_size: trace.type_size,
+            stations: trace.stations.into_iter().map(|at| Some(Page(at))).collect(),
+            courses: trace.tracks.into_iter().map(|course| Some(Page(course))).collect(),
+            name_poses,
+            callout_poses,
+        }
+    }
 }
 
 /// The way back from one act of steering.
@@ -153,7 +185,7 @@ pub(crate) struct Noted<T>(pub(crate) Option<T>);
 
 impl Asked {
     /// Whether nothing in it is unknown for having come from an older format.
-    pub(crate) fn is_complete(&self) -> bool {
+    pub(super) fn is_complete(&self) -> bool {
         self.tracks.iter().all(|track| track.course.0.is_some())
             && self.keep_out.iter().all(|piece| piece.turned_bounds.0.is_some())
     }

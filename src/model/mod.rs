@@ -1,12 +1,16 @@
 //! Data alone: the network, what was asked, what was solved, and what is remembered of it.
 
 mod brief;
+mod fingerprint;
+mod format_1;
 mod geography;
 mod ids;
 mod lanes;
 mod memory;
+mod motion;
 mod network;
 mod plan;
+mod previous;
 mod stored;
 mod units;
 
@@ -14,9 +18,10 @@ pub(crate) use brief::{
     Align, Brief, CalloutWish, KeepOut, LayoutStyle, Lens, NOTABLE_PRIORITY, Overflow, Place,
     Region, Row, Rules, Setting, Side, StationWish, WishedCourse,
 };
+pub(crate) use fingerprint::Fingerprint;
 pub(crate) use geography::{
-    AskedShape, Basis, CaptionWish, FeatureWish, Fingerprint, Lattice, Outline, PlacedCaption,
-    PlacedGeography, PlacedOutline, Routes, ShapeFault,
+    Basis, CaptionWish, FeatureWish, Lattice, Outline, PlacedCaption, PlacedGeography,
+    PlacedOutline, Routes, ShapeFault,
 };
 pub(crate) use ids::{
     ByCallout, ByFeature, ByLine, ByStation, ByTrack, CalloutId, FeatureId, LineId, StationId,
@@ -31,4 +36,5 @@ pub(crate) use network::{Chain, Network, Run, Track, chains};
 pub(crate) use plan::{
     Cause, Pen, PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Plan, Shortfall,
 };
+pub(crate) use previous::Previous;
 pub(crate) use units::{Em, Page};

@@ -4,7 +4,8 @@ use kurbo::Point;
 use typed_index_collections::ti_vec;
 
 use super::ids::{ByLine, ByStation, ByTrack, LineId, StationId, TrackId};
-use crate::geometry::{self, median};
+use crate::geometry::{self, Groups, median};
+
 /// The stretch between two neighbouring stations. No two tracks join the same pair.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Track {
@@ -83,6 +84,27 @@ impl Network {
                 .find(|track| self.tracks[*track].other(pair[0]) == pair[1])
         };
         stations.windows(2).map_while(between).collect()
+    }
+
+    /// The sets of stations that some tracks hold together. Any other station is a set by itself.
+    pub(crate) fn pieces(&self, joins: impl Fn(TrackId, &Track) -> bool) -> Vec<Vec<StationId>> {
+        let mut groups = Groups::new(self.stations.len());
+        for (_, track) in self.tracks.iter_enumerated().filter(|&(id, track)| joins(id, track)) {
+            groups.join(track.from.node(), track.to.node());
+        }
+        let stations = |list: Vec<usize>| list.into_iter().map(StationId::from).collect();
+        groups.into_lists().into_iter().map(stations).collect()
+    }
+
+    /// Each track from a member to another station, as those two.
+    pub(crate) fn ties(&self, members: &[StationId]) -> Vec<[StationId; 2]> {
+        let both_ways = self.tracks.iter().flat_map(|own| [[own.from, own.to], [own.to, own.from]]);
+        both_ways.filter(|[from, to]| members.contains(from) && !members.contains(to)).collect()
+    }
+
+    /// The lines on a track. The link from a hub to a port is none, and has none.
+    pub(crate) fn lines_on(&self, track: Option<TrackId>) -> &[LineId] {
+        track.map_or(&[], |track| &self.tracks[track].lines)
     }
 
     /// The sketched course of a track, with its two stations.

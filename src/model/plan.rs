@@ -141,7 +141,7 @@ pub(crate) enum Shortfall {
     DirectionsChanged,
     /// The arithmetic of lengths or curves broke down, and the last sound step stands.
     Unfinished,
-    /// The type is this share of what the frame should hold for so many stations.
+    /// The type is this share of what the frame should hold for its number of stations.
     TypeSmall {
         factor: f64,
     },
@@ -150,7 +150,7 @@ pub(crate) enum Shortfall {
         factor: f64,
         cause: Cause,
     },
-    /// The region that this station is in has turned by so many degrees, which is not what was asked.
+    /// The region that this station is in has turned by other degrees than were asked.
     RegionNotTurned {
         station: StationId,
         asked: f64,
@@ -162,7 +162,7 @@ pub(crate) enum Shortfall {
         asked: f64,
         scaled: f64,
     },
-    /// The type of a fresh map would be so many times as large.
+    /// The type of a fresh map would be larger by this factor.
     FreshIsBetter {
         factor: f64,
     },
@@ -192,7 +192,7 @@ pub(crate) enum Cause {
 }
 
 impl Shortfall {
-    /// Whether what it speaks of exists in a map with so many stations and callouts.
+    /// Whether what it speaks of exists in a map with these numbers of stations and callouts.
     pub(crate) fn is_within(&self, stations: usize, callouts: usize) -> bool {
         use Shortfall::*;
         match *self {

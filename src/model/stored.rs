@@ -10,24 +10,15 @@ use super::units::Page;
 
 impl Plan {
     /// The number of today's stored form. Each earlier one has a step in [`Self::migrate`].
-    pub(crate) const FORMAT: u32 = 2;
+    pub(crate) const FORMAT: u32 = 3;
 
     /// Turns the JSON of one format into that of the next. `None` if it is not what it claims.
-    pub(crate) fn migrate(mut json: Value, from: u32) -> Option<Value> {
-        if from != 1 {
-            return None;
+    pub(crate) fn migrate(json: Value, from: u32) -> Option<Value> {
+        match from {
+            1 => from_format_1(json),
+            2 => from_format_2(json),
+            _ => None,
         }
-        // Format 1 wrapped the plan, and noted neither courses nor the corners of kept-out pieces.
-        let mut plan = json.get_mut("plan")?.take();
-        for track in plan.pointer_mut("/memory/asked/tracks")?.as_array_mut()? {
-            track.as_object_mut()?.insert("course".into(), Value::Null);
-        }
-        for piece in plan.pointer_mut("/memory/asked/keep_out")?.as_array_mut()? {
-            *piece = json!({ "bounds": piece.get(0)?, "turned_bounds": null, "repels_lines": piece.get(1)? });
-        }
-        let reversals = reversals_from_homes(&plan)?;
-        plan.get_mut("memory")?.as_object_mut()?.insert("reversals".into(), reversals);
-        Some(plan)
     }
 
     /// Whether it is whole, and lies somewhere near the page that it was made for.
@@ -107,6 +98,42 @@ impl Plan {
             && self.pen.line_pitch > Page(0.0)
             && self.pen.corner_radius >= Page(0.0)
     }
+}
+
+fn from_format_1(mut json: Value) -> Option<Value> {
+    // Format 1 wrapped the plan, and noted neither courses nor the corners of kept-out pieces.
+    let mut plan = json.get_mut("plan")?.take();
+    for track in plan.pointer_mut("/memory/asked/tracks")?.as_array_mut()? {
+        track.as_object_mut()?.insert("course".into(), Value::Null);
+    }
+    for piece in plan.pointer_mut("/memory/asked/keep_out")?.as_array_mut()? {
+        *piece = json!({ "bounds": piece.get(0)?, "turned_bounds": null, "repels_lines": piece.get(1)? });
+    }
+    // Its variant 1 of a card's pose, the one beyond a name, is today's 3.
+    for pose in plan.pointer_mut("/memory/callout_poses")?.as_array_mut()? {
+        if pose["form"] == "Led" && pose["variant"] == 1 {
+            pose["variant"] = json!(3);
+        }
+    }
+    let reversals = reversals_from_homes(&plan)?;
+    plan.get_mut("memory")?.as_object_mut()?.insert("reversals".into(), reversals);
+    Some(plan)
+}
+
+/// Format 2 knew a shape by its hash alone.
+fn from_format_2(mut plan: Value) -> Option<Value> {
+    let lists = [
+        ("/memory/asked/features", "/fingerprint"),
+        ("/memory/asked/captions", "/fingerprint"),
+        ("/memory/routes/borders", "/0"),
+    ];
+    for (list, place) in lists {
+        for shape in plan.pointer_mut(list).and_then(Value::as_array_mut).into_iter().flatten() {
+            let hash = shape.pointer_mut(place)?;
+            *hash = json!({ "hash": hash.take(), "measures": null });
+        }
+    }
+    Some(plan)
 }
 
 /// Of the map without its handles, format 1 kept only where the pinned stations had been.

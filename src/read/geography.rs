@@ -1,11 +1,11 @@
 //! Rivers, coasts, lakes, parks and fare zones, and the texts and pictures on them.
 
-use kurbo::{Affine, Point, Shape as _, Size};
+use kurbo::{Affine, PathEl, Point, Rect, Shape as _, Size};
 
 use super::document::{Drawing, ObjectName, Role};
 use super::steering::{KnownShape, Seen, Steering};
-use crate::diagnostic::quoted;
-use crate::geometry::polyline;
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::geometry::{Nearby, polyline};
 use crate::model::{Basis, ByFeature, CaptionWish, FeatureId, FeatureWish, Outline, Page, Plan};
 use crate::report::ReportedShape;
 use crate::svg::{Edits, Element, Shape, TextRow};
@@ -16,6 +16,8 @@ const BESIDE: f64 = 1.5;
 const FLAT: f64 = 1e-5;
 /// The height of a row of letters, in em.
 const LETTERS: f64 = 0.95;
+/// Outlines, texts and pictures on the page. A map with more has no room to show them.
+const MOST_SHAPES: usize = 5000;
 
 #[derive(Debug, Default)]
 pub(crate) struct Geography<'a> {
@@ -32,6 +34,8 @@ pub(crate) struct Feature<'a> {
     /// Its id, made up if it has none.
     pub(crate) key: String,
     pub(crate) name: String,
+    /// Its place among the known shapes.
+    pub(crate) known: usize,
     pub(crate) wish: FeatureWish,
 }
 
@@ -40,6 +44,8 @@ pub(crate) struct Caption<'a> {
     pub(crate) shape: Shape<'a>,
     /// The words of a text on a path, which are set straight.
     pub(crate) straightened: Option<TextRow>,
+    /// Its place among the known shapes.
+    pub(crate) known: usize,
     pub(crate) wish: CaptionWish,
 }
 
@@ -52,12 +58,14 @@ impl Feature<'_> {
 
 impl<'a> Geography<'a> {
     /// What is new and was drawn over the map is marked so, through the edits of `steering`.
-    pub(super) fn read(drawing: &Drawing<'a>, seen: &Seen, steering: &mut Steering) -> Self {
+    pub(crate) fn read(drawing: &Drawing<'a>, seen: &Seen, steering: &mut Steering) -> Self {
         let links = drawing.layers(Role::Links).flat_map(Element::shapes);
         let mut geography =
             Self { known: links.map(|link| KnownShape::of(&link)).collect(), ..Self::default() };
         let (mut captions, mut marked) = (Vec::new(), None);
-        for shape in drawing.layers(Role::Geography).flat_map(|layer| layer.ink(drawing.fonts)) {
+        for mut shape in drawing.layers(Role::Geography).flat_map(|layer| layer.ink(drawing.fonts))
+        {
+            let known = geography.known.len();
             geography.known.push(KnownShape::of(&shape));
             let object = shape.object;
             if drawing.is_left_out(object) {
@@ -80,28 +88,44 @@ impl<'a> Geography<'a> {
                     .push(format!("{subject} was drawn over the map, so it has on=map."));
             }
             if shape.element.is_text() || shape.is_picture() {
-                captions.push((shape, basis));
-            } else if let Some(wish) = wish(&shape, basis, seen.rounding) {
-                let key = object.id().map_or_else(
+                captions.push((shape, known, basis));
+                continue;
+            }
+            shape.cut_to_clips(seen.rounding);
+            if let Some(wish) = wish(&shape, basis, seen.rounding) {
+                let key = steering.edits.attribute(object, "id").map_or_else(
                     || format!("shape-{}", geography.features.len() + 1),
                     str::to_owned,
                 );
                 geography.features.push(Feature {
                     key,
                     name: ObjectName::of(object).name,
+                    known,
                     shape,
                     wish,
                 });
             }
         }
+        let index =
+            Nearby::new(geography.features.iter().map(|feature| {
+                feature.shape.path.bounding_box().inset(0.5 * feature.wish.width.0)
+            }));
         geography.captions = captions
             .into_iter()
-            .map(|(shape, basis)| geography.caption(drawing, shape, basis))
+            .map(|(shape, known, basis)| geography.caption(drawing, &index, shape, known, basis))
             .collect();
         geography
     }
 
-    fn caption(&self, drawing: &Drawing, shape: Shape<'a>, basis: Basis) -> Caption<'a> {
+    /// `index` has the box of each feature.
+    fn caption(
+        &self,
+        drawing: &Drawing,
+        index: &Nearby,
+        shape: Shape<'a>,
+        known: usize,
+        basis: Basis,
+    ) -> Caption<'a> {
         let rows = if shape.element.is_text() { shape.element.text_rows() } else { Vec::new() };
         let is_on_path = shape.element.descendants().any(|span| span.tag() == "textPath");
         let straightened = rows.first().filter(|_| is_on_path).cloned();
@@ -113,13 +137,18 @@ impl<'a> Geography<'a> {
         });
         let centre = Affine::rotate(turn) * level.center();
         let reach = BESIDE * size.height + 0.5 * (level.height() - size.height);
-        let host = self.host(centre, reach, basis);
-        Caption { shape, straightened, wish: CaptionWish { centre, size, turn, host, basis } }
+        let host = self.host(&index.around(centre, reach), centre, reach, basis);
+        Caption {
+            shape,
+            straightened,
+            known,
+            wish: CaptionWish { centre, size, turn, host, basis },
+        }
     }
 
-    /// The nearest stroke within reach of a place, or else the topmost area round it.
-    fn host(&self, at: Point, reach: f64, basis: Basis) -> Option<FeatureId> {
-        let wishes = self.features.iter_enumerated().map(|(id, feature)| (id, &feature.wish));
+    /// The nearest stroke within reach of a place, or else the topmost area round it, of those `near`.
+    fn host(&self, near: &[usize], at: Point, reach: f64, basis: Basis) -> Option<FeatureId> {
+        let wishes = near.iter().map(|&id| (FeatureId::from(id), &self.features.raw[id].wish));
         let wishes =
             wishes.filter(|(_, wish)| (wish.basis == Basis::Sketch) == (basis == Basis::Sketch));
         let gap = |wish: &FeatureWish| {
@@ -174,6 +203,26 @@ impl<'a> Geography<'a> {
         };
         self.features.iter_enumerated().filter_map(reported).collect()
     }
+}
+
+/// Refuses more geography than a map can hold, before any of it is measured.
+pub(crate) fn check_shapes(drawing: &Drawing, page: Rect) -> Result<(), Diagnostic> {
+    let layers = || drawing.layers(Role::Geography);
+    let shapes = layers().flat_map(Element::shapes);
+    let outlines =
+        shapes.filter(|shape| shape.path.control_box().overlaps(page)).flat_map(|shape| {
+            let starts = shape.path.iter().filter(|step| matches!(step, PathEl::MoveTo(_)));
+            std::iter::repeat_n(shape.object, starts.count())
+        });
+    let texts = layers().flat_map(Element::descendants).filter(|part| part.is_text());
+    let mut counted = outlines.chain(texts).filter(|&object| !drawing.is_left_out(object));
+    let Some(extra) = counted.nth(MOST_SHAPES) else { return Ok(()) };
+    let message = format!(
+        "Geography has {} outlines, texts and pictures, and a map holds at most {MOST_SHAPES}",
+        MOST_SHAPES + 1 + counted.count()
+    );
+    let hint = "Delete the smallest, or move them to a layer of plain artwork.";
+    Err(Diagnostic::new("too-large", message, hint).at_line(extra.line()))
 }
 
 /// `None` if it has no paint or no length.

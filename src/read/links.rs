@@ -4,7 +4,7 @@ use kurbo::Point;
 
 use super::document::{Drawing, ObjectName, Role, Warnings};
 use super::sketch::Sketch;
-use super::steering::{Directory, Seen, Steering};
+use super::steering::{Seen, Steering};
 use crate::geometry::median;
 use crate::model::StationId;
 use crate::report::ReportedLink;
@@ -16,9 +16,11 @@ const REACH: f64 = 3.0;
 const WIDTHS: [f64; 2] = [0.35, 1.2];
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Link {
+pub(crate) struct Link<'a> {
     /// Never the same, and no two links have the same two.
     pub(crate) ends: [StationId; 2],
+    /// The strokes that ask for it.
+    pub(crate) objects: Vec<Element<'a>>,
     pub(crate) connector: Connector,
 }
 
@@ -35,13 +37,13 @@ pub(crate) struct Connector {
 
 /// A stroke that was drawn over the map may join the stations as they are seen there. It is then given
 /// their names and hidden, through the edits of `steering`.
-pub(super) fn read(
-    drawing: &Drawing,
+pub(crate) fn read<'a>(
+    drawing: &Drawing<'a>,
     sketch: &Sketch,
     seen: &Seen,
     steering: &mut Steering,
     warnings: &mut Warnings,
-) -> Vec<Link> {
+) -> Vec<Link<'a>> {
     let shapes = drawing.layers(Role::Links).flat_map(Element::shapes);
     let shapes: Vec<Shape> = shapes.filter(|shape| !drawing.is_left_out(shape.object)).collect();
     if shapes.is_empty() {
@@ -49,7 +51,8 @@ pub(super) fn read(
     }
     let pieces = sketch.lines.iter().flat_map(|line| &line.pieces);
     let line_width = median(pieces.map(Shape::stroke_width)).unwrap_or(1.0);
-    let (directory, mut links) = (Directory::new(sketch), Vec::<Link>::new());
+    let radius = median(sketch.stations.iter().map(|own| own.symbol.radius())).unwrap_or(0.0);
+    let (directory, mut links) = (&sketch.station_names, Vec::<Link>::new());
     for shape in &shapes {
         let options = drawing.options(shape.object);
         let strokes = shape.polylines(seen.rounding);
@@ -69,6 +72,12 @@ pub(super) fn read(
                 })
                 .flatten();
             let Some(ends) = on_map.or(sketched) else {
+                let mut names = [&options.from, &options.to].into_iter().flatten();
+                if names.any(|name| sketch.dormant.has_station(name))
+                    || tips.iter().any(|&tip| sketch.dormant.has_station_near(tip, REACH * radius))
+                {
+                    continue;
+                }
                 let hint = "Show the sketch and draw it from one station's dot to another's, or name them with [from=A to=B].";
                 warnings.add(
                     shape.object,
@@ -90,15 +99,20 @@ pub(super) fn read(
                 let [from, to] = ends.map(|end| sketch.stations[end].title());
                 steering.decisions.push(format!("{from} and {to} are now joined by a walk."));
             }
-            if links.iter().all(|link| !ends.iter().all(|end| link.ends.contains(end))) {
-                links.push(Link { ends, connector: Connector::of(shape, line_width) });
+            match links.iter_mut().find(|link| ends.iter().all(|end| link.ends.contains(end))) {
+                Some(link) => link.objects.push(shape.object),
+                None => links.push(Link {
+                    ends,
+                    objects: vec![shape.object],
+                    connector: Connector::of(shape, line_width),
+                }),
             }
         }
     }
     links
 }
 
-impl Link {
+impl Link<'_> {
     pub(super) fn reported(&self, sketch: &Sketch) -> ReportedLink {
         let [from, to] = self.ends.map(|end| sketch.stations[end].key.clone());
         ReportedLink { from, to }

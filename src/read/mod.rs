@@ -9,24 +9,27 @@ mod geography;
 mod hiding;
 mod lettering;
 mod links;
+mod references;
 mod sketch;
 mod steering;
 mod wishes;
 
 pub(crate) use document::{
-    Drawing, LAYOUTS, Layout, MAP_ID, ObjectName, OptionSet, Others, RESCUED_ID, Role, SIDES,
-    SymbolKind, Warnings, folded, is_closed, join_label, naming_attribute, split_label, word_for,
+    Bearer, Directory, Drawing, Kind, LABEL, LAYOUTS, Layout, MAP_ID, ObjectName, OptionSet,
+    Others, RESCUED_ID, Relabel, Role, SIDES, SymbolKind, Warnings, folded, is_closed, is_layer,
+    join_label, join_list, shown_name, spells, split_label, stems, word_for,
 };
-pub(crate) use geography::{Caption, Feature};
+pub(crate) use geography::{Caption, Feature, Geography, check_shapes};
 pub(crate) use hiding::Hidden;
 pub(crate) use lettering::{
     Break, CODE_OUTLINE, CODE_SIZE, Icon, Index, IndexEntry, MeasuredText, Names, SetName, Sign,
     carries_over, overruled,
 };
-pub(crate) use links::Connector;
+pub(crate) use links::{Connector, read as links};
+pub(crate) use references::Reference;
 pub(crate) use sketch::{Livery, NameText, Sketch, SketchedLine, SketchedStation, is_focus};
 pub(crate) use steering::{
-    Binding, Callout, Directory, KnownShape, Room, Seen, Steering, check_count, check_links,
-    linked_file, local_path, page, percent_decoded,
+    Binding, Callout, KnownShape, Room, Seen, Steering, check_count, check_links, linked_file,
+    local_path, page, percent_decoded,
 };
 pub(crate) use wishes::{Wishes, check_idle_options};

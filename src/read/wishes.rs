@@ -35,7 +35,7 @@ const OWN_RADIUS: f64 = 0.45;
 #[derive(Debug)]
 pub(crate) struct Wishes<'a> {
     pub(crate) sketch: Sketch<'a>,
-    pub(crate) links: Vec<Link>,
+    pub(crate) links: Vec<Link<'a>>,
     pub(crate) geography: Geography<'a>,
     pub(crate) lettering: Lettering<'a>,
     pub(crate) steering: Steering<'a>,
@@ -158,10 +158,14 @@ impl<'a> Wishes<'a> {
             let is_interchange = stopping[station].len() > 1;
             let rank =
                 if is_interchange || !termini[station].is_empty() { NOTABLE_PRIORITY } else { 1.0 };
+            let is_unbadged = |line: &LineId| {
+                let mut names = options.unbadged.iter().flatten();
+                names.any(|name| self.sketch.line_names.called(name) == Some(*line))
+            };
             let badged = termini[station]
                 .iter()
                 .chain(&loops[station])
-                .filter(|line| lines[**line].has_badge);
+                .filter(|line| lines[**line].has_badge && !is_unbadged(line));
             let symbol_radius = match options.symbol {
                 _ if stopping[station].is_empty() && !stations[station].passed_by.is_empty() => {
                     BESIDE_RADIUS + BESIDE_PER_LANE * network.span(&stations[station].passed_by)

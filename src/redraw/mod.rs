@@ -6,16 +6,14 @@ mod tangles;
 
 use std::time::{Duration, Instant};
 
-use kurbo::Affine;
-
 use crate::diagnostic::Diagnostic;
 use crate::draw;
-use crate::map::{self, Record, Salvage, Stored};
-use crate::model::{ByStation, LayoutStyle, Plan};
+use crate::map::{self, Recalled, Record, Stored};
+use crate::model::{ByStation, LayoutStyle};
 use crate::options::Options;
 use crate::read::{self, Drawing, Index, Names, Room, Sketch, Warnings, Wishes};
 use crate::report::Report;
-use crate::solve::{self, Previous};
+use crate::solve;
 use crate::svg::{Document, Source};
 
 /// One run over a drawing whose sketch has been read.
@@ -29,14 +27,6 @@ pub(crate) struct Redraw<'o> {
     pub(crate) report: Report,
 }
 
-/// What `Map` remembers of the last run.
-struct Last {
-    record: Record,
-    plan: Option<Plan>,
-    /// Why there is no plan, if there should be.
-    of_plan: Warnings,
-}
-
 impl Redraw<'_> {
     /// The new file, unless there is nothing to draw, and the report.
     pub(crate) fn run<'a>(
@@ -45,33 +35,24 @@ impl Redraw<'_> {
         sketch: Sketch<'a>,
         mut warnings: Warnings,
     ) -> Result<(Option<Source>, Report), Diagnostic> {
+        read::check_shapes(drawing, read::page(drawing, &sketch))?;
         // What the designer did in Map is written onto their own objects first.
-        let mut losses = Warnings::default();
-        let (is_drawn, mut of_plan) = (map::holds_network(drawing), Warnings::default());
-        let salvaged = || {
-            let mut record = Record::recall(drawing, is_drawn, &mut losses).unwrap_or_default();
-            map::check_labels(drawing, &sketch, &record)?;
-            let salvage = map::salvage(drawing, &sketch, &mut record, read::page(drawing, &sketch));
-            Ok::<_, Diagnostic>((record, salvage))
+        let carried = || {
+            let mut last = Recalled::read(drawing, &sketch)?;
+            Ok::<_, Diagnostic>((last.carry_back(drawing, &sketch)?, last))
         };
-        let (salvaged, (names, plan)) = rayon::join(salvaged, || {
-            rayon::join(
-                || Names::set(drawing, &sketch),
-                || Plan::recall(drawing, is_drawn, &mut of_plan),
-            )
-        });
-        let (record, Salvage { edits, decisions, warnings: rescues }) = salvaged?;
-        let last = Last { record, plan, of_plan };
-        self.report.decisions = decisions;
-        losses.extend(rescues);
-        if edits.is_empty() {
+        let (carried, names) = rayon::join(carried, || Names::set(drawing, &sketch));
+        let (amended, mut last) = carried?;
+        self.report.decisions = std::mem::take(&mut last.decisions);
+        let losses = std::mem::take(&mut last.losses);
+        let Some(source) = amended else {
             warnings.extend(losses);
             return self.finish(drawing, sketch, names, last, warnings);
-        }
+        };
 
         // The amended drawing is then read like any other, so a decision has one meaning only.
-        let (source, mut warnings) = (drawing.document.source().edited(edits), losses);
-        let document = Document::parse(&source).map_err(output::unwritable)?;
+        let mut warnings = losses;
+        let document = Document::parse(&source).map_err(map::unwritable)?;
         let drawing = Drawing::read(&document, drawing.fonts, &self.options.set, &mut warnings);
         let sketch = Sketch::read(&drawing, &mut warnings)?;
         let names = Names::set(&drawing, &sketch);
@@ -83,20 +64,18 @@ impl Redraw<'_> {
         drawing: &Drawing<'a>,
         sketch: Sketch<'a>,
         names: Names,
-        Last { record, plan, of_plan }: Last,
+        mut last: Recalled,
         mut warnings: Warnings,
     ) -> Result<(Option<Source>, Report), Diagnostic> {
-        let mut wishes = self.wishes(drawing, sketch, names, &record, &mut warnings);
+        let mut wishes = self.wishes(drawing, sketch, names, &last.record, &mut warnings);
         read::check_count(&wishes.steering.callouts.raw)?;
         let Self { options, mut report, .. } = self;
         report.layers = drawing.reported_layers();
         report.decisions.append(&mut wishes.steering.decisions);
         report.timings_ms.read = milliseconds(self.began.elapsed());
         if !options.fresh {
-            warnings.extend(of_plan);
+            warnings.extend(std::mem::take(&mut last.of_plan));
         }
-        // What was drawn over the last map still refers to it.
-        let last = plan.filter(|_| !options.fresh || wishes.geography.is_over_a_map());
         if !self.solves || wishes.sketch.stations.is_empty() {
             wishes.sketch.describe(
                 &wishes.sketch.network.stations,
@@ -104,29 +83,22 @@ impl Redraw<'_> {
                 &mut report,
             );
             report.links = wishes.reported_links();
-            report.type_size = Some(record.type_size).filter(|&size| size > 0.0);
+            report.type_size = Some(last.record.type_size).filter(|&size| size > 0.0);
             report.warnings = warnings.into_vec();
             return Ok((None, report));
         }
 
-        let hidden = wishes.hide();
-        tangles::check(&wishes.sketch, last.as_ref())?;
+        if let Some(history) = options.history.as_ref().filter(|_| wishes.geography.is_over_a_map())
+        {
+            last.find_deleted_map(drawing, history);
+        }
+        let (hidden, is_lost) = (wishes.hide(), last.is_lost(drawing));
+        let (previous, shelved) =
+            last.into_previous(&wishes, !hidden.stations.is_empty(), options.fresh);
+        tangles::check(&wishes.sketch, previous.as_ref().map(|previous| &previous.plan))?;
 
-        let previous = last.map(|plan| Previous {
-            plan,
-            is_given_up: options.fresh,
-            has_drawn: !record.drawn.is_empty(),
-            station_was: record.identify(&wishes.sketch.stations),
-            moved: drawing.map.map_or(Affine::IDENTITY, |map| map.transform() * record.motion),
-            drawn: wishes
-                .sketch
-                .stations
-                .iter()
-                .map(|station| record.drawn.iter().find(|drawn| drawn.0 == station.key)?.1)
-                .collect(),
-        });
         let network = wishes.network();
-        let solved = solve::make(&wishes.brief(&network), previous.as_ref(), &options.cancel);
+        let solved = solve::make(&wishes.brief(&network), previous, &options.cancel);
         let (plan, timings) = solved.map_err(|_| Diagnostic::cancelled())?;
 
         let began = Instant::now();
@@ -139,11 +111,27 @@ impl Redraw<'_> {
         );
         let mut notes = shortfalls::explain(&wishes, &plan, &mut warnings);
         notes.extend(shortfalls::of_the_index(drawing, &wishes, index.as_ref(), &mut warnings));
-        let (artwork, stored) = rayon::join(
+        let (mut artwork, stored) = rayon::join(
             || draw::artwork(&wishes, &plan, index.as_ref(), &notes, drawing.document.digits()),
-            || plan.to_tag(),
+            || plan.pack(),
         );
-        let source = output::write(drawing, &mut wishes, &hidden, (&plan, stored), artwork)?;
+        if is_lost {
+            let content = map::symbols(None, artwork.symbols.clone())
+                .into_iter()
+                .chain(artwork.sublayers.clone());
+            let gone = map::rescue_unlike(
+                drawing,
+                content.collect(),
+                &mut wishes.steering.edits,
+                &mut warnings,
+            );
+            artwork
+                .symbols
+                .retain(|symbol| gone.iter().all(|id| symbol.attribute("id") != Some(id)));
+        }
+        let (source, state) =
+            output::write(drawing, &mut wishes, &hidden, (&plan, stored), shelved, artwork)?;
+        report.state = Some(state);
         let places: ByStation<_> = plan.stations.iter().map(|station| station.at).collect();
         wishes.sketch.describe(&places, &plan.tracks, &mut report);
         report.type_size = Some(plan.type_size.0);

@@ -4,58 +4,63 @@ use kurbo::Rect;
 
 use crate::diagnostic::Diagnostic;
 use crate::draw::Artwork;
-use crate::map::{self, KnownStation, Record, Stored};
-use crate::model::Plan;
-use crate::read::{Binding, Callout, Drawing, Hidden, MAP_ID, Role, Warnings, Wishes};
-use crate::svg::{Document, Edits, Source, Tag};
+use crate::map::{self, KnownStation, Packed, Record, Shelved, Stored};
+use crate::model::{Plan, StationId};
+use crate::read::{
+    Binding, Callout, Drawing, Hidden, Icon, MAP_ID, Role, Steering, Warnings, Wishes,
+};
+use crate::report::StateCopy;
+use crate::svg::{Document, Edits, Element, Source};
 
 /// The file with its new `Map`, its callouts moved and its markers named.
-pub(super) fn write(
+pub(super) fn write<'a>(
     drawing: &Drawing,
-    wishes: &mut Wishes,
-    hidden: &Hidden,
-    (plan, stored): (&Plan, Tag),
+    wishes: &mut Wishes<'a>,
+    hidden: &Hidden<'a>,
+    (plan, stored): (&Plan, Packed),
+    shelved: Option<Shelved>,
     artwork: Artwork,
-) -> Result<Source, Diagnostic> {
+) -> Result<(Source, StateCopy), Diagnostic> {
     let mut edits = std::mem::take(&mut wishes.steering.edits);
-    let mut record = record(wishes, hidden, plan);
+    let mut record = Record { shelved, ..record(wishes, hidden, plan) };
     record.shapes = wishes.geography.known.clone();
     wishes.geography.hide_redrawn(plan, &mut edits);
-    let placed =
-        wishes.steering.callouts.iter().zip(plan.callouts.iter().map(|placed| placed.bounds));
-    for (callout, bounds) in placed.chain(parked(&hidden.callouts, wishes.room.page)) {
-        let shift = bounds.center() - callout.bounds.center();
+    let Steering { callouts, waiting, .. } = &wishes.steering;
+    let card = |own: &Callout<'a>| (own.object, own.bounds, Some(own.wish.station));
+    let placed = callouts.iter().map(card).zip(plan.callouts.iter().map(|placed| placed.bounds));
+    let waiting = waiting.iter().map(|&(object, bounds)| (object, bounds, None));
+    let parked = parked(hidden.callouts.iter().map(card).chain(waiting), wishes.room.page);
+    for ((object, was, station), bounds) in placed.chain(parked) {
+        let shift = bounds.center() - was.center();
         if shift.hypot() > 1e-3 * plan.type_size.0 {
-            edits.translate(callout.object, shift);
+            edits.translate(object, shift);
         }
-        let (id, stations) =
-            (callout.object.id().map(str::to_owned), vec![(callout.wish.station, 1.0)]);
+        let id = edits.attribute(object, "id").map(str::to_owned);
+        let stations = Vec::from_iter(station.map(|station| (station, 1.0)));
         record.bindings.push(Binding { role: Role::Callouts, id, bounds, stations });
     }
     if !map::holds_network(drawing) {
         map::show_sketch(drawing, false, &mut edits);
     }
-    map::write(drawing, artwork.sublayers, &mut edits);
+    let symbols = map::symbols(drawing.map, artwork.symbols);
+    map::write(drawing, symbols.into_iter().chain(artwork.sublayers).collect(), &mut edits);
     let source = drawing.document.source().edited(edits);
 
     // Objects are noted as they read in the file, under the designer's own style sheets. Parsing
     // it also proves that what is about to be written is sound.
-    let document = Document::parse(&source).map_err(unwritable)?;
-    let mut edits = Edits::default();
-    if let Some(map) = document.by_id(MAP_ID) {
-        let reread = || Drawing::read(&document, drawing.fonts, &[], &mut Warnings::default());
-        let (labels, ()) =
-            rayon::join(|| map::labels(&reread()), || record.note_objects(map, artwork.parts));
-        record.labels = labels;
-        edits.append(map, stored);
-        edits.append(map, record.to_tag());
-    }
-    Ok(source.edited(edits))
-}
-
-pub(super) fn unwritable(cause: Diagnostic) -> Diagnostic {
-    let message = format!("the map cannot be added to it: {}", cause.message);
-    Diagnostic::new("unwritable", message, "Save the drawing again from your editor, as plain SVG.")
+    let document = Document::parse(&source).map_err(map::unwritable)?;
+    let map = document.by_id(MAP_ID).unwrap_or(document.root());
+    let of_the_rest = || {
+        let drawing = Drawing::read(&document, drawing.fonts, &[], &mut Warnings::default());
+        let (marks, placed) = (map::marks(&drawing), map::placed(&drawing));
+        (map::labels(&drawing), Some(map::noted(&drawing)), Some(marks), Some(placed))
+    };
+    let (rest, ()) = rayon::join(of_the_rest, || record.note_objects(map, artwork.parts));
+    (record.labels, record.labelled, record.references, record.placed) = rest;
+    record.is_illustrators = document.is_illustrators();
+    let (mut edits, (stores, state)) = (Edits::default(), map::sealed(&[stored, record.pack()]));
+    stores.into_iter().for_each(|store| edits.append(map, store));
+    Ok((source.edited(edits), state))
 }
 
 fn record(wishes: &Wishes, hidden: &Hidden, plan: &Plan) -> Record {
@@ -69,27 +74,30 @@ fn record(wishes: &Wishes, hidden: &Hidden, plan: &Plan) -> Record {
         )
     });
     let hidden = hidden.stations.iter().map(|station| KnownStation::new(station, None, Vec::new()));
+    let icons: Vec<Icon> = wishes.lettering.icons.iter().map(|(icon, _)| icon.clone()).collect();
     Record {
         type_size: plan.type_size.0,
         stations: shown.chain(hidden).collect(),
-        lines: wishes.sketch.lines.iter().map(|line| line.name.clone()).collect(),
+        lines: wishes.sketch.line_names.bearers().to_vec().into(),
+        icons: Icon::directory(&icons).bearers().to_vec(),
+        dormant: wishes.sketch.dormant.stations(),
         bindings: wishes.steering.bindings.clone(),
         ..Record::default()
     }
 }
 
-/// Places for the callouts of hidden stations, in a row above the page.
-fn parked<'c, 'a>(
-    callouts: &'c [Callout<'a>],
+/// A callout's object, where it is, and its station unless that is switched off.
+type Card<'a> = (Element<'a>, Rect, Option<StationId>);
+
+/// Places for the callouts of stations that are not shown, in a row above the page.
+fn parked<'a>(
+    cards: impl Iterator<Item = Card<'a>>,
     page: Rect,
-) -> impl Iterator<Item = (&'c Callout<'a>, Rect)> {
+) -> impl Iterator<Item = (Card<'a>, Rect)> {
     let gap = 0.02 * page.width();
-    callouts.iter().scan(page.x0, move |left, callout| {
-        let bounds = Rect::from_origin_size(
-            (*left, page.y0 - gap - callout.wish.size.height),
-            callout.wish.size,
-        );
+    cards.scan(page.x0, move |left, card| {
+        let bounds = card.1.with_origin((*left, page.y0 - gap - card.1.height()));
         *left = bounds.x1 + gap;
-        Some((callout, bounds))
+        Some((card, bounds))
     })
 }

@@ -7,7 +7,7 @@ use crate::geometry::{Nearby, polyline};
 use crate::model::{ByTrack, Plan};
 use crate::read::Sketch;
 
-/// A sketch may have so many crossings, and one more for so many stations. Real networks have one for ten or more.
+/// The crossings that any sketch may have, and the stations that allow one more. Real networks have one for ten or more.
 const CROSSINGS: usize = 200;
 const STATIONS_FOR_EACH: usize = 4;
 
@@ -29,7 +29,7 @@ fn crossings<'c>(
     })
 }
 
-/// A map that was solved with so many goes on opening.
+/// A map that was solved with as many goes on opening.
 pub(super) fn check(sketch: &Sketch, last: Option<&Plan>) -> Result<(), Diagnostic> {
     let (courses, most) = (sketch.courses(), CROSSINGS + sketch.stations.len() / STATIONS_FOR_EACH);
     let found: Vec<[usize; 2]> = crossings(courses.iter()).take(10 * most).collect();

@@ -7,18 +7,16 @@ use typed_index_collections::ti_vec;
 
 use kurbo::{Affine, Rect};
 
-use super::borders::{Borders, Divides};
-use super::courses::Courses;
-use super::graph::{Passage, PlaneGraph, open_passage};
+use super::borders::{Borders, Divides, Walls};
+use super::graph::{NodeKind, Passage, PlaneGraph, open_passage};
 use super::junctions::{Junctions, junctions};
 use super::label::lined::Lining;
 use super::label::{Card, Request, Subject};
 use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
-use crate::geometry::Groups;
 use crate::model::{
-    Basis, Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, PITCH, Page, Pen, Place,
-    Run, StationId, StationWish, TrackId,
+    Asked, Basis, Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, PITCH, Page, Pen,
+    Place, Run, StationId, StationWish, TrackId,
 };
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
@@ -30,18 +28,18 @@ const FEWEST_STATIONS: f64 = 36.0;
 const MUTED_WORTH: f64 = 0.3;
 /// Past this many em across the frame, a fixed type size is too small to mean anything.
 const LARGEST_SCALE: f64 = 5000.0;
-/// With callouts, type below this share of the ample size is too small.
-const SMALLEST_SHARE: f64 = 0.45;
+/// Type this many times smaller than ample is a failure of the layout or of the frame, and callouts give way.
+pub(crate) const COLLAPSED: f64 = 2.4;
 /// A fixed size counts as met within this share.
-pub(crate) const SIZE_SLACK: f64 = 0.004;
+const SIZE_SLACK: f64 = 0.004;
+/// The rounds of new shapes that a map gets, times the root of its size. So the work grows with the map,
+/// but more slowly: a large one varies less from shape to shape.
+const BUDGET: f64 = 60.0;
 /// The most callouts that find places round one station.
 const MOST_AROUND: usize = 6;
-/// The default pen, in em.
-const LINE_WIDTH: f64 = 0.3;
-const CORNER_RADIUS: f64 = 0.8;
-/// Lines wider and corners rounder than this many em would leave no room for a map.
-const WIDEST_LINE: f64 = 2.0;
-const ROUNDEST_CORNER: f64 = 4.0;
+/// The default pen in em, and the boldest that leaves room for a map.
+const USUAL_PEN: Pen<f64> = Pen { line_width: 0.3, line_pitch: PITCH * 0.3, corner_radius: 0.8 };
+const BOLDEST_PEN: Pen<f64> = Pen { line_width: 2.0, line_pitch: PITCH * 2.0, corner_radius: 4.0 };
 /// The share of a lens's magnification, as a power, that its rim still has.
 const RIM: f64 = 0.45;
 /// Names grow with this power of the magnification.
@@ -49,6 +47,8 @@ const NAME_GROWTH: f64 = 0.3;
 
 pub(crate) struct Context<'a> {
     pub(super) brief: &'a Brief<'a>,
+    /// What of the brief is stored, to tell the next one from it.
+    pub(super) asked: Asked,
     /// Set from another thread to abandon the solve.
     pub(super) cancelled: &'a AtomicBool,
     /// Turned by the map's rotation.
@@ -59,9 +59,6 @@ pub(crate) struct Context<'a> {
     /// The lines that are drawn as rings, each clockwise.
     pub(super) rings: Vec<Run>,
     pub(super) junctions: Junctions,
-    pub(super) courses: Courses,
-    /// Whether a station's handle or course has proved to crush the map, and is not tried for.
-    pub(super) is_futile: ByStation<bool>,
     /// Those of the shapes that were drawn over the sketch.
     pub(super) borders: Borders,
     pub(super) divides: Divides,
@@ -95,13 +92,13 @@ impl<'a> Context<'a> {
             Borders::new(brief, &brief.network.stations.raw, |wish| wish.basis == Basis::Sketch);
         let lining = Lining::new(brief);
         let sheet = Sheet::new(brief, Page(room(brief, lining.inside.unwrap_or(brief.frame))));
+        let zoom = zoom(brief);
         Self {
             brief,
             cancelled,
-            courses: Courses::new(brief, &graph),
-            is_futile: ti_vec![false; brief.stations.len()],
+            asked: Asked::new(brief, &zoom),
             aims: aims(brief, &graph, &rings),
-            divides: Divides::new(brief, &graph, &borders),
+            divides: Divides::new(&Walls::sketched(brief, &graph), &borders),
             junctions: junctions(brief, &graph, &rings),
             borders,
             graph,
@@ -109,31 +106,9 @@ impl<'a> Context<'a> {
             runs: network.runs(),
             lining,
             sheet,
-            zoom: zoom(brief),
+            zoom,
             labelling: Mutex::default(),
         }
-    }
-
-    /// Stops trying for the handles of some stations, and for the whole of each course that one is on.
-    pub(super) fn give_up(&mut self, stations: &[StationId]) {
-        let mut groups = Groups::new(self.stations());
-        for (track, _) in self
-            .brief
-            .network
-            .tracks
-            .iter()
-            .zip(&self.brief.courses)
-            .filter(|(_, course)| course.is_some())
-        {
-            groups.join(track.from.node(), track.to.node());
-        }
-        for (station, is_futile) in self.is_futile.iter_mut_enumerated() {
-            *is_futile = stations
-                .iter()
-                .any(|other| groups.first(other.node()) == groups.first(station.node()));
-        }
-        let left = self.is_futile.keys().filter(|&station| !self.is_futile[station]);
-        self.courses.are_rails = self.courses.are_too_many_to_move(left);
     }
 
     pub(super) fn check_cancelled(&self) -> Result<(), Cancelled> {
@@ -152,6 +127,17 @@ impl<'a> Context<'a> {
 
     pub(super) fn stations(&self) -> usize {
         self.brief.stations.len()
+    }
+
+    /// How much work a map of it is, in stations. A callout is as much as one, and a crossing as several.
+    pub(super) fn size(&self) -> f64 {
+        let hidden = self.graph.kinds.iter().filter(|&&kind| kind == NodeKind::Crossing).count();
+        (1 + self.stations() + self.brief.callouts.len() + 4 * hidden) as f64
+    }
+
+    /// How many rounds of a search the budget pays for, if each is this share of the work of a round of new shapes.
+    pub(super) fn rounds(&self, cost: f64) -> usize {
+        (BUDGET / self.size().sqrt() / cost).ceil() as usize
     }
 
     pub(super) fn aim(&self, track: TrackId) -> &Aim {
@@ -185,17 +171,18 @@ impl<'a> Context<'a> {
         match self.brief.rules.size {
             Some(_) => self.least_scale() * (1.0 + SIZE_SLACK),
             None if self.brief.callouts.is_empty() => f64::INFINITY,
-            None => self.least_scale() / SMALLEST_SHARE,
+            None => self.least_scale() * COLLAPSED,
         }
     }
 
     pub(super) fn pen(&self, scale: f64) -> Pen<Em> {
         let (rules, em) = (&self.brief.rules, self.sheet.type_size(scale));
-        let line_width =
-            rules.line_width.map_or(LINE_WIDTH, |width| width.in_em(em).0.min(WIDEST_LINE));
-        let corner_radius = rules
-            .corner_radius
-            .map_or(CORNER_RADIUS, |radius| radius.in_em(em).0.min(ROUNDEST_CORNER));
+        let line_width = rules
+            .line_width
+            .map_or(USUAL_PEN.line_width, |width| width.in_em(em).0.min(BOLDEST_PEN.line_width));
+        let corner_radius = rules.corner_radius.map_or(USUAL_PEN.corner_radius, |radius| {
+            radius.in_em(em).0.min(BOLDEST_PEN.corner_radius)
+        });
         Pen { line_width, line_pitch: PITCH * line_width, corner_radius }.map(Em)
     }
 
@@ -230,7 +217,6 @@ impl<'a> Context<'a> {
                 station,
                 subject,
                 last_pose: None,
-                shunned: None,
                 is_settled: false,
                 level_bias: 0.0,
                 row: rows[station].filter(|_| matches!(subject, Subject::Name(_))),

@@ -7,34 +7,34 @@
 use kurbo::Point;
 
 use super::chart::Chart;
+use super::constraints::LOOSELY;
 use super::context::Cancelled;
-use super::edit::{Edit, Past, Pin};
-use super::fit::{Fit, Goal, Stiffening};
+use super::edit::Edit;
+use super::fit::{Fit, Goal, Softening};
 use super::lengths::{Anchor, Lengths, elliptic};
+use super::past::Past;
+use super::pin::{Pin, UNDER_MARKER};
+use super::problem::Problem;
 use super::shape;
+use super::weights::edit::{PIN_FORCE, TYPE_WEIGHT};
 use crate::geometry::{polyline, unit};
-use crate::model::Page;
+use crate::model::{Page, TrackId};
+use crate::solve::weights::distances::UNSEEN;
 
-/// The weight of a relative change in type size after an edit, for each station.
-const TYPE_WEIGHT: f64 = 3000.0;
-
-/// What holds each vertex of a track on its course.
-const ON_COURSE: f64 = 4000.0;
-/// A track that is farther than this many em from its course has been kept from it.
-const KEPT_FROM_COURSE: f64 = 3.0;
-
-/// After a local edit, the curves are held where they were last time.
+/// After a local edit, the curves are `held` where they were last time.
 pub(super) fn curved<'a>(
+    problem: &Problem<'a>,
     straight: &Fit<'a>,
-    pins: &[Pin],
-    held: Option<(&Edit, &Past)>,
+    held: Option<&Past>,
 ) -> Result<Fit<'a>, Cancelled> {
+    let Problem { start, .. } = problem;
     let (context, network) = (straight.context, straight.context.brief.network);
     let route = network.tracks_along(&context.brief.route);
-    let curves =
-        shape::curved(straight.chart(), &context.graph, network, &context.rings, |track| {
-            route.contains(&track)
-        });
+    let bearing = |track: TrackId| {
+        let ends = &network.tracks[track];
+        (!route.contains(&track)).then(|| context.bearing(track, ends.from, ends.to))
+    };
+    let curves = shape::curved(straight.chart(), network, &context.rings, bearing);
     let Ok(mut chart) = curves else {
         let mut fit = straight.clone();
         fit.lengths.has_broken_down = true;
@@ -42,24 +42,31 @@ pub(super) fn curved<'a>(
     };
     let on_courses = lay_on_courses(straight, &mut chart);
     let is_loose = |pin: &&Pin| on_courses.iter().all(|anchor| anchor.vertex != pin.station.node());
-    let anchors: Vec<Anchor> = pins
-        .iter()
-        .filter(is_loose)
-        .map(|pin| pin.as_left_by(straight).anchor(context))
-        .chain(on_courses.iter().copied())
-        .collect();
+    let has_course = context.brief.on_courses();
+    // A pin that the straight map has missed is held where that has left it.
+    let anchor = |&pin: &Pin| {
+        let is_missed = straight.distance(pin.station, pin.to) > UNDER_MARKER;
+        let Page(to) = if is_missed { straight.on_page(pin.station) } else { pin.to };
+        let is_handle =
+            context.brief.stations[pin.station].pin.is_some() && !has_course[pin.station];
+        let to = Page(if is_handle { to + start.curving[pin.station] } else { to });
+        Pin { to: start.locks[pin.station].unwrap_or(to), ..pin }.anchor(context)
+    };
+    let anchors: Vec<Anchor> =
+        start.pins.iter().filter(is_loose).map(anchor).chain(on_courses.iter().copied()).collect();
     let mut goal =
         Goal { pressure: Goal::plain(context, &chart).pressure, ..straight.goal.unsettled() };
-    goal.share_legs(&chart, 0.0, |_| true);
+    goal.share_legs(&chart, |_| true);
     goal.targets.anchors.clone_from(&anchors);
     goal.targets.scale = None;
     goal.targets.least_scale = goal.targets.least_scale.min(context.least_scale());
-    goal.targets.shares.retain(|_, _| pins.is_empty());
+    goal.targets.shares.retain(|_, _| start.pins.is_empty());
     goal.targets.balances = context.rings.iter().flat_map(|ring| elliptic(&chart, ring)).collect();
     goal.requests.iter_mut().for_each(|request| request.last_pose = None);
     let mut lengths = Lengths::new(chart, straight.scale());
-    if let Some((edit, past)) = held {
-        edit.hold_curves(&mut goal, straight, past);
+    if let Some(past) = held {
+        Edit::new(problem).hold_curves(&mut goal, straight, past);
+        problem.add_rows(&lengths.chart, &mut goal);
         goal.targets.anchors.extend(anchors);
         // The curves gain or lose the share of their type that the straight map has.
         let base =
@@ -68,7 +75,7 @@ pub(super) fn curved<'a>(
         (goal.pressure, goal.targets.scale) =
             (0.0, Some((lengths.scale, TYPE_WEIGHT * context.stations() as f64)));
     }
-    Fit::new(context, lengths, goal).settled(Stiffening::FRESH)
+    Fit::new(context, lengths, goal).settled(Softening::FRESH)
 }
 
 /// Moves the tracks that have a course onto the designer's own curve, unless that makes a crossing, and
@@ -86,14 +93,13 @@ fn lay_on_courses(straight: &Fit, chart: &mut Chart) -> Vec<Anchor> {
         let in_em = |points: &[Point]| -> Vec<Point> {
             points.iter().map(|&at| sheet.to_em(Page(at), scale)).collect()
         };
-        let (curve, legs) = (in_em(&course.curved), &chart.legs[chart.tracks[track].clone()]);
+        let (curve, legs) = (in_em(&course.curved), chart.legs_of(track));
         if curve.is_empty()
             || polyline::departure(&straight.chart().points(track), &in_em(&course.straight))
-                > KEPT_FROM_COURSE
+                > LOOSELY.0
         {
             continue;
         }
-        let vertices = [legs[0].ends[0]].into_iter().chain(legs.iter().map(|leg| leg.ends[1]));
         let points = chart.points(track);
         let passed = [0.0]
             .into_iter()
@@ -103,12 +109,12 @@ fn lay_on_courses(straight: &Fit, chart: &mut Chart) -> Vec<Anchor> {
         // Short legs would crowd each other, so the vertices are spread evenly unless one is a crossing.
         let step = (straight.context.graph.tracks[track].len() == 1)
             .then(|| polyline::length(&curve) / legs.len() as f64);
-        for ((vertex, along), place) in vertices.zip(passed).zip(0..) {
+        for ((vertex, along), place) in chart.vertices(track).zip(passed).zip(0..) {
             laid.at[vertex] = polyline::point_at(
                 &curve,
                 step.map_or(stretch * along, |step| step * f64::from(place)),
             );
-            anchors.push(Anchor::new(vertex, laid.at[vertex].to_vec2() / scale, ON_COURSE, 0.05));
+            anchors.push(Anchor::new(vertex, laid.at[vertex].to_vec2() / scale, PIN_FORCE, UNSEEN));
         }
     }
     for leg in laid.legs.iter_mut().filter(|leg| leg.direction.is_none()) {

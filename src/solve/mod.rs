@@ -1,52 +1,50 @@
 //! The solver: a [`Brief`] goes in and a [`Plan`] comes out. Nothing here knows SVG.
 //!
-//! It looks for the map with the least `score` that crosses nothing new and overlaps nothing. From
-//! the bottom up: `graph` makes the network plane, `shape` gives its tracks directions, `lengths`
-//! and `label` each solve their half with the other held, `fit` alternates those two, and `edit`
-//! starts from the last map.
+//! A `problem` has a start, its `constraints` and a scope. The `search` proposes shapes for it, has
+//! `fit` choose lengths and labels for each, and keeps the one with the least `score`. The kernels
+//! under that are `graph`, `shape`, `lengths` and `label`.
 
 mod advice;
+mod asked;
 mod borders;
 mod chart;
+mod constraints;
 mod context;
-mod courses;
 mod curve;
 mod edit;
 mod finish;
 mod fit;
 mod flaws;
-mod free;
 mod geography;
 mod graph;
 mod junctions;
 mod label;
+mod lattice;
+mod layout;
 mod lengths;
+mod past;
+mod pin;
+mod problem;
 mod score;
+mod search;
 mod shape;
 mod sheet;
 mod squares;
+mod weights;
 
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use crate::model::{
-    Arrangement, Asked, Brief, LayoutStyle, Memory, Page, Plan, Shortfall, StationId,
-};
+use typed_index_collections::ti_vec;
+
+use crate::model::{Arrangement, Brief, LayoutStyle, Memory, Plan, Previous, StationId};
 pub(crate) use context::Cancelled;
 use context::Context;
-pub(crate) use edit::Previous;
-use edit::{Change, Edit, Hold, Manner, Past, Pin, Steered, note_mending};
 use fit::lining::{self, Lined};
-use fit::{fresh, overflow, print};
-use free::Solved;
+use fit::print;
 use geography::Last;
-
-/// Taking a wish back has gone wrong if it leaves less than this share of the type.
-const TORN: f64 = 0.95;
-/// A handle that is missed and leaves less than this share of the type is tried without. It is given
-/// up if it leaves less than the second share of what that gives.
-const CRUSHED: f64 = 0.5;
-const WORTH_GIVING_UP: f64 = 0.7;
+use layout::Layout;
+use past::{Change, Past, Reversals, Start};
 
 /// How long the solver's two halves took.
 #[derive(Clone, Copy, Debug, Default)]
@@ -59,180 +57,76 @@ pub(crate) struct StageTimes {
 /// solved file changes nothing.
 pub(crate) fn make(
     brief: &Brief,
-    previous: Option<&Previous>,
+    previous: Option<Previous>,
     cancelled: &AtomicBool,
 ) -> Result<(Plan, StageTimes), Cancelled> {
     let began = Instant::now();
-    let mut context = Context::new(brief, cancelled);
-    let (mut plan, is_new) = attempt(&context, previous)?;
-    let last_type = previous.map(|previous| previous.plan.type_size);
-    let futile = if is_new { futile_handles(&plan, last_type) } else { Vec::new() };
-    if !futile.is_empty() {
-        context.give_up(&futile);
-        let (spared, _) = attempt(&context, previous)?;
-        if plan.type_size < WORTH_GIVING_UP * spared.type_size {
-            plan = spared;
+    let context = Context::new(brief, cancelled);
+    let previous = previous.map(|previous| previous.completed(&context.asked));
+    let past = previous.as_ref().map(|previous| Past::new(&context, previous));
+    let is_given_up = previous.as_ref().is_some_and(|previous| previous.is_given_up);
+    let plan = match past.as_ref().filter(|_| !is_given_up).map(|past| (past, past.change())) {
+        Some((past, change @ (Change::Nothing | Change::Noted))) => past.repeated(change),
+        Some((past, change)) => {
+            let layout = layout::from_last_map(&context, past, change)?;
+            let start = Start { change, ..layout.problem.start.clone() };
+            let mut plan = finished(layout, Some(past))?;
+            plan.shortfalls.extend(advice::type_lost(past, &start, plan.type_size));
+            plan
         }
-    }
+        None => {
+            let layout = layout::from_sketch(&context, ti_vec![None; context.stations()])?;
+            finished(layout, past.as_ref())?
+        }
+    };
     let label = (context.time_on_labels() / rayon::current_num_threads().min(2) as u32)
         .min(began.elapsed());
     Ok((plan, StageTimes { layout: began.elapsed() - label, label }))
 }
 
-/// The plan, and whether it is a new one.
-fn attempt(context: &Context, previous: Option<&Previous>) -> Result<(Plan, bool), Cancelled> {
-    let asked = Asked::new(context);
-    let past = previous.map(|previous| Past::new(context, previous, &asked));
-    let is_given_up = previous.is_some_and(|previous| previous.is_given_up);
-    let plan = match past.as_ref().filter(|_| !is_given_up).map(|past| (past, past.change())) {
-        Some((past, change @ (Change::Nothing | Change::Noted))) => {
-            return Ok((past.repeated(change), false));
-        }
-        Some((past, change)) => edited(context, past, change)?,
-        None => {
-            let pins = edit::pins(context, &asked, None, |_| None);
-            anew(context, Memory::new(&asked, None), &pins, None, past.as_ref())?
-        }
-    };
-    Ok((plan, true))
-}
+/// The plan in the map's style. After a local edit, curves, leaders and geography are held too.
+fn finished(layout: Layout, past: Option<&Past>) -> Result<Plan, Cancelled> {
+    let Layout { problem, mut fit, reversals, free_scale, is_local } = layout;
+    let (context, held) = (problem.context, past.filter(|_| is_local));
+    let legibility = past.map_or(1.0, |past| past.plan.memory.legibility);
+    let mut memory = Memory::new(context.asked.clone(), reversals, legibility);
 
-/// The handles that are missed although the map was crushed to meet them.
-fn futile_handles(plan: &Plan, last_type: Option<Page>) -> Vec<StationId> {
-    let is_crushed = last_type.is_some_and(|last| plan.type_size < CRUSHED * last)
-        || plan.shortfalls.iter().any(|shortfall| matches!(shortfall, Shortfall::TypeSmall { .. }));
-    let missed = plan.shortfalls.iter().filter_map(|shortfall| match *shortfall {
-        Shortfall::HandleMissed { station, .. } => Some(station),
-        _ => None,
-    });
-    missed.filter(|_| is_crushed).collect()
-}
+    // What was dropped is shown again where it has room.
+    let mut wanted = constraints::by_importance(context, context.requests(true));
+    wanted.reverse();
+    fit.admit(&wanted);
 
-/// A map from the last one, of which `change` says how much can stay.
-fn edited(context: &Context, past: &Past, change: Change) -> Result<Plan, Cancelled> {
-    let pins = edit::pins(context, past.now, Some(past), |station| past.seen(station));
-    let steered = Steered::after(context, past, change, Manner::Bold);
-    let mut plan = kept(context, past, change, &steered, &pins)?;
-    let is_torn =
-        |plan: &Plan| steered.has_taken_back && plan.type_size < TORN * past.plan.type_size;
-    if change == Change::Local
-        && plan.as_ref().is_none_or(is_torn)
-        && (steered.has_taken_back || !steered.figures.is_empty())
-    {
-        let wary = kept(
-            context,
-            past,
-            change,
-            &Steered::after(context, past, change, Manner::Wary),
-            &pins,
-        )?;
-        plan = plan.into_iter().chain(wary).max_by(|a, b| a.type_size.0.total_cmp(&b.type_size.0));
-    }
-    let excuse = (change != Change::Fresh).then_some(Shortfall::LaidOutAnew);
-    let mut plan = plan.map_or_else(
-        || anew(context, Memory::new(past.now, Some(past)), &pins, excuse, Some(past)),
-        Ok,
-    )?;
-    plan.shortfalls.extend(advice::type_lost(past, plan.type_size, steered.cause(past, change)));
-    Ok(plan)
-}
-
-/// `None` if the last shape is of no use.
-fn kept(
-    context: &Context,
-    past: &Past,
-    change: Change,
-    steered: &Steered,
-    pins: &[Pin],
-) -> Result<Option<Plan>, Cancelled> {
-    let mut memory = Memory::new(past.now, Some(past));
-    let edit = Edit::new(context, steered, memory.free_scale(context));
-    let has_focus = steered.is_focused || !context.brief.lenses.is_empty();
-    let has_locks = pins.iter().any(|pin| pin.hold == Hold::Lock);
-    let is_swept =
-        steered.is_swept && !has_locks && change != Change::Fresh && fresh::takes_rails(context);
-    let is_local =
-        !is_swept && (change == Change::Local || change == Change::Refocus && !has_focus);
-    let solved = match change {
-        _ if is_swept => {
-            let solved = free::anew(context, pins)?;
-            Some(Solved { reversals: steered.reversals_from(&solved.fit), ..solved })
-        }
-        _ if is_local => edit.made()?.map(overflow::resolved).transpose()?.map(|fit| Solved {
-            reversals: steered.reversals_from(&fit),
-            free_scale: (change == Change::Refocus).then(|| fit.scale()),
-            fit,
-        }),
-        Change::Refocus => Some(free::refocused(context, &edit, steered)?),
-        Change::Refit => Some(free::refitted(context, &edit, &steered.pins, past.last_frame())?),
-        // A new shape would have to be dragged back under the locks, so it is made round them.
-        _ if has_locks && !context.brief.keeps_sketch() => free::round_locks(&edit, &steered.pins)?,
-        _ => None,
-    };
-    let Some(mut solved) = solved else { return Ok(None) };
-    let mut advice = advice::missed_regions(&solved.fit, &steered.figures);
-    advice.extend(past.missed_regions());
-    if is_local {
-        advice.extend(advice::fresh_is_better(&mut solved.fit, pins, edit.scale(), &mut memory)?);
-    }
-    drawn(solved, memory, pins, advice, Some(past), is_local.then_some(&edit)).map(Some)
-}
-
-fn anew(
-    context: &Context,
-    memory: Memory,
-    pins: &[Pin],
-    excuse: Option<Shortfall>,
-    past: Option<&Past>,
-) -> Result<Plan, Cancelled> {
-    let solved = free::anew(context, pins)?;
-    let mut advice = advice::missed_regions(&solved.fit, &advice::sketched_figures(context));
-    advice.extend(excuse);
-    drawn(solved, memory, pins, advice, past, None)
-}
-
-/// The plan in the map's style. After a `local` edit, curves, leaders and geography are held too.
-fn drawn(
-    Solved { fit, reversals, free_scale }: Solved,
-    mut memory: Memory,
-    pins: &[Pin],
-    advice: Vec<Shortfall>,
-    past: Option<&Past>,
-    local: Option<&Edit>,
-) -> Result<Plan, Cancelled> {
-    memory.reversals = reversals;
-    let (context, held) = (fit.context, local.zip(past));
     // Curves are drawn from the octilinear map, which is remembered for the next edit.
-    let fit = match context.brief.rules.style {
-        LayoutStyle::Curvilinear => {
-            memory.base = Some(print::trace(&fit));
-            curve::curved(&fit, pins, held)?
-        }
-        _ => fit,
-    };
+    if context.brief.rules.style == LayoutStyle::Curvilinear {
+        memory.base = Some(print::trace(&fit));
+        fit = curve::curved(&problem, &fit, held)?;
+    }
+
+    // The map makes room for long leaders, and then for geography.
     let makes_room = context.lining.inside.is_some() || !context.brief.features.is_empty();
     let (unlined, scale) = (makes_room.then(|| Arrangement::of(&fit)), fit.scale());
     let nowhere = || context.brief.callouts.iter().map(|_| None).collect();
     let (before, tolerated) = held.map_or_else(
         || (nowhere(), 0),
-        |(_, past)| (past.lined_callouts(), past.plan.memory.obstructions),
+        |past| (past.lined_callouts(), past.plan.memory.obstructions),
     );
     let Lined { fit, cards: lined, obstructions } = lining::lined(fit, before, tolerated)?;
     memory.obstructions = obstructions;
-    let with_cards =
+    let with_cards: Vec<StationId> =
         lined.iter().map(|card| context.brief.callouts[card.callout].station).collect();
-    let last = past.map(|past| Last { past, is_local: local.is_some() });
-    let (fit, geography, missed) = geography::laid(fit, pins, with_cards, last, &mut memory)?;
+    let last = past.map(|past| Last { past, is_local });
+    let (fit, geography, missed) = geography::laid(&problem, fit, &with_cards, last, &mut memory)?;
     let has_made_room = !lined.is_empty() || !geography.features.is_empty();
     if let Some(unlined) = unlined.filter(|_| has_made_room && memory.base.is_none()) {
-        note_mending(&mut memory.reversals, unlined, &fit);
+        Reversals::note_mending(&mut memory.reversals, unlined, &fit);
     }
     if let Some(free_scale) = free_scale {
         // The remembered map under curves has not made room for leaders or geography.
         let shrinking = if memory.base.is_none() { fit.scale() / scale } else { 1.0 };
         memory.note_scale(context, free_scale * shrinking);
     }
-    let mut plan = finish::plan(fit, lined, geography, memory, pins);
-    plan.shortfalls.extend(missed.into_iter().chain(advice));
+    let unmet = problem.shortfalls(&fit);
+    let mut plan = finish::plan(fit, lined, geography, memory);
+    plan.shortfalls.extend(unmet.into_iter().chain(missed));
     Ok(plan)
 }

@@ -2,12 +2,10 @@
 
 use kurbo::{Point, Rect, Vec2};
 
-use super::lengths::{Body, BodyKind, Tie};
+use super::lengths::{Body, BodyKind};
 use crate::geometry::{Direction, Octagon};
 use crate::model::{Brief, Page};
-
-/// The depth of the walls round the frame, in frames.
-const WALL: f64 = 20.0;
+use crate::solve::weights::fit::WIDEST_SPREAD;
 
 /// A gap between a kept-out object and the frame is of no use below this share of the frame.
 const SLIVER: f32 = 0.04;
@@ -35,7 +33,8 @@ impl Sheet {
             bodies: Vec::new(),
         };
         sheet.room = sheet.rect_to_share(room);
-        let (inner, depth) = (sheet.room, WALL * sheet.room.size().max_side());
+        // The walls are too deep for a map that has outgrown the frame to come out behind them.
+        let (inner, depth) = (sheet.room, WIDEST_SPREAD * sheet.room.size().max_side());
         let outer = inner.inflate(depth, depth);
         let walls = [
             Rect { x1: inner.x0, ..outer },
@@ -43,23 +42,17 @@ impl Sheet {
             Rect { y1: inner.y0, ..outer },
             Rect { y0: inner.y1, ..outer },
         ];
-        let fixed = |kind: BodyKind, scaled: Octagon| Body {
-            scaled,
-            ..Body::new(kind, Tie::Page, Octagon::default())
-        };
         let mut bodies: Vec<Body> = Vec::new();
         for piece in &brief.keep_out {
             let outline =
                 Octagon::hull(piece.hull.iter().map(|&point| sheet.to_share(Page(point))));
             if outline.gap_to(Octagon::rect(inner)) < 0.01 {
                 let outline = joined_to_edges(outline, inner);
-                bodies.push(fixed(
-                    if piece.repels_lines { BodyKind::Wall } else { BodyKind::Reserved },
-                    outline,
-                ));
+                let kind = if piece.repels_lines { BodyKind::Wall } else { BodyKind::Reserved };
+                bodies.push(Body::on_page(kind, outline));
             }
         }
-        bodies.extend(walls.map(|wall| fixed(BodyKind::Wall, Octagon::rect(wall))));
+        bodies.extend(walls.map(|wall| Body::on_page(BodyKind::Wall, Octagon::rect(wall))));
         Self { bodies, ..sheet }
     }
 

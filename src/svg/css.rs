@@ -1,4 +1,4 @@
-//! Today's CSS, put in the terms that SVG 1.1 has: variables, wide colours and the `font` shorthand.
+//! Today's CSS, put in the terms that SVG 1.1 has: variables and wide colours.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -8,37 +8,9 @@ use svgtypes::Paint;
 /// The properties set on one element, weakest first.
 pub(super) type Declarations = Vec<(Cow<'static, str>, Arc<str>)>;
 
-/// What stands for the two dashes before a variable's name, at which the tokenizer would stop.
-const VARIABLE: &str = "-var-";
 /// Variables may name each other, and in a loop.
 const MOST_SUBSTITUTIONS: usize = 8;
 const LONGEST_VALUE: usize = 1000;
-
-/// Rules or declarations in a form that the tokenizer reads to the end.
-pub(super) fn tokenizable(css: &str) -> Cow<'_, str> {
-    if !(css.contains("--") || css.contains("font") && css.contains('/')) {
-        return css.into();
-    }
-    let mut plain = String::with_capacity(css.len());
-    for part in css.split_inclusive([';', '{', '}']) {
-        let part = match part.trim_start().strip_prefix("--") {
-            Some(rest) if rest.contains(':') => format!("{VARIABLE}{rest}"),
-            _ => part.to_owned(),
-        };
-        let part = part.replace("var(--", &format!("var({VARIABLE}"));
-        let is_font = part.split_once(':').is_some_and(|(name, _)| name.trim() == "font");
-        let height = part
-            .split_once('/')
-            .and_then(|(size, rest)| Some((size, rest.trim_start().split_once(' ')?)));
-        match height.filter(|_| is_font) {
-            Some((size, (height, family))) => {
-                plain += &format!("line-height:{height};{size} {family}")
-            }
-            None => plain += &part,
-        }
-    }
-    plain.into()
-}
 
 /// Puts in the values of variables, which `lookup` finds on the ancestors, and passes over the paints that cannot
 /// be read, so that the one before counts. Returns whether anything has changed.
@@ -47,7 +19,7 @@ pub(super) fn mend(declared: &mut Declarations, lookup: impl Fn(&str) -> Option<
     for place in (0..declared.len()).rev() {
         let (name, written) = declared[place].clone();
         let mut value = Some(Arc::clone(&written));
-        if written.contains("var(") && !name.starts_with(VARIABLE) {
+        if written.contains("var(") && !name.starts_with("--") {
             let own = |wanted: &str| {
                 declared.iter().rev().find(|(name, _)| name == wanted).map(|own| Arc::clone(&own.1))
             };
@@ -75,11 +47,7 @@ fn substituted(value: &str, lookup: impl Fn(&str) -> Option<Arc<str>>) -> Option
         let (name, fallback) = inside
             .split_once(',')
             .map_or((inside, None), |(name, fallback)| (name, Some(fallback.trim())));
-        let found = lookup(&name.trim().replacen(
-            "--",
-            if name.contains(VARIABLE) { "--" } else { VARIABLE },
-            1,
-        ));
+        let found = lookup(name.trim());
         value = Some(format!("{before}{}{after}", found.as_deref().or(fallback)?))
             .filter(|value| value.len() < LONGEST_VALUE)?;
     }

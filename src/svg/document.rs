@@ -30,6 +30,7 @@ pub(crate) struct Document<'a> {
     pub(super) computed: Vec<Computed>,
     page: Option<Rect>,
     pub(super) pixels_per_unit: f64,
+    is_illustrators: bool,
     /// What style rules set that could match elements which this program adds.
     pub(super) broad: Declarations,
     /// The nodes whose declarations a renderer would not read as they are written.
@@ -58,10 +59,25 @@ impl<'a> Document<'a> {
         }
         limits::check_tree(&xml, &ids)?;
         let Cascade { declared, mended, broad } = style::cascade(&xml)?;
-        let (page, pixels_per_unit) = page_of(xml.root_element());
+        let mut outermost = xml.root().children().chain(xml.root_element().children());
+        let is_illustrators = outermost.any(|node| {
+            node.is_comment()
+                && node.text().is_some_and(|own| own.contains("Generator: Adobe Illustrator"))
+        });
+        let (page, pixels_per_unit) = page_of(xml.root_element(), is_illustrators);
         let computed = Vec::new();
-        let mut document =
-            Self { source, xml, ids, declared, computed, page, pixels_per_unit, broad, mended };
+        let mut document = Self {
+            source,
+            xml,
+            ids,
+            declared,
+            computed,
+            page,
+            pixels_per_unit,
+            is_illustrators,
+            broad,
+            mended,
+        };
         document.computed = document.inherit();
         Ok(document)
     }
@@ -88,6 +104,11 @@ impl<'a> Document<'a> {
 
     pub(crate) fn source(&self) -> &'a Source {
         self.source
+    }
+
+    /// Whether Illustrator has saved it, which says so in a comment that other editors keep.
+    pub(crate) fn is_illustrators(&self) -> bool {
+        self.is_illustrators
     }
 
     /// The `svg` element.
@@ -188,6 +209,9 @@ fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, Diagnostic> {
     };
     let xml = roxmltree::Document::parse_with_options(text, options).map_err(|error| {
         use roxmltree::Error::{NodesLimitReached, UnclosedRootNode, UnexpectedEndOfStream};
+        if let Some(conflict) = merge_conflict(text) {
+            return conflict;
+        }
         let last_line = line_at(text.as_bytes(), text.len());
         match error {
             NodesLimitReached => {
@@ -213,12 +237,30 @@ fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>, Diagnostic> {
     Ok(xml)
 }
 
+/// The refusal of a file in which Git has marked where two versions differ.
+fn merge_conflict(text: &str) -> Option<Diagnostic> {
+    const HINT: &str = "In a text editor, keep the edits of both sides at each mark outside the group \
+        metroink-map, and the first side at each mark inside it. Then open the drawing, delete the layer Map, \
+        which is a mixture of the two, and save. It is drawn again with both sides' edits.";
+    let mut rows = (1..).zip(text.lines());
+    let (line, _) = rows.find(|(_, row)| row.starts_with("<<<<<<<"))?;
+    let message = "it holds the conflict marks of an unfinished Git merge";
+    rows.any(|(_, row)| row.starts_with(">>>>>>>"))
+        .then(|| Diagnostic::new("merge-conflict", message, HINT).at_line(line))
+}
+
 /// The page in user units, and how many CSS pixels one of those is.
-fn page_of(root: roxmltree::Node) -> (Option<Rect>, f64) {
+fn page_of(root: roxmltree::Node, is_illustrators: bool) -> (Option<Rect>, f64) {
+    let length = |name| Length::from_str(root.attribute(name)?.trim()).ok();
     let side = |name| {
-        let length = Length::from_str(root.attribute(name)?.trim()).ok()?;
-        Some(style::resolve(length, 16.0, 0.0)).filter(|side| side.is_normal() && *side > 0.0)
+        Some(style::resolve(length(name)?, 16.0, 0.0))
+            .filter(|side| side.is_normal() && *side > 0.0)
     };
+    // Illustrator works in points, and calls them px.
+    let is_in_px =
+        |own: Length| matches!(own.unit, LengthUnit::None | LengthUnit::Px | LengthUnit::Percent);
+    let px =
+        if is_illustrators && length("width").is_none_or(is_in_px) { 96.0 / 72.0 } else { 1.0 };
     let (width, height) = (side("width"), side("height"));
     let view = view_box(root);
     let scale = view.and_then(|view| {
@@ -226,7 +268,7 @@ fn page_of(root: roxmltree::Node) -> (Option<Rect>, f64) {
         scales.into_iter().flatten().reduce(f64::min)
     });
     let sized = width.zip(height).map(|size| Rect::from_origin_size((0.0, 0.0), size));
-    (view.or(sized), scale.filter(|scale| scale.is_normal()).unwrap_or(1.0))
+    (view.or(sized), px * scale.filter(|scale| scale.is_normal()).unwrap_or(1.0))
 }
 
 pub(super) fn view_box(node: roxmltree::Node) -> Option<Rect> {

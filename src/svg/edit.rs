@@ -9,6 +9,7 @@ use super::element::Element;
 use super::markup::{Digits, Tag, escape};
 use super::namespace::{PREFIXES, SVG};
 use super::property::INITIAL;
+use crate::geometry::growth;
 
 /// Changes waiting to be made. One that falls inside something replaced is dropped.
 #[derive(Debug, Default)]
@@ -16,6 +17,10 @@ pub(crate) struct Edits {
     splices: Vec<(Range<usize>, String)>,
     /// By element and name, so that a later change builds on an earlier one.
     attributes: BTreeMap<(usize, String), AttributeEdit>,
+    /// New text, by element: what it replaces, and what goes before it, the text, and what goes after.
+    contents: BTreeMap<usize, (Range<usize>, &'static str, String, String)>,
+    /// The ids that have been given out.
+    ids: BTreeSet<String>,
     /// New last children, by parent: what they replace, their markup, and what must follow them.
     appended: BTreeMap<usize, (Range<usize>, String, String)>,
 }
@@ -31,7 +36,10 @@ struct AttributeEdit {
 
 impl Edits {
     pub(crate) fn is_empty(&self) -> bool {
-        self.splices.is_empty() && self.attributes.is_empty() && self.appended.is_empty()
+        self.splices.is_empty()
+            && self.attributes.is_empty()
+            && self.contents.is_empty()
+            && self.appended.is_empty()
     }
 
     /// An attribute's value with the changes so far.
@@ -64,6 +72,29 @@ impl Edits {
         };
         let edit = AttributeEdit { range, opening, value: value.map(str::to_owned) };
         self.attributes.insert((element.index(), name.to_owned()), edit);
+    }
+
+    /// Gives an element this id or, if that is taken, the same with a number as Illustrator would add it.
+    pub(crate) fn set_id(&mut self, element: Element, wanted: &str) {
+        let id =
+            self.free_id(wanted, |id| element.document.by_id(id).is_some_and(|own| own != element));
+        self.set_attribute(element, "id", Some(&id));
+    }
+
+    fn free_id(&mut self, wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
+        let mut ids =
+            [wanted.to_owned()].into_iter().chain((1..).map(|n| format!("{wanted}_{n}_")));
+        ids.find(|id| !is_taken(id) && self.ids.insert(id.clone())).unwrap_or_default()
+    }
+
+    pub(crate) fn changes_ids(&self) -> bool {
+        self.attributes.keys().any(|(_, name)| name == "id")
+    }
+
+    /// Like [`Self::append`], for objects whose ids may be taken.
+    pub(crate) fn add(&mut self, parent: Element, mut tag: Tag) {
+        tag.claim_ids(&mut |wanted| self.free_id(wanted, |id| parent.document.by_id(id).is_some()));
+        self.append(parent, tag);
     }
 
     /// Sets the link in the attribute that [`Element::href`] reads.
@@ -131,7 +162,25 @@ impl Edits {
     /// Replaces everything between an element's tags with plain text.
     pub(crate) fn set_content(&mut self, element: Element, text: &str) {
         let (range, before, after) = element.inside();
-        self.splices.push((range, format!("{before}{}{after}", escape(text, None))));
+        self.contents.insert(element.index(), (range, before, text.to_owned(), after));
+    }
+
+    /// What [`Self::set_content`] has given an element.
+    pub(crate) fn content(&self, element: Element) -> Option<&str> {
+        self.contents.get(&element.index()).map(|(_, _, text, _)| &**text)
+    }
+
+    /// Replaces the first run of a text's letters that `change` has other words for. False if there is none.
+    pub(crate) fn reword(
+        &mut self,
+        text: Element,
+        change: impl Fn(&str) -> Option<String>,
+    ) -> bool {
+        let mut runs = text.node.descendants().filter(|node| node.is_text());
+        let reworded = runs.find_map(|node| {
+            Some((text.characters(node), escape(&change(node.text()?)?, None).into_owned()))
+        });
+        reworded.map(|splice| self.splices.push(splice)).is_some()
     }
 
     /// Puts a mark before the first letter of each row, unless its letters are placed one by one.
@@ -175,7 +224,7 @@ impl Edits {
 
         let Some(last) = text.text_rows().pop() else { return };
         let origin = text.transform().inverse() * last.origin;
-        let step = 1.25 * last.size() / text.transform().determinant().abs().sqrt();
+        let step = 1.25 * last.size() / growth(text.transform());
         for (below, row) in (1..).zip(rows.iter().skip(old.len())) {
             let y = Digits::FINE.number(origin.y + f64::from(below) * step);
             let span = Tag::new("tspan").with("x", Digits::FINE.number(origin.x)).with("y", y);
@@ -201,12 +250,6 @@ impl Edits {
         let (end, indent) = (element.range().end, element.indent());
         let markup = element.parent().unwrap_or(element).fit(tag).render(indent);
         self.splices.push((end..end, format!("\n{indent}{markup}")));
-    }
-
-    /// Adds a first child to an element that has others.
-    pub(crate) fn prepend(&mut self, parent: Element, tag: Tag) {
-        let (start, indent) = (parent.inside().0.start, format!("{}  ", parent.indent()));
-        self.splices.push((start..start, format!("\n{indent}{}", parent.fit(tag).render(&indent))));
     }
 
     /// Adds a last child, on a line of its own.
@@ -251,7 +294,11 @@ impl Edits {
             });
         let appended =
             self.appended.into_values().map(|(range, children, after)| (range, children + &after));
-        let mut splices: Vec<_> = attributes.chain(self.splices).chain(appended).collect();
+        let contents = self.contents.into_values().map(|(range, before, text, after)| {
+            (range, format!("{before}{}{after}", escape(&text, None)))
+        });
+        let mut splices: Vec<_> =
+            attributes.chain(contents).chain(self.splices).chain(appended).collect();
         splices.sort_by_key(|(range, _)| (range.start, !range.is_empty()));
 
         let mut out = String::with_capacity(within.len());

@@ -19,6 +19,12 @@ pub(crate) struct Element<'a> {
     pub(super) document: &'a Document<'a>,
 }
 
+/// One of the things directly inside an element.
+pub(crate) enum Content<'a> {
+    Element(Element<'a>),
+    Words(&'a str),
+}
+
 impl PartialEq for Element<'_> {
     fn eq(&self, other: &Self) -> bool {
         self.node == other.node
@@ -126,6 +132,14 @@ impl<'a> Element<'a> {
 
     pub(crate) fn children(self) -> impl DoubleEndedIterator<Item = Self> {
         self.node.children().filter(|node| node.is_element()).map(move |node| self.with_node(node))
+    }
+
+    /// Its children, and the characters between them.
+    pub(crate) fn contents(self) -> impl Iterator<Item = Content<'a>> {
+        self.node.children().filter_map(move |node| match node.is_element() {
+            true => Some(Content::Element(self.with_node(node))),
+            false => node.text().filter(|_| node.is_text()).map(Content::Words),
+        })
     }
 
     /// Itself and everything inside it, in document order.

@@ -4,14 +4,13 @@ use super::element::Element;
 use super::fonts::Fonts;
 use super::markup::Tag;
 use super::shape::Shape;
-use super::standalone::styled;
 
 /// From the top of a row's letters to their baseline, in em.
 const ASCENT: f64 = 0.8;
 
 impl Element<'_> {
-    /// A `flowRoot` as a `text` whose words are wrapped to the box of its region. What overflows that is hidden.
-    pub(crate) fn wrapped(self, fonts: &Fonts) -> Option<Tag> {
+    /// The words of a `flowRoot` as spans, wrapped to the box of its region. What overflows that is hidden.
+    pub(crate) fn wrapped(self, fonts: &Fonts) -> Option<Vec<Tag>> {
         let region = self.children().find(|child| child.tag() == "flowRegion")?;
         let shapes: Vec<Shape> = region.objects().flat_map(Element::shapes).collect();
         let back = self.transform().inverse();
@@ -46,7 +45,10 @@ impl Element<'_> {
                 if top > room.y1 + 0.25 * size {
                     break;
                 }
-                let row = styled(Tag::new("tspan"), style)
+                let row = (style.properties())
+                    .filter(|&(name, value)| self.style().get(name) != Some(value))
+                    .filter(|(_, value)| !value.contains("url("))
+                    .fold(Tag::new("tspan"), |row, (name, value)| row.with_property(name, value))
                     .with("font-size", size)
                     .with("text-anchor", anchor);
                 rows.push(
@@ -61,12 +63,6 @@ impl Element<'_> {
                 }
             }
         }
-        let text = ["id", "transform"]
-            .into_iter()
-            .fold(styled(Tag::new("text"), self.style()), |text, name| {
-                text.with_some(name, self.attribute(name))
-            });
-        let own = ["opacity", "display", "filter", "clip-path", "mask"].into_iter();
-        Some(own.fold(text, |text, name| text.with_some(name, self.declared(name))).children(rows))
+        Some(rows)
     }
 }

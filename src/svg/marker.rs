@@ -6,7 +6,7 @@ use super::document::view_box;
 use super::element::Element;
 use super::shape::Shape;
 
-/// Markers are expanded anew at each node, so only so many, and only simple ones.
+/// Markers are expanded anew at each node, so these limits on nodes and on a marker's elements bound the work.
 const MOST_NODES: usize = 256;
 const MOST_ELEMENTS: usize = 16;
 

@@ -119,6 +119,19 @@ impl Tag {
         self.attributes.iter().find(|(known, _)| known == name).map(|(_, value)| value.as_str())
     }
 
+    /// Gives it and each element in it the id that `free` has for the one that it asks for.
+    pub(super) fn claim_ids(&mut self, free: &mut impl FnMut(&str) -> String) {
+        self.attributes
+            .iter_mut()
+            .filter(|(name, _)| name == "id")
+            .for_each(|(_, id)| *id = free(id));
+        for content in &mut self.content {
+            if let Child::Tag(tag) = content {
+                tag.claim_ids(free);
+            }
+        }
+    }
+
     pub(super) fn is_text(&self) -> bool {
         self.name == "text"
     }
@@ -132,7 +145,8 @@ impl Tag {
 
     pub(super) fn uses_prefix(&self, prefix: &str) -> bool {
         let has_it = |name: &str| name.split_once(':').is_some_and(|(own, _)| own == prefix);
-        self.attributes.iter().any(|(name, _)| has_it(name))
+        has_it(&self.name)
+            || self.attributes.iter().any(|(name, _)| has_it(name))
             || self.tags().any(|tag| tag.uses_prefix(prefix))
     }
 

@@ -4,6 +4,8 @@
 //! [`Shape`]s and [`TextRow`]s in the root's user units. [`Edits`] are spliced into the original
 //! text, so every byte that they do not touch stays as it was.
 
+mod clip;
+mod copies;
 mod css;
 mod document;
 mod edit;
@@ -27,22 +29,25 @@ mod shape;
 mod source;
 mod standalone;
 mod style;
+pub(crate) mod stylesheet;
 mod text;
 mod words;
 
+pub(crate) use copies::Copier;
 pub(crate) use document::Document;
 pub(crate) use edit::Edits;
-pub(crate) use element::Element;
+pub(crate) use element::{Content, Element};
 pub(crate) use fonts::{FontSpec, Fonts, Measured};
 pub(crate) use markup::{Digits, Tag};
-pub(crate) use namespace::SVG;
+pub(crate) use namespace::{SVG, XLINK};
 pub(crate) use paint::SeenPaint;
+pub(crate) use photograph::orientation;
 pub(crate) use properties::{Properties, PropertyValue};
 pub(crate) use property::{INITIAL, is_inherited, is_property};
 pub(crate) use runs::{SOFT_HYPHEN, TextRun};
 pub(crate) use shape::{Polyline, Shape};
 pub(crate) use source::Source;
-pub(crate) use style::Colour;
+pub(crate) use style::{Colour, is_followed};
 pub(crate) use text::TextRow;
 pub(crate) use words::Words;
 

@@ -51,6 +51,19 @@ impl Shape<'_> {
     }
 }
 
+impl Style {
+    /// Whether it gives any paint at all, however faint.
+    pub(crate) fn is_painted(&self) -> bool {
+        let paints = |colour: Option<Colour>, property, strength| {
+            (colour.is_some() || self.get(property).is_some_and(|v| v.starts_with("context-")))
+                && opacity(self.get(strength)) > 0.0
+        };
+        self.is_visible()
+            && (paints(self.fill(), "fill", "fill-opacity")
+                || paints(self.stroke(), "stroke", "stroke-opacity"))
+    }
+}
+
 impl Element<'_> {
     /// The paints of the characters in a text or a span that has this style and opacity.
     pub(super) fn span_paints(self, style: &Arc<Style>, strength: f64) -> Vec<SeenPaint> {

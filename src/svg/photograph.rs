@@ -60,7 +60,8 @@ pub(super) fn corrected(bytes: &[u8]) -> Option<ImageKind> {
         .map(ImageKind::SVG)
 }
 
-fn orientation(exif: &[u8]) -> Option<u32> {
+/// How a picture is turned or mirrored, from 1 for not at all to 8.
+pub(crate) fn orientation(exif: &[u8]) -> Option<u32> {
     let fields = exif::Reader::new().read_raw(exif.to_vec()).ok()?;
     fields.get_field(exif::Tag::Orientation, exif::In::PRIMARY)?.value.get_uint(0)
 }

@@ -15,8 +15,10 @@ use super::element::Element;
 use super::fonts::{FontSpec, Typography};
 use super::markup::{Digits, Tag};
 use super::property::is_inherited;
-use super::style::{self, Colour};
+use super::shape::Shape;
+use super::style::{self, Colour, Style};
 use super::words::Words;
+use crate::geometry::growth;
 
 /// What editors write for their own use, and what only places text that is placed anyway.
 static BOOKKEEPING: Words = Words::new(
@@ -119,11 +121,37 @@ fn is_bookkeeping(name: &str) -> bool {
         || BOOKKEEPING.has(name)
 }
 
+impl<'a> Shape<'a> {
+    /// Those of its element, through the clone that shows it.
+    pub(crate) fn properties(&self, object: Element<'a>, top: Element<'a>) -> Properties {
+        let (element, clone) = (self.element, Some(self.object).filter(|&own| own != self.element));
+        // A clone stands in for what is round its original.
+        let round = clone.and_then(Element::original).and_then(Element::parent);
+        let holders = (element.ancestors().take_while(|&up| Some(up) != round))
+            .chain(clone.into_iter().flat_map(Element::ancestors));
+        element.properties_from(holders, [object, top], self.scale(), &self.style)
+    }
+}
+
 impl<'a> Element<'a> {
     /// What it is drawn with, as a part of `object`. Nothing is inherited from above `top`.
     pub(crate) fn properties(self, object: Self, top: Self) -> Properties {
+        self.properties_from(self.ancestors(), [object, top], self.scale(), self.style())
+    }
+
+    fn scale(self) -> f64 {
+        growth(self.transform())
+    }
+
+    fn properties_from(
+        self,
+        holders: impl Iterator<Item = Self>,
+        [object, top]: [Self; 2],
+        scale: f64,
+        style: &Style,
+    ) -> Properties {
         let (mut found, mut is_inside) = (BTreeMap::new(), true);
-        for holder in self.ancestors() {
+        for holder in holders {
             for (name, value) in holder.declarations().rev() {
                 if value != "inherit" && (is_inside || is_inherited(name)) {
                     found.entry(name).or_insert((value, holder));
@@ -136,12 +164,11 @@ impl<'a> Element<'a> {
         }
         let is_text = self.ancestors().any(Self::is_text);
         let values = found.into_iter().filter_map(|(name, (value, holder))| {
-            Some((name.to_owned(), self.canonical(name, value, holder)?))
+            Some((name.to_owned(), self.canonical(name, value, holder, scale)?))
         });
         let mut properties = Properties(values.collect());
-        let scale = self.transform().determinant().abs().sqrt();
-        properties.set_length("font-size", self.style().font_size() * scale);
-        properties.set_length("stroke-width", self.style().stroke_width() * scale);
+        properties.set_length("font-size", style.font_size() * scale);
+        properties.set_length("stroke-width", style.stroke_width() * scale);
         properties.drop_what_cannot_show(is_text || self.is_group());
         properties
     }
@@ -149,12 +176,12 @@ impl<'a> Element<'a> {
     /// Its own declarations that are neither bookkeeping nor initial, each once, as written.
     pub(crate) fn telling_declarations(self) -> BTreeMap<&'a str, &'a str> {
         let mut own: BTreeMap<_, _> = self.declarations().collect();
-        own.retain(|name, value| self.canonical(name, value, self).is_some());
+        own.retain(|name, value| self.canonical(name, value, self, self.scale()).is_some());
         own
     }
 
     /// `None` for bookkeeping and for an initial value.
-    fn canonical(self, name: &str, value: &str, holder: Self) -> Option<PropertyValue> {
+    fn canonical(self, name: &str, value: &str, holder: Self, scale: f64) -> Option<PropertyValue> {
         if is_bookkeeping(name) {
             return None;
         }
@@ -165,7 +192,7 @@ impl<'a> Element<'a> {
             )
         };
         let words = match name {
-            _ if LENGTHS.contains(&name) => return self.lengths(name, value, holder),
+            _ if LENGTHS.contains(&name) => return holder.lengths(name, value, scale),
             "fill" | "stroke" | "text-decoration-color" => self.paint(value),
             "font-weight" => {
                 FontSpec::parse_weight(value).map_or(value.into(), |weight| weight.to_string())
@@ -192,9 +219,9 @@ impl<'a> Element<'a> {
         opaque.map_or(value.into(), |c| Colour([c.red, c.green, c.blue]).to_string())
     }
 
-    fn lengths(self, name: &str, value: &str, holder: Self) -> Option<PropertyValue> {
-        let own = holder.style().font_size();
-        let outer = holder.parent().map_or(own, |parent| parent.style().font_size());
+    fn lengths(self, name: &str, value: &str, scale: f64) -> Option<PropertyValue> {
+        let own = self.style().font_size();
+        let outer = self.parent().map_or(own, |parent| parent.style().font_size());
         let lengths: Vec<f64> = match (name, value) {
             ("baseline-shift", "super") => vec![SUPERSCRIPT * outer],
             ("baseline-shift", "sub") => vec![SUBSCRIPT * outer],
@@ -203,7 +230,6 @@ impl<'a> Element<'a> {
                 .map(|length| style::resolve(length, own, outer))
                 .collect(),
         };
-        let scale = self.transform().determinant().abs().sqrt();
         let lengths: Vec<f64> = lengths.into_iter().map(|length| length * scale).collect();
         let tells = lengths.iter().all(|length| length.is_finite())
             && lengths.iter().any(|&length| length != 0.0);

@@ -8,6 +8,7 @@ use super::glyphs::{anchor_from_the_left, is_right_to_left};
 use super::photograph;
 use super::source::Source;
 use crate::diagnostic::Diagnostic;
+use crate::geometry::growth;
 
 const RIGHT_TO_LEFT_EMBEDDING: char = '\u{202b}';
 
@@ -78,8 +79,7 @@ fn anchor(text: Element, edits: &mut Edits) {
 /// A stroke that does not scale is measured in pixels. A hairline is the thinnest that prints.
 fn unscale(shape: Element, edits: &mut Edits) {
     const HAIRLINE: f64 = 0.5;
-    let pixel =
-        1.0 / (shape.transform().determinant().abs().sqrt() * shape.document.pixels_per_unit);
+    let pixel = 1.0 / (growth(shape.transform()) * shape.document.pixels_per_unit);
     let is_hairline = shape.declared("-inkscape-stroke") == Some("hairline");
     let (width, dashes) =
         (if is_hairline { HAIRLINE } else { shape.style().stroke_width() }, shape.style().dashes());

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::element::Element;
 use super::markup::{Digits, Tag};
 use super::properties::Properties;
+use crate::geometry::growth;
 
 /// Letters that are set alike. White space may be part of a run, and a line feed ends a row.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,7 +17,7 @@ pub(crate) struct TextRun {
 impl Element<'_> {
     /// The runs of a text that is a part of `object`. Nothing is inherited from above `top`.
     pub(crate) fn runs(self, object: Self, top: Self) -> Vec<TextRun> {
-        let (scale, mut runs) = (self.transform().determinant().abs().sqrt(), Vec::new());
+        let (scale, mut runs) = (growth(self.transform()), Vec::new());
         for row in self.row_pieces() {
             for piece in row {
                 let mut style = piece.span.properties(object, top);

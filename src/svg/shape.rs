@@ -9,6 +9,7 @@ use super::element::Element;
 use super::fonts::Fonts;
 use super::paint;
 use super::style::Style;
+use crate::geometry::growth;
 
 /// Nothing is drawn this far out on purpose, and squares of such numbers are still exact enough.
 const FARTHEST: f64 = 1e9;
@@ -28,7 +29,7 @@ pub(crate) struct Shape<'a> {
     /// The box of its clip paths and masks, if it has any.
     pub(crate) clip: Option<Rect>,
     /// Its own opacity times that of the groups and clones that it was found in.
-    pub(super) opacity: f64,
+    pub(crate) opacity: f64,
     /// Whether a filter, a mask, a blend or a clip that is no box alters it in ways not followed here.
     pub(crate) has_effect: bool,
 }
@@ -44,7 +45,7 @@ pub(crate) struct Polyline {
 impl Shape<'_> {
     /// How much its transform enlarges lengths.
     pub(crate) fn scale(&self) -> f64 {
-        self.transform.determinant().abs().sqrt()
+        growth(self.transform)
     }
 
     /// The width of its outline in the root's user units. Zero if it has none.

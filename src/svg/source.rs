@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::edit::Edits;
+use super::markup::Tag;
 use super::{lenient, limits, line_at};
 use crate::diagnostic::{Diagnostic, quoted};
 
@@ -43,6 +44,14 @@ impl Source {
             return Err(Diagnostic::new("encoding", message, SAVE_AS_UTF_8));
         }
         Ok(Self::new(text, form))
+    }
+
+    /// A new drawing, in UTF-8.
+    pub(crate) fn of(root: &Tag) -> Self {
+        Self::new(
+            root.render(""),
+            FileForm { encoding: UTF_8, byte_order_mark: false, gzipped: false },
+        )
     }
 
     fn new(text: String, form: FileForm) -> Self {
@@ -122,14 +131,6 @@ fn unpack(bytes: &[u8]) -> Result<Vec<u8>, Diagnostic> {
 
 /// The encoding, and the length of the byte-order mark. A mark wins over the declaration.
 fn encoding_of(bytes: &[u8]) -> Result<(&'static Encoding, usize), Diagnostic> {
-    match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return Err(Diagnostic::new("encoding", "it is encoded as UTF-32", SAVE_AS_UTF_8));
-        }
-        [1..0x80, 0, ..] => return Ok((UTF_16LE, 0)),
-        [0, 1..0x80, ..] => return Ok((UTF_16BE, 0)),
-        _ => {}
-    }
     if let Some(marked) = Encoding::for_bom(bytes) {
         return Ok(marked);
     }
@@ -151,13 +152,17 @@ fn declared_encoding(bytes: &[u8]) -> Option<String> {
 }
 
 fn decode_strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Diagnostic> {
-    if let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(bytes) {
+    // No text has a NUL in it, but one in a wider encoding decodes to many.
+    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+    if let Some(text) = text.filter(|text| !text.trim_end_matches(['\0', '\u{1a}']).contains('\0'))
+    {
         return Ok(text.into_owned());
     }
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let mut sound = String::with_capacity(3 * bytes.len() + 16);
     // Decoding stops at the fault, which gives its line.
     let _ = decoder.decode_to_string_without_replacement(bytes, &mut sound, true);
+    sound.truncate(sound.find('\0').unwrap_or(sound.len()));
     let message = format!("it holds bytes that are not {} text", encoding.name());
     let hint = "If it is an SVG drawing, save it again with the encoding UTF-8.";
     Err(Diagnostic::new("encoding", message, hint).at_line(line_at(sound.as_bytes(), sound.len())))

@@ -35,7 +35,7 @@ const GEOMETRY: [&str; 21] = [
 
 impl Shape<'_> {
     /// A copy of it, moved from where it is on the page by `placement`.
-    pub(crate) fn copy(&self, placement: Affine) -> Tag {
+    pub(super) fn copy(&self, placement: Affine) -> Tag {
         let link = self.element.href().filter(|_| self.is_picture());
         (self.element.copy(&self.style))
             .with_some("xlink:href", link)
@@ -60,35 +60,6 @@ impl Shape<'_> {
 }
 
 impl Element<'_> {
-    /// Copies of what it draws, moved from where they are on the page by `placement`.
-    pub(crate) fn copies(self, placement: Affine) -> Vec<Tag> {
-        let inner = |placement: Affine| match self.is_group() {
-            true => self
-                .objects()
-                .filter(|part| part.declared("display") != Some("none"))
-                .flat_map(|part| part.copies(placement))
-                .collect(),
-            false => self.leaves().iter().map(|leaf| leaf.copy(placement)).collect::<Vec<Tag>>(),
-        };
-        // A shape's own opacity is copied with it.
-        let is_outer = |name: &&str| *name != "opacity" || self.is_group() || self.tag() == "use";
-        let effects = ["clip-path", "mask", "filter", "opacity"].into_iter().filter(is_outer);
-        let effects = effects.filter_map(|name| Some((name, self.declared(name)?)));
-        let effects: Vec<(&str, &str)> =
-            effects.filter(|(_, value)| !matches!(*value, "none" | "1")).collect();
-        let undone = self.transform().inverse();
-        if effects.is_empty() || !undone.is_finite() {
-            return inner(placement);
-        }
-        // Effects are measured in the object's own coordinates.
-        let group = Tag::new("g")
-            .with_some("transform", Digits::FINE.transform(placement * self.transform()));
-        let group = effects
-            .into_iter()
-            .fold(group, |group, (name, value)| group.with_property(name, value));
-        vec![group.children(inner(undone))]
-    }
-
     fn copy(self, style: &Style) -> Tag {
         let tag =
             styled(self.with_geometry(), style).with_some("opacity", self.declared("opacity"));

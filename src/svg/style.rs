@@ -1,19 +1,19 @@
 //! The cascade: attributes, style sheets and `style`, and what children inherit.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use simplecss::{AttributeOperator, Declaration, DeclarationTokenizer, PseudoClass, StyleSheet};
+use simplecss::{AttributeOperator, PseudoClass, Selector};
 use svgtypes::{Length, LengthListParser, LengthUnit, Paint, PaintFallback};
 
 use super::css::{self, Declarations};
 use super::fonts::FontSpec;
 use super::limits;
 use super::property::{INHERITED, inherited_place, is_property, known_property};
+use super::stylesheet::{self, Declaration, Rule};
 use crate::diagnostic::Diagnostic;
 
 /// An opaque colour. It displays as `#rrggbb`.
@@ -211,20 +211,38 @@ pub(super) struct Cascade {
     pub(super) broad: Declarations,
 }
 
-pub(super) fn cascade(xml: &roxmltree::Document) -> Result<Cascade, Diagnostic> {
-    /// Matching backtracks, so a selector with more steps than any editor writes is passed over.
+/// Whether the cascade follows the rules that have this selector.
+pub(crate) fn is_followed(selector: &str) -> bool {
+    followed(selector).is_some()
+}
+
+/// Matching backtracks at each step to a descendant, so a selector with more than any editor writes is passed over.
+fn followed(selector: &str) -> Option<Selector<'_>> {
     const MOST_STEPS: usize = 4;
+    Selector::parse(selector).filter(|own| {
+        own.to_string().replace(" > ", ">").replace(" + ", "+").split(' ').count() <= MOST_STEPS
+    })
+}
+
+/// The renderer reads nothing from a variable or a `font` with a line height onwards.
+fn stops_renderer(Declaration { name, value, .. }: &Declaration) -> bool {
+    name.starts_with("--") || value.contains("var(") || *name == "font" && value.contains('/')
+}
+
+pub(super) fn cascade(xml: &roxmltree::Document) -> Result<Cascade, Diagnostic> {
     let styles = xml.descendants().filter(|node| node.tag_name().name() == "style");
-    let texts: Vec<Cow<str>> = styles
-        .flat_map(|style| style.children())
-        .filter_map(|node| node.text())
-        .map(css::tokenizable)
-        .collect();
-    let is_rewritten = texts.iter().any(|text| matches!(text, Cow::Owned(_)));
-    let mut sheet = StyleSheet::new();
-    texts.iter().for_each(|css| sheet.parse_more(css));
-    sheet.rules.retain(|rule| rule.selector.to_string().split(' ').count() <= MOST_STEPS);
-    limits::check_rules(sheet.rules.len(), xml.descendants().count())?;
+    let texts = styles.flat_map(|style| style.children()).filter_map(|node| node.text());
+    let sheet: Vec<Rule> = texts.flat_map(stylesheet::rules).collect();
+    let mut rules: Vec<(Selector, &[Declaration])> = Vec::new();
+    for rule in sheet.iter().filter(|rule| rule.at.is_none()) {
+        let Some(own) = rule.declarations.as_deref().filter(|own| !own.is_empty()) else {
+            continue;
+        };
+        rules.extend(rule.prelude.iter().filter_map(|selector| Some((followed(selector)?, own))));
+    }
+    rules.sort_by_cached_key(|(selector, _)| selector.specificity());
+    limits::check_rules(rules.len(), xml.descendants().count())?;
+    let is_sheet_misread = rules.iter().flat_map(|rule| rule.1).any(stops_renderer);
 
     let (mut declared, mut mended) = (Vec::<Declarations>::new(), Vec::new());
     for node in xml.descendants() {
@@ -234,14 +252,17 @@ pub(super) fn cascade(xml: &roxmltree::Document) -> Result<Cascade, Diagnostic> 
         }
         let attributes = (node.attributes().filter(|a| a.namespace().is_none()))
             .filter(|a| is_property(a.name()))
-            .map(|a| Declaration { name: a.name(), value: a.value(), important: false });
-        let ruled = (sheet.rules.iter().filter(|rule| rule.selector.matches(&Selectable(node))))
-            .flat_map(|rule| rule.declarations.iter().copied());
-        let style = css::tokenizable(node.attribute("style").unwrap_or(""));
-        let inline = DeclarationTokenizer::from(&*style);
+            .map(|a| Declaration { name: a.name(), value: a.value(), is_important: false });
+        let ruled = (rules.iter().filter(|(selector, _)| selector.matches(&Selectable(node))))
+            .flat_map(|(_, declarations)| declarations.iter().copied());
+        let inline = node.attribute("style").map(stylesheet::declarations).unwrap_or_default();
+        let is_misread = inline.iter().any(stops_renderer);
         let (mut plain, mut important) = (Vec::new(), Vec::new());
         for declaration in attributes.chain(ruled).chain(inline) {
-            declare(declaration, if declaration.important { &mut important } else { &mut plain });
+            declare(
+                declaration,
+                if declaration.is_important { &mut important } else { &mut plain },
+            );
         }
         plain.append(&mut important);
         let inherited = |wanted: &str| {
@@ -251,13 +272,13 @@ pub(super) fn cascade(xml: &roxmltree::Document) -> Result<Cascade, Diagnostic> 
                 .flat_map(|outer| declared[outer.id().get_usize()].iter().rev());
             outer.find(|(name, _)| name == wanted).map(|own| Arc::clone(&own.1))
         };
-        let is_mended = css::mend(&mut plain, inherited) || matches!(style, Cow::Owned(_));
-        mended.extend((is_mended || is_rewritten && !plain.is_empty()).then_some(node.id()));
+        let is_mended = css::mend(&mut plain, inherited) || is_misread;
+        mended.extend((is_mended || is_sheet_misread && !plain.is_empty()).then_some(node.id()));
         declared.push(plain);
     }
     let mut broad = Vec::new();
-    for rule in sheet.rules.iter().filter(|rule| rule.selector.specificity()[..2] == [0, 0]) {
-        rule.declarations.iter().for_each(|&declaration| declare(declaration, &mut broad));
+    for (_, declarations) in rules.iter().filter(|rule| rule.0.specificity()[..2] == [0, 0]) {
+        declarations.iter().for_each(|&declaration| declare(declaration, &mut broad));
     }
     Ok(Cascade { declared, mended, broad })
 }
@@ -272,6 +293,8 @@ fn declare(declaration: Declaration, all: &mut Declarations) {
         all.push(("font-weight".into(), font.font_weight.unwrap_or("normal").into()));
         all.push(("font-size".into(), font.font_size.into()));
         all.push(("font-family".into(), font.font_family.into()));
+        let height = stylesheet::line_height(declaration.value);
+        all.extend(height.map(|height| ("line-height".into(), height.into())));
     } else {
         all.push((declaration.name.to_owned().into(), declaration.value.trim().into()));
     }

@@ -17,17 +17,26 @@ pub(super) const UNFINISHED: &str = ".metroink-unfinished-";
 
 /// The whole of an ordinary file.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>, FileError> {
+    read_up_to(path, MAX_MEGABYTES << 20)
+}
+
+/// The same however large it is. That may be the very reason to take a drawing back.
+pub(super) fn read_version(path: &Path) -> Result<Vec<u8>, FileError> {
+    read_up_to(path, u64::MAX)
+}
+
+fn read_up_to(path: &Path, limit: u64) -> Result<Vec<u8>, FileError> {
     let failed = |error| FileError::reading(path, error);
     let metadata = fs::metadata(path).map_err(failed)?;
-    let limit = MAX_MEGABYTES << 20;
     if metadata.is_dir() {
         return Err(FileError::new(path, Cause::Folder));
     } else if !metadata.is_file() {
         return Err(FileError::new(path, Cause::Special));
     } else if metadata.len() > limit {
-        return Err(FileError::new(path, Cause::TooLarge { megabytes: MAX_MEGABYTES }));
+        return Err(FileError::new(path, Cause::TooLarge { megabytes: limit >> 20 }));
     }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(metadata.len() as usize + 1).map_err(|error| failed(error.into()))?;
     File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(failed)?;
     Ok(bytes)
 }
@@ -120,7 +129,7 @@ pub(super) fn replace_if(target: &Path, expected: &[u8], staged: TempPath) -> io
     // A save can still land between that look and the rename. Swapping the two files shows what
     // was really replaced, and gives it back even to an editor that is still writing to it.
     if swap(&staged, target).is_err() {
-        return rename(staged, target).map(|()| true);
+        return rename_while(staged, target, || holds(target, expected));
     }
     if holds(&staged, expected) {
         return Ok(true);
@@ -132,8 +141,8 @@ pub(super) fn replace_if(target: &Path, expected: &[u8], staged: TempPath) -> io
     Ok(false)
 }
 
-fn holds(path: &Path, expected: &[u8]) -> bool {
-    read(path).is_ok_and(|bytes| bytes == expected)
+pub(super) fn holds(path: &Path, expected: &[u8]) -> bool {
+    read_up_to(path, expected.len() as u64 + 1).is_ok_and(|bytes| bytes == expected)
 }
 
 #[cfg(any(target_os = "linux", target_os = "macos"))]
@@ -147,18 +156,34 @@ fn swap(_: &Path, _: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
-/// Windows refuses a rename while a virus scanner or an indexer has the file open for a moment.
-pub(super) fn rename(mut staged: TempPath, target: &Path) -> io::Result<()> {
+pub(super) fn rename(staged: TempPath, target: &Path) -> io::Result<()> {
+    rename_while(staged, target, || true).map(drop)
+}
+
+/// Windows refuses a rename while another program has the file open. That may be an editor in the
+/// middle of a save, so each further try asks whether the rename is still wanted.
+fn rename_while(
+    mut staged: TempPath,
+    target: &Path,
+    is_wanted: impl Fn() -> bool,
+) -> io::Result<bool> {
     const PAUSE: std::time::Duration = std::time::Duration::from_millis(20);
-    let retries = if cfg!(windows) { 10 } else { 0 };
-    for _ in 0..retries {
-        match staged.persist(target) {
-            Ok(()) => return Ok(()),
-            Err(refused) => staged = refused.path,
+    let mut retries = if cfg!(windows) { 10 } else { 0 };
+    // Not `persist`, which on Windows also fails while the target is merely being read.
+    while let Err(error) = fs::rename(&staged, target) {
+        if retries == 0 {
+            // The folder has just taken the staged file, so it is not that which denies it.
+            let is_held = cfg!(windows) && error.kind() == io::ErrorKind::PermissionDenied;
+            return Err(if is_held { io::ErrorKind::ResourceBusy.into() } else { error });
         }
+        retries -= 1;
         std::thread::sleep(PAUSE);
+        if !is_wanted() {
+            return Ok(false);
+        }
     }
-    Ok(staged.persist(target)?)
+    staged.disable_cleanup(true);
+    Ok(true)
 }
 
 #[cfg(test)]

@@ -29,6 +29,8 @@ pub(crate) enum Cause {
     ReadOnly,
     #[error("the folder is read-only")]
     ReadOnlyFolder,
+    #[error("another program has it open, and lets no other use it")]
+    Held,
     #[error("there is no room left on the disk")]
     DiskFull,
     #[error("the file is larger than the limit of {megabytes} MB")]
@@ -48,6 +50,7 @@ impl FileError {
 
     pub(crate) fn reading(path: &Path, error: io::Error) -> Self {
         let cause = match error.kind() {
+            _ if is_held(&error) => Cause::Held,
             ErrorKind::NotFound | ErrorKind::NotADirectory => Cause::Missing,
             ErrorKind::IsADirectory => Cause::Folder,
             ErrorKind::PermissionDenied => Cause::Unreadable,
@@ -58,6 +61,7 @@ impl FileError {
 
     pub(crate) fn writing(path: &Path, error: io::Error) -> Self {
         let cause = match error.kind() {
+            _ if is_held(&error) => Cause::Held,
             ErrorKind::NotFound | ErrorKind::NotADirectory => Cause::NoFolder,
             ErrorKind::IsADirectory => Cause::Folder,
             ErrorKind::AlreadyExists => Cause::Exists,
@@ -82,10 +86,21 @@ impl FileError {
             Cause::ReadOnly | Cause::ReadOnlyFolder => {
                 "allow writing to it, or send the result elsewhere with -o OUT"
             }
+            Cause::Held => "nothing was changed; close it there and try again",
             Cause::DiskFull => "nothing was changed; free some space and try again",
-            Cause::TooLarge { .. } => "link large pictures instead of embedding them",
+            Cause::TooLarge { .. } => {
+                "link large pictures instead of embedding them, or go back with `metroink undo`"
+            }
             Cause::NewerHistory(_) => "update metroink, or move that folder away",
             _ => return None,
         })
     }
+}
+
+/// Windows lets a program keep others from a file, or from a part of it.
+fn is_held(error: &io::Error) -> bool {
+    const SHARING_VIOLATION: i32 = 32;
+    const LOCK_VIOLATION: i32 = 33;
+    error.kind() == ErrorKind::ResourceBusy
+        || cfg!(windows) && matches!(error.raw_os_error(), Some(SHARING_VIOLATION | LOCK_VIOLATION))
 }

@@ -3,12 +3,16 @@
 //! ```text
 //! .metroink-history/city.svg/000001.svg     the oldest version, which is never dropped
 //!                            000002.svg
-//!                            state.json     {"format": 1, "shown": 1}
+//!                            answer         what the drawing held when it was last solved
+//!                            stored-TOKEN   what a map stored in it, which some editors drop
+//!                            state.json     {"format": 1, "shown": 1, "passed": [2]}
 //! ```
 //!
 //! The versions are one line in the order they were met. Undo and redo walk along it and never cut
-//! it short, so an edit made after an undo does not cost the versions that were undone.
+//! it short, so an edit made after an undo does not cost the versions that were undone. They pass over a
+//! save that holds an act, since the next solve would only do that again.
 
+use std::cmp::Reverse;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -17,6 +21,7 @@ use serde::{Deserialize, Serialize};
 
 use super::disk;
 use super::error::{Cause, FileError};
+use crate::report::{ANSWER, Report, StateCopy};
 
 const FOLDER: &str = ".metroink-history";
 const STATE: &str = "state.json";
@@ -46,12 +51,23 @@ pub struct Position {
     pub later: usize,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct State {
     format: u64,
     /// The version that an undo or redo last put in the file.
     #[serde(default)]
     shown: Option<u32>,
+    /// The versions that they pass over.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    passed: Vec<u32>,
+}
+
+impl State {
+    /// The versions that undo and redo stop at.
+    fn steps(&self, mut versions: Vec<u32>) -> Vec<u32> {
+        versions.retain(|number| !self.passed.contains(number));
+        versions
+    }
 }
 
 /// The sole right to answer a drawing's saves, until it is dropped.
@@ -97,9 +113,68 @@ impl History {
     /// If the drawing no longer holds `old`, or either could not be written.
     pub fn replace(&self, old: &[u8], new: &[u8]) -> Result<(), FileError> {
         let _lock = self.open()?;
-        let mut versions = self.versions();
-        self.keep(old, self.shown()?, &mut versions)?;
-        self.show(None)?;
+        self.write(old, new, false)
+    }
+
+    /// The same for a save and its solved form, which may be the same. If the save holds acts, one
+    /// undo goes back to the drawing as it was before them.
+    pub(crate) fn answer(
+        &self,
+        saved: &[u8],
+        solved: &[u8],
+        report: &Report,
+    ) -> Result<(), FileError> {
+        let _lock = match self.open() {
+            // A drawing that needs no write needs no history either.
+            Err(_) if saved == solved => return Ok(()),
+            lock => lock?,
+        };
+        if saved != solved {
+            // On finished artwork the decisions are the program's own. An edit that has cost the map dear is as good as an act.
+            let is_costly = report
+                .warnings
+                .iter()
+                .any(|own| matches!(&*own.code, "type-lost" | "laid-out-anew"));
+            self.write(
+                saved,
+                solved,
+                is_costly || !report.decisions.is_empty() && report.layout != "keep",
+            )?;
+        }
+        report.state.iter().for_each(|state| self.keep_state(state));
+        // The drawing is written, and without this copy an undo only gives the save.
+        let _ =
+            self.stage(solved).and_then(|staged| disk::rename(staged, &self.folder.join(ANSWER)));
+        Ok(())
+    }
+
+    /// The drawing holds the state too, so failing to keep a copy fails nothing.
+    fn keep_state(&self, StateCopy { token, text }: &StateCopy) {
+        let path = self.folder.join(StateCopy::file_name(token));
+        let _ = self.stage(text.as_bytes()).and_then(|staged| disk::rename(staged, &path));
+        let copies = self.names().filter(|name| name.starts_with(StateCopy::PREFIX));
+        let mut copies: Vec<PathBuf> = copies.map(|name| self.folder.join(name)).collect();
+        copies.sort_by_cached_key(|copy| {
+            Reverse(fs::metadata(copy).and_then(|own| own.modified()).ok())
+        });
+        copies.iter().skip(MAX_VERSIONS).for_each(|copy| drop(fs::remove_file(copy)));
+    }
+
+    /// Where its files are.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    fn write(&self, old: &[u8], new: &[u8], holds_acts: bool) -> Result<(), FileError> {
+        let (mut versions, mut state) = (self.versions(), self.state()?);
+        let before = self.last_answer().filter(|_| holds_acts);
+        let has_origin = before.is_some() || state.shown.is_some();
+        self.keep(before.as_deref().into_iter().chain([old]), state.shown.take(), &mut versions)?;
+        state.passed.retain(|number| versions.contains(number));
+        state
+            .passed
+            .extend(versions.last().filter(|_| holds_acts && has_origin && versions.len() > 1));
+        self.note(&state)?;
         self.put(old, new)?;
         self.prune(&versions);
         Ok(())
@@ -110,17 +185,27 @@ impl History {
     /// # Errors
     /// If the drawing or the history could not be read or written.
     pub fn undo(&self) -> Result<Option<Position>, FileError> {
-        let present = disk::read(&self.named)?;
-        if self.versions().is_empty() {
+        let present = disk::read_version(&self.named)?;
+        if self.versions().is_empty() && self.last_answer().is_none_or(|last| last == present) {
             return Ok(None);
         }
         let _lock = self.open()?;
-        let (mut versions, shown) = (self.versions(), self.shown()?);
-        let at = match self.place_of(&present, shown, &versions) {
-            Some(at) => at,
-            None => self.keep(&present, shown, &mut versions).map(|()| versions.len() - 1)?,
+        let (mut versions, state) = (self.versions(), self.state()?);
+        let number = match state.shown.filter(|&number| self.holds(number, &present)) {
+            Some(number) => number,
+            None => {
+                let before = self.last_answer();
+                self.keep(
+                    before.as_deref().into_iter().chain([&*present]),
+                    state.shown,
+                    &mut versions,
+                )?;
+                versions.last().copied().unwrap_or_default()
+            }
         };
-        at.checked_sub(1).map(|to| self.go(&present, &versions, to)).transpose()
+        let steps = state.steps(versions);
+        let to = steps.iter().rposition(|&step| step < number);
+        to.map(|to| self.go(&present, &steps, to)).transpose()
     }
 
     /// Takes back the last undo. `None` if there was none, or the drawing has changed since.
@@ -128,21 +213,24 @@ impl History {
     /// # Errors
     /// If the drawing or the history could not be read or written.
     pub fn redo(&self) -> Result<Option<Position>, FileError> {
-        let present = disk::read(&self.named)?;
-        if self.shown()?.is_none() {
+        let present = disk::read_version(&self.named)?;
+        if self.state()?.shown.is_none() {
             return Ok(None);
         }
         let _lock = self.open()?;
-        let versions = self.versions();
-        let next = self.place_of(&present, self.shown()?, &versions).map(|at| at + 1);
-        next.filter(|&to| to < versions.len())
-            .map(|to| self.go(&present, &versions, to))
-            .transpose()
+        let state = self.state()?;
+        let steps = state.steps(self.versions());
+        let shown = state.shown.filter(|&number| self.holds(number, &present));
+        let to = shown.and_then(|number| steps.iter().position(|&step| step > number));
+        to.map(|to| self.go(&present, &steps, to)).transpose()
     }
 
     /// Whether `bytes` are what an undo or redo put in the drawing.
     pub(crate) fn restored(&self, bytes: &[u8]) -> bool {
-        self.shown().ok().flatten().is_some_and(|number| self.holds(number, bytes))
+        self.state()
+            .ok()
+            .and_then(|state| state.shown)
+            .is_some_and(|number| self.holds(number, bytes))
     }
 
     pub(crate) fn offer(&self, saved: &[u8]) -> Result<Offer, FileError> {
@@ -218,28 +306,32 @@ impl History {
     fn holds(&self, number: u32, bytes: &[u8]) -> bool {
         let path = self.path_of(number);
         fs::metadata(&path).is_ok_and(|file| file.len() == bytes.len() as u64)
-            && disk::read(&path).is_ok_and(|kept| kept == bytes)
+            && disk::holds(&path, bytes)
     }
 
-    fn state(&self) -> Option<State> {
+    fn last_answer(&self) -> Option<Vec<u8>> {
+        disk::read(&self.folder.join(ANSWER)).ok()
+    }
+
+    fn stored_state(&self) -> Option<State> {
         serde_json::from_slice(&disk::read(&self.folder.join(STATE)).ok()?).ok()
     }
 
-    /// A missing or mangled state only forgets where undo had got to.
-    fn shown(&self) -> Result<Option<u32>, FileError> {
-        match self.state() {
+    /// A missing or mangled state only forgets where undo had got to, and what it passes over.
+    fn state(&self) -> Result<State, FileError> {
+        match self.stored_state() {
             Some(State { format, .. }) if format > FORMAT => {
                 Err(FileError::new(&self.folder, Cause::NewerHistory(format)))
             }
-            state => Ok(state.and_then(|state| state.shown)),
+            state => Ok(state.unwrap_or(State { format: FORMAT, shown: None, passed: Vec::new() })),
         }
     }
 
-    fn show(&self, shown: Option<u32>) -> Result<(), FileError> {
-        if self.state().is_some_and(|state| (state.format, state.shown) == (FORMAT, shown)) {
+    fn note(&self, state: &State) -> Result<(), FileError> {
+        if self.stored_state().as_ref() == Some(state) {
             return Ok(());
         }
-        let json = serde_json::json!(State { format: FORMAT, shown });
+        let json = serde_json::json!(state);
         // Not `disk::write`: a history that was copied from a read-only place must still work.
         let staged = disk::stage(&self.folder, format!("{json}\n").as_bytes(), None);
         staged
@@ -247,16 +339,16 @@ impl History {
             .map_err(|error| self.failed(error))
     }
 
-    /// Which of the versions the drawing shows, if it is unchanged since an undo or redo.
-    fn place_of(&self, present: &[u8], shown: Option<u32>, versions: &[u32]) -> Option<usize> {
-        let number = shown.filter(|&number| self.holds(number, present))?;
-        versions.binary_search(&number).ok()
-    }
-
-    /// Makes `bytes` the latest version, after the undone one that they were made from.
-    fn keep(&self, bytes: &[u8], shown: Option<u32>, all: &mut Vec<u32>) -> Result<(), FileError> {
-        let origin = shown.and_then(|number| disk::read(&self.path_of(number)).ok());
-        for version in origin.as_deref().into_iter().chain([bytes]) {
+    /// Makes these the latest versions, after the undone one that they were made from.
+    fn keep<'v>(
+        &self,
+        latest: impl Iterator<Item = &'v [u8]>,
+        shown: Option<u32>,
+        all: &mut Vec<u32>,
+    ) -> Result<(), FileError> {
+        let origin = shown.and_then(|number| disk::read_version(&self.path_of(number)).ok());
+        let latest: Vec<&[u8]> = latest.collect();
+        for version in origin.as_deref().into_iter().chain(latest) {
             if all.last().is_some_and(|&last| self.holds(last, version)) {
                 continue;
             }
@@ -272,17 +364,20 @@ impl History {
     }
 
     fn go(&self, present: &[u8], versions: &[u32], to: usize) -> Result<Position, FileError> {
-        let version = disk::read(&self.path_of(versions[to]))?;
-        let before = self.shown()?;
+        let version = disk::read_version(&self.path_of(versions[to]))?;
+        let before = self.state()?;
         // The state goes first, so that a daemon knows the version as soon as it sees it.
-        self.show(Some(versions[to]))?;
-        self.put(present, &version).inspect_err(|_| drop(self.show(before)))?;
+        self.note(&State { shown: Some(versions[to]), ..before.clone() })?;
+        self.put(present, &version).inspect_err(|_| drop(self.note(&before)))?;
         Ok(Position { earlier: to, later: versions.len() - 1 - to })
     }
 
     fn put(&self, old: &[u8], new: &[u8]) -> Result<(), FileError> {
         match self.stage(new).and_then(|staged| disk::replace_if(&self.file, old, staged)) {
-            Ok(true) => Ok(()),
+            Ok(true) => {
+                let _ = fs::remove_file(self.folder.join(ANSWER));
+                Ok(())
+            }
             Ok(false) => Err(FileError::new(&self.named, Cause::Overtaken)),
             Err(error) => Err(self.failed(error)),
         }

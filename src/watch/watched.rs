@@ -107,6 +107,7 @@ impl Watched {
         }
         self.stamp = Some((stamp, since.unwrap_or_else(Instant::now)));
 
+        let is_young = since.is_none_or(|since| since.elapsed() < GONE_AFTER);
         let history = History::beside(&self.path);
         if exclusive && !self.claim.as_ref().is_some_and(Claim::is_firm) {
             self.claim = None;
@@ -118,6 +119,8 @@ impl Watched {
         let bytes = match disk::read(&self.path) {
             Ok(bytes) => bytes,
             Err(error) if matches!(error.cause(), Cause::Missing) => return self.missing(),
+            // An editor on Windows keeps others out while it saves.
+            Err(error) if matches!(error.cause(), Cause::Held) && is_young => return None,
             Err(error) => return self.hindered(Hindrance::Unreadable, Event::Unreadable(error)),
         };
         self.hindrance = None;

@@ -9,6 +9,7 @@ use kurbo::{Line, ParamCurveNearest, Point, Vec2};
 use rayon::prelude::*;
 
 use crate::city::{City, between, layer, with_layer};
+use crate::illustrator;
 use crate::map::{Map, crossings};
 
 fn places(map: &Map) -> BTreeMap<&str, Point> {
@@ -131,6 +132,7 @@ fn series(seed: u64) -> Result<(), String> {
         let mut faults = map
             .faults(&map.svg, city.page)
             .into_iter()
+            .chain(illustrator::faults(&svg, &map, step))
             .chain(checks.iter().filter(|check| !check.0).map(|check| check.1.to_owned()));
         if let Some(fault) = faults.next() {
             return Err(format!("seed {seed}, step {step}, adding {added:?}: {fault}"));

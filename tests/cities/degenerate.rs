@@ -43,8 +43,9 @@ fn assert_answered(svg: &str) {
             );
             // Base64 may spell anything.
             let count = |text: &str| {
-                let plain =
-                    text.split("<metadata").flat_map(|part| part.rsplit("</metadata>").next());
+                let plain = text
+                    .split("<metroink:store")
+                    .flat_map(|part| part.rsplit("</metroink:store>").next());
                 plain.map(|part| part.matches("NaN").count()).sum::<usize>()
             };
             assert_eq!(count(&String::from_utf8(solved.svg).unwrap()), count(svg));

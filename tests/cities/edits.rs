@@ -146,22 +146,31 @@ fn twenty_edits_leave_the_type_near_that_of_a_fresh_solve() {
 
 #[test]
 fn a_handle_in_open_space_swings_any_branch_there() {
-    let city = City::new(60, 9);
-    let before = Map::solve(&city.svg());
-    let room = |at: &Point| {
-        let to_edges = [at.x, at.y, city.page.x1 - at.x, city.page.y1 - at.y];
-        to_edges.into_iter().fold(before.distance_to_tracks(*at), f64::min)
-    };
-    for branch in before.branches() {
-        let end = branch[0];
-        let around = (0..12).map(|step| {
-            before.at(end) + 4.0 * before.em() * Vec2::from_angle(f64::from(step) / 2.0)
-        });
-        let spot = around.max_by(|a, b| room(a).total_cmp(&room(b))).unwrap();
-        let after = Map::solve(&with_layer(&before.svg, "Handles", &city.marker(end, spot)));
-        assert!(after.at(end).distance(spot) < 0.5 * after.em());
-        let (still, kept) =
-            (after.still(&before, &before.near(&branch, 2)), after.em() / before.em());
-        assert!(still >= 0.85 && kept > 0.95, "{still} stayed for s{end}, with {kept} of the type");
+    let mut are_cheap = Vec::new();
+    for city in (9..13).map(|seed| City::new(60, seed)) {
+        let before = Map::solve(&city.svg());
+        let room = |at: &Point| {
+            let to_edges = [at.x, at.y, city.page.x1 - at.x, city.page.y1 - at.y];
+            to_edges.into_iter().fold(before.distance_to_tracks(*at), f64::min)
+        };
+        for branch in before.branches() {
+            let end = branch[0];
+            let around = (0..12).map(|step| {
+                before.at(end) + 4.0 * before.em() * Vec2::from_angle(f64::from(step) / 2.0)
+            });
+            let spot = around.max_by(|a, b| room(a).total_cmp(&room(b))).unwrap();
+            let after = Map::solve(&with_layer(&before.svg, "Handles", &city.marker(end, spot)));
+            assert!(after.at(end).distance(spot) < 0.5 * after.em());
+            let (still, kept) =
+                (after.still(&before, &before.near(&branch, 2)), after.em() / before.em());
+            assert!(
+                still >= 0.75 && kept > 0.9,
+                "{still} stayed for s{end}, with {kept} of the type"
+            );
+            are_cheap.push(still >= 0.85 && kept > 0.95);
+        }
     }
+    // A short branch can swing into the only room that its junction's name has.
+    let dear = are_cheap.iter().filter(|&&is_cheap| !is_cheap).count();
+    assert!(20 * dear <= are_cheap.len(), "{dear} of {}", are_cheap.len());
 }

@@ -10,16 +10,19 @@ use metroink::{Options, Report, Solver};
 
 use crate::city::{City, between, with_layer};
 use crate::map::Map;
-use crate::scenery::{Drawn, markup, scenery};
+use crate::scenery::{Drawn, markup, parks, scenery};
+
+fn area(points: &[Point]) -> BezPath {
+    let step = |(place, &at): (usize, &Point)| {
+        if place == 0 { PathEl::MoveTo(at) } else { PathEl::LineTo(at) }
+    };
+    points.iter().enumerate().map(step).chain([PathEl::ClosePath]).collect()
+}
 
 /// The stations in an area, or the tracks that join a river's two banks.
 fn sides(report: &Report, points: &[Point], is_closed: bool) -> Vec<String> {
     if is_closed {
-        let steps = points
-            .iter()
-            .enumerate()
-            .map(|(place, &at)| if place == 0 { PathEl::MoveTo(at) } else { PathEl::LineTo(at) });
-        let area: BezPath = steps.chain([PathEl::ClosePath]).collect();
+        let area = area(points);
         let inside = report
             .stations
             .iter()
@@ -65,7 +68,7 @@ fn faults(map: &Map, sketch: &Report, shapes: &[Drawn]) -> Vec<String> {
         let drawn = outline(map, id);
         // On a map that has collapsed there may be no way, but then it must be said.
         let is_owned = |warning: &metroink::Diagnostic| {
-            warning.code == "shape-missed" && warning.object.as_deref() == Some(id)
+            warning.code == "shape-missed" && warning.object.as_deref() == Some(id.as_str())
         };
         let is_excused = map.warns("small-type") && map.report.warnings.iter().any(is_owned);
         if !is_excused
@@ -80,7 +83,7 @@ fn faults(map: &Map, sketch: &Report, shapes: &[Drawn]) -> Vec<String> {
             drawn
                 .windows(2)
                 .any(|pair| off(pair).abs() > 0.2)
-                .then(|| format!("{id} is off the style")),
+                .then(|| format!("{id} is off the style: {drawn:?}")),
         );
     }
     faults
@@ -283,4 +286,67 @@ fn nested_zones_pass_between_the_end_of_a_line_and_the_line_that_it_points_at() 
     assert!(ring.contains(map.at(13)), "the branch has left the loop");
     let gap = corners.map(gap).fold(f64::MAX, f64::min) / map.em();
     assert!(gap > 4.0 && map.report.warnings.is_empty(), "{gap}: {:?}", map.report.warnings);
+}
+
+#[test]
+fn hundreds_of_parks_keep_their_stations_their_zones_and_their_places() {
+    let city = City::new(40, 2);
+    let mut zones = scenery(&mut Rng::with_seed(3), &city);
+    // What lies in a small lake goes with it, and keeps its own outline.
+    zones.retain(|zone| zone.0 != "lake");
+    let shapes = [zones.clone(), parks(&city, 400)].concat();
+    let sketch = with_layer(&city.svg(), "Geography", &markup(&shapes));
+    let read = Solver::with_embedded_fonts().check(sketch.as_bytes(), &Options::default()).unwrap();
+    let map = Map::solve(&sketch);
+    assert_eq!(faults(&map, &read, &shapes), [""; 0]);
+    assert!(!map.warns("shape-missed"), "{:?}", map.report.warnings);
+    let corners_in = |zone: &[Point], park: &[Point]| {
+        let inside = park.iter().filter(|&&at| area(zone).winding(at) != 0).count();
+        inside as f64 / park.len() as f64
+    };
+    for (zone, drawn, _) in &zones[..2] {
+        for (id, park, _) in &shapes[zones.len()..] {
+            let [was, is] =
+                [corners_in(drawn, park), corners_in(&outline(&map, zone), &outline(&map, id))];
+            assert!(was.fract() > 0.0 || was == is, "{id} has crossed the edge of {zone}");
+        }
+    }
+
+    let end = map.branches()[0][0];
+    let marker = city.marker(end, map.at(end).lerp(city.page.center(), 0.1));
+    let after = Map::solve(&with_layer(&map.svg, "Handles", &marker));
+    assert_eq!(faults(&after, &read, &shapes), [""; 0]);
+    let moved = shapes.iter().filter(|(id, ..)| outline(&map, id) != outline(&after, id));
+    assert!(moved.count() < 40);
+}
+
+#[test]
+fn a_pond_in_a_small_park_goes_with_it() {
+    let city = City::new(30, 1);
+    // Beside a station, where the park will have to give way.
+    let ring = |(n, (_, at)): (usize, &(String, Point))| {
+        let circle = |id: &str, shift: f64, r: f64| {
+            format!(r#"<circle id="{id}{n}" cx="{}" cy="{}" r="{r}"/>"#, at.x + shift, at.y + 6.0)
+        };
+        circle("park", 8.0, 6.0) + &circle("pond", 10.0, 2.0)
+    };
+    let rings: String = city.stations.iter().enumerate().map(ring).collect();
+    let map = Map::solve(&with_layer(&city.svg(), "Geography", &rings));
+    for n in 0..city.stations.len() {
+        let park = area(&outline(&map, &format!("park{n}")));
+        assert!(outline(&map, &format!("pond{n}")).iter().all(|&at| park.winding(at) != 0), "{n}");
+    }
+}
+
+#[test]
+fn more_shapes_than_a_map_can_hold_are_refused_unless_they_are_off_the_page() {
+    let city = City::new(10, 1);
+    let solve = |left: i32| {
+        let outlines = format!(r#"<path d="{}"/>"#, format!("M{left},9h1v1z").repeat(5001));
+        let sketch = with_layer(&city.svg(), "Geography", &outlines);
+        Solver::with_embedded_fonts().solve(sketch.as_bytes(), &Options::default()).map(drop)
+    };
+    let refusal = solve(9).unwrap_err();
+    assert!(refusal.code == "too-large" && refusal.message.contains("5001 outlines"));
+    assert!(solve(-99).is_ok());
 }

@@ -7,8 +7,12 @@ mod craft;
 mod degenerate;
 mod edits;
 mod geography;
+mod illustrator;
 mod map;
 mod random;
+#[allow(dead_code, reason = "the other test programs use the rest")]
+#[path = "../rewriting/mod.rs"]
+mod rewriting;
 mod scenery;
 mod services;
 mod sittings;

@@ -8,7 +8,7 @@ use kurbo::{Point, Vec2};
 use crate::city::{City, between};
 
 /// A shape's id, its points, and whether it is closed.
-pub type Drawn = (&'static str, Vec<Point>, bool);
+pub type Drawn = (String, Vec<Point>, bool);
 
 pub fn scenery(random: &mut Rng, city: &City) -> Vec<Drawn> {
     let (page, side) = (city.page, city.page.size().min_side());
@@ -33,11 +33,11 @@ pub fn scenery(random: &mut Rng, city: &City) -> Vec<Drawn> {
         between(random, 0.1, 0.9) * page.height(),
     );
     vec![
-        ("outer", blob(middle, between(random, 0.26, 0.33) * side), true),
-        ("inner", blob(middle, between(random, 0.1, 0.2) * side), true),
-        ("sea", blob(Point::new(page.x1, page.y1), between(random, 0.2, 0.5) * side), true),
-        ("lake", blob(lake, between(random, 0.02, 0.08) * side), true),
-        ("river", river.collect(), false),
+        ("outer".into(), blob(middle, between(random, 0.26, 0.33) * side), true),
+        ("inner".into(), blob(middle, between(random, 0.1, 0.2) * side), true),
+        ("sea".into(), blob(Point::new(page.x1, page.y1), between(random, 0.2, 0.5) * side), true),
+        ("lake".into(), blob(lake, between(random, 0.02, 0.08) * side), true),
+        ("river".into(), river.collect(), false),
     ]
 }
 
@@ -52,4 +52,23 @@ pub fn markup(shapes: &[Drawn]) -> String {
         format!(r#"<{kind} id="{id}" points="{}"/>"#, points.join(" "))
     };
     shapes.iter().map(one).collect()
+}
+
+/// So many parks all over the page, each about a third as wide as the room that it has.
+pub fn parks(city: &City, count: usize) -> Vec<Drawn> {
+    let (mut random, columns) = (Rng::with_seed(1), (count as f64).sqrt().ceil() as usize);
+    let room = city.page.size() / (columns + 1) as f64;
+    let park = |number: usize| {
+        let [x, y] = [number % columns, number / columns]
+            .map(|place| place as f64 + between(&mut random, 0.8, 1.2));
+        let (corners, radius) =
+            (random.u32(4..12), between(&mut random, 0.1, 0.25) * room.min_side());
+        let corner = |corner: u32| {
+            let way = Vec2::from_angle(TAU * f64::from(corner) / f64::from(corners));
+            Point::new(x * room.width, y * room.height)
+                + radius * between(&mut random, 0.7, 1.0) * way
+        };
+        (format!("park{number}"), (0..corners).map(corner).collect(), true)
+    };
+    (0..count).map(park).collect()
 }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::city::{City, between, layer, with_layer};
 use crate::edits::{insert_station, resketched};
+use crate::illustrator;
 use crate::map::Map;
 
 const STEPS: usize = 8;
@@ -87,7 +88,7 @@ impl Sitting {
         }
     }
 
-    fn step(&mut self) -> Result<(), String> {
+    fn step(&mut self, turn: usize) -> Result<(), String> {
         let (svg, stations, what) = self.edit();
         let before = std::mem::replace(&mut self.map, Map::solve(&svg));
         let map = &self.map;
@@ -115,9 +116,9 @@ impl Sitting {
             );
         }
         let mut faults = map.faults(&self.city.svg(), self.city.page);
+        faults.extend(illustrator::faults(&svg, map, turn));
         let checks = [
-            // Type that comes back needs room everywhere.
-            (still >= 0.7 || kept > 1.05, format!("{still:.2} of the far stations stayed")),
+            (still >= 0.7, format!("{still:.2} of the far stations stayed")),
             (
                 kept >= 0.9 || map.warns("type-lost"),
                 format!("the type fell to {kept:.2} unannounced"),
@@ -149,7 +150,7 @@ fn every_edit_of_a_sitting_keeps_the_places_the_type_and_the_bends() {
         let map = Map::solve(&with_layer(&city.svg(), &format!("Settings [layout={layout}]"), ""));
         let mut sitting = Sitting { city, map, random, wishes: Vec::new(), locks: Vec::new() };
         (0..STEPS).find_map(|step| {
-            Some(format!("seed {seed}, {layout}, step {step}: {}", sitting.step().err()?))
+            Some(format!("seed {seed}, {layout}, step {step}: {}", sitting.step(step).err()?))
         })
     };
     let seeds = first.parse().unwrap()..end.parse::<u64>().unwrap();

@@ -27,7 +27,7 @@ fn assert_same(a: &Map, b: &Map) {
     let gaps = (0..a.report.stations.len()).map(|stop| a.at(stop).distance(b.at(stop)) / a.em());
     let gap = gaps.fold(0.0, f64::max);
     assert!(
-        gap < 0.1 && (a.em() / b.em() - 1.0).abs() < 0.002,
+        gap < 0.02 && (a.em() / b.em() - 1.0).abs() < 0.002,
         "{gap} em, type {} and {}",
         a.em(),
         b.em()
@@ -61,6 +61,26 @@ fn turn(before: &Map, after: &Map, stations: &[usize]) -> f64 {
         stations.iter().map(move |&b| [before, after].map(|map| map.at(a) - map.at(b)))
     });
     pairs.map(|[was, is]| Vec2::new(was.dot(is), was.cross(is))).sum::<Vec2>().atan2().to_degrees()
+}
+
+#[test]
+fn a_dragged_central_junction_adds_few_bends_and_leaves_the_rest_still() {
+    let (mut added, mut still) = (Vec::new(), Vec::new());
+    for seed in 0..6 {
+        let (city, before) = solved(40 + 10 * seed as usize, seed, "");
+        let station = hub(&before);
+        for degrees in [20.0f64, 140.0, 260.0] {
+            let to =
+                before.at(station) + 3.0 * before.em() * Vec2::from_angle(degrees.to_radians());
+            let after = with(&before, "Handles", &city.marker(station, to));
+            assert!(after.at(station).distance(to) < 0.5 * after.em(), "seed {seed}");
+            assert_eq!(after.faults(&city.svg(), city.page), Vec::<String>::new());
+            added.push(after.bends() as f64 - before.bends() as f64);
+            still.push(after.still(&before, &before.near(&[station], 4)));
+        }
+    }
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+    assert!(mean(&added) < 4.0 && mean(&still) > 0.88, "{added:?} {still:?}");
 }
 
 #[test]
@@ -116,7 +136,7 @@ fn a_region_turns_its_branch_as_seen_and_nothing_else() {
         let (turned, still) =
             (turn(&before, &after, members), after.still(&before, &before.near(&branch, 3)));
         assert!(
-            (turned - degrees).abs() < 20.0 && still > 0.8,
+            (turned - degrees).abs() < 15.0 && still > 0.8,
             "{settings}: {turned} degrees, {still} still"
         );
         assert!(!after.warns("region-not-turned"));
@@ -295,6 +315,29 @@ fn an_edit_that_costs_much_type_is_named_and_a_fresh_map_is_only_suggested() {
     assert!(lost.unwrap().message.contains("Interchange for"));
     assert!(after.still(&before, &before.near(&[stop], 4)) > 0.7);
     assert!(after.warns("fresh-is-better"));
+}
+
+#[test]
+fn lost_type_and_a_better_fresh_map_are_only_reported_where_they_are_true() {
+    let (mut suggestions, mut still) = (0, 0.0);
+    for seed in 0..6 {
+        let (mut city, before) = solved(70, seed, "wrap=off tilt=off");
+        let stop = hub(&before);
+        city.stations[stop].0 =
+            "Interchange for the Exhibition Centre and the University Hospital on the Hill above the Old Harbour".to_owned();
+        let after = Map::solve(&resketched(&before, &city));
+        let lost = after.report.warnings.iter().find(|warning| warning.code == "type-lost");
+        assert_eq!(lost.is_some(), 1.1 * after.em() < before.em(), "seed {seed}");
+        assert!(lost.is_none_or(|lost| lost.message.contains("Interchange for")));
+        assert_eq!(after.bends(), before.bends(), "seed {seed}");
+        still += after.still(&before, &before.near(&[stop], 4)) / 6.0;
+        if after.warns("fresh-is-better") {
+            let fresh = Map::solve(&with_layer(&city.svg(), "Settings [wrap=off tilt=off]", ""));
+            assert!(fresh.em() > 1.1 * after.em(), "seed {seed}");
+            suggestions += 1;
+        }
+    }
+    assert!(suggestions > 0 && still > 0.6, "{suggestions} {still}");
 }
 
 #[test]

@@ -46,7 +46,7 @@ fn a_curvilinear_map_has_free_bearings_and_no_corners() {
     assert!(map.off_angle() > 10.0);
     for points in map.report.tracks.iter().flat_map(|track| track.points.windows(3)) {
         let [a, b, c] = [0, 1, 2].map(|index| Vec2::new(points[index][0], points[index][1]));
-        assert!(degrees_between(b - a, c - b) < 20.0);
+        assert!(degrees_between(b - a, c - b) < 20.0, "{points:?}");
     }
 }
 

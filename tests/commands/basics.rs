@@ -108,7 +108,7 @@ fn a_drawn_map_without_its_sketch_is_imported() {
     let sandbox = Sandbox::with(TOWN);
     sandbox.ok("export map.svg -o clean.svg");
     sandbox
-        .write("early.svg", sandbox.read("clean.svg").replace("id=\"exported-", "id=\"metroink-"));
+        .write("early.svg", sandbox.read("clean.svg").replace("id=\"exported-map\"", "xmlns:i='http://www.inkscape.org/namespaces/inkscape' i:label='Map' id=\"exported-map\"").replace("id=\"exported-", "id=\"metroink-"));
     for file in ["clean.svg", "early.svg"] {
         sandbox.ok(&format!("import {file} -o sketch.svg"));
         assert!(sandbox.ok("solve sketch.svg").contains("15 stations on 3 lines"), "{file}");
@@ -132,11 +132,6 @@ fn install_adds_files_and_remove_takes_only_those() {
     );
     sandbox.ok("install inkscape --remove");
     assert_eq!(sandbox.path("profile/extensions/metroink").read_dir().unwrap().count(), 1);
-
-    sandbox.ok("install illustrator --into .");
-    assert!(sandbox.read("Metroink.jsx").contains("preserveEditability = false"));
-    sandbox.ok("install illustrator --into . --remove");
-    assert!(!sandbox.path("Metroink.jsx").exists());
 }
 
 #[test]
@@ -179,4 +174,52 @@ fn solve_with_fresh_draws_what_a_first_solve_would() {
     let (edited, fresh) = (stations("-o out.svg"), stations("--fresh"));
     sandbox.write("map.svg", longer(TOWN));
     assert!(fresh == stations("-o out.svg") && fresh != edited);
+}
+
+#[test]
+fn linked_pictures_still_show_in_another_folder() {
+    let geography = "<g id='Geography'><image href='art/a%20b.svg' x='900' y='600' width='30' height='30'/></g>";
+    let sandbox = Sandbox::with(&TOWN.replace("</svg>", &format!("{geography}</svg>")));
+    sandbox.write("art/a b.svg", "<svg viewBox='0 0 1 1'><rect width='1' height='1'/></svg>");
+    sandbox.write("out/deep/.keep", "");
+    sandbox.ok("solve map.svg -o out/deep/solved.svg");
+    let _daemon = sandbox.watch("map.svg -o out/deep/watched.svg");
+    sandbox.answered("out/deep/watched.svg", "Zoo");
+    for file in ["out/deep/solved.svg", "out/deep/watched.svg"] {
+        let svg = sandbox.read(file);
+        assert_eq!(
+            (svg.matches("art/a").count(), svg.matches("../../art/a%20b.svg").count()),
+            (2, 2)
+        );
+        assert!(sandbox.ok(&format!("solve {file}")).contains("up to date"));
+    }
+}
+
+#[test]
+fn an_unfinished_merge_is_named_and_the_advice_keeps_both_sides() {
+    let sandbox = Sandbox::with(TOWN);
+    sandbox.ok("solve map.svg");
+    let base = sandbox.read("map.svg");
+    let [ours, theirs] = [("\"Zoo\"", "\"Ours\""), ("\"Pier\"", "\"Theirs\"")].map(|(old, new)| {
+        sandbox.write("map.svg", base.replacen(old, new, 1));
+        sandbox.ok("solve map.svg");
+        sandbox.read("map.svg")
+    });
+    let start = |svg: &str| svg.find("<g id=\"metroink-map\"").unwrap();
+    let sketch = ours[..start(&ours)].replacen("\"Pier\"", "\"Theirs\"", 1);
+    let [first, second] = [&ours, &theirs].map(|svg| svg[start(svg)..].trim_end());
+    let merged = format!("{sketch}\n<<<<<<< HEAD\n{first}\n=======\n{second}\n>>>>>>> other\n");
+    sandbox.write("map.svg", &merged);
+    let run = sandbox.run("solve map.svg");
+    let place = format!("line {}: ", sketch.lines().count() + 1);
+    assert!(
+        run.code == 1 && run.err.contains(&place) && run.err.contains("Git merge"),
+        "{}",
+        run.err
+    );
+    assert_eq!(sandbox.read("map.svg"), merged);
+
+    sandbox.write("map.svg", format!("{sketch}</svg>"));
+    sandbox.ok("solve map.svg");
+    assert!([">Ours<", ">Theirs<"].iter().all(|name| sandbox.read("map.svg").contains(name)));
 }

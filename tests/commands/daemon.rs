@@ -1,11 +1,11 @@
 //! `watch` answers every kind of save, and nothing else.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Write;
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::sandbox::{Sandbox, TOWN, changed, until, version};
+use crate::sandbox::{PROGRAM, Sandbox, TOWN, changed, finish, until, version};
 
 #[test]
 fn every_way_of_saving_is_answered() {
@@ -19,13 +19,16 @@ fn every_way_of_saving_is_answered() {
             file.write_all(part).unwrap();
             sleep(Duration::from_millis(30));
         }
+        // Windows may let no file be replaced while it is open.
+        #[cfg(windows)]
+        drop(file);
         sandbox.answered("map.svg", "Slowly");
 
         sandbox.write("map.tmp", version("Renamed"));
-        fs::rename(sandbox.path("map.tmp"), sandbox.path("map.svg")).unwrap();
+        sandbox.rename("map.tmp", "map.svg");
         sandbox.answered("map.svg", "Renamed");
 
-        fs::remove_file(sandbox.path("map.svg")).unwrap();
+        sandbox.remove("map.svg");
         sandbox.write("map.svg", version("Recreated"));
         sandbox.answered("map.svg", "Recreated");
 
@@ -87,11 +90,11 @@ fn a_file_or_its_folder_may_go_and_come_back() {
             .into_iter()
             .enumerate()
     {
-        fs::rename(sandbox.path(here), sandbox.path(away)).unwrap();
+        sandbox.rename(here, away);
         daemon.says_again("it has gone", round + 1);
         assert!(!sandbox.path(here).exists());
         sandbox.write(file, version(&format!("Back{round}")));
-        fs::rename(sandbox.path(away), sandbox.path(here)).unwrap();
+        sandbox.rename(away, here);
         daemon.says_again("solved", round + 2);
         sandbox.answered("work/map.svg", &format!("Back{round}"));
     }
@@ -136,4 +139,24 @@ fn new_keeps_a_file_that_exists_and_the_report_follows_each_save() {
     sandbox.answered("map.svg", "First");
     sandbox.write("map.svg", version("Second"));
     until("the second report", || sandbox.read("r.json").contains("Second"));
+}
+
+#[test]
+fn a_path_may_have_spaces_and_any_script() {
+    let (sandbox, file) = (Sandbox::new(), "Мои карты & (1)/東京 métro.svg");
+    sandbox.write(file, version("First"));
+    let daemon = sandbox.start(sandbox.command(PROGRAM).arg("watch").arg(sandbox.path(file)));
+    daemon.says("東京 métro.svg: solved");
+    sandbox.write(file, version("Second"));
+    sandbox.answered(file, "Second");
+    daemon.says_again("solved", 2);
+    drop(daemon);
+    let run = |words: &[&str]| {
+        let run = finish(sandbox.command(PROGRAM).args(words));
+        assert_eq!(run.code, 0, "{}", run.err);
+    };
+    run(&["export", file, "-o", "Мои карты & (1)/خريطة.svg"]);
+    assert!(sandbox.read("Мои карты & (1)/خريطة.svg").contains("Second"));
+    run(&["undo", file]);
+    assert!(!sandbox.read(file).contains(">Second<"));
 }

@@ -3,13 +3,14 @@
 use metroink::{Format, Options, Raster, Resolution, Solver};
 use resvg::tiny_skia::{Color, Pixmap};
 
+use crate::rewriting::{Writer, saved};
 use crate::sandbox::{FINISHED, Sandbox, TOWN, adding, finish, solve};
 
 fn export(svg: &str, format: Format) -> Vec<u8> {
     Solver::with_embedded_fonts().export(svg.as_bytes(), format, &Options::default()).unwrap()
 }
 
-fn count(picture: &Pixmap, colour: (u8, u8, u8)) -> usize {
+pub fn count(picture: &Pixmap, colour: (u8, u8, u8)) -> usize {
     picture.pixels().iter().filter(|p| (p.red(), p.green(), p.blue()) == colour).count()
 }
 
@@ -17,12 +18,10 @@ fn count(picture: &Pixmap, colour: (u8, u8, u8)) -> usize {
 fn a_clean_svg_has_no_sketch_markers_or_memory() {
     let steered = adding(
         TOWN,
-        "<g id='Focus'><circle id='lens' cx='620' cy='400' r='90'/></g><text>Title</text>",
+        "<g id='Focus'><circle fill='#fedcba' cx='620' cy='400' r='90'/></g><text y='20'>Title</text>",
     );
     let clean = String::from_utf8(export(&solve(&steered).0, Format::Svg)).unwrap();
-    assert!(
-        ["id=\"path1\"", "id=\"s1\"", "lens", "<metadata"].iter().all(|gone| !clean.contains(gone))
-    );
+    assert!(["M 100,420", "r=\"5\"", "#fedcba", "H4sI"].iter().all(|gone| !clean.contains(gone)));
     assert!(clean.matches("metroink-name\"").count() == 15 && clean.contains("Title"));
     roxmltree::Document::parse(&clean).unwrap();
 }
@@ -144,7 +143,7 @@ fn photographs_are_upright_and_in_their_colours() {
 
 #[test]
 fn flowed_text_is_wrapped_and_a_hairline_is_thin() {
-    let flowed = "<flowRoot font-size='3'><flowRegion><rect width='10' height='10'/></flowRegion><flowPara>MMM MMM</flowPara></flowRoot>";
+    let flowed = "<flowRoot font-size='3'><flowRegion><rect y='-50' width='10' height='10' transform='translate(0,50)'/></flowRegion><flowPara>MMM MMM</flowPara></flowRoot>";
     let (picture, warnings) = artwork(&format!(
         "{flowed}<path d='M12,5.05H20' stroke='red' vector-effect='non-scaling-stroke'/>"
     ));
@@ -240,11 +239,11 @@ fn a_generic_family_is_the_one_that_fontconfig_prefers() {
 
 #[test]
 fn an_export_has_no_handles_and_no_notes() {
-    let layers = "<g id='Handles'><circle id='pin' data-name='Zoo' cx='200' cy='150' r='5'/></g>\
+    let layers = "<g id='Handles'><circle data-name='Zoo' cx='200' cy='150' r='5' fill='#fedcba'/></g>\
         <g id='Stops'><circle data-name='Lost' cx='150' cy='650' r='5'/></g>";
     let (solved, _) = solve(&adding(TOWN, layers));
     let clean = String::from_utf8(export(&solved, Format::Svg)).unwrap();
-    for mark in ["id='pin'", "class=\"metroink-note\""] {
+    for mark in ["#fedcba", "class=\"metroink-note\""] {
         assert!(solved.contains(mark) && !clean.contains(mark), "{mark}");
     }
 }
@@ -254,4 +253,31 @@ fn a_sheet_of_alternatives_can_be_a_png() {
     let sandbox = Sandbox::with(TOWN);
     sandbox.ok("alternatives map.svg -o sheet.png");
     assert!(count(&Pixmap::load_png(sandbox.path("sheet.png")).unwrap(), (0xd7, 0x26, 0x3d)) > 300);
+}
+
+#[test]
+fn a_page_from_illustrator_is_measured_in_points() {
+    let a4 = TOWN.replacen(r#"width="1200" height="800""#, r#"width="297mm" height="198mm""#, 1);
+    for writer in [Writer::Older, Writer::Newer] {
+        let map = solve(&saved(&a4, writer)).0;
+        let pdf = String::from_utf8_lossy(&export(&map, Format::Pdf)).into_owned();
+        assert!(pdf.contains("/MediaBox [0 0 841.8"), "{writer:?}");
+        assert!(
+            String::from_utf8(export(&map, Format::Svg)).unwrap().contains("width=\"841.89pt\"")
+        );
+    }
+}
+
+#[test]
+fn a_picture_that_every_station_shows_is_in_an_export_once() {
+    let icon =
+        "<g data-name='Icons'><image data-name='lift' width='9' height='9' href='lift.jpg'/></g>";
+    let sandbox =
+        Sandbox::with(&adding(TOWN, &format!("{icon}<g data-name='Settings [icons=lift]'/>")));
+    sandbox.write("lift.jpg", include_bytes!("../../fixtures/cmyk.jpg"));
+    sandbox.ok("solve map.svg");
+    for (file, mark) in [("out.pdf", "/Subtype /Image"), ("out.svg", "base64,")] {
+        sandbox.ok(&format!("export map.svg -o {file}"));
+        assert_eq!(sandbox.read(file).matches(mark).count(), 1, "{file}");
+    }
 }

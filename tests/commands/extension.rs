@@ -88,16 +88,6 @@ fn a_window_takes_the_answer_only_if_it_shows_exactly_that_save() {
 }
 
 #[test]
-#[ignore = "needs Node.js"]
-fn the_illustrator_script_works_against_a_mock() {
-    let sandbox = Sandbox::new();
-    sandbox.ok("install illustrator --into .");
-    let mock = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/commands/illustrator.js");
-    let run = finish(sandbox.command("node").args([mock, "Metroink.jsx"]));
-    assert_eq!(run.code, 0, "{}", run.err);
-}
-
-#[test]
 fn next_variant_counts_on_and_a_stroke_becomes_the_course_of_the_line_selected_with_it() {
     let solved = choose(TOWN, "solve", &[]);
     assert!(
@@ -108,8 +98,8 @@ fn next_variant_counts_on_and_a_stroke_becomes_the_course_of_the_line_selected_w
     let followed = choose(&drawn, "course", &["--id=c", "--id=metroink-Green-line"]);
     assert_eq!(objects_in(&followed, "Courses"), 1);
     let in_map = solved.replacen(
-        "<metadata",
-        "<path id='c' d='M900,300V200L1000,100' stroke='red'/><metadata",
+        "<metroink:store",
+        "<path id='c' d='M900,300V200L1000,100' stroke='red'/><metroink:store",
         1,
     );
     let nearest = choose(&in_map, "course", &["--id=c"]);

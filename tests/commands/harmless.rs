@@ -24,7 +24,7 @@ fn lettered(artwork: &str) -> String {
     let names = each(5, |y| {
         format!("<text id='{0}' x='216' y='{1}'>{0}</text>", NAMES[(y - 60) / 70], y + 5)
     });
-    let root = "xmlns='http://www.w3.org/2000/svg' viewBox='0 0 600 400' font-size='14'";
+    let root = "xmlns='http://www.w3.org/2000/svg' viewBox='0 0 600 400' font-size='14' data-metroink-relabel='touching'";
     format!("<svg {root}>{artwork}<g id='g1'>{names}</g></svg>")
 }
 
@@ -264,4 +264,22 @@ fn the_texts_of_a_key_are_not_missed_names() {
         )
     });
     assert_left_alone(&adding(&plain(), &key));
+}
+
+#[test]
+fn a_save_that_changes_nothing_moves_no_name_from_an_interchange_of_two_rings() {
+    let stop = |(x, name)| {
+        format!(
+            "<circle cx='{x}' cy='200' r='7' fill='#fff' stroke='#000'/><text x='{}' y='185'>{name}</text>",
+            x - 10
+        )
+    };
+    let stops = [(184, ""), (70, "Fir"), (20, "Oak")].map(stop).concat();
+    let other = format!("<path d='M184,200 H20' stroke='#22c' stroke-width='8'/>{stops}");
+    let drawn = changed(
+        &lettered(&format!("{LINE}{other}{}", rings())),
+        "x='216' y='205'",
+        "x='226' y='205'",
+    );
+    assert_eq!(shift(&adding(&solve(&drawn).0, "<g/>")), (0.0, 0.0));
 }

@@ -21,10 +21,10 @@ fn between<'a>(text: &'a str, before: &str, after: char) -> &'a str {
 fn it_serves_the_page_the_news_and_the_pictures_only() {
     let sandbox = Sandbox::with(&adding(
         TOWN,
-        "<image href='photo.png' width='9' height='9'/><image href='notes.txt' width='9' height='9'/>",
+        "<image href='logo.svg' width='9' height='9'/><image href='notes.png' width='9' height='9'/>",
     ));
-    sandbox.write("photo.png", "pixels");
-    sandbox.write("notes.txt", "private");
+    sandbox.write("logo.svg", "<svg>a logo</svg>");
+    sandbox.write("notes.png", "private");
     let daemon = sandbox.watch("map.svg --preview --port 0");
     daemon.says("solved");
     let said = daemon.said();
@@ -33,9 +33,10 @@ fn it_serves_the_page_the_news_and_the_pictures_only() {
 
     assert!(address.starts_with("127.0.0.1:") && get("/").contains("script-src 'nonce-"));
     let news = get("/news");
-    assert!(news.contains("metroink-name") && news.matches("/picture/").count() == 1);
-    assert!(get(&format!("/picture/{}", between(&news, "/picture/", '\''))).ends_with("pixels"));
-    for path in ["/notes.txt", "/map.svg", "/picture/0"] {
+    let pictures = news.match_indices("/picture/").map(|(at, _)| between(&news[at..], "/", '\''));
+    let pictures: Vec<String> = pictures.map(|path| format!("/{path}")).collect();
+    assert!(news.contains("metroink-name") && get(&pictures[0]).ends_with("a logo</svg>"));
+    for path in [&pictures[1], "/notes.png", "/map.svg", "/picture/0"] {
         assert!(get(path).starts_with("HTTP/1.1 404"), "{path}");
     }
     assert!(ask(address, "example.test", "GET /news").starts_with("HTTP/1.1 403"));

@@ -14,6 +14,8 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_metroink");
 pub const TOWN: &str = include_str!("../../fixtures/town.svg");
 /// A finished map of three lines and fourteen stations.
 pub const FINISHED: &str = include_str!("../../fixtures/finished.svg");
+/// Where `install` puts the program in a sandbox.
+pub const HOME: &str = "Zoë's 100%25 home";
 /// Only a hung program takes this long, however busy the machine is.
 const PATIENCE: Duration = Duration::from_secs(120);
 
@@ -46,6 +48,19 @@ impl Sandbox {
         fs::write(self.path(name), content).unwrap();
     }
 
+    /// Windows refuses this while a daemon reads the file, and editors then try again.
+    pub fn rename(&self, from: &str, to: &str) {
+        until(&format!("{from} to become {to}"), || {
+            fs::rename(self.path(from), self.path(to)).is_ok()
+        });
+    }
+
+    /// On Windows a file lingers until its last reader has closed it.
+    pub fn remove(&self, name: &str) {
+        self.rename(name, "removed");
+        fs::remove_file(self.path("removed")).unwrap();
+    }
+
     /// Empty if it is not there.
     pub fn read(&self, name: &str) -> String {
         String::from_utf8_lossy(&fs::read(self.path(name)).unwrap_or_default()).into_owned()
@@ -55,6 +70,7 @@ impl Sandbox {
     pub fn command(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
         command.current_dir(&self.0).env("INKSCAPE_PROFILE_DIR", self.path("profile"));
+        command.env("METROINK_HOME", self.path(HOME));
         command
             .env_remove("DBUS_SESSION_BUS_ADDRESS")
             .env_remove("DISPLAY")

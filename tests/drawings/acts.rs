@@ -381,3 +381,26 @@ fn a_course_that_ends_in_the_open_takes_a_tail_along_but_no_other_line() {
     let more = dot("North", (750., 250.)) + &dot("South", (750., 550.));
     assert!(!moves_the_end(&format!("{red}{blue}"), &(dots + &more)));
 }
+
+#[test]
+fn each_of_many_dots_is_judged_alone() {
+    let town = Canvas::town().solved();
+    let stops = [("Zoo", "Abbey"), ("Mill", "Market"), ("Baths", "Dunes")]
+        .map(|(a, b)| dot(&format!("By {a}"), town.at(a).midpoint(town.at(b))));
+    let confetti: String =
+        (0..300).map(|n| dot("", (-900.0 + 2.0 * f64::from(n), -50.0))).collect();
+    let solved = town.clone().drawing(&(stops.concat() + &confetti)).solved();
+    assert_eq!((solved.names().len(), solved.warnings().len()), (18, 300));
+
+    // A text in the sketch would give the second of them its name, or else lose its own station.
+    let lettered = Canvas::town().with("inkscape:label=\"Mill\" ", "");
+    let text = "<text x='356' y='396' font-size='20'>Mill</text>";
+    let town = lettered.with_layer("Names", text).solved();
+    let stops = [("Zoo", "Abbey", "Early"), ("Mill", "Market", "Mill"), ("Baths", "Dunes", "Late")]
+        .map(|(a, b, name)| dot(name, town.at(a).midpoint(town.at(b))));
+    let solved = town.drawing(&stops.concat()).solved();
+    assert_eq!(
+        (&solved.names()[15..], solved.warnings()),
+        (&["Early", "Late"][..], vec!["rescued"])
+    );
+}

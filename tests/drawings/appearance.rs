@@ -1,6 +1,6 @@
 //! How the map is drawn.
 
-use kurbo::{ParamCurveNearest, Point, Rect};
+use kurbo::{ParamCurveNearest, Point, Rect, Shape as _};
 use metroink::templates;
 use resvg::tiny_skia::{Pixmap, Transform};
 
@@ -16,7 +16,7 @@ fn is_one_of(node: roxmltree::Node, kinds: &[&str]) -> bool {
 }
 
 /// The colours of the drawing at some points, without its text.
-fn colours<const N: usize>(map: &Canvas, points: [Point; N]) -> [[u8; 3]; N] {
+pub fn colours<const N: usize>(map: &Canvas, points: [Point; N]) -> [[u8; 3]; N] {
     let tree =
         usvg::Tree::from_str(&map.svg, &usvg::Options::default(), &usvg::Resolvers::default())
             .unwrap();
@@ -243,4 +243,58 @@ fn a_name_keeps_the_font_of_its_text() {
             name.ancestors().find_map(|up| up.attribute("font-family")).unwrap().to_owned()
         });
     assert!(family.starts_with("Quill,"), "{family}");
+}
+
+#[test]
+fn no_drag_leaves_a_bridge_where_nothing_crosses() {
+    let lines = "<path stroke='red' d='M202,73 325,161 467,298 580,416 697,543'/>\
+        <path stroke='blue' d='M708,88 578,173 467,298 340,427 192,533'/>";
+    let places = [(202, 73), (325, 161), (467, 298), (580, 416), (697, 543)].into_iter().chain([
+        (708, 88),
+        (578, 173),
+        (340, 427),
+        (192, 533),
+    ]);
+    let stop =
+        |(n, (x, y))| format!("<circle id='s{n}' data-name='Stop {n}' cx='{x}' cy='{y}' r='5'/>");
+    let stations: String = places.enumerate().map(stop).collect();
+    let map = Canvas::sketch(lines, &stations).with_settings("size=14").solved();
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..150 {
+        let (station, [x, y]) = (random.usize(..9), [0; 2].map(|_| random.i32(-60..60).into()));
+        let dragged = map.clone().dragging(&format!("metroink-s{station}-station"), (x, y).into());
+        let solved = dragged.try_solve(&Default::default()).unwrap();
+        assert_eq!(solved.count("metroink-backing"), 0, "s{station} by {x},{y}");
+    }
+}
+
+#[test]
+fn the_legend_shows_every_pattern_of_dashes_whole_and_true_if_it_can() {
+    let patterns = ["2 1.2", "0 2", "3", "4 1 1 1", "0 2 30 2", "40 20"];
+    for (pattern, name) in patterns.iter().flat_map(|own| [(own, "Red"), (own, "U1: Red")]) {
+        let line =
+            format!("<path data-name='{name}' stroke-dasharray='{pattern}' d='M200,300H1000'/>");
+        let map = Canvas::sketch(&line, &(dot("A", (200., 300.)) + &dot("B", (1000., 300.))))
+            .with_layer("Legend", "<rect x='50' y='600' width='500' height='170'/>")
+            .with_settings("size=14 width=10")
+            .solved();
+        let samples = map.read("metroink-key-legend", |legend| {
+            let sample = |path: roxmltree::Node| {
+                let width: f64 = path.attribute("stroke-width")?.parse().ok()?;
+                let dashes = path.attribute("stroke-dasharray")?.split(' ');
+                let dashes = dashes.map(|dash| dash.parse::<f64>().unwrap() / width);
+                let course = kurbo::BezPath::from_svg(path.attribute("d")?).ok()?;
+                Some((dashes.collect::<Vec<f64>>(), course.bounding_box().width() / width))
+            };
+            legend.children().filter_map(sample).collect::<Vec<_>>()
+        });
+        // One on each side of a badge.
+        assert_eq!(samples.len(), if name == "Red" { 1 } else { 2 }, "{pattern}");
+        for (dashes, length) in samples {
+            let period = dashes.iter().sum::<f64>() * (1 + dashes.len() % 2) as f64;
+            assert!(length > period + 0.99 * dashes[0], "{pattern}: {dashes:?} in {length}");
+            assert!(dashes[0] > 0.0 || dashes[1] > 1.4, "{pattern}: the dots run together");
+            assert!(*pattern != "2 1.2" || (dashes[0] - 2.0).abs() < 0.01, "{dashes:?}");
+        }
+    }
 }

@@ -195,6 +195,23 @@ impl Canvas {
         self.svg.matches(&format!("class=\"{class}\"")).count()
     }
 
+    /// The ids of the objects in `Map` that are of one kind, such as `station`, and whose label starts so.
+    pub fn drawn(&self, kind: &str, label: &str) -> Vec<String> {
+        self.read("metroink-map", |map| {
+            let is_it =
+                |node: &Node| node.attribute((INKSCAPE, "label")).unwrap_or("").starts_with(label);
+            let ids = map.descendants().filter(is_it).filter_map(|node| node.attribute("id"));
+            ids.filter(|id| id.ends_with(&format!("-{kind}"))).map(str::to_owned).collect()
+        })
+    }
+
+    /// Deletes all of those, of which there must be some.
+    pub fn deleting(self, kind: &str, label: &str) -> Self {
+        let ids = self.drawn(kind, label);
+        assert!(!ids.is_empty(), "no {kind} is called {label}");
+        ids.iter().fold(self, |map, id| map.without(id))
+    }
+
     /// The markup of the last layer with this name.
     pub fn layer(&self, name: &str) -> Option<&str> {
         let document = Document::parse(&self.svg).unwrap();
@@ -210,12 +227,7 @@ impl Canvas {
         self.read(id, |node| {
             let [x, y, width, height] = ["x", "y", "width", "height"]
                 .map(|name| node.attribute(name).map_or(0.0, |v| v.parse().unwrap()));
-            let transforms = node.ancestors().filter_map(|up| up.attribute("transform"));
-            let transforms = transforms.map(|text| text.parse::<svgtypes::Transform>().unwrap());
-            let whole = transforms.fold(Affine::IDENTITY, |inner, t| {
-                Affine::new([t.a, t.b, t.c, t.d, t.e, t.f]) * inner
-            });
-            whole.transform_rect_bbox(Rect::from_origin_size((x, y), (width, height)))
+            placement(node).transform_rect_bbox(Rect::from_origin_size((x, y), (width, height)))
         })
     }
 
@@ -224,6 +236,14 @@ impl Canvas {
         let spots = self.report().stations.iter().map(|s| Rect::new(s.x, s.y, s.x, s.y));
         spots.reduce(|all, spot| all.union(spot)).unwrap()
     }
+}
+
+/// From an element's own coordinates to the page.
+pub fn placement(node: Node) -> Affine {
+    let transforms = node.ancestors().filter_map(|up| up.attribute("transform"));
+    let transforms = transforms.map(|text| text.parse::<svgtypes::Transform>().unwrap());
+    transforms
+        .fold(Affine::IDENTITY, |inner, t| Affine::new([t.a, t.b, t.c, t.d, t.e, t.f]) * inner)
 }
 
 /// Each track as `A-B:lines`, by the stations' names, in order.

@@ -246,9 +246,9 @@ fn a_duplicated_station_is_rescued_and_is_no_drag() {
 }
 
 #[test]
-fn a_symbol_or_a_badge_that_is_deleted_alone_is_drawn_again() {
+fn a_symbol_that_is_deleted_alone_is_drawn_again() {
     let town = Canvas::town().solved();
-    assert!(town.clone().without(ZOO).without("metroink-s1Red-badge").solved().svg == town.svg);
+    assert!(town.clone().without(ZOO).solved().svg == town.svg);
 }
 
 #[test]
@@ -310,9 +310,10 @@ fn switching_to_keep_loses_nothing_that_was_done_in_the_map() {
 }
 
 #[test]
-fn a_map_without_its_record_says_that_drags_were_not_seen() {
+fn a_map_without_its_record_rescues_what_was_dragged() {
     let solved = Canvas::town().solved().dragging(ZOO, ASIDE).without("metroink-record").solved();
-    assert_eq!(solved.warnings(), ["record-lost"]);
+    assert_eq!(solved.warnings(), ["record-lost", "rescued"]);
+    assert!(solved.warning("rescued").message.contains("Zoo"));
 }
 
 #[test]

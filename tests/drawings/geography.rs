@@ -7,7 +7,7 @@ use crate::canvas::{Canvas, dot};
 const WATER: &str = "#99ccff";
 
 /// Two lines that cross at Cross, with stations 150 apart.
-fn city() -> Canvas {
+pub fn city() -> Canvas {
     let across = ["Ash", "Birch", "Cedar", "Cross", "Elm", "Fir", "Gum"].into_iter().zip(1..);
     let down = [("North", 100.0), ("Upper", 250.0), ("Lower", 550.0), ("South", 700.0)];
     let dots = across
@@ -21,12 +21,12 @@ fn river(id: &str, data: &str) -> String {
     format!("<path id='{id}' d='{data}' fill='none' stroke='{WATER}' stroke-width='12'/>")
 }
 
-fn area(id: &str, data: &str) -> String {
+pub fn area(id: &str, data: &str) -> String {
     format!("<path id='{id}' d='{data}' fill='{WATER}' fill-rule='evenodd'/>")
 }
 
 impl Canvas {
-    fn with_geography(self, shapes: &[String]) -> Self {
+    pub fn with_geography(self, shapes: &[String]) -> Self {
         self.with_layer("Geography", &shapes.concat())
     }
 
@@ -42,6 +42,16 @@ impl Canvas {
     fn inside(&self, id: &str) -> Vec<&str> {
         let shape = self.shape(id);
         self.names().into_iter().filter(|name| shape.winding(self.at(name)) % 2 != 0).collect()
+    }
+
+    /// The stations in an area, whether that is redrawn or stands as it was drawn.
+    pub fn held(&self, id: &str) -> Vec<String> {
+        let ring: BezPath = (self.corners(id).into_iter().enumerate())
+            .map(|(n, at)| if n == 0 { PathEl::MoveTo(at) } else { PathEl::LineTo(at) })
+            .chain([PathEl::ClosePath])
+            .collect();
+        let names = self.names().into_iter().filter(|name| ring.contains(self.at(name)));
+        names.map(str::to_owned).collect()
     }
 
     fn caption(&self, id: &str) -> Point {
@@ -305,4 +315,76 @@ fn a_transfer_is_a_link_in_the_style_of_its_stroke_and_may_cross_a_track() {
     assert_eq!((&*link.from, &*link.to, map.links().len()), ("B", "E", 3));
     let bank = |name: &str| (map.at("D") - map.at("C")).cross(map.at(name) - map.at("C"));
     assert!(bank("B") < 0.0 && bank("E") > 0.0);
+}
+
+#[test]
+fn a_clipped_shape_holds_what_it_is_seen_to_hold() {
+    let clips = "<clipPath id='disc'><circle cx='600' cy='400' r='180'/></clipPath>\
+        <clipPath id='left' clipPathUnits='objectBoundingBox'><rect width='0.3' height='1'/></clipPath>";
+    let band = "<rect id='zone' x='50' y='200' width='1100' height='250' fill='pink'";
+    let cases = [
+        (format!("{band} clip-path='url(#disc)'/>"), vec!["Cedar", "Cross", "Elm", "Upper"]),
+        (format!("{band} clip-path='url(#left)'/>"), vec!["Ash", "Birch"]),
+        (
+            format!("<g transform='translate(-300)' clip-path='url(#disc)'>{band}/></g>"),
+            vec!["Ash", "Birch", "Cedar"],
+        ),
+    ];
+    for (shape, held) in cases {
+        assert_eq!(city().with_geography(&[clips.to_owned(), shape]).solved().held("zone"), held);
+    }
+    let cut = river("river", "M0,300H1200").replace("/>", " clip-path='url(#disc)'/>");
+    let map = city().with_geography(&[clips.to_owned(), cut]).solved();
+    assert!(map.corners("river").iter().all(|at| (100.0..1100.0).contains(&at.x)));
+}
+
+#[test]
+fn a_new_shape_in_the_hidden_layer_belongs_to_the_sketch() {
+    let pond = area("pond", "M100,600 h80 v80 h-80Z");
+    let map = city().with_geography(std::slice::from_ref(&pond)).solved();
+    let zone = area("zone", "M680,330 h300 v140 h-300Z");
+    let solved = map.with(&pond, &format!("{pond}{zone}")).solved();
+    assert_eq!((solved.inside("zone"), &*solved.label("zone")), (vec!["Elm", "Fir"], ""));
+}
+
+/// The city with a zone round Cross that was drawn over the map.
+pub fn zoned() -> Canvas {
+    let map = city().solved();
+    let (at, reach) = (map.at("Cross"), 1.4 * map.at("Cross").distance(map.at("Elm")));
+    let zone = format!("<circle id='zone' cx='{}' cy='{}' r='{reach}' fill='pink'/>", at.x, at.y);
+    map.with_geography(&[zone]).solved()
+}
+
+#[test]
+fn a_zone_over_the_map_keeps_its_stations_through_a_route() {
+    let map = zoned();
+    for others in ["hide", "dim"] {
+        let name = format!("Route [others={others}]");
+        let markers = dot("Ash", (9.0, 9.0)) + &dot("Cedar", (30.0, 9.0));
+        let journey = map.clone().with_layer(&name, &markers).solved();
+        let back = journey.clone().with(journey.layer(&name).unwrap(), "").solved();
+        assert_eq!(back.held("zone"), map.held("zone"), "{others}");
+    }
+}
+
+#[test]
+fn a_new_stop_stays_on_the_side_of_an_edge_that_it_was_drawn_on() {
+    let sketched = |left: u32| {
+        city().with_geography(&[area("zone", &format!("M{left},330 H1130 V470 H{left}Z"))]).solved()
+    };
+    for map in [sketched(765), sketched(885), zoned()] {
+        let (from, to) = (map.at("Elm"), map.at("Fir"));
+        for share in [0.3, 0.45, 0.55, 0.7] {
+            let at = from.lerp(to, share);
+            let mut seen = map.corners("zone").into_iter().map(PathEl::LineTo).collect::<Vec<_>>();
+            seen[0] = PathEl::MoveTo(map.corners("zone")[0]);
+            let seen: BezPath = seen.into_iter().chain([PathEl::ClosePath]).collect();
+            let solved = map.clone().drawing(&dot("New", at)).solved();
+            assert_eq!(
+                solved.held("zone").contains(&"New".to_owned()),
+                seen.contains(at),
+                "{share}"
+            );
+        }
+    }
 }

@@ -55,8 +55,8 @@ fn a_duplicate_is_rescued_and_a_new_colour_carried_back() {
 #[ignore = "needs Inkscape"]
 fn a_moved_card_keeps_its_place() {
     let before = Canvas::new(templates::named("tourist").unwrap().svg).solved();
-    let after = saved(&before, "select-by-id:g1;transform-translate:0,-12;").solved();
-    assert!(after.label("g1").starts_with("Castle [dx="));
+    let after = saved(&before, "select-by-id:Castle_1_;transform-translate:0,-12;").solved();
+    assert!(after.svg.contains(r#"inkscape:label="Castle [dx="#));
     assert_eq!(after.report().decisions.len(), 1);
 }
 

@@ -222,7 +222,7 @@ fn an_exported_map_is_an_ordinary_finished_one() {
     let clean = solver.export(town.svg.as_bytes(), Format::Svg, &Options::default()).unwrap();
     let sketchless = town.without("layer1").without("layer2").with_settings("layout=keep");
     let clean = String::from_utf8(clean).unwrap();
-    let of_first_release = Canvas::new(clean.replace("id=\"exported-", "id=\"metroink-"));
+    let of_first_release = Canvas::new(clean.replace("id=\"exported-map\"", "xmlns:i='http://www.inkscape.org/namespaces/inkscape' i:label='Map' id=\"exported-map\"").replace("id=\"exported-", "id=\"metroink-"));
     for drawing in [Canvas::new(clean), of_first_release, sketchless] {
         let kept = drawing.solved();
         assert_eq!((&*kept.report().layout, kept.names().len()), ("keep", 15));

@@ -266,3 +266,19 @@ fn text_in_the_sketch_is_hidden_with_it() {
     let solved = Canvas::town().with_layer("Names", &text("Mill", 288., 380.)).solved();
     assert!(solved.layer("Names").unwrap().contains("display:none"));
 }
+
+#[test]
+fn names_that_are_borrowed_from_the_artwork_are_hidden_with_the_sketch() {
+    let dots = dot("", (100.0, 400.0)) + &dot("", (900.0, 400.0));
+    let art = "<text id='west' x='110' y='390'>West</text><text x='910' y='390'>East</text>\
+        <text id='title' x='500' y='20'>Title</text>";
+    let sketch = Canvas::sketch("<path d='M100,400H900'/>", &dots).with_layer("Art", art);
+    let map = sketch.with_settings("layout=octilinear").solved();
+    assert_eq!((map.names(), map.warnings()), (vec!["West", "East"], vec![]));
+    let styles = |map: &Canvas| ["west", "title"].map(|id| map.attribute(id, "style"));
+    assert_eq!(styles(&map), [Some("display:none".into()), None]);
+    assert_eq!(
+        styles(&map.with("octilinear]", "keep]").solved())[0].as_deref(),
+        Some("display:inline")
+    );
+}

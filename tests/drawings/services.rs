@@ -34,8 +34,13 @@ pub fn trunk(lines: [&str; 4], stations: [&str; 5]) -> Canvas {
 impl Canvas {
     /// As when an object is renamed in Inkscape.
     pub fn renaming(self, id: &str, label: &str) -> Self {
-        let old = format!("inkscape:label=\"{}\"", self.label(id));
-        self.editing(id, |markup| markup.replacen(&old, &format!("inkscape:label=\"{label}\""), 1))
+        let old = self.read(id, |node| {
+            let own = node.attributes().find(|attribute| attribute.name() == "label").unwrap();
+            own.range().start - node.range().start..own.range().end - node.range().start
+        });
+        self.editing(id, |markup| {
+            format!("{}inkscape:label=\"{label}\"{}", &markup[..old.start], &markup[old.end..])
+        })
     }
 
     fn level(&self, line: &str) -> f64 {

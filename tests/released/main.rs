@@ -1,11 +1,18 @@
 //! What a release stored, offered and accepted still holds. Nothing in `fixtures/format-*` may change.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use assert_cmd::cargo::cargo_bin_cmd;
 use metroink::{History, Options, Report, Solver};
 use serde_json::Value;
+
+const RELEASES: [&str; 2] = ["format-1", "format-2"];
+
+fn fixtures() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures")
+}
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
     let mut files: Vec<_> =
@@ -16,7 +23,7 @@ fn files_in(folder: &Path) -> Vec<PathBuf> {
 
 /// Each drawing in a folder of fixtures that has a file with this extension beside it.
 fn drawings_with(folder: &str, extension: &str) -> Vec<PathBuf> {
-    let mut files = files_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(folder));
+    let mut files = files_in(&fixtures().join(folder));
     files.retain(|path| path.extension().is_some_and(|own| own == extension));
     assert!(files.len() >= 5, "{folder}");
     files.iter().map(|path| path.with_extension("svg")).collect()
@@ -24,14 +31,17 @@ fn drawings_with(folder: &str, extension: &str) -> Vec<PathBuf> {
 
 #[test]
 fn stored_maps_open_where_they_were() {
-    for folder in ["format-1/embedded-font", "format-2"] {
-        assert_unmoved(folder, Solver::with_embedded_fonts());
+    for release in RELEASES {
+        assert_unmoved(&format!("{release}/embedded-font"), Solver::with_embedded_fonts());
     }
 }
+
 #[test]
 #[ignore = "needs Arial or Liberation Sans"]
 fn maps_stored_with_the_default_font_open_where_they_were() {
-    assert_unmoved("format-1", Solver::new());
+    for release in RELEASES {
+        assert_unmoved(release, Solver::new());
+    }
 }
 
 fn assert_unmoved(folder: &str, mut solver: Solver) {
@@ -66,7 +76,7 @@ fn assert_unmoved(folder: &str, mut solver: Solver) {
 
 #[test]
 fn stored_histories_undo_and_redo() {
-    for drawing in drawings_with("format-1", "before") {
+    for drawing in RELEASES.iter().flat_map(|release| drawings_with(release, "before")) {
         let (folder, name) = (tempfile::tempdir().unwrap(), drawing.file_name().unwrap());
         let (file, history) =
             (folder.path().join(name), folder.path().join(".metroink-history").join(name));
@@ -89,7 +99,9 @@ fn stored_histories_undo_and_redo() {
 
 #[test]
 fn every_released_flag_is_still_accepted() {
-    for row in include_str!("../../fixtures/format-1/flags.txt").lines() {
+    let lists = RELEASES
+        .map(|release| fs::read_to_string(fixtures().join(release).join("flags.txt")).unwrap());
+    for row in BTreeSet::from_iter(lists.iter().flat_map(|list| list.lines())) {
         let (command, flags) = row.split_once(' ').unwrap_or((row, ""));
         // With no file named, the parser stops before anything is done, and names the first fault.
         let knows = |flag: &str| {

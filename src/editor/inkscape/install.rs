@@ -5,6 +5,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::menu::MenuCommand;
+use crate::editor::home;
 use crate::profile::Profile;
 use crate::watch::{FileError, disk};
 
@@ -22,9 +23,7 @@ pub(crate) fn install(profile: &Profile, program: &Path) -> Result<(), FileError
     let (location, program) = match program.to_str().filter(|_| !profile.is_sandboxed) {
         Some(path) => ("absolute", path),
         None => {
-            let copy = folder.join(COPY);
-            remove_file(&copy)?;
-            fs::copy(program, &copy).map_err(|error| FileError::writing(&copy, error))?;
+            home::copy_program(program, &folder.join(COPY))?;
             ("inx", COPY)
         }
     };

@@ -2,10 +2,10 @@
 //! Where the two folders have only the root in common, as `/home` and `/tmp` do, it makes them whole paths.
 
 use std::collections::BTreeSet;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, Path};
 
-use crate::read::{local_path, percent_decoded};
-use crate::svg::{Document, Edits, Source};
+use crate::read::{MAP_ID, local_path, percent_decoded};
+use crate::svg::{Document, Edits, Element, Source};
 
 /// The folders of a drawing and of its copy.
 pub(crate) struct Folders<'p> {
@@ -17,11 +17,11 @@ impl Folders<'_> {
     /// The copy with the links that the drawing has. Only its `saved` file tells which were relative.
     pub(crate) fn received(&self, svg: &[u8], saved: &[u8]) -> Vec<u8> {
         let mut relative: BTreeSet<Vec<String>> = BTreeSet::new();
-        relinked(saved, |path| {
+        relinked(saved, |_, path| {
             relative.extend((!path.has_root()).then(|| names(&self.drawing.join(path))));
             None
         });
-        relinked(svg, |path| {
+        relinked(svg, |_, path| {
             let was_relative = !path.has_root() || relative.contains(&names(path));
             was_relative.then(|| link(&self.copy.join(path), Some(self.drawing)))
         })
@@ -51,19 +51,34 @@ impl Folders<'_> {
 
 /// With its relative links leading from `to` instead of `from`, or else whole, and all spelt in one way.
 pub(super) fn rebased(svg: &[u8], from: &Path, to: Option<&Path>) -> Vec<u8> {
-    relinked(svg, |path| (!path.has_root()).then(|| link(&from.join(path), to)))
+    relinked(svg, |_, path| (!path.has_root()).then(|| link(&from.join(path), to)))
 }
 
-/// With each link to a picture's file replaced by what `respelt` gives for it, if anything.
-fn relinked(svg: &[u8], mut respelt: impl FnMut(&Path) -> Option<String>) -> Vec<u8> {
+/// The same for a drawing that is written into another folder, but for the copies in `Map`.
+/// Those must stay as they were drawn until it is solved again.
+pub(crate) fn moved(svg: &[u8], from: &Path, to: &Path) -> Vec<u8> {
+    // Programs differ in where `..` leads after a symbolic link. A whole path is right in all.
+    let real = |folder: &Path| folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
+    let to = (link(from, Some(to)) == link(&real(from), Some(&real(to)))).then_some(to);
+    relinked(svg, |object, path| {
+        let is_drawn = object.ancestors().any(|outer| outer.id() == Some(MAP_ID));
+        (!path.has_root() && !is_drawn).then(|| link(&from.join(path), to))
+    })
+}
+
+/// With each link to a file that is shown replaced by what `respelt` gives for it, if anything.
+fn relinked(svg: &[u8], mut respelt: impl FnMut(Element, &Path) -> Option<String>) -> Vec<u8> {
     let mut changed = || {
         let source = Source::decode(svg).ok()?;
         let (document, mut edits) = (Document::parse(&source).ok()?, Edits::default());
-        for image in document.root().descendants().filter(|element| element.tag() == "image") {
-            let path =
-                image.href().and_then(local_path).map(|link| PathBuf::from(percent_decoded(link)));
-            if let Some(link) = path.and_then(|path| respelt(&path)) {
-                edits.set_href(image, &link);
+        let shows_a_file = |element: &Element| matches!(element.tag(), "image" | "feImage" | "use");
+        for object in document.root().descendants().filter(shows_a_file) {
+            let href = object.href().unwrap_or("");
+            let part = href.find('#').filter(|_| object.tag() != "image").unwrap_or(href.len());
+            let (file, part) = href.split_at(part);
+            let path = local_path(file).filter(|path| !path.is_empty()).map(percent_decoded);
+            if let Some(link) = path.and_then(|path| respelt(object, path.as_ref())) {
+                edits.set_href(object, &(link + part));
             }
         }
         (!edits.is_empty()).then(|| source.edited(edits).encode())

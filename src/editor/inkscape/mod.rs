@@ -8,5 +8,5 @@ mod menu;
 pub(crate) mod reload;
 
 pub(crate) use install::{install, is_installed, uninstall};
-pub(crate) use links::Folders;
+pub(crate) use links::{Folders, moved};
 pub(crate) use menu::{COMMAND_PARAMETER, MenuCommand, UNCHANGED};

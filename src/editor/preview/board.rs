@@ -8,7 +8,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::diagnostic::Diagnostic;
-use crate::export::{Format, Linked};
+use crate::export::Format;
 use crate::options::Options;
 use crate::report::Report;
 use crate::solver::Solver;
@@ -24,7 +24,7 @@ pub(super) struct Showing {
     pub(super) summary: String,
     /// The files that it links to, by the address that stands in for each.
     #[serde(skip)]
-    pub(super) pictures: BTreeMap<String, Linked>,
+    pub(super) pictures: BTreeMap<String, PathBuf>,
     #[serde(skip)]
     pub(super) alternatives: Arc<Alternatives>,
 }
@@ -44,7 +44,7 @@ impl Alternatives {
 
     pub(super) fn sheet(&self) -> &Result<Vec<u8>, Diagnostic> {
         self.sheet.get_or_init(|| {
-            Solver::new().alternatives(&self.svg, Format::Svg, &self.options, |_, _| {})
+            Ok(Solver::new().alternatives(&self.svg, Format::Svg, &self.options, |_, _| {})?.bytes)
         })
     }
 }
@@ -129,7 +129,7 @@ impl Board {
         Some(Arc::clone(&self.lock().chosen(chosen)?.1.drawing.as_ref()?.alternatives))
     }
 
-    pub(super) fn picture(&self, address: &str) -> Option<Linked> {
+    pub(super) fn picture(&self, address: &str) -> Option<PathBuf> {
         let notices = self.lock();
         notices.all.values().find_map(|n| n.drawing.as_ref()?.pictures.get(address)).cloned()
     }

@@ -6,11 +6,10 @@ mod server;
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::diagnostic::Diagnostic;
-use crate::export::Linked;
 use crate::map;
 use crate::options::Options;
 use crate::read::{self, Role, Warnings};
@@ -66,7 +65,7 @@ fn prepared(
     svg: &[u8],
     folder: &Path,
     fonts: &Fonts,
-) -> Result<(String, BTreeMap<String, Linked>), Diagnostic> {
+) -> Result<(String, BTreeMap<String, PathBuf>), Diagnostic> {
     let source = Source::decode(svg)?;
     let document = Document::parse(&source)?;
     let drawing = read::Drawing::read(&document, fonts, &[], &mut Warnings::default());
@@ -85,13 +84,15 @@ fn prepared(
         edits.set_attribute(document.root(), "viewBox", Some(&view));
     }
     let mut pictures = BTreeMap::new();
-    Linked::redirect(&document, folder, &mut edits, |picture| {
+    for image in document.root().descendants().filter(|element| element.tag() == "image") {
+        let Some(file) = image.href().and_then(|link| read::linked_file(link, folder)) else {
+            continue;
+        };
         // A changed file gets a new address, so the browser may keep the others.
-        let version =
-            (&picture.path, picture.path.metadata().and_then(|file| file.modified()).ok());
+        let version = (&file, file.metadata().and_then(|file| file.modified()).ok());
         let address = format!("/picture/{:x}", rustc_hash::FxBuildHasher.hash_one(version));
-        pictures.insert(address.clone(), picture);
-        Some(address)
-    });
+        edits.set_href(image, &address);
+        pictures.insert(address, file);
+    }
     Ok((source.edited(edits).sound_text().to_owned(), pictures))
 }

@@ -9,6 +9,7 @@ use std::thread;
 use tiny_http::{Header, Method, Request, Response, Server};
 
 use super::board::Board;
+use crate::export::Picture;
 use crate::watch::disk;
 
 const PAGE: &str = include_str!("../../../templates/editor/preview.html");
@@ -91,9 +92,8 @@ fn page() -> Answer {
 }
 
 fn picture(address: &str, board: &Board) -> Option<Answer> {
-    let picture = board.picture(address)?;
-    let bytes = disk::read(&picture.path).ok()?;
-    Some(sandboxed(content(bytes, picture.media_type, "private, max-age=86400")))
+    let picture = Picture::of(&disk::read(&board.picture(address)?).ok()?)?;
+    Some(sandboxed(content(picture.bytes, picture.media_type, "private, max-age=86400")))
 }
 
 /// An SVG that is opened on its own must not run its scripts either.

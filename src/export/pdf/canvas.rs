@@ -296,7 +296,7 @@ impl<'a> Canvas<'a> {
 
     fn image(&mut self, node: &Node, image: &usvg::Image, place: NodeContext) {
         let area = image.size().to_non_zero_rect(0.0, 0.0).to_rect();
-        let as_it_is = match image.kind() {
+        let bytes: &[u8] = match image.kind() {
             ImageKind::SVG(tree) => {
                 self.content.save_state();
                 self.clip(&tiny_skia_path::PathBuilder::from_rect(area), FillRule::NonZero);
@@ -304,11 +304,16 @@ impl<'a> Canvas<'a> {
                 self.content.restore_state();
                 return;
             }
-            ImageKind::JPEG(bytes) => pictures::jpeg(bytes, self.objects),
-            _ => None,
+            ImageKind::JPEG(bytes)
+            | ImageKind::PNG(bytes)
+            | ImageKind::GIF(bytes)
+            | ImageKind::WEBP(bytes) => bytes,
         };
-        let redrawn = || pictures::drawn(node, Transform::identity(), area, 1.0, self.objects);
-        if let Some(picture) = as_it_is.or_else(redrawn) {
+        let embedded = |objects: &mut Objects| {
+            pictures::jpeg(bytes, objects)
+                .or_else(|| pictures::drawn(node, Transform::identity(), area, 1.0, objects))
+        };
+        if let Some(picture) = self.objects.picture(bytes, embedded) {
             self.show(&picture, Transform::identity(), area);
         }
     }

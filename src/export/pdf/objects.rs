@@ -34,6 +34,8 @@ pub(super) struct Objects {
     unused: Ref,
     listed: BTreeMap<ResourceKind, Vec<(Handle, Ref)>>,
     states: BTreeMap<(u32, u8), Handle>,
+    /// By the bytes of their files.
+    pictures: BTreeMap<Vec<u8>, Handle>,
 }
 
 impl Objects {
@@ -44,6 +46,7 @@ impl Objects {
             unused: Ref::new(2),
             listed: BTreeMap::new(),
             states: BTreeMap::new(),
+            pictures: BTreeMap::new(),
         }
     }
 
@@ -70,6 +73,19 @@ impl Objects {
         state.non_stroking_alpha(opacity).stroking_alpha(opacity).blend_mode(blend);
         self.states.insert(key, handle.clone());
         handle
+    }
+
+    /// A picture is `embedded` the first time that it shows.
+    pub(super) fn picture(
+        &mut self,
+        file: &[u8],
+        embedded: impl FnOnce(&mut Self) -> Option<Handle>,
+    ) -> Option<Handle> {
+        if !self.pictures.contains_key(file) {
+            let handle = embedded(self)?;
+            self.pictures.insert(file.to_owned(), handle);
+        }
+        self.pictures.get(file).cloned()
     }
 
     pub(super) fn finish(mut self) -> Pdf {

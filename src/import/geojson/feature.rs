@@ -134,14 +134,9 @@ pub(super) fn read(bytes: &[u8], encoding: &'static Encoding) -> Result<Vec<Feat
 
 /// One JSON document, or one a line.
 fn parse(bytes: &[u8], encoding: &'static Encoding) -> Result<Vec<Value>, Diagnostic> {
-    let encoding = match bytes {
-        [1..=0x7f, 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1..=0x7f, ..] => encoding_rs::UTF_16BE,
-        _ => encoding,
-    };
     let (text, used, is_garbled) = encoding.decode(bytes);
-    if is_garbled {
-        let line = text.lines().position(|line| line.contains('\u{fffd}')).unwrap_or(0) + 1;
+    if is_garbled || text.trim_end_matches('\0').contains('\0') {
+        let line = text.lines().position(|line| line.contains(['\u{fffd}', '\0'])).unwrap_or(0) + 1;
         let message = format!("the text is not {}", used.name());
         return Err(Diagnostic::new("broken-geojson", message, ENCODINGS).at_line(line as u32));
     }

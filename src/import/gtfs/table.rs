@@ -42,6 +42,10 @@ pub(super) struct RowNumber {
 }
 
 impl RowNumber {
+    fn not_utf8(self) -> Diagnostic {
+        Diagnostic { hint: ENCODINGS.into(), ..self.broken("the text is not UTF-8") }
+    }
+
     pub(super) fn broken(self, cause: impl std::fmt::Display) -> Diagnostic {
         let message = format!("{}.txt, row {}: {cause}", self.table, self.row);
         Diagnostic::new("broken-feed", message, MEND)
@@ -91,8 +95,7 @@ impl Tables<'_> {
         };
         let in_row = Cell::new(0);
         let metered = Metered { bytes, read: 0, size, in_row: &in_row, progress: self.progress };
-        let mut text =
-            BufReader::new(decoded(metered, self.encoding).map_err(|e| unreadable(1, &e))?);
+        let mut text = BufReader::new(decoded(metered, self.encoding));
         let header = Header::find(&mut text, table, &columns, required)?;
         let Some(header) = header else { return Ok(false) };
         let indices = columns.map(|column| header.names.iter().position(|name| name == column));
@@ -135,9 +138,7 @@ fn cells<const N: usize>(
     let mut cells = [""; N];
     for (cell, index) in cells.iter_mut().zip(indices) {
         let bytes = index.and_then(|index| record.get(index)).unwrap_or_default();
-        let not_utf8 =
-            |_| Diagnostic { hint: ENCODINGS.into(), ..place.broken("the text is not UTF-8") };
-        *cell = std::str::from_utf8(bytes).map_err(not_utf8)?;
+        *cell = std::str::from_utf8(bytes).map_err(|_| place.not_utf8())?;
         if cell.contains('\n') && cell.contains(',') {
             return Err(unclosed());
         }
@@ -151,16 +152,11 @@ fn cells<const N: usize>(
 }
 
 /// The bytes as UTF-8. Bytes that should be UTF-8 pass unchanged, so that faults can be named.
-fn decoded<'a>(bytes: impl Read + 'a, encoding: &'static Encoding) -> io::Result<impl Read + 'a> {
-    let mut bytes = BufReader::new(bytes);
-    let encoding = match bytes.fill_buf()? {
-        [1..=0x7f, 0, ..] => Some(encoding_rs::UTF_16LE),
-        [0, 1..=0x7f, ..] => Some(encoding_rs::UTF_16BE),
-        _ => (encoding != UTF_8).then_some(encoding),
-    };
+fn decoded<'a>(bytes: impl Read + 'a, encoding: &'static Encoding) -> impl Read + 'a {
+    let encoding = (encoding != UTF_8).then_some(encoding);
     let mut decoder = DecodeReaderBytesBuilder::new();
     decoder.encoding(encoding).bom_override(true).strip_bom(true).utf8_passthru(true);
-    Ok(decoder.build(bytes))
+    decoder.build(bytes)
 }
 
 struct Header {
@@ -183,6 +179,9 @@ impl Header {
         for row in 1..=MAX_HEADER_ROW {
             let (line, crlf) =
                 next_line(text).map_err(|error| RowNumber { table, row }.broken(error))?;
+            if line.trim_end_matches('\0').contains('\0') {
+                return Err(RowNumber { table, row }.not_utf8());
+            }
             for delimiter in *b",;\t|" {
                 let name = |name: &str| {
                     let is_padding = |c: char| c.is_whitespace() || "\"\u{feff}".contains(c);

@@ -14,13 +14,13 @@ use crate::import::fold::Pattern;
 /// In metres: a transfer that is this short is within one station, and one over this is too far to draw.
 const SAME_STATION: f64 = 60.0;
 const LONGEST_WALK: f64 = 700.0;
-/// Some feeds list every stop within reach. A walk between lines that meet within so many metres adds nothing.
+/// Some feeds list every stop within reach. A walk adds nothing between lines that meet within these metres.
 const NEIGHBOURHOOD: f64 = 700.0;
 
 /// The two stops of each, and its length. The shortest is first.
 pub(super) struct Transfers(Vec<((usize, usize), f64)>);
 
-/// The lines at each of so many stations.
+/// The lines at each station.
 fn lines_at(
     patterns: &[Vec<Pattern>],
     stations: usize,

@@ -2,9 +2,8 @@
 
 use kurbo::{Line, Point};
 
-use super::blob::Blob;
-use crate::geometry::bounds;
 use crate::geometry::polyline::foot;
+use crate::geometry::{Blob, bounds};
 
 /// The outline is probed at this many points along its longer side.
 const PROBES: f64 = 48.0;

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::blob::Blob;
 use super::strands::{Strand, is_as_wide};
 use super::symbols::{FoundSymbol, Halt};
-use crate::geometry::Nearby;
+use crate::geometry::{Blob, Nearby};
 
 /// Lines of a bundle are parallel to within about 15 degrees.
 const PARALLEL: f64 = 0.96;

@@ -3,11 +3,10 @@
 
 use kurbo::{Point, Rect};
 
-use super::blob::{Blob, bounds_of};
-use super::scene::{Given, Mark};
+use super::scene::{Given, Mark, Stroke};
 use super::text::FoundText;
-use crate::geometry::Nearby;
-use crate::svg::Element;
+use crate::geometry::{Blob, Nearby, bounds_of};
+use crate::svg::{Colour, Element};
 
 /// Rows of one label follow each other at this many em, at least and at most.
 const ROW_STEP: (f64, f64) = (0.7, 1.5);
@@ -23,7 +22,7 @@ pub(crate) struct Caption<'a> {
     pub(crate) outline: Vec<Blob>,
     /// The shape that it is printed on, if any.
     pub(crate) plate: Option<Blob>,
-    /// Whether something small on it belongs to it, such as an accent that was added by hand.
+    /// Whether something small belongs to it, such as an accent that was added by hand or a pale patch.
     pub(crate) is_adorned: bool,
 }
 
@@ -81,15 +80,33 @@ impl<'a> Caption<'a> {
         self.rows().join(" ")
     }
 
-    /// Its runs of fragments, each as a label of its own.
+    /// The parts of it that could each be a name.
     pub(super) fn parts(&self) -> Vec<Self> {
-        self.texts.chunk_by(continues).map(|run| Self::new(run.to_vec())).collect()
+        let runs = self.texts.chunk_by(|a, b| continues(a, b) || reads_on(a, b));
+        runs.map(|run| Self::new(run.to_vec())).collect()
+    }
+
+    /// Whether `other` is set as a further row of it, flush with one of its sides or centred.
+    pub(super) fn has_row(&self, other: &Self) -> bool {
+        /// In em.
+        const FLUSH: f64 = 0.3;
+        let (a, b) = (self.body(), other.body());
+        let offsets = [a.x0 - b.x0, a.center().x - b.center().x, a.x1 - b.x1];
+        is_stacked(self, other)
+            && own_group(&self.texts[0]) == own_group(&other.texts[0])
+            && other.plate.is_none()
+            && offsets.iter().any(|offset| offset.abs() < FLUSH * self.size())
+    }
+
+    pub(super) fn extend(&mut self, more: Self) {
+        self.outline.extend(more.outline);
+        self.texts.extend(more.texts);
     }
 
     /// Whether the designer grouped just these texts, which makes them one name.
     pub(super) fn is_grouped(&self) -> bool {
         let (first, group) = (&self.texts[0], own_group(&self.texts[0]));
-        let members = first.element.parent().map_or(0, |parent| parent.objects().count());
+        let members = object_of(first).parent().map_or(0, |parent| parent.objects().count());
         group.is_some()
             && members == self.texts.len()
             && self.texts.iter().all(|text| own_group(text) == group)
@@ -127,8 +144,7 @@ pub(super) fn join<'a>(
                     && is_stacked(last, &run)
                     && may_join(&last.texts[last.texts.len() - 1], &run.texts[0]) =>
             {
-                last.outline.extend(run.outline);
-                last.texts.extend(run.texts);
+                last.extend(run);
             }
             _ => labels.push(run),
         }
@@ -136,11 +152,28 @@ pub(super) fn join<'a>(
     labels
 }
 
+/// Whether a group only wraps one object, as a `switch` does a text with its translations.
+fn is_wrapper(group: Element) -> bool {
+    matches!(group.tag(), "g" | "switch") && group.objects().nth(1).is_none()
+}
+
+/// The text with its wrappers.
+fn object_of<'a>(text: &FoundText<'a>) -> Element<'a> {
+    text.element.ancestors().skip(1).take_while(|&up| is_wrapper(up)).last().unwrap_or(text.element)
+}
+
 /// The small group of nothing but texts that it is in.
 fn own_group(text: &FoundText) -> Option<usize> {
-    let group = text.element.parent().filter(|group| group.tag() == "g")?;
-    let is_small = group.children().nth(MOST_PARTS).is_none();
-    (is_small && group.objects().all(Element::is_text)).then(|| group.index())
+    fn is_text(object: Element) -> bool {
+        object.is_text() || is_wrapper(object) && object.objects().all(is_text)
+    }
+    let object = object_of(text);
+    let is_of_texts = |group: &Element| {
+        group.tag() == "g"
+            && group.children().nth(MOST_PARTS).is_none()
+            && group.objects().all(is_text)
+    };
+    object.parent().filter(is_of_texts).or(Some(object).filter(is_of_texts)).map(Element::index)
 }
 
 fn is_parallel(a: &FoundText, b: &FoundText) -> bool {
@@ -158,6 +191,19 @@ fn continues(text: &FoundText, next: &FoundText) -> bool {
         && (last.y1 - first.y1).abs() < 0.1 * text.size
         && first.x0 > last.x0
         && (-overrun..0.45 * text.size).contains(&(first.x0 - last.x1))
+}
+
+/// Whether a row can only be the rest of the one before: it is set too tightly for another name, it starts
+/// with a small letter after a capital, or it follows a hyphen.
+fn reads_on(text: &FoundText, next: &FoundText) -> bool {
+    /// In em, from baseline to baseline.
+    const TIGHT: f64 = 0.95;
+    let (last, first) = (&text.rows[text.rows.len() - 1], &next.rows[0]);
+    let step = (first.body.y1 - last.body.y1) / text.size.max(next.size);
+    let has_no_capital =
+        first.words.starts_with(char::is_lowercase) && last.words.starts_with(char::is_uppercase);
+    step.abs() < TIGHT
+        || step > 0.0 && (has_no_capital || last.words.ends_with(['-', '‐', '–', '/']))
 }
 
 /// Whether `next` is a further row above or below `label`.
@@ -198,7 +244,10 @@ pub(super) fn sift<'a>(
         }
         for mark in index.within(label.bounds(), 0.0) {
             let mark = &mut marks[mark];
-            mark.is_plain &= !(mark.order < text.order && is_plate(&label, mark, 0.8));
+            // A plain white dot may be a station, though a name runs over it.
+            let is_a_box = mark.blob.area() > 0.9 * mark.blob.bounds().area();
+            mark.is_plain &= !(mark.order < text.order && is_plate(&label, mark, 0.8)
+                || (mark.is_faded || is_a_box) && is_patch(&label, mark));
         }
         !matches!(text.given, Given::KeepOut | Given::Artwork)
     })
@@ -208,6 +257,30 @@ fn is_plate(label: &Caption, mark: &Mark, share: f64) -> bool {
     mark.fill.is_some()
         && mark.blob.bounds().size().max_side() > 1.5 * label.size()
         && label.share_on(&mark.blob) >= share
+}
+
+/// Whether a mark was put under some letters to fade the line that they cross.
+pub(super) fn is_patch(label: &Caption, mark: &Mark) -> bool {
+    let paint = mark.fill.xor(mark.outline);
+    mark.order < label.texts[0].order
+        && paint.is_some_and(|paint| mark.is_faded || is_pale(paint))
+        && mark.given != Given::Station
+        && label.share_on(&mark.blob) > 0.0
+        // A name that was dropped on a station starts at its middle.
+        && label.anchor().distance(mark.blob.centre()) > 0.15 * label.size()
+}
+
+/// The same for a stroke.
+pub(super) fn is_stroked_patch(label: &Caption, stroke: &Stroke) -> bool {
+    let room = label.bounds().inset(1.5 * label.size());
+    stroke.order < label.texts[0].order
+        && is_pale(stroke.colour)
+        && stroke.ends().iter().all(|&(end, _)| room.contains(end))
+        && stroke.blobs().any(|blob| label.share_on(&blob) > 0.0)
+}
+
+fn is_pale(colour: Colour) -> bool {
+    colour.lightness() > 0.85
 }
 
 /// Gives each label the mark that it is printed on, wholly or to get across a line.

@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use kurbo::{Point, Rect};
 
-use super::blob::Blob;
-use super::captions::Caption;
+use super::captions::{self, Caption};
 use super::naming::{self, Bond};
 use super::orphans;
 use super::painting::Painting;
@@ -14,7 +13,8 @@ use super::strands::Strand;
 use super::text::FoundText;
 use super::verdict::{self, Named};
 use crate::geometry::polyline::simplified;
-use crate::geometry::{Hop, Nearby, bounds, median};
+use crate::geometry::{Blob, Hop, Nearby, bounds, median};
+use crate::labelling::ObstacleKind;
 use crate::read;
 use crate::report::{Report, ReportedLine, ReportedStation, ReportedTrack};
 use crate::svg::{Colour, Element};
@@ -33,25 +33,13 @@ pub(crate) struct Found<'a> {
     /// Texts that are no station's name.
     pub(crate) spare: Vec<Caption<'a>>,
     /// All other ink.
-    pub(crate) artwork: Vec<(Blob, Cover)>,
+    pub(crate) artwork: Vec<(Blob, ObstacleKind)>,
     pub(crate) painting: Painting,
-    /// The places among `spare` of the texts that are set like names, if there are so many that
+    /// The places among `spare` of the texts that are set like names, if there are enough that
     /// a part of the network must have been missed.
     pub(crate) orphans: Vec<usize>,
     /// How many small filled shapes look like letters.
     pub(crate) letter_shapes: usize,
-}
-
-/// What it would mean for a name to cover some ink.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Cover {
-    /// Rivers, borders, shores and whatever was not understood. A name may stay on them.
-    Scenery,
-    Line,
-    /// Badges, pictograms and other small things, which a name may have been put on on purpose.
-    Mark,
-    /// Pictures, and whatever is in `Keep out`.
-    Solid,
 }
 
 #[derive(Clone, Debug)]
@@ -146,6 +134,7 @@ impl<'a> Found<'a> {
             orphans: Vec::new(),
         };
         found.reunite();
+        found.gather_rows();
         found.orphans = orphans::find(&found, strands);
         orphans::cast_doubt(&mut found);
         found.find_adornments(&rest);
@@ -159,6 +148,8 @@ impl<'a> Found<'a> {
         let small: Vec<Rect> =
             signs.chain(rest.marks.iter().map(|mark| mark.blob.bounds())).collect();
         let index = Nearby::new(small.iter().copied());
+        let marks = Nearby::new(rest.marks.iter().map(|mark| mark.blob.bounds()));
+        let strokes = Nearby::points(rest.strokes.iter().map(|stroke| stroke.ends()[0].0));
         for (label, _) in self.stations.iter_mut().flat_map(|station| &mut station.name) {
             let em = label.size();
             let is_on_it = |thing: Rect| {
@@ -166,8 +157,26 @@ impl<'a> Found<'a> {
                 thing.size().min_side() < 0.8 * em
                     && label.outline.iter().any(|row| row.is_within(&middle, 0.3 * em))
             };
-            label.is_adorned = index.visit(label.bounds(), em).any(|thing| is_on_it(small[thing]));
+            let (mut marks, mut strokes) =
+                (marks.visit(label.bounds(), 0.0), strokes.visit(label.bounds(), 2.0 * em));
+            label.is_adorned = index.visit(label.bounds(), em).any(|thing| is_on_it(small[thing]))
+                || marks.any(|mark| captions::is_patch(label, &rest.marks[mark]))
+                || strokes.any(|stroke| captions::is_stroked_patch(label, &rest.strokes[stroke]));
         }
+    }
+
+    /// Gives each name the spare texts that are rows of it, wherever they are in the file.
+    fn gather_rows(&mut self) {
+        let index = Nearby::new(self.spare.iter().map(Caption::bounds));
+        let mut spare: Vec<Option<Caption>> = self.spare.drain(..).map(Some).collect();
+        for (name, _) in self.stations.iter_mut().flat_map(|station| &mut station.name) {
+            while let Some(row) = (index.within(name.bounds(), name.size()).into_iter())
+                .find_map(|row| spare[row].take_if(|row| name.has_row(row)))
+            {
+                name.extend(row);
+            }
+        }
+        self.spare = spare.into_iter().flatten().collect();
     }
 
     fn reunite(&mut self) {
@@ -181,7 +190,7 @@ impl<'a> Found<'a> {
         pairs.retain(|&(label, station)| {
             let (label, own) = (&self.spare[label], bare[station]);
             let others = self.stations.iter().enumerate().filter(|&(other, _)| other != own);
-            let marks = self.artwork.iter().filter(|(_, cover)| *cover == Cover::Mark);
+            let marks = self.artwork.iter().filter(|(_, kind)| *kind == ObstacleKind::Mark);
             let mut things = others.flat_map(|(_, s)| &s.outline).chain(marks.map(|mark| &mark.0));
             let is_beside = |thing: &Blob| {
                 label.outline.iter().any(|row| row.is_within(thing, SET_BESIDE * label.size()))
@@ -262,24 +271,26 @@ fn name_of(strand: &Strand) -> Option<String> {
         .filter(|first| strand.strokes.iter().all(|s| name(s).as_ref() == Some(first)))
 }
 
-fn artwork(lines: &[Strand], rest: &Rest) -> Vec<(Blob, Cover)> {
+fn artwork(lines: &[Strand], rest: &Rest) -> Vec<(Blob, ObstacleKind)> {
     // Names are set across the dashed hairlines of ferries and walks on purpose.
-    let inked = |stroke: &'_ Stroke| {
-        let is_faint = stroke.is_dashed && stroke.width < 0.2 * rest.scene.unit;
-        Vec::from_iter(
-            stroke.blobs().map(|blob| (blob, if is_faint { Cover::Scenery } else { Cover::Line })),
-        )
-    };
+    let inked =
+        |stroke: &'_ Stroke| {
+            let is_faint = stroke.is_dashed && stroke.width < 0.2 * rest.scene.unit;
+            Vec::from_iter(stroke.blobs().map(|blob| {
+                (blob, if is_faint { ObstacleKind::Scenery } else { ObstacleKind::Line })
+            }))
+        };
     let lines = lines.iter().flat_map(|line| &line.strokes).flat_map(inked);
     let shores = rest.scene.shores.iter().flat_map(|shore| shore.steps());
     let scenery =
         rest.strokes.iter().flat_map(Stroke::blobs).chain(shores.map(|s| Blob::stroke(s, 0.0)));
     let is_small = |mark: &Mark| mark.blob.breadth() <= MARK_BREADTH * rest.scene.unit;
-    let cover = |mark: &Mark| if is_small(mark) { Cover::Mark } else { Cover::Scenery };
+    let cover =
+        |mark: &Mark| if is_small(mark) { ObstacleKind::Mark } else { ObstacleKind::Scenery };
     lines
-        .chain(scenery.map(|blob| (blob, Cover::Scenery)))
+        .chain(scenery.map(|blob| (blob, ObstacleKind::Scenery)))
         .chain(rest.marks.iter().map(|mark| (mark.blob.clone(), cover(mark))))
-        .chain(rest.scene.markers.iter().map(|blob| (blob.clone(), Cover::Mark)))
-        .chain(rest.scene.solids.iter().map(|blob| (blob.clone(), Cover::Solid)))
+        .chain(rest.scene.markers.iter().map(|blob| (blob.clone(), ObstacleKind::Mark)))
+        .chain(rest.scene.solids.iter().map(|blob| (blob.clone(), ObstacleKind::KeptOut)))
         .collect()
 }

@@ -11,7 +11,7 @@ use crate::svg::Colour;
 const WIDEST_GAP: f64 = 1.5;
 /// A dot is between these many line widths across. Badges are larger.
 const BREADTHS: (f64, f64) = (0.6, 3.0);
-/// So many dots are enough to know what the others look like.
+/// The dots that are looked at to learn what the others look like. More would only take longer.
 const MOST_MODELS: usize = 32;
 
 /// For each mark, the ends of line that point at it across a gap. A dot with just one is a terminus

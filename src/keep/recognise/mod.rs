@@ -2,7 +2,6 @@
 //!
 //! Layer roles count where there are any, but none is needed.
 
-pub(crate) mod blob;
 mod bulges;
 mod bundles;
 mod captions;
@@ -20,9 +19,8 @@ mod text;
 mod verdict;
 
 use crate::read::Drawing;
-pub(crate) use blob::Blob;
 pub(crate) use captions::Caption;
-pub(crate) use found::{Cover, Found, FoundStation};
+pub(crate) use found::{Found, FoundStation};
 use naming::Namer;
 pub(crate) use naming::{Bond, Known, STILL};
 pub(crate) use painting::{Painting, look_alike};

@@ -6,14 +6,13 @@ use std::ops::Range;
 
 use kurbo::Point;
 
-use super::blob::{Blob, gap_between};
 use super::captions::{self, Caption};
 use super::pairing::{self, gap, may_be_a_name};
 use super::scene::Mark;
 use super::strands::Strand;
 use super::symbols::FoundSymbol;
 use super::text::FoundText;
-use crate::geometry::Nearby;
+use crate::geometry::{Blob, Nearby, gap_between};
 use crate::read;
 
 /// How far an editor's rounding may shift something that nobody moved, in units.

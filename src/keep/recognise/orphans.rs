@@ -1,14 +1,14 @@
 //! Texts that are set like names and have no station: the sign of a drawing half understood.
 
-use super::blob::{Blob, gap_between};
 use super::captions::Caption;
-use super::found::{Cover, Found, SET_BESIDE};
+use super::found::{Found, SET_BESIDE};
 use super::naming::Bond;
 use super::strands::Strand;
 use super::text::FoundText;
-use crate::geometry::Nearby;
+use crate::geometry::{Blob, Nearby, gap_between};
+use crate::labelling::ObstacleKind;
 
-/// Any map has a few notes in the type of its names. Many is this number, and one in so many names.
+/// Any map has a few notes in the type of its names. Many is the first number, and one in the second number of names.
 const MANY: (usize, usize) = (4, 5);
 /// A piece of line no longer than this, in units, may be a sample in the key.
 const SAMPLE: f64 = 8.0;
@@ -68,7 +68,7 @@ pub(super) fn cast_doubt(found: &mut Found) {
         return;
     }
     let orphans = Nearby::new(found.orphans.iter().map(|&place| found.spare[place].bounds()));
-    let marks = found.artwork.iter().filter(|(_, cover)| *cover == Cover::Mark);
+    let marks = found.artwork.iter().filter(|(_, kind)| *kind == ObstacleKind::Mark);
     let marks: Vec<&Blob> = marks.map(|(blob, _)| blob).collect();
     let index = Nearby::new(marks.iter().map(|mark| mark.bounds()));
     for station in &mut found.stations {

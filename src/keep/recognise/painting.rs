@@ -4,17 +4,16 @@
 
 use kurbo::{Line, Point, Rect, Vec2};
 
-use super::blob::Blob;
 use super::scene::TOLERANCE;
 use crate::geometry::polyline::{foot, segments};
-use crate::geometry::{Nearby, bounds};
+use crate::geometry::{Blob, Nearby, bounds};
 use crate::svg::{Colour, Polyline, SeenPaint, Shape};
 
 /// Colours that differ by less than this in every channel are not told apart.
 const LEAST_DIFFERENCE: u8 = 12;
 /// Paint that lets through less than this share of what is under it hides that.
 const HIDDEN: f64 = 0.03;
-/// An area is probed at points this many units apart, and at so many along a side at most.
+/// The distance between the points at which an area is probed, and the most along a side, which bounds the work.
 const PROBE_STEP: f64 = 0.15;
 const MOST_PROBES: f64 = 64.0;
 /// A place with more patches than this is taken to show something, which bounds the work.

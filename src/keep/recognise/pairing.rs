@@ -3,15 +3,14 @@
 use kurbo::Point;
 use pathfinding::prelude::{Matrix, kuhn_munkres};
 
-use super::blob::gap_between;
 use super::captions::Caption;
 use super::strands::Strand;
 use super::symbols::FoundSymbol;
-use crate::geometry::{Groups, Nearby};
+use crate::geometry::{Groups, Nearby, gap_between};
 
 /// A label farther from a symbol than this, in its own em, is not beside it.
 pub(super) const REACH: f64 = 2.6;
-/// A pair's worth falls by the factor e with every so many em between them. That it falls steeply
+/// A pair's worth falls by the factor e with each such distance between them, in em. That it falls steeply
 /// keeps one stray text from shifting a whole run of names along by a station.
 const FALL: f64 = 1.2;
 /// Names are set in this range of sizes, in units. Titles and small print are not.

@@ -2,12 +2,11 @@
 
 use kurbo::{Line, Point, Vec2};
 
-use super::blob::{Blob, area_within};
 use super::painting::look_alike;
 use super::scene::{Given, MARK_BREADTH, Mark, SortedInk, Stroke, TOLERANCE};
 use super::strands::is_as_wide;
 use crate::geometry::polyline::{self, distance_to, segments, simplified};
-use crate::geometry::{MeasuredPolyline, Nearby, bounds, unit};
+use crate::geometry::{Blob, MeasuredPolyline, Nearby, area_within, bounds, unit};
 use crate::svg::Colour;
 
 /// A track is at most this wide, in units.

@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 
 use kurbo::{Point, Rect, Vec2};
 
-use super::blob::{Blob, area_within};
 use super::bulges;
 use super::painting::Painting;
 use super::ribbons::{self, Ribbon};
 use super::text::FoundText;
-use crate::geometry::{MeasuredPolyline, Nearby, bounds, median};
+use crate::geometry::{Blob, MeasuredPolyline, Nearby, area_within, bounds, median};
 use crate::map;
 use crate::read::{Drawing, Role};
 use crate::svg::{Colour, Element, Polyline, Shape};
@@ -53,6 +52,8 @@ pub(super) struct Mark<'a> {
     pub(super) outline: Option<Colour>,
     /// Whether it is solid and roughly convex, as symbols are and letters and pictograms are not.
     pub(super) is_plain: bool,
+    /// Whether what is under it shows through.
+    pub(super) is_faded: bool,
     /// Its centre line, if it could be a piece of track.
     pub(super) ribbon: Option<Ribbon>,
 }
@@ -196,6 +197,7 @@ impl<'a> SortedInk<'a> {
                 fill,
                 outline,
                 is_plain,
+                is_faded: shape.seen_fill().is_some_and(|paint| paint.opacity <= 0.9),
                 ribbon: None,
             };
             let (is_small, solidity) = (side <= MARK_LENGTH * unit, area / blob.area());

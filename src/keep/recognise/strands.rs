@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::blob::Blob;
 use super::painting::look_alike;
 use super::scene::{Given, Mark, SortedInk, Stroke};
-use crate::geometry::{Nearby, Strokes};
+use crate::geometry::{Blob, Nearby, Strokes};
 use crate::svg::Colour;
 
 /// Strokes of one colour whose widths differ by less than this factor are one strand.
@@ -216,6 +215,7 @@ fn as_mark<'a>(stroke: &Stroke<'a>) -> Mark<'a> {
         fill: None,
         outline: Some(colour),
         is_plain: true,
+        is_faded: false,
         ribbon: None,
     }
 }

@@ -2,11 +2,10 @@
 
 use kurbo::{Point, Rect};
 
-use super::blob::{Blob, bounds_of};
 use super::scene::{Given, Mark};
 use super::strands::Strand;
 use super::{bundles, gaps};
-use crate::geometry::{Groups, Nearby, OnStroke, centre};
+use crate::geometry::{Blob, Groups, Nearby, OnStroke, bounds_of, centre};
 
 /// A mark touches a strand if it is this many widths from its centre line.
 const TOUCH: f64 = 0.6;

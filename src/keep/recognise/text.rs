@@ -2,10 +2,9 @@
 
 use kurbo::{Affine, PathEl, Point, Rect, Vec2};
 
-use super::blob::Blob;
 use super::painting::{Painting, look_alike};
 use super::scene::Given;
-use crate::geometry::bounds;
+use crate::geometry::{Blob, bounds};
 use crate::svg::{Colour, Element, FontSpec, SeenPaint, Shape};
 
 /// The height of capitals in most faces, in em.

@@ -3,12 +3,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::blob::gap_between;
 use super::naming::{Bond, Naming};
 use super::scene::Mark;
 use super::strands::{Strand, is_neutral};
 use super::symbols::FoundSymbol;
-use crate::geometry::{Hop, Nearby, median};
+use crate::geometry::{Hop, Nearby, gap_between, median};
 
 /// A line is at most this many times as wide as the usual one. Rivers are wider.
 const WIDEST: f64 = 2.6;

@@ -1,8 +1,9 @@
 //! Dots and strokes that were drawn in `Map` become stations and lines of the sketch.
 //!
-//! The amended sketch is read back before it is kept. If it is not the network that was drawn, nothing is added.
+//! The amended sketch is read back before it is kept. If it is not the network that was drawn, the objects
+//! are tried half by half, until just those that are at fault are left out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use kurbo::{BezPath, Point};
 
@@ -12,57 +13,80 @@ use super::twin::{Link, Twin};
 use crate::diagnostic::quoted;
 use crate::geometry::polyline;
 use crate::map::carry::Carrier;
+use crate::map::refusal::reread;
 use crate::map::rescue::Strays;
 use crate::model::StationId;
-use crate::read::{Drawing, Role, Sketch, Warnings, join_label};
-use crate::svg::{Colour, Document, Edits, Element, Shape, Tag};
+use crate::read::{Drawing, Livery, Role, Sketch, join_label};
+use crate::svg::{Colour, Edits, Element, Shape, Tag};
 
-/// More than this in one save is pasted artwork.
-const MOST_OBJECTS: usize = 200;
+/// The sketch is read back until that has taken this many bytes, but a large one still gets the least number of readings.
+const MOST_BYTES_READ: usize = 100 << 20;
+const LEAST_READINGS: usize = 16;
 
 const OFF_THE_NETWORK: &str =
     "To make it a station, put it on a track, or draw a line through it and another station.";
 
-impl<'a> Carrier<'_, 'a> {
-    /// Returns the id of each new station, and its place on the map unless that is on an old track.
-    pub(super) fn add_drawn(
-        &mut self,
-        strays: &mut Strays<'a>,
-        twin: Twin,
-    ) -> Vec<(String, Option<Point>)> {
+/// Some of what was drawn, as it would go into the sketch.
+struct Addition<'s, 'a> {
+    growth: Growth<'s, 'a>,
+    /// The new stations in their order, each with its dot and its name.
+    stations: Vec<(usize, Dot<'a>)>,
+    names: Vec<String>,
+    tags: [(Role, Vec<Tag>); 3],
+}
+
+impl<'a> Addition<'_, 'a> {
+    /// The designer's objects that it takes.
+    fn objects(&self) -> Vec<Element<'a>> {
+        let dots = self.stations.iter().flat_map(|(_, dot)| dot.texts.iter().chain([&dot.object]));
+        let strokes = self.growth.pieces.iter().map(|piece| &piece.stroke.shape.object);
+        dots.chain(strokes).copied().collect()
+    }
+}
+
+impl<'c, 'a> Carrier<'c, 'a> {
+    /// Returns each new station's place in the sketch and on the map.
+    pub(super) fn add_drawn(&mut self, strays: &mut Strays<'a>, twin: &Twin) -> Vec<[Point; 2]> {
         let (dots, strokes) = strays::sorted(self.drawing, &strays.objects, twin.em, |name| {
             !self.directory.find(name).is_empty()
         });
-        if dots.len() + strokes.len() > MOST_OBJECTS {
-            return Vec::new();
+        // Dots are numbered first, so a stroke is judged with the dots that it stops at.
+        let trial = |chosen: &[usize]| {
+            let own_dots = chosen.iter().filter_map(|&number| dots.get(number));
+            let own_strokes =
+                chosen.iter().filter_map(|&n| strokes.get(n.checked_sub(dots.len())?));
+            let (dots, strokes) = (own_dots.cloned().collect(), own_strokes.cloned().collect());
+            self.addition(Growth::new(self.sketch, twin.clone(), dots, strokes))
+        };
+        let readings = MOST_BYTES_READ / self.drawing.document.source().text().len();
+        let (mut taken, mut best) = (Vec::new(), trial(&[]));
+        let mut waiting = Vec::from_iter(std::iter::once(0..dots.len() + strokes.len()));
+        for _ in 0..readings.max(LEAST_READINGS) {
+            let Some(further) = waiting.pop() else { break };
+            let chosen: Vec<usize> = taken.iter().copied().chain(further.clone()).collect();
+            let tried = trial(&chosen);
+            if tried.tags == best.tags || self.reads_as(&tried.tags, &tried.growth.twin) {
+                (taken, best) = (chosen, tried);
+                continue;
+            }
+            strays.hints.extend(tried.objects().iter().map(|object| (object.index(), NO_ROOM)));
+            let middle = further.start.midpoint(further.end);
+            waiting.extend(
+                [middle..further.end, further.start..middle]
+                    .into_iter()
+                    .filter(|_| further.len() > 1),
+            );
         }
-        let growth = Growth::new(self.sketch, twin, dots, strokes);
-        let mut dots: Vec<(usize, &Dot)> = growth
-            .stops
-            .iter()
-            .zip(&growth.dots)
-            .filter_map(|(stop, dot)| Some(((*stop)?, dot)))
-            .collect();
-        dots.sort_by_key(|(stop, _)| *stop);
-        strays.hints.extend(growth.dots.iter().map(|dot| (dot.object.index(), OFF_THE_NETWORK)));
+        let added: HashSet<usize> = best.objects().iter().map(|object| object.index()).collect();
+        strays
+            .objects
+            .retain(|stray| !stray.ancestors().any(|outer| added.contains(&outer.index())));
+        let Addition { growth, stations: dots, names, tags } = best;
+        for dot in &growth.dots {
+            strays.hints.entry(dot.object.index()).or_insert(OFF_THE_NETWORK);
+        }
         strays.hints.extend(growth.refused.iter().map(|(object, hint)| (object.index(), *hint)));
-        let objects = dots.iter().flat_map(|(_, dot)| dot.texts.iter().chain([&dot.object]));
-        let objects: Vec<Element> = objects
-            .chain(growth.pieces.iter().map(|piece| &piece.stroke.shape.object))
-            .copied()
-            .collect();
-        if objects.is_empty() {
-            return Vec::new();
-        }
-
-        let (names, ids) = (self.names_for(&dots), self.free_ids(dots.len()));
-        let tags = self.tags(&growth, &dots, &names, &ids);
-        if !self.reads_as(&tags, &growth.twin) {
-            strays.hints.extend(objects.iter().map(|object| (object.index(), NO_ROOM)));
-            return Vec::new();
-        }
         tags.into_iter().for_each(|(role, tags)| self.add(role, tags));
-        strays.objects.retain(|stray| !stray.ancestors().any(|outer| objects.contains(&outer)));
         let title = |stop: usize| match stop.checked_sub(self.sketch.stations.len()) {
             Some(new) => quoted(&names[new]),
             None => self.sketch.stations[StationId::from(stop)].title(),
@@ -82,19 +106,26 @@ impl<'a> Carrier<'_, 'a> {
             told.push(format!("{subject} from {} to {}.", title(*from), title(*to)));
         }
         self.decisions.extend(told);
-        dots.iter()
-            .zip(ids)
-            .map(|((stop, dot), id)| (id, (*stop >= growth.first_free).then_some(dot.at)))
-            .collect()
+        dots.iter().map(|(stop, dot)| [growth.twin.stops[*stop].sketched, dot.at]).collect()
+    }
+
+    fn addition(&self, growth: Growth<'c, 'a>) -> Addition<'c, 'a> {
+        let dots = growth.stops.iter().zip(&growth.dots);
+        let mut stations: Vec<(usize, Dot)> =
+            dots.filter_map(|(stop, dot)| Some(((*stop)?, dot.clone()))).collect();
+        stations.sort_by_key(|(stop, _)| *stop);
+        let names = self.names_for(&stations);
+        let tags = self.tags(&growth, &stations, &names);
+        Addition { growth, stations, names, tags }
     }
 
     /// Each dot's name, or a placeholder that no station has.
-    fn names_for(&self, dots: &[(usize, &Dot)]) -> Vec<String> {
+    fn names_for(&self, dots: &[(usize, Dot)]) -> Vec<String> {
         let numbered = (1..).map(|number| {
             if number == 1 { "New stop".to_owned() } else { format!("New stop {number}") }
         });
         let mut placeholders = numbered.filter(|name| self.directory.find(name).is_empty());
-        let name = |(_, dot): &(usize, &Dot)| {
+        let name = |(_, dot): &(usize, Dot)| {
             if dot.name.is_empty() {
                 placeholders.next().unwrap_or_default()
             } else {
@@ -104,19 +135,12 @@ impl<'a> Carrier<'_, 'a> {
         dots.iter().map(name).collect()
     }
 
-    /// Ids such as an editor makes up, which are no names.
-    fn free_ids(&self, count: usize) -> Vec<String> {
-        let ids = (self.sketch.stations.len() + 1..).map(|number| format!("circle{number}"));
-        ids.filter(|id| self.drawing.document.by_id(id).is_none()).take(count).collect()
-    }
-
     /// What is added to each layer. It looks like what is there.
     fn tags(
         &self,
         growth: &Growth,
-        dots: &[(usize, &Dot)],
+        dots: &[(usize, Dot)],
         names: &[String],
-        ids: &[String],
     ) -> [(Role, Vec<Tag>); 3] {
         let (sketch, digits) = (self.sketch, self.drawing.document.digits());
         let plainest =
@@ -128,14 +152,13 @@ impl<'a> Carrier<'_, 'a> {
                 && self.drawing.layers(Role::Names).next().is_some()
         });
         let (mut circles, mut texts) = (Vec::new(), Vec::new());
-        for ((&(stop, dot), name), id) in dots.iter().zip(names).zip(ids) {
-            let stop = growth.twin.stops[stop];
+        for ((stop, dot), name) in dots.iter().zip(names) {
+            let stop = growth.twin.stops[*stop];
             let edge = model.as_ref().map_or(0.0, Shape::stroke_width).min(0.5 * stop.radius);
             let paint = |colour: Option<Colour>| {
                 colour.map_or_else(|| "none".to_owned(), |colour| colour.to_string())
             };
             let circle = (Tag::new("circle")
-                .with("id", id)
                 .with("cx", digits.number(stop.sketched.x))
                 .with("cy", digits.number(stop.sketched.y)))
             .with("r", digits.number(stop.radius - 0.5 * edge))
@@ -167,8 +190,6 @@ impl<'a> Carrier<'_, 'a> {
     }
 
     fn piece(&self, Piece { stroke, line, width, courses, is_stretch, .. }: &Piece) -> Tag {
-        let digits = self.drawing.document.digits();
-
         let (name, colour, dashes): (&str, Colour, Vec<f64>) = match self.sketch.lines.get(*line) {
             Some(line) => {
                 // A pen draws in black and solid unless it is told otherwise.
@@ -191,23 +212,22 @@ impl<'a> Carrier<'_, 'a> {
             }
             None => (&stroke.name, stroke.colour, stroke.shape.dashes()),
         };
-        let dashes: Vec<String> = dashes.iter().map(|dash| digits.number(dash * width)).collect();
-        let tag = Tag::new("path").with(
-            "d",
-            digits.path(
-                &courses.iter().flat_map(|course| polyline::path(course)).collect::<BezPath>(),
-            ),
-        );
-        let tag = (tag
+        let tag = self.stroke(courses, &Livery { colour, dashes, note: None }, *width);
+        self.named(tag, &join_label(name, &stroke.options))
+    }
+
+    /// A path for the sketch.
+    pub(super) fn stroke(&self, courses: &[Vec<Point>], livery: &Livery, width: f64) -> Tag {
+        let digits = self.drawing.document.digits();
+        let path: BezPath = courses.iter().flat_map(|course| polyline::path(course)).collect();
+        let dashes: Vec<String> =
+            livery.dashes.iter().map(|dash| digits.number(dash * width)).collect();
+        let dashes = if dashes.is_empty() { "none".to_owned() } else { dashes.join(",") };
+        (Tag::new("path").with("d", digits.path(&path)))
             .with_property("fill", "none")
-            .with_property("stroke", colour)
-            .with_property("stroke-width", digits.number(*width)))
-        .with_property(
-            "stroke-dasharray",
-            if dashes.is_empty() { "none".to_owned() } else { dashes.join(",") },
-        );
-        let label = join_label(name, &stroke.options);
-        if label.is_empty() { tag } else { self.named(tag, &label) }
+            .with_property("stroke", livery.colour)
+            .with_property("stroke-width", digits.number(width))
+            .with_property("stroke-dasharray", dashes)
     }
 
     /// Whether the sketch with these additions is the twin's network, and its old stations keep their names.
@@ -215,26 +235,20 @@ impl<'a> Carrier<'_, 'a> {
         let mut edits = Edits::default();
         tags.iter().for_each(|(role, tags)| self.add_to(&mut edits, *role, tags.clone()));
         let source = self.drawing.document.source().edited(edits);
-        let Ok(document) = Document::parse(&source) else { return false };
-        let drawing = Drawing::read(&document, self.drawing.fonts, &[], &mut Warnings::default());
-        let Ok(read) = Sketch::read(&drawing, &mut Warnings::default()) else { return false };
         let wanted: BTreeMap<[usize; 2], usize> = twin
             .links
             .iter()
             .map(|Link { ends: [a, b], lines, .. }| ([*a.min(b), *a.max(b)], lines.len()))
             .collect();
-        let found = read
-            .network
-            .tracks
-            .iter()
-            .map(|track| ([track.from.node(), track.to.node()], track.lines.len()));
-        read.stations.len() == twin.stops.len()
-            && found.eq(wanted)
-            && self
-                .sketch
-                .stations
-                .iter()
-                .zip(&read.stations)
-                .all(|(old, new)| old.name == new.name)
+        let is_wanted = |_: &Drawing, read: &Sketch| {
+            let tracks = read.network.tracks.iter();
+            let found =
+                tracks.map(|track| ([track.from.node(), track.to.node()], track.lines.len()));
+            let mut names = self.sketch.stations.iter().zip(&read.stations);
+            Ok(read.stations.len() == twin.stops.len()
+                && found.eq(wanted)
+                && names.all(|(old, new)| old.name == new.name))
+        };
+        reread(&source, self.drawing, is_wanted) == Ok(true)
     }
 }

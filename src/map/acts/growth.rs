@@ -2,10 +2,10 @@
 
 use kurbo::Point;
 
-use super::routing::Router;
+use super::routing::TrackSketcher;
 use super::strays::{Dot, Stroke};
 use super::twin::{Link, SketchedStroke, Twin};
-use crate::geometry::{MeasuredPolyline, Strokes, median};
+use crate::geometry::{MeasuredPolyline, Nearby, Strokes, bounds, median};
 use crate::model::LineId;
 use crate::read::{Sketch, folded};
 use crate::svg::{Colour, Element, Shape};
@@ -34,8 +34,8 @@ pub(super) struct Growth<'s, 'a> {
     pub(super) dots: Vec<Dot<'a>>,
     /// For each dot, its stop once it has one.
     pub(super) stops: Vec<Option<usize>>,
-    /// The stops from this one on are on no old track.
-    pub(super) first_free: usize,
+    /// The dots that lie in the open, where a stroke may stop at them.
+    in_the_open: Nearby,
     /// The name and colour of each new line. Their ids follow the sketch's.
     new_lines: Vec<(String, Colour)>,
     pub(super) pieces: Vec<Piece<'a>>,
@@ -66,23 +66,26 @@ impl<'s, 'a> Growth<'s, 'a> {
             twin,
             stops: vec![None; dots.len()],
             dots,
-            first_free: 0,
+            in_the_open: Nearby::default(),
             new_lines: Vec::new(),
             pieces: Vec::new(),
             refused: Vec::new(),
         };
-        (0..growth.dots.len()).for_each(|dot| growth.put_on_track(dot));
-        growth.first_free = growth.twin.stops.len();
+        let open: Vec<usize> =
+            (0..growth.dots.len()).filter(|&dot| !growth.put_on_track(dot)).collect();
+        growth.in_the_open =
+            Nearby::numbered(open.into_iter().map(|dot| (dot, bounds([growth.dots[dot].at]))));
         strokes.into_iter().for_each(|stroke| growth.follow(stroke));
         growth
     }
 
-    fn put_on_track(&mut self, number: usize) {
+    /// False if the dot is on no track and no station.
+    fn put_on_track(&mut self, number: usize) -> bool {
         let (Dot { object, at, .. }, twin) = (&self.dots[number], &mut self.twin);
         let is_on_station = twin.on_map().any(|(_, other)| other.distance(*at) < APART * twin.em);
         let refusal = match twin.links_under(*at)[..] {
             _ if is_on_station => Some(ON_A_STATION),
-            [] => None,
+            [] => return false,
             [(link, share)] => {
                 self.stops[number] = twin.split(link, share, *at);
                 self.stops[number].is_none().then_some(NO_ROOM)
@@ -90,20 +93,15 @@ impl<'s, 'a> Growth<'s, 'a> {
             _ => Some(ON_TWO_TRACKS),
         };
         self.refused.extend(refusal.map(|hint| (*object, hint)));
+        true
     }
 
     /// What each of a stroke's polylines passes, in order, and how far along.
     fn halts(&self, strokes: &Strokes) -> Vec<Vec<(f64, Halt)>> {
-        let is_free = |&(number, dot): &(usize, &Dot)| {
-            self.stops[number].is_none()
-                && self.refused.iter().all(|refused| refused.0 != dot.object)
-        };
-        let dots = self
-            .dots
-            .iter()
-            .enumerate()
-            .filter(is_free)
-            .map(|(number, dot)| (Halt::Dot(number), dot.at));
+        let around = bounds(strokes.courses.iter().flat_map(|course| course.points()).copied());
+        let near = self.in_the_open.within(around, STOPS_WITHIN * self.twin.em).into_iter();
+        let dots = near.filter(|&dot| self.stops[dot].is_none());
+        let dots = dots.map(|dot| (Halt::Dot(dot), self.dots[dot].at));
         let mut halts: Vec<Vec<(f64, Halt)>> = vec![Vec::new(); strokes.courses.len()];
         for (halt, at) in self.twin.on_map().map(|(stop, at)| (Halt::Stop(stop), at)).chain(dots) {
             strokes
@@ -228,7 +226,7 @@ impl<'s, 'a> Growth<'s, 'a> {
     ) -> Option<usize> {
         if let (Halt::Dot(dot), None) = (halt, self.stop(halt)) {
             let drawn = [drawn, &[self.dots[dot].at]].concat();
-            let stop = Router::new(&self.twin, &drawn, width).dot_from(from)?;
+            let stop = TrackSketcher::new(&self.twin, &drawn, width).dot_from(from)?;
             self.stops[dot] = Some(self.twin.stops.len());
             self.twin.stops.push(stop);
         }
@@ -251,7 +249,7 @@ impl<'s, 'a> Growth<'s, 'a> {
         let from = self.placed(halts[0], None, &drawn[..1], width)?;
         let to = self.placed(halts[1], Some(from), &drawn, width)?;
         let number = self.twin.link_between(from, to).unwrap_or_else(|| {
-            let sketched = Router::new(&self.twin, &drawn, width).course([from, to]);
+            let sketched = TrackSketcher::new(&self.twin, &drawn, width).course([from, to]);
             self.twin.links.push(Link {
                 ends: [from, to],
                 lines: Vec::new(),

@@ -6,6 +6,7 @@
 
 mod additions;
 mod deletions;
+mod edges;
 mod framing;
 mod growth;
 mod misplaced;
@@ -17,9 +18,10 @@ mod twin;
 use super::carry::Carrier;
 use super::record::Record;
 use super::revision::Revision;
-use super::store::Stored;
 use crate::model::Plan;
 use crate::read::Warnings;
+use edges::Edges;
+pub(crate) use framing::placed;
 use twin::Twin;
 
 impl<'a> Carrier<'_, 'a> {
@@ -28,27 +30,28 @@ impl<'a> Carrier<'_, 'a> {
         &mut self,
         revision: &mut Revision<'a>,
         record: &mut Record,
+        plan: Option<&Plan>,
         warnings: &mut Warnings,
     ) {
-        self.delete(&revision.deleted, record, warnings);
         let is_quiet = revision.strays.objects.is_empty()
             && revision.reshaped.is_empty()
             && revision.badges.is_empty()
-            && !self.has_moved()
+            && revision.deleted.is_empty()
             && !self.has_loose_parts();
-        let plan = (!is_quiet)
-            .then(|| Plan::recall(self.drawing, false, &mut Warnings::default()))
-            .flatten();
-        let Some(plan) = plan.filter(|_| !record.stations.is_empty()) else {
+        let plan = plan.filter(|_| !is_quiet && !record.stations.is_empty());
+        let twin = plan.map(|plan| Twin::new(self.sketch, record, plan, self.seen.moved));
+        self.delete(&revision.deleted, record, twin.as_ref(), warnings);
+        let Some((plan, mut twin)) = plan.zip(twin) else {
             revision.strays.objects.extend(revision.reshaped.iter().map(|reshaped| reshaped.1));
             revision.strays.objects.extend(revision.badges.iter().map(|badge| badge.object));
             return;
         };
-        let twin = Twin::new(self.sketch, record, &plan, self.seen.moved);
         self.point_out_misplaced(&twin, warnings);
-        self.reframe(&plan, record, warnings);
-        self.keep_badges(revision, &plan);
+        self.keep_badges(revision, plan);
         self.make_courses(revision, record, &twin);
-        record.drawn = self.add_drawn(&mut revision.strays, twin);
+        if !revision.strays.objects.is_empty() {
+            twin.edges = Edges::new(self.drawing, &self.seen, plan).into();
+            record.drawn = self.add_drawn(&mut revision.strays, &twin);
+        }
     }
 }

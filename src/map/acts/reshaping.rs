@@ -12,7 +12,7 @@ use crate::model::{LineId, Plan, StationId};
 use crate::read::{self, Role, SIDES};
 use crate::svg::{Element, Tag};
 
-/// A line is drawn within this many em of its tracks' middles, and so much more for each line beside it.
+/// How many em from its tracks' middles a line may be drawn, and how many more for each line beside it.
 const DRAWN_WITHIN: [f64; 2] = [0.5, 0.18];
 /// A badge that is farther than this many em from its station is no longer beside it.
 const BESIDE: f64 = 8.0;
@@ -51,8 +51,7 @@ impl<'a> Carrier<'_, 'a> {
     ) {
         let mut tags: Vec<Tag> = Vec::new();
         for &(was, object) in &revision.reshaped {
-            let now = record.line_now(was, &self.sketch.lines);
-            let line = now.and_then(|now| self.sketch.lines.position(|line| line.name == now.name));
+            let line = record.line_now(was, self.sketch);
             let Some((line, stretches)) =
                 line.and_then(|line| Some((line, changed_stretches(twin, line, object)?)))
             else {

@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 use kurbo::{Line, Point, Shape as _, Vec2};
 use pathfinding::prelude::astar;
 
-use super::twin::{Link, Stop, Twin};
-use crate::geometry::{Nearby, polyline};
+use super::twin::{Link, Stop, Twin, WRONG_SIDE};
+use crate::geometry::{Nearby, polyline, unit};
 
 /// What each fault costs, in usual tracks of length. To pass a station would make it a stop.
 const PASSING: f64 = 1e4;
@@ -21,7 +21,7 @@ const UNDER_SYMBOL: f64 = 1.2;
 const MOST_CORNERS: usize = 260;
 
 /// A track to be sketched.
-pub(super) struct Router<'t> {
+pub(super) struct TrackSketcher<'t> {
     twin: &'t Twin,
     /// As it was drawn on the map.
     drawn: &'t [Point],
@@ -32,7 +32,7 @@ pub(super) struct Router<'t> {
     near_stops: Nearby,
 }
 
-impl<'t> Router<'t> {
+impl<'t> TrackSketcher<'t> {
     pub(super) fn new(twin: &'t Twin, drawn: &'t [Point], width: f64) -> Self {
         let (length, trimmed) = (polyline::length(drawn), UNDER_SYMBOL * twin.em);
         let middle =
@@ -64,23 +64,36 @@ impl<'t> Router<'t> {
         let (twin, on_map) = (self.twin, self.drawn[self.drawn.len() - 1]);
         let wanted = twin.guess(on_map);
         let origin = from.map_or(wanted + (twin.spacing, 0.0), |from| twin.stops[from].sketched);
-        let place = |(turn, reach): (i32, f64)| {
-            let way = wanted - origin;
-            let sketched = origin
-                + reach
-                    * way.hypot().max(0.3 * twin.spacing)
-                    * Vec2::from_angle(way.atan2() + f64::from(turn) * TAU / 36.0);
+        // Its side of each edge is judged from its own stop, or else from the nearest.
+        let nearest =
+            || twin.on_map().min_by(|a, b| a.1.distance(on_map).total_cmp(&b.1.distance(on_map)));
+        let known = from.or_else(|| Some(nearest()?.0)).map(|stop| twin.stops[stop]);
+        let known = known.and_then(|stop| Some((stop.on_map?, stop.sketched)));
+        let crossed = known.map(|(at, _)| twin.edges.on_map.crossed(&[&[at], self.drawn].concat()));
+        let crossed_to = |to: Point| known.map(|(_, at)| twin.edges.sketched.crossed(&[at, to]));
+        let place = |sketched: Point| {
             let radius = twin.radius.min(twin.room(sketched, &[]));
             let faults = from
                 .map_or(0.0, |from| self.faults(Line::new(origin, sketched), [Some(from), None]));
             let cost = faults
+                + WRONG_SIDE * f64::from(crossed_to(sketched) != crossed)
                 + sketched.distance(wanted) / twin.spacing
                 + 3.0 * (1.0 - radius / twin.radius);
             (radius > 0.05 * twin.radius)
                 .then_some((cost, Stop { on_map: Some(on_map), sketched, radius }))
         };
+        let way = wanted - origin;
+        let round = |(turn, reach): (i32, f64)| {
+            let bearing = Vec2::from_angle(way.atan2() + f64::from(turn) * TAU / 36.0);
+            origin + reach * way.hypot().max(0.3 * twin.spacing) * bearing
+        };
         let places =
             (-17..=18).flat_map(|turn| [1.0, 1.3, 0.75, 0.5, 0.3, 0.15].map(|reach| (turn, reach)));
+        let across = |&shape: &usize| {
+            let edge = twin.edges.sketched.nearest(shape, wanted)?;
+            Some(edge + 3.0 * twin.radius * unit(edge - wanted))
+        };
+        let places = places.map(round).chain(crossed.iter().flatten().filter_map(across));
         Some(places.filter_map(place).min_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 

@@ -2,13 +2,13 @@
 
 use kurbo::{Point, Rect};
 
-use crate::geometry::distance_outside;
+use crate::geometry::{Nearby, distance_outside};
 use crate::map::look::typed_label;
 use crate::map::marks::{has_our_class, has_our_id, sublayer};
 use crate::read::{Drawing, NameText, is_closed, split_label};
 use crate::svg::{Colour, Element, Shape};
 
-/// A dot is between so many em across, and no more than so many times as long as wide.
+/// How many em across a dot may be, and how many times as long as wide. Looser limits would take artwork for stops.
 const DOT: std::ops::Range<f64> = 0.1..2.5;
 const OBLONG: f64 = 2.5;
 /// A stroke that is wider than this many em is artwork.
@@ -16,6 +16,7 @@ const WIDEST_STROKE: f64 = 1.2;
 /// A text names a dot within this many em.
 const NAMES_WITHIN: f64 = 2.0;
 
+#[derive(Clone)]
 pub(super) struct Dot<'a> {
     pub(super) object: Element<'a>,
     pub(super) at: Point,
@@ -26,6 +27,7 @@ pub(super) struct Dot<'a> {
     pub(super) texts: Vec<Element<'a>>,
 }
 
+#[derive(Clone)]
 pub(super) struct Stroke<'a> {
     pub(super) shape: Shape<'a>,
     pub(super) colour: Colour,
@@ -56,25 +58,27 @@ pub(super) fn sorted<'a>(
     };
     let mut dots: Vec<Dot> = loose().filter_map(dot).collect();
     let texts = NameText::gather(loose().filter(|object| object.is_text()), drawing.fonts);
-    let mut pairs: Vec<(f64, usize, &NameText)> = Vec::new();
+    let index = Nearby::new(texts.iter().map(|text| text.bounds));
+    let mut pairs: Vec<(f64, usize, usize)> = Vec::new();
     for (number, dot) in dots.iter().enumerate() {
-        let near = texts.iter().map(|text| (distance_outside(text.bounds, dot.at), number, text));
+        let near = index.around(dot.at, NAMES_WITHIN * em).into_iter();
+        let near = near.map(|text| (distance_outside(texts[text].bounds, dot.at), number, text));
         pairs.extend(near.filter(|pair| pair.0 < NAMES_WITHIN * em));
     }
     pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (_, number, text) in pairs {
-        let is_free =
-            dots[number].texts.is_empty() && dots.iter().all(|dot| dot.texts != text.elements);
+    let mut is_used = vec![false; texts.len()];
+    for (_, number, place) in pairs {
+        let (is_free, text) = (dots[number].texts.is_empty() && !is_used[place], &texts[place]);
         let (dot, (name, options)) = (&mut dots[number], own_name(text.elements[0], text.split()));
         // Other words beside a dot that has a name are a note, and are rescued.
         if is_free && (dot.name.is_empty() || name.is_empty() || name == dot.name) {
             dot.name = if name.is_empty() { std::mem::take(&mut dot.name) } else { name };
             dot.options.extend(options);
+            is_used[place] = true;
             dot.texts.clone_from(&text.elements);
         }
     }
-    let others = loose()
-        .filter(|&object| !is_programs(object) && dots.iter().all(|dot| dot.object != object));
+    let others = loose().filter(|&object| !is_programs(object) && dot_bounds(object, em).is_none());
     let strokes = others.filter_map(|object| stroke(object, em)).collect();
     (dots, strokes)
 }
@@ -85,7 +89,7 @@ fn is_programs(object: Element) -> bool {
 }
 
 fn dot_bounds(object: Element, em: f64) -> Option<Rect> {
-    let is_lettering = |part: Element| part.is_text() && !part.has_class("metroink-code");
+    let is_lettering = |part: Element| part.is_text() && !is_programs(object);
     let shapes = Some(object.shapes()).filter(|_| !object.descendants().any(is_lettering))?;
     let bounds = Shape::bounds_of(&shapes)?;
     let is_round = DOT.contains(&(bounds.size().max_side() / em))

@@ -1,19 +1,27 @@
 //! The network twice over: as the designer saw it on the map, and as it is sketched.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use kurbo::{Affine, Point, Vec2};
 
-use crate::geometry::{MeasuredPolyline, Similarity, Strokes, bounds, median, polyline};
+use super::edges::Edges;
+use crate::geometry::{Similarity, bounds, growth, median, polyline};
 use crate::map::record::Record;
 use crate::model::{LineId, Plan, StationId};
 use crate::read::Sketch;
 
+/// What it costs a new stop to be across an edge from where it was drawn. That outweighs any distance
+/// and any lack of room.
+pub(super) const WRONG_SIDE: f64 = 50.0;
+
 /// Stops have today's station ids, and new ones follow. All is in the root's user units.
+#[derive(Clone)]
 pub(super) struct Twin {
     pub(super) stops: Vec<Stop>,
     pub(super) links: Vec<Link>,
     pub(super) strokes: Vec<SketchedStroke>,
+    pub(super) edges: Rc<Edges>,
     pub(super) em: f64,
     /// The usual radius of a sketched station, and length of a sketched track.
     pub(super) radius: f64,
@@ -47,6 +55,7 @@ impl Link {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct SketchedStroke {
     pub(super) line: LineId,
     pub(super) points: Vec<Point>,
@@ -56,7 +65,7 @@ pub(super) struct SketchedStroke {
 impl Twin {
     /// `moved` is how the whole map has been moved since it was drawn.
     pub(super) fn new(sketch: &Sketch, record: &Record, plan: &Plan, moved: Affine) -> Self {
-        let (was, network) = (record.identify(&sketch.stations), &sketch.network);
+        let (was, network) = (record.identify(sketch), &sketch.network);
         let stop = |station: StationId| Stop {
             on_map: was[station].and_then(|was| Some(moved * record.stations[was].at?)),
             sketched: network.stations[station],
@@ -103,7 +112,8 @@ impl Twin {
             stops,
             links: links.collect(),
             strokes,
-            em: record.type_size * moved.determinant().abs().sqrt(),
+            edges: Rc::default(),
+            em: record.type_size * growth(moved),
             radius,
             spacing: network.usual_length(),
         }
@@ -115,13 +125,14 @@ impl Twin {
 
     /// The links that a dot at this place on the map lies on, each with the share of the way along it.
     pub(super) fn links_under(&self, at: Point) -> Vec<(usize, f64)> {
-        /// In em, and so much more for each further line on the track.
+        /// In em, for a single line and for each further one on the track.
         const ON_TRACK: [f64; 2] = [0.55, 0.18];
         let under = |(number, link): (usize, &Link)| {
-            let strokes = Strokes::new(vec![MeasuredPolyline::new(link.on_map.clone())?]);
             let reach = self.em * (ON_TRACK[0] + ON_TRACK[1] * (link.lines.len() - 1) as f64);
-            let &(spot, _) = strokes.passes(at, reach).first()?;
-            Some((number, spot.along / strokes.courses[0].length()))
+            let (course, length) = (&link.on_map, || polyline::length(&link.on_map).max(1e-12));
+            let is_on =
+                polyline::segments(course).any(|leg| polyline::distance_to(leg, at) <= reach);
+            is_on.then(|| (number, polyline::distance_along(course, at) / length()))
         };
         self.links.iter().enumerate().filter_map(under).collect()
     }
@@ -175,10 +186,25 @@ impl Twin {
             let radius = self.radius.max(least).min(self.room(sketched, &link.lines));
             (radius >= least).then_some((share, Stop { on_map: Some(on_map), sketched, radius }))
         };
-        let shares =
-            [share.clamp(0.15, 0.85)].into_iter().chain((1..20).map(|step| f64::from(step) / 20.0));
+        // Between each two edges that the sketched track crosses, and its ends, one place is tried too.
+        let crossings = self.edges.sketched.crossings(&link.sketched);
+        let mut edges: Vec<f64> = crossings.iter().map(|crossing| crossing.1 / length).collect();
+        edges.extend([0.0, 1.0]);
+        edges.sort_by(f64::total_cmp);
+        let between = edges.windows(2).map(|pair| pair[0].midpoint(pair[1]));
+        let shares = (1..20).map(|step| f64::from(step) / 20.0).chain(between);
+        let shares = [share.clamp(0.15, 0.85)].into_iter().chain(shares);
+        let way = polyline::part(&link.on_map, 0.0, share * polyline::length(&link.on_map));
+        let crossed = self.edges.on_map.crossed(&way);
         let fault = |(other, stop): &(f64, Stop)| {
-            (other - share).abs() + (1.0 - stop.radius / self.radius).max(0.0)
+            let way = [polyline::part(&link.sketched, 0.0, other * length), vec![stop.sketched]];
+            let is_astray = self.edges.sketched.crossed(&way.concat()) != crossed;
+            let is_on_edge =
+                crossings.iter().any(|own| (own.1 - other * length).abs() < stop.radius);
+            WRONG_SIDE * f64::from(is_astray)
+                + f64::from(is_on_edge)
+                + (other - share).abs()
+                + (1.0 - stop.radius / self.radius).max(0.0)
         };
         let (sketched_share, stop) =
             shares.filter_map(stop_at).min_by(|a, b| fault(a).total_cmp(&fault(b)))?;

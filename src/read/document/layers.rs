@@ -2,7 +2,8 @@
 
 use kurbo::Shape as _;
 
-use super::name::{ObjectName, folded, is_layer};
+use super::directory::folded;
+use super::name::{ObjectName, is_layer};
 use super::options::OptionSet;
 use super::warnings::Warnings;
 use crate::diagnostic::quoted;
@@ -164,20 +165,20 @@ fn is_rectangle(shape: &Shape) -> bool {
     !shape.is_picture() && shape.path.area().abs() > 0.85 * shape.path.bounding_box().area()
 }
 
-/// The layers that have a role and are not switched off, from the bottom up.
+/// The layers that have a role, from the bottom up: those that count, and those that are switched off.
 pub(super) fn find<'a>(
     root: Element<'a>,
     map: Option<Element<'a>>,
     warnings: &mut Warnings,
-) -> Vec<Layer<'a>> {
-    let mut search = LayerSearch { map, layers: Vec::new(), warnings };
+) -> [Vec<Layer<'a>>; 2] {
+    let mut search = LayerSearch { map, layers: Default::default(), warnings };
     search.look_in(root, true);
     search.layers
 }
 
 struct LayerSearch<'a, 'w> {
     map: Option<Element<'a>>,
-    layers: Vec<Layer<'a>>,
+    layers: [Vec<Layer<'a>>; 2],
     warnings: &'w mut Warnings,
 }
 
@@ -203,9 +204,8 @@ impl<'a> LayerSearch<'a, '_> {
                 self.look_in(group, is_top && wraps());
                 continue;
             };
-            if OptionSet::read(&label.options, role, group.document(), drop).off != Some(true) {
-                self.layers.push(Layer { element: group, role });
-            }
+            let is_off = OptionSet::read(&label.options, role, group.document(), drop).off;
+            self.layers[usize::from(is_off == Some(true))].push(Layer { element: group, role });
         }
     }
 

@@ -1,5 +1,8 @@
 //! A document seen as a metro drawing: its layers, their options, and the program's own layer.
 
+mod directory;
+mod id;
+mod label;
 mod layers;
 mod name;
 mod options;
@@ -10,14 +13,14 @@ use std::collections::HashMap;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::report::ReportedLayer;
 use crate::svg::{Document, Element, Fonts};
+pub(crate) use directory::{Bearer, Directory, Kind, folded, on_one_row, split_code};
+pub(crate) use id::{shown_name, spells, stems};
+pub(crate) use label::{join_label, join_list, split_label, split_list};
 use layers::Layer;
 pub(crate) use layers::{MAP_ID, RESCUED_ID, Role, is_closed};
-pub(crate) use name::{
-    ObjectName, folded, is_layer, join_label, naming_attribute, nearest_names, split_code,
-    split_label,
-};
+pub(crate) use name::{LABEL, ObjectName, is_layer};
 pub(crate) use options::{
-    LAYOUTS, Layout, OptionSet, Others, SIDES, StationClass, SymbolKind, Traffic, word_for,
+    LAYOUTS, Layout, OptionSet, Others, Relabel, SIDES, StationClass, SymbolKind, Traffic, word_for,
 };
 pub(crate) use warnings::Warnings;
 
@@ -28,6 +31,8 @@ pub(crate) struct Drawing<'a> {
     pub(crate) fonts: &'a Fonts,
     /// From the bottom up.
     pub(crate) layers: Vec<Layer<'a>>,
+    /// Those that are switched off.
+    off_layers: Vec<Layer<'a>>,
     /// The map-wide options.
     pub(crate) settings: OptionSet,
     /// The `Settings` layers that are for some stations only, from the bottom up.
@@ -48,7 +53,7 @@ impl<'a> Drawing<'a> {
     ) -> Self {
         let root = document.root();
         let map = find_map(root).filter(|map| *map != root);
-        let layers = layers::find(root, map, warnings);
+        let [layers, off_layers] = layers::find(root, map, warnings);
         if root.descendants().any(|element| matches!(element.local_name(), "pgf" | "aipgf")) {
             warnings.push(Diagnostic::new(
                 "illustrator-private-data",
@@ -99,11 +104,27 @@ impl<'a> Drawing<'a> {
                 hint,
             ));
         }
-        Self { document, fonts, layers, settings, classes, map, options }
+        Self { document, fonts, layers, off_layers, settings, classes, map, options }
     }
 
     pub(crate) fn layers(&self, role: Role) -> impl Iterator<Item = Element<'a>> {
         self.layers.iter().filter(move |layer| layer.role == role).map(|layer| layer.element)
+    }
+
+    /// The same with those that are switched off.
+    pub(crate) fn all_layers(&self, role: Role) -> impl Iterator<Item = Element<'a>> {
+        let all = self.layers.iter().chain(&self.off_layers);
+        all.filter(move |layer| layer.role == role).map(|layer| layer.element)
+    }
+
+    /// The outermost objects and layers with a role that are switched off.
+    pub(crate) fn switched_off(&self, role: Role) -> impl Iterator<Item = Element<'a>> {
+        let is_outermost = |object: &Element<'a>| {
+            self.is_off(*object) && !object.parent().is_some_and(|up| self.is_left_out(up))
+        };
+        let layers = self.off_layers.iter().filter(move |layer| layer.role == role);
+        let objects = self.layers(role).flat_map(Element::descendants).filter(is_outermost);
+        layers.map(|layer| layer.element).chain(objects)
     }
 
     /// The layers that the map stands in for. One that was drawn over the map is none of them.
@@ -114,6 +135,11 @@ impl<'a> Drawing<'a> {
         };
         let layers = self.layers.iter().filter(|layer| layer.role.is_sketch());
         layers.map(|layer| layer.element).filter(move |&layer| !is_over_the_map(layer))
+    }
+
+    /// Whether it lies in a layer that has a role.
+    pub(crate) fn is_in_a_layer(&self, object: Element) -> bool {
+        object.ancestors().any(|up| self.layers.iter().any(|layer| layer.element == up))
     }
 
     pub(crate) fn has_sketch(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use icu_locale_core::Locale;
 
+use super::label::split_list;
 use super::layers::Role::{
     self, Callouts, Courses, Focus, Geography, Index, KeepOut, Lines, Links, Names, Regions, Route,
     Settings, Stations,
@@ -47,6 +48,14 @@ pub(crate) enum StationClass {
     Stops,
 }
 
+/// Which names of a finished drawing are placed again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relabel {
+    Auto,
+    Touching,
+    All,
+}
+
 type Words<T> = &'static [(&'static str, T)];
 
 pub(crate) const LAYOUTS: Words<Layout> = &[
@@ -86,6 +95,8 @@ const CLASSES: Words<StationClass> = &[
     ("termini", StationClass::Termini),
     ("stops", StationClass::Stops),
 ];
+const RELABELS: Words<Relabel> =
+    &[("auto", Relabel::Auto), ("touching", Relabel::Touching), ("all", Relabel::All)];
 const AUTO: Words<bool> = &[("auto", true), ("off", false)];
 const TRUTHS: Words<bool> = &[("true", true), ("false", false), ("yes", true), ("no", false)];
 
@@ -149,9 +160,7 @@ impl Typed<'_> {
 
     /// Up to `most` items, each of up to `longest` characters. `none` clears what is inherited.
     fn list(&self, most: usize, longest: usize) -> Result<Vec<String>, String> {
-        let items = self.text.split(';').map(str::trim);
-        let items = items.filter(|item| !item.is_empty() && !self.is_none());
-        let items: Vec<String> = items.map(str::to_owned).collect();
+        let items = split_list(self.text);
         let fits = items.len() <= most && items.iter().all(|item| item.chars().count() <= longest);
         fits.then_some(items).ok_or_else(|| {
             format!("up to {most} items of up to {longest} characters, with ; between them")
@@ -209,7 +218,7 @@ macro_rules! options {
 options! {
     layout: Layout = word(LAYOUTS) in [Settings];
     /// Whether keep mode places every name afresh.
-    relabel: bool = word(&[("auto", false), ("all", true)]) in [Settings];
+    relabel: Relabel = word(RELABELS) in [Settings];
     rotate: f64 = number(-360.0, 360.0) in [Settings, Regions, Stations];
     aspect: f64 = number(0.0, 100.0) in [Settings];
     size: Option<f64> = length(false) in [Settings];
@@ -235,6 +244,8 @@ options! {
     note: String = name() in [Lines];
     /// The lines that pass without stopping.
     skip: Vec<String> = list(100, 200) in [Settings, Stations, Names];
+    /// The lines that show no badge there.
+    unbadged: Vec<String> = list(100, 200) in [Stations, Names];
     icons: Vec<String> = list(12, 200) in [Settings, Stations, Names];
     code: Vec<String> = list(3, 10) in [Stations, Names];
     /// What its name is sorted as in the index.

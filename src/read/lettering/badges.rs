@@ -8,7 +8,7 @@ use super::breaks::{balanced, rough_width, shortened, shown};
 use super::icons::Icon;
 use crate::model::{ByLine, LineId, StationId};
 use crate::read::document::split_code;
-use crate::read::sketch::{Sketch, SketchedLine, line_called};
+use crate::read::sketch::{Sketch, SketchedLine};
 use crate::svg::{FontSpec, Fonts, Measured};
 
 /// The size of a badge's letters, for a code and for a longer name, in em.
@@ -74,7 +74,7 @@ impl LineName {
         let measures = fonts.measure(&rows);
         let mut words = rows.into_iter().map(|(_, text)| text).zip(measures);
         let owners: Vec<Option<LineId>> =
-            icons.iter().map(|icon| line_called(lines, &icon.name)).collect();
+            icons.iter().map(|icon| sketch.line_names.called(&icon.name)).collect();
         let name = |((id, line), count): ((LineId, &SketchedLine), usize)| {
             let (badge, has_code) =
                 (words.by_ref().take(count).collect(), line.name.contains(": "));

@@ -7,12 +7,12 @@ use kurbo::{Affine, Rect, Size};
 use crate::diagnostic::quoted;
 use crate::model::ByStation;
 use crate::read::document::{
-    Drawing, ObjectName, Role, Warnings, folded, is_layer, nearest_names, split_code,
+    Bearer, Directory, Drawing, Kind, ObjectName, Role, Warnings, folded, is_layer, split_code,
 };
 use crate::read::sketch::{Sketch, SketchedStation};
 use crate::svg::{Element, Shape};
 
-/// An icon that is wider than so many times its height is set lower instead.
+/// An icon that is wider than this, for its height, is set lower instead.
 const WIDEST: f64 = 4.0;
 
 /// A named object in `Icons`.
@@ -26,7 +26,7 @@ pub(crate) struct Icon<'a> {
 
 impl<'a> Icon<'a> {
     /// From the bottom up.
-    pub(super) fn all(drawing: &Drawing<'a>) -> Vec<Self> {
+    pub(crate) fn all(drawing: &Drawing<'a>) -> Vec<Self> {
         let mut icons = Vec::new();
         drawing.layers(Role::Icons).for_each(|layer| gather(drawing, layer, &mut icons));
         icons
@@ -47,8 +47,9 @@ impl<'a> Icon<'a> {
     }
 
     /// Of `lift: Step-free access`, stations ask for `lift`.
-    fn key(&self) -> &str {
-        split_code(&self.name).map_or(&self.name, |(key, _)| key)
+    pub(crate) fn directory(icons: &[Self]) -> Directory {
+        let bearer = |icon: &Self| Bearer::of(icon.object, icon.name.clone(), icon.bounds.center());
+        Directory::new(Kind::Icon, icons.iter().map(bearer).collect())
     }
 
     /// What the legend says of it.
@@ -78,21 +79,19 @@ pub(super) fn by_station(
     sketch: &Sketch,
     warnings: &mut Warnings,
 ) -> ByStation<Vec<usize>> {
-    let (keys, mut unknown): (Vec<String>, _) =
-        (icons.iter().map(|icon| folded(icon.key())).collect(), BTreeSet::new());
+    let (directory, mut unknown) = (Icon::directory(icons), BTreeSet::new());
     let of_station = |station: &SketchedStation| {
         let mut own: Vec<usize> = Vec::new();
         for name in station.options.icons.iter().flatten() {
-            let wanted = folded(name);
-            match keys.iter().rposition(|key| *key == wanted) {
+            match directory.called(name) {
                 Some(icon) if !own.contains(&icon) => own.push(icon),
-                None if unknown.insert(wanted) => {
+                None if unknown.insert(folded(name)) => {
                     let message = format!(
                         "{} has the icon {}, which is not in Icons",
                         station.title(),
                         quoted(name)
                     );
-                    let hint = match nearest_names(name, icons.iter().map(Icon::key)) {
+                    let hint = match directory.nearest_names(name) {
                         none if none.is_empty() => {
                             "Draw it in a layer called Icons, and give the object that name."
                                 .to_owned()

@@ -25,12 +25,12 @@ const SQUARE: f64 = 2.2;
 /// A badge's height, and the mark that stands in for one.
 const BADGE: f64 = 0.95;
 const SWATCH: Size = Size::new(0.9, 0.45);
-/// Badges that are wider than so many times their height would take more room than the names.
+/// Badges that are wider than this, for their height, would take more room than the names.
 const WIDEST_BADGE: f64 = 2.0;
 /// Its type as a share of the map's: at most, and the least that can be read unless it prints at [`LEGIBLE`].
 const SHARES: Range<f64> = 0.5..0.9;
 const LEGIBLE: &str = "6pt";
-/// Its type may be smaller by so many steps of 3%, for columns of one length.
+/// The steps of 3% by which its type may shrink to give columns of one length.
 const FOR_EVENNESS: usize = 3;
 /// A shorter list is read at a glance, and needs no initials.
 const FEWEST_FOR_INITIALS: usize = 60;
@@ -247,7 +247,7 @@ fn flow(
     entries.is_empty().then_some(Flow { size, rows, is_even })
 }
 
-/// As many columns of up to so many rows as there is room for. None ends with an initial.
+/// As many columns of up to `rows` entries as there is room for. None ends with an initial.
 fn columns(mut entries: &[IndexEntry], rows: usize, mut room: f64) -> Vec<&[IndexEntry]> {
     let mut columns = Vec::new();
     while !entries.is_empty() && rows > 0 {

@@ -9,9 +9,9 @@ use super::services::{self, Cover, Livery, Profile, Service};
 use super::stations::SketchedStation;
 use crate::diagnostic::quoted;
 use crate::geometry::polyline::simplified;
-use crate::geometry::{Hop, MeasuredPolyline, Nearby, Strokes, median};
-use crate::model::{ByLine, ByStation, ByTrack, LineId, Network, StationId, Track};
-use crate::read::document::{Drawing, ObjectName, OptionSet, Role, Warnings, folded, split_code};
+use crate::geometry::{Hop, MeasuredPolyline, Nearby, OnStroke, Strokes, median};
+use crate::model::{ByLine, ByStation, ByTrack, Network, StationId, Track};
+use crate::read::document::{Bearer, Drawing, ObjectName, OptionSet, Role, Warnings, folded};
 use crate::svg::{Colour, Element, Shape};
 
 /// A line as the designer drew it.
@@ -40,16 +40,17 @@ impl SketchedLine<'_> {
             .ancestors()
             .any(|holder| folded(&ObjectName::of(holder).name) == folded(&self.name))
     }
-}
 
-/// The line with this name, or else with this code before its colon or these words after it.
-pub(crate) fn line_called(lines: &ByLine<SketchedLine>, name: &str) -> Option<LineId> {
-    let wanted = folded(name);
-    let has_part = |line: &SketchedLine| {
-        split_code(&line.name)
-            .is_some_and(|(code, rest)| folded(code) == wanted || folded(rest) == wanted)
-    };
-    lines.position(|line| folded(&line.name) == wanted).or_else(|| lines.position(has_part))
+    /// Without an id, its colour helps to know it again.
+    pub(crate) fn bearer(&self) -> Bearer {
+        let id = self.pieces[0].object.id();
+        Bearer {
+            key: id.map_or_else(|| self.colour().to_string(), str::to_owned),
+            has_id: id.is_some(),
+            name: self.name.clone(),
+            sketched: Shape::bounds_of(&self.pieces).unwrap_or_default().center(),
+        }
+    }
 }
 
 /// What makes pieces one line.
@@ -158,12 +159,11 @@ pub(super) fn network(
 ) -> (Network, ByTrack<Vec<Service>>) {
     let centres: ByStation<Point> =
         stations.iter().map(|station| station.symbol.centre()).collect();
-    let radius = median(stations.iter().map(|s| s.symbol.radius())).unwrap_or(1.0);
-    let reaches = stations.iter().map(|s| s.symbol.bounds().inset(s.symbol.radius()));
-    let index = Nearby::new(reaches);
+    let platforms = Platforms::new(stations);
+    let radius = platforms.radius;
     let mut tracks: BTreeMap<(StationId, StationId), (Track, Vec<Service>)> = BTreeMap::new();
     for (number, line) in lines.iter_mut_enumerated() {
-        let (links, covers) = follow(line, stations, &index, radius);
+        let (links, covers) = platforms.follow(&line.pieces).hops();
         if links.is_empty() {
             let message = format!("the line {} does not join two stations", quoted(&line.name));
             let hint = "Draw it through the stations' dots, or move it to a layer of artwork.";
@@ -225,37 +225,78 @@ fn dress(drawing: &Drawing, line: &mut SketchedLine, covers: &[Vec<Cover>]) -> V
     services
 }
 
-fn follow(
-    line: &SketchedLine,
+/// For each station, whether any of these lines stops there.
+pub(super) fn touched<'p, 'a: 'p>(
+    lines: impl IntoIterator<Item = &'p [Shape<'a>]>,
     stations: &ByStation<SketchedStation>,
-    index: &Nearby,
-    radius: f64,
-) -> (Vec<Hop>, Vec<Vec<Cover>>) {
-    let (mut courses, mut widths, mut owners) = (Vec::new(), Vec::new(), Vec::new());
-    for (number, piece) in line.pieces.iter().enumerate() {
-        let polylines = piece.polylines(radius / 10.0).into_iter();
-        courses.extend(polylines.filter_map(|polyline| MeasuredPolyline::new(polyline.points)));
-        widths.resize(courses.len(), piece.stroke_width());
-        owners.resize(courses.len(), number);
-    }
-    let widest = widths.iter().copied().fold(0.0, f64::max);
-    let steps = courses.iter().flat_map(MeasuredPolyline::steps);
-    let mut near: Vec<usize> =
-        steps.flat_map(|step| index.within(step.bounding_box(), widest)).collect();
-    near.sort_unstable();
-    near.dedup();
+) -> Vec<bool> {
+    let (platforms, mut is_touched) = (Platforms::new(stations), vec![false; stations.len()]);
+    let halts = lines.into_iter().flat_map(|pieces| platforms.follow(pieces).halts);
+    halts.for_each(|(station, _)| is_touched[station] = true);
+    is_touched
+}
 
-    let pieces = Strokes::new(courses);
-    let mut halts = Vec::new();
-    for station in near {
-        for disc in &stations[StationId::from(station)].symbol.discs {
-            let reach = |width: f64| disc.radius + disc.radius.max(width / 2.0);
-            let passes = pieces.passes(disc.center, reach(widest)).into_iter();
-            let stops = passes.filter(|(spot, gap)| *gap <= reach(widths[spot.piece]));
-            halts.extend(stops.map(|(spot, _)| (station, spot)));
+/// The stations, to be found along strokes.
+struct Platforms<'s, 'a> {
+    stations: &'s ByStation<SketchedStation<'a>>,
+    index: Nearby,
+    /// That of a usual station.
+    radius: f64,
+}
+
+/// A line's strokes, and where they stop.
+struct Followed {
+    strokes: Strokes,
+    /// Each stroke's piece.
+    owners: Vec<usize>,
+    halts: Vec<(usize, OnStroke)>,
+    /// How near the ends of two strokes are to meet.
+    reach: f64,
+}
+
+impl<'s, 'a> Platforms<'s, 'a> {
+    fn new(stations: &'s ByStation<SketchedStation<'a>>) -> Self {
+        let symbols = || stations.iter().map(|station| &station.symbol);
+        Self {
+            stations,
+            index: Nearby::new(symbols().map(|symbol| symbol.bounds().inset(symbol.radius()))),
+            radius: median(symbols().map(|symbol| symbol.radius())).unwrap_or(1.0),
         }
     }
-    let hops = pieces.links(&halts, widest.max(radius));
-    let covers = services::covers(&pieces, &owners, &halts, &hops, widest.max(radius));
-    (hops, covers)
+
+    fn follow(&self, pieces: &[Shape]) -> Followed {
+        let (mut courses, mut widths, mut owners) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, piece) in pieces.iter().enumerate() {
+            let polylines = piece.polylines(self.radius / 10.0).into_iter();
+            courses.extend(polylines.filter_map(|polyline| MeasuredPolyline::new(polyline.points)));
+            widths.resize(courses.len(), piece.stroke_width());
+            owners.resize(courses.len(), number);
+        }
+        let widest = widths.iter().copied().fold(0.0, f64::max);
+        let steps = courses.iter().flat_map(MeasuredPolyline::steps);
+        let mut near: Vec<usize> =
+            steps.flat_map(|step| self.index.within(step.bounding_box(), widest)).collect();
+        near.sort_unstable();
+        near.dedup();
+
+        let strokes = Strokes::new(courses);
+        let mut halts = Vec::new();
+        for station in near {
+            for disc in &self.stations[StationId::from(station)].symbol.discs {
+                let reach = |width: f64| disc.radius + disc.radius.max(width / 2.0);
+                let passes = strokes.passes(disc.center, reach(widest)).into_iter();
+                let stops = passes.filter(|(spot, gap)| *gap <= reach(widths[spot.piece]));
+                halts.extend(stops.map(|(spot, _)| (station, spot)));
+            }
+        }
+        Followed { strokes, owners, halts, reach: widest.max(self.radius) }
+    }
+}
+
+impl Followed {
+    fn hops(&self) -> (Vec<Hop>, Vec<Vec<Cover>>) {
+        let hops = self.strokes.links(&self.halts, self.reach);
+        let covers = services::covers(&self.strokes, &self.owners, &self.halts, &hops, self.reach);
+        (hops, covers)
+    }
 }

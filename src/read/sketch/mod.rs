@@ -1,5 +1,6 @@
 //! The network as the designer sketched it.
 
+mod dormant;
 mod lines;
 mod services;
 mod stations;
@@ -12,10 +13,12 @@ use std::collections::BTreeSet;
 use kurbo::{ParamCurve, PathSeg, Point};
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{ByLine, ByStation, ByTrack, LineId, Network, TrackId};
-use crate::read::document::{Drawing, Warnings};
+use crate::model::{ByLine, ByStation, ByTrack, LineId, Network, StationId, TrackId};
+use crate::read::document::{Directory, Drawing, Kind, ObjectName, Role, Warnings};
 use crate::report::{Report, ReportedLine, ReportedStation, ReportedTrack};
-pub(crate) use lines::{SketchedLine, line_called};
+use crate::svg::Element;
+use dormant::Dormant;
+pub(crate) use lines::SketchedLine;
 pub(crate) use services::{Livery, Service};
 pub(crate) use stations::SketchedStation;
 pub(crate) use symbols::{is_focus, is_region, units};
@@ -29,12 +32,17 @@ pub(crate) struct Sketch<'a> {
     pub(crate) lines: ByLine<SketchedLine<'a>>,
     /// One for each line of each track.
     pub(crate) services: ByTrack<Vec<Service>>,
+    /// By the ids that they were read with.
+    pub(crate) station_names: Directory<StationId>,
+    pub(crate) line_names: Directory<LineId>,
+    pub(crate) dormant: Dormant,
 }
 
 impl<'a> Sketch<'a> {
     pub(crate) fn read(drawing: &Drawing<'a>, warnings: &mut Warnings) -> Result<Self, Diagnostic> {
-        let stations = stations::read(drawing, warnings)?;
+        let mut stations = stations::read(drawing, warnings)?;
         let mut lines = lines::read(drawing, warnings);
+        let dormant = Dormant::take(drawing, &lines, &mut stations);
         let (network, services) = lines::network(drawing, &mut lines, &stations, warnings);
         for (station, tracks) in stations.iter().zip(network.tracks_by_station()) {
             if tracks.is_empty() {
@@ -56,9 +64,35 @@ impl<'a> Sketch<'a> {
                 );
             }
         }
-        let mut sketch = Self { network, stations, lines, services };
+        let station_names =
+            Directory::new(Kind::Station, stations.iter().map(SketchedStation::bearer).collect());
+        let line_names =
+            Directory::new(Kind::Line, lines.iter().map(SketchedLine::bearer).collect());
+        let mut sketch =
+            Self { network, stations, lines, services, station_names, line_names, dormant };
         sketch.inherit(drawing, warnings);
         Ok(sketch)
+    }
+
+    /// The texts among the artwork that name stations, where no layer of the sketch has any names.
+    pub(crate) fn borrowed_texts(drawing: &Drawing<'a>) -> Vec<Element<'a>> {
+        let is_name = |object: Element| {
+            let label = ObjectName::of(object);
+            !object.is_group() && !label.is_id && !label.name.is_empty()
+        };
+        if !drawing.has_sketch()
+            || drawing.layers(Role::Stations).flat_map(Element::objects).any(is_name)
+        {
+            return Vec::new();
+        }
+        let stations = stations::read(drawing, &mut Warnings::default()).unwrap_or_default();
+        let texts = stations.into_iter().filter_map(|station| station.text);
+        texts.flat_map(|text| text.elements).filter(|&text| !drawing.is_in_a_layer(text)).collect()
+    }
+
+    /// Whether a name means no station but one that is switched off.
+    pub(crate) fn is_dormant(&self, name: &str) -> bool {
+        self.station_names.find(name).is_empty() && self.dormant.has_station(name)
     }
 
     /// `None` if the line does not run on the track.

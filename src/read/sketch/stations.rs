@@ -7,7 +7,9 @@ use super::texts::{self, Claimant, NameText};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::geometry::Nearby;
 use crate::model::{ByStation, LineId};
-use crate::read::document::{Drawing, ObjectName, OptionSet, Role, Warnings, folded};
+use crate::read::document::{
+    Bearer, Drawing, ObjectName, OptionSet, Role, Warnings, folded, on_one_row,
+};
 use crate::svg::Element;
 
 /// Several times the largest real network.
@@ -33,7 +35,16 @@ pub(crate) struct SketchedStation<'a> {
 impl SketchedStation<'_> {
     /// Its name on one line.
     pub(crate) fn plain_name(&self) -> String {
-        self.name.replace("-\n", "-").replace('\n', " ")
+        on_one_row(&self.name)
+    }
+
+    pub(crate) fn bearer(&self) -> Bearer {
+        Bearer {
+            key: self.key.clone(),
+            has_id: self.object.id() == Some(&self.key),
+            name: self.name.clone(),
+            sketched: self.symbol.centre(),
+        }
     }
 
     /// How messages refer to it.
@@ -164,11 +175,8 @@ fn pair_texts<'a>(
 
     let is_borrowing = texts.is_empty() && labels.iter().all(|(_, l)| l.name.is_empty() || l.is_id);
     if is_borrowing {
-        let has_role = |text: &Element| {
-            text.ancestors().any(|up| drawing.layers.iter().any(|l| l.element == up))
-        };
         texts = NameText::gather(
-            texts_in(drawing.document.root()).filter(|text| !has_role(text)),
+            texts_in(drawing.document.root()).filter(|&text| !drawing.is_in_a_layer(text)),
             drawing.fonts,
         );
     }
@@ -184,7 +192,11 @@ fn pair_texts<'a>(
     }
     if is_borrowing {
         spare.clear();
-        if let Some(text) = paired.iter().flatten().next() {
+        // They are hidden with the sketch when the map is first drawn.
+        let is_shown = |text: &&NameText| {
+            text.elements[0].is_shown() && drawing.sketch_layers().all(|layer| !layer.is_shown())
+        };
+        if let Some(text) = paired.iter().flatten().find(is_shown) {
             let message = "the stations' names were taken from text outside a Names layer, which stays in view";
             warnings.add(
                 text.elements[0],

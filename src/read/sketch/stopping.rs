@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::Sketch;
-use super::lines::line_called;
 use crate::diagnostic::quoted;
 use crate::model::{ByStation, LineId, StationId};
-use crate::read::document::{Drawing, StationClass, Warnings, folded, nearest_names};
+use crate::read::document::{Drawing, StationClass, Warnings, folded};
 
 impl Sketch<'_> {
     /// Gives each station all that it inherits. Its own `skip` counts for its class, and that of its class does not.
@@ -37,7 +36,7 @@ impl Sketch<'_> {
                 .skip
                 .iter()
                 .flatten()
-                .filter_map(|name| line_called(&self.lines, name));
+                .filter_map(|name| self.line_names.called(name));
             let passes = |line: &LineId| {
                 around[id].iter().any(|&track| self.network.tracks[track].lines.contains(line))
                     && !termini[id].contains(line)
@@ -57,10 +56,9 @@ impl Sketch<'_> {
         for (id, station) in self.stations.iter_enumerated() {
             for name in station.options.skip.iter().flatten() {
                 let (title, typed) = (station.title(), quoted(name));
-                match line_called(&self.lines, name) {
-                    None if unknown.insert(folded(name)) => {
-                        let nearest =
-                            nearest_names(name, self.lines.iter().map(|line| &*line.name));
+                match self.line_names.called(name) {
+                    None if !self.dormant.has_line(name) && unknown.insert(folded(name)) => {
+                        let nearest = self.line_names.nearest_names(name);
                         let hint =
                             format!("The nearest names are {nearest}. Put ; between several.");
                         station.warn(

@@ -108,11 +108,12 @@ impl<'a> SteeringReader<'_, 'a> {
             let is_small = bounds.size().max_side() <= LARGEST_MARKER * self.seen.extent;
             self.seen.nearest(named, bounds.center()).filter(|_| is_small)
         };
-        let mut stations: Vec<_> =
-            self.drawing.objects(group).map(station).collect::<Option<_>>()?;
+        let waits = |marker: &Element| self.sketch.is_dormant(&ObjectName::of(*marker).name);
+        let (waiting, markers): (Vec<_>, Vec<_>) = self.drawing.objects(group).partition(waits);
+        let mut stations: Vec<_> = markers.into_iter().map(station).collect::<Option<_>>()?;
         stations.sort_unstable();
         stations.dedup();
-        (!stations.is_empty() && !is_layer(group)).then_some(stations)
+        (stations.len() + waiting.len() > 0 && !is_layer(group)).then_some(stations)
     }
 
     /// These stations as a shape round just them would have them.
@@ -162,7 +163,7 @@ impl<'a> SteeringReader<'_, 'a> {
         };
         if members.is_empty() {
             let message = format!("a shape in {} covers no station", role.word());
-            let hint = self.directory.suggest("", bounds.center(), self.seen);
+            let hint = self.seen.suggest(self.sketch, "", bounds.center());
             self.warnings.add(object, "empty-shape", message, hint);
         }
         self.steering.bindings.push(Binding { role, id: None, bounds, stations: members.clone() });

@@ -70,6 +70,11 @@ impl<'a> SteeringReader<'_, 'a> {
         vacated: &mut Vec<&Binding>,
     ) -> Option<Callout<'a>> {
         let (label, options) = (ObjectName::of(object), self.drawing.options(object));
+        let called = options.station.as_ref().unwrap_or(&label.name);
+        if self.sketch.is_dormant(called) {
+            self.steering.waiting.push((object, bounds));
+            return None;
+        }
         let (mut name, mut written) = (None, Vec::new());
         let station =
             self.station_named(object, bounds, options.station.as_deref(), &label).or_else(|| {
@@ -85,14 +90,13 @@ impl<'a> SteeringReader<'_, 'a> {
                 Some(station)
             });
         let Some(station) = station else {
-            let name = options.station.as_ref().unwrap_or(&label.name);
-            let subject = if name.is_empty() {
+            let subject = if called.is_empty() {
                 "a callout".into()
             } else {
-                format!("the callout {}", quoted(name))
+                format!("the callout {}", quoted(called))
             };
             let message = format!("{subject} names no station and lies on none");
-            let hint = self.directory.suggest(name, bounds.center(), self.seen);
+            let hint = self.seen.suggest(self.sketch, called, bounds.center());
             self.warnings.add(object, "unknown-station", message, hint);
             let (role, stations) = (Role::Callouts, Vec::new());
             self.steering.bindings.push(Binding { role, id: None, bounds, stations });
@@ -167,7 +171,9 @@ impl<'a> SteeringReader<'_, 'a> {
     ) -> bool {
         let is_its_past = |old: &&Binding| {
             let growth = (old.bounds.size() - bounds.size()).to_vec2().hypot();
-            let is_same = old.id.is_none() || old.id.as_deref() == object.id();
+            // Renaming it may have changed its id.
+            let bearer = old.id.as_deref().and_then(|id| object.document().by_id(id));
+            let is_same = bearer.is_none_or(|bearer| bearer == object);
             is_same
                 && growth <= 2.0 * self.seen.rounding
                 && old.stations.iter().any(|&(s, _)| s == station)

@@ -12,14 +12,13 @@ use super::{Steering, SteeringReader};
 use crate::diagnostic::quoted;
 use crate::geometry::{MeasuredPolyline, polyline};
 use crate::model::{ByTrack, LayoutStyle, LineId, Network, StationId, WishedCourse};
-use crate::read::document::{Layout, ObjectName, Role, folded, is_closed, nearest_names};
-use crate::read::sketch::line_called;
+use crate::read::document::{Layout, ObjectName, Role, is_closed};
 use crate::svg::{Element, Shape};
 
 /// A station stands at least this many em from a corner.
 const FROM_CORNER: f64 = 1.3;
 
-/// A track's part of a curve is known by so many steps.
+/// The steps by which a track's part of a curve is known. More follow it closer, and are all stored.
 const SAMPLES: u32 = 12;
 
 #[derive(Clone, Debug)]
@@ -89,6 +88,7 @@ impl<'a> SteeringReader<'_, 'a> {
             }
             match self.course(&shape) {
                 Ok(course) => self.steering.courses.push(course),
+                Err(_) if names_of(&shape).any(|name| self.sketch.dormant.has_line(&name)) => {}
                 Err((message, hint)) => self.warnings.add(shape.object, "no-course", message, hint),
             }
         }
@@ -205,9 +205,7 @@ impl<'a> SteeringReader<'_, 'a> {
     /// The line that a shape or its group is named after, or else the one of its colour.
     fn line_named(&self, shape: &Shape) -> Result<LineId, Problem> {
         let lines = &self.sketch.lines;
-        let names = shape.object.ancestors().map(|holder| folded(&ObjectName::of(holder).name));
-        let named =
-            names.filter(|name| !name.is_empty()).find_map(|name| line_called(lines, &name));
+        let named = names_of(shape).find_map(|name| self.sketch.line_names.called(&name));
         let ObjectName { name, is_id, .. } = ObjectName::of(shape.object);
         let coloured = || {
             lines
@@ -215,7 +213,7 @@ impl<'a> SteeringReader<'_, 'a> {
                 .filter(|_| name.is_empty() || is_id)
         };
         named.or_else(coloured).ok_or_else(|| {
-            let nearest = nearest_names(&name, lines.iter().map(|line| &*line.name));
+            let nearest = self.sketch.line_names.nearest_names(&name);
             let subject = if name.is_empty() {
                 "a course".to_owned()
             } else {
@@ -227,4 +225,9 @@ impl<'a> SteeringReader<'_, 'a> {
             )
         })
     }
+}
+
+/// Those of a stroke and of its groups.
+fn names_of(shape: &Shape) -> impl Iterator<Item = String> {
+    shape.object.ancestors().map(|holder| ObjectName::of(holder).name)
 }

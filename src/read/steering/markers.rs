@@ -83,6 +83,9 @@ impl<'a> SteeringReader<'_, 'a> {
         let (shapes, label) = (object.shapes(), ObjectName::of(object));
         let bounds = Shape::bounds_of(&shapes)?;
         let named = self.directory.find(&label.name);
+        if self.sketch.is_dormant(&label.name) {
+            return None;
+        }
         let is_unnamed = named.is_empty() && (label.name.is_empty() || label.is_id);
         let under = |point: Point| self.seen.station_under(Rect::from_points(point, point));
         let arrow = arrow(&shapes, SHORTEST_ARROW * self.seen.extent);
@@ -109,7 +112,7 @@ impl<'a> SteeringReader<'_, 'a> {
                     (&*label.name, format!("the marker {} names no station", quoted(&label.name)))
                 }
             };
-            let hint = self.directory.suggest(name, point, self.seen);
+            let hint = self.seen.suggest(self.sketch, name, point);
             self.warnings.add(object, "unknown-station", message, hint);
             self.steering.bindings.push(Binding { role, id: None, bounds, stations: Vec::new() });
             return None;

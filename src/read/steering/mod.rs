@@ -11,19 +11,19 @@ mod schematic;
 mod seen;
 mod stretches;
 
-use kurbo::Point;
+use kurbo::{Point, Rect};
 
 use crate::model::{ByCallout, ByStation, Lens, Region, StationId};
-use crate::read::document::{Drawing, Others, Warnings};
+use crate::read::document::{Directory, Drawing, Others, Warnings};
 use crate::read::sketch::Sketch;
-use crate::svg::Edits;
+use crate::svg::{Edits, Element};
 pub(crate) use callouts::{
     Callout, check_count, check_links, linked_file, local_path, percent_decoded,
 };
 use courses::Course;
 use markers::Marker;
 pub(crate) use room::{Room, page};
-pub(crate) use seen::{Binding, Directory, KnownShape, Seen};
+pub(crate) use seen::{Binding, KnownShape, Seen};
 
 #[derive(Debug, Default)]
 pub(crate) struct Steering<'a> {
@@ -36,6 +36,8 @@ pub(crate) struct Steering<'a> {
     /// Which stations go without names and callouts under `names=focus`. Empty otherwise.
     pub(crate) muted: ByStation<bool>,
     pub(crate) callouts: ByCallout<Callout<'a>>,
+    /// The callouts of stations that are switched off, and where they are.
+    pub(crate) waiting: Vec<(Element<'a>, Rect)>,
     /// The stations of each shape and marker, to remember for the next run.
     pub(crate) bindings: Vec<Binding>,
     /// Names for markers, and the places of callouts that were moved.
@@ -57,7 +59,7 @@ pub(super) struct SteeringReader<'r, 'a> {
     pub(super) drawing: &'r Drawing<'a>,
     pub(super) sketch: &'r Sketch<'a>,
     pub(super) seen: &'r Seen,
-    pub(super) directory: Directory<'r, 'a>,
+    pub(super) directory: &'r Directory<StationId>,
     pub(super) warnings: &'r mut Warnings,
     pub(super) steering: Steering<'a>,
 }
@@ -69,7 +71,7 @@ impl<'a> Steering<'a> {
         seen: &Seen,
         warnings: &mut Warnings,
     ) -> Self {
-        let (directory, steering) = (Directory::new(sketch), Self::default());
+        let (directory, steering) = (&sketch.station_names, Self::default());
         let mut reader = SteeringReader { drawing, sketch, seen, directory, warnings, steering };
         reader.read_handles();
         reader.read_courses();

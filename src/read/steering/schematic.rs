@@ -7,7 +7,7 @@ use kurbo::{Affine, Point, Vec2};
 
 use crate::geometry::{Direction, Octagon, bounds, polyline};
 
-/// So many points along the stroke are tried, besides its corners.
+/// The points along the stroke that are tried besides its corners. More fit a curve better, and take longer.
 const SAMPLES: usize = 32;
 /// A leg shorter than this many em is a slip of the hand.
 const SHORTEST: f64 = 1.2;

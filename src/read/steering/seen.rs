@@ -1,7 +1,5 @@
 //! The map as the designer last saw it, which is what their shapes and markers refer to.
 
-use std::collections::HashMap;
-
 use kurbo::{Affine, Point, Rect, Shape as _};
 use serde::{Deserialize, Serialize};
 use typed_index_collections::ti_vec;
@@ -9,7 +7,7 @@ use typed_index_collections::ti_vec;
 use crate::diagnostic::quoted;
 use crate::geometry::{distance_outside, median};
 use crate::model::{ByStation, StationId};
-use crate::read::document::{Role, folded};
+use crate::read::document::Role;
 use crate::read::sketch::Sketch;
 use crate::svg::Shape;
 
@@ -18,16 +16,24 @@ use crate::svg::Shape;
 pub(crate) struct Binding {
     pub(crate) role: Role,
     pub(crate) id: Option<String>,
+    #[serde(serialize_with = "without_noise")]
     pub(crate) bounds: Rect,
     /// Each with how deep it lies in the shape.
     pub(crate) stations: Vec<(StationId, f64)>,
+}
+
+/// The last digits depend on the transforms that led to a box, and must not change what is stored.
+fn without_noise<S: serde::Serializer>(bounds: &Rect, serializer: S) -> Result<S::Ok, S::Error> {
+    let [x0, y0, x1, y1] =
+        [bounds.x0, bounds.y0, bounds.x1, bounds.y1].map(|v| f64::from(v as f32));
+    Rect { x0, y0, x1, y1 }.serialize(serializer)
 }
 
 /// A shape or a text, as far as it takes to know it again.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct KnownShape {
     id: Option<String>,
-    bounds: Rect,
+    pub(crate) bounds: Rect,
 }
 
 impl KnownShape {
@@ -73,16 +79,19 @@ impl Seen {
         }
     }
 
-    /// Whether a shape is new since the last map, and was drawn with the sketch hidden.
+    /// Whether a shape is new since the last map, and was drawn in a layer that shows with it.
     pub(crate) fn is_drawn_over(&self, shape: &Shape) -> bool {
         let own = KnownShape::of(shape);
-        let is_it = |known: &KnownShape| {
-            own.id.is_some() && known.id == own.id || self.is_at(known.bounds, own.bounds)
-        };
-        self.shapes.as_ref().is_some_and(|shapes| !shapes.iter().any(is_it))
+        shape.object.parent().is_some_and(|layer| layer.is_shown())
+            && (self.shapes.as_ref())
+                .is_some_and(|shapes| !shapes.iter().any(|known| self.is_same_shape(known, &own)))
     }
 
-    fn is_at(&self, old: Rect, bounds: Rect) -> bool {
+    pub(crate) fn is_same_shape(&self, known: &KnownShape, own: &KnownShape) -> bool {
+        own.id.is_some() && known.id == own.id || self.is_at(known.bounds, own.bounds)
+    }
+
+    pub(crate) fn is_at(&self, old: Rect, bounds: Rect) -> bool {
         let gaps = [old.x0 - bounds.x0, old.y0 - bounds.y0, old.x1 - bounds.x1, old.y1 - bounds.y1];
         gaps.iter().all(|gap| gap.abs() <= self.rounding)
     }
@@ -121,73 +130,20 @@ impl Seen {
         let gap = |id: &StationId| self.places[*id].map_or(f64::MAX, |at| at.distance(to));
         among.min_by(|a, b| gap(a).total_cmp(&gap(b)))
     }
-}
-
-/// Finds stations by name or id.
-#[derive(Debug)]
-pub(crate) struct Directory<'s, 'a> {
-    sketch: &'s Sketch<'a>,
-    by_name: HashMap<String, Vec<StationId>>,
-    by_key: HashMap<&'s str, StationId>,
-}
-
-impl<'s, 'a> Directory<'s, 'a> {
-    pub(crate) fn new(sketch: &'s Sketch<'a>) -> Self {
-        let (mut by_name, mut by_key) = (HashMap::<_, Vec<_>>::new(), HashMap::new());
-        for (number, station) in sketch.stations.iter_enumerated() {
-            by_key.insert(station.key.as_str(), number);
-            // A name in two languages answers to either.
-            let rows = station.name.lines().filter(|row| *row != station.name);
-            for name in rows.chain([station.name.as_str()]).filter(|name| !name.is_empty()) {
-                by_name.entry(folded(name)).or_default().push(number);
-            }
-        }
-        for (name, bearers) in &mut by_name {
-            let is_whole = |id: &StationId| folded(&sketch.stations[*id].name) == *name;
-            if bearers.iter().any(is_whole) {
-                bearers.retain(is_whole);
-            }
-        }
-        Self { sketch, by_name, by_key }
-    }
-
-    /// The stations that answer to a name.
-    pub(crate) fn find(&self, name: &str) -> &[StationId] {
-        let by_key = || self.by_key.get(name).map(std::slice::from_ref);
-        self.by_name.get(&folded(name)).map(Vec::as_slice).or_else(by_key).unwrap_or_default()
-    }
-
-    /// What to call a marker so that it means this station and no other.
-    pub(crate) fn address(&self, id: StationId) -> String {
-        let station = &self.sketch.stations[id];
-        let has_id = station.object.id() == Some(&station.key);
-        match self.find(&station.name) {
-            [_] => station.plain_name(),
-            _ if has_id || station.name.is_empty() => station.key.clone(),
-            _ => station.plain_name(),
-        }
-    }
 
     /// A hint for something at `place` that is called `name` and has no station.
-    pub(crate) fn suggest(&self, name: &str, place: Point, seen: &Seen) -> String {
-        let name: String = folded(name).chars().take(60).collect();
-        let unlikeness = |number: StationId| match name.is_empty() {
-            true => seen.places[number].map_or(f64::MAX, |at| at.distance(place)),
-            false => {
-                let other: String =
-                    folded(&self.sketch.stations[number].name).chars().take(60).collect();
-                1.0 - strsim::jaro_winkler(&name, &other)
-            }
+    pub(crate) fn suggest(&self, sketch: &Sketch, name: &str, place: Point) -> String {
+        let nearby = || {
+            let mut named: Vec<(StationId, &str)> =
+                sketch.stations.iter_enumerated().map(|(id, own)| (id, &*own.name)).collect();
+            named.retain(|(_, name)| !name.is_empty());
+            let gap = |id: StationId| self.places[id].map_or(f64::MAX, |at| at.distance(place));
+            named.sort_by(|a, b| gap(a.0).total_cmp(&gap(b.0)));
+            named.iter().take(3).map(|(_, name)| quoted(name)).collect::<Vec<_>>().join(", ")
         };
-        let named = self.sketch.stations.iter_enumerated().filter(|(_, s)| !s.name.is_empty());
-        let mut ranked: Vec<_> =
-            named.map(|(number, station)| (unlikeness(number), station)).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let names: Vec<String> =
-            ranked.iter().take(3).map(|(_, station)| quoted(&station.name)).collect();
-        match names.is_empty() {
-            true => "Put it on a station.".to_owned(),
-            false => format!("The nearest are {}.", names.join(", ")),
+        match if name.is_empty() { nearby() } else { sketch.station_names.nearest_names(name) } {
+            none if none.is_empty() => "Put it on a station.".to_owned(),
+            names => format!("The nearest are {names}."),
         }
     }
 }

@@ -7,7 +7,7 @@ mod strands;
 mod walls;
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
 
 use kurbo::{Line, Point, Rect, Shape as _};
@@ -17,12 +17,14 @@ use crate::model::{Brief, FeatureId, FeatureWish, Fingerprint, Page};
 pub(crate) use clipping::squared;
 pub(crate) use divides::Divides;
 use strands::{Strand, Strands, Stretch};
-pub(crate) use walls::{Gate, IndexedWalls, Wall, Walls, crosses, wall_ranges};
+pub(crate) use walls::{Gate, IndexedWalls, Wall, Walls, crosses};
 
+/// The room that a border takes beside another, in em. No more than the second of its width counts.
+pub(crate) const APART: f64 = 1.3;
+pub(crate) const WIDEST_BORDER: f64 = 6.0;
 /// Outlines within this share of the page of each other, or twice that of its edge, were meant to meet.
 const SNAP: f64 = 1e-3;
-/// Ends within this many snaps are one joint, and a loop or an overlap within the second is a slip.
-const SAME_JOINT: f64 = 3.0;
+/// A loop or an overlap within this many snaps is a slip, and ends within a quarter of that are one joint.
 const SLIP: f64 = 12.0;
 
 #[derive(Clone, Debug)]
@@ -41,11 +43,26 @@ pub(crate) struct Border {
     pub(crate) fingerprint: Fingerprint,
 }
 
+impl Border {
+    pub(crate) fn is_ring(&self) -> bool {
+        self.joints.is_none()
+    }
+
+    /// Its joints, and below where they were drawn.
+    pub(crate) fn ends(&self) -> impl Iterator<Item = usize> + use<> {
+        self.joints.into_iter().flatten()
+    }
+
+    pub(crate) fn tips(&self) -> [Point; 2] {
+        [0.0, self.path.length()].map(|along| self.path.at(along))
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Step {
     /// Along a border, forwards or not.
     Along(usize, bool),
-    /// Round the outside of the page, by so many radians clockwise.
+    /// Round the outside of the page, by an angle in radians clockwise.
     Round(f64),
 }
 
@@ -57,9 +74,17 @@ pub(crate) struct Circuit {
     pub(crate) is_closed: bool,
 }
 
+impl Circuit {
+    pub(crate) fn borders(&self) -> impl Iterator<Item = usize> {
+        self.steps
+            .iter()
+            .filter_map(|step| if let Step::Along(own, _) = *step { Some(own) } else { None })
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Borders {
-    pub(crate) borders: Vec<Border>,
+    pub(crate) all: Vec<Border>,
     /// For each joint, whether it is at the page's edge.
     pub(crate) joints: Vec<bool>,
     pub(crate) circuits: Vec<Circuit>,
@@ -73,6 +98,14 @@ pub(crate) struct Borders {
 
 /// Where a strand is cut, and at which joint.
 type Cuts = Vec<(f64, usize)>;
+
+impl std::ops::Index<usize> for Borders {
+    type Output = Border;
+
+    fn index(&self, border: usize) -> &Border {
+        &self.all[border]
+    }
+}
 
 impl Borders {
     /// Those of the features that are `wanted`, which were drawn among `stations`.
@@ -113,12 +146,10 @@ impl Borders {
                         let Some((path, joints)) = course(lender, cuts, piece, &places) else {
                             continue;
                         };
-                        let number =
-                            *numbers[stretch.strand][piece].get_or_insert(this.borders.len());
-                        if number == this.borders.len() {
-                            let fingerprint =
-                                Fingerprint::of(path.points().iter().copied(), brief.page);
-                            this.borders.push(Border {
+                        let number = *numbers[stretch.strand][piece].get_or_insert(this.all.len());
+                        if number == this.all.len() {
+                            let fingerprint = Fingerprint::of(path.points(), brief.page);
+                            this.all.push(Border {
                                 path,
                                 joints,
                                 features: Vec::new(),
@@ -128,7 +159,7 @@ impl Borders {
                                 fingerprint,
                             });
                         }
-                        let border = &mut this.borders[number];
+                        let border = &mut this.all[number];
                         border.features.push(circuit.feature);
                         border.width.0 = border.width.0.max(wish.width.0);
                         circuit.steps.push(Step::Along(number, stretch.to > stretch.from));
@@ -149,6 +180,10 @@ impl Borders {
         snap: f64,
     ) -> Vec<Strand<'a>> {
         let wishes: Vec<&FeatureWish> = features.iter().map(|feature| feature.1).collect();
+        let index =
+            Nearby::new(wishes.iter().map(|wish| {
+                bounds(wish.outlines.iter().flat_map(|outline| &outline.points).copied())
+            }));
         let mut strands: Vec<Strand> = Vec::new();
         for (feature, wish, outline) in features
             .iter()
@@ -159,7 +194,7 @@ impl Borders {
                 let Some(path) = MeasuredPolyline::new(inside.points) else { continue };
                 let is_ring = is_closed && inside.leaves == [false; 2];
                 let mut strand = Strand { wish, path, is_ring, leaves: inside.leaves };
-                strand.end_at_shores(&wishes);
+                strand.end_at_shores(&wishes, &index);
                 steps.push(Step::Along(strands.len(), true));
                 strands.push(strand);
                 if !is_closed {
@@ -227,7 +262,7 @@ impl Borders {
         let mut groups = Groups::new(ends.len());
         following.into_iter().for_each(|[a, b]| groups.join(a, b));
         let spots: Vec<Rect> = ends.iter().map(|end| bounds([end.3])).collect();
-        near_pairs(&spots, SAME_JOINT * snap, |a, b| groups.join(a, b));
+        near_pairs(&spots, 0.25 * SLIP * snap, |a, b| groups.join(a, b));
         let (mut cuts, mut places) = (vec![Cuts::new(); strands.len()], Vec::new());
         for members in groups.into_lists() {
             for &(strand, along, ..) in members.iter().map(|&end| &ends[end]) {
@@ -258,27 +293,20 @@ impl Borders {
 
     fn find_sequels(&mut self) {
         for Circuit { steps, is_closed, .. } in &self.circuits {
-            for pair in steps
-                .iter()
-                .zip(steps.iter().cycle().skip(1))
-                .take(steps.len().saturating_sub(usize::from(!is_closed)))
-            {
+            let pairs = steps.iter().zip(steps.iter().cycle().skip(1));
+            for pair in pairs.take(steps.len().saturating_sub(usize::from(!is_closed))) {
                 if let (&Step::Along(a, is_a_forward), &Step::Along(b, is_b_forward)) = pair {
                     let (a, b) = ((a, usize::from(is_a_forward)), (b, usize::from(!is_b_forward)));
-                    self.borders[a.0].sequels[a.1].push(b);
-                    self.borders[b.0].sequels[b.1].push(a);
+                    self.all[a.0].sequels[a.1].push(b);
+                    self.all[b.0].sequels[b.1].push(a);
                 }
             }
         }
-        let widths: Vec<u64> = self.borders.iter().map(|border| border.width.0.to_bits()).collect();
+        let widths: Vec<u64> = self.all.iter().map(|border| border.width.0.to_bits()).collect();
         let mut ends: Vec<usize> = vec![0; self.joints.len()];
-        self.borders
-            .iter()
-            .flat_map(|border| border.joints)
-            .flatten()
-            .for_each(|joint| ends[joint] += 1);
-        for border in &mut self.borders {
-            for (end, joint) in border.joints.into_iter().flatten().enumerate() {
+        self.all.iter().flat_map(Border::ends).for_each(|joint| ends[joint] += 1);
+        for border in &mut self.all {
+            for (end, joint) in border.ends().enumerate() {
                 border.sequels[end].sort_by_key(|sequel| Reverse(widths[sequel.0]));
                 border.mouths[end] =
                     border.sequels[end].is_empty() && ends[joint] > 2 && !self.joints[joint];
@@ -287,9 +315,9 @@ impl Borders {
     }
 
     fn find_crossings(&mut self, snap: f64) {
-        let paths: Vec<&[Point]> = self.borders.iter().map(|border| border.path.points()).collect();
+        let paths: Vec<&[Point]> = self.all.iter().map(|border| border.path.points()).collect();
         for ([(a, along_a), (b, along_b)], at) in meetings(&paths) {
-            let (first, second) = (&self.borders[a], &self.borders[b]);
+            let (first, second) = (&self.all[a], &self.all[b]);
             let is_at_end = |border: &Border, along: f64| {
                 border.joints.is_some() && along.min(border.path.length() - along) < SLIP * snap
             };
@@ -299,21 +327,14 @@ impl Borders {
             {
                 continue;
             }
-            for (&one, &other) in first
-                .features
-                .iter()
-                .flat_map(|one| second.features.iter().map(move |other| (one, other)))
-            {
+            let pairs =
+                first.features.iter().flat_map(|a| second.features.iter().map(move |b| (a, b)));
+            for (&one, &other) in pairs {
                 self.crossing.extend([[one, other], [other, one]]);
                 // Two outlines of one shape may well cross, as the arms of a delta do.
                 let is_one_outline = |circuit: &Circuit| {
-                    let has = |border: usize| {
-                        circuit
-                            .steps
-                            .iter()
-                            .any(|step| matches!(*step, Step::Along(own, _) if own == border))
-                    };
-                    circuit.feature == one && has(a) && has(b)
+                    circuit.feature == one
+                        && [a, b].iter().all(|&own| circuit.borders().any(|its| its == own))
                 };
                 if one == other
                     && self.knots.iter().all(|knot| knot.0 != one)
@@ -327,11 +348,26 @@ impl Borders {
 
     /// Whether two borders belong to shapes that cross each other.
     pub(crate) fn may_cross(&self, a: usize, b: usize) -> bool {
-        let others = &self.borders[b].features;
-        self.borders[a]
-            .features
-            .iter()
-            .any(|&one| others.iter().any(|&other| self.crossing.contains(&[one, other])))
+        let crosses = |&one: &FeatureId| {
+            self[b].features.iter().any(|&other| self.crossing.contains(&[one, other]))
+        };
+        self[a].features.iter().any(crosses)
+    }
+
+    /// The borders that meet at joints, or `by_shape` also those that belong to one shape.
+    pub(crate) fn joined(&self, by_shape: bool) -> Groups {
+        let (mut groups, mut at_joint) =
+            (Groups::new(self.all.len()), vec![None; self.joints.len()]);
+        let mut of_shape: BTreeMap<FeatureId, usize> = BTreeMap::new();
+        for (number, border) in self.all.iter().enumerate() {
+            border
+                .ends()
+                .for_each(|joint| groups.join(number, *at_joint[joint].get_or_insert(number)));
+            for &feature in border.features.iter().filter(|_| by_shape) {
+                groups.join(number, *of_shape.entry(feature).or_insert(number));
+            }
+        }
+        groups
     }
 }
 

@@ -2,10 +2,12 @@
 
 use kurbo::{Line, Point, Rect, Shape as _};
 
-use crate::geometry::{MeasuredPolyline, Nearby, polyline};
+use super::SLIP;
+use crate::geometry::{MeasuredPolyline, Nearby, bounds, polyline};
 use crate::model::FeatureWish;
 
 /// Two outlines share a border if they run together for this many snaps, or this share of the later one.
+/// Less than a slip is chance, as where a small park lies across a river.
 const SHARED: (f64, f64) = (20.0, 0.15);
 const MOST_SAMPLES: f64 = 20_000.0;
 /// Colours that differ by no more than this in each channel are one water.
@@ -35,6 +37,7 @@ pub(super) struct Strands<'s, 'a> {
     index: Nearby,
     /// Outlines that are this near each other were meant to be one.
     snap: f64,
+    widest: f64,
 }
 
 impl Strand<'_> {
@@ -43,13 +46,17 @@ impl Strand<'_> {
         self.path.at(if self.is_ring { along.rem_euclid(self.path.length()) } else { along })
     }
 
-    /// A river that runs on into water of its own colour ends at the shore.
-    pub(super) fn end_at_shores(&mut self, others: &[&FeatureWish]) {
-        let is_alike = |other: &&&FeatureWish| {
+    /// A river that runs on into water of its own colour ends at the shore. `index` has the boxes of `all`.
+    pub(super) fn end_at_shores(&mut self, all: &[&FeatureWish], index: &Nearby) {
+        if self.is_ring {
+            return;
+        }
+        let near = index.within(bounds(self.path.points().iter().copied()), 0.0);
+        let is_alike = |other: &&FeatureWish| {
             other.is_filled
                 && other.colour.iter().zip(self.wish.colour).all(|(a, b)| a.abs_diff(b) <= ALIKE)
         };
-        for water in others.iter().filter(is_alike).filter(|_| !self.is_ring) {
+        for water in near.into_iter().map(|other| all[other]).filter(is_alike) {
             let shores = || water.outlines.iter().filter(|outline| outline.is_closed);
             for end in (0..2).filter(|&end| !self.leaves[end]) {
                 let tip = self.path.at(self.path.length() * end as f64);
@@ -87,7 +94,8 @@ impl<'s, 'a> Strands<'s, 'a> {
         let index = Nearby::new(
             steps.iter().map(|&(strand, step)| all[strand].path.step(step).bounding_box()),
         );
-        Self { all, steps, index, snap }
+        let widest = all.iter().map(|strand| strand.wish.width.0).fold(0.0, f64::max);
+        Self { all, steps, index, snap, widest }
     }
 
     /// Each step within `reach` of a place: its strand, how far along that its nearest point is, and the gap.
@@ -103,17 +111,17 @@ impl<'s, 'a> Strands<'s, 'a> {
 
     /// The place on another strand where an open end meets it.
     pub(super) fn mouth(&self, strand: usize, tip: Point) -> Option<(usize, f64)> {
-        let reach = |other: &Strand| {
-            0.5 * (self.all[strand].wish.width.0 + other.wish.width.0) + 3.0 * self.snap
-        };
-        let near = self.around(tip, self.all.iter().map(reach).fold(0.0, f64::max));
+        let reach = |width: f64| 0.5 * (self.all[strand].wish.width.0 + width) + 3.0 * self.snap;
+        let near = self.around(tip, reach(self.widest));
         // Of two that run together, the earlier has the border.
         let rank = |&(other, _, gap): &(usize, f64, f64)| {
             gap + 2.0 * self.snap * other as f64 / self.all.len() as f64
         };
-        near.filter(|&(other, _, gap)| other != strand && gap <= reach(&self.all[other]))
-            .min_by(|a, b| rank(a).total_cmp(&rank(b)))
-            .map(|(other, along, _)| (other, along))
+        near.filter(|&(other, _, gap)| {
+            other != strand && gap <= reach(self.all[other].wish.width.0)
+        })
+        .min_by(|a, b| rank(a).total_cmp(&rank(b)))
+        .map(|(other, along, _)| (other, along))
     }
 
     /// A strand as stretches of itself and of the earlier ones that it runs along, unless one of the
@@ -141,7 +149,7 @@ impl<'s, 'a> Strands<'s, 'a> {
             samples.push(samples[0]);
             samples.iter_mut().zip(start..).for_each(|(sample, place)| sample.0 = place);
         }
-        let least = (SHARED.0 * self.snap).min(SHARED.1 * length);
+        let least = (SHARED.1 * length).clamp(SLIP * self.snap, SHARED.0 * self.snap);
         for run in samples.chunk_by_mut(|a, b| a.1.is_some() == b.1.is_some()) {
             if spacing * ((run.len() - 1) as f64) < least {
                 run.iter_mut().for_each(|sample| sample.1 = None);

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use kurbo::{Line, Point, Shape as _};
+use kurbo::{Affine, Line, Point, Shape as _};
 
 use crate::geometry::{MeasuredPolyline, Nearby, polyline};
-use crate::model::{ByStation, ByTrack, Network, StationId};
+use crate::model::{Arrangement, Brief, ByStation, Network, Page, StationId, Track};
 use crate::solve::graph::{NodeKind, PlaneGraph};
 
 #[derive(Clone, Debug)]
@@ -38,20 +38,6 @@ pub(crate) struct Gate {
     pub(crate) along: f64,
 }
 
-/// The ids of each track's walls.
-pub(crate) fn wall_ranges(graph: &PlaneGraph) -> ByTrack<Range<usize>> {
-    let mut next = 0;
-    let walls = |pieces: &Range<usize>| {
-        let crossings = graph.pieces[pieces.clone()]
-            .iter()
-            .filter(|piece| graph.kinds[piece.ends[1]] == NodeKind::Crossing);
-        let first = next;
-        next += 1 + crossings.count();
-        first..next
-    };
-    graph.tracks.iter().map(walls).collect()
-}
-
 /// Whether a step crosses a piece of wall to that one's right or its left. A point on either counts as
 /// beside it, always on the same side, so that nothing slips between two pieces.
 #[inline]
@@ -63,50 +49,67 @@ pub(crate) fn crosses(step: Line, wall: Line) -> Option<bool> {
 }
 
 impl Walls {
-    /// `courses` has the vertices of each track, and what each is. Walls reach to the middle of a hub.
+    /// `courses` has the vertices of each track, of which the first are the stations. Walls reach to the middle of a hub.
     pub(crate) fn new(
         network: &Network,
-        stations: ByStation<Point>,
-        courses: impl Iterator<Item = Vec<(Point, NodeKind)>>,
+        at: &[Point],
+        kinds: &[NodeKind],
+        courses: impl Iterator<Item = impl Iterator<Item = usize>>,
     ) -> Self {
         let mut walls: Vec<Wall> = Vec::new();
         for (track, course) in network.tracks.iter().zip(courses) {
-            let (mut start, mut points) = (Some(track.from), vec![stations[track.from]]);
+            let (mut start, mut points) = (Some(track.from), vec![at[track.from.node()]]);
             let mut close = |start, end, mut points: Vec<Point>| {
                 points.dedup();
                 walls.push(Wall { ids: walls.len()..walls.len() + 1, points, ends: [start, end] });
             };
-            for (at, kind) in
-                course.into_iter().filter(|vertex| !matches!(vertex.1, NodeKind::Station(_)))
-            {
-                points.push(at);
-                if kind == NodeKind::Crossing {
-                    close(start.take(), None, std::mem::replace(&mut points, vec![at]));
+            for vertex in course {
+                points.push(at[vertex]);
+                if kinds[vertex] == NodeKind::Crossing {
+                    close(start.take(), None, std::mem::replace(&mut points, vec![at[vertex]]));
                 }
             }
-            points.push(stations[track.to]);
+            points.push(at[track.to.node()]);
             close(start, Some(track.to), points);
         }
-        Self { stations: stations.into_iter().map(Some).collect(), walls }
+        Self { stations: at[..network.stations.len()].iter().copied().map(Some).collect(), walls }
     }
 
-    /// The sketch, whose graph has been turned by so many degrees.
-    pub(crate) fn sketched(network: &Network, graph: &PlaneGraph, turned: f64) -> Self {
-        let back = kurbo::Affine::rotate(-(turned % 360.0).to_radians());
-        let node = |node: usize| (back * graph.at[node], graph.kinds[node]);
-        let courses = graph.tracks.iter().map(|pieces| {
-            let pieces = &graph.pieces[pieces.clone()];
-            [pieces[0].ends[0]]
-                .into_iter()
-                .chain(pieces.iter().map(|piece| piece.ends[1]))
-                .map(node)
-                .collect()
-        });
-        Self::new(
-            network,
-            network.stations.keys().map(|station| node(station.node()).0).collect(),
-            courses,
-        )
+    /// The sketch, whose graph is turned as the map will be.
+    pub(crate) fn sketched(brief: &Brief, graph: &PlaneGraph) -> Self {
+        let back = Affine::rotate(-(brief.rules.rotate % 360.0).to_radians());
+        let at: Vec<Point> = graph.at.iter().map(|&at| back * at).collect();
+        let nodes = |pieces: &Range<usize>| {
+            let onward = graph.pieces[pieces.clone()].iter().map(|piece| piece.ends[1]);
+            [graph.pieces[pieces.start].ends[0]].into_iter().chain(onward)
+        };
+        Self::new(brief.network, &at, &graph.kinds, graph.tracks.iter().map(nodes))
+    }
+
+    /// As much of the last map as today's network has, with each track as one wall.
+    pub(crate) fn seen(network: &Network, graph: &PlaneGraph, seen: &Arrangement) -> Self {
+        let stations: ByStation<Option<Point>> =
+            seen.stations.iter().map(|at| Some((*at)?.0)).collect();
+        let (mut walls, mut next) = (Vec::new(), 0);
+        for (id, &Track { from, to, .. }) in network.tracks.iter_enumerated() {
+            let ends =
+                graph.pieces[graph.tracks[id].clone()].iter().map(|own| graph.kinds[own.ends[1]]);
+            let ids = next..next + 1 + ends.filter(|&kind| kind == NodeKind::Crossing).count();
+            next = ids.end;
+            if let (Some(start), Some(Page(course)), Some(end)) =
+                (stations[from], &seen.courses[id], stations[to])
+            {
+                let mut points = [&[start], &course[..], &[end]].concat();
+                points.dedup();
+                walls.push(Wall { ids, points, ends: [Some(from), Some(to)] });
+            }
+        }
+        Self { stations, walls }
+    }
+
+    /// Those of some walls that follow each other.
+    pub(crate) fn points(&self, walls: Range<usize>) -> Vec<Point> {
+        self.walls[walls].iter().flat_map(|wall| wall.points.iter().copied()).collect()
     }
 
     pub(crate) fn indexed(&self) -> IndexedWalls {
@@ -137,22 +140,14 @@ impl IndexedWalls {
     pub(crate) fn crossed(&self, curve: &MeasuredPolyline) -> Vec<Gate> {
         let mut gates: Vec<Gate> = Vec::new();
         for (place, step) in curve.steps().enumerate() {
-            for (wall, piece, [from, to]) in self
-                .index
-                .within(step.bounding_box(), 0.0)
-                .into_iter()
-                .map(|piece| self.pieces[piece])
-            {
+            let near = self.index.within(step.bounding_box(), 0.0);
+            for (wall, piece, [from, to]) in near.into_iter().map(|piece| self.pieces[piece]) {
                 let Some(is_to_the_right) = crosses(step, piece) else { continue };
                 let (on_step, on_piece) =
                     polyline::crossing(step, piece, 1.0).unwrap_or((0.5, 0.5));
                 let along = curve.along(place, step.p0.lerp(step.p1, on_step.clamp(0.0, 1.0)));
-                gates.push(Gate {
-                    wall,
-                    is_to_the_right,
-                    share: from + (to - from) * on_piece.clamp(0.0, 1.0),
-                    along,
-                });
+                let share = from + (to - from) * on_piece.clamp(0.0, 1.0);
+                gates.push(Gate { wall, is_to_the_right, share, along });
             }
         }
         gates.sort_by(|a, b| a.along.total_cmp(&b.along));

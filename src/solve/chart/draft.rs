@@ -2,15 +2,13 @@
 
 use kurbo::{Line, Point, Vec2};
 
-use crate::geometry::polyline;
+use crate::geometry::{GOLDEN_ANGLE, polyline};
 use crate::model::Chain;
-use crate::solve::graph::{PlaneGraph, Turnout, Turnouts};
+use crate::solve::graph::{PlaneGraph, SNAP, Turnout, Turnouts};
+use crate::solve::weights::distances::SYMBOL_REACH;
 
 /// The distance between stations that the shape is drawn with, in em.
 pub(crate) const SPACING: f64 = 2.6;
-
-/// How far a station on no line starts from anything else, in em.
-const LOOSE_ROOM: f64 = 1.0;
 
 /// Where a planar graph's nodes are, and the corners of each piece from its first end on.
 #[derive(Clone, Debug)]
@@ -19,12 +17,14 @@ pub(crate) struct Draft {
     pub(crate) bends: Vec<Vec<Point>>,
     /// A piece with one begins where that ends, and not at its node.
     pub(crate) turnouts: Turnouts,
+    /// A leg within this many radians of one of the eight directions is meant to have it.
+    pub(crate) snap: f64,
 }
 
 impl Draft {
     pub(crate) fn straight(graph: &PlaneGraph, at: Vec<Point>) -> Self {
         let count = graph.pieces.len();
-        Self { at, bends: vec![Vec::new(); count], turnouts: vec![[None; 2]; count] }
+        Self { at, bends: vec![Vec::new(); count], turnouts: vec![[None; 2]; count], snap: SNAP }
     }
 
     /// From the node at one of a piece's ends to where its course begins.
@@ -63,10 +63,11 @@ impl Draft {
         for node in (0..graph.at.len()).filter(|&node| graph.around[node].is_empty()) {
             let start = self.at[node];
             // A sunflower spiral, which leaves every finite set of lines behind.
-            let spiral = (0..100_000)
-                .map(|i| start + f64::from(i).sqrt() * 0.7 * Vec2::from_angle(2.4 * f64::from(i)));
+            let spiral = (0..100_000).map(|i| {
+                start + f64::from(i).sqrt() * 0.7 * Vec2::from_angle(GOLDEN_ANGLE * f64::from(i))
+            });
             let mut free = spiral.filter(|&at| {
-                taken.iter().all(|&line| polyline::distance_to(line, at) > LOOSE_ROOM)
+                taken.iter().all(|&line| polyline::distance_to(line, at) > SYMBOL_REACH)
             });
             self.at[node] = free.next().unwrap_or(start);
             taken.push(Line::new(self.at[node], self.at[node]));

@@ -7,17 +7,16 @@ mod plane;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use kurbo::{Point, Vec2};
+use kurbo::{Line, Point, Vec2};
 
 use crate::geometry::{Direction, polyline, unit};
-use crate::model::{ByTrack, LineId, Network, StationId, TrackId};
+use crate::model::{ByTrack, Em, LineId, Network, StationId, TrackId};
+
 use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts};
 pub(crate) use draft::{Draft, SPACING};
 
-/// Points nearer than this, in em, are one.
-const SAME_PLACE: f64 = 1e-2;
-/// A leg within this many radians of an octilinear direction takes it exactly.
-const SNAP: f64 = 0.07;
+/// Places nearer than this are one, for all that arithmetic and storing can leave between them.
+pub(crate) const IN_PLACE: Em = Em(0.004);
 /// Two edges leave a vertex together if the cosine between them is more than this.
 pub(crate) const TOGETHER: f64 = 0.999;
 
@@ -65,8 +64,13 @@ impl Chart {
             points.pop();
             points.extend(draft.course_from(graph, index, piece.ends[0]));
             if let Some((start, end)) = start.zip(vertex_of[piece.ends[1]]) {
-                let course = polyline::simplified(&std::mem::take(&mut points), SAME_PLACE);
-                chart.join_turnouts([start, (end, turnouts[index][1])], &course, piece.track);
+                let course = polyline::simplified(&std::mem::take(&mut points), IN_PLACE.0);
+                chart.join_turnouts(
+                    [start, (end, turnouts[index][1])],
+                    &course,
+                    piece.track,
+                    draft.snap,
+                );
             }
         }
         for vertex in 0..chart.at.len() {
@@ -80,6 +84,7 @@ impl Chart {
         ends: [(usize, Option<Turnout>); 2],
         course: &[Point],
         track: Option<TrackId>,
+        snap: f64,
     ) {
         let [from, to] = ends.map(|(vertex, turnout)| {
             let Some(turnout) = turnout else { return vertex };
@@ -97,7 +102,7 @@ impl Chart {
         if let (station, Some(turnout)) = ends[0] {
             self.push(stem([station, from], turnout.exit));
         }
-        self.join([from, to], course, track, false);
+        self.join([from, to], course, track, Some(snap));
         if let (station, Some(turnout)) = ends[1] {
             self.push(stem([to, station], turnout.exit.opposite()));
         }
@@ -130,15 +135,8 @@ impl Chart {
         let around = vec![Vec::new(); self.at.len()];
         let mut chart = Self { legs: Vec::new(), tracks: ByTrack::new(), around, ..self.clone() };
         for leg in &self.legs {
-            let [from, to] = leg.ends.map(|end| self.at[end]);
-            let count = if leg.track.is_some() {
-                (from.distance(to) / longest).ceil().clamp(1.0, 20.0)
-            } else {
-                1.0
-            };
-            let points: Vec<Point> =
-                (0..=count as usize).map(|step| from.lerp(to, step as f64 / count)).collect();
-            chart.join(leg.ends, &points, leg.track, true);
+            let points = polyline::divided(self.line(leg), leg.track.map_or(f64::MAX, |_| longest));
+            chart.join(leg.ends, &points, leg.track, None);
         }
         chart.with_tracks(self.tracks.len())
     }
@@ -156,13 +154,13 @@ impl Chart {
         self.legs.push(leg);
     }
 
-    /// Legs that are nearly octilinear become exactly so, unless they are part of a curve.
+    /// Legs that are octilinear but for `snap` become exactly so. A curve has none.
     fn join(
         &mut self,
         [from, to]: [usize; 2],
         points: &[Point],
         track: Option<TrackId>,
-        is_curved: bool,
+        snap: Option<f64>,
     ) {
         let mut vertices: Vec<usize> = vec![from];
         vertices
@@ -170,7 +168,7 @@ impl Chart {
         vertices.push(to);
         for (pair, step) in vertices.windows(2).zip(polyline::segments(points)) {
             let way = step.p1 - step.p0;
-            let direction = Direction::matching(way, SNAP).filter(|_| !is_curved);
+            let direction = snap.and_then(|snap| Direction::matching(way, snap));
             let heading = direction.map_or(unit(way), Direction::unit);
             self.push(Leg { ends: [pair[0], pair[1]], direction, heading, track, is_stem: false });
         }
@@ -219,14 +217,22 @@ impl Chart {
         all.filter(|&(_, leg)| self.legs[leg].track.is_some()).collect()
     }
 
+    pub(crate) fn legs_of(&self, track: TrackId) -> &[Leg] {
+        &self.legs[self.tracks[track].clone()]
+    }
+
+    pub(crate) fn line(&self, leg: &Leg) -> Line {
+        Line::new(self.at[leg.ends[0]], self.at[leg.ends[1]])
+    }
+
     /// Every vertex of a track, in order.
+    pub(crate) fn vertices(&self, track: TrackId) -> impl Iterator<Item = usize> {
+        let legs = self.legs_of(track);
+        [legs[0].ends[0]].into_iter().chain(legs.iter().map(|leg| leg.ends[1]))
+    }
+
     pub(crate) fn points(&self, track: TrackId) -> Vec<Point> {
-        let legs = &self.legs[self.tracks[track].clone()];
-        [legs[0].ends[0]]
-            .into_iter()
-            .chain(legs.iter().map(|leg| leg.ends[1]))
-            .map(|v| self.at[v])
-            .collect()
+        self.vertices(track).map(|vertex| self.at[vertex]).collect()
     }
 
     pub(crate) fn track_lengths(&self) -> ByTrack<f64> {
@@ -245,9 +251,7 @@ impl Chart {
                 }
             };
             let mut straightest: BTreeMap<LineId, usize> = BTreeMap::new();
-            let lines = |leg: usize| {
-                self.legs[leg].track.map_or(&[][..], |track| &network.tracks[track].lines)
-            };
+            let lines = |leg: usize| network.lines_on(self.legs[leg].track);
             let pairs =
                 (0..ways.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
             for ((from, a), (to, b)) in pairs.map(|(first, second)| (ways[first], ways[second])) {

@@ -1,9 +1,9 @@
 //! What keeps a chart plane, although the stems of a turnout lie on top of each other.
 
-use kurbo::{Line, Point, Rect, Vec2};
+use kurbo::{Line, Point, Vec2};
 
 use super::{Chart, TOGETHER};
-use crate::geometry::{Face, faces, near_pairs_with, polyline, unit};
+use crate::geometry::{Face, crossings, faces, unit};
 use crate::solve::squares::Embedding;
 
 impl Chart {
@@ -45,28 +45,17 @@ impl Chart {
         let is_turnout = |leg: usize| self.legs[leg].ends.iter().any(|&end| self.roots[end] != end);
         let lines: Vec<Line> =
             self.legs.iter().map(|leg| Line::new(at[leg.ends[0]], at[leg.ends[1]])).collect();
-        let boxes: Vec<Rect> =
-            lines.iter().map(|line| Rect::from_points(line.p0, line.p1)).collect();
-        let mut found: Vec<usize> = Vec::new();
         let moving: Vec<bool> =
             self.legs.iter().map(|leg| leg.ends.into_iter().any(&moves)).collect();
         // Either kind is in every pair that counts, and the rarer is the quicker to look round.
         let are_few = 4 * moving.iter().filter(|&&moves| moves).count() < moving.len();
-        near_pairs_with(
-            &boxes,
-            |leg| if are_few { moving[leg] } else { is_turnout(leg) },
-            0.0,
-            |a, b| {
-                let [own, other] = [a, b].map(|leg| self.legs[leg].ends.map(|end| self.roots[end]));
-                if (is_turnout(a) || is_turnout(b))
-                    && !own.iter().any(|root| other.contains(root))
-                    && polyline::crossing(lines[a], lines[b], 0.0).is_some()
-                {
-                    found.push(if is_turnout(a) { own[0] } else { other[0] });
-                }
-            },
-        );
-        found
+        let crossed = |(mut pair, _): ([usize; 2], _)| {
+            pair.sort_by_key(|&leg| !is_turnout(leg));
+            let [own, other] = pair.map(|leg| self.legs[leg].ends.map(|end| self.roots[end]));
+            (is_turnout(pair[0]) && !own.iter().any(|root| other.contains(root))).then_some(own[0])
+        };
+        let matters = |leg: usize| if are_few { moving[leg] } else { is_turnout(leg) };
+        crossings(&lines, matters).into_iter().filter_map(crossed).collect()
     }
 
     /// From the end of each stem to the next vertex of the track that runs straight on beside it, and

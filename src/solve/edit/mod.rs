@@ -1,79 +1,50 @@
-//! A map from the last one: a neighbourhood round the edit is drawn again, with the rest held and the
-//! type as it was. The neighbourhood grows only while the result is poor.
-//!
-//! It minimises the score, with its terms for missed handles, moved stations and lost type.
+//! The last map as a search sees it: what is near the edit, how its shape may be drawn again, what holds
+//! the rest, and what a new map has cost in moved stations, added bends and lost type.
 
-mod asked;
-mod bargains;
-mod change;
-mod courses;
-mod gap;
-mod groups;
 mod holding;
 mod neighbourhood;
-mod past;
-mod pins;
-mod refit;
-mod reversals;
-mod start;
-mod steering;
-mod tries;
+mod reshaping;
 
 use kurbo::Point;
 
-use crate::geometry::{Nearby, Octagon};
-use crate::model::{ByStation, ByTrack, Page, StationId};
-use crate::solve::chart::{Chart, Draft, Leg};
-use crate::solve::context::Context;
-use crate::solve::fit::overflow;
+use crate::geometry::Nearby;
+use crate::model::{ByStation, ByTrack, Page, StationId, TrackId};
+use crate::solve::chart::Chart;
+use crate::solve::fit::Fit;
+use crate::solve::fit::print::poses;
+use crate::solve::flaws::dents;
+use crate::solve::pin::{Hold, Pin, UNDER_MARKER};
+use crate::solve::problem::Problem;
+use crate::solve::score::{self, Score};
+use crate::solve::shape::{NameRoom, Reshaper, displacement};
+use crate::solve::weights::distances::NEIGHBOURHOOD;
+use crate::solve::weights::score::{
+    DENT, MISLEADING, MISS, MOVEMENT, SHIFTED, SHRINKAGE, TURNED_NAME,
+};
+use neighbourhood::{Disturbance, Neighbourhood, legs_from};
+pub(crate) use reshaping::Reshaping;
 
-use crate::solve::junctions::{Before, charted};
-use crate::solve::label::{Request, level_outlines, rough_outline};
+/// Lost type, or a share of the stations moved, is as plain on a small map as on one of this many stations.
+/// So it pays as that would.
+pub(crate) const USUAL_STATIONS: f64 = 100.0;
 
-use crate::solve::shape::{NameRoom, Reshaper};
-pub(crate) use change::Change;
-pub(crate) use groups::{Figure, Warp};
-use neighbourhood::Neighbourhood;
-pub(crate) use past::{Past, Previous};
-pub(crate) use pins::{Hold, Pin, pinned_score, wanted_place};
-pub(crate) use reversals::{note_focus, note_mending};
-use start::Start;
-pub(crate) use steering::{Manner, Steered, pins};
-
-/// Lines within this many em of something that has moved are in its neighbourhood too.
-const IN_THE_WAY: f64 = 6.0;
-/// A locked name cannot step aside, so its room counts this many times.
-const LOCKED_NAME: f32 = 10.0;
-/// Nor has a new one any better side to go to.
-const NEW_NAME: f32 = 6.0;
-/// Where a handle has gone, tracks within this many stops look to the sketch again.
-const RELEASED_WITHIN: f64 = 4.0;
-
-pub(crate) struct Edit<'a, 'b> {
-    context: &'a Context<'a>,
-    start: &'b Start,
-    pins: &'b [Pin],
-    figures: &'b [Figure],
-    /// The scale of the last map, the one to come back to, and the least that the map has had.
-    scale: f64,
-    wanted_scale: f64,
-    best_scale: f64,
-    /// How far the lines turned in all, in eighths.
-    turns: f64,
-
+pub(crate) struct Edit<'a, 'p> {
+    pub(crate) problem: &'p Problem<'a>,
+    /// The scale of the last map, and the one to come back to.
+    pub(crate) scale: f64,
+    pub(crate) wanted_scale: f64,
+    /// What the last map's bends cost.
+    bends: f64,
     reshaper: Reshaper<'a>,
     neighbourhood: Neighbourhood,
     /// About where the names stood that the edit does not move.
     names: Vec<NameRoom>,
-    requests: Vec<Request>,
 }
 
-impl<'a, 'b> Edit<'a, 'b> {
-    /// `best_scale` is that of the largest type that this map has had.
-    pub(super) fn new(context: &'a Context<'a>, steered: &'b Steered, best_scale: f64) -> Self {
-        let (graph, Steered { start, pins, figures, .. }) = (&context.graph, steered);
-        let scale = context.sheet.scale_for(start.last.type_size);
-        let best_scale = if steered.has_lost_focus { scale } else { best_scale };
+impl<'a, 'p> Edit<'a, 'p> {
+    pub(crate) fn new(problem: &'p Problem<'a>) -> Self {
+        let Problem { context, start, .. } = problem;
+        let (graph, scale) = (&context.graph, context.sheet.scale_for(start.last.type_size));
         let to_em = |at: Page<Point>| context.sheet.to_em(at, scale);
         let stations: ByStation<Option<Point>> =
             start.last.stations.iter().map(|at| at.map(to_em)).collect();
@@ -84,127 +55,106 @@ impl<'a, 'b> Edit<'a, 'b> {
         let marked = |marks: &ByStation<bool>| -> Vec<usize> {
             marks.keys().filter(|&station| marks[station]).map(StationId::node).collect()
         };
-        let released =
-            Neighbourhood::round(context, &marked(&start.released), &[]).within(RELEASED_WITHIN);
-        let tracks = context.brief.network.tracks.iter();
-        let unsettled: ByTrack<bool> =
-            tracks.map(|track| released[track.from.node()] || released[track.to.node()]).collect();
-        let reshaper = Reshaper::new(
-            context.brief,
-            graph,
-            &context.junctions,
-            &context.aims,
-            &stations,
-            &courses,
-            &unsettled,
-        );
+        let released = Disturbance { edited: marked(&start.released), ..Disturbance::default() };
+        let released = Neighbourhood::round(context, &released);
+        let unsettled: ByTrack<bool> = (context.brief.network.tracks.iter())
+            .map(|track| {
+                released.stake(track.from.node()).min(released.stake(track.to.node())) < 1.0
+            })
+            .collect();
+        let (brief, junctions, aims) = (context.brief, &context.junctions, &context.aims);
+        let reshaper =
+            Reshaper::new(brief, graph, junctions, aims, &stations, &courses, &unsettled);
 
         let inherited = &reshaper.inherited;
         let is_away = |pin: &&Pin| {
-            stations[pin.station].is_none_or(|at| {
-                at.distance(to_em(context.sheet.nearest_in_room(pin.to)))
-                    > if pin.is_old { 1.0 } else { 0.2 } * pin.hold.tolerance().0
-            })
+            let to = to_em(context.sheet.nearest_in_room(pin.to));
+            stations[pin.station].is_none_or(|at| at.distance(to) > pin.leeway().0)
         };
-        let pulled = pins.iter().filter(is_away).map(|pin| pin.station.node());
+        let pulled = start.pins.iter().filter(is_away).map(|pin| pin.station.node());
+        let junctions = pulled.clone().filter(|&node| graph.around[node].len() > 2);
+        let shifted: Vec<TrackId> =
+            junctions.flat_map(|node| legs_from(graph, &inherited.draft, node)).collect();
         let unknown = (0..graph.at.len()).filter(|&node| !inherited.known_nodes[node]);
         let pieces = graph.pieces.iter().zip(&inherited.known_pieces);
         let redrawn = pieces.filter(|&(piece, &is_known)| {
             !is_known || piece.track.is_some_and(|track| start.respaced[track])
         });
+        let moved = [marked(&start.carried), marked(&start.released)].concat();
+        let only_adds = moved.is_empty()
+            && start.pins.iter().filter(is_away).all(|pin| pin.hold == Hold::Faint);
         let edited: Vec<usize> =
             (pulled.chain(unknown).chain(redrawn.flat_map(|(piece, _)| piece.ends)))
-                .chain(marked(&start.carried))
-                .chain(marked(&start.released))
+                .chain(moved)
                 .collect();
         let mut places = inherited.draft.at.clone();
-        pins.iter().for_each(|pin| places[pin.station.node()] = to_em(pin.to));
+        start.pins.iter().for_each(|pin| places[pin.station.node()] = to_em(pin.to));
         let nodes = Nearby::points(inherited.draft.at.iter().copied());
         let round = |&node: &usize| {
-            let near = nodes.around(places[node], IN_THE_WAY).into_iter();
-            near.map(|other| (other, inherited.draft.at[other].distance(places[node])))
-                .collect::<Vec<_>>()
+            let (at, near) = (places[node], nodes.around(places[node], NEIGHBOURHOOD).into_iter());
+            near.map(move |other| (other, inherited.draft.at[other].distance(at)))
         };
         let in_the_way: Vec<(usize, f64)> = edited.iter().flat_map(round).collect();
-        let neighbourhood = Neighbourhood::round(context, &edited, &in_the_way);
-        let name = |station: StationId| {
-            let pose = start.last.name_poses[station]
-                .filter(|_| neighbourhood.stops[station.node()] > 0.0)?;
-            let outline = rough_outline(&context.brief.stations[station], pose)?;
-            let is_locked = pins.iter().any(|pin| pin.hold == Hold::Lock && pin.station == station);
-            Some(NameRoom {
-                node: station.node(),
-                outline: outline + Octagon::point(stations[station]?.to_vec2()),
-                weight: if is_locked { LOCKED_NAME } else { 1.0 },
-                is_new: false,
-            })
-        };
+        let disturbance = Disturbance { edited, in_the_way, shifted, only_adds };
         let last = Chart::new(graph, &inherited.draft, &inherited.draft.turnouts);
-        let is_new = |&station: &StationId| {
-            start.last.name_poses[station].is_none()
-                && neighbourhood.stops[station.node()] == 0.0
-                && inherited.known_nodes[station.node()]
-        };
-        let new_names =
-            stations.keys().filter(is_new).filter_map(|station| new_name(context, &last, station));
-        Self {
-            context,
-            start,
-            pins,
-            figures,
+        let mut edit = Self {
+            problem,
             scale,
-            best_scale: best_scale.min(scale),
-            turns: last.turns(context.brief.network),
-
-            wanted_scale: if steered.has_freed { scale.min(best_scale) } else { scale },
-            names: stations.keys().filter_map(name).chain(new_names).collect(),
-            neighbourhood,
+            wanted_scale: if start.has_freed { scale.min(start.best_scale) } else { scale },
+            bends: score::bends(context, &last),
+            names: Vec::new(),
+            neighbourhood: Neighbourhood::round(context, &disturbance),
             reshaper,
-            requests: overflow::shown(&context.requests(true), &start.dropped),
-        }
+        };
+        edit.names = stations.keys().filter_map(|station| edit.name_room(&last, station)).collect();
+        edit
     }
 
-    /// The same edit with only some of the labels.
-    pub(super) fn showing(self, requests: Vec<Request>) -> Self {
-        Self { requests, ..self }
-    }
-
-    /// The scale of the last map.
-    pub(super) fn scale(&self) -> f64 {
-        self.scale
-    }
-
-    fn is_all_known(&self) -> bool {
+    pub(crate) fn is_all_known(&self) -> bool {
         let inherited = &self.reshaper.inherited;
         inherited.known_nodes.iter().chain(&inherited.known_pieces).all(|&is_known| is_known)
     }
 
-    fn chart(&self, draft: &Draft) -> Option<Chart> {
-        let inherited = &self.reshaper.inherited;
-        let locks = self.pins.iter().filter(|pin| pin.hold == Hold::Lock);
-        let locked: Vec<StationId> = locks.map(|pin| pin.station).collect();
-        let before = Before {
-            draft: &inherited.draft,
-            known_pieces: &inherited.known_pieces,
-            locked: &locked,
-        };
-        let Context { brief, graph, junctions, .. } = self.context;
-        Some(charted(brief, graph, junctions, draft, Some(before))).filter(Chart::is_plane)
+    /// Whether anything is pulled, moved or new, and not only relabelled.
+    pub(crate) fn has_work_for_shapes(&self) -> bool {
+        self.neighbourhood.stops.contains(&0.0)
     }
-}
 
-/// The room that a new name needs, on the side where the lines take least of it.
-fn new_name(context: &Context, chart: &Chart, station: StationId) -> Option<NameRoom> {
-    let depth = |outline: Octagon| -> f32 {
-        let gap = |leg: &Leg| {
-            let [from, to] = leg.ends.map(|end| chart.at[end].to_vec2());
-            Octagon::segment(from, to).gap_to(outline)
-        };
-        chart.legs.iter().map(|leg| (-gap(leg)).max(0.0)).sum()
-    };
-    let outlines = level_outlines(&context.brief.stations[station])
-        .map(|outline| outline + Octagon::point(chart.station(station).to_vec2()));
-    let (_, outline) =
-        outlines.map(|outline| (depth(outline), outline)).min_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some(NameRoom { node: station.node(), outline, weight: NEW_NAME, is_new: true })
+    /// Under `stretch`, a changed sketch is the new shape.
+    pub(crate) fn is_resketched(&self) -> bool {
+        self.problem.start.is_resketched && self.problem.context.brief.keeps_sketch()
+    }
+
+    /// Adds what `fit` has cost against the last map.
+    pub(crate) fn judge(&self, fit: &Fit, mut score: Score) -> Score {
+        let (Problem { context, start, .. }, (names, _)) = (self.problem, poses(fit));
+        let (mut near, mut far, mut bystanders) = (0.0, 0.0, f64::MIN_POSITIVE);
+        for (station, &at) in start.last.stations.iter_enumerated() {
+            let moved = at.map_or(0.0, |at| displacement(fit.distance(station, at).0));
+            let poses = start.last.name_poses[station].zip(names[station]);
+            let has_turned = moved < 1.0 && poses.is_some_and(|(was, is)| was.side != is.side);
+            near += TURNED_NAME * f64::from(has_turned);
+            let moved =
+                moved * if self.neighbourhood.is_shifted[station.node()] { SHIFTED } else { 1.0 };
+            match self.neighbourhood.stake(station.node()) {
+                1.0 => (far, bystanders) = (far + moved, bystanders + 1.0),
+                stake => near += stake * moved,
+            }
+        }
+        let plainness = (USUAL_STATIONS / context.stations() as f64).max(1.0);
+        score.regret.movement =
+            plainness * MOVEMENT.at_first * near + bystanders * MOVEMENT.of(far / bystanders);
+        let best_scale = start.best_scale.min(self.scale);
+        let loss = |scale: f64| SHRINKAGE.of((scale / best_scale).ln().max(0.0));
+        score.regret.type_size =
+            plainness * context.stations() as f64 * (loss(fit.scale()) - loss(self.wanted_scale));
+        score.regret.bends = score.bends - self.bends;
+        for pin in start.pins.iter().filter(|pin| pin.hold == Hold::Faint) {
+            let away = fit.distance(pin.station, pin.to).0;
+            score.regret.misses += MISS * pin.strength() * (away - UNDER_MARKER.0).max(0.0);
+        }
+        // Keeping a ring regular would move its far side, so a dent counts only as any other flaw.
+        score.looks -= (DENT - MISLEADING) * dents(context, fit.chart()) as f64;
+        score
+    }
 }

@@ -1,45 +1,29 @@
 //! What one fit tries for: even tracks (equation 7 of "Interactive Metro Map Editing"), bends
 //! midway between stations, and pressure on the scale.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use kurbo::Vec2;
 
 use super::passages::passages;
 use crate::geometry::{bounds, mean};
-use crate::model::{Brief, StationId, Track, TrackId};
+use crate::model::{Arrangement, Brief, ByTrack, Track, TrackId};
 use crate::solve::chart::{Chart, Leg};
 use crate::solve::context::Context;
 use crate::solve::label::Request;
 use crate::solve::lengths::{Anchor, Body, Even, Span, Strut, Targets, mirrored};
+use crate::solve::weights::fit::{
+    BARE_TRACK, BEND_SHARE, CURVE_SHARE, EVENNESS, INSISTENCE, LINK, PRESSURE, TRACK, WALK,
+};
 
-/// The length that a track between plain stations would like, and the least it takes, in em.
-pub(crate) const TRACK: Span = Span { wanted: 2.4, weight: 1.0, least: 1.75 };
-/// The same between stations that go without their names.
-const BARE_TRACK: Span = Span { wanted: 1.6, weight: 1.0, least: 1.3 };
-/// The same between two linked stations, which stays short however the map spreads.
-const WALK: Span = Span { wanted: 2.0, weight: 100.0, least: 1.8 };
-/// The weight of a difference between neighbouring tracks on a straight run, and round a bend.
-const EVENNESS: f64 = 18.0;
-const EVENNESS_AT_BEND: f64 = 1.0;
-/// The force on the scale's logarithm, for each station.
-const PRESSURE: f64 = 25.0;
-/// How much harder it presses for a type size that the designer asked for.
-const INSISTENCE: f64 = 3.0;
-/// Such a size also counts for more than air between stops.
-const LEAST_IF_INSISTED: f64 = 1.5;
-/// The link from a hub to one of its ports.
-const LINK: Span = Span { wanted: 1.3, weight: 60.0, least: 0.0 };
-/// Keeps a stem short.
-const STEM_WEIGHT: f64 = 1.0;
-/// Keeps a bend near the middle between its stations, and a curve's legs in proportion.
-const BEND_WEIGHT: f64 = 0.2;
-const CURVE_WEIGHT: f64 = 6.0;
-const LOOSE_FORCE: f64 = 0.5;
-const COURSE_FORCE: f64 = 120.0;
-const COURSE_SLACK: f64 = 0.05;
-/// The share of the frame's width that a route's tracks would take if each were as short as it may be.
-const ROUTE_SPAN: f64 = 0.66;
+/// A map before it was magnified.
+#[derive(Debug)]
+pub(crate) struct Unmagnified {
+    pub(crate) chart: Chart,
+    pub(crate) goal: Goal,
+    pub(crate) spread: f64,
+    pub(crate) arrangement: Option<Arrangement>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Goal {
@@ -59,6 +43,8 @@ pub(crate) struct Goal {
     pub(crate) is_free: bool,
     /// Whether handles or locks tie it to the page, so that it is never centred.
     pub(crate) is_pinned: bool,
+    /// What it magnifies, and the share of its lengths that the context is expected to keep.
+    pub(crate) unmagnified: Option<(Arc<Unmagnified>, f64)>,
 }
 
 impl Goal {
@@ -71,19 +57,17 @@ impl Goal {
                 .windows(2)
                 .filter(|pair| !pair.iter().any(|&track| context.brief.is_linked(track)))
             {
-                let mut legs =
-                    pair.iter().flat_map(|&track| &chart.legs[chart.tracks[track].clone()]);
+                let mut legs = pair.iter().flat_map(|&track| chart.legs_of(track));
                 let first = chart.legs[chart.tracks[pair[0]].start].heading;
                 let is_straight = legs.all(|leg| leg.heading.dot(first).abs() > 0.9);
                 evens.push(Even {
                     tracks: [pair[0], pair[1]],
                     ratio: 1.0,
-                    weight: if is_straight { EVENNESS } else { EVENNESS_AT_BEND },
+                    weight: if is_straight { EVENNESS } else { TRACK.weight },
                 });
             }
         }
-        let least =
-            if context.brief.rules.size.is_some() { LEAST_IF_INSISTED } else { TRACK.least };
+        let least = if context.brief.rules.size.is_some() { BARE_TRACK.least } else { TRACK.least };
         let span = |(id, track): (TrackId, &Track)| match [track.from, track.to]
             .map(|end| context.brief.stations[end].is_muted)
         {
@@ -98,7 +82,6 @@ impl Goal {
                 evens,
                 anchors: loose_stations(context, chart),
                 balances: context.rings.iter().flat_map(|ring| mirrored(chart, ring)).collect(),
-                shares: route_shares(context),
                 least_scale: context.least_scale(),
                 ..Targets::default()
             },
@@ -112,31 +95,27 @@ impl Goal {
             consistency: 1.0,
             is_free: true,
             is_pinned: false,
+            unmagnified: None,
         };
-        goal.share_legs(chart, BEND_WEIGHT, |track| {
+        goal.share_legs(chart, |track| {
             chart.tracks[track].clone().any(|leg| chart.legs[leg].direction.is_none())
         });
         goal
     }
 
     /// Shares each track's length evenly among its legs, or as now if it `keeps_shares`.
-    pub(crate) fn share_legs(
-        &mut self,
-        chart: &Chart,
-        weight: f64,
-        keeps_shares: impl Fn(TrackId) -> bool,
-    ) {
+    pub(crate) fn share_legs(&mut self, chart: &Chart, keeps_shares: impl Fn(TrackId) -> bool) {
         let lengths = chart.track_lengths();
         let share = |leg: &Leg| match leg.track {
             Some(track) if keeps_shares(track) => {
                 let length = chart.at[leg.ends[0]].distance(chart.at[leg.ends[1]]);
                 (
                     length / lengths[track].max(1e-9),
-                    if leg.direction.is_some() { weight } else { CURVE_WEIGHT },
+                    if leg.direction.is_some() { BEND_SHARE } else { CURVE_SHARE },
                 )
             }
-            Some(_) if leg.is_stem => (0.0, STEM_WEIGHT),
-            Some(track) => (1.0 / chart.tracks[track].len() as f64, weight),
+            Some(_) if leg.is_stem => (0.0, TRACK.weight),
+            Some(track) => (1.0 / chart.tracks[track].len() as f64, BEND_SHARE),
             None => (0.0, 0.0),
         };
         self.leg_shares = chart.legs.iter().map(share).collect();
@@ -153,23 +132,34 @@ impl Goal {
     pub(crate) fn pin(&mut self, anchors: impl Iterator<Item = Anchor>) {
         self.targets.anchors.extend(anchors);
         self.targets.balances.clear();
-        self.targets.shares.clear();
         self.is_pinned = true;
     }
 
-    /// Asks no strut for more than it has in `chart`.
-    pub(crate) fn ease_struts(&mut self, chart: &Chart) {
+    /// Holds a map as it is in `chart`, with these lengths: nothing presses on it, and it is asked for no more room.
+    pub(crate) fn keep_lengths(
+        &mut self,
+        chart: &Chart,
+        lengths: ByTrack<f64>,
+        keeps_shares: impl Fn(TrackId) -> bool,
+    ) {
+        (self.pressure, self.is_free) = (0.0, false);
+        self.targets.shares.clear();
+        for (span, wanted) in self.targets.spans.iter_mut().zip(lengths) {
+            *span = Span { wanted, least: span.least.min(wanted), ..*span };
+        }
         for strut in self.targets.struts.iter_mut().chain(&mut self.passages) {
             strut.least = strut.least.min(strut.length(&chart.at));
         }
+        self.match_evens_to_spans();
+        self.share_legs(chart, keeps_shares);
     }
 
     /// Wants neighbouring tracks in the proportion of their wanted lengths.
     pub(crate) fn match_evens_to_spans(&mut self) {
         for even in &mut self.targets.evens {
             let [a, b] = even.tracks.map(|track| self.targets.spans[track].wanted.max(0.1));
+            even.weight *= (even.ratio.max(1.0) / (a / b).max(1.0)).powi(2);
             even.ratio = a / b;
-            even.weight /= even.ratio.max(1.0).powi(2);
         }
     }
 
@@ -205,21 +195,6 @@ impl Goal {
     }
 }
 
-/// What holds a station on its course, if it is on one.
-pub(crate) fn on_course(context: &Context, station: StationId) -> Option<Anchor> {
-    let across = context.courses.stations[station]?.slide.map(Vec2::turn_90);
-    let to =
-        context.sheet.to_share(context.sheet.nearest_in_room(context.brief.stations[station].pin?));
-    Some(Anchor { across, ..Anchor::new(station.node(), to, COURSE_FORCE, COURSE_SLACK) })
-}
-
-/// A route spans the frame, however few stops it has.
-fn route_shares(context: &Context) -> BTreeMap<TrackId, f64> {
-    let tracks = context.brief.network.tracks_along(&context.brief.route);
-    let share = ROUTE_SPAN * context.sheet.room.width() / tracks.len() as f64;
-    tracks.into_iter().map(|track| (track, share)).collect()
-}
-
 /// No track takes a station on no line along when the map spreads, so each is drawn to its place.
 fn loose_stations(context: &Context, chart: &Chart) -> Vec<Anchor> {
     let (extent, room) = (bounds(chart.at.iter().copied()).inflate(1.0, 1.0), context.sheet.room);
@@ -229,7 +204,7 @@ fn loose_stations(context: &Context, chart: &Chart) -> Vec<Anchor> {
             offset.x * room.width() / extent.width(),
             offset.y * room.height() / extent.height(),
         );
-        Anchor::new(vertex, room.center().to_vec2() + spread, LOOSE_FORCE, 1.0)
+        Anchor::new(vertex, room.center().to_vec2() + spread, TRACK.weight, 1.0)
     };
     (0..context.stations()).filter(|&vertex| chart.around[vertex].is_empty()).map(anchor).collect()
 }

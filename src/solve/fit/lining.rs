@@ -8,25 +8,13 @@
 
 use kurbo::{Line, Point};
 
-use super::{Fit, Goal, Stiffening};
-use crate::geometry::{Direction, Octagon, polyline, unit};
+use super::{Fit, Goal, OVERLAP, Softening};
+use crate::geometry::{Direction, Octagon, polyline};
 use crate::model::{ByCallout, Page, PlacedCallout, StationId};
 use crate::solve::context::Cancelled;
-use crate::solve::label::lined::{DrawnBody, Ink, LinedCard};
-use crate::solve::label::{Candidate, Request};
+use crate::solve::label::lined::{FixedMap, LinedCard};
 use crate::solve::lengths::{Body, BodyKind, PlacedBody, Tie};
-use crate::solve::score::{self, Score};
-
-/// The leaders go with their stations so many times at most, and for so many stations in all. A card
-/// is as much work as several.
-const MOST_PASSES: usize = 5;
-const WORK: usize = 1200;
-const STATIONS_A_CARD: usize = 10;
-/// A map whose leaders are clear is good enough if its type is smaller by less than this.
-const CHEAP: f64 = 1.02;
-/// A leader is in the way of something if it is this many em too near, and touches it at the second.
-const TOO_NEAR: f32 = 0.13;
-const TOUCHING: f32 = 0.22;
+use crate::solve::score::{self, NOTICED, Rank, Score};
 
 /// A map and its cards, with the leaders as its fixtures.
 pub(crate) struct Lined<'a> {
@@ -37,7 +25,7 @@ pub(crate) struct Lined<'a> {
 }
 
 /// The map with room made, and its cards. After an edit they stay where they were `before` if they can,
-/// and so many obstructions as there were are `tolerated`.
+/// and as many obstructions as there were are `tolerated`.
 pub(crate) fn lined<'a>(
     mut fit: Fit<'a>,
     mut before: ByCallout<Option<PlacedCallout>>,
@@ -48,12 +36,13 @@ pub(crate) fn lined<'a>(
         return Ok(Lined { fit, cards: Vec::new(), obstructions: 0 });
     }
     let mut tried: Vec<(Score, Lined)> = Vec::new();
+    let passes = context.rounds(1.0);
     for pass in 0.. {
         let lined = Lined::new(&fit, line_up(&fit, &before)).scored();
         // A name may have dodged a leader only to touch something else.
-        let overlaps = tried.first().unwrap_or(&lined).0.breaches.overlaps;
+        let overlaps = tried.first().unwrap_or(&lined).0.breaches(Rank::Overlap);
         let is_clear = |(score, lined): &(Score, Lined)| {
-            lined.obstructions <= tolerated && score.breaches.overlaps <= overlaps
+            lined.obstructions <= tolerated && score.breaches(Rank::Overlap) <= overlaps
         };
         if is_clear(&lined) {
             tried.push(lined);
@@ -61,13 +50,11 @@ pub(crate) fn lined<'a>(
         }
         let cards = &lined.1.cards;
         cards.iter().for_each(|card| before[card.callout] = Some(card.placed.clone()));
-        let passes =
-            (WORK / (context.stations() + STATIONS_A_CARD * cards.len())).clamp(1, MOST_PASSES);
         let loose =
-            || among(&fit, leaders(&fit, cards), fit.goal.is_free).settled(Stiffening::BRISK);
+            || among(&fit, leaders(&fit, cards), fit.goal.is_free).settled(Softening::BRISK);
         let (loose, held) = rayon::join(|| (pass < passes).then(loose), || lined.1.held());
         let held = held?.scored();
-        let is_done = is_clear(&held) && held.1.fit.scale() < CHEAP * fit.scale();
+        let is_done = is_clear(&held) && held.1.fit.scale() < NOTICED.sqrt() * fit.scale();
         tried.extend([lined, held]);
         match loose.filter(|_| !is_done) {
             Some(roomier) => fit = roomier?,
@@ -88,71 +75,44 @@ impl<'a> Lined<'a> {
         let (mut fit, callouts) = (self.fit.clone(), &self.fit.context.brief.callouts);
         fit.lengths.hold_too(self.cards.iter().map(|card| callouts[card.callout].station.node()));
         fit.goal.targets.shares.clear();
-        let fit = fit.settled(Stiffening::BRISK)?;
+        let fit = fit.settled(Softening::BRISK)?;
         Ok(Self { obstructions: obstructions(&fit), fit, cards: self.cards.clone() })
     }
 
     /// A leader that still meets another station's symbol counts as tangled.
     fn with_misleading_marked(mut self) -> Self {
-        let (fit, at) = (&self.fit, &self.fit.chart().at);
-        let symbols = fit.scene.bodies.iter().filter(|body| body.kind == BodyKind::Symbol);
-        let symbols: Vec<PlacedBody> = symbols.map(|body| body.placed(at, fit.scale())).collect();
+        let (map, callouts) = (fixed_map(&self.fit), &self.fit.context.brief.callouts);
         for card in &mut self.cards {
-            let meets = |leg: &Body| {
-                symbols
-                    .iter()
-                    .any(|symbol| leg.placed(at, fit.scale()).intrusion(symbol) > TOUCHING)
-            };
-            card.is_tangled |= leaders(fit, std::slice::from_ref(card)).iter().any(meets);
+            card.is_tangled |=
+                map.meets_a_symbol(&card.placed.leader, callouts[card.callout].station);
         }
         self
     }
 
     fn scored(self) -> (Score, Self) {
         let tangles = self.cards.iter().filter(|card| card.is_tangled).count();
-        let score = self
-            .fit
-            .clone()
-            .with_fixtures(Vec::new())
-            .score()
-            .with_leaders(self.obstructions + tangles, self.fit.context.stations());
-        (score, self)
+        let score = self.fit.clone().with_fixtures(Vec::new()).score();
+        (score.with_leaders(self.obstructions + tangles, self.fit.context.stations()), self)
+    }
+}
+
+fn fixed_map(fit: &Fit) -> FixedMap {
+    let (brief, sheet, scale) = (fit.context.brief, &fit.context.sheet, fit.scale());
+    let on_page = |station: StationId| sheet.to_page(fit.chart().station(station), scale).0;
+    FixedMap {
+        em: sheet.type_size(scale).0,
+        stations: brief.stations.keys().map(on_page).collect(),
+        is_on_route: brief.stations.keys().map(|station| brief.route.contains(&station)).collect(),
+        obstacles: fit.obstacles(Point::ORIGIN, Page(1.0)).collect(),
     }
 }
 
 fn line_up(fit: &Fit, before: &ByCallout<Option<PlacedCallout>>) -> Vec<LinedCard> {
-    let (context, scale, at) = (fit.context, fit.scale(), &fit.chart().at);
-    let (brief, sheet) = (context.brief, &context.sheet);
-    let Page(em) = sheet.type_size(scale);
-    let origin = Octagon::point(sheet.to_page(Point::ORIGIN, scale).0.to_vec2());
-    let drawn = |body: Body| DrawnBody {
-        kind: body.kind,
-        stations: body.stations,
-        outline: body.placed(at, scale).outline * em as f32 + origin,
-        heading: match body.vertices() {
-            &[from, to] => unit(at[to] - at[from]),
-            _ => body.reads.unit(),
-        },
-    };
-    let bodies = fit.scene.bodies.iter().copied().chain(fit.labels.bodies());
-    let bodies = bodies
-        .filter(|body| !matches!(body.kind, BodyKind::Reserved | BodyKind::LongLeader))
-        .map(drawn);
-    // The sheet knows only of what is kept out within the room.
-    let kept_out = brief.keep_out.iter().map(|piece| DrawnBody {
-        kind: BodyKind::Reserved,
-        stations: [None; 2],
-        outline: piece.outline(),
-        heading: Direction::EAST.unit(),
-    });
-    let stations = at[..context.stations()].iter().map(|&at| sheet.to_page(at, scale).0).collect();
-    let ink = Ink::new(brief.frame, em, stations, &brief.route, bodies.chain(kept_out).collect());
-    let is_turned = |(request, candidate): &(&Request, &Candidate)| {
-        candidate.row().is_some_and(|row| Some(row) != request.row)
-    };
-    let turned: Vec<StationId> =
-        fit.labels.chosen().filter(is_turned).map(|(request, _)| request.station).collect();
-    context.labelling(|| context.lining.line_up(brief, &ink, &turned, before))
+    let turned =
+        fit.labels.chosen().filter(|(own, name)| name.row().is_some() && name.row() != own.row);
+    let turned: Vec<StationId> = turned.map(|(request, _)| request.station).collect();
+    let (context, map) = (fit.context, fixed_map(fit));
+    context.labelling(|| context.lining.line_up(context.brief, &map, &turned, before))
 }
 
 /// The same map among these bodies, with every label free to step aside.
@@ -162,15 +122,10 @@ fn among<'a>(fit: &Fit<'a>, fixtures: Vec<Body>, is_free: bool) -> Fit<'a> {
 
 fn leaders(fit: &Fit, cards: &[LinedCard]) -> Vec<Body> {
     let (context, sheet) = (fit.context, &fit.context.sheet);
-
     let legs = |card: &LinedCard| {
         let (station, whole) = (context.brief.callouts[card.callout].station, &card.placed.leader);
-
         let leg = |Line { p0, p1 }| Body {
-            scaled: Octagon::segment(
-                (p0 - whole[0]) / sheet.unit.0,
-                (p1 - whole[0]) / sheet.unit.0,
-            ),
+            scaled: Octagon::segment(p0 - whole[0], p1 - whole[0]) * sheet.unit.0.recip() as f32,
             stations: [Some(station); 2],
             reads: Direction::nearest(p1 - p0),
             roams: true,
@@ -183,10 +138,9 @@ fn leaders(fit: &Fit, cards: &[LinedCard]) -> Vec<Body> {
 }
 
 fn card_bodies(fit: &Fit, cards: &[LinedCard]) -> Vec<Body> {
-    let body = |card: &LinedCard| Body {
-        scaled: Octagon::rect(fit.context.sheet.rect_to_share(card.placed.bounds)),
-        ..Body::new(BodyKind::Wall, Tie::Page, Octagon::default())
-    };
+    let outline =
+        |card: &LinedCard| Octagon::rect(fit.context.sheet.rect_to_share(card.placed.bounds));
+    let body = |card: &LinedCard| Body::on_page(BodyKind::Wall, outline(card));
     cards.iter().map(body).collect()
 }
 
@@ -198,7 +152,7 @@ fn obstructions(fit: &Fit) -> usize {
         leaders.map(|body| body.placed(&fit.chart().at, fit.scale())).collect();
     let weight = |body: &Body| {
         let placed = body.placed(&fit.chart().at, fit.scale());
-        let is_in_the_way = leaders.iter().any(|leader| leader.intrusion(&placed) > TOO_NEAR);
+        let is_in_the_way = leaders.iter().any(|leader| leader.intrusion(&placed) > OVERLAP);
         usize::from(is_in_the_way) * if body.kind == BodyKind::Symbol { 3 } else { 1 }
     };
     own.iter().map(weight).sum()

@@ -4,69 +4,55 @@
 //! Annotated Metro Maps" enlarges, places and contracts once each. Here the three are one penalty
 //! method, and enlarging clears what that leaves.
 
-pub(crate) mod focus;
-pub(crate) mod fresh;
 mod goal;
 pub(crate) mod lining;
-pub(crate) mod overflow;
+mod obstacles;
 mod passages;
 pub(crate) mod print;
+mod proposal;
 pub(crate) mod stretch;
 
-use kurbo::Point;
 use std::collections::BTreeSet;
 
-use kurbo::{Rect, Vec2};
+use kurbo::{Point, Rect, Vec2};
 
 use crate::geometry::bounds;
-use crate::model::{Em, Page, Side, StationId};
+use crate::model::{Em, Page, StationId};
 use crate::solve::chart::Chart;
-use crate::solve::context::{Cancelled, Context};
-use crate::solve::label::{
-    Chooser, Concern, Label, LabelKey, Labels, Penalties, Request, Scene, Subject,
-};
+use crate::solve::context::{COLLAPSED, Cancelled, Context};
+use crate::solve::label::{Chooser, Label, LabelKey, Labels, Penalties, Request, Scene, Subject};
 use crate::solve::lengths::{Body, BodyKind, FORGIVEN, Lengths, PlacedBody, Push, close_pairs};
-use crate::solve::score::{Score, Scored};
+use crate::solve::score::{CLEARLY, Miss, NOTICED, Rank, Score};
 use crate::solve::sheet::Sheet;
-pub(crate) use goal::{Goal, TRACK, on_course};
+use crate::solve::weights::fit::{ROOM_TO_COME, WIDEST_SPREAD};
+use crate::solve::weights::lengths::FIRM;
+pub(crate) use goal::{Goal, Unmagnified};
 pub(crate) use passages::passages;
+pub(crate) use proposal::Proposal;
 
-/// The stiffness that softening ends with, and those of hardening.
-const FIRM: f64 = 500.0;
+/// The stiffnesses of hardening. Each step leaves less overlap, and bends the lengths more.
 const HARD: [f64; 3] = [1000.0, 5000.0, 30_000.0];
-const RESURVEYS: usize = 2;
-const SLACKENINGS: usize = 2;
 /// The frame presses in full from this stiffness on. Sooner, it would crush names together.
 const FULL_PRESSURE_FROM: f64 = 65.0;
-/// While a free map's lengths are soft, labels fear overlap this much less: it is yet to make room for their best sides.
-const HOPE: f64 = 0.45;
 /// What a label's first touch costs where the map is held, and where it is free to give way.
 const FIRST_TOUCH: [f32; 2] = [0.7, 0.25];
 
 /// An intrusion deeper than this may be an overlap.
 const OVERLAP: f32 = 0.13;
-/// The most that lengths are spread to fill the frame, and one way more than the other.
-const WIDEST_SPREAD: f64 = 12.0;
-const ROOMY_SPREAD: f64 = 1.1;
+/// The most that lengths are spread one way more than the other. More fills the frame, and looks uneven.
 const MOST_SKEW: f64 = 1.6;
-/// A route sets the width, and the rest of the network opens out towards its rows.
-const MOST_SKEW_WITH_ROWS: f64 = 3.0;
-/// The most that the map is enlarged to clear one pair, and one that may be tied to the page.
+/// The most that the map is enlarged to clear one pair. Beyond that, the overlap is left and warned of.
 const MOST_ENLARGEMENT: f64 = 4.0;
-const MOST_ENLARGEMENT_FOR_PAGE: f64 = 1.15;
 
-/// Type this many times smaller than ample is a failure of the layout, or of the frame.
-const COLLAPSED: f64 = 2.5;
-
-/// How gently to soften.
+/// How a fit goes from a soft price on overlap to a firm one. More rounds from a softer start find larger type.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Stiffening {
+pub(crate) struct Softening {
     pub(super) rounds: usize,
     pub(super) softest: f64,
     pub(super) noise: f32,
 }
 
-impl Stiffening {
+impl Softening {
     pub(super) const FRESH: Self = Self { rounds: 12, softest: 2.0, noise: 1.5 };
     const TRIAL: Self = Self { rounds: 5, softest: 5.5, noise: 1.0 };
     pub(super) const AGAIN: Self = Self { rounds: 7, softest: 4.0, noise: 1.4 };
@@ -103,16 +89,16 @@ pub(super) fn framed(context: &Context, mut chart: Chart) -> Lengths {
 /// map would otherwise hold it open.
 pub(super) fn slackened(context: &Context, chart: Chart, scale: f64) -> Chart {
     let goal = Goal::plain(context, &chart);
-    relaxed_bare(context, Lengths::new(chart, scale), &goal, SLACKENINGS)
+    relaxed_bare(context, Lengths::new(chart, scale), &goal)
 }
 
 /// Takes some steps towards a goal with the lines alone.
-fn relaxed_bare(context: &Context, mut lengths: Lengths, goal: &Goal, steps: usize) -> Chart {
+fn relaxed_bare(context: &Context, mut lengths: Lengths, goal: &Goal) -> Chart {
     let scene =
         Scene::new(context.brief, &lengths.chart, &context.runs, context.pen(lengths.scale));
     let targets =
         goal.targets_for(context.brief, &lengths.chart, &scene.least_legs, Vec2::new(1.0, 1.0));
-    for _ in 0..steps {
+    for _ in 0..Softening::AGAIN.rounds {
         lengths.relax(
             &targets,
             &scene.bodies,
@@ -166,14 +152,27 @@ impl<'a> Fit<'a> {
         self.lengths.scale
     }
 
-    /// Whether the type is far smaller than the frame should hold for so many stations.
+    /// Whether the type is far smaller than the frame should hold for its number of stations.
     pub(super) fn has_collapsed(&self) -> bool {
         self.scale() > COLLAPSED * self.context.least_scale().max(self.context.ample_scale())
+    }
+
+    pub(crate) fn type_size(&self) -> Page {
+        self.context.sheet.type_size(self.scale())
+    }
+
+    pub(crate) fn on_page(&self, station: StationId) -> Page<Point> {
+        self.context.sheet.to_page(self.chart().station(station), self.scale())
     }
 
     /// How far a station is from a place on the page.
     pub(crate) fn distance(&self, station: StationId, to: Page<Point>) -> Em {
         Em(self.chart().station(station).distance(self.context.sheet.to_em(to, self.scale())))
+    }
+
+    /// The same, as far as the frame lets it get there.
+    pub(crate) fn distance_in_room(&self, station: StationId, to: Page<Point>) -> Em {
+        self.distance(station, self.context.sheet.nearest_in_room(to))
     }
 
     /// How much longer than they would like tracks are made, whatever their direction.
@@ -182,21 +181,21 @@ impl<'a> Fit<'a> {
     }
 
     /// Softens and hardens.
-    pub(super) fn settled(mut self, stiffening: Stiffening) -> Result<Self, Cancelled> {
-        self.soften(stiffening)?;
+    pub(super) fn settled(mut self, softening: Softening) -> Result<Self, Cancelled> {
+        self.soften(softening)?;
         self.harden()?;
         Ok(self)
     }
 
-    pub(super) fn soften(&mut self, stiffening: Stiffening) -> Result<(), Cancelled> {
-        for round in 0..stiffening.rounds {
-            let progress = round as f64 / (stiffening.rounds - 1) as f64;
+    pub(super) fn soften(&mut self, softening: Softening) -> Result<(), Cancelled> {
+        for round in 0..softening.rounds {
+            let progress = round as f64 / (softening.rounds - 1) as f64;
 
-            let stiffness = stiffening.softest * (FIRM / stiffening.softest).powf(progress);
+            let stiffness = softening.softest * (FIRM / softening.softest).powf(progress);
             self.resurvey(0.04);
             self.choose(
-                stiffness * if self.goal.is_free { HOPE } else { 1.0 },
-                stiffening.noise * (1.0 - 1.5 * progress as f32).max(0.0),
+                stiffness * if self.goal.is_free { ROOM_TO_COME } else { 1.0 },
+                softening.noise * (1.0 - 1.5 * progress as f32).max(0.0),
                 round as u64,
             );
             self.relax(stiffness, false)?;
@@ -209,8 +208,8 @@ impl<'a> Fit<'a> {
     }
 
     /// Softens quickly, and then takes one hard step to show what the scale would really come to.
-    pub(super) fn try_out(&mut self) -> Result<(), Cancelled> {
-        self.soften(Stiffening::TRIAL)?;
+    fn try_out(&mut self) -> Result<(), Cancelled> {
+        self.soften(Softening::TRIAL)?;
         self.relax(HARD[2], false).map(drop)
     }
 
@@ -226,7 +225,7 @@ impl<'a> Fit<'a> {
         }
         self.clear();
         // Enlarging moves a hub's ports, and changes what a length on the page is in em.
-        for _ in 0..RESURVEYS {
+        for _ in 0..HARD.len() {
             if !self.resurvey(0.01) {
                 break;
             }
@@ -242,101 +241,58 @@ impl<'a> Fit<'a> {
 
     /// Makes the scene and the candidates again if what they depend on has moved. Says if it did.
     fn resurvey(&mut self, tolerance: f64) -> bool {
-        let (rules, chart) = (&self.context.brief.rules, &self.lengths.chart);
+        let rules = &self.context.brief.rules;
         let follows_scale = rules.line_width.or(rules.corner_radius).is_some()
             || self.goal.requests.len() > self.context.stations();
-        if follows_scale && (self.scale() / self.surveyed_at).ln().abs() > tolerance {
+        let is_stale = follows_scale && (self.scale() / self.surveyed_at).ln().abs() > tolerance
+            || self.scene.is_stale(self.chart(), 4.0 * tolerance);
+        if is_stale {
             *self = self.with_goal(self.goal.clone());
-            return true;
         }
-        let (brief, pen) = (self.context.brief, self.context.pen(self.surveyed_at));
-        let stale = self.scene.renew(brief, chart, pen, tolerance);
-        if !stale.is_empty() {
-            self.context
-                .labelling(|| self.labels.renew(brief, &self.scene, &stale, self.surveyed_at));
-            self.fixed[..self.scene.bodies.len()].copy_from_slice(&self.scene.bodies);
-        }
-        !stale.is_empty()
-    }
-
-    fn chooser(
-        &mut self,
-        penalties: Penalties,
-        heeds_frame: bool,
-        concern: Concern,
-    ) -> Chooser<'_> {
-        let fixed = if heeds_frame {
-            &self.fixed[..]
-        } else {
-            &self.fixed[..self.fixed.len() - Sheet::WALLS]
-        };
-        Chooser::new(
-            &mut self.labels,
-            fixed,
-            &self.lengths.chart.at,
-            self.lengths.scale,
-            penalties,
-            concern,
-        )
+        is_stale
     }
 
     /// Says if any label has moved.
     fn choose(&mut self, stiffness: f64, noise: f32, seed: u64) -> bool {
         // A map that was spread to fill the frame can shrink again for a label at its edge.
-        let heeds_frame = self.spread() < ROOMY_SPREAD || stiffness > 0.5 * HOPE * FIRM;
-        self.context.labelling(|| {
-            self.chooser(
-                Penalties {
-                    stiffness: stiffness as f32,
-                    first_touch: FIRST_TOUCH[usize::from(self.goal.is_free)],
-                    noise,
-                    seed,
-                    consistency: self.goal.consistency,
-                },
-                heeds_frame,
-                Concern::Choices,
-            )
-            .improve()
-        })
+        let heeds_frame = self.spread() < CLEARLY || stiffness > 0.5 * ROOM_TO_COME * FIRM;
+        let fixed = &self.fixed[..self.fixed.len() - if heeds_frame { 0 } else { Sheet::WALLS }];
+        let penalties = Penalties {
+            stiffness: stiffness as f32,
+            first_touch: FIRST_TOUCH[usize::from(self.goal.is_free)],
+            consistency: self.goal.consistency,
+        };
+        let chooser = || Chooser::new(&self.labels, fixed, &self.lengths, Some(penalties));
+        let picks = self.context.labelling(|| chooser().improved(noise, seed));
+        self.labels.take(picks)
     }
 
     /// For each label, whether it overlaps something.
-    pub(super) fn overlapping(&mut self) -> Vec<bool> {
+    pub(super) fn overlapping(&self) -> Vec<bool> {
         self.intrusions().into_iter().map(|depth| depth > OVERLAP).collect()
     }
 
-    /// The labels that would overlap if only the type grew to that of a smaller `scale`, the worst first.
-    pub(super) fn wedged(&self, scale: f64) -> Vec<(LabelKey, Side)> {
-        let mut larger = self.clone();
-        larger.lengths.enlarge(scale / self.scale());
-        let depths = larger.intrusions().into_iter().zip(self.labels.chosen());
-        let mut wedged: Vec<_> = depths.filter(|&(depth, _)| depth > OVERLAP).collect();
-        wedged.sort_by(|a, b| b.0.total_cmp(&a.0));
-        wedged.into_iter().map(|(_, (request, chosen))| (request.key(), chosen.pose.side)).collect()
+    fn intrusions(&self) -> Vec<f32> {
+        Chooser::new(&self.labels, &self.fixed, &self.lengths, None).intrusions()
     }
 
-    fn intrusions(&mut self) -> Vec<f32> {
-        let penalties = Penalties {
-            stiffness: 1.0,
-            first_touch: FIRST_TOUCH[0],
-            noise: 0.0,
-            seed: 0,
-            consistency: 1.0,
-        };
-        self.chooser(penalties, true, Concern::All).intrusions()
+    /// Whether the network lies in what the designer keeps free.
+    pub(super) fn trespasses(&self) -> bool {
+        let place = |body| Body::placed(body, &self.chart().at, self.scale());
+        let mut kept_out = self.context.sheet.kept_out().iter().map(place);
+        kept_out
+            .any(|kept| self.scene.bodies.iter().any(|own| place(own).intrusion(&kept) > OVERLAP))
     }
 
     /// Its score, for a fit that is not hardened yet and may still overlap.
     pub(crate) fn rough_score(&self) -> Score {
-        let (context, chart, labels) = (self.context, self.chart(), &self.labels);
-        Score::of(Scored { context, chart, labels, scale: self.scale(), extent: self.extent() })
+        Score::of(self.context, self.chart(), &self.labels, self.scale(), self.extent())
     }
 
-    pub(crate) fn score(&mut self) -> Score {
-        let mut score = self.rough_score();
-        score.breaches.overlaps =
-            self.overlapping().into_iter().filter(|&overlaps| overlaps).count();
-        score
+    pub(crate) fn score(&self) -> Score {
+        let all = self.overlapping().into_iter().chain([self.trespasses()]);
+        let overlaps = all.map(|overlaps| Miss::new(overlaps, 0.0));
+        self.rough_score().with_miss(Rank::Overlap, overlaps.sum())
     }
 
     /// Shows each of the `wanted` labels that was dropped but has room as the map is.
@@ -395,11 +351,6 @@ impl<'a> Fit<'a> {
         boxes.reduce(|all, one| all.union(one)).unwrap_or_default()
     }
 
-    /// About the width over the height that the map would have, were it not spread.
-    pub(super) fn natural_aspect(&self) -> f64 {
-        self.extent().aspect_ratio_width() * (self.spread.y / self.spread.x).sqrt()
-    }
-
     fn centre(&mut self) {
         if self.goal.is_pinned {
             return;
@@ -419,7 +370,8 @@ impl<'a> Fit<'a> {
             grown(self.spread.x, room.width, extent.width()),
             grown(self.spread.y, room.height, extent.height()),
         );
-        let tallest = if self.context.lining.has_rows() { MOST_SKEW_WITH_ROWS } else { MOST_SKEW };
+        // A route sets the width, and the rest of the network opens out towards its rows.
+        let tallest = MOST_SKEW * if self.context.lining.has_rows() { 2.0 } else { 1.0 };
         self.spread = Vec2::new(x.min(MOST_SKEW * y), y.min(tallest * x));
         if self.scale() > 1.01 * self.goal.targets.least_scale {
             // Type comes first: only the direction that has room to spare may spread.
@@ -439,19 +391,20 @@ impl<'a> Fit<'a> {
                 bodies.iter().map(|body| body.placed(&self.chart().at, self.scale())).collect();
             let mut factor: f64 = 1.0;
             let is_live = |body: usize| bodies[body].kind < BodyKind::Edge || !bodies[body].roams;
-            let is_old_track =
-                |body: &Body| body.kind == BodyKind::Track && self.lengths.is_as_held(body);
             close_pairs(&placed, is_live, -FORGIVEN, |a, b, separation| {
                 let is_paged = [a, b]
                     .into_iter()
                     .any(|body| bodies[body].roams || bodies[body].kind == BodyKind::Card);
-                let most = if is_paged { MOST_ENLARGEMENT_FOR_PAGE } else { MOST_ENLARGEMENT };
+                let most = if is_paged { CLEARLY * NOTICED } else { MOST_ENLARGEMENT };
                 // A long leader or an edge is led another way instead.
                 if bodies[a].gives_way() || bodies[b].gives_way() {
                     return;
                 }
-                // What the last map let pass must not cost this edit its type.
-                if is_old_track(&bodies[a]) && is_old_track(&bodies[b]) {
+                // Two tracks that are a little close, or that the last map let pass, must not cost the type.
+                let is_as_held = [a, b].iter().all(|&own| self.lengths.is_as_held(&bodies[own]));
+                if [a, b].iter().all(|&own| bodies[own].kind == BodyKind::Track)
+                    && (is_as_held || f64::from(separation.spare) > -0.3 * separation.clearance)
+                {
                     return;
                 }
                 let needed = placed[a].enlargement(&placed[b], separation, self.scale());

@@ -1,7 +1,8 @@
 //! Room for rivers and the edges of areas: along each track that they cross, and across each gap
 //! that they must pass through.
 
-use kurbo::{Line, Rect, Shape as _};
+use crate::solve::borders::{APART, WIDEST_BORDER};
+use kurbo::{Rect, Shape as _};
 
 use crate::geometry::{bounds, near_pairs, polyline, unit};
 use crate::model::{Page, StationId};
@@ -9,17 +10,11 @@ use crate::solve::chart::{Chart, Leg};
 use crate::solve::context::Context;
 use crate::solve::graph::NodeKind;
 use crate::solve::lengths::Strut;
+use crate::solve::weights::distances::{CLEAR, SYMBOL_REACH};
+use crate::solve::weights::fit::PASSAGE;
 
-/// What borders need at a station, at a crossing and beside a track, beside each other, and for a
-/// border's width at most, in em. And how firmly they get that.
-const AT_STATION: f64 = 0.85;
-const AT_CROSSING: f64 = 0.2;
+/// What a border needs beside its own width, in em.
 const BESIDE_BORDER: f64 = 1.0;
-const WIDEST_BORDER: f64 = 6.0;
-const WEIGHT: f64 = 60.0;
-/// A gap is held open once it is within this many em of what it needs. None is looked for beyond the second.
-const NEARLY: f64 = 1.5;
-const WIDEST_GAP: f64 = 7.0;
 
 /// The struts that keep that room in a chart as it lies now.
 pub(crate) fn passages(context: &Context, chart: &Chart) -> Vec<Strut> {
@@ -41,9 +36,9 @@ fn along_tracks(context: &Context, chart: &Chart) -> impl Iterator<Item = Strut>
     });
     let passage = move |(legs, widths): (&[Leg], &Vec<Page>)| {
         let ends = [legs[0].ends[0], legs[legs.len() - 1].ends[1]];
-        let taken = ends.map(|end| if is_crossing(end) { AT_CROSSING } else { AT_STATION });
+        let taken = ends.map(|end| if is_crossing(end) { CLEAR } else { SYMBOL_REACH });
         let least = taken[0] + taken[1] + room(context, widths.iter().copied());
-        Strut { ends, along: None, least, weight: WEIGHT }
+        Strut { ends, along: None, least, weight: PASSAGE }
     };
     walls.zip(&context.divides.crossings).filter(|(_, widths)| !widths.is_empty()).map(passage)
 }
@@ -51,24 +46,23 @@ fn along_tracks(context: &Context, chart: &Chart) -> impl Iterator<Item = Strut>
 /// From each station to each leg that borders part it from, such as where a line ends beside a far zone.
 fn across_gaps(context: &Context, chart: &Chart) -> Vec<Strut> {
     let (divides, stations) = (&context.divides, context.stations());
-    let line = |leg: &Leg| Line::new(chart.at[leg.ends[0]], chart.at[leg.ends[1]]);
-    let places = chart.at[..stations].iter().map(|&at| bounds([at]).inset(WIDEST_GAP));
+    let places = chart.at[..stations].iter().map(|&at| bounds([at]).inset(WIDEST_BORDER + APART));
     let boxes: Vec<Rect> =
-        places.chain(chart.legs.iter().map(|leg| line(leg).bounding_box())).collect();
+        places.chain(chart.legs.iter().map(|leg| chart.line(leg).bounding_box())).collect();
     let strut = |station: StationId, leg: &Leg| {
         let track = &context.brief.network.tracks[leg.track?];
         let [own, from, to] = [station, track.from, track.to].map(|end| divides.sides[end]);
         // A border that crosses the track may lie on either side of this leg.
         let parting = Some((own ^ from) & (own ^ to)).filter(|&parting| parting != 0)?;
-        let least = AT_STATION + AT_CROSSING + room(context, divides.between(parting));
-        let (at, line) = (chart.station(station), line(leg));
+        let least = SYMBOL_REACH + CLEAR + room(context, divides.widths(parting));
+        let (at, line) = (chart.station(station), chart.line(leg));
         let gap = polyline::foot(line, at) - at;
         let nearer = leg.ends[usize::from(polyline::nearest_share(line, at) > 0.5)];
-        (gap.hypot() < least + NEARLY).then(|| Strut {
+        (gap.hypot() < least + APART).then(|| Strut {
             ends: [station.node(), nearer],
             along: Some(unit(gap)),
             least,
-            weight: WEIGHT,
+            weight: PASSAGE,
         })
     };
     let mut struts: Vec<Strut> = Vec::new();

@@ -6,8 +6,8 @@ use typed_index_collections::ti_vec;
 use super::Fit;
 use crate::geometry::polyline;
 use crate::model::{
-    ByCallout, ByStation, CalloutId, Em, Page, PlacedCallout, PlacedName, PlacedStation,
-    PlacedSymbol, Pose, StationId, Trace, TrackId,
+    Arrangement, ByCallout, ByStation, CalloutId, Em, Page, PlacedCallout, PlacedName,
+    PlacedStation, PlacedSymbol, Pose, StationId, Trace, TrackId,
 };
 use crate::solve::label::{self, Candidate, Content, Subject};
 
@@ -20,7 +20,7 @@ pub(crate) struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub(crate) fn new(fit: &'a Fit<'a>) -> Self {
-        let type_size = fit.context.sheet.type_size(fit.scale());
+        let type_size = fit.type_size();
         Self { fit, type_size, grain: 10f64.powi(4 - type_size.0.log10().floor() as i32) }
     }
 
@@ -110,6 +110,12 @@ impl<'a> Printer<'a> {
             leader: leader.into_iter().map(|offset| self.beside(wish.station, offset)).collect(),
             is_lined: false,
         })
+    }
+}
+
+impl Arrangement {
+    pub(crate) fn of(fit: &Fit) -> Self {
+        Self::whole(trace(fit), poses(fit))
     }
 }
 

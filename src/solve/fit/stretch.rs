@@ -5,22 +5,20 @@
 
 use kurbo::Rect;
 
-use super::goal::{Goal, TRACK};
-use super::{Fit, Stiffening, framed, relaxed_bare};
+use super::{Fit, Goal, framed, relaxed_bare};
 use crate::geometry::{bounds, median};
 use crate::model::LayoutStyle;
 use crate::solve::chart::{Chart, Draft, SPACING};
-use crate::solve::context::{Cancelled, Context};
+use crate::solve::context::Context;
 use crate::solve::graph::Turnout;
-use crate::solve::lengths::{Anchor, Proportion};
+use crate::solve::lengths::{Anchor, Lengths, Proportion};
+use crate::solve::weights::fit::TRACK;
 
 /// The springs give a little, so they aim inside the limit by this share of it.
 const MARGIN: f64 = 0.12;
-/// The steps that take the sketch to the last map.
-const ANCHORINGS: usize = 8;
 
 /// The sketch in em, if its directions can be kept.
-fn sketched(context: &Context) -> Option<Chart> {
+pub(crate) fn sketched(context: &Context) -> Option<Chart> {
     let (brief, graph) = (context.brief, &context.graph);
     if !brief.keeps_sketch() {
         return None;
@@ -40,15 +38,14 @@ fn sketched(context: &Context) -> Option<Chart> {
     Some(Chart::new(graph, &draft, &draft.turnouts)).filter(Chart::is_plane)
 }
 
-/// `None` if the style is another, or the sketch's directions cannot be kept.
-pub(crate) fn solve<'a>(context: &'a Context<'a>) -> Result<Option<Fit<'a>>, Cancelled> {
-    let Some(chart) = sketched(context) else { return Ok(None) };
-    let lengths = framed(context, chart);
+/// The sketch in the frame, with its tracks wanted in the proportions that they have. `None` if the style
+/// is another, or the sketch's directions cannot be kept.
+pub(crate) fn start(context: &Context) -> Option<(Lengths, Goal)> {
+    let lengths = framed(context, sketched(context)?);
     let goal = goal(context, &lengths.chart);
-    Fit::new(context, lengths, goal).settled(Stiffening::FRESH).map(Some)
+    Some((lengths, goal))
 }
 
-/// Tracks in the proportions that they have in `chart`.
 fn goal(context: &Context, chart: &Chart) -> Goal {
     let mut goal = Goal::plain(context, chart);
     let drawn = chart.track_lengths();
@@ -57,7 +54,7 @@ fn goal(context: &Context, chart: &Chart) -> Goal {
         span.wanted = (TRACK.wanted * length / usual).max(span.least);
     }
     goal.match_evens_to_spans();
-    goal.share_legs(chart, 0.5, |_| true);
+    goal.share_legs(chart, |_| true);
     goal.targets.proportions = proportions(context, chart);
     goal
 }
@@ -75,7 +72,7 @@ pub(crate) fn anchored(context: &Context, anchors: Vec<Anchor>, scale: f64) -> O
     (goal.targets.anchors, goal.targets.scale) = (anchors, Some((scale, 1e12)));
     goal.targets.least_scale = scale;
     goal.targets.proportions.clear();
-    Some(relaxed_bare(context, lengths, &goal, ANCHORINGS))
+    Some(relaxed_bare(context, lengths, &goal))
 }
 
 fn has_same_legs(a: &Chart, b: &Chart) -> bool {

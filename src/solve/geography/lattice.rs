@@ -7,38 +7,21 @@ use kurbo::{Point, Rect, Vec2};
 
 use crate::geometry::{Direction, Octagon};
 use crate::model::{Lattice, Page};
+use crate::solve::lattice::{Cell, Grid, MAX_CELLS};
 
 /// From one point to the next.
 pub(super) const PITCH: f64 = 0.6;
-/// A page with more points than this gets a coarser lattice.
-const MOST_POINTS: f64 = 1.5e6;
-
-/// A point of the lattice, across and down.
-pub(super) type Cell = [i32; 2];
+/// What stays on the page keeps this many em from its edge, and what leaves it runs on as far.
+pub(super) const MARGIN: f64 = 1.0;
 
 pub(super) fn place([x, y]: Cell) -> Point {
     Point::new(PITCH * f64::from(x), PITCH * f64::from(y))
 }
 
-pub(super) fn next([x, y]: Cell, way: Direction) -> Cell {
-    let (across, down) = way.lattice_step();
-    [x + across, y + down]
-}
-
-/// Each step along some corners: the cell that it leaves, and its direction.
-pub(super) fn steps(corners: &[Cell]) -> impl Iterator<Item = (Cell, Direction)> {
-    corners.windows(2).flat_map(|leg| {
-        let ([x, y], way) = (leg[0], Direction::nearest(place(leg[1]) - place(leg[0])));
-        let (count, (across, down)) =
-            ((leg[1][0] - x).abs().max((leg[1][1] - y).abs()), way.lattice_step());
-        (0..count).map(move |step| ([x + step * across, y + step * down], way))
-    })
-}
-
 impl Lattice {
     pub(super) fn covering(area: Rect, type_size: Page) -> Self {
         let coarsest =
-            (area.area() / MOST_POINTS).sqrt().max(10.0 * area.size().max_side() / MOST_POINTS);
+            (area.area() / MAX_CELLS).sqrt().max(10.0 * area.size().max_side() / MAX_CELLS);
         let em = type_size.0.max(coarsest / PITCH);
         let size =
             [area.width(), area.height()].map(|length| (length / (PITCH * em)).ceil() as i32 + 1);
@@ -48,7 +31,7 @@ impl Lattice {
     /// It comes from a file, where anything may have happened to it.
     pub(super) fn is_sound(&self) -> bool {
         self.size.iter().all(|&count| count > 1)
-            && f64::from(self.size[0]) * f64::from(self.size[1]) < 2.0 * MOST_POINTS
+            && f64::from(self.size[0]) * f64::from(self.size[1]) < 2.0 * MAX_CELLS
     }
 
     pub(super) fn is_route(&self, corners: &[Cell]) -> bool {
@@ -60,13 +43,12 @@ impl Lattice {
     }
 
     pub(super) fn count(&self) -> usize {
-        self.size[0] as usize * self.size[1] as usize
+        Grid(self.size).count()
     }
 
     #[inline]
-    pub(super) fn index(&self, [x, y]: Cell) -> Option<usize> {
-        ((0..self.size[0]).contains(&x) && (0..self.size[1]).contains(&y))
-            .then(|| (y * self.size[0] + x) as usize)
+    pub(super) fn index(&self, cell: Cell) -> Option<usize> {
+        Grid(self.size).index(cell)
     }
 
     pub(super) fn is_on_rim(&self, [x, y]: Cell) -> bool {
@@ -106,11 +88,17 @@ impl Lattice {
         };
         let rows = ((area.y0 / PITCH).ceil() as i32).max(0)
             ..=((area.y1 / PITCH).floor() as i32).min(self.size[1] - 1);
-        rows.flat_map(row)
-            .map(move |(cell, index)| {
-                (index, outline.gap_to(Octagon::point(place(cell).to_vec2())))
-            })
-            .filter(move |near| near.1 < reach)
+        let gap = move |cell: Cell| outline.gap_to(Octagon::point(place(cell).to_vec2()));
+        let gaps = rows.flat_map(row).map(move |(cell, index)| (index, gap(cell)));
+        gaps.filter(move |near| near.1 < reach)
+    }
+
+    /// For each cell, whether it lies in one of some areas.
+    pub(super) fn covered(&self, areas: &[Octagon]) -> Vec<bool> {
+        let mut is_covered: Vec<bool> = vec![false; self.count()];
+        let cells = areas.iter().flat_map(|&area| self.near(area, 0.0));
+        cells.for_each(|(index, _)| is_covered[index] = true);
+        is_covered
     }
 
     pub(super) fn measure(&self, on_page: Point) -> Point {

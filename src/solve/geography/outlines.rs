@@ -5,98 +5,108 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 use kurbo::{Point, Rect, Vec2};
 
 use super::fences::on_edge;
-use super::ground::{Ground, Matter, stroked};
+use super::ground::{Ground, stroked};
+use super::guide::Guide;
+use super::lattice::PITCH;
 use super::rounding;
-use super::tracing::Tracing;
-use crate::geometry::{Octagon, polyline, turn, unit};
-use crate::model::{Basis, FeatureId, LayoutStyle, Outline, ShapeFault};
+use super::tracing::{Course, Tracing};
+use crate::geometry::{Nearby, Octagon, bounds, polyline, turn, unit};
+use crate::model::{
+    ByFeature, FeatureId, LayoutStyle, Outline, Page, PlacedOutline, ShapeFault, Shortfall,
+    StationId,
+};
 use crate::solve::borders::{Circuit, Step, squared};
-use crate::solve::context::Context;
+use crate::solve::fit::Fit;
+use crate::solve::fit::print::Printer;
+use crate::solve::weights::distances::UNSEEN;
 
 /// A border's corners are this many times as round as a line's, besides half its width.
 const ROUNDER: f64 = 2.5;
-/// A curve's points are thinned to within this many em, and drawn through with this radius.
-const CURVE: (f64, f64) = (0.02, 200.0);
+/// A curve is drawn through its points with this radius, which is more than any two of them leave room for.
+const CURVE_RADIUS: f64 = 200.0;
 
 /// Points, each with the radius of its corner, in the lattice's measure.
-pub(super) type Rounded = Vec<(Point, f64)>;
+type Rounded = Vec<(Point, f64)>;
 
 pub(super) struct Finished<'a> {
+    fit: &'a Fit<'a>,
     tracing: &'a Tracing,
     ground: &'a Ground,
-    /// For each border. A ring does not repeat its first point.
+    /// For each border. A ring's last point is its first.
     borders: Vec<Rounded>,
 }
 
 impl<'a> Finished<'a> {
-    /// `corner_radius` is that of the lines.
-    pub(super) fn new(
-        context: &Context,
-        tracing: &'a Tracing,
-        ground: &'a Ground,
-        corner_radius: f64,
-    ) -> Self {
-        let (lattice, count) = (&ground.lattice, tracing.routed.routes.len());
-        let mut courses: Vec<Vec<Point>> =
-            (0..count).map(|border| tracing.routed.points(border, lattice)).collect();
+    pub(super) fn new(fit: &'a Fit, tracing: &'a Tracing, ground: &'a Ground) -> Self {
+        let (context, numbers) = (fit.context, 0..tracing.courses.len());
+        let mut courses: Vec<Vec<Point>> = numbers.clone().map(|own| tracing.points(own)).collect();
+        let extent = |own: usize| bounds(tracing.points(own)).inset(tracing.half_width(own));
+        let index = Nearby::new(numbers.clone().map(extent));
         let mut borders: Vec<Rounded> = Vec::new();
-        for (number, border) in tracing.routed.borders.borders.iter().enumerate() {
+        for number in numbers {
             let (is_ring, half_width) =
-                (border.joints.is_none(), tracing.routed.half_width(number, lattice));
+                (tracing.borders[number].is_ring(), tracing.half_width(number));
             let is_curved = context.brief.rules.style == LayoutStyle::Curvilinear
-                && !tracing.routed.stands[number];
+                && matches!(tracing.courses[number], Course::Routed(_));
             if is_curved {
-                let strangers = (0..count).filter(|&other| {
-                    other != number && !tracing.routed.borders.may_cross(number, other)
-                });
-                let others: Vec<Octagon> = strangers
-                    .flat_map(|other| {
-                        stroked(&courses[other], tracing.routed.half_width(other, lattice))
-                    })
-                    .collect();
-                let mut curve =
+                let mut near = index.within(extent(number), 2.5 * PITCH * rounding::ROUNDS as f64);
+                near.retain(|&other| other != number && !tracing.borders.may_cross(number, other));
+                let edges = |other: usize| stroked(&courses[other], tracing.half_width(other));
+                let others: Vec<Octagon> = near.into_iter().flat_map(edges).collect();
+                let curve =
                     rounding::faired(ground, &courses[number], is_ring, half_width, &others);
-                curve.extend(is_ring.then_some(curve[0]));
-                courses[number] = polyline::simplified(&curve, CURVE.0);
+                courses[number] = polyline::simplified(&curve, 0.5 * UNSEEN);
             }
-            let points = &courses[number][..courses[number].len() - usize::from(is_ring)];
-            let radii = match is_curved {
-                true => (0..points.len())
-                    .map(|place| {
-                        if is_ring || (1..points.len() - 1).contains(&place) {
-                            CURVE.1
-                        } else {
-                            0.0
-                        }
-                    })
-                    .collect(),
-                false => rounding::radii(
-                    ground,
-                    points,
-                    is_ring,
-                    half_width,
-                    ROUNDER * corner_radius + half_width,
-                ),
+            let (points, last) = (&courses[number], courses[number].len() - 1);
+            let usual = ROUNDER * context.pen(fit.scale()).corner_radius.0 + half_width;
+            let radius = |place: usize| match &tracing.courses[number] {
+                _ if !is_ring && (place == 0 || place == last) => 0.0,
+                _ if is_curved => CURVE_RADIUS,
+                Course::Placed(placed) if !placed.is_hull => 0.0,
+                _ => {
+                    let corner = [(place + last - 1) % last, place, place % last + 1];
+                    rounding::radius(ground, corner.map(|own| points[own]), half_width, usual)
+                }
             };
-            borders.push(points.iter().copied().zip(radii).collect());
+            borders.push(points.iter().copied().zip((0..).map(radius)).collect());
         }
-        Self { tracing, ground, borders }
+        Self { fit, tracing, ground, borders }
     }
 
-    /// Whether a circuit stays as it was drawn.
-    pub(super) fn stands(&self, circuit: &Circuit) -> Option<bool> {
-        circuit.steps.iter().find_map(|step| match *step {
-            Step::Along(border, _) => Some(self.tracing.routed.stands[border]),
-            Step::Round(_) => None,
-        })
+    fn on_page(&self, at: Point) -> Point {
+        Printer::new(self.fit).rounded(self.ground.lattice.on_page(at))
     }
 
-    pub(super) fn outline(&self, circuit: &Circuit) -> Rounded {
+    /// The circuits of each shape.
+    fn shapes(&self) -> impl Iterator<Item = &[Circuit]> {
+        self.tracing.borders.circuits.chunk_by(|a, b| a.feature == b.feature)
+    }
+
+    /// Gives each shape its outlines on the page, unless it stays as it was drawn.
+    pub(super) fn put_into(&self, features: &mut ByFeature<Option<Vec<PlacedOutline>>>) {
+        let placed = |circuit: &Circuit| {
+            let radius = |radius: f64| Page(f64::from((radius * self.ground.lattice.em.0) as f32));
+            let corners = self.outline(circuit).into_iter();
+            let (points, radii): (Vec<Point>, _) =
+                corners.map(|(at, own)| (self.on_page(at), radius(own))).unzip();
+            let outline = Outline { points, is_closed: circuit.is_closed };
+            (outline.points.len() > 1).then_some(PlacedOutline { outline, radii })
+        };
+        for circuits in self.shapes() {
+            let feature = &mut features[circuits[0].feature];
+            let mut borders = circuits.iter().flat_map(Circuit::borders);
+            if feature.is_some() || borders.any(|border| !self.tracing.is_as_drawn(border)) {
+                *feature = Some(circuits.iter().filter_map(placed).collect());
+            }
+        }
+    }
+
+    fn outline(&self, circuit: &Circuit) -> Rounded {
         let along = |step: &Step| {
             let Step::Along(border, is_forward) = *step else { return None };
             let mut points = self.borders[border].clone();
             // A river runs on under what it meets, so that no notch shows beside its mouth.
-            for is_a_mouth in self.tracing.routed.borders.borders[border].mouths {
+            for is_a_mouth in self.tracing.borders[border].mouths {
                 if let (true, [tip, next, ..]) = (is_a_mouth, &mut points[..]) {
                     tip.0 += self.overrun(border) * unit(tip.0 - next.0);
                 }
@@ -105,16 +115,12 @@ impl<'a> Finished<'a> {
             Some(if is_forward { points } else { points.into_iter().rev().collect() })
         };
         let (rim, mut outline) = (self.ground.lattice.bounds(), Rounded::new());
-        for (place, step) in circuit.steps.iter().enumerate() {
-            match *step {
-                Step::Along(..) => outline.extend(along(step).unwrap_or_default()),
-                Step::Round(sweep) => {
-                    let next = along(&circuit.steps[(place + 1) % circuit.steps.len()])
-                        .map(|next| next[0].0);
-                    let ends = [outline.last().map(|last| last.0), next]
-                        .map(|at| at.map_or(0.0, |at| squared(rim, at).atan2()));
-                    outline.extend(round_the_page(rim, ends, sweep).map(|at| (at, 0.0)));
-                }
+        for (step, next) in circuit.steps.iter().zip(circuit.steps.iter().cycle().skip(1)) {
+            outline.extend(along(step).unwrap_or_default());
+            if let Step::Round(sweep) = *step {
+                let ends = [outline.last().copied(), along(next).map(|next| next[0])];
+                let ends = ends.map(|end| end.map_or(0.0, |(at, _)| squared(rim, at).atan2()));
+                outline.extend(round_the_page(rim, ends, sweep).map(|at| (at, 0.0)));
             }
         }
         outline.dedup_by(|a, b| a.0 == b.0);
@@ -123,130 +129,86 @@ impl<'a> Finished<'a> {
         }
         // A joint in a straight line is no corner.
         let count = outline.len();
-        let is_corner = |place: usize| {
-            let [before, at, after] =
-                [count - 1, 0, 1].map(|step| outline[(place + step) % count].0);
+        let is_corner = |&place: &usize| {
+            let [before, at, after] = [count - 1, 0, 1].map(|by| outline[(place + by) % count].0);
             !circuit.is_closed && (place == 0 || place + 1 == count)
                 || turn(at - before, after - at).abs() > 1e-6
         };
-        let mut is_corner = (0..count).map(is_corner).collect::<Vec<bool>>().into_iter();
-        outline.retain(|_| is_corner.next() == Some(true));
-        outline
+        (0..count).filter(is_corner).map(|place| outline[place]).collect()
     }
 
     /// Its half width into an area, and no more than a stroke's own into that.
     fn overrun(&self, border: usize) -> f64 {
-        let (borders, half_width) = (&self.tracing.routed.borders.borders, |border: usize| {
-            self.tracing.routed.half_width(border, &self.ground.lattice)
-        });
-        let meets = |other: &usize| {
-            borders[*other]
-                .joints
-                .into_iter()
-                .flatten()
-                .any(|joint| borders[border].joints.is_some_and(|own| own.contains(&joint)))
+        let Tracing { borders, courses, .. } = self.tracing;
+        let meets = |&other: &usize| {
+            borders[other].ends().any(|its| borders[border].ends().any(|own| own == its))
         };
-        let strokes = (0..borders.len()).filter(meets).map(half_width).filter(|&half| half > 0.0);
-        strokes.fold(f64::MAX, f64::min).min(half_width(border))
+        let met = (0..courses.len()).filter(meets).map(|other| self.tracing.half_width(other));
+        met.filter(|&half| half > 0.0).fold(self.tracing.half_width(border), f64::min)
     }
 
-    /// Every way in which a shape is not as it should be, with the place.
-    pub(super) fn faults(&self, context: &Context) -> Vec<(FeatureId, Point, ShapeFault)> {
-        let (tracing, borders, ground) = (self.tracing, &self.tracing.routed.borders, self.ground);
-        let Some(guide) = &tracing.guide else { return Vec::new() };
-        let courses: Vec<Vec<Point>> = (self.borders.iter().zip(&borders.borders))
-            .map(|(rounded, border)| {
-                Outline {
-                    points: rounded.iter().map(|corner| corner.0).collect(),
-                    is_closed: border.joints.is_none(),
-                }
-                .polyline()
-            })
-            .collect();
+    /// The gravest way in which each shape is not as it should be.
+    pub(super) fn shortfalls(&self, guide: &Guide) -> impl Iterator<Item = Shortfall> {
+        let (tracing, borders) = (self.tracing, &self.tracing.borders);
+        let course = |border: usize| -> Vec<Point> {
+            self.borders[border].iter().map(|own| own.0).collect()
+        };
         let mut faults: Vec<(FeatureId, Point, ShapeFault)> = Vec::new();
-        for &(feature, at) in &borders.knots {
-            let own = courses
-                .iter()
-                .zip(&borders.borders)
-                .filter(|(_, border)| border.features.contains(&feature));
-            let (at, feet) =
-                (guide.warp(at), own.map(|(course, _)| polyline::nearest(course, guide.warp(at))));
-            faults.push((
-                feature,
-                feet.min_by(|a, b| a.distance(at).total_cmp(&b.distance(at))).unwrap_or(at),
-                ShapeFault::CrossesItself,
-            ));
-        }
-        for circuit in borders
-            .circuits
-            .chunk_by(|a, b| a.feature == b.feature)
-            .filter(|own| self.stands(&own[0]) == Some(false))
-        {
-            faults.extend(self.wrong_side(context, circuit));
-        }
-        for (number, border) in
-            borders.borders.iter().enumerate().filter(|&(number, _)| !tracing.routed.stands[number])
-        {
-            let course = &courses[number];
-            let is_open = borders
-                .circuits
-                .iter()
-                .any(|own| !own.is_closed && border.features.contains(&own.feature));
+        for circuits in self.shapes() {
+            let feature = circuits[0].feature;
+            let own = || circuits.iter().flat_map(Circuit::borders);
+            if let Some(at) =
+                borders.knots.iter().find(|knot| knot.0 == feature).map(|knot| guide.warp(knot.1))
+            {
+                let points: Vec<Point> = own().flat_map(course).collect();
+                faults.push((feature, polyline::nearest(&points, at), ShapeFault::CrossesItself));
+            }
+            // An area of the sketch can be checked by its stations, and any other shape by its gates.
             let is_checked =
-                !is_open && context.brief.features[border.features[0]].basis == Basis::Sketch;
-            faults.extend((tracing.routed.is_lost[number] && !is_checked).then(|| {
-                (border.features[0], course[course.len() / 2], ShapeFault::WrongSide(None))
-            }));
-            let legs = stroked(course, tracing.routed.half_width(number, &ground.lattice));
-            let mut touched = legs
-                .into_iter()
-                .flat_map(|leg| ground.near(leg, -0.03))
-                .filter(|(thing, _)| thing.matter == Matter::Symbol);
-            faults.extend(touched.find_map(|(thing, _)| {
-                Some((
-                    border.features[0],
-                    thing.outline.centre(),
-                    ShapeFault::Touches(thing.station?),
-                ))
-            }));
+                tracing.is_sketched && circuits.iter().all(|circuit| circuit.is_closed);
+            let stray = is_checked.then(|| self.on_wrong_side(guide, circuits)).flatten();
+            faults.extend(
+                stray.map(|(station, at)| (feature, at, ShapeFault::WrongSide(Some(station)))),
+            );
+            for border in own().filter(|&border| !tracing.is_as_drawn(border)) {
+                let points = course(border);
+                if !is_checked && !tracing.is_small(border) && !guide.is_met(tracing, border) {
+                    faults.push((feature, points[points.len() / 2], ShapeFault::WrongSide(None)));
+                }
+                let legs = stroked(&points, tracing.half_width(border)).into_iter();
+                let mut met = legs.flat_map(|leg| self.ground.obstacles.near(leg, -UNSEEN as f32));
+                faults.extend(met.find_map(|(thing, _)| {
+                    Some((feature, thing.outline.centre(), ShapeFault::Touches(thing.symbol_of()?)))
+                }));
+            }
         }
-        for (pair, at) in tracing.routed.trespasses(&ground.lattice) {
-            let [one, other] = pair.map(|border| borders.borders[border].features[0]);
+        for (pair, at) in tracing.trespasses() {
+            let [one, other] = pair.map(|border| borders[border].features[0]);
             faults.push((one, at, ShapeFault::Crosses(other)));
         }
-        // The gravest fault of each shape is enough.
         faults.sort_by_key(|fault| fault.0);
         faults.dedup_by_key(|fault| fault.0);
-        faults
+        let missed =
+            |(feature, at, fault)| Shortfall::ShapeMissed { feature, at: self.on_page(at), fault };
+        faults.into_iter().map(missed)
     }
 
-    /// The first station that is in an area but was not, or the other way round.
-    fn wrong_side(
-        &self,
-        context: &Context,
-        circuits: &[Circuit],
-    ) -> Option<(FeatureId, Point, ShapeFault)> {
-        let (guide, feature) = (self.tracing.guide.as_ref()?, circuits[0].feature);
-        let is_sketched = context.brief.features[feature].basis == Basis::Sketch;
-        let before = context.brief.features[feature]
-            .outlines
-            .iter()
-            .filter(|outline| outline.is_closed && is_sketched);
-        let now = circuits
-            .iter()
-            .filter(|circuit| circuit.is_closed && is_sketched)
-            .map(|circuit| self.outline(circuit));
-        let now: Vec<Vec<Point>> =
-            now.map(|ring| ring.into_iter().map(|corner| corner.0).collect()).collect();
-        guide.from.stations.iter_enumerated().zip(&guide.to.stations).find_map(
-            |((station, &was), &is)| {
-                let (was, is) = was.zip(is)?;
-                let rings =
-                    before.clone().filter(|ring| polyline::encloses(&ring.points, was)).count()
-                        + now.iter().filter(|ring| polyline::encloses(ring, is)).count();
-                (rings % 2 == 1).then_some((feature, is, ShapeFault::WrongSide(Some(station))))
-            },
-        )
+    /// The first station that is in an area but was not, or the other way round, and where it is.
+    fn on_wrong_side(&self, guide: &Guide, circuits: &[Circuit]) -> Option<(StationId, Point)> {
+        let boxed = |ring: Vec<Point>| (bounds(ring.iter().copied()), ring);
+        let drawn = self.fit.context.brief.features[circuits[0].feature].outlines.iter();
+        let before: Vec<(Rect, Vec<Point>)> = drawn.map(|own| boxed(own.points.clone())).collect();
+        let ring = |circuit: &Circuit| self.outline(circuit).into_iter().map(|own| own.0).collect();
+        let now: Vec<(Rect, Vec<Point>)> = circuits.iter().map(ring).map(boxed).collect();
+        let holds = |rings: &[(Rect, Vec<Point>)], at: Point| {
+            let around =
+                rings.iter().filter(|own| own.0.contains(at) && polyline::encloses(&own.1, at));
+            around.count() % 2 == 1
+        };
+        guide.from.stations.iter_enumerated().find_map(|(station, &was)| {
+            let is = guide.to.stations[station]?;
+            (holds(&before, was?) != holds(&now, is)).then_some((station, is))
+        })
     }
 }
 

@@ -1,222 +1,159 @@
-//! Routes a set of borders one after another, each among those before it, and keeps what still holds.
+//! The borders that were drawn over one drawing of the network, and how each runs on the map so far.
 
-use super::guide::Guide;
-use super::job::Job;
-use super::lattice::{self, Cell, place};
-use super::routed::{Pass, Routed};
-use super::search::Router;
-use super::terrain::Terrain;
-use crate::geometry::{MeasuredPolyline, Octagon, bounds};
-use crate::model::{Basis, ByFeature, FeatureId, Lattice, Routes};
-use crate::solve::borders::{Borders, IndexedWalls, Walls};
-use crate::solve::context::{Cancelled, Context};
+use kurbo::{Affine, Point};
 
-/// Two crossings of the same borders within this many em are one trespass.
-const ONE_TRESPASS: f64 = 30.0;
-/// Borders that cross are routed again so many times, each time so many em farther round the place.
-const RIP_UPS: usize = 3;
-const RIPPED: f64 = 6.0;
+use super::ground::stroked;
+use super::lattice::place;
+use super::small::{Placed, SmallShape};
+use crate::geometry::{Octagon, polyline};
+use crate::model::{Basis, Brief, Fingerprint, Lattice, Routes};
+use crate::solve::borders::{APART, Border, Borders, Divides, Walls, meetings};
+use crate::solve::lattice::Cell;
+use crate::solve::lengths::FORGIVEN;
 
-/// The borders that were drawn over one drawing of the network.
+#[derive(Clone)]
+pub(super) enum Course {
+    /// It was drawn over the map, and every station is still on its side.
+    AsDrawn,
+    Routed(Route),
+    /// It belongs to a small shape, which has no place until the routes are final.
+    Placed(Placed),
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Route {
+    /// Empty until it is routed. A ring's last is its first.
+    pub(super) corners: Vec<Cell>,
+    /// How many borders went before it.
+    pub(super) turn: usize,
+    /// The last round in which it was let go first, for having found no room.
+    pub(super) precedence: usize,
+    /// Whether it has run into itself, so that it had better be plain.
+    pub(super) is_knotted: bool,
+}
+
+#[derive(Clone)]
 pub(super) struct Tracing {
-    pub(super) routed: Routed,
-    from: Walls,
-    /// That of the last pass.
-    pub(super) guide: Option<Guide>,
-    /// For each border, the last round in which it was let go first for having found no room.
-    precedence: Vec<usize>,
+    pub(super) lattice: Lattice,
+    /// Whether that drawing is the sketch, and not the last map.
+    pub(super) is_sketched: bool,
+    pub(super) from: Walls,
+    pub(super) borders: Borders,
+    pub(super) divides: Divides,
+    pub(super) courses: Vec<Course>,
+    pub(super) small: Vec<SmallShape>,
+    /// What takes each small shape from its drawing to the lattice, by its first border.
+    pub(super) motions: Vec<(Fingerprint, Affine)>,
 }
 
 impl Tracing {
-    /// `from` is the drawing that the borders were drawn over.
     pub(super) fn new(
-        context: &Context,
+        brief: &Brief,
+        is_sketched: bool,
         borders: Borders,
         from: Walls,
+        lattice: Lattice,
         last: Option<&Routes>,
     ) -> Self {
-        let route = |fingerprint| {
-            let (_, corners) = last?.borders.iter().find(|route| route.0 == fingerprint)?;
-            last?.lattice.is_route(corners).then(|| corners.clone())
+        let course = |border: &Border| {
+            let corners = last.and_then(|last| last.of(border.fingerprint));
+            let corners = corners.filter(|own| lattice.is_route(own)).unwrap_or_default().to_vec();
+            match border.features.iter().all(|&own| brief.features[own].basis == Basis::AsDrawn) {
+                true => Course::AsDrawn,
+                false => Course::Routed(Route { corners, ..Route::default() }),
+            }
         };
-        let is_as_drawn =
-            |feature: &FeatureId| context.brief.features[*feature].basis == Basis::AsDrawn;
-        let precedence = vec![0; borders.borders.len()];
-        let routed = Routed {
-            routes: borders.borders.iter().map(|border| route(border.fingerprint)).collect(),
-            stands: borders
-                .borders
-                .iter()
-                .map(|border| border.features.iter().all(is_as_drawn))
-                .collect(),
-            is_lost: vec![false; borders.borders.len()],
-            is_knotted: vec![false; borders.borders.len()],
+        let mut tracing = Self {
+            lattice,
+            is_sketched,
+            divides: Divides::new(&from, &borders),
+            courses: borders.all.iter().map(course).collect(),
+            small: Vec::new(),
+            motions: last.map_or_else(Vec::new, |last| last.motions.clone()),
+            from,
             borders,
         };
-        Self { routed, from, guide: None, precedence }
+        // What was drawn over the map or has been routed goes on from there.
+        let may_be_placed = |border: usize| is_sketched && tracing.corners(border).is_empty();
+        let (em, style) = (lattice.em.0, brief.rules.style);
+        tracing.small = SmallShape::find(&tracing.borders, &tracing.from, em, style, may_be_placed);
+        for &border in tracing.small.iter().flat_map(|shape| &shape.borders) {
+            tracing.courses[border] = Course::Placed(Placed::default());
+        }
+        tracing
     }
 
-    pub(super) fn route(&mut self, pass: Pass) -> Result<(), Cancelled> {
-        let (lattice, count) = (pass.ground.lattice, self.routed.routes.len());
-        let guide =
-            Guide::new(&pass.context.graph, &self.routed.borders, self.from.clone(), pass.ground);
-        let (walls, is_free) = (guide.to.indexed(), guide.free_walls());
-        for border in
-            (0..count).filter(|&border| self.routed.stands[border]).collect::<Vec<usize>>()
-        {
-            let drawn = self.routed.borders.borders[border]
-                .path
-                .points()
-                .iter()
-                .map(|&at| lattice.measure(at));
-            let gates = MeasuredPolyline::new(drawn.collect()).map(|path| {
-                walls.gates(&path, self.routed.borders.borders[border].joints.is_none())
-            });
-            self.routed.stands[border] = guide.is_met(border, &gates.unwrap_or_default(), &is_free);
-        }
-        self.fell_with_neighbours(pass.context);
-
-        let mut tools: Option<(Terrain, Router)> = None;
-        let mut order = self.sweep(pass, &guide, (&walls, &is_free), &mut tools)?;
-        // A border that has found no room between another and a station goes first, and the other round it.
-        for round in 1..=RIP_UPS {
-            let trespasses =
-                if tools.is_some() { self.routed.trespasses(&lattice) } else { Vec::new() };
-            if trespasses.is_empty() {
-                break;
-            }
-            let mut boxes: Vec<Octagon> = Vec::new();
-            for &(pair, at) in &trespasses {
-                self.precedence[if order[pair[0]] > order[pair[1]] { pair[0] } else { pair[1] }] =
-                    round;
-                self.routed.is_knotted[pair[0]] |= pair[0] == pair[1];
-                let others = trespasses
-                    .iter()
-                    .filter(|other| other.0 == pair && other.1.distance(at) < ONE_TRESPASS);
-                boxes.push(Octagon::rect(
-                    bounds(others.map(|other| other.1)).inset(RIPPED * round as f64),
-                ));
-            }
-            order = self.sweep(
-                Pass { open: &covered(&lattice, &boxes), ..pass },
-                &guide,
-                (&walls, &is_free),
-                &mut tools,
-            )?;
-        }
-        self.guide = Some(guide);
-        Ok(())
+    /// Empty unless it has been routed.
+    pub(super) fn corners(&self, border: usize) -> &[Cell] {
+        if let Course::Routed(route) = &self.courses[border] { &route.corners } else { &[] }
     }
 
-    /// Routes each border that does not hold as it is. Returns the place of each in the order that they took.
-    fn sweep(
-        &mut self,
-        pass: Pass,
-        guide: &Guide,
-        (walls, is_free): (&IndexedWalls, &[bool]),
-        tools: &mut Option<(Terrain, Router)>,
-    ) -> Result<Vec<usize>, Cancelled> {
-        let (lattice, count) = (pass.ground.lattice, self.routed.routes.len());
-        let widest =
-            (0..count).map(|border| self.routed.half_width(border, &lattice)).fold(0.0, f64::max);
-        let (mut joints, mut is_done, mut order) = (
-            vec![None; self.routed.borders.joints.len()],
-            self.routed.stands.clone(),
-            vec![0; count],
-        );
-        for turn in 0.. {
-            let Some(border) = self.next(guide, &is_done, &joints) else { break };
-            let ends = self.routed.borders.borders[border].joints;
-            let holds = |corners: &Vec<Cell>| {
-                let tips = [corners[0], corners[corners.len() - 1]];
-                let is_joined = ends
-                    .into_iter()
-                    .flatten()
-                    .zip(tips)
-                    .all(|(joint, tip)| joints[joint].is_none_or(|at| at == tip));
-                let is_met =
-                    |path: MeasuredPolyline| guide.is_met(border, &walls.crossed(&path), is_free);
-                is_joined
-                    && (tips[0] == tips[1] || ends.is_some())
-                    && lattice::steps(corners)
-                        .all(|(cell, _)| lattice.index(cell).is_some_and(|index| !pass.open[index]))
-                    && MeasuredPolyline::new(corners.iter().copied().map(place).collect())
-                        .is_some_and(is_met)
-            };
-            if !self.routed.routes[border].as_ref().is_some_and(holds) {
-                let (terrain, router) = tools.get_or_insert_with(|| {
-                    (Terrain::new(pass.ground, &guide.to, widest), Router::new(lattice.count()))
-                });
-                let job = Job {
-                    routed: &self.routed,
-                    pass,
-                    guide,
-                    border,
-                    is_done: &is_done,
-                    joints: &joints,
-                };
-                (self.routed.routes[border], self.routed.is_lost[border]) =
-                    job.routed(terrain, router, is_free);
-                pass.context.check_cancelled()?;
-            }
-            if let Some((ends, corners)) = ends.zip(self.routed.routes[border].as_ref()) {
-                (joints[ends[0]], joints[ends[1]]) =
-                    (Some(corners[0]), Some(corners[corners.len() - 1]));
-            }
-            (is_done[border], order[border]) = (true, turn);
-        }
-        Ok(order)
+    pub(super) fn is_as_drawn(&self, border: usize) -> bool {
+        matches!(self.courses[border], Course::AsDrawn)
     }
 
-    /// A shape is redrawn as a whole, and so is all that it meets.
-    fn fell_with_neighbours(&mut self, context: &Context) {
-        let mut is_redrawn: ByFeature<bool> =
-            context.brief.features.iter().map(|_| false).collect();
-        let mut is_moved: Vec<bool> = vec![false; self.routed.borders.joints.len()];
-        while self.routed.stands.contains(&true) {
-            let before = self.routed.stands.clone();
-            for (border, _) in
-                self.routed.borders.borders.iter().zip(&before).filter(|(_, stands)| !**stands)
-            {
-                border.features.iter().for_each(|&feature| is_redrawn[feature] = true);
-                border.joints.into_iter().flatten().for_each(|joint| is_moved[joint] = true);
+    pub(super) fn is_small(&self, border: usize) -> bool {
+        matches!(self.courses[border], Course::Placed(_))
+    }
+
+    /// A border as it lies on the map, with sharp corners.
+    pub(super) fn points(&self, border: usize) -> Vec<Point> {
+        match &self.courses[border] {
+            Course::Placed(placed) => placed.points.clone(),
+            Course::Routed(Route { corners, .. }) if !corners.is_empty() => {
+                corners.iter().copied().map(place).collect()
             }
-            for (border, stands) in self.routed.borders.borders.iter().zip(&mut self.routed.stands)
-            {
-                *stands &= !border.features.iter().any(|&feature| is_redrawn[feature])
-                    && !border.joints.into_iter().flatten().any(|joint| is_moved[joint]);
-            }
-            if self.routed.stands == before {
-                break;
+            _ => {
+                let drawn = self.borders[border].path.points().iter();
+                let drawn: Vec<Point> = drawn.map(|&at| self.lattice.measure(at)).collect();
+                polyline::simplified(&drawn, FORGIVEN.into())
             }
         }
     }
 
-    /// A tributary goes after what it runs into. Else one whose gates or joints tell where it lies goes
-    /// first, then a wide one, then a long one.
-    fn next(&self, guide: &Guide, is_done: &[bool], joints: &[Option<Cell>]) -> Option<usize> {
-        let rank = |&number: &usize| {
-            let border = &self.routed.borders.borders[number];
-            let is_held = !guide.gates[number].is_empty()
-                || border.joints.into_iter().flatten().any(|joint| joints[joint].is_some());
-            (
-                !border.mouths.contains(&true),
-                is_held,
-                self.precedence[number],
-                border.width.0.to_bits(),
-                border.path.length().to_bits(),
-            )
+    pub(super) fn half_width(&self, border: usize) -> f64 {
+        0.5 * self.borders[border].width.0 / self.lattice.em.0
+    }
+
+    pub(super) fn edges(&self, border: usize) -> Vec<Octagon> {
+        stroked(&self.points(border), self.half_width(border))
+    }
+
+    /// Each place where two routes cross that should not, or one itself.
+    pub(super) fn trespasses(&self) -> Vec<([usize; 2], Point)> {
+        let courses: Vec<Vec<Point>> = (0..self.courses.len()).map(|b| self.points(b)).collect();
+        let outermost = |border: usize| match &self.courses[border] {
+            Course::Placed(placed) => placed.outermost,
+            _ => border,
         };
-        (0..is_done.len()).filter(|&border| !is_done[border]).max_by_key(rank)
+        let trespass = |([(a, _), (b, _)], at): ([(usize, f64); 2], Point)| {
+            let is_at_joint = |own: usize| {
+                let tips = [courses[own][0], courses[own][courses[own].len() - 1]];
+                !self.borders[own].is_ring()
+                    && tips.iter().any(|tip| tip.distance(at) < 1.5 * APART)
+            };
+            let [outer_a, outer_b] = [a, b].map(outermost);
+            let is_allowed = self.borders.may_cross(a, b)
+                || a != b && (outer_a == outer_b || self.borders.may_cross(outer_a, outer_b))
+                || is_at_joint(a) && is_at_joint(b)
+                || self.is_as_drawn(a)
+                || self.is_as_drawn(b);
+            (!is_allowed).then_some(([a, b], at))
+        };
+        let courses: Vec<&[Point]> = courses.iter().map(Vec::as_slice).collect();
+        meetings(&courses).into_iter().filter_map(trespass).collect()
     }
-}
 
-/// For each cell, whether it lies in one of some areas.
-pub(super) fn covered(lattice: &Lattice, areas: &[Octagon]) -> Vec<bool> {
-    let mut is_covered: Vec<bool> = vec![false; lattice.count()];
-    areas
-        .iter()
-        .flat_map(|&area| lattice.near(area, 0.0))
-        .for_each(|(index, _)| is_covered[index] = true);
-    is_covered
+    pub(super) fn put_losers_first(&mut self, round: usize) {
+        for ([a, b], _) in self.trespasses() {
+            let turn = |border: &usize| match &self.courses[*border] {
+                Course::Routed(route) => route.turn,
+                _ => 0,
+            };
+            let later = std::cmp::max_by_key(a, b, turn);
+            if let Course::Routed(route) = &mut self.courses[later] {
+                (route.precedence, route.is_knotted) = (round, route.is_knotted || a == b);
+            }
+        }
+    }
 }

@@ -7,15 +7,12 @@ use kurbo::{Line, Point};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
+use super::SNAP;
 use crate::geometry::{Direction, bounds, polyline};
 use crate::model::{ByTrack, Network, TrackId};
 
 /// Wobbles smaller than this share of a usual track are the hand's, not the designer's.
 const WOBBLE: f64 = 0.015;
-/// How far from a multiple of 45 degrees a schematic sketch's stroke may be, in radians.
-const SCHEMATIC: f64 = 0.06;
-/// Removing a waypoint can free another; this many sweeps reach all in practice.
-const SWEEPS: usize = 8;
 
 /// A station or waypoint, and the track that it is a waypoint of.
 type Landmark = GeomWithData<[f64; 2], Option<TrackId>>;
@@ -35,7 +32,9 @@ pub(super) fn essential(network: &Network) -> ByTrack<Vec<Point>> {
         course[1..course.len() - 1].iter().map(move |at| Landmark::new([at.x, at.y], Some(track)))
     });
     let mut landmarks: RTree<Landmark> = RTree::bulk_load(stations.chain(waypoints).collect());
-    for _ in 0..SWEEPS {
+    // Removing a waypoint can free another.
+    let mut before = usize::MAX;
+    while landmarks.size() < std::mem::replace(&mut before, landmarks.size()) {
         for (track, course) in courses.iter_mut_enumerated() {
             for index in (1..course.len() - 1).rev() {
                 let corner = [course[index - 1], course[index], course[index + 1]];
@@ -76,7 +75,7 @@ pub(super) fn as_drawn(network: &Network) -> ByTrack<Vec<Point>> {
 
 /// The course through the meeting points of its octilinear strokes, if they make up most of it.
 fn sharpened(drawn: &[Point], shortest: f64) -> Option<Vec<Point>> {
-    let heading = |s: &Line| Direction::matching(s.p1 - s.p0, SCHEMATIC);
+    let heading = |s: &Line| Direction::matching(s.p1 - s.p0, SNAP);
     if polyline::segments(drawn).all(|segment| heading(&segment).is_some()) {
         return Some(drawn.to_vec());
     }

@@ -9,10 +9,9 @@ use std::ops::Range;
 use kurbo::{Line, Vec2};
 
 use super::{NodeKind, Piece, PlaneGraph};
-use crate::geometry::polyline;
+use crate::geometry::{Direction, polyline};
 use crate::model::{StationId, TrackId};
 
-const DIRECTIONS: usize = 8;
 /// The directions on one side of a straight line.
 const TRACKS_A_SIDE: usize = 3;
 /// Just under half a circle: a wider fan could not move off the hub without crossing itself.
@@ -24,7 +23,7 @@ const ROW_SHARE: f64 = 0.02;
 pub(crate) fn split(graph: &mut PlaneGraph, route: &[TrackId]) {
     for hub in 0..graph.at.len() {
         if let NodeKind::Station(station) = graph.kinds[hub]
-            && graph.around[hub].len() > DIRECTIONS
+            && graph.around[hub].len() > Direction::COUNT
         {
             let is_routed = |piece: &&usize| {
                 graph.pieces[**piece].track.is_some_and(|track| route.contains(&track))

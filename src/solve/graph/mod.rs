@@ -6,15 +6,21 @@ mod courses;
 mod hubs;
 mod turnouts;
 
-use kurbo::{Line, Point, Rect, Vec2};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
-use crate::geometry::{near_pairs, polyline};
+use kurbo::{Line, Point, Vec2};
+
+use crate::geometry::crossings;
 use crate::model::{ByTrack, Network, StationId, TrackId};
 pub(crate) use hubs::{Passage, open_passage};
 pub(crate) use turnouts::{Turnout, Turnouts, cut_stems};
 
 /// Nodes are shaken by this share of a usual track, so that no three are exactly in line.
 const SHAKE: f64 = 1e-5;
+
+/// A leg within this many radians of one of the eight directions was meant to have it.
+pub(crate) const SNAP: f64 = 0.06;
 
 /// How far along the leg that follows a turnout its waypoint is, as a share.
 const PAST_TURNOUT: f64 = 0.1;
@@ -151,17 +157,14 @@ impl PlaneGraph {
         let whole: Vec<Piece> = std::mem::take(&mut self.pieces);
         let lines: Vec<Line> =
             whole.iter().map(|p| Line::new(self.at[p.ends[0]], self.at[p.ends[1]])).collect();
-        let boxes: Vec<Rect> =
-            lines.iter().map(|line| Rect::from_points(line.p0, line.p1)).collect();
         let mut cuts: Vec<Vec<(f64, usize)>> = vec![Vec::new(); whole.len()];
-        near_pairs(&boxes, 0.0, |a, b| {
-            let meet = whole[a].ends.iter().any(|end| whole[b].ends.contains(end));
-            if !meet && let Some((on_a, on_b)) = polyline::crossing(lines[a], lines[b], 0.0) {
+        for ([a, b], (on_a, on_b)) in crossings(&lines, |_| true) {
+            if !whole[a].ends.iter().any(|end| whole[b].ends.contains(end)) {
                 let node = self.add(lines[a].p0.lerp(lines[a].p1, on_a), NodeKind::Crossing);
                 cuts[a].push((on_a, node));
                 cuts[b].push((on_b, node));
             }
-        });
+        }
         for (piece, mut cuts) in whole.into_iter().zip(cuts) {
             cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
             let inner = cuts.into_iter().map(|(_, node)| node);
@@ -197,6 +200,36 @@ impl PlaneGraph {
             })
         };
         stations.iter().zip(tracks).flat_map(along).collect()
+    }
+
+    /// How far each node is from the nearest of some, each with a head start, along tracks of these lengths.
+    pub(crate) fn distances(
+        &self,
+        from: impl Iterator<Item = (usize, f64)>,
+        lengths: &ByTrack<f64>,
+    ) -> Vec<f64> {
+        let length = |piece: usize| {
+            self.pieces[piece]
+                .track
+                .map_or(0.0, |track| lengths[track] / self.tracks[track].len() as f64)
+        };
+        // The bits of positive numbers sort as the numbers do.
+        let mut open: BinaryHeap<Reverse<(u64, usize)>> =
+            from.map(|(node, distance)| Reverse((distance.to_bits(), node))).collect();
+        let mut distances: Vec<f64> = vec![f64::INFINITY; self.at.len()];
+        while let Some(Reverse((bits, node))) = open.pop() {
+            if distances[node].is_infinite() {
+                distances[node] = f64::from_bits(bits);
+                let step = |&piece: &usize| {
+                    Reverse((
+                        (distances[node] + length(piece)).to_bits(),
+                        self.pieces[piece].other(node),
+                    ))
+                };
+                open.extend(self.around[node].iter().map(step));
+            }
+        }
+        distances
     }
 
     pub(crate) fn is_in_bar(&self, piece: usize) -> bool {

@@ -4,13 +4,12 @@ use std::f64::consts::FRAC_PI_4;
 
 use kurbo::{Line, Point, Vec2};
 
+use super::SNAP;
 use crate::geometry::{Direction, polyline};
 use crate::model::{ByTrack, Exit, Network, TrackId, bundled};
 
 /// A first leg longer than this many usual tracks is a stem only if nothing else parts the tracks.
 const USUAL_STEM: f64 = 1.2;
-/// How far from an octilinear direction a stem may be, in radians.
-const EXACT: f64 = 0.06;
 
 /// How a track gets from its station to where it turns off, and its own course begins.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +63,7 @@ pub(crate) fn cut_stems(
 /// The exits that must be taken for stems, so that each of a station's courses has its own direction.
 fn stems(bundles: &[Vec<Exit>], usual: f64, is_crossed: impl Fn(&Exit) -> bool) -> Vec<Exit> {
     let may_be_stem = |exit: &&Exit| {
-        exit.turn != 0.0 && Direction::matching(exit.way, EXACT).is_some() && !is_crossed(exit)
+        exit.turn != 0.0 && Direction::matching(exit.way, SNAP).is_some() && !is_crossed(exit)
     };
     let open: Vec<Exit> = bundles
         .iter()

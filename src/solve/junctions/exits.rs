@@ -9,17 +9,12 @@ use std::sync::OnceLock;
 
 use crate::geometry::Direction;
 use crate::model::{Brief, LayoutStyle, LineId, TrackId};
+use crate::solve::weights::shape::{CORNER, TURN, UNTIDY};
 
-/// For a symbol under which some line turns, and for each line that does.
-const HIDING: f32 = 4.0;
+/// For each line that turns under a symbol.
 const HIDDEN_LINE: f32 = 1.0;
-/// For each line and each eighth of a circle that it turns more.
-const EIGHTH: f32 = 2.1;
-/// How much of that a line pays for a branch that turns off under the symbol, since it also runs on.
+/// The share of a turn that a line pays for a branch that turns off under the symbol, since it also runs on.
 const BRANCH: f32 = 0.7;
-const STEM: f32 = 0.3;
-/// For a right angle between two diagonals.
-pub(crate) const VEE: f32 = 5.0;
 
 /// For each set of directions, how many sets of its size come before it.
 const RANKS: [u8; 256] = {
@@ -86,7 +81,7 @@ impl Junction {
             is_fixed: tracks.iter().map(|track| shaped.route.contains(track)).collect(),
             is_on_ring: tracks.iter().map(|track| shaped.rings.contains(track)).collect(),
             is_orthogonal: brief.rules.style == LayoutStyle::Orthogonal,
-            bend_weight: brief.rules.bends.clamp(0.02, 8.0) as f32,
+            bend_weight: brief.rules.bend_weight() as f32,
             known: vec![
                 OnceLock::new();
                 8 * usize::from(RANKS[(u8::MAX << (8 - tracks.len().min(8))) as usize] + 1)
@@ -105,7 +100,7 @@ impl Junction {
             };
             let open = std::array::from_fn(|place| SHIFTS.map(|shift| is_open(place, shift)));
             self.search(ports, &open, 0, [0; 8], &mut best);
-            (best.0 - self.bend_weight * EIGHTH * self.eighths(ports), best.1)
+            (best.0 - self.bend_weight * TURN[1] * self.eighths(ports), best.1)
         })
     }
 
@@ -194,10 +189,10 @@ impl Junction {
         for (place, port) in ports.iter().enumerate().filter(|(place, _)| shifts[*place] != 0) {
             let turn = shifts[place].unsigned_abs();
             eighths += self.lines[place].len() as f32 * f32::from(turn);
-            cost += STEM + if turn == 2 && port.is_diagonal() { VEE } else { 0.0 };
+            cost += CORNER + if turn == 2 && port.is_diagonal() { UNTIDY } else { 0.0 };
         }
-        let hiding = if hidden > 0.0 { HIDING + HIDDEN_LINE * hidden } else { 0.0 };
-        cost + hiding + self.bend_weight * EIGHTH * eighths
+        let hiding = if hidden > 0.0 { UNTIDY + HIDDEN_LINE * hidden } else { 0.0 };
+        cost + hiding + self.bend_weight * TURN[1] * eighths
     }
 }
 

@@ -11,12 +11,10 @@ use crate::geometry::Direction;
 use crate::model::{Brief, LayoutStyle, Run, StationId, TrackId};
 use crate::solve::chart::{Chart, Draft};
 use crate::solve::graph::{NodeKind, PlaneGraph, Turnout, Turnouts};
-use crate::solve::lengths::squared_up;
+use crate::solve::lengths::{SHORTEST_LEG, squared_up};
+pub(crate) use exits::Junction;
 use exits::Shaped;
-pub(crate) use exits::{Junction, VEE};
 
-/// A new stem is first made this many em long. The fit lengthens it without crossing anything.
-const NEW_STEM: f64 = 0.4;
 /// How often the junctions that have no room are given up, before all are.
 const ATTEMPTS: usize = 4;
 
@@ -114,7 +112,7 @@ impl Layout {
     fn new(junction: &Junction, node: usize, ports: &[Direction]) -> Option<Self> {
         let (_, shifts) = Direction::widest_gap(ports).map(|_| junction.best(ports))?;
         let turnout = |(port, shift): (&Direction, i8)| {
-            (shift != 0).then(|| Turnout { exit: port.turned(shift.into()), stem: NEW_STEM })
+            (shift != 0).then(|| Turnout { exit: port.turned(shift.into()), stem: SHORTEST_LEG })
         };
         Some(Self { node, turnouts: ports.iter().zip(shifts).map(turnout).collect(), is_new: true })
     }

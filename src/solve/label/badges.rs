@@ -5,32 +5,31 @@
 
 use kurbo::{Point, Rect, Size, Vec2};
 
-use super::candidate::{Candidate, Content, direction_of, facing, side_of};
-use super::site::{Obstacle, Site, slide};
+use super::candidate::{Candidate, Content, facing};
+use super::site::{Barrier, Site, slide};
 use crate::geometry::{Direction, Octagon};
 use crate::model::{Em, LabelForm, LineId, Pose, StationWish};
 use crate::solve::lengths::BodyKind;
+use crate::solve::weights::distances::CLEAR;
+use crate::solve::weights::labels::UNTIDY;
 
+/// The gap between two badges, in em.
 const BETWEEN: f64 = 0.15;
-const CLEAR: f64 = 0.25;
-const MOST_IN_A_ROW: usize = 3;
-/// For badges that are by the name although the track has a free end.
-const OFF_THE_TIP: f32 = 3.0;
+/// A longer row would be harder to find room for than a second one.
+const MAX_IN_A_ROW: usize = 3;
 
 /// Each badge's box within the block of them all, whose corner is the origin.
 pub(crate) fn arranged(badges: &[(LineId, Em<Size>)]) -> Vec<(LineId, Rect)> {
     let mut boxes: Vec<(LineId, Rect)> = Vec::new();
     let mut corner = Point::ORIGIN;
-    let rows = badges.len().div_ceil(MOST_IN_A_ROW).max(1);
+    let rows = badges.len().div_ceil(MAX_IN_A_ROW).max(1);
     for row in badges.chunks(badges.len().div_ceil(rows).max(1)) {
         for &(line, Em(size)) in row {
             boxes.push((line, Rect::from_origin_size(corner, size)));
             corner.x += size.width + BETWEEN;
         }
-        corner = Point::new(
-            0.0,
-            corner.y + row.iter().map(|badge| badge.1.0.height).fold(0.0, f64::max) + BETWEEN,
-        );
+        let height = row.iter().map(|(_, Em(size))| size.height).fold(0.0, f64::max);
+        corner = Point::new(0.0, corner.y + height + BETWEEN);
     }
     boxes
 }
@@ -40,14 +39,14 @@ fn block(wish: &StationWish) -> Option<Rect> {
 }
 
 /// The block, slid along `way` from where it is until it is clear.
-fn cleared(obstacles: &[Obstacle], block: Rect, way: Vec2, most: f64) -> Option<Rect> {
-    Some(block + slide(obstacles, Octagon::rect(block), way, CLEAR, most)? * way)
+fn cleared(barriers: &[Barrier], block: Rect, way: Vec2, most: f64) -> Option<Rect> {
+    Some(block + slide(barriers, Octagon::rect(block), way, CLEAR, most)? * way)
 }
 
 fn beside_symbol(site: &Site, block: Rect, side: Direction) -> Option<Rect> {
     let is_square = block.width() < 1.5 * block.height();
     let handle = if is_square { block.center().to_vec2() } else { facing(block, side) };
-    cleared(&site.obstacles, block - handle, side.unit(), f64::from(site.symbol.largest()) + 2.5)
+    cleared(&site.barriers, block - handle, side.unit(), f64::from(site.symbol.largest()) + 2.5)
 }
 
 fn with_badges(
@@ -69,7 +68,7 @@ fn with_badges(
 /// The candidates of a station that shows no name.
 pub(super) fn alone(site: &Site, wish: &StationWish) -> Vec<Candidate> {
     let bare = |side: Direction| Candidate {
-        pose: Pose { side: side_of(side), form: LabelForm::Level, style: 0, variant: 0 },
+        pose: Pose::plain(side, LabelForm::Level),
         cost: 0.0,
         parts: Vec::new(),
         centre: side.unit(),
@@ -78,15 +77,10 @@ pub(super) fn alone(site: &Site, wish: &StationWish) -> Vec<Candidate> {
     let placed = |side: Direction| {
         let crowding =
             site.rays.iter().map(|ray| 1.0 + ray.along.dot(side.unit())).fold(0.0, f64::max);
-        Some(with_badges(
-            site,
-            bare(side),
-            beside_symbol(site, block(wish)?, side)?,
-            0,
-            crowding as f32,
-        ))
+        let block = beside_symbol(site, block(wish)?, side)?;
+        Some(with_badges(site, bare(side), block, 0, crowding as f32))
     };
-    let asked = wish.badge_side.and_then(|side| placed(direction_of(side)));
+    let asked = wish.badge_side.and_then(|side| placed(side.direction()));
     let found: Vec<Candidate> =
         asked.map_or_else(|| Direction::all().filter_map(placed).collect(), |asked| vec![asked]);
     if found.is_empty() { vec![bare(Direction::EAST)] } else { found }
@@ -108,7 +102,7 @@ pub(super) fn attach(
     let sides = wish
         .badge_side
         .into_iter()
-        .flat_map(|side| [0, 1, -1].map(|turn| direction_of(side).turned(turn)));
+        .flat_map(|side| [0, 1, -1].map(|turn| side.direction().turned(turn)));
     for asked in sides.filter_map(|side| beside_symbol(site, block, side)) {
         let found: Vec<Candidate> = names
             .iter()
@@ -125,7 +119,7 @@ pub(super) fn attach(
     };
     let mut found: Vec<Candidate> = Vec::new();
     for name in &names {
-        let shape = name.parts[0].shape;
+        let (text, outwards) = (name.parts[0].shape.bounds(), name.pose.side.direction().step());
         if let Some(tip) = tip.filter(|&tip| is_clear(name, tip)) {
             found.push(with_badges(site, name.clone(), tip, 0, 0.0));
             if !is_held {
@@ -134,37 +128,25 @@ pub(super) fn attach(
         }
         // Beside a tilted name's box is not beside the name.
         if name.pose.tilt().is_some() {
-            let across = if direction_of(name.pose.side).step().y > 0.0 {
-                Direction::NORTH
-            } else {
-                Direction::SOUTH
-            };
-            found.extend(
-                beside_symbol(site, block, across)
-                    .map(|at| with_badges(site, name.clone(), at, 1, OFF_THE_TIP)),
-            );
+            let across = if outwards.y > 0.0 { Direction::NORTH } else { Direction::SOUTH };
+            let place = beside_symbol(site, block, across);
+            found.extend(place.map(|at| with_badges(site, name.clone(), at, 1, UNTIDY)));
             continue;
         }
-        let mut obstacles = site.obstacles.clone();
-        obstacles.extend(name.parts.iter().map(|part| Obstacle::new(part.shape)));
-        let (text, outwards) = (shape.bounds(), direction_of(name.pose.side).step().x);
+        let mut barriers = site.barriers.clone();
+        barriers.extend(name.parts.iter().map(|part| Barrier::new(part.shape)));
         // Above or below, the block lines up with the edge of the name that is nearer the station.
-        let aligned = Vec2::new(
-            text.center().x - 0.5 * outwards * (text.width() - block.width()),
-            text.center().y,
-        );
+        let middle = text.center().to_vec2();
+        let aligned = middle - Vec2::new(0.5 * outwards.x * (text.width() - block.width()), 0.0);
         let places = [(Vec2::new(0.0, -1.0), aligned), (Vec2::new(0.0, 1.0), aligned)];
-        let after =
-            (Vec2::new(if outwards < 0.0 { -1.0 } else { 1.0 }, 0.0), text.center().to_vec2());
+        let after = (Vec2::new(if outwards.x < 0.0 { -1.0 } else { 1.0 }, 0.0), middle);
         for ((way, centre), variant) in places.into_iter().chain([after]).zip(1..) {
             let size = text.size() + block.size();
             let most = 0.5 * (way.x * size.width + way.y * size.height).abs() + CLEAR + 0.1;
             let start = block + (centre - block.center().to_vec2());
-            let cost = if tip.is_some() { OFF_THE_TIP } else { 0.0 };
-            found.extend(
-                cleared(&obstacles, start, way, most)
-                    .map(|at| with_badges(site, name.clone(), at, variant, cost)),
-            );
+            let cost = if tip.is_some() { UNTIDY } else { 0.0 };
+            let place = cleared(&barriers, start, way, most);
+            found.extend(place.map(|at| with_badges(site, name.clone(), at, variant, cost)));
         }
     }
     if found.is_empty() { names } else { found }

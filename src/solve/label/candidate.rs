@@ -5,6 +5,7 @@ use kurbo::{Rect, Vec2};
 use crate::geometry::Direction;
 use crate::model::{Align, LabelForm, Pose, Side};
 use crate::solve::lengths::Body;
+use crate::solve::weights::labels::WRONG_SIDE;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Candidate {
@@ -27,7 +28,6 @@ pub(crate) enum Content {
         leader: Vec<Vec2>,
         card: Rect,
     },
-
     /// Both are shares of the scale.
     PutCallout {
         leader: Vec<Vec2>,
@@ -44,29 +44,8 @@ pub(crate) struct PlacedText {
     pub(crate) leader: Option<[Vec2; 2]>,
 }
 
-const SIDES: [Side; 8] = [
-    Side::East,
-    Side::SouthEast,
-    Side::South,
-    Side::SouthWest,
-    Side::West,
-    Side::NorthWest,
-    Side::North,
-    Side::NorthEast,
-];
-/// For each eighth of a circle between a label and the side that was asked for.
-const WRONG_SIDE: f32 = 400.0;
-
-pub(super) fn side_of(direction: Direction) -> Side {
-    SIDES[direction.index()]
-}
-
-pub(super) fn direction_of(side: Side) -> Direction {
-    Direction::from_index(side as usize)
-}
-
 pub(super) fn side_cost(side: Side, asked: Option<Side>) -> f32 {
-    asked.map_or(0.0, |asked| WRONG_SIDE * direction_of(asked).turn_to(direction_of(side)) as f32)
+    asked.map_or(0.0, |asked| WRONG_SIDE * asked.direction().turn_to(side.direction()) as f32)
 }
 
 /// The point of a box that faces a station, when the box lies on `side` of it.
@@ -77,6 +56,11 @@ pub(super) fn facing(bounds: Rect, side: Direction) -> Vec2 {
 }
 
 impl Pose {
+    /// In the first style and variant.
+    pub(super) fn plain(side: Direction, form: LabelForm) -> Self {
+        Self { side: side.into(), form, style: 0, variant: 0 }
+    }
+
     /// The side that a tilted name points to.
     pub(super) fn tilt(self) -> Option<Side> {
         (self.form == LabelForm::Tilted).then_some(self.side)
@@ -84,7 +68,7 @@ impl Pose {
 
     /// The way that a tilted name points. Between a route's rows, up and down are all one.
     pub(super) fn lean(self, has_rows: bool) -> Option<(i32, i32)> {
-        let (x, y) = direction_of(self.tilt()?).lattice_step();
+        let (x, y) = self.tilt()?.direction().lattice_step();
         Some((x, if has_rows { 0 } else { y }))
     }
 
@@ -92,7 +76,7 @@ impl Pose {
     pub(super) fn change_from(self, before: Self) -> f32 {
         match (self.side == before.side, self.form == before.form) {
             (false, _) => {
-                1.0 + 0.05 * direction_of(self.side).turn_to(direction_of(before.side)) as f32
+                1.0 + 0.05 * self.side.direction().turn_to(before.side.direction()) as f32
             }
             (true, false) => 0.6,
             (true, true) if self == before => 0.0,

@@ -6,7 +6,6 @@
 //! Maps", with prices in place of its integer programme.
 
 mod badges;
-
 mod callouts;
 mod candidate;
 mod choose;
@@ -19,21 +18,21 @@ mod site;
 mod stubs;
 mod symbol;
 
-use kurbo::Point;
 use std::collections::BTreeMap;
 
+use kurbo::Point;
+
 use crate::geometry::{Direction, Nearby, Octagon};
-use crate::model::{Brief, CalloutId, LabelForm, Pose, Run, Side, StationId};
+use crate::model::{Arrangement, Brief, CalloutId, LabelForm, Pose, Run, StationId};
 use crate::solve::chart::Chart;
-use crate::solve::lengths::{Body, PlacedBody, WIDEST_CLEARANCE};
+use crate::solve::lengths::{Body, WIDEST_CLEARANCE};
 pub(crate) use badges::arranged;
 pub(crate) use callouts::Card;
 pub(crate) use candidate::{Candidate, Content};
-pub(crate) use choose::{Chooser, Concern, Penalties};
+pub(crate) use choose::{Chooser, Penalties};
 pub(crate) use names::{level_outlines, rough_outline};
-use neighbours::LabelRun;
+use neighbours::Link;
 pub(crate) use scene::Scene;
-use site::Site;
 
 /// What a label shows.
 #[derive(Clone, Copy, Debug)]
@@ -50,9 +49,6 @@ pub(crate) enum LabelKey {
     Callout(CalloutId),
 }
 
-/// What a shunned side costs: more than any overlap.
-const SHUNNED: f32 = 1e4;
-
 /// A label that is wanted.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Request {
@@ -60,8 +56,6 @@ pub(crate) struct Request {
     pub(crate) subject: Subject,
     /// How it stood before, and what it costs to leave that side.
     pub(crate) last_pose: Option<(Pose, f32)>,
-    /// A side on which it would cost the whole map its type.
-    pub(crate) shunned: Option<Side>,
     /// Whether it is so far from an edit that no other pose is looked at.
     pub(crate) is_settled: bool,
     /// What a tilt or a leader costs it beyond the usual.
@@ -77,7 +71,24 @@ impl Request {
             matches!(self.subject, Subject::Name(_)) && pose.form != LabelForm::Level;
         self.last_pose.map_or(0.0, |(before, cost)| cost * pose.change_from(before))
             + f32::from(is_tilted_or_led) * self.level_bias
-            + f32::from(self.shunned == Some(pose.side)) * SHUNNED
+    }
+
+    /// How it stood in an earlier map.
+    pub(crate) fn pose_in(&self, last: &Arrangement) -> Option<Pose> {
+        match self.subject {
+            Subject::Name(_) => last.name_poses[self.station],
+            Subject::Callout(callout, _) => last.callout_poses[callout],
+        }
+    }
+
+    /// The requests, less those that are `dropped`. A station keeps its badges.
+    pub(crate) fn without(requests: &[Self], dropped: &[LabelKey]) -> Vec<Self> {
+        let kept = |&request: &Self| match (dropped.contains(&request.key()), request.subject) {
+            (false, _) => Some(request),
+            (true, Subject::Name(_)) => Some(Self { subject: Subject::Name(None), ..request }),
+            (true, Subject::Callout(..)) => None,
+        };
+        requests.iter().filter_map(kept).collect()
     }
 
     /// The same for two requests of one name, or of one callout.
@@ -96,8 +107,7 @@ pub(crate) struct Label {
     candidates: Vec<Candidate>,
     /// How far any of them reaches from the station: in em, and further as a share of the scale.
     reach: [Octagon; 2],
-    /// Whether it has neighbours to be tilted with.
-    has_company: bool,
+    is_on_steep_line: bool,
 }
 
 impl Label {
@@ -105,35 +115,29 @@ impl Label {
     fn new(
         brief: &Brief,
         request: Request,
-        site: &Site,
-        has_company: bool,
+        scene: &Scene,
+        is_on_level_stretch: bool,
         scale: f64,
     ) -> Option<Self> {
+        let (site, wish) = (&scene.sites[request.station], &brief.stations[request.station]);
+        let was_tilted = request.last_pose.is_some_and(|(pose, _)| pose.tilt().is_some());
+        let may_tilt = wish.may_tilt && (was_tilted || is_on_level_stretch);
         let mut candidates = match request.subject {
-            Subject::Name(size) => {
-                let was_tilted = request.last_pose.is_some_and(|(pose, _)| pose.tilt().is_some());
-                names::candidates(
-                    site,
-                    &brief.stations[request.station],
-                    &request,
-                    size,
-                    was_tilted || has_company,
-                )
-            }
+            Subject::Name(size) => names::candidates(site, wish, &request, size, may_tilt),
             Subject::Callout(_, card) => {
-                callouts::candidates(site, card, scale, request.last_pose.map(|last| last.0))
+                callouts::candidates(site, card, scale, request.last_pose.is_some())
             }
         };
         request.row.into_iter().for_each(|row| stubs::attach(site, row, &mut candidates));
-        candidates
-            .iter_mut()
-            .for_each(|candidate| candidate.cost += request.surcharge(candidate.pose));
+        candidates.iter_mut().for_each(|own| own.cost += request.surcharge(own.pose));
         candidates.sort_by_cached_key(|candidate| candidate.cost.max(0.0).to_bits());
         let parts = candidates.iter().flat_map(|candidate| &candidate.parts);
         let reach = parts.fold([Octagon::default(); 2], |[shape, scaled], part| {
             [shape.union(part.shape), scaled.union(part.scaled)]
         });
-        (!candidates.is_empty()).then_some(Self { request, candidates, reach, has_company })
+        let is_on_steep_line = site.axis().is_some_and(|axis| axis.axis() != 0);
+        let label = Self { request, candidates, reach, is_on_steep_line };
+        (!label.candidates.is_empty()).then_some(label)
     }
 
     pub(crate) fn has_choice(&self) -> bool {
@@ -151,7 +155,7 @@ impl Label {
 pub(crate) struct Labels {
     labels: Vec<Label>,
     picks: Vec<usize>,
-    label_runs: Vec<LabelRun>,
+    links: Vec<Option<Link>>,
 }
 
 impl Labels {
@@ -163,22 +167,11 @@ impl Labels {
         scene: &Scene,
         scale: f64,
     ) -> Self {
-        let has_company = neighbours::level_stretches(brief.network, chart);
-        let label = |&request: &Request| {
-            Label::new(
-                brief,
-                request,
-                &scene.sites[request.station],
-                has_company[request.station],
-                scale,
-            )
-        };
+        let is_level = neighbours::level_stretches(brief.network, chart);
+        let label = |&own: &Request| Label::new(brief, own, scene, is_level[own.station], scale);
         let labels: Vec<Label> = requests.iter().filter_map(label).collect();
-        Self {
-            picks: vec![0; labels.len()],
-            label_runs: neighbours::label_runs(&labels, chart, runs),
-            labels,
-        }
+        let links = neighbours::links(&labels, chart, runs);
+        Self { picks: vec![0; labels.len()], labels, links }
     }
 
     /// Takes for each label the candidate most like the one that it had in `before`.
@@ -186,74 +179,52 @@ impl Labels {
         let poses: BTreeMap<LabelKey, Pose> =
             before.chosen().map(|(request, candidate)| (request.key(), candidate.pose)).collect();
         for (label, pick) in self.labels.iter().zip(&mut self.picks) {
-            poses
-                .get(&label.request.key())
-                .into_iter()
-                .for_each(|&pose| *pick = label.most_like(pose));
+            *pick = poses.get(&label.request.key()).map_or(*pick, |&pose| label.most_like(pose));
         }
     }
 
-    /// Makes the candidates again at the `stale` stations, which are in order.
-    pub(crate) fn renew(&mut self, brief: &Brief, scene: &Scene, stale: &[StationId], scale: f64) {
-        for (label, pick) in self.labels.iter_mut().zip(&mut self.picks) {
-            let Label { request, has_company, .. } = *label;
-            if stale.binary_search(&request.station).is_ok()
-                && let Some(new) =
-                    Label::new(brief, request, &scene.sites[request.station], has_company, scale)
-            {
-                (*pick, *label) = (new.most_like(label.candidates[*pick].pose), new);
-            }
-        }
+    /// Says if any label has moved.
+    pub(crate) fn take(&mut self, picks: Vec<usize>) -> bool {
+        std::mem::replace(&mut self.picks, picks) != self.picks
     }
 
     /// Adds each of `others` that has a candidate with nothing in its way, in place of its namesake.
     pub(crate) fn admit(&mut self, others: Self, fixed: &[Body], at: &[Point], scale: f64) {
-        // Each body with the label that it belongs to. Those that are admitted come after the index.
+        // Each body, with the label that it belongs to.
         let owned = self.chosen().flat_map(|(request, candidate)| {
-            candidate.parts.iter().map(|part| (Some(request.key()), part.placed(at, scale)))
+            candidate.parts.iter().map(|&part| (Some(request.key()), part))
         });
-        let mut standing: Vec<(Option<LabelKey>, PlacedBody)> =
-            fixed.iter().map(|body| (None, body.placed(at, scale))).chain(owned).collect();
-        let (nearby, indexed) =
-            (Nearby::new(standing.iter().map(|(_, body)| body.outline.bounds())), standing.len());
-        let mut picks: Vec<Option<usize>> = Vec::new();
-        for label in &others.labels {
-            let key = Some(label.request.key());
+        let mut standing: Vec<_> = fixed.iter().map(|&body| (None, body)).chain(owned).collect();
+        let bounds = |body: &Body| body.placed(at, scale).outline.bounds();
+        let mut nearby = Nearby::new(standing.iter().map(|(_, body)| bounds(body)));
+        for label in others.labels {
+            let key = label.request.key();
             let is_clear = |part: &Body| {
-                let part = part.placed(at, scale);
-                let near = nearby
-                    .visit(part.outline.bounds(), f64::from(WIDEST_CLEARANCE))
-                    .chain(indexed..standing.len());
-                near.map(|other| &standing[other])
-                    .all(|(owner, body)| *owner == key || part.intrusion(body) < 0.1)
+                nearby.visit(bounds(part), f64::from(WIDEST_CLEARANCE)).all(|other| {
+                    let (owner, body) = &standing[other];
+                    *owner == Some(key)
+                        || part.placed(at, scale).intrusion(&body.placed(at, scale)) < 0.1
+                })
             };
-            let pick =
-                label.candidates.iter().position(|candidate| candidate.parts.iter().all(is_clear));
-            let parts = pick.into_iter().flat_map(|pick| &label.candidates[pick].parts);
-            standing.extend(parts.map(|part| (key, part.placed(at, scale))));
-            picks.push(pick);
-        }
-        let places: BTreeMap<LabelKey, usize> =
-            self.labels.iter().map(|label| label.request.key()).zip(0..).collect();
-        for (label, pick) in others.labels.into_iter().zip(picks) {
-            match (places.get(&label.request.key()), pick) {
-                (_, None) => {}
-                (Some(&index), Some(pick)) => {
-                    (self.labels[index], self.picks[index]) = (label, pick)
-                }
-                (None, Some(pick)) => {
-                    self.labels.push(label);
-                    self.picks.push(pick);
-                }
+            let pick = label.candidates.iter().position(|own| own.parts.iter().all(is_clear));
+            let Some(pick) = pick else { continue };
+            for part in &label.candidates[pick].parts {
+                nearby.insert(standing.len(), bounds(part));
+                standing.push((Some(key), *part));
+            }
+            if let Some(index) = self.labels.iter().position(|own| own.request.key() == key) {
+                (self.labels[index], self.picks[index]) = (label, pick);
+            } else {
+                self.labels.push(label);
+                self.picks.push(pick);
+                self.links.push(None);
             }
         }
     }
 
     pub(crate) fn chosen(&self) -> impl Iterator<Item = (&Request, &Candidate)> + '_ {
-        self.labels
-            .iter()
-            .zip(&self.picks)
-            .map(|(label, &pick)| (&label.request, &label.candidates[pick]))
+        let picked = self.labels.iter().zip(&self.picks);
+        picked.map(|(label, &pick)| (&label.request, &label.candidates[pick]))
     }
 
     pub(crate) fn bodies(&self) -> impl Iterator<Item = Body> + '_ {
@@ -281,14 +252,10 @@ impl Labels {
         let usual = |(request, candidate): (&Request, &Candidate)| {
             candidate.cost - request.surcharge(candidate.pose)
         };
-        let own: f32 = self.chosen().map(usual).sum();
         let chosen = |label: usize| &self.labels[label].candidates[self.picks[label]];
-        let ties = self
-            .label_runs
-            .iter()
-            .flat_map(|label_run| label_run.labels.windows(2).zip(&label_run.steps));
-        f64::from(
-            own + ties.map(|(pair, step)| step.cost(chosen(pair[0]), chosen(pair[1]))).sum::<f32>(),
-        )
+        let links = self.links.iter().enumerate().filter_map(|(label, link)| {
+            link.map(|link| link.price(chosen(link.previous), chosen(label)))
+        });
+        f64::from(self.chosen().map(usual).chain(links).sum::<f32>())
     }
 }

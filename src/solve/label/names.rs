@@ -3,37 +3,25 @@
 //! A candidate is as near its symbol as its own tracks allow. It pays for a corner, further rows, a
 //! tilt and a leader.
 
-use std::f64::consts::FRAC_PI_8;
-
 use kurbo::{Affine, Point, Rect, Vec2};
 
-use super::candidate::{Candidate, Content, PlacedText, direction_of, facing, side_cost, side_of};
+use super::candidate::{Candidate, Content, PlacedText, facing, side_cost};
 use super::site::{Site, slide};
 use super::{Request, badges};
 use crate::geometry::{Direction, Octagon, bounds, corners_of};
 use crate::model::{Align, LabelForm, Pose, Row, Setting, StationWish};
 use crate::solve::lengths::{Body, BodyKind};
+use crate::solve::weights::distances::{SNUG, SYMBOL_REACH};
+use crate::solve::weights::labels::{
+    EXTRA_ROW, IRREGULAR, LAST_RESORT, LED_NAME, LOOSE_NAME, TILTED_NAME, UNTIDY,
+};
 
 /// Every row takes at least this room above and below its baseline, so that names line up.
-const CAP_HEIGHT: f64 = 0.72;
-const DESCENT: f64 = 0.16;
+const ROW: std::ops::Range<f64> = -0.72..0.16;
 /// The gap between a name and its own symbol and tracks.
 const CLEAR: f64 = 0.2;
 /// A name farther than this from its symbol needs a leader.
 const FARTHEST: f64 = 1.05;
-/// Distance beyond this costs, for each em.
-const SNUG: f64 = 0.5;
-const LOOSE: f32 = 1.5;
-/// For the first row more than was typed, and the second.
-const WRAPPED: [f32; 3] = [0.0, 0.9, 2.6];
-/// For a row of one or two letters.
-const STUB: f32 = 600.0;
-const TILTED: f32 = 14.0;
-const FALLING: f32 = 2.0;
-/// For a name inside a closed region, so that of two equal sides the open one is taken.
-const ENCLOSED: f32 = 0.1;
-const LED: f32 = 130.0;
-const SHORTEST_LEADER: f64 = 0.9;
 
 /// A name's rows, aligned and turned about its anchor.
 struct Block {
@@ -49,7 +37,7 @@ struct Block {
 /// The room that each row takes, from the left end of its baseline.
 fn rooms(setting: &Setting) -> Vec<Rect> {
     let room = |row: &Row| {
-        let least = Rect::new(0.0, -CAP_HEIGHT, row.width, DESCENT);
+        let least = Rect::new(0.0, ROW.start, row.width, ROW.end);
         row.ink
             .iter()
             .fold(least, |room, &at| if room.contains(at) { room } else { room.union_pt(at) })
@@ -82,80 +70,63 @@ impl Block {
         let station = self.turn.inverse() * (-anchor).to_point();
         let of_row = |row: &Row| {
             let start = start_of(row, self.align);
-            Some(nearest(&row.ink, station - start)? + start)
+            nearest(row.ink.iter().map(|&at| at + start), station)
         };
-        let signs =
-            setting.signs_box(self.align).and_then(|signs| nearest(&corners_of(signs), station));
-        let found = setting.rows.iter().filter_map(of_row).chain(signs);
-        let found = found
-            .min_by(|a, b| a.distance_squared(station).total_cmp(&b.distance_squared(station)));
+        let signs = setting.signs_box(self.align).into_iter().flat_map(corners_of);
+        let found = nearest(setting.rows.iter().filter_map(of_row).chain(signs), station);
         (self.turn * found.unwrap_or_default()).to_vec2() + anchor
     }
 }
 
-fn nearest(points: &[Point], to: Point) -> Option<Point> {
-    // A square's bits sort as it does, and the lowest make way for the place of its point.
-    const PLACE: u64 = (1 << 20) - 1;
-    let key = |(at, place): (&Point, u64)| at.distance_squared(to).to_bits() & !PLACE | place;
-    Some(points[(points.iter().zip(0..PLACE).map(key).min()? & PLACE) as usize])
+fn nearest(points: impl Iterator<Item = Point>, to: Point) -> Option<Point> {
+    // The bits of a square sort as it does.
+    points.min_by_key(|at| at.distance_squared(to).to_bits())
 }
 
 /// `size` is the name's type size in em. Without one, only the station's badges are placed.
-/// It may be tilted only if it `has_company` for that.
 pub(super) fn candidates(
     site: &Site,
     wish: &StationWish,
     request: &Request,
     size: Option<f64>,
-    has_company: bool,
+    may_tilt: bool,
 ) -> Vec<Candidate> {
-    let mut found: Vec<Candidate> = Vec::new();
     let Some(size) = size.filter(|_| !wish.settings.is_empty()) else {
         return badges::alone(site, wish);
     };
-    let settings = &wish.settings[..wish.settings.len().min(WRAPPED.len())];
     let setter = |style: usize| {
-        let (setting, rooms) = settings.get(style).map(|setting| (setting, rooms(setting)))?;
+        let (setting, rooms) = wish.settings.get(style).map(|setting| (setting, rooms(setting)))?;
         let level = [Align::Left, Align::Centre, Align::Right]
             .map(|align| Block::new(setting, &rooms, size, align, 0.0));
         Some(NameSetter { site, setting, rooms, size, style, level })
     };
     let again = |pose: Pose| {
-        let (setter, side) = (setter(usize::from(pose.style))?, direction_of(pose.side));
+        let (setter, side) = (setter(usize::from(pose.style))?, pose.side.direction());
         let mut name = match pose.form {
             LabelForm::Level => setter.beside(side),
             LabelForm::Tilted => setter.tilted(side),
             LabelForm::Led | LabelForm::Put => None,
         }?;
         name.cost += side_cost(pose.side, wish.side);
-        badges::attach(site, wish, vec![name], true)
-            .into_iter()
-            .find(|candidate| candidate.pose == pose)
+        badges::attach(site, wish, vec![name], true).into_iter().find(|own| own.pose == pose)
     };
     if let Some(candidate) =
         request.last_pose.filter(|_| request.is_settled).and_then(|(pose, _)| again(pose))
     {
         return vec![candidate];
     }
-    let setters: Vec<NameSetter> = (0..settings.len()).filter_map(setter).collect();
-    found.reserve(12 * setters.len());
-    found.extend(
-        setters.iter().flat_map(|setter| Direction::all().filter_map(|side| setter.beside(side))),
-    );
-    let is_hemmed_in = found.len() < 2 * setters.len() || site.rays.len() > 4;
-    if wish.may_tilt && has_company {
-        let diagonals = Direction::all().filter(|side| side.is_diagonal());
-        found.extend(
-            setters
-                .iter()
-                .take(2)
-                .flat_map(|setter| diagonals.clone().filter_map(|side| setter.tilted(side))),
-        );
+    let setters: Vec<NameSetter> = (0..wish.settings.len()).filter_map(setter).collect();
+    let mut found: Vec<Candidate> = Vec::with_capacity(12 * setters.len());
+    for setter in &setters {
+        found.extend(Direction::all().filter_map(|side| setter.beside(side)));
     }
-    if is_hemmed_in {
-        found.extend(
-            setters.iter().flat_map(|setter| site.wedges().filter_map(|wedge| setter.led(wedge))),
-        );
+    let is_hemmed_in = found.len() < 2 * setters.len() || site.rays.len() > 4;
+    for setter in setters.iter().take(2).filter(|_| may_tilt) {
+        let diagonals = Direction::all().filter(|side| side.is_diagonal());
+        found.extend(diagonals.filter_map(|side| setter.tilted(side)));
+    }
+    for setter in setters.iter().filter(|_| is_hemmed_in) {
+        found.extend(site.wedges().filter_map(|wedge| setter.led(wedge)));
     }
     if found.is_empty() {
         let block = &setters[0].level[0];
@@ -163,18 +134,14 @@ pub(super) fn candidates(
             Vec2::new(site.symbol.bounds().x1 + CLEAR, 0.0) - facing(block.bounds, Direction::EAST);
         found.push(setters[0].candidate(block, anchor, Direction::EAST, LabelForm::Level, 0.0));
     }
-    found
-        .iter_mut()
-        .for_each(|candidate| candidate.cost += side_cost(candidate.pose.side, wish.side));
+    found.iter_mut().for_each(|own| own.cost += side_cost(own.pose.side, wish.side));
     badges::attach(site, wish, found, request.last_pose.is_some())
 }
 
 /// About where a name lay round its station, from its pose alone, with the room that tracks leave it.
 pub(crate) fn rough_outline(wish: &StationWish, pose: Pose) -> Option<Octagon> {
-    let (setting, side) = (
-        wish.settings.get(usize::from(pose.style)).filter(|_| !wish.is_muted)?,
-        direction_of(pose.side),
-    );
+    let setting = wish.settings.get(usize::from(pose.style)).filter(|_| !wish.is_muted)?;
+    let side = pose.side.direction();
     let block = Block::new(setting, &rooms(setting), wish.emphasis, Align::Centre, 0.0);
     let outline = match pose.form {
         LabelForm::Tilted => {
@@ -189,12 +156,7 @@ pub(crate) fn rough_outline(wish: &StationWish, pose: Pose) -> Option<Octagon> {
 /// The same for each level way in which it could stand.
 pub(crate) fn level_outlines(wish: &StationWish) -> impl Iterator<Item = Octagon> {
     let poses = (0..wish.settings.len() as u8).flat_map(|style| {
-        Direction::all().map(move |way| Pose {
-            side: side_of(way),
-            form: LabelForm::Level,
-            style,
-            variant: 0,
-        })
+        Direction::all().map(move |way| Pose { style, ..Pose::plain(way, LabelForm::Level) })
     });
     poses.filter_map(|pose| rough_outline(wish, pose))
 }
@@ -218,7 +180,7 @@ impl NameSetter<'_> {
     /// The anchor of a block that starts with `handle` on the station and slides clear along `way`.
     fn slid(&self, block: &Block, handle: Vec2, way: Vec2, most: f64) -> Option<(Vec2, f64)> {
         let moved =
-            slide(&self.site.obstacles, block.shape + Octagon::point(-handle), way, CLEAR, most)?;
+            slide(&self.site.barriers, block.shape + Octagon::point(-handle), way, CLEAR, most)?;
         Some((moved * way - handle, moved))
     }
 
@@ -233,21 +195,17 @@ impl NameSetter<'_> {
             // A corner name sits nearly level with its station.
             handle.y += 0.2 * self.size * side.step().y;
         } else if side.axis() == 0 {
-            handle.y -= 0.5 * DESCENT * self.size;
+            handle.y -= 0.5 * ROW.end * self.size;
         }
         let (anchor, _) = self.slid(block, handle, side.unit(), self.reach())?;
-        let cost = match (self.site.axis(), side.is_diagonal()) {
-            (Some(axis), true) if axis.is_diagonal() => {
-                if axis.axis() == side.axis() {
-                    0.3
-                } else {
-                    0.0
-                }
+        // The best sides are square to its line, and due east or west of a diagonal one.
+        let cost = match self.site.axis() {
+            Some(axis) if axis.is_diagonal() && side.axis() == 2 => IRREGULAR,
+            Some(axis) if axis.is_diagonal() => {
+                0.5 * IRREGULAR * f32::from(axis.axis() == side.axis())
             }
-            (Some(axis), false) if axis.is_diagonal() && side.axis() == 2 => 0.6,
-            (Some(_), true) => 0.7,
-            (None, true) => 0.2,
-            (_, false) => 0.0,
+            Some(_) => IRREGULAR * f32::from(side.is_diagonal()),
+            None => 0.5 * IRREGULAR * f32::from(side.is_diagonal()),
         };
         self.if_near(self.candidate(block, anchor, side, LabelForm::Level, cost))
     }
@@ -255,34 +213,23 @@ impl NameSetter<'_> {
     fn tilted(&self, side: Direction) -> Option<Candidate> {
         let (is_falling, reads_outwards) = (side.axis() == 1, side.step().x > 0.0);
         let align = if reads_outwards { Align::Left } else { Align::Right };
-        let block = Block::new(
-            self.setting,
-            &self.rooms,
-            self.size,
-            align,
-            if is_falling { 45.0 } else { -45.0 },
-        );
+        let tilt = if is_falling { 45.0 } else { -45.0 };
+        let block = Block::new(self.setting, &self.rooms, self.size, align, tilt);
         let end =
             facing(block.bounds, if reads_outwards { Direction::EAST } else { Direction::WEST });
         let handle = (block.turn * end.to_point()).to_vec2() / self.size;
-        let steep =
-            Vec2::from_angle(side.angle() + if is_falling { FRAC_PI_8 } else { -FRAC_PI_8 });
+        let steep = Vec2::from_angle(side.angle() + 0.5 * tilt.to_radians());
         let ways = [side.unit(), steep]
             .into_iter()
             .filter_map(|way| self.slid(&block, handle, way, self.reach()));
         let (anchor, _) = ways.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        self.if_near(self.candidate(
-            &block,
-            anchor,
-            side,
-            LabelForm::Tilted,
-            TILTED + if is_falling { FALLING } else { 0.0 },
-        ))
+        let cost = TILTED_NAME + UNTIDY * f32::from(is_falling);
+        self.if_near(self.candidate(&block, anchor, side, LabelForm::Tilted, cost))
     }
 
     fn led(&self, (start, sweep): (f64, f64)) -> Option<Candidate> {
         let way = Vec2::from_angle(start + 0.5 * sweep);
-        let least = self.site.edge(way, SHORTEST_LEADER);
+        let least = self.site.edge(way, SYMBOL_REACH);
         let sides = [-0.3, 0.3]
             .map(|nudge| Direction::nearest(Vec2::from_angle(start + 0.5 * sweep + nudge)));
         let placings = sides.into_iter().filter_map(|side| {
@@ -292,13 +239,9 @@ impl NameSetter<'_> {
             Some((side, anchor, least + moved))
         });
         let (side, anchor, length) = placings.min_by(|a, b| a.2.total_cmp(&b.2))?;
-        let mut candidate = self.candidate(
-            self.block_for(side),
-            anchor,
-            side,
-            LabelForm::Led,
-            LED + 2.0 * length as f32,
-        );
+        let cost = LED_NAME + LOOSE_NAME * length as f32;
+        let mut candidate =
+            self.candidate(self.block_for(side), anchor, side, LabelForm::Led, cost);
         let leader = [self.site.edge(way, 0.0) * way, (length - 0.1) * way];
         candidate.parts[0].own_gap = 0.2;
         candidate
@@ -323,7 +266,7 @@ impl NameSetter<'_> {
 
     fn if_near(&self, mut candidate: Candidate) -> Option<Candidate> {
         let distance = candidate.parts[0].own_gap;
-        candidate.cost += LOOSE * (distance - SNUG as f32).max(0.0);
+        candidate.cost += LOOSE_NAME * (distance - SNUG as f32).max(0.0);
         (f64::from(distance) <= FARTHEST).then_some(candidate)
     }
 
@@ -337,12 +280,11 @@ impl NameSetter<'_> {
     ) -> Candidate {
         let shape = block.shape + Octagon::point(anchor);
         let own_gap = self.site.distance_to_symbol(block.nearest_ink(self.setting, anchor)) as f32;
+        let extra_rows = (1..=self.style).sum::<usize>() as f32;
+        let text = PlacedText { anchor, align: block.align, tilt: block.tilt, leader: None };
         Candidate {
-            pose: Pose { side: side_of(side), form, style: self.style as u8, variant: 0 },
-            cost: cost
-                + WRAPPED[self.style]
-                + if self.setting.has_stub { STUB } else { 0.0 }
-                + if self.site.enclosed(side).is_finite() { ENCLOSED } else { 0.0 },
+            pose: Pose { style: self.style as u8, ..Pose::plain(side, form) },
+            cost: cost + EXTRA_ROW * extra_rows + LAST_RESORT * f32::from(self.setting.has_stub),
             parts: vec![Body {
                 own_gap,
                 stair: self.stair(side, form),
@@ -350,15 +292,7 @@ impl NameSetter<'_> {
                 ..self.site.body(BodyKind::Name, shape)
             }],
             centre: shape.centre().to_vec2(),
-            content: Content::Name {
-                text: Some(PlacedText {
-                    anchor,
-                    align: block.align,
-                    tilt: block.tilt,
-                    leader: None,
-                }),
-                badges: None,
-            },
+            content: Content::Name { text: Some(text), badges: None },
         }
     }
 }

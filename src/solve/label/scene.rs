@@ -11,16 +11,15 @@ use crate::model::{
 };
 use crate::solve::chart::{Chart, Leg, TOGETHER};
 use crate::solve::graph::NodeKind;
-use crate::solve::lengths::{Body, BodyKind, Tie};
+use crate::solve::lengths::{Body, BodyKind, SHORTEST_LEG, Tie};
+use crate::solve::weights::distances::SYMBOL_REACH;
 
+/// The least radius of a symbol in em, at a stop and at an interchange.
 const STOP_RADIUS: f64 = 0.34;
 const INTERCHANGE_RADIUS: f64 = 0.46;
 
-/// The shortest leg, and the straight part that a leg keeps between what stands at its ends.
-const SHORTEST_LEG: f64 = 0.5;
+/// The straight part that a leg keeps between what stands at its ends, in em.
 const STRAIGHT: f64 = 0.12;
-/// A bend nearer a station than this looks as if it were under the symbol.
-const BEND_FROM_STATION: f64 = 0.9;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scene {
@@ -28,17 +27,6 @@ pub(crate) struct Scene {
     pub(crate) bodies: Vec<Body>,
     /// The least length of each leg.
     pub(crate) least_legs: Vec<f64>,
-    survey: Survey,
-}
-
-/// What stays the same while a chart's lengths change.
-#[derive(Clone, Debug)]
-struct Survey {
-    run_bits: ByTrack<u64>,
-    /// About the area of the region clockwise of each leg, as it leaves either end.
-    enclosed: Vec<[f64; 2]>,
-    /// How far beside its centre line each leg is drawn.
-    lanes: Vec<Vec2>,
 }
 
 impl Scene {
@@ -51,9 +39,8 @@ impl Scene {
         for face in chart.faces() {
             face.sides.into_iter().for_each(|(leg, end)| enclosed[leg][end] = face.area);
         }
-        let survey = Survey { run_bits, enclosed, lanes: lanes(brief, chart, pen.line_pitch.0) };
-        let builder =
-            SceneBuilder { brief, chart, pen: pen.map(|length| length.0), survey: &survey };
+        let (lanes, pen) = (lanes(brief, chart, pen.line_pitch.0), pen.map(|length| length.0));
+        let builder = SceneBuilder { brief, chart, pen, run_bits, enclosed, lanes };
         let sites: ByStation<Site> =
             brief.stations.keys().map(|station| builder.site(station)).collect();
         let mut bodies: Vec<Body> =
@@ -62,41 +49,16 @@ impl Scene {
         bodies.extend((0..chart.at.len()).filter_map(|vertex| builder.corner_body(vertex)));
         let least_legs =
             (0..chart.legs.len()).map(|leg| builder.least_length(leg, &sites)).collect();
-        Self { sites, bodies, least_legs, survey }
+        Self { sites, bodies, least_legs }
     }
 
-    /// Looks again at each station where a port has moved or a slanted track has turned by more than
-    /// `tolerance`, and returns those.
-    pub(crate) fn renew(
-        &mut self,
-        brief: &Brief,
-        chart: &Chart,
-        pen: Pen<Em>,
-        tolerance: f64,
-    ) -> Vec<StationId> {
+    /// Whether a port has moved, or a slanted track has turned, by more than `tolerance` since it was made.
+    pub(crate) fn is_stale(&self, chart: &Chart, tolerance: f64) -> bool {
         let has_changed = |site: &Site, ray: &Ray| {
             let moved = chart.at[ray.vertex] - chart.station(site.station) - ray.from;
-            moved.hypot2().max((chart.leaving(ray.vertex, ray.leg) - ray.along).hypot2())
-                > (4.0 * tolerance).powi(2)
+            moved.hypot().max((chart.leaving(ray.vertex, ray.leg) - ray.along).hypot()) > tolerance
         };
-        let stale =
-            self.sites.iter().filter(|site| site.rays.iter().any(|ray| has_changed(site, ray)));
-        let stale: Vec<StationId> = stale.map(|site| site.station).collect();
-        let builder =
-            SceneBuilder { brief, chart, pen: pen.map(|length| length.0), survey: &self.survey };
-        for &station in &stale {
-            self.sites[station] = builder.site(station);
-            // The symbols come first, in their stations' order.
-            let first = self.bodies.partition_point(|body| {
-                body.kind == BodyKind::Symbol && body.stations[0] < Some(station)
-            });
-            let symbol = builder.symbol_bodies(&self.sites[station]);
-            self.bodies[first..first + symbol.len()].copy_from_slice(&symbol);
-            for (_, leg) in chart.exits(station) {
-                self.least_legs[leg] = builder.least_length(leg, &self.sites);
-            }
-        }
-        stale
+        self.sites.iter().any(|site| site.rays.iter().any(|ray| has_changed(site, ray)))
     }
 }
 
@@ -104,7 +66,11 @@ struct SceneBuilder<'a> {
     brief: &'a Brief<'a>,
     chart: &'a Chart,
     pen: Pen<f64>,
-    survey: &'a Survey,
+    run_bits: ByTrack<u64>,
+    /// About the area of the region clockwise of each leg, as it leaves either end.
+    enclosed: Vec<[f64; 2]>,
+    /// How far beside its centre line each leg is drawn.
+    lanes: Vec<Vec2>,
 }
 
 fn lanes(brief: &Brief, chart: &Chart, pitch: f64) -> Vec<Vec2> {
@@ -154,7 +120,7 @@ impl SceneBuilder<'_> {
         let exits = chart.exits(station);
         for &(vertex, leg) in &exits {
             let Some(track) = chart.legs[leg].track else { continue };
-            runs |= self.survey.run_bits[track];
+            runs |= self.run_bits[track];
             lines.extend(&self.brief.network.tracks[track].lines);
             let ray = self.ray(station, vertex, leg);
             match rays
@@ -204,10 +170,10 @@ impl SceneBuilder<'_> {
             from: chart.at[vertex] - chart.station(station),
             along: chart.leaving(vertex, leg),
             length: chart.at[vertex].distance(chart.at[far_end]),
-            aside: self.survey.lanes[leg],
+            aside: self.lanes[leg],
             half_width: self.half_width(leg),
             is_slanted: chart.legs[leg].direction.is_none(),
-            enclosed: self.survey.enclosed[edge][usize::from(chart.legs[edge].ends[0] != start)],
+            enclosed: self.enclosed[edge][usize::from(chart.legs[edge].ends[0] != start)],
         }
     }
 
@@ -240,13 +206,12 @@ impl SceneBuilder<'_> {
             beyond: leg.ends.map(beyond),
             stations: leg.ends.map(|end| self.chart.kinds[end].station()),
             roots: leg.ends.map(|end| self.chart.roots[end] as u32),
-            runs: self.survey.run_bits[leg.track?],
+            runs: self.run_bits[leg.track?],
             reads: Direction::nearest(leg.heading),
             ..Body::new(
                 BodyKind::Track,
                 tie,
-                Octagon::point(self.survey.lanes[index])
-                    + Octagon::disc(self.half_width(index) as f32),
+                Octagon::point(self.lanes[index]) + Octagon::disc(self.half_width(index) as f32),
             )
         })
     }
@@ -294,7 +259,7 @@ impl SceneBuilder<'_> {
         // A lane moves a corner along the leg that follows.
         let lane = |vertex: usize| match chart.kinds[vertex] {
             NodeKind::Waypoint => {
-                let aside = self.survey.lanes[chart.next_leg(vertex, leg)];
+                let aside = self.lanes[chart.next_leg(vertex, leg)];
                 let rate = chart.leaving(vertex, leg).dot(aside);
                 if rate > 1e-6 { aside.hypot2() / rate } else { 0.0 }
             }
@@ -307,7 +272,7 @@ impl SceneBuilder<'_> {
             let way = chart.leaving(from, leg);
             let symbol =
                 site.symbol.reach(way) - way.dot(chart.at[from] - chart.station(site.station));
-            Some((symbol + taken(to) + STRAIGHT).max(BEND_FROM_STATION))
+            Some((symbol + taken(to) + STRAIGHT).max(SYMBOL_REACH))
         };
         match chart.legs[leg] {
             Leg { track: None, .. } => SHORTEST_LEG,

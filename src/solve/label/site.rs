@@ -31,7 +31,7 @@ pub(crate) struct Ray {
 
 /// Something convex to slide clear of.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Obstacle {
+pub(super) struct Barrier {
     outline: Octagon,
     slant: Option<Ray>,
 }
@@ -46,11 +46,9 @@ pub(crate) struct Site {
     pub(super) rays: Vec<Ray>,
     /// More than its rays, where tracks leave side by side.
     pub(super) tracks: usize,
-    pub(super) obstacles: Vec<Obstacle>,
+    pub(super) barriers: Vec<Barrier>,
     runs: u64,
     pub(super) is_on_route: bool,
-    /// The area of the region that lies in each direction; infinite if that is open.
-    enclosed: [f64; 8],
 }
 
 impl Ray {
@@ -65,7 +63,7 @@ impl Ray {
         self.enclosed = self.enclosed.max(mate.enclosed);
     }
 
-    pub(super) fn obstacle(&self, length: f64) -> Obstacle {
+    pub(super) fn barrier(&self, length: f64) -> Barrier {
         // The far end is measured apart, so that its rounding does not blur the sides.
         let onward = Octagon::point(self.along)
             .0
@@ -73,11 +71,11 @@ impl Ray {
         let outline = Octagon::point(self.from + self.aside)
             + Octagon(onward)
             + Octagon::disc(self.half_width as f32);
-        Obstacle { outline, slant: self.is_slanted.then_some(*self) }
+        Barrier { outline, slant: self.is_slanted.then_some(*self) }
     }
 }
 
-impl Obstacle {
+impl Barrier {
     pub(super) fn new(outline: Octagon) -> Self {
         Self { outline, slant: None }
     }
@@ -113,31 +111,24 @@ impl Obstacle {
 
 /// How far `shape` must move along `way` to be `clear` of them all, unless that is over `most`.
 pub(super) fn slide(
-    obstacles: &[Obstacle],
+    barriers: &[Barrier],
     shape: Octagon,
     way: Vec2,
     clear: f64,
     most: f64,
 ) -> Option<f64> {
     let mut moved = 0.0;
-    // Having left a convex obstacle, it never meets that one again.
-    for _ in 0..=obstacles.len() {
+    // Having left a convex barrier, it never meets that one again.
+    for _ in 0..=barriers.len() {
         let there = shape + Octagon::point(moved * way);
         let further =
-            obstacles.iter().map(|obstacle| obstacle.exit(there, way, clear)).fold(0.0, f64::max);
+            barriers.iter().map(|barrier| barrier.exit(there, way, clear)).fold(0.0, f64::max);
         moved += further;
         if further == 0.0 || moved > most {
             break;
         }
     }
     (moved <= most).then_some(moved)
-}
-
-fn wedges(rays: &[Ray]) -> impl Iterator<Item = (f64, f64)> + '_ {
-    rays.iter().zip(rays.iter().cycle().skip(1)).map(|(ray, next)| {
-        let start = ray.along.atan2();
-        (start, TAU - (start - next.along.atan2()).rem_euclid(TAU))
-    })
 }
 
 impl Site {
@@ -150,38 +141,11 @@ impl Site {
         runs: u64,
     ) -> Self {
         let symbol = Octagon::hull(spine.iter().copied()) + Octagon::disc(radius as f32);
-        let obstacles = [Obstacle::new(symbol)]
+        let barriers = [Barrier::new(symbol)]
             .into_iter()
-            .chain(rays.iter().map(|ray| ray.obstacle(ENDLESS)))
+            .chain(rays.iter().map(|ray| ray.barrier(ENDLESS)))
             .collect();
-        let mut enclosed: [f64; 8] = [f64::INFINITY; 8];
-        for ((start, sweep), ray) in
-            wedges(&rays).zip(&rays).filter(|(_, ray)| ray.enclosed.is_finite())
-        {
-            let is_within = |side: &Direction| {
-                let onward = side.angle() - start;
-                (0.0..sweep).contains(&if onward < TAU {
-                    onward + TAU * f64::from(onward < 0.0)
-                } else {
-                    onward - TAU
-                })
-            };
-            Direction::all()
-                .filter(is_within)
-                .for_each(|side| enclosed[side.index()] = ray.enclosed);
-        }
-        Self {
-            station,
-            spine,
-            radius,
-            symbol,
-            rays,
-            tracks,
-            obstacles,
-            runs,
-            is_on_route: false,
-            enclosed,
-        }
+        Self { station, spine, radius, symbol, rays, tracks, barriers, runs, is_on_route: false }
     }
 
     /// A body that belongs to the station and moves with it.
@@ -220,19 +184,23 @@ impl Site {
     /// Whether a leader that way is off the station's tracks soon after it leaves the symbol.
     pub(super) fn is_free(&self, way: Direction) -> bool {
         let shown = Octagon::point(self.edge(way.unit(), 0.4) * way.unit());
-        let is_off = |obstacle: &Obstacle| obstacle.exit(shown, Vec2::ZERO, 0.08) == 0.0;
-        self.obstacles[1..].iter().all(is_off)
+        let is_off = |barrier: &Barrier| barrier.exit(shown, Vec2::ZERO, 0.08) == 0.0;
+        self.barriers[1..].iter().all(is_off)
             && self.rays.iter().all(|ray| ray.along.dot(way.unit()) < 0.94)
     }
 
     /// Each gap between neighbouring tracks: the bearing at which it starts, and its sweep.
     pub(super) fn wedges(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
-        wedges(&self.rays)
+        self.rays.iter().zip(self.rays.iter().cycle().skip(1)).map(|(ray, next)| {
+            let start = ray.along.atan2();
+            (start, TAU - (start - next.along.atan2()).rem_euclid(TAU))
+        })
     }
 
     /// The area of the region that lies to one side; infinite if that is open.
     pub(super) fn enclosed(&self, side: Direction) -> f64 {
-        self.enclosed[side.index()]
+        let holds = |(start, sweep): (f64, f64)| (side.angle() - start).rem_euclid(TAU) < sweep;
+        self.wedges().position(holds).map_or(f64::INFINITY, |wedge| self.rays[wedge].enclosed)
     }
 
     /// The direction of the one straight line that the station lies on, if it is a plain stop.

@@ -9,14 +9,8 @@ use super::candidate::Candidate;
 use super::site::Site;
 use crate::geometry::{Direction, Octagon};
 use crate::solve::lengths::{Body, BodyKind};
-
-/// How much of a leader is kept free, in em: among level names, and among tilted ones.
-const AMONG_LEVEL: f64 = 2.6;
-const AMONG_TILTED: f64 = 5.0;
-/// For a slanted leader among level names, for one to the other row, and for a name that leaves it no way.
-const SLANTED: f32 = 3.0;
-const OTHER_ROW: f32 = 60.0;
-const HEMMED_IN: f32 = 300.0;
+use crate::solve::weights::distances::PAST_NAMES;
+use crate::solve::weights::labels::{LAST_RESORT, NOT_ALTERNATING, UNTIDY};
 
 /// Gives each candidate its best way out to the `row`.
 pub(super) fn attach(site: &Site, row: Direction, candidates: &mut [Candidate]) {
@@ -26,21 +20,20 @@ pub(super) fn attach(site: &Site, row: Direction, candidates: &mut [Candidate]) 
     let may_change = site.tracks > 2;
     for candidate in candidates {
         let lean = candidate.pose.lean(true).map(|(x, _)| x);
+        // Tilted names reach farther from their line.
+        let length = PAST_NAMES * if lean.is_some() { 2.0 } else { 1.0 };
         let stub = |way: Direction| {
-            let shape = Octagon::segment(
-                Vec2::ZERO,
-                lean.map_or(AMONG_LEVEL, |_| AMONG_TILTED) * way.unit(),
-            );
+            let shape = Octagon::segment(Vec2::ZERO, length * way.unit());
             let is_other = way.turn_to(row) > 1;
             let fits = lean.is_none_or(|lean| lean == way.lattice_step().0)
                 && (may_change || !is_other)
                 && candidate.parts.iter().all(|part| part.shape.gap_to(shape) > 0.2);
-            let cost = SLANTED * f32::from(lean.is_none() && way.is_diagonal())
-                + OTHER_ROW * f32::from(is_other);
+            let cost = UNTIDY * f32::from(lean.is_none() && way.is_diagonal())
+                + NOT_ALTERNATING * f32::from(is_other);
             fits.then_some((cost, Body { reads: way, ..site.body(BodyKind::LongLeader, shape) }))
         };
         let best = free.iter().copied().filter_map(stub).min_by(|a, b| a.0.total_cmp(&b.0));
-        candidate.cost += best.map_or(HEMMED_IN, |best| best.0);
+        candidate.cost += best.map_or(LAST_RESORT, |best| best.0);
         candidate.parts.extend(best.map(|best| best.1));
     }
 }

@@ -7,11 +7,10 @@ use kurbo::{Point, Vec2};
 
 use crate::geometry::{Direction, Octagon, unit};
 use crate::model::StationId;
+use crate::solve::weights::distances::{BESIDE_LEADER, SYMBOL_REACH, UNSEEN};
 
-/// Two bodies can be pushed apart along a direction in which their vertices differ by this much.
-const APART: f32 = 0.05;
-/// A pair that is this nearly clear along any direction is kept apart along that one.
-const GRACE: f32 = 0.11;
+/// Every clearance has this much to give, in em. A pair that is so nearly clear along any direction is kept apart along that one.
+pub(crate) const FORGIVEN: f32 = 0.1;
 /// No two bodies want more room than this between them.
 pub(crate) const WIDEST_CLEARANCE: f32 = 1.6;
 /// Nor do two labels want more than this.
@@ -29,11 +28,6 @@ const BETWEEN_NAMES: [Octagon; 4] = [
 /// The rows of one name are about 0.25 em apart. Two names that are stacked nearer than this read
 /// as one, unless they are steps of one flight of stairs.
 const BETWEEN_STACKED: f32 = 0.68;
-
-/// A badge is this far from other stations, which is clearly farther than from its own.
-const BADGE_FROM_OTHERS: f32 = 0.8;
-/// A long leader is this far from a track that runs its way.
-const BESIDE_LONG_LEADER: f32 = 0.55;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum BodyKind {
@@ -132,6 +126,11 @@ impl Body {
         }
     }
 
+    /// One that is fixed on the page, with its outline in shares of the scale.
+    pub(crate) fn on_page(kind: BodyKind, scaled: Octagon) -> Self {
+        Self { scaled, ..Self::new(kind, Tie::Page, Octagon::default()) }
+    }
+
     pub(crate) fn vertices(&self) -> &[usize] {
         match &self.tie {
             Tie::Page => &[],
@@ -168,7 +167,7 @@ impl Body {
         match self.kind {
             BodyKind::Symbol => WIDEST_CLEARANCE,
             BodyKind::Name | BodyKind::Badge => BETWEEN_LABELS,
-            _ => BESIDE_LONG_LEADER,
+            _ => BESIDE_LEADER as f32,
         }
     }
 
@@ -214,7 +213,7 @@ impl Body {
             // The room that is kept for a route's leader is no obstacle to the leaders themselves.
             (LongLeader, LongLeader) if is_own || a.is_led_out() != b.is_led_out() => return None,
             (LongLeader, Track) if !is_own && a.reads.axis() == b.reads.axis() => {
-                BESIDE_LONG_LEADER
+                BESIDE_LEADER as f32
             }
             (LongLeader, Track | Reserved | Wall) => return None,
             (LongLeader, Symbol) | (Leader, LongLeader) if is_own => return None,
@@ -237,7 +236,7 @@ impl Body {
             (Name, Track) => 0.4,
             (Leader, Leader) if is_own => return None,
             (Name | Badge | Card, Leader | FreeLeader) if is_own => 0.12,
-            (Name, Badge) | (Badge, Symbol) => BADGE_FROM_OTHERS,
+            (Name, Badge) | (Badge, Symbol) => SYMBOL_REACH as f32,
             (Badge, Badge) | (Name | Badge | Card, Card) => 0.45,
             (Name | Badge | Card | Leader, _) => 0.35,
             (Symbol, _) => 0.4,
@@ -279,7 +278,9 @@ impl PlacedBody<'_> {
         let is_bound = other.body.kind.max(self.body.kind) == BodyKind::LongLeader
             && self.body.tie == other.body.tie;
         let is_fixed = (self.body.roams | other.body.roams) && !is_bound;
-        let usable = |k: usize| is_fixed | (apart.0[k] > APART) | (spare.0[k] > -GRACE);
+        let usable = |k: usize| {
+            is_fixed | (apart.0[k] > UNSEEN as f32) | (spare.0[k] > -FORGIVEN - UNSEEN as f32)
+        };
         Octagon(std::array::from_fn(|k| if usable(k) { spare.0[k] } else { f32::MIN }))
     }
 
@@ -311,7 +312,7 @@ impl PlacedBody<'_> {
     /// The same, but also if they have `most` em to spare.
     #[inline]
     pub(super) fn separation_within(&self, other: &Self, most: f32) -> Option<Separation> {
-        let gap = self.outline.gap_to(other.outline) - most.max(-GRACE);
+        let gap = self.outline.gap_to(other.outline) - most.max(-FORGIVEN - UNSEEN as f32);
         let widest = self.body.widest_clearance(other.body).filter(|&widest| gap < widest)?;
         let clearance = self.body.clearance(other.body, widest);
         let spares = self.spares(other, clearance);

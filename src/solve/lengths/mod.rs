@@ -19,40 +19,22 @@ use rustc_hash::FxHashSet;
 use crate::geometry::near_pairs_with;
 use crate::model::TrackId;
 use crate::solve::chart::Chart;
-use crate::solve::squares::{Effort, EliminationOrder, Embedding, Squares};
+use crate::solve::squares::{
+    Effort, EliminationOrder, Embedding, MAX_LOOKS_AHEAD, Squares, sound_step,
+};
+use crate::solve::weights::distances::{SYMBOL_REACH, UNSEEN};
+use crate::solve::weights::lengths::{FIRM, HARD, LEG_SHAPE, MAX_STRETCH, TOO_LONG, TOO_SHORT};
 use bodies::Separation;
-pub(crate) use bodies::{BETWEEN_LABELS, Body, BodyKind, PlacedBody, Tie, WIDEST_CLEARANCE};
+pub(crate) use bodies::{
+    BETWEEN_LABELS, Body, BodyKind, FORGIVEN, PlacedBody, Tie, WIDEST_CLEARANCE,
+};
 use freedom::Freedom;
 pub(crate) use rings::{elliptic, mirrored};
-pub(crate) use square::squared_up;
+pub(crate) use square::{SHORTEST_LEG, squared_up};
 pub(crate) use targets::{Anchor, Balance, Even, Proportion, Span, Strut, Targets};
 
-/// Pairs with less spare room than this, in em, get a row.
+/// Pairs with less spare room than this, in em, get a row. More rows take longer, and fewer need more looks ahead.
 const NEAR: f32 = 0.8;
-/// Every clearance has this much to give, in em.
-pub(crate) const FORGIVEN: f32 = 0.1;
-/// Pairs that are too near by less than this many em would gain nothing from a harder push.
-const AT_EASE: f32 = 0.03;
-/// How often a step is solved again with the pairs that it would have brought together.
-const LOOKS_AHEAD: usize = 3;
-const HALVINGS: usize = 10;
-const SOFT_EFFORT: Effort = Effort { steps: 4, tolerance: 0.03 };
-const FINAL_EFFORT: Effort = Effort { steps: 25, tolerance: 4e-3 };
-/// The weight of the rows that are added when a step would have made a crossing.
-const GUARD_WEIGHT: f64 = 1e6;
-/// A track this many times its wanted length pulls back harder, which keeps the spacing even.
-const LONG: f64 = 2.2;
-const LONG_WEIGHT: f64 = 5.0;
-/// How much more it counts that a track is below its least length than that it is off its wanted one.
-const SHORT_WEIGHT: f64 = 40.0;
-/// The least distance in em from a fork to what comes next on the track that runs on.
-const BEYOND_FORK: f64 = 0.8;
-/// A long leader pushes no harder than this: what does not give way, it had better go round.
-const LEADER_STIFFNESS: f64 = 500.0;
-/// Nor an edge of the geography harder than this.
-const EDGE_STIFFNESS: f64 = 150.0;
-/// How firmly a slanted leg keeps its heading.
-const HEADING_WEIGHT: f64 = 300.0;
 
 /// How hard one step works against overlap.
 #[derive(Clone, Copy, Debug)]
@@ -73,9 +55,9 @@ impl Push {
 
     fn weight(self, a: &Body, b: &Body) -> f64 {
         match (a.kind.min(b.kind), a.kind.max(b.kind)) {
-            (_, BodyKind::Edge) => self.stiffness.min(EDGE_STIFFNESS),
+            (_, BodyKind::Edge) => self.stiffness.min(FIRM),
             (first, _) if first.is_network() => self.firmness(),
-            _ if a.is_led_out() || b.is_led_out() => self.stiffness.min(LEADER_STIFFNESS),
+            _ if a.is_led_out() || b.is_led_out() => self.stiffness.min(FIRM),
             (_, BodyKind::Wall) => BodyKind::WALL_FIRMNESS * self.stiffness,
             _ => self.stiffness,
         }
@@ -162,60 +144,49 @@ impl Lengths {
         let now: Vec<PlacedBody> =
             bodies.iter().map(|body| body.placed(&self.chart.at, self.scale)).collect();
         let mut held: FxHashSet<(usize, usize)> = FxHashSet::default();
-        close_pairs(
-            &now,
-            |body| is_live[body],
-            NEAR,
-            |a, b, separation| {
-                held.insert((a, b));
-                self.hold_apart(
-                    &mut problem,
-                    [&now[a], &now[b]],
-                    separation,
-                    push.weight(&bodies[a], &bodies[b]),
-                );
-            },
-        );
+        // Says whether the pair is new.
+        let mut hold = |problem: &mut Squares, this: &Self, a: usize, b: usize, separation| {
+            let weight = push.weight(&bodies[a], &bodies[b]);
+            let is_new = held.insert((a, b));
+            if is_new {
+                this.hold_apart(problem, [&now[a], &now[b]], separation, weight);
+            }
+            is_new
+        };
+        let is_live = |body: usize| is_live[body];
+        close_pairs(&now, is_live, NEAR, |a, b, separation| {
+            hold(&mut problem, self, a, b, separation);
+        });
 
         let mut values = self.freedom.values(&self.chart.at, self.scale);
         let (mut is_guarded, mut is_sound, mut is_at_ease) = (false, false, false);
-        for look in 0..=LOOKS_AHEAD {
-            let effort = if push.is_final || is_guarded { FINAL_EFFORT } else { SOFT_EFFORT };
+        for look in 0..=MAX_LOOKS_AHEAD {
+            let effort = if push.is_final || is_guarded { Effort::THOROUGH } else { Effort::ROUGH };
             self.has_broken_down =
                 problem.minimise(&mut values, &mut self.ordering, effort).is_err();
             let goal = self.freedom.points(&values);
             is_sound = self.is_sound(&goal);
-            if look == LOOKS_AHEAD || is_sound && !push.is_final {
+            if look == MAX_LOOKS_AHEAD || is_sound && !push.is_final {
                 break;
             }
             let then: Vec<PlacedBody> =
                 bodies.iter().map(|body| body.placed(&goal, values[self.freedom.len()])).collect();
-            let (before, mut deepest): (usize, f32) = (held.len(), 0.0);
-            close_pairs(
-                &then,
-                |body| is_live[body],
-                0.0,
-                |a, b, pressed| {
-                    deepest = deepest.max(-pressed.spare);
-                    let Some(separation) = now[a].separation(&now[b]) else { return };
-                    if held.insert((a, b)) {
-                        self.hold_apart(
-                            &mut problem,
-                            [&now[a], &now[b]],
-                            separation,
-                            push.weight(&bodies[a], &bodies[b]),
-                        );
-                    }
-                    if !is_sound {
-                        self.guard_pair(&mut problem, [&now[a], &now[b]], separation);
-                    }
-                },
-            );
-            if is_sound && held.len() == before {
-                is_at_ease = deepest < AT_EASE;
+            let (mut has_new_pairs, mut deepest): (bool, f32) = (false, 0.0);
+            close_pairs(&then, is_live, 0.0, |a, b, pressed| {
+                deepest = deepest.max(-pressed.spare);
+                let Some(separation) = now[a].separation(&now[b]) else { return };
+                has_new_pairs |= hold(&mut problem, self, a, b, separation);
+                if !is_sound {
+                    self.guard_pair(&mut problem, [&now[a], &now[b]], separation);
+                }
+            });
+            if is_sound && !has_new_pairs {
+                is_at_ease = f64::from(deepest) < UNSEEN;
                 break;
             }
-            if !is_sound && !std::mem::replace(&mut is_guarded, true) {
+            if !is_sound && std::mem::replace(&mut is_guarded, true) {
+                self.freeze(&mut problem, self.tangles(&goal));
+            } else if !is_sound {
                 self.guard_legs(&mut problem);
             }
         }
@@ -227,7 +198,7 @@ impl Lengths {
     fn guard_pair(&self, problem: &mut Squares, pair: [&PlacedBody; 2], separation: Separation) {
         if pair.iter().all(|placed| placed.body.kind.is_network()) {
             let clearance = (separation.clearance + f64::from(separation.spare)).min(0.1);
-            self.hold_apart(problem, pair, Separation { clearance, ..separation }, GUARD_WEIGHT);
+            self.hold_apart(problem, pair, Separation { clearance, ..separation }, HARD);
         }
     }
 
@@ -235,21 +206,29 @@ impl Lengths {
     fn guard_legs(&self, problem: &mut Squares) {
         for &(ends, way) in &self.orders {
             self.freedom.add_between(problem, ends, way);
-            problem.at_least(0.2, GUARD_WEIGHT);
+            problem.at_least(0.2, HARD);
+        }
+    }
+
+    /// Keeps the legs round some vertices as they are. One tangle that no guard prevents would otherwise cut
+    /// short the step of the whole map.
+    fn freeze(&self, problem: &mut Squares, vertices: Vec<usize>) {
+        let chart = &self.chart;
+        let legs_at = |vertex: usize| chart.around[vertex].iter().map(|&leg| &chart.legs[leg]);
+        for leg in vertices.into_iter().flat_map(legs_at).flat_map(|leg| leg.ends).flat_map(legs_at)
+        {
+            self.freedom.add_between(problem, leg.ends, leg.heading);
+            problem.equal(leg.heading.dot(chart.at[leg.ends[1]] - chart.at[leg.ends[0]]), HARD);
         }
     }
 
     /// Goes the whole way if that `is_sound`, and else as large a part of it as is.
     fn walk_towards(&mut self, values: &[f64], is_sound: bool) {
         let (goal, scale) = (self.freedom.points(values), values[self.freedom.len()]);
-        for share in std::iter::successors(Some(1.0), |share| Some(0.5 * share)).take(HALVINGS) {
-            let there: Vec<Point> =
-                self.chart.at.iter().zip(&goal).map(|(from, to)| from.lerp(*to, share)).collect();
-            if is_sound || share < 1.0 && self.is_sound(&there) {
-                self.chart.at = there;
-                self.scale = (self.scale + share * (scale - self.scale)).max(0.3 * self.scale);
-                return;
-            }
+        let serves = |share: f64, there: &[Point]| is_sound || share < 1.0 && self.is_sound(there);
+        if let Some((share, there)) = sound_step(&self.chart.at, &goal, serves) {
+            self.chart.at = there;
+            self.scale = (self.scale + share * (scale - self.scale)).max(0.3 * self.scale);
         }
     }
 
@@ -258,10 +237,12 @@ impl Lengths {
             let length = |at: &[Point]| way.dot(at[to] - at[from]);
             length(at) >= length(&self.chart.at).min(0.05) - 1e-9
         });
+        runs_forwards && self.tangles(at).is_empty()
+    }
+
+    fn tangles(&self, at: &[Point]) -> Vec<usize> {
         let moves = |vertex: usize| !self.freedom.is_held(vertex);
-        runs_forwards
-            && self.embedding.tangles(at, moves).is_empty()
-            && self.chart.crossed_turnouts(at, moves).is_empty()
+        [self.embedding.tangles(at, moves), self.chart.crossed_turnouts(at, moves)].concat()
     }
 
     /// Grows the map and the frame alike, which makes the type smaller and nothing else.
@@ -271,18 +252,15 @@ impl Lengths {
     }
 
     fn add_track(&self, problem: &mut Squares, track: TrackId, factor: f64) {
-        for leg in &self.chart.legs[self.chart.tracks[track].clone()] {
+        for leg in self.chart.legs_of(track) {
             self.freedom.add_between(problem, leg.ends, factor * leg.heading);
         }
     }
 
     fn add_lengths(&self, problem: &mut Squares, targets: &Targets, push: Push) {
         let firm = push.firmness();
-        let is_held = |track: TrackId| {
-            self.chart.legs[self.chart.tracks[track].clone()]
-                .iter()
-                .all(|leg| self.are_held(&leg.ends))
-        };
+        let is_held =
+            |track: TrackId| self.chart.legs_of(track).iter().all(|leg| self.are_held(&leg.ends));
         for (track, span) in targets.spans.iter_enumerated().filter(|&(track, _)| !is_held(track)) {
             self.add_track(problem, track, 1.0);
             if let Some(share) =
@@ -292,14 +270,14 @@ impl Lengths {
                 problem.add(self.freedom.len(), -share);
                 problem.equal(0.0, span.weight);
                 problem.again(1.0);
-                problem.at_least(0.0, SHORT_WEIGHT * span.weight);
+                problem.at_least(0.0, TOO_SHORT * span.weight);
                 continue;
             }
             problem.equal(span.wanted, span.weight);
             problem.again(1.0);
-            problem.at_least(span.least, SHORT_WEIGHT * span.weight);
+            problem.at_least(span.least, TOO_SHORT * span.weight);
             problem.again(-1.0);
-            problem.at_least(-LONG * span.wanted, LONG_WEIGHT);
+            problem.at_least(-MAX_STRETCH * span.wanted, TOO_LONG);
         }
         for even in targets.evens.iter().filter(|even| !even.tracks.into_iter().all(is_held)) {
             self.add_track(problem, even.tracks[0], 1.0);
@@ -315,14 +293,14 @@ impl Lengths {
             problem.equal(wish.wanted, wish.weight);
             if leg.direction.is_none() {
                 self.freedom.add_between(problem, leg.ends, leg.heading.turn_90());
-                problem.equal(0.0, HEADING_WEIGHT);
+                problem.equal(0.0, LEG_SHAPE);
             }
         }
         for &(ends, way) in
             self.orders[self.chart.legs.len()..].iter().filter(|(ends, _)| !self.are_held(ends))
         {
             self.freedom.add_between(problem, ends, way);
-            problem.at_least(BEYOND_FORK, firm);
+            problem.at_least(SYMBOL_REACH, firm);
         }
         let may_grow = targets.least_scale < self.held_at;
         for strut in targets.struts.iter().filter(|strut| may_grow || !self.are_held(&strut.ends)) {

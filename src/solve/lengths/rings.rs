@@ -6,15 +6,13 @@ use super::targets::Balance;
 use crate::geometry::{Direction, bounds, unit};
 use crate::model::Run;
 use crate::solve::chart::Chart;
-
-const MIRROR_WEIGHT: f64 = 3000.0;
-const ELLIPSE_WEIGHT: f64 = 3000.0;
+use crate::solve::weights::lengths::RING;
 
 /// Each leg's ends, in the order and the direction of a ring.
 fn steps(chart: &Chart, ring: &Run) -> Vec<[usize; 2]> {
     let mut steps: Vec<[usize; 2]> = Vec::new();
     for (&from, &track) in ring.stations.iter().zip(&ring.tracks) {
-        let legs = chart.legs[chart.tracks[track].clone()].iter().map(|leg| leg.ends);
+        let legs = chart.legs_of(track).iter().map(|leg| leg.ends);
         match chart.legs[chart.tracks[track].start].ends[0] == from.node() {
             true => steps.extend(legs),
             false => steps.extend(legs.rev().map(|[a, b]| [b, a])),
@@ -41,7 +39,7 @@ pub(crate) fn mirrored(chart: &Chart, ring: &Run) -> Vec<Balance> {
     };
     let balance = |direction: Direction| Balance {
         terms: side(direction, 1.0).chain(side(direction.turned(2), -1.0)).collect(),
-        weight: MIRROR_WEIGHT,
+        weight: RING,
     };
     Direction::all().filter(|direction| direction.is_diagonal()).map(balance).collect()
 }
@@ -76,7 +74,7 @@ pub(crate) fn elliptic(chart: &Chart, ring: &Run) -> Vec<Balance> {
             let along = axis.dot(normal) * axis;
             terms.extend([(low, (share - 1.0) * along), (high, -share * along)]);
         }
-        Balance { terms, weight: ELLIPSE_WEIGHT }
+        Balance { terms, weight: RING }
     };
     vertices.iter().filter(|_| extent.area() > 1e-6).map(balance).collect()
 }

@@ -8,29 +8,23 @@ use typed_index_collections::ti_vec;
 
 use kurbo::Vec2;
 
-use crate::geometry::{Direction, bounds, faces, mean, turn_between};
+use crate::geometry::{Direction, GOLDEN_ANGLE, bounds, mean, turn_between};
 use crate::model::{Brief, ByStation, Run};
 use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::squares::{Effort, EliminationOrder, Squares};
 
 /// The wish of a piece that a crossing or waypoint cuts short, in station spacings.
 const CUT_LENGTH: f64 = 0.8;
-/// The extra room for a junction at a piece's end, and for each track above four there.
-const JUNCTION_ROOM: f64 = 0.25;
-const HUB_ROOM: f64 = 0.15;
-/// Names need room inside a face too, which a small one lacks. Its pieces share this many further lengths,
-/// as if they were at least so many.
-const FACE_ROOM: (f64, usize) = (1.2, 4);
-const LINK_LENGTH: f64 = 0.6;
-/// A walk is short, and its bearing counts this much.
-const WALK_LENGTH: f64 = 0.75;
-const WALKED: f64 = 0.2;
-/// How much more drift counts for a track that the designer turned.
+/// The extra room for a junction at a piece's end, and again for each track above four there.
+const JUNCTION_ROOM: f64 = 0.22;
+/// The length of a walk, and of the link from a hub to a port.
+const LINK_LENGTH: f64 = 0.65;
+/// How much more drift counts for a track that the designer turned, and how much less for a walk.
 const TURNED: f64 = 6.0;
 /// The most that a ring is wanted to be wider than high, or higher than wide.
 const MOST_OBLONG: f64 = 1.8;
 /// How far a variant twists the bearings, in radians: under half the step between two directions.
-const VARIATION: f64 = 0.34;
+const VARIATION: f64 = 0.3;
 /// The least length of a route, in station spacings for each root of the number of stations.
 const ROUTE_WIDTH: f64 = 1.6;
 
@@ -40,8 +34,6 @@ pub(crate) struct Aim {
     pub(super) sketched: f64,
     /// How far a region, a ring or the route turns it from there.
     pub(crate) twist: f64,
-    /// The part of that which is due to a variant.
-    variation: f64,
     /// Whether it lies wholly in a turned region, or on a ring.
     is_turned: bool,
     pub(super) is_walk: bool,
@@ -62,7 +54,7 @@ impl Aim {
     /// How much its drift counts.
     pub(crate) fn weight(&self) -> f64 {
         match self {
-            Self { is_walk: true, .. } => WALKED,
+            Self { is_walk: true, .. } => 1.0 / TURNED,
             Self { is_turned: true, .. } => TURNED,
             _ => 1.0,
         }
@@ -75,12 +67,6 @@ impl Aim {
         }
     }
 
-    /// With only a share of what a variant twists it by.
-    pub(crate) fn eased(self, share: f64) -> Self {
-        let variation = share * self.variation;
-        Self { twist: self.twist - self.variation + variation, variation, ..self }
-    }
-
     pub(super) fn vector(&self) -> Vec2 {
         self.length * Vec2::from_angle(self.bearing())
     }
@@ -88,11 +74,6 @@ impl Aim {
 
 /// One aim for each piece of `graph`, which is already turned by the map's rotation.
 pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim> {
-    let mut growth: Vec<f64> = vec![1.0; graph.pieces.len()];
-    for face in faces(&graph.at, &graph.edges()) {
-        let share = FACE_ROOM.0 / face.sides.len().max(FACE_ROOM.1) as f64;
-        face.sides.iter().for_each(|&(piece, _)| growth[piece] += share);
-    }
     let aim = |index: usize| {
         let piece = &graph.pieces[index];
         let is_whole = piece.ends.iter().all(|&node| graph.kinds[node].station().is_some());
@@ -105,17 +86,16 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim>
         let length = match piece.track {
             None => LINK_LENGTH,
             Some(track) if brief.is_linked(track) => {
-                WALK_LENGTH * if is_whole { 1.0 } else { CUT_LENGTH }
+                LINK_LENGTH * if is_whole { 1.0 } else { CUT_LENGTH }
             }
             Some(_) => {
-                let room = HUB_ROOM * crowd as f64 + JUNCTION_ROOM * junctions as f64;
-                growth[index] * (if is_whole { 1.0 } else { CUT_LENGTH } + room)
+                let room = JUNCTION_ROOM * (crowd + junctions) as f64;
+                room + if is_whole { 1.0 } else { CUT_LENGTH }
             }
         };
         Aim {
             sketched: graph.bearing(piece.ends[0], index),
             twist: 0.0,
-            variation: 0.0,
             is_turned: false,
             is_walk,
             length,
@@ -146,21 +126,18 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim>
 /// Twists the bearings, so that other directions come out nearest. The second variant is twisted one way
 /// all over and the third the other way. The rest are twisted in waves, each of which runs another way.
 fn vary(variant: u32, graph: &PlaneGraph, aims: &mut [Aim]) {
-    /// Multiples of this angle never come near each other.
-    const GOLDEN: f64 = 2.399_963;
-    let (whole, angle) = (bounds(graph.at.iter().copied()), GOLDEN * f64::from(variant));
+    let (whole, angle) = (bounds(graph.at.iter().copied()), GOLDEN_ANGLE * f64::from(variant));
     for (aim, piece) in
         aims.iter_mut().zip(&graph.pieces).filter(|(aim, _)| variant > 0 && !aim.is_on_route)
     {
         let across = (graph.at[piece.ends[0]].midpoint(graph.at[piece.ends[1]]) - whole.center())
             / whole.size().max_side().max(1e-9);
-        aim.variation = VARIATION
+        aim.twist += VARIATION
             * match variant {
                 1 => 1.0,
                 2 => -1.0,
                 _ => (3.0 * (TAU * across.dot(Vec2::from_angle(angle))).sin()).clamp(-1.2, 1.2),
             };
-        aim.twist += aim.variation;
     }
 }
 
@@ -211,7 +188,6 @@ fn round_off(graph: &PlaneGraph, ring: &Run, aims: &mut [Aim]) {
     for ((&(piece, is_forward), angle), bearing) in pieces.iter().zip(angles).zip(bearings) {
         let round = Vec2::from_angle(start + angle);
         aims[piece].twist = turn_between(bearing, round.y.atan2(oblong * round.x));
-        aims[piece].variation = 0.0;
         (aims[piece].sense, aims[piece].is_turned) = (if is_forward { 1 } else { -1 }, true);
     }
 }

@@ -12,32 +12,19 @@ use super::patterns::Patterns;
 use super::pricing::Pricing;
 use crate::geometry::{Direction, turn_between};
 use crate::model::Chain;
+use crate::solve::chart::SPACING;
 use crate::solve::graph::NodeKind;
-use crate::solve::junctions::{Junction, VEE};
+use crate::solve::junctions::Junction;
+use crate::solve::weights::distances::ZIGZAG;
+use crate::solve::weights::shape::{CORNER, CRAMPED, SPOILING, TOO_LONG, TOO_SHORT, TURN, UNTIDY};
 
-/// The cost of one line turning by 0 to 4 eighths of a circle.
-const TURN: [f32; 5] = [0.0, 2.1, 5.0, 19.0, 60.0];
-/// Added for each corner, however many lines take it.
-const CORNER: f32 = 0.25;
-/// The share of its toll that such a leg pays again for each station spacing of its length.
+/// The share of its toll that a leg in a forbidden direction pays again for each station spacing of its length.
 const TOLL_A_SPACING: f32 = 0.5;
-const TOO_SHORT: f32 = 4.5;
-const TOO_LONG: f32 = 1.15;
-/// For a leg of no length between two corners. It falls to nothing at one spacing.
-const JOG: f32 = 2.0;
-/// For a tail whose last leg has no length. It falls to nothing at two spacings.
-const HOOK: f32 = 2.0;
 
-/// For two opposite bends. It falls to nothing between these distances, in station spacings.
-const ZIGZAG: f32 = 4.0;
-const ZIGZAG_WITHIN: [f32; 2] = [1.4, 2.0];
 /// A tail is known by its whole chord, and by that of its last few pieces.
-pub(super) const TAIL_END: usize = 4;
-/// Such a chord may be this many radians off the sketch's.
-const ASTRAY_BEYOND: f64 = 0.7;
-
-/// For a turn that spoils a ring's shape.
-const DENT: f32 = 30.0;
+pub(crate) const TAIL_END: usize = 4;
+/// It is astray if such a chord is this many radians off the sketch's. The search steers clear from two thirds of that.
+pub(crate) const ASTRAY_BEYOND: f64 = std::f64::consts::FRAC_PI_3;
 
 /// The eighths clockwise by which a ring turns at each of its corners, so that it is convex and has
 /// every side of an octagon, or of a rectangle.
@@ -47,7 +34,7 @@ pub(super) struct RingTurns(pub(super) i32);
 impl RingTurns {
     pub(super) fn cost(self, from: Direction, to: Direction) -> f32 {
         let turn = from.eighths_to(to);
-        if turn * self.0 < 0 || turn.abs() > self.0.abs() { DENT } else { 0.0 }
+        if turn * self.0 < 0 || turn.abs() > self.0.abs() { SPOILING } else { 0.0 }
     }
 }
 
@@ -93,8 +80,6 @@ pub(super) struct Corridor {
     pub(super) ring: Option<RingTurns>,
     /// The points of the rails that it is laid on, whose directions it keeps.
     pub(super) rail: Option<Vec<Point>>,
-    /// The end, if any, beyond which there is only a tree.
-    pub(super) hanging_end: Option<usize>,
     pub(super) wanted_length: f32,
     /// How much it minds being longer than that.
     pub(super) tautness: f32,
@@ -133,17 +118,14 @@ pub(super) fn turn_cost(from: Direction, to: Direction) -> f32 {
 
 /// What it costs to turn from one direction to another, however many lines do.
 pub(super) fn vee_cost(from: Direction, to: Direction) -> f32 {
-    if from.is_diagonal() && from.turn_to(to) == 2 { VEE } else { 0.0 }
+    if from.is_diagonal() && from.turn_to(to) == 2 { UNTIDY } else { 0.0 }
 }
 
 /// For two bends some station spacings apart, each of which turns by some eighths clockwise.
 pub(super) fn zigzag_cost(turns: [i32; 2], apart: f32) -> f32 {
-    let [near, far] = ZIGZAG_WITHIN;
-    if turns[0] * turns[1] < 0 {
-        ZIGZAG * ((far - apart) / (far - near)).clamp(0.0, 1.0)
-    } else {
-        0.0
-    }
+    // The fit may yet shorten what is between them, so the price only fades over the next half a spacing.
+    let beyond = apart - (ZIGZAG / SPACING) as f32;
+    if turns[0] * turns[1] < 0 { UNTIDY * (1.0 - 2.0 * beyond).clamp(0.0, 1.0) } else { 0.0 }
 }
 
 impl ReducedGraph {
@@ -185,29 +167,7 @@ impl ReducedGraph {
         for (slot, end) in joints.iter().flat_map(|joint| joint.ends.iter().enumerate()) {
             corridors[end.corridor].slots[end.end] = slot;
         }
-        let mut reduced = Self { joints, corridors };
-        reduced.find_hanging_trees();
-        reduced
-    }
-
-    fn find_hanging_trees(&mut self) {
-        let mut left: Vec<usize> = self.joints.iter().map(|joint| joint.ends.len()).collect();
-        let mut leaves: std::collections::VecDeque<usize> =
-            (0..left.len()).filter(|&j| left[j] == 1).collect();
-        while let Some(leaf) = leaves.pop_front() {
-            let mut ends = self.joints[leaf].ends.iter();
-            let Some(end) = ends.find(|end| self.corridors[end.corridor].hanging_end.is_none())
-            else {
-                continue;
-            };
-            let corridor = &mut self.corridors[end.corridor];
-            corridor.hanging_end = Some(end.end);
-            let root = corridor.joints[1 - end.end];
-            left[root] -= 1;
-            if left[root] == 1 {
-                leaves.push_back(root);
-            }
-        }
+        Self { joints, corridors }
     }
 
     /// Whether a joint only marks where a tail ends.
@@ -248,9 +208,9 @@ impl Corridor {
             }
             cost += match (index > 0, index < last) {
                 (false, false) => 0.0,
-                (true, true) => JOG * (1.0 - span).max(0.0),
-                (true, false) if self.is_tail => HOOK * (1.0 - 0.5 * span).max(0.0),
-                _ => JOG * (0.45 - span).max(0.0),
+                (true, true) => CRAMPED * (1.0 - span).max(0.0),
+                (true, false) if self.is_tail => CRAMPED * (1.0 - 0.5 * span).max(0.0),
+                _ => CRAMPED * (0.45 - span).max(0.0),
             };
             (before, passed) = (Some(direction), reached);
         }
@@ -267,7 +227,7 @@ impl Corridor {
             skipped = (skipped - steps as f32 * worth).max(0.0);
         }
         let cost = |(chord, bearing): (Vec2, f64)| {
-            (turn_between(bearing, chord.atan2()).abs() - ASTRAY_BEYOND).max(0.0).powi(2)
+            (turn_between(bearing, chord.atan2()).abs() - ASTRAY_BEYOND / 1.5).max(0.0).powi(2)
         };
         (self.astray_price
             * [course.offset(), end].into_iter().zip(self.bearings).map(cost).sum::<f64>())
@@ -295,12 +255,6 @@ impl Corridor {
             }
         }
         turns.chain(tolls).sum::<f32>() + drift.iter().copied().fold(f32::MAX, f32::min)
-    }
-
-    /// About what the cheapest course that spans `offset` costs, whatever its ports. It is found at once.
-    #[inline]
-    pub(super) fn spanning_cost(&self, offset: Vec2) -> f32 {
-        self.patterns().least_cost(offset) + self.length_cost(self.shortest(offset).max(0.2))
     }
 
     #[inline]

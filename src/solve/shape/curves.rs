@@ -3,14 +3,16 @@
 //! The energy is that of "Interactive Metro Map Editing": even angles at junctions, little bending
 //! along lines, and bearings near the sketch's. Starting from the octilinear map keeps it valid.
 
-use kurbo::{Affine, CubicBez, ParamCurve, Point, Vec2};
+use kurbo::{Affine, CubicBez, Point, Shape as _, Vec2, flatten};
 
+use super::smooth::PLACE_WEIGHT;
 use crate::geometry::{Direction, unit};
 use crate::model::{ByTrack, Network, Run, StationId, TrackId};
 use crate::solve::chart::{Chart, Leg};
-use crate::solve::graph::{NodeKind, PlaneGraph};
+use crate::solve::graph::NodeKind;
 use crate::solve::lengths::elliptic;
 use crate::solve::squares::{Breakdown, Mesh, Squares, add_point, want_point, want_vector};
+use crate::solve::weights::distances::SYMBOL_REACH;
 
 /// The longest leg of a curve, in em.
 const LONGEST_LEG: f64 = 1.6;
@@ -18,37 +20,29 @@ const LONGEST_LEG: f64 = 1.6;
 const STIFFNESS: f64 = 22.0;
 /// How much of its way back to the sketch's bearing a track goes.
 const GEOGRAPHY: f64 = 0.4;
-const PLACE_WEIGHT: f64 = 0.004;
-/// How far nodes keep from other legs, in em.
-const GAP: f64 = 0.7;
+/// Steps towards the curves. Only one that a crossing has cut short is followed by another.
 const STEPS: usize = 5;
-/// The points that each leg of a fair curve is drawn with.
-const FLATTENING: u8 = 5;
 
-/// `level` says which tracks must stay as they are. Each of `rings` becomes an ellipse.
+/// `bearing` is the one that is wanted of a track, unless it must stay as it is. Each of `rings` becomes an ellipse.
 pub(crate) fn curved(
     chart: &Chart,
-    graph: &PlaneGraph,
     network: &Network,
     rings: &[Run],
-    level: impl Fn(TrackId) -> bool,
+    bearing: impl Fn(TrackId) -> Option<f64>,
 ) -> Result<Chart, Breakdown> {
     let mut chart = chart.subdivided(LONGEST_LEG);
     let edges = chart.edges();
     let balances: Vec<_> = rings.iter().flat_map(|ring| elliptic(&chart, ring)).collect();
-    let mut mesh = Mesh::new(chart.at.clone(), &edges, GAP);
+    let mut mesh = Mesh::new(chart.at.clone(), &edges, SYMBOL_REACH);
     for _ in 0..STEPS {
         let mut problem = Squares::default();
         for leg in &chart.legs {
             let length = chart.at[leg.ends[0]].distance(chart.at[leg.ends[1]]);
-            let track =
-                leg.track.filter(|&track| !level(track)).map(|track| &network.tracks[track]);
-            let sketched =
-                track.map(|track| unit(graph.at[track.to.node()] - graph.at[track.from.node()]));
+            let sketched = leg.track.and_then(&bearing).map(Vec2::from_angle);
             let heading = sketched
                 .filter(|way| way.dot(leg.heading) > 0.5)
                 .map_or(leg.heading, |way| leg.heading.lerp(way, GEOGRAPHY));
-            let sideways = if track.is_some() { 1.0 } else { 1e4 };
+            let sideways = if sketched.is_some() { 1.0 } else { 1e4 };
             want_vector(
                 &mut problem,
                 leg.ends,
@@ -74,7 +68,8 @@ pub(crate) fn curved(
     chart.at = mesh.at;
     for Leg { ends, heading, direction, track, .. } in &mut chart.legs {
         let way = chart.at[ends[1]] - chart.at[ends[0]];
-        *direction = Direction::matching(way, 0.1).filter(|_| track.is_some_and(&level));
+        *direction = Direction::matching(way, 0.1)
+            .filter(|_| track.is_some_and(|track| bearing(track).is_none()));
         *heading = direction.map_or(unit(way), Direction::unit);
     }
     Ok(chart)
@@ -86,9 +81,7 @@ fn want_angles(problem: &mut Squares, chart: &Chart, network: &Network, vertex: 
     for (place, &a) in legs.iter().enumerate() {
         for &b in &legs[place + 1..] {
             let (first, second) = (chart.leaving(vertex, a), chart.leaving(vertex, b));
-            let lines = |leg: usize| {
-                chart.legs[leg].track.map_or(&[][..], |track| &network.tracks[track].lines)
-            };
+            let lines = |leg: usize| network.lines_on(chart.legs[leg].track);
             let is_through =
                 first.dot(second) < -0.5 && lines(a).iter().any(|line| lines(b).contains(line));
             let (angle, weight) = match (legs.len(), is_through, chart.kinds[vertex]) {
@@ -116,8 +109,14 @@ fn want_angles(problem: &mut Squares, chart: &Chart, network: &Network, vertex: 
     }
 }
 
-/// Each track as a flattened spline through its points, which runs on smoothly into the next track.
-pub(crate) fn faired(network: &Network, tracks: &ByTrack<Vec<Point>>) -> ByTrack<Vec<Point>> {
+/// Each track as a flattened spline through its points, which runs on smoothly into the next track. Those
+/// that are `level` stay straight.
+pub(crate) fn faired(
+    network: &Network,
+    tracks: &ByTrack<Vec<Point>>,
+    level: &[TrackId],
+    tolerance: f64,
+) -> ByTrack<Vec<Point>> {
     let around = network.tracks_by_station();
     let leaving = |station: StationId, track: TrackId| {
         let points = &tracks[track];
@@ -136,12 +135,11 @@ pub(crate) fn faired(network: &Network, tracks: &ByTrack<Vec<Point>>) -> ByTrack
                 .iter()
                 .any(|line| network.tracks[track].lines.contains(line))
         };
-        let others =
-            around[station].iter().filter(shares_line).map(|&other| leaving(station, other));
-        let onward = others
-            .min_by(|a, b| a.dot(own).total_cmp(&b.dot(own)))
-            .filter(|way| way.dot(own) < -0.88);
-        onward.map_or(own, |onward| unit(own - onward))
+        let others = around[station].iter().filter(shares_line);
+        let onward = (others.map(|other| (leaving(station, *other), level.contains(other))))
+            .min_by(|a, b| a.0.dot(own).total_cmp(&b.0.dot(own)))
+            .filter(|(way, _)| way.dot(own) < -0.88 && !level.contains(&track));
+        onward.map_or(own, |(onward, is_level)| if is_level { -onward } else { unit(own - onward) })
     };
     let fair = |(track, points): (TrackId, &Vec<Point>)| {
         let mut tangents: Vec<Vec2> = vec![tangent(network.tracks[track].from, track)];
@@ -155,7 +153,11 @@ pub(crate) fn faired(network: &Network, tracks: &ByTrack<Vec<Point>>) -> ByTrack
                 ends[1] - third * ways[1],
                 ends[1],
             );
-            (1..=FLATTENING).map(move |step| curve.eval(f64::from(step) / f64::from(FLATTENING)))
+            let mut points: Vec<Point> = Vec::new();
+            flatten(curve.path_elements(0.0), tolerance, |element| {
+                points.extend(element.end_point())
+            });
+            points.into_iter().skip(1)
         });
         [points[0]].into_iter().chain(inner).collect()
     };

@@ -9,7 +9,7 @@ use super::aims::Aim;
 use crate::geometry::{polyline, unit};
 use crate::model::{ByStation, ByTrack, Network, TrackId};
 use crate::solve::chart::{Draft, SPACING};
-use crate::solve::graph::{NodeKind, Piece, PlaneGraph, cut_stems};
+use crate::solve::graph::{NodeKind, Piece, PlaneGraph, SNAP, cut_stems};
 use crate::solve::squares::{Effort, EliminationOrder, Squares, solve, want_point, want_vector};
 
 /// A draft in which only some nodes and pieces are as they were.
@@ -85,6 +85,7 @@ pub(super) fn inherit(
         at: completed(graph, aims, &at),
         bends: bends.into_iter().map(Option::unwrap_or_default).collect(),
         turnouts,
+        snap: SNAP,
     };
     Inherited { draft, known_nodes, known_pieces }
 }

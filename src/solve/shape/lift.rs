@@ -14,7 +14,10 @@ use crate::solve::graph::{NodeKind, PlaneGraph};
 /// A place on a course: which leg, and how far along it from 0 to 1.
 type PlaceOnLeg = (usize, f64);
 
-/// A corridor that has kept its directions since `before` keeps each station on its leg.
+/// A leg keeps its stations down to this share of its part in the corridor. Below that they would cost type.
+const TIGHTEST_LEG: f64 = 0.75;
+
+/// A corridor that has kept its directions since `before` keeps each station on its leg, if that has room.
 pub(super) fn lift(
     reduced: &ReducedGraph,
     skeleton: &Skeleton,
@@ -95,9 +98,15 @@ fn places_as_before(
         let at = (before.at[node].to_vec2() / SPACING).to_point();
         let line = |leg: usize| Line::new(corners[leg], corners[leg + 1]);
         leg = (leg..course.len()).find(|&leg| polyline::distance_to(line(leg), at) < 0.01)?;
-        Some((leg, polyline::nearest_share(line(leg), at).clamp(0.005, 0.995)))
+        keeps_its_stops(&was, course, leg)
+            .then(|| (leg, polyline::nearest_share(line(leg), at).clamp(0.005, 0.995)))
     };
     corridor.chain.nodes[1..corridor.chain.edges.len()].iter().map(place_of).collect()
+}
+
+/// Stops gain nothing by changing legs when the whole corridor has shrunk.
+fn keeps_its_stops(was: &Course, is: &Course, leg: usize) -> bool {
+    is.leg(leg).1 >= TIGHTEST_LEG * (is.length() / was.length()).min(1.0) * was.leg(leg).1
 }
 
 /// Moves a plain station that sits on a corner a little way along one of its tracks.
@@ -137,4 +146,21 @@ pub(super) fn place_loose_stations(draft: &mut Draft, graph: &PlaneGraph, rough:
             );
     }
     draft.clear_loose_stations(graph);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stops_leave_a_leg_that_has_given_its_length_to_another() {
+        let course = |first, second| {
+            Course::new([(Direction::EAST, first), (Direction::EAST.turned(2), second)]).unwrap()
+        };
+        let was = course(4.0, 4.0);
+        assert!(!keeps_its_stops(&was, &course(6.0, 2.0), 1));
+        for is in [course(4.5, 3.5), course(2.0, 2.0), course(12.0, 4.0)] {
+            assert!(keeps_its_stops(&was, &is, 1), "{is:?}");
+        }
+    }
 }

@@ -34,20 +34,18 @@ use crate::solve::chart::{Draft, SPACING};
 use crate::solve::graph::PlaneGraph;
 use crate::solve::junctions::Junctions;
 pub(crate) use aims::{Aim, aims};
-use anneal::{Schedule, anneal};
+use anneal::anneal;
 use corridors::ReducedGraph;
+pub(crate) use corridors::{ASTRAY_BEYOND, TAIL_END};
 pub(crate) use curves::{curved, faired};
 use pricing::Pricing;
 pub(crate) use rails::Rails;
-pub(crate) use reshape::{Persistence, Reshaper, ShapeEdit, ShapePin};
+pub(crate) use reshape::{Reshaper, ShapeEdit, ShapePin};
 pub(crate) use rings::rings;
 use skeleton::Skeleton;
 use smooth::{railed, smooth};
 pub(crate) use surroundings::{NameRoom, displacement};
 use surroundings::{PageCost, Surroundings};
-
-const SCHEDULE: Schedule =
-    Schedule { moves_a_corridor: 70, moves: (1500, 140_000), temperatures: (2.75, 0.35), seed: 0 };
 
 /// Draws shapes of one network from nothing.
 pub(crate) struct Schematiser<'a> {
@@ -89,43 +87,33 @@ impl<'a> Schematiser<'a> {
         self.is_railed
     }
 
-    /// An octilinear shape for a page of some size. More `tightness` buys a smaller extent
-    /// with more bends and drift.
+    pub(crate) fn is_routed(&self) -> bool {
+        self.routed.is_some()
+    }
+
+    /// An octilinear shape for a page of some size. More `tightness` buys a smaller extent with more bends
+    /// and drift. If there is none, it is the evened-out sketch, whose tracks run at any bearing.
     pub(crate) fn schematic(
         &self,
         page: Size,
         tightness: f64,
         seed: u64,
         cancelled: &AtomicBool,
-    ) -> Option<Draft> {
-        let (brief, routed) = (self.brief, self.routed.as_ref()?);
-        let page = Surroundings::Page(PageCost::new(
-            page,
-            brief.stations.len(),
-            tightness * brief.rules.compact,
-            self.is_railed,
-        ));
-        let skeleton = if self.reduced.corridors.is_empty() {
-            routed.clone()
-        } else {
-            anneal(
-                &self.reduced,
-                routed.clone(),
-                &page,
-                SCHEDULE.weighed(&brief.rules, seed),
-                cancelled,
-            )?
+    ) -> Draft {
+        let Self { brief, graph, aims, reduced, .. } = self;
+        let compact = tightness * brief.rules.compact;
+        let page =
+            Surroundings::Page(PageCost::new(page, brief.stations.len(), compact, self.is_railed));
+        let annealed = |routed: Skeleton| match reduced.corridors.is_empty() {
+            true => Some(routed),
+            false => anneal(reduced, routed, &page, &brief.rules, seed, cancelled),
         };
-        let mut draft = lift::lift(&self.reduced, &skeleton, self.graph, self.aims, None);
-        lift::place_loose_stations(&mut draft, self.graph, &self.smooth);
-        Some(draft)
-    }
-
-    /// The evened-out sketch, whose tracks run at any bearing. There always is one.
-    pub(crate) fn evened(&self) -> Draft {
-        let at = self.smooth.iter().map(|at| (SPACING * at.to_vec2()).to_point()).collect();
-        let mut draft = Draft::straight(self.graph, at);
-        lift::place_loose_stations(&mut draft, self.graph, &self.smooth);
+        let evened = self.smooth.iter().map(|at| (SPACING * at.to_vec2()).to_point());
+        let mut draft = match self.routed.clone().and_then(annealed) {
+            Some(skeleton) => lift::lift(reduced, &skeleton, graph, aims, None),
+            None => Draft::straight(graph, evened.collect()),
+        };
+        lift::place_loose_stations(&mut draft, graph, &self.smooth);
         draft
     }
 }

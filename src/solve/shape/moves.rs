@@ -7,7 +7,7 @@ use fastrand::Rng;
 use kurbo::Vec2;
 
 use super::corridors::{End, ReducedGraph};
-use super::course::{Course, TOLERANCE, split_along, steps_along};
+use super::course::{Course, TOLERANCE, steps_along};
 use super::patterns::tail_course;
 use super::skeleton::Skeleton;
 use super::surroundings::{Surroundings, Tether};
@@ -17,22 +17,17 @@ use crate::geometry::Direction;
 const STEP: f64 = 0.5;
 /// Steps of 0 leave the joint where it is and choose its corridors afresh.
 const STEP_COUNTS: [f64; 12] = [0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 2.0, 3.0, 3.0];
-const PIN_SHARE: f32 = 0.1;
-const HOME_SHARE: f32 = 0.1;
-/// The share of moves that drag neighbours along.
-const GROUP_SHARE: f32 = 0.6;
 
-/// The shares of moves that redraw a tail and that straighten a corridor, and the most joints that one drags along.
-#[derive(Clone, Copy)]
-struct Mix {
-    tails: f32,
-    snaps: f32,
-    largest_group: usize,
+/// The shares of moves that redraw a tail, that straighten a corridor, that go towards a pin (and as many
+/// back to where a joint was), and that drag neighbours along. With the most joints that one drags.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mix {
+    pub(super) tails: f32,
+    pub(super) snaps: f32,
+    pub(super) tethers: f32,
+    pub(super) groups: f32,
+    pub(super) largest_group: usize,
 }
-
-/// A new map gains most by folding its tails. An edit may have to take a whole straight line along.
-const FOR_A_PAGE: Mix = Mix { tails: 0.25, snaps: 0.2, largest_group: 8 };
-const FOR_AN_EDIT: Mix = Mix { tails: 0.1, snaps: 0.33, largest_group: 20 };
 
 /// One proposed change. Its lists are reused from move to move.
 pub(super) struct Move {
@@ -98,7 +93,7 @@ fn towards(
 }
 
 impl<'a> Mover<'a> {
-    pub(super) fn new(reduced: &'a ReducedGraph, surroundings: &Surroundings) -> Self {
+    pub(super) fn new(reduced: &'a ReducedGraph, surroundings: &Surroundings, mix: Mix) -> Self {
         let tethers =
             if let Surroundings::Edit(tethers) = surroundings { Some(tethers) } else { None };
         let share = |joint: usize| tethers.map_or(1, |tethers| tethers.shares_of_moves[joint]);
@@ -113,10 +108,10 @@ impl<'a> Mover<'a> {
             tethers.iter().flat_map(|tethers| tethers.joints.iter().copied().enumerate());
         let (pins, homes) = all_tethers
             .filter(|&(joint, _)| is_loose(joint) && !reduced.is_tip(joint))
-            .partition(|(_, tether)| tether.pin.is_some());
+            .partition(|(_, tether)| tether.is_pin);
         Self {
             reduced,
-            mix: tethers.map_or(FOR_A_PAGE, |_| FOR_AN_EDIT),
+            mix,
             joints: (0..reduced.joints.len())
                 .filter(|&joint| !reduced.is_tip(joint))
                 .flat_map(|joint| repeat_n(joint, share(joint)))
@@ -157,9 +152,9 @@ impl<'a> Mover<'a> {
             return Some(());
         } else if dice < self.mix.tails + self.mix.snaps {
             self.snap(now, random)?
-        } else if dice > 1.0 - PIN_SHARE && !self.pins.is_empty() {
+        } else if dice > 1.0 - self.mix.tethers && !self.pins.is_empty() {
             towards(&self.pins, now, random)?
-        } else if dice > 1.0 - PIN_SHARE - HOME_SHARE && !self.homes.is_empty() {
+        } else if dice > 1.0 - 2.0 * self.mix.tethers && !self.homes.is_empty() {
             towards(&self.homes, now, random)?
         } else {
             let joint = pick(
@@ -239,9 +234,11 @@ impl<'a> Mover<'a> {
         random: &mut Rng,
         proposal: &mut Move,
     ) {
-        let limit =
-            if random.f32() < GROUP_SHARE { random.usize(2..self.mix.largest_group) } else { 0 };
-        let (takes_trees, slides) = (random.f32() < 0.7, random.f32() < 0.7);
+        let limit = if random.f32() < self.mix.groups {
+            random.usize(2..self.mix.largest_group)
+        } else {
+            0
+        };
         let mut next = 0;
         while let Some(&joint) = proposal.moved.get(next) {
             next += 1;
@@ -249,17 +246,11 @@ impl<'a> Mover<'a> {
             for &end in &self.reduced.joints[joint].ends {
                 let corridor = &self.reduced.corridors[end.corridor];
                 let other = corridor.joints[1 - end.end];
-                if corridor.is_tail || proposal.shifts[other].is_some() || Some(other) == fixed {
-                    continue;
-                }
-                if takes_trees && corridor.hanging_end == Some(1 - end.end) {
+                let is_free =
+                    !corridor.is_tail && proposal.shifts[other].is_none() && Some(other) != fixed;
+                let may_follow = proposal.moved.len() < limit || corridor.bar.is_some();
+                if is_free && may_follow && !self.absorbs(now, end, shift) {
                     proposal.shift(other, self.possible(other, shift));
-                } else if (proposal.moved.len() < limit || corridor.bar.is_some())
-                    && !self.absorbs(now, end, shift)
-                {
-                    let slid =
-                        slides.then(|| self.slid(now, end, shift, random, proposal)).flatten();
-                    proposal.shift(other, self.possible(other, slid.unwrap_or(shift)));
                 }
             }
         }
@@ -276,30 +267,6 @@ impl<'a> Mover<'a> {
         let wanted = f64::from(self.reduced.corridors[corridor].wanted_length);
         steps_along(direction, change).is_some_and(|more| {
             more >= 0.0 || (steps + more) * direction.step_length() > 0.85 * wanted
-        })
-    }
-
-    /// A shift for the far end of a straight corridor that also keeps one of its other ones straight.
-    fn slid(
-        &self,
-        now: &Skeleton,
-        end: End,
-        shift: Vec2,
-        random: &mut Rng,
-        proposal: &Move,
-    ) -> Option<Vec2> {
-        let straight =
-            |end: &End| Some(&now.courses[end.corridor]).filter(|c| c.len() == 1)?.port(end.end);
-        let along = straight(&end)?;
-        let ends =
-            &self.reduced.joints[self.reduced.corridors[end.corridor].joints[1 - end.end]].ends;
-        let first = random.usize(..ends.len());
-        ends[first..].iter().chain(&ends[..first]).find_map(|rail| {
-            let corridor = Some(&self.reduced.corridors[rail.corridor])
-                .filter(|corridor| !corridor.is_tail)?;
-            let rail_shift = proposal.shifts[corridor.joints[1 - rail.end]].unwrap_or_default();
-            let (steps, _) = split_along(along, straight(rail)?, rail_shift - shift)?;
-            (now.courses[end.corridor].leg(0).1 + steps > 0.2).then(|| shift + steps * along.step())
         })
     }
 }

@@ -5,7 +5,7 @@
 
 use kurbo::Vec2;
 
-use super::corridors::{Corridor, turn_cost};
+use super::corridors::Corridor;
 use super::course::{Course, TOLERANCE, split_along, steps_along};
 use crate::geometry::Direction;
 
@@ -30,19 +30,12 @@ pub(super) struct Pattern {
     course: Course,
 }
 
-/// One bit for each pattern of a corridor.
-type PatternSet = [u64; 3];
-
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Patterns {
     /// The cheapest first.
-    pub(super) by_cost: Vec<Pattern>,
-    /// The patterns that leave each joint in each direction.
-    by_port: [[PatternSet; 8]; 2],
-    /// The patterns that can span an offset in each sector.
-    by_sector: [PatternSet; 16],
-    /// The least cost of those.
-    least_by_sector: [f32; 16],
+    by_cost: Vec<Pattern>,
+    /// The places there of those that can span an offset in each sector.
+    by_sector: [Vec<u8>; 16],
 }
 
 /// Even sectors are the eight directions, and odd ones lie between them.
@@ -69,56 +62,21 @@ impl Patterns {
         let pattern = |PricedCourse { cost, course }| {
             Some(Pattern { least_cost: cost, ports: [course.port(0)?, course.port(1)?], course })
         };
-        let mut patterns =
-            Self { by_cost: offers.into_iter().filter_map(pattern).collect(), ..Self::default() };
-        patterns.by_cost.sort_by_cached_key(|pattern| pattern.least_cost.max(0.0).to_bits());
-        for (index, pattern) in patterns.by_cost.iter().enumerate() {
-            let mark = |choice: &mut PatternSet| choice[index / 64] |= 1 << (index % 64);
-            (0..2).for_each(|end| mark(&mut patterns.by_port[end][pattern.ports[end].index()]));
+        let mut by_cost: Vec<Pattern> = offers.into_iter().filter_map(pattern).collect();
+        by_cost.sort_by_cached_key(|pattern| pattern.least_cost.max(0.0).to_bits());
+        let mut by_sector: [Vec<u8>; 16] = Default::default();
+        for (pattern, place) in by_cost.iter().zip(0..) {
             let sectors = if corridor.is_tail { 0..16 } else { pattern.sectors() };
-            sectors.for_each(|sector| mark(&mut patterns.by_sector[(sector & 15) as usize]));
+            sectors.for_each(|sector| by_sector[(sector & 15) as usize].push(place));
         }
-        let least = |set: PatternSet| {
-            members(set).next().map_or(f32::MAX, |index| patterns.by_cost[index].least_cost)
-        };
-        Self { least_by_sector: patterns.by_sector.map(least), ..patterns }
+        Self { by_cost, by_sector }
     }
 
-    /// The least cost of any that spans `offset`, apart from its length.
+    /// Those that may span `offset`, the cheapest first.
     #[inline]
-    pub(super) fn least_cost(&self, offset: Vec2) -> f32 {
-        self.least_by_sector[sector(offset)]
+    pub(super) fn towards(&self, offset: Vec2) -> impl Iterator<Item = &Pattern> {
+        self.by_sector[sector(offset)].iter().map(|&place| &self.by_cost[usize::from(place)])
     }
-
-    /// The patterns that may span `offset` with ports that cost less than `spare`, in order.
-    #[inline]
-    pub(super) fn within(
-        &self,
-        offset: Vec2,
-        port_costs: &[[f32; 8]; 2],
-        spare: f32,
-    ) -> impl Iterator<Item = &Pattern> {
-        let mut choice = self.by_sector[sector(offset)];
-        for (costs, by_port) in port_costs.iter().zip(&self.by_port) {
-            let mut open: PatternSet = [0; 3];
-            for (&cost, by_cost) in costs.iter().zip(by_port) {
-                let all = if cost < spare { u64::MAX } else { 0 };
-                open = std::array::from_fn(|word| open[word] | by_cost[word] & all);
-            }
-            choice = std::array::from_fn(|word| choice[word] & open[word]);
-        }
-        members(choice).map(|index| &self.by_cost[index])
-    }
-}
-
-#[inline]
-fn members(mut set: PatternSet) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let word = set.iter().position(|&bits| bits != 0)?;
-        let index = 64 * word + set[word].trailing_zeros() as usize;
-        set[word] &= set[word] - 1;
-        Some(index)
-    })
 }
 
 fn patterns(corridor: &Corridor) -> Vec<PricedCourse> {
@@ -216,29 +174,13 @@ pub(super) fn tail_course(corridor: &Corridor, legs: &[(Direction, usize)]) -> O
     }))
 }
 
-/// For each first direction: straight on, the best with each single bend, and the best of all.
+/// For each first direction: straight on, and the best with each single bend.
 fn tail_offers(corridor: &Corridor) -> Vec<PricedCourse> {
     let pieces = corridor.turn_weights.len();
     let offer = |legs: &[(Direction, usize)]| {
         tail_course(corridor, legs)
             .map(|course| PricedCourse { cost: corridor.cost(&course), course })
     };
-    // By dynamic programming: the cost from each piece on, and the direction to take after it.
-    let mut onward: Vec<[(f32, Direction); 8]> = vec![Default::default(); pieces + 1];
-    for piece in (0..pieces).rev() {
-        for direction in Direction::all() {
-            let mut best = (onward[piece + 1][direction.index()].0, direction);
-            for next in TURNS.map(|turn| direction.turned(turn)) {
-                let turn = corridor.turn_weights[piece] * turn_cost(direction, next)
-                    + corridor.tolls[next.index()];
-                let cost = onward[piece + 1][next.index()].0 + turn + 0.5;
-                best = if cost < best.0 { (cost, next) } else { best };
-            }
-            let drift = corridor.drift[piece + 1][direction.index()]
-                - corridor.drift[piece][direction.index()];
-            onward[piece][direction.index()] = (best.0 + drift, best.1);
-        }
-    }
     let mut offers: Vec<PricedCourse> = Vec::new();
     for first in Direction::all() {
         offers.extend(offer(&[(first, pieces)]));
@@ -247,10 +189,6 @@ fn tail_offers(corridor: &Corridor) -> Vec<PricedCourse> {
                 .filter_map(|before| offer(&[(first, before), (second, pieces - before)]));
             offers.extend(bent.min_by(|a, b| a.cost.total_cmp(&b.cost)));
         }
-        let best = (0..pieces).scan(first, |now, piece| {
-            Some((std::mem::replace(now, onward[piece][now.index()].1), 1))
-        });
-        offers.extend(offer(&best.collect::<Vec<_>>()).filter(|offer| offer.course.len() > 2));
     }
     offers
 }

@@ -15,29 +15,10 @@ use crate::model::{Brief, Chain, LayoutStyle, LineId, chains};
 use crate::solve::chart::SPACING;
 use crate::solve::graph::{NodeKind, PlaneGraph};
 use crate::solve::junctions::Junctions;
+use crate::solve::weights::shape::{
+    ASTRAY, AT_JUNCTION, AWKWARD_EXIT, BRANCH, DRIFT, FORBIDDEN, SPOILING, STRAIGHT_ON, TAUT,
+};
 
-/// For a track that is off its sketched bearing: for each eighth of a circle, and for their square.
-const DRIFT: [f64; 2] = [0.85, 0.9];
-/// How much more a turn counts at a junction, so that bends fall between stations.
-const AT_JUNCTION: f32 = 1.15;
-/// How much a line's lesser branches count against its straightest way through a junction.
-const BRANCH: f32 = 0.25;
-/// Added to the lines' weight at a crossing, which only reads as one if both go straight.
-const CROSSING: f32 = 2.5;
-/// The weight of the turn from a hub's link into each track of its port.
-const OUTWARDS: f32 = 4.0;
-/// For a track that leaves a hub's bar, by the eighths between it and the link.
-const AT_BAR_END: [f32; 5] = [0.0, 25.0, 0.0, 0.0, 6.0];
-const ALONG_BAR: [f32; 5] = [0.0, 3.0, 0.0, 3.0, 0.0];
-/// For a leg in a direction that the style or the route forbids.
-const FORBIDDEN: f32 = 55.0;
-/// For a diagonal leg of the orthogonal style at a station with over four tracks.
-const TOLERATED: f32 = 3.0;
-/// For a tail that points far away from its sketched bearing.
-const ASTRAY: f64 = 120.0;
-/// How much more it costs that a walk or the link to a port is too long, and the weight of a turn in one.
-const TAUT: f32 = 40.0;
-const BENT_WALK: f32 = 2.5;
 /// A corridor whose chord is under this share of its length is halved, to keep its detour.
 const DETOUR: f64 = 0.6;
 /// A part of a ring that turns by more radians than this is halved, since a course has two bends.
@@ -137,8 +118,11 @@ impl Pricing<'_> {
             .filter(|&piece| self.graph.is_in_bar(piece))
             .collect();
         let along = |&link: &usize| Direction::nearest(Vec2::from_angle(self.bearing(link, node)));
-        let costs = if links.len() == 1 { AT_BAR_END } else { ALONG_BAR };
-        let cost = |way: Direction, along: Direction| costs[along.turn_to(way)];
+        let cost = |way: Direction, along: Direction| match (links.len(), along.turn_to(way)) {
+            (1, 1) => SPOILING,
+            (1, 4) | (2.., 1 | 3) => AWKWARD_EXIT,
+            _ => 0.0,
+        };
         std::array::from_fn(|way| {
             links.first().map_or(0.0, |link| cost(Direction::from_index(way), along(link)))
         })
@@ -151,9 +135,7 @@ impl Pricing<'_> {
             .filter_map(|(slot, &piece)| Some((slot, self.ring_from(piece, node)?)))
             .collect();
         let lines = |slot: usize| {
-            self.graph.pieces[self.graph.around[node][slot]]
-                .track
-                .map_or(&[][..], |track| &self.brief.network.tracks[track].lines)
+            self.brief.network.lines_on(self.graph.pieces[self.graph.around[node][slot]].track)
         };
         let passage = |&(to, turns): &(usize, RingTurns)| {
             let is_same_ring = |from: &&(usize, RingTurns)| {
@@ -177,10 +159,10 @@ impl Pricing<'_> {
             let bearing = self.bearing(piece, from);
             let share = graph.pieces[piece].track.map_or(1, |track| graph.tracks[track].len());
 
-            let weight = aim.weight() * rules.geography.clamp(0.02, 20.0) / share as f64;
+            let weight = aim.weight() * rules.drift_weight() / share as f64;
             drift.push(std::array::from_fn(|k| {
                 let off = turn_between(bearing, Direction::from_index(k).angle()).abs() / FRAC_PI_4;
-                drift[index][k] + (weight * (DRIFT[0] * off + DRIFT[1] * off * off)) as f32
+                drift[index][k] + (weight * DRIFT * (off + off * off)) as f32
             }));
             if let Some(way) = aim.forced.map(|way| if reversed { way.opposite() } else { way }) {
                 tolls =
@@ -194,7 +176,7 @@ impl Pricing<'_> {
         }
         let ends = [chain.nodes[0], chain.nodes[chain.edges.len()]];
         let end_toll = |node: usize| {
-            if is_orthogonal && graph.around[node].len() > 4 { TOLERATED } else { f32::MAX }
+            if is_orthogonal && graph.around[node].len() > 4 { AWKWARD_EXIT } else { f32::MAX }
         };
         let is_passage =
             graph.pieces[chain.edges[0]].track.is_none() && !graph.is_in_bar(chain.edges[0]);
@@ -209,7 +191,6 @@ impl Pricing<'_> {
             bar: self.aims[chain.edges[0]].forced.filter(|_| graph.is_in_bar(chain.edges[0])),
             ring: self.ring_from(chain.edges[0], ends[0]),
             rail: None,
-            hanging_end: None,
             astray_price: ASTRAY,
             least_length: 0.0,
             crush_price: 0.0,
@@ -250,12 +231,12 @@ impl Pricing<'_> {
     }
 
     fn bend_weight(&self) -> f32 {
-        self.brief.rules.bends.clamp(0.02, 8.0) as f32
+        self.brief.rules.bend_weight() as f32
     }
 
     fn turn_weight(&self, piece: usize) -> f32 {
         match self.graph.pieces[piece].track {
-            Some(_) if self.aims[piece].is_walk => BENT_WALK,
+            Some(_) if self.aims[piece].is_walk => STRAIGHT_ON,
             Some(track) => self.brief.network.tracks[track].lines.len() as f32 * self.bend_weight(),
             None => FORBIDDEN,
         }
@@ -266,7 +247,7 @@ impl Pricing<'_> {
         match (graph.kinds[node], pieces.len()) {
             (NodeKind::Crossing, 4) => {
                 return (0..2)
-                    .map(|slot| (slot, slot + 2, self.turn_weight(pieces[slot]) + CROSSING))
+                    .map(|slot| (slot, slot + 2, self.turn_weight(pieces[slot]) + STRAIGHT_ON))
                     .collect();
             }
             (_, 2) if self.aims[pieces[0]].is_walk != self.aims[pieces[1]].is_walk => {
@@ -282,14 +263,12 @@ impl Pricing<'_> {
         {
             // Its link to the hub comes last, and its tracks should lead on outwards from there.
             let link = pieces.len() - 1;
-            return (0..link).map(|slot| (slot, link, OUTWARDS)).collect();
+            return (0..link).map(|slot| (slot, link, STRAIGHT_ON)).collect();
         }
         let mut spanning: Vec<(LineId, usize)> = Vec::new();
-        for (slot, track) in
-            pieces.iter().enumerate().filter_map(|(s, &p)| Some((s, graph.pieces[p].track?)))
-        {
-            spanning
-                .extend(self.brief.network.tracks[track].lines.iter().map(|&line| (line, slot)));
+        for (slot, &piece) in pieces.iter().enumerate() {
+            let lines = self.brief.network.lines_on(graph.pieces[piece].track);
+            spanning.extend(lines.iter().map(|&line| (line, slot)));
         }
         spanning.sort_unstable();
         let spread = |&(a, b): &(usize, usize)| {

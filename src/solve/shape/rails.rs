@@ -1,12 +1,12 @@
 //! Courses through many junctions, which a new shape is drawn round. Their nodes only slide along them.
 //!
-//! An edit could not move so much at once: all that crosses the course would be torn and drawn again.
+//! An edit could not move so much at once: all that crosses the course would have to be drawn again.
 
 use kurbo::{Line, Point, Vec2};
 
 use super::corridors::ReducedGraph;
 use crate::geometry::{Direction, polyline, unit};
-use crate::model::{Brief, Page};
+use crate::model::{ByTrack, Page};
 use crate::solve::graph::{NodeKind, PlaneGraph};
 
 /// A crossing keeps this share of a piece's length from a corner.
@@ -21,12 +21,12 @@ pub(crate) struct Rails {
 
 impl Rails {
     pub(crate) fn new(
-        brief: &Brief,
         graph: &PlaneGraph,
+        courses: &ByTrack<Option<Page<Vec<Point>>>>,
         in_spacings: impl Fn(Page<Point>) -> Point,
     ) -> Self {
         let (mut rails, mut is_taken) = (Self::default(), vec![false; graph.at.len()]);
-        for (pieces, course) in graph.tracks.iter().zip(&brief.courses) {
+        for (pieces, course) in graph.tracks.iter().zip(courses) {
             let nodes = || graph.pieces[pieces.clone()].iter().flat_map(|piece| piece.ends);
             // A hub's ports, and the crossing of two courses, have no one place.
             let is_amiss = |node: usize| match graph.kinds[node] {
@@ -36,8 +36,7 @@ impl Rails {
             };
             let Some(course) = course.as_ref().filter(|_| !nodes().any(is_amiss)) else { continue };
             nodes().for_each(|node| is_taken[node] = true);
-            let points: Vec<Point> =
-                course.straight.iter().map(|&at| in_spacings(Page(at))).collect();
+            let points: Vec<Point> = course.0.iter().map(|&at| in_spacings(Page(at))).collect();
             let cuts = cuts(&points, pieces.len());
             let parts = cuts.windows(2).map(|cut| polyline::part(&points, cut[0], cut[1]));
             rails.pieces.extend(pieces.clone().zip(parts));
@@ -87,7 +86,7 @@ impl Rails {
     }
 }
 
-/// Where a track is cut into so many pieces: evenly, but not at a corner.
+/// Where a track is cut into its `pieces`: evenly, but not at a corner.
 fn cuts(points: &[Point], pieces: usize) -> Vec<f64> {
     let (each, corners) =
         (polyline::length(points) / pieces as f64, polyline::corner_distances(points));

@@ -4,12 +4,10 @@ use std::collections::BTreeMap;
 
 use kurbo::Point;
 
-use crate::geometry::polyline;
+use crate::geometry::{Direction, polyline};
 use crate::model::{Brief, LayoutStyle, LineId, Run, StationId, TrackId, chains};
 use crate::solve::graph::{NodeKind, PlaneGraph};
 
-/// An octagon has a station on each side.
-const FEWEST_STATIONS: usize = 8;
 /// The least share of a line's tracks that its ring has.
 const LEAST_SHARE: f64 = 0.6;
 /// The least share of its convex hull that a ring's sketch fills.
@@ -34,8 +32,8 @@ pub(crate) fn rings(brief: &Brief, graph: &PlaneGraph) -> Vec<Run> {
 }
 
 fn ring(brief: &Brief, graph: &PlaneGraph, tracks: &[TrackId]) -> Option<Run> {
-    // A route unrolls the whole map, and a schematic sketch keeps its own shape.
-    if tracks.len() < FEWEST_STATIONS
+    // An octagon has a station on each side. A route unrolls the whole map, and a schematic sketch keeps its own shape.
+    if tracks.len() < Direction::COUNT
         || !brief.route.is_empty()
         || brief.rules.style == LayoutStyle::Stretch
     {
@@ -52,7 +50,7 @@ fn ring(brief: &Brief, graph: &PlaneGraph, tracks: &[TrackId]) -> Option<Run> {
         tracks.iter().flat_map(ends).for_each(|node| *degrees.entry(node).or_default() += 1);
         let before = tracks.len();
         tracks.retain(|track| ends(track).iter().all(|node| degrees[node] > 1));
-        if tracks.len() < FEWEST_STATIONS.max((LEAST_SHARE * whole as f64) as usize) {
+        if tracks.len() < Direction::COUNT.max((LEAST_SHARE * whole as f64) as usize) {
             return None;
         } else if tracks.len() == before {
             break;

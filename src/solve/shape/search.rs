@@ -1,27 +1,25 @@
 //! A drawing with its costs kept up to date, in which a move is tried and then kept or undone.
 //!
-//! Under one move in a hundred is kept, so each is judged in order of expense: by a guess from where
-//! its joints would be, then by its own corridors, the turns at their joints, the page, and only then
-//! its neighbours. Clashes have a price that a valid drawing never pays.
+//! Under one move in a hundred is kept, so each is judged in order of expense: by its own corridors, the
+//! turns at their joints, the page, and only then its neighbours. Clashes have a price that a valid drawing never pays.
 
 use fastrand::Rng;
-use kurbo::{Point, Vec2};
+use kurbo::Point;
 
 use super::corridors::{End, ReducedGraph};
 use super::course::Course;
 use super::moves::Move;
 use super::outlines::Outlines;
 use super::patterns::PricedCourse;
-use super::skeleton::{CLASH, Footprint, Skeleton, TOUCHING};
+use super::skeleton::{Footprint, Skeleton};
 use super::surroundings::{Reach, Surroundings};
 use crate::geometry::Direction;
+use crate::solve::chart::SPACING;
+use crate::solve::weights::distances::UNSEEN;
+use crate::solve::weights::shape::{CLASH, CRAMPED};
 
-/// The cost of two corridors that nearly touch. It falls to nothing at the elbow room.
-const CROWDING: f32 = 2.0;
-
-/// The guess at a move expects it to win back this share of its corridors' crowding, of the turns at
-/// their joints, and of what they cost beyond the cheapest course between those.
-const REDRESS: f32 = 0.5;
+/// How far apart corridors like to be, in station spacings. More leaves room for names, and spreads the map.
+const ELBOW_ROOM: f32 = 1.33;
 
 /// What is known of one corridor as it lies now.
 #[derive(Clone, Copy, Default)]
@@ -56,7 +54,6 @@ pub(super) struct ShapeSearch<'a> {
     crowds: Vec<Vec<(usize, f32)>>,
     reach: Reach,
     page_cost: f32,
-    page_rates: Reach,
     outlines: Outlines,
     // What the move in hand has changed.
     touched: Vec<Touched>,
@@ -89,7 +86,6 @@ impl<'a> ShapeSearch<'a> {
             crowds: vec![Vec::new(); count],
             reach: [0.0; 4],
             page_cost: 0.0,
-            page_rates: [0.0; 4],
             outlines: Outlines::default(),
             touched: Vec::new(),
             is_touched: vec![false; count],
@@ -142,46 +138,7 @@ impl<'a> ShapeSearch<'a> {
     }
 
     pub(super) fn attempt(&mut self, proposal: &Move, allowance: f32) {
-        if !proposal.frees_ports && proposal.tail.is_none() && self.guess(proposal) > allowance {
-            return;
-        }
         if self.change(proposal, allowance).is_some() { self.keep() } else { self.undo() }
-    }
-
-    /// A hopeful guess at what it costs to shift some joints. It changes nothing, and draws no course.
-    fn guess(&self, proposal: &Move) -> f32 {
-        let (at, mut cost) = (&self.now.at, 0.0);
-        for &joint in &proposal.moved {
-            let shift = proposal.shifts[joint].unwrap_or_default();
-            cost += self.surroundings.joint_cost(joint, at[joint] + shift)
-                - self.surroundings.joint_cost(joint, at[joint]);
-            for &End { corridor: index, end } in &self.reduced.joints[joint].ends {
-                let (corridor, costs) = (&self.reduced.corridors[index], &self.costs[index]);
-                let [east, south, west, north]: Reach =
-                    std::array::from_fn(|side| self.page_rates[side] * costs.reach[side]);
-                let share = if corridor.is_tail { 1.0 } else { 0.5 };
-                cost += (share * shift.dot(Vec2::new(east - west, south - north))) as f32;
-                let other = corridor.joints[1 - end];
-                let others = proposal.shifts[other];
-                if others.is_some() && other < joint {
-                    continue;
-                }
-                let crowding: f32 = self.crowds[index].iter().map(|crowd| crowd.1).sum();
-                cost -= REDRESS * crowding + costs.placement;
-                if corridor.is_tail || others == Some(shift) {
-                    continue;
-                }
-                let sense = if end == 0 { 1.0 } else { -1.0 };
-                let offset = sense * (at[other] - at[joint]);
-                let least = corridor.spanning_cost(offset);
-                cost += corridor
-                    .spanning_cost(offset + sense * (others.unwrap_or_default() - shift))
-                    - least;
-                let turns = self.joint_costs[joint].midpoint(self.joint_costs[other]);
-                cost -= REDRESS * ((costs.cost - least).abs() + turns.max(0.0));
-            }
-        }
-        cost
     }
 
     fn touch(&mut self, index: usize, is_redrawn: bool) {
@@ -199,14 +156,14 @@ impl<'a> ShapeSearch<'a> {
     fn change(&mut self, proposal: &Move, allowance: f32) -> Option<()> {
         let mut left = allowance - self.shift_joints(proposal);
         left += self.old_crowding();
-        let hope = self.most_to_gain_from_surroundings();
-        left -= self.redraw(proposal, left + hope)?;
+        let most_gain = self.most_to_gain_from_surroundings();
+        left -= self.redraw(proposal, left + most_gain)?;
         for (joint, cost) in &mut self.new_joint_costs {
             *cost = self.now.joint_cost(self.reduced, *joint);
             left -= *cost - self.joint_costs[*joint];
         }
         let is_still = self.old_places.iter().all(|&(joint, at)| self.now.at[joint] == at);
-        if left + hope < 0.0
+        if left + most_gain < 0.0
             || is_still && self.touched.iter().all(|t| t.course == self.now.courses[t.index])
         {
             return None;
@@ -334,8 +291,8 @@ impl<'a> ShapeSearch<'a> {
         let corridor = &self.reduced.corridors[index];
         let offset = self.now.at[corridor.joints[1]] - self.now.at[corridor.joints[0]];
         let least_for_length = corridor.least_length_cost(offset);
-        let least = least_for_length + corridor.patterns().least_cost(offset);
-        if least > affordable {
+        let mut patterns = corridor.patterns().towards(offset).peekable();
+        if least_for_length + patterns.peek()?.least_cost > affordable {
             return None;
         }
         let refitted = if corridor.is_tail {
@@ -372,7 +329,7 @@ impl<'a> ShapeSearch<'a> {
         };
         let mut best = refitted;
         let mut bar = refitted.and_then(price).map_or(f32::MAX, |price| price + shaken());
-        for pattern in corridor.patterns().within(offset, &ports, bar.min(affordable) - least) {
+        for pattern in patterns {
             let bound = pattern.least_cost + least_for_length;
             if bound >= bar.min(affordable) {
                 break;
@@ -398,34 +355,19 @@ impl<'a> ShapeSearch<'a> {
 
     fn place(&mut self, index: usize) {
         self.trace(index);
-        let (corridor, whole) = (&self.reduced.corridors[index], self.footprints[index].whole);
+        let (corridor, footprint) = (&self.reduced.corridors[index], &self.footprints[index]);
+        let (course, start) = (&self.now.courses[index], self.now.at[corridor.joints[0]]);
+        self.costs[index].placement =
+            self.surroundings.placement(index, corridor, course, start, footprint);
         if let Surroundings::Page(page) = self.surroundings {
-            self.costs[index].reach = page.reach(whole);
-            return;
+            self.costs[index].reach = page.reach(footprint.whole);
         }
-        let tip = self.now.at[corridor.joints[0]] + self.now.courses[index].offset();
-        let strayed = if corridor.is_tail {
-            self.surroundings.joint_cost(corridor.joints[1], tip)
-        } else {
-            0.0
-        };
-        let stops = self.surroundings.stops_cost(
-            index,
-            &self.now.courses[index],
-            self.now.at[corridor.joints[0]],
-            corridor.is_tail,
-        );
-        self.costs[index].placement = strayed
-            + stops
-            + self.surroundings.names_cost(index, &self.footprints[index])
-            + self.surroundings.outside_cost(index, whole);
     }
 
     /// Lists what the touched corridors now crowd, and says whether that costs no more than `limit`.
     fn find_crowds(&mut self, mut limit: f32) -> bool {
-        let room = self.surroundings.elbow_room();
         for &Touched { index, .. } in &self.touched {
-            let [east, south, west, north] = self.boxes[index].map(|reach| -reach - room);
+            let [east, south, west, north] = self.boxes[index].map(|reach| -reach - ELBOW_ROOM);
             let print = &self.footprints[index];
             for (other, area) in self.boxes.iter().enumerate() {
                 let is_near =
@@ -438,11 +380,11 @@ impl<'a> ShapeSearch<'a> {
                 } else {
                     print.gap_to(&self.footprints[other])
                 };
-                if gap < room {
-                    let cost = if gap < TOUCHING {
+                if gap < ELBOW_ROOM {
+                    let cost = if f64::from(gap) < UNSEEN / SPACING {
                         CLASH + (-gap).clamp(0.0, 3.0) * 4.0
                     } else {
-                        CROWDING * (1.0 - gap / room)
+                        CRAMPED * (1.0 - gap / ELBOW_ROOM)
                     };
                     self.new_crowds.push((index, other, cost));
                     limit -= cost;
@@ -475,7 +417,7 @@ impl<'a> ShapeSearch<'a> {
             self.reach = self.costs.iter().fold([0.0; 4], |sum, costs| {
                 std::array::from_fn(|side| sum[side] + costs.reach[side])
             });
-            (self.page_cost, self.page_rates) = (page.cost(self.reach), page.rates(self.reach));
+            self.page_cost = page.cost(self.reach);
         }
         self.finish();
     }

@@ -7,17 +7,9 @@ use kurbo::Point;
 use super::corridors::{End, ReducedGraph, RingTurns, turn_cost, vee_cost, zigzag_cost};
 use super::course::{Course, MOST_LEGS};
 use crate::geometry::{Direction, Octagon};
-
-/// For two corridors that touch, or leave a joint out of order. More than any valid choice gains.
-pub(super) const CLASH: f32 = 400.0;
-/// Corridors nearer than this, in station spacings, touch.
-pub(super) const TOUCHING: f32 = 0.02;
-/// For a station whose widest gap between tracks is one or two eighths: its name has little room.
-const HEMMED_IN: [f32; 3] = [0.0, 9.0, 1.0];
-
-/// For a bend at a pinned station. It falls to nothing at so many station spacings.
-const CRAMPED: f32 = 20.0;
-const CLEAR_OF_PIN: f32 = 0.4;
+use crate::solve::chart::SPACING;
+use crate::solve::weights::distances::SYMBOL_REACH;
+use crate::solve::weights::shape::{CLASH, HEMMED_IN, SPOILING};
 
 #[derive(Clone, Debug)]
 pub(super) struct Skeleton {
@@ -109,7 +101,7 @@ impl Skeleton {
             ends.iter().filter_map(|end| Some(self.courses[end.corridor].first_bend(end.end)?.0));
         bends
             .chain(is_corner.then_some(0.0))
-            .map(|away| CRAMPED * (1.0 - away / CLEAR_OF_PIN).max(0.0))
+            .map(|away| SPOILING * (1.0 - away / (SYMBOL_REACH / SPACING) as f32).max(0.0))
             .sum()
     }
 
@@ -140,15 +132,6 @@ impl Skeleton {
                 for direction in Direction::all() {
                     costs[direction.index()] += weight * turn_cost(other.opposite(), direction);
                 }
-            }
-        }
-        for &(a, b, ring) in &joint.ring_passages {
-            for way in Direction::all() {
-                costs[way.index()] += match (ports[a], ports[b]) {
-                    (_, Some(to)) if a == slot => ring.cost(way.opposite(), to),
-                    (Some(from), _) if b == slot => ring.cost(from.opposite(), way),
-                    _ => 0.0,
-                };
             }
         }
         costs

@@ -13,38 +13,33 @@ use crate::solve::squares::{Mesh, Squares, want_point, want_vector};
 
 /// The least distance between a node and another piece, in station spacings.
 const GAP: f64 = 0.4;
+/// How much more a piece minds its bearing than its length.
 const SIDEWAYS_WEIGHT: f64 = 3.0;
-const ROUTE_WEIGHT: f64 = 60.0;
+/// The weight of a route's bearing and of a node's place on its rail, against the pieces round them.
+const LAID_WEIGHT: f64 = 50.0;
 /// Keeps separate parts and lone stations roughly where they were sketched.
-const PLACE_WEIGHT: f64 = 0.002;
+pub(super) const PLACE_WEIGHT: f64 = 0.002;
 /// The most that a piece is asked to turn in one step, in radians.
 const TWIST_A_STEP: f64 = 0.2;
 /// Full steps to take after the twisting is done.
 const FULL_STEPS: usize = 3;
 const MOST_STEPS: usize = 60;
-/// How firmly a node is drawn to its rail, and how far in one step. The pieces give way to that and to the gap.
-const RAIL_WEIGHT: f64 = 20.0;
-const STRIDE: f64 = 0.5;
-const YIELDING: f64 = 0.2;
-/// Within the first of these a node is on its rail. Within the second, the router may still get it there.
-const ON_RAILS: [f64; 2] = [0.2, 1.0];
 
 /// Node positions in station spacings, round the origin.
 pub(super) fn smooth(graph: &PlaneGraph, aims: &[Aim]) -> Vec<Point> {
     let edges = graph.edges();
     let sketched = normalised(graph, &edges);
     let mut mesh = Mesh::new(sketched.clone(), &edges, GAP);
-    let mut firmness: Vec<f64> = vec![1.0; edges.len()];
     let widest = aims.iter().map(|aim| aim.twist.abs()).fold(TWIST_A_STEP, f64::max);
     let (mut twisted, mut full_steps): (f64, usize) = (0.0, 0);
     for _ in 0..MOST_STEPS {
         twisted = (twisted + TWIST_A_STEP / widest).min(1.0);
         let mut problem = Squares::default();
-        for ((&ends, aim), &firmness) in edges.iter().zip(aims).zip(&firmness) {
+        for (&ends, aim) in edges.iter().zip(aims) {
             let wanted = aim.length * Vec2::from_angle(aim.sketched + twisted * aim.twist);
             let weights = match aim.forced {
-                Some(_) => [3.0 * firmness, ROUTE_WEIGHT * (1 + full_steps).pow(2) as f64],
-                None => [firmness, SIDEWAYS_WEIGHT],
+                Some(_) => [SIDEWAYS_WEIGHT, LAID_WEIGHT * (1 + full_steps).pow(2) as f64],
+                None => [1.0, SIDEWAYS_WEIGHT],
             };
             want_vector(&mut problem, ends, wanted, weights);
         }
@@ -56,11 +51,6 @@ pub(super) fn smooth(graph: &PlaneGraph, aims: &[Aim]) -> Vec<Point> {
         full_steps += usize::from(share == 1.0 && twisted == 1.0);
         if full_steps == FULL_STEPS || share == 0.0 {
             break;
-        }
-        for ((&[a, b], aim), firmness) in edges.iter().zip(aims).zip(&mut firmness) {
-            if share == 1.0 && mesh.at[a].distance(mesh.at[b]) < 0.8 * aim.length {
-                *firmness = (3.0 * *firmness).min(27.0);
-            }
         }
     }
     mesh.at
@@ -98,22 +88,23 @@ pub(super) fn railed(
     for _ in 0..MOST_STEPS {
         let mut problem = Squares::default();
         for (piece, aim) in graph.pieces.iter().zip(aims) {
-            want_vector(&mut problem, piece.ends, aim.vector(), [YIELDING; 2]);
+            want_vector(&mut problem, piece.ends, aim.vector(), [1.0 / SIDEWAYS_WEIGHT; 2]);
         }
         for (node, &at) in at.iter().enumerate() {
-            want_point(&mut problem, node, at, YIELDING * PLACE_WEIGHT);
+            want_point(&mut problem, node, at, PLACE_WEIGHT / SIDEWAYS_WEIGHT);
         }
         // A little at a time, so that what lies in the way is seen in time.
-        let share = (STRIDE / miss(&mesh)).min(1.0);
+        let share = (GAP / miss(&mesh)).min(1.0);
         for &(node, to) in &places {
-            want_point(&mut problem, node, mesh.at[node].lerp(to, share), RAIL_WEIGHT);
+            want_point(&mut problem, node, mesh.at[node].lerp(to, share), LAID_WEIGHT);
         }
         let is_stuck = !mesh.step(problem).is_ok_and(|share| share > 0.01);
-        if is_stuck || share == 1.0 && miss(&mesh) < ON_RAILS[0] {
+        if is_stuck || share == 1.0 && miss(&mesh) < 0.5 * GAP {
             break;
         }
     }
-    (miss(&mesh) < ON_RAILS[1]).then(|| mesh.at[..graph.at.len()].to_vec())
+    // From within a spacing, the router may still get a node there.
+    (miss(&mesh) < 1.0).then(|| mesh.at[..graph.at.len()].to_vec())
 }
 
 /// The sketch, centred, with a middling piece one spacing long.

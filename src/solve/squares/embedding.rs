@@ -1,9 +1,9 @@
 //! What makes a straight-line drawing the same plane graph as another: no edges cross, and each
 //! node has its neighbours in the same order round it.
 
-use kurbo::{Line, Point, Rect, Vec2};
+use kurbo::{Line, Point, Vec2};
 
-use crate::geometry::{near_pairs_with, polyline};
+use crate::geometry::crossings;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Embedding {
@@ -33,11 +33,8 @@ impl Embedding {
         Self { edges, fans }
     }
 
-    pub(super) fn lines(&self, at: &[Point]) -> (Vec<Line>, Vec<Rect>) {
-        self.edges
-            .iter()
-            .map(|&[a, b]| (Line::new(at[a], at[b]), Rect::from_points(at[a], at[b])))
-            .unzip()
+    pub(super) fn lines(&self, at: &[Point]) -> Vec<Line> {
+        self.edges.iter().map(|&[a, b]| Line::new(at[a], at[b])).collect()
     }
 
     pub(super) fn meet(&self, a: usize, b: usize) -> bool {
@@ -52,19 +49,10 @@ impl Embedding {
             let ranks = fan.iter().map(|&other| rank(at[other] - at[*node]));
             ranks.filter(|&own| own <= std::mem::replace(&mut before, own)).count() != 1
         };
-        let mut found: Vec<usize> =
-            self.fans.iter().filter(is_disordered).map(|fan| fan.0).collect();
-        let (lines, boxes) = self.lines(at);
-        near_pairs_with(
-            &boxes,
-            |edge| self.edges[edge].into_iter().any(&moves),
-            0.0,
-            |a, b| {
-                if !self.meet(a, b) && polyline::crossing(lines[a], lines[b], 0.0).is_some() {
-                    found.push(self.edges[a][0]);
-                }
-            },
-        );
-        found
+        let mut crossed =
+            crossings(&self.lines(at), |edge| self.edges[edge].into_iter().any(&moves));
+        crossed.retain(|&([a, b], _)| !self.meet(a, b));
+        let disordered = self.fans.iter().filter(is_disordered).map(|fan| fan.0);
+        disordered.chain(crossed.iter().map(|([edge, _], _)| self.edges[*edge][0])).collect()
     }
 }

@@ -5,16 +5,29 @@
 
 use std::collections::BTreeSet;
 
-use kurbo::{Line, Point, Vec2};
+use kurbo::{Line, Point, Rect, Shape as _, Vec2};
 
 use super::{Breakdown, Effort, EliminationOrder, Embedding, Squares};
 use crate::geometry::{near_pairs, polyline, unit};
+use crate::solve::weights::lengths::TOO_SHORT;
 
-/// How firmly a node is held off a piece, against weights near 1 for the shape.
-const GAP_WEIGHT: f64 = 40.0;
-/// How often a step is solved again with the pairs that it would have brought together.
-const LOOKS_AHEAD: usize = 3;
-const HALVINGS: usize = 12;
+/// How often a step is solved again with the pairs that it would have brought together. Fewer leave more steps to be cut short.
+pub(crate) const MAX_LOOKS_AHEAD: usize = 3;
+/// A step that is not sound after this many halvings is too short to be worth taking.
+const MAX_HALVINGS: usize = 10;
+
+/// The largest of a whole step, its half, its quarter and so on that `is_sound`, as that share and the points there.
+pub(crate) fn sound_step(
+    from: &[Point],
+    to: &[Point],
+    is_sound: impl Fn(f64, &[Point]) -> bool,
+) -> Option<(f64, Vec<Point>)> {
+    let shares = std::iter::successors(Some(1.0), |share| Some(0.5 * share)).take(MAX_HALVINGS);
+    let there = |share| from.iter().zip(to).map(|(from, to)| from.lerp(*to, share)).collect();
+    shares
+        .map(|share| (share, there(share)))
+        .find(|(share, there): &(_, Vec<_>)| is_sound(*share, there))
+}
 
 /// Adds `along · point` to the open row, where a point's variables are its x and y.
 pub(crate) fn add_point(problem: &mut Squares, point: usize, along: Vec2) {
@@ -76,7 +89,7 @@ impl Mesh {
     pub(crate) fn step(&mut self, mut problem: Squares) -> Result<f64, Breakdown> {
         let mut held: BTreeSet<(usize, usize)> = BTreeSet::new();
         let mut goal: Vec<Point> = self.at.clone();
-        for look in 0..=LOOKS_AHEAD {
+        for look in 0..=MAX_LOOKS_AHEAD {
             let before = held.len();
             for (node, edge) in self.close_pairs(&goal) {
                 if held.insert((node, edge)) {
@@ -86,20 +99,12 @@ impl Mesh {
             if look > 0 && held.len() == before {
                 break;
             }
-            goal =
-                solve(&problem, &goal, &mut self.ordering, Effort { steps: 3, tolerance: 0.02 })?;
+            goal = solve(&problem, &goal, &mut self.ordering, Effort::ROUGH)?;
         }
-        let mut share = 1.0;
-        for _ in 0..HALVINGS {
-            let there: Vec<Point> =
-                self.at.iter().zip(&goal).map(|(from, to)| from.lerp(*to, share)).collect();
-            if self.embedding.tangles(&there, |_| true).is_empty() {
-                self.at = there;
-                return Ok(share);
-            }
-            share *= 0.5;
-        }
-        Ok(0.0)
+        let is_plane = |_, there: &[Point]| self.embedding.tangles(there, |_| true).is_empty();
+        let Some((share, there)) = sound_step(&self.at, &goal, is_plane) else { return Ok(0.0) };
+        self.at = there;
+        Ok(share)
     }
 
     fn hold_apart(&self, problem: &mut Squares, node: usize, [a, b]: [usize; 2]) {
@@ -108,12 +113,13 @@ impl Mesh {
         add_point(problem, node, away);
         add_point(problem, a, -(1.0 - share) * away);
         add_point(problem, b, -share * away);
-        problem.at_least(self.gap, GAP_WEIGHT);
+        problem.at_least(self.gap, TOO_SHORT);
     }
 
     /// Each node and edge that would be too close or crossed at `at`.
     fn close_pairs(&self, at: &[Point]) -> Vec<(usize, usize)> {
-        let (lines, boxes) = self.embedding.lines(at);
+        let lines = self.embedding.lines(at);
+        let boxes: Vec<Rect> = lines.iter().map(Line::bounding_box).collect();
         let mut pairs: Vec<(usize, usize)> = Vec::new();
         near_pairs(&boxes, self.gap, |a, b| {
             let crossed =

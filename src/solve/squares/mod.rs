@@ -5,16 +5,17 @@
 mod embedding;
 mod mesh;
 mod normal;
-mod ordering;
 
 use std::ops::Range;
 
 pub(crate) use embedding::Embedding;
-pub(crate) use mesh::{Mesh, add_point, solve, want_point, want_vector};
+pub(crate) use mesh::{
+    MAX_LOOKS_AHEAD, Mesh, add_point, solve, sound_step, want_point, want_vector,
+};
 pub(crate) use normal::EliminationOrder;
 use normal::{Normal, RIDGE};
 
-/// No step could be found, even with damping. The values are those of the last sound step.
+/// No step could be found. The values are those of the last sound step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Breakdown;
 
@@ -61,6 +62,10 @@ pub(crate) struct Effort {
 impl Effort {
     /// Enough for a problem with no one-sided rows.
     pub(crate) const LINEAR: Self = Self { steps: 2, tolerance: 1e-3 };
+    /// Enough for a step that more will follow.
+    pub(crate) const ROUGH: Self = Self { steps: 4, tolerance: 0.03 };
+    /// Enough for the one-sided rows to settle.
+    pub(crate) const THOROUGH: Self = Self { steps: 25, tolerance: 4e-3 };
 }
 
 impl Squares {
@@ -132,9 +137,9 @@ impl Squares {
         if !excess.iter().sum::<f64>().is_finite() {
             return Err(Breakdown);
         }
-        let mut normal = Normal::new(self, values.len(), ordering, &excess);
-        for _ in 0..effort.steps {
-            let step = normal.newton_step(&excess)?;
+        let mut normal = Normal::new(self, values.len(), ordering, &excess)?;
+        for steps_left in (0..effort.steps).rev() {
+            let step = normal.newton_step(&excess);
             let rates = self.sums(&step);
             let slope = self.pressure.map_or(0.0, |(variable, force)| force * step[variable]);
             let share = self.best_share(&excess, &rates, slope);
@@ -144,11 +149,11 @@ impl Squares {
             }
             values.iter_mut().zip(&step).for_each(|(value, change)| *value += share * change);
             excess.iter_mut().zip(&rates).for_each(|(excess, rate)| *excess += share * rate);
-            if longest * share.max(0.2) < effort.tolerance {
+            if steps_left == 0 || longest * share.max(0.2) < effort.tolerance {
                 break;
             }
             // With the same rows active, a whole step has led to the least energy, but for the ridge.
-            if !normal.update(&excess) && share == 1.0 && longest * RIDGE < effort.tolerance {
+            if !normal.update(&excess)? && share == 1.0 && longest * RIDGE < effort.tolerance {
                 break;
             }
         }

@@ -162,7 +162,8 @@ impl Installed {
     }
 
     fn first_of(&mut self, names: &[&str]) -> Vec<FaceId> {
-        let tries = [FontSearch::LikelyFiles, FontSearch::AllFiles].into_iter();
+        let tries = [FontSearch::LikelyFiles, FontSearch::LikelyRegistered, FontSearch::AllFiles]
+            .into_iter();
         (tries.flat_map(|search| names.iter().map(move |name| (name, search))))
             .map(|(name, search)| self.named(name, search))
             .find(|faces| !faces.is_empty())

@@ -1,8 +1,9 @@
 //! The machine's font files. Opening all of them takes longer than a solve, so a family is looked
 //! for first in the files that are named after it.
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeSet, HashMap};
+use std::ffi::OsStr;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use skrifa::MetadataProvider;
@@ -11,6 +12,7 @@ use usvg::fontdb::{self, Database, Source};
 
 use super::FontSpec;
 use super::choice::FaceChoice;
+use super::system::Registry;
 
 /// The family that is built into the program.
 pub(super) const EMBEDDED: &str = "DejaVu Sans";
@@ -32,24 +34,30 @@ impl FontFace {
 /// How hard to look.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum FontSearch {
+    /// In the usual folders.
     LikelyFiles,
+    /// Also among those that the system knows of.
+    LikelyRegistered,
     AllFiles,
 }
 
-struct FontFile {
+pub(super) struct FontFile {
     path: PathBuf,
-    /// Its name up to the first style word, folded.
-    family: String,
+    /// Its name up to the first style word, folded. `None` if that tells nothing, as with Adobe Fonts.
+    family: Option<String>,
+    is_in_usual_folder: bool,
     faces: Option<Vec<FaceId>>,
 }
 
 pub(super) struct Installed {
     folders: Vec<PathBuf>,
     files: Option<Vec<FontFile>>,
+    /// Until the system has been asked.
+    registry: Option<fn() -> Registry>,
     pub(super) faces: Vec<FontFace>,
     embedded: Vec<FaceId>,
-    /// What the system means by each generic family. It is read when one is first asked for.
-    preferences: Option<Vec<(String, String)>>,
+    /// What the system means by each generic family.
+    preferences: Vec<(String, String)>,
     found: HashMap<(String, FontSearch), Vec<FaceId>>,
     /// The first face of all that has each character asked for so far.
     having: HashMap<char, Option<FaceId>>,
@@ -58,11 +66,12 @@ pub(super) struct Installed {
 }
 
 impl Installed {
-    pub(super) fn new(folders: Vec<PathBuf>) -> Self {
+    pub(super) fn new(folders: Vec<PathBuf>, registry: fn() -> Registry) -> Self {
         use dejavu::sans::{bold, bold_oblique, oblique, regular};
         let (faces, embedded, found, having) = Default::default();
         let mut installed = Self {
-            preferences: folders.is_empty().then(Vec::new),
+            preferences: Vec::new(),
+            registry: Some(registry),
             folders,
             files: None,
             faces,
@@ -78,9 +87,18 @@ impl Installed {
         installed
     }
 
-    /// Finds the files, and opens none.
-    pub(super) fn list(&mut self) {
-        self.faces_in(|_| false);
+    /// Finds the files in the usual folders, and opens none.
+    pub(super) fn list(&mut self) -> &mut Vec<FontFile> {
+        let usual = || font_files(&self.folders).into_iter().map(|path| FontFile::new(path, true));
+        self.files.get_or_insert_with(|| usual().collect())
+    }
+
+    fn ask_the_system(&mut self) {
+        let Some(registry) = self.registry.take() else { return };
+        let Registry { mut places, preferences } = registry();
+        places.retain(|place| !self.folders.iter().any(|usual| place.starts_with(usual)));
+        self.list().extend(font_files(&places).into_iter().map(|path| FontFile::new(path, false)));
+        self.preferences = preferences;
     }
 
     pub(super) fn embedded(&self) -> Vec<FaceId> {
@@ -102,7 +120,7 @@ impl Installed {
             let is_styled = file.strip_prefix(&name).is_some_and(|style| style.len() <= 2);
             is_styled || file.len() >= 4 && name.starts_with(file)
         };
-        let faces = self.faces_in(|file| search == FontSearch::AllFiles || is_likely(file));
+        let faces = self.faces_in(search, is_likely);
         let having = |has_name: &dyn Fn(&fontdb::FaceInfo) -> bool| -> Vec<FaceId> {
             faces.iter().copied().filter(|&face| has_name(&self.faces[face].info)).collect()
         };
@@ -117,12 +135,12 @@ impl Installed {
 
     /// The faces of the family that the system means by a generic one, if it says.
     pub(super) fn preferred(&mut self, generic: &str) -> Vec<FaceId> {
-        let all = self.preferences.get_or_insert_with(super::system::preferences);
-        let names: Vec<String> =
-            all.iter().filter(|pair| pair.0 == generic).map(|pair| pair.1.clone()).collect();
+        self.ask_the_system();
+        let names = self.preferences.iter().filter(|pair| pair.0 == generic);
+        let names: Vec<String> = names.map(|pair| pair.1.clone()).collect();
         names
             .iter()
-            .map(|name| self.named(name, FontSearch::LikelyFiles))
+            .map(|name| self.named(name, FontSearch::LikelyRegistered))
             .find(|faces| !faces.is_empty())
             .unwrap_or_default()
     }
@@ -132,7 +150,7 @@ impl Installed {
         if let Some(&known) = self.having.get(&c) {
             return known;
         }
-        let mut faces = self.faces_in(|_| true);
+        let mut faces = self.faces_in(FontSearch::AllFiles, |_| true);
         faces.sort_by_key(|&face| !self.faces[face].family().contains("Sans"));
         // Mapping a file touches only its character table, where loading would copy all of it.
         let found = faces.into_iter().find(|&face| {
@@ -160,13 +178,18 @@ impl Installed {
         data.clone()
     }
 
-    /// The faces in the files whose family is `wanted`, in the order of their paths.
-    fn faces_in(&mut self, wanted: impl Fn(&str) -> bool) -> Vec<FaceId> {
-        let mut files = self.files.take().unwrap_or_else(|| list(&self.folders));
-        let mut faces = Vec::new();
-        for FontFile { path, faces: own, .. } in
-            files.iter_mut().filter(|file| wanted(&file.family))
-        {
+    /// The faces in the files that a search takes in, in the order of their paths.
+    fn faces_in(&mut self, search: FontSearch, is_likely: impl Fn(&str) -> bool) -> Vec<FaceId> {
+        if search != FontSearch::LikelyFiles {
+            self.ask_the_system();
+        }
+        let is_wanted = |file: &FontFile| match search {
+            FontSearch::LikelyFiles if !file.is_in_usual_folder => false,
+            FontSearch::AllFiles => true,
+            _ => file.family.as_deref().is_none_or(&is_likely),
+        };
+        let (mut files, mut faces) = (std::mem::take(self.list()), Vec::new());
+        for FontFile { path, faces: own, .. } in files.iter_mut().filter(|file| is_wanted(file)) {
             faces.extend(&*own.get_or_insert_with(|| self.open(Source::File(path.clone()))));
         }
         self.files = Some(files);
@@ -194,31 +217,40 @@ pub(super) fn fold(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-fn list(folders: &[PathBuf]) -> Vec<FontFile> {
-    /// Deep enough for any system's layout, and an end to links that loop.
-    const DEEPEST: usize = 6;
-    let mut paths = Vec::new();
-    folders.iter().for_each(|folder| walk(folder, DEEPEST, &mut paths));
-    paths.sort();
-    let file = |path: PathBuf| {
+impl FontFile {
+    fn new(path: PathBuf, is_in_usual_folder: bool) -> Self {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let mut family = fold(stem.split(['-', '[']).next().unwrap_or(""));
         for style in ["italic", "oblique", "bold", "regular"] {
             family.truncate(family.strip_suffix(style).unwrap_or(&family).len());
         }
-        FontFile { path, family, faces: None }
-    };
-    paths.into_iter().map(file).collect()
+        let tells = stem.contains(char::is_alphabetic);
+        Self { family: tells.then_some(family), path, is_in_usual_folder, faces: None }
+    }
 }
 
-fn walk(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) {
-    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
-        let path = entry.path();
-        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
-        if ["ttf", "otf", "ttc", "otc"].iter().any(|known| ending == *known) {
-            paths.push(path);
-        } else if depth > 0 && entry.file_type().is_ok_and(|kind| !kind.is_file()) {
-            walk(&path, depth - 1, paths);
+/// What may be a font among some files, and in some folders.
+fn font_files(places: &[PathBuf]) -> BTreeSet<PathBuf> {
+    /// Deep enough for any system's layout, and an end to links that loop.
+    const DEEPEST: usize = 7;
+    let mut found = BTreeSet::new();
+    places.iter().for_each(|place| walk(place.clone(), place.is_file(), DEEPEST, &mut found));
+    found
+}
+
+fn walk(path: PathBuf, is_file: bool, depth: usize, found: &mut BTreeSet<PathBuf>) {
+    let is_font = |ending: &OsStr| {
+        ["ttf", "otf", "ttc", "otc"].iter().any(|known| ending.eq_ignore_ascii_case(known))
+    };
+    if path.extension().map_or(is_file, is_font) {
+        found.insert(path);
+    } else if depth > 0 && !is_file {
+        for entry in std::fs::read_dir(path).into_iter().flatten().flatten() {
+            // The listing tells what each entry is, and only a link has to be followed.
+            let is_file = entry
+                .file_type()
+                .is_ok_and(|kind| kind.is_file() || kind.is_symlink() && entry.path().is_file());
+            walk(entry.path(), is_file, depth - 1, found);
         }
     }
 }

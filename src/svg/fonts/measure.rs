@@ -13,7 +13,7 @@ use super::{FontSpec, Fonts, lock};
 use crate::svg::markup::Tag;
 use crate::svg::namespace::SVG;
 
-/// A text is forgotten after so many runs without it, so that a daemon's memory stays flat.
+/// Runs without a text before it is forgotten. More would measure less often, and let a daemon's memory grow.
 const MOST_IDLE_RUNS: u8 = 16;
 
 /// Each value, and the number of runs since it was last asked for.
@@ -41,7 +41,9 @@ impl Fonts {
         age(&self.rows);
         age(&self.outlines);
         rayon::in_place_scope(|scope| {
-            scope.spawn(|_| lock(&self.installed).list());
+            scope.spawn(|_| {
+                lock(&self.installed).list();
+            });
             run()
         })
     }

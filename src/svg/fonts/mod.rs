@@ -99,12 +99,12 @@ pub(crate) struct Fonts {
 impl Fonts {
     /// The machine's fonts, each opened when it is first needed, and the embedded one.
     pub(crate) fn of_this_machine() -> Self {
-        Self::new(Installed::new(system::folders()))
+        Self::new(Installed::new(system::folders(), system::registry))
     }
 
     /// Only the embedded font.
     pub(crate) fn embedded() -> Self {
-        Self::new(Installed::new(Vec::new()))
+        Self::new(Installed::new(Vec::new(), Default::default))
     }
 
     fn new(installed: Installed) -> Self {

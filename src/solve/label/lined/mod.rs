@@ -1,15 +1,15 @@
 //! Cards that stand away from the map on long leaders: along the frame's edges, or in rows above and
 //! below a route.
 //!
-//! `border` and `rows` each offer ways to lead a card out, and a start in which no cards overlap. `ink`
-//! prices what a leader passes, and `search` picks the ways of least total price that keep off each
-//! other. The border follows "A Zone-Based Approach for Placing Annotation Labels on Metro Maps", and the
-//! rows are two-sided boundary labelling.
+//! `border` and `rows` each offer places and leaders for a card, and a start in which no cards overlap.
+//! `passing` prices what a leader passes, and `choose` picks those that keep off each other. The border follows
+//! "A Zone-Based Approach for Placing Annotation Labels on Metro Maps", and the rows are two-sided boundary
+//! labelling.
 
 mod border;
-mod ink;
+mod choose;
+mod passing;
 mod rows;
-mod search;
 mod strip;
 
 use kurbo::{Point, Rect};
@@ -17,9 +17,8 @@ use kurbo::{Point, Rect};
 use crate::geometry::Direction;
 use crate::model::{Brief, ByCallout, ByStation, CalloutId, PlacedCallout, Shortfall, StationId};
 use border::Border;
-pub(crate) use ink::{DrawnBody, Ink};
+pub(crate) use passing::FixedMap;
 use rows::Rows;
-use search::{Offer, untangled};
 
 /// The gap between cards, and between them and the map, as a share of the frame's shorter side.
 const GAP: f64 = 0.015;
@@ -46,9 +45,9 @@ pub(crate) struct LinedCard {
 impl Lining {
     pub(crate) fn new(brief: &Brief) -> Self {
         let border = Border::new(brief);
-        let rows = Rows::new(brief, border.as_ref().map_or(brief.frame, Border::inside));
-        let inside = rows.as_ref().map(Rows::inside).or(border.as_ref().map(Border::inside));
-        Self { border, rows, inside }
+        let inside = border.as_ref().map(|border| border.inside);
+        let rows = Rows::new(brief, inside.unwrap_or(brief.frame));
+        Self { inside: rows.as_ref().map(|rows| rows.inside).or(inside), border, rows }
     }
 
     pub(crate) fn has_rows(&self) -> bool {
@@ -67,18 +66,17 @@ impl Lining {
     }
 
     /// A place and a leader for each card that has room. Those of the stations that are `turned` stand in the
-    /// other row if they can, and all stay as they were `before` unless another way is clearly better.
+    /// other row if they can, and all stay as they were `before` unless another place is clearly better.
     pub(crate) fn line_up(
         &self,
         brief: &Brief,
-        ink: &Ink,
+        map: &FixedMap,
         turned: &[StationId],
         before: &ByCallout<Option<PlacedCallout>>,
     ) -> Vec<LinedCard> {
-        let mut offers: Vec<Offer> =
-            self.rows.iter().flat_map(|rows| rows.offers(brief, ink, turned)).collect();
-        offers.extend(self.border.iter().flat_map(|border| border.offers(brief, ink, before)));
-        untangled(offers, before, ink.em)
+        let in_rows = self.rows.iter().flat_map(|rows| rows.candidates(brief, map, turned));
+        let at_border = self.border.iter().flat_map(|own| own.candidates(brief, map, before));
+        choose::chosen(in_rows.chain(at_border).collect(), map, before)
     }
 }
 

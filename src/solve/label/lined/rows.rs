@@ -3,45 +3,29 @@
 //! The cards of each side keep their stations' order, so their leaders need not cross. Where one row is
 //! too short, neighbours share a column, and the leaders to the back rows pass between the front cards.
 
-use std::collections::BTreeMap;
-
 use kurbo::{Point, Rect, Size, Vec2};
-use rayon::prelude::*;
 
-use super::search::{Offer, WRONG_SIDE, Way};
+use super::choose::{CardCandidates, Placement};
 use super::strip::{Item, Strip};
-use super::{GAP, Ink};
+use super::{FixedMap, GAP};
 use crate::geometry::{Direction, Octagon, mean, polyline};
 use crate::model::{Brief, ByCallout, CalloutId, CalloutWish, KeepOut, Overflow, StationId};
-use crate::solve::label::candidate::direction_of;
+use crate::solve::weights::distances::PAST_NAMES;
+use crate::solve::weights::labels::{LAST_RESORT, UNTIDY};
 
-const SIDES: [Direction; 2] = [Direction::NORTH, Direction::SOUTH];
-/// The most of the frame's height that one side's rows take, and under `overflow=drop`.
+/// The most of the frame's height that one side's rows may take from the map, and under `overflow=drop`.
 const DEEPEST: f64 = 0.42;
 const DEEPEST_IF_DROPPING: f64 = 0.25;
-/// The steps in which rows look for a place past what is kept out, as a share of that height.
-const STEP: f64 = 0.02;
-/// The gap between cards in a row, as a share of that to the map.
-const CLOSE: f64 = 0.5;
-/// A leader is clear of the route's names after this many em.
-const PAST_NAMES: f64 = 3.0;
 /// How far a leader may go sideways as it leaves its station, in em.
 const SIDESTEPS: [f64; 10] = [1.1, 1.5, 2.0, 2.6, 3.3, 4.0, 5.0, 6.0, 7.5, 9.0];
-/// A straight leader meets its card within this share of its width from the middle.
-const MIDDLING: f64 = 0.38;
-const OFF_MIDDLE: f64 = 3.0;
-/// For a leader that has too far to go sideways for a diagonal.
-const SLANTED: f64 = 200.0;
 
 pub(super) struct Rows {
     frame: Rect,
     gap: f64,
     /// Each card's side, unless it is no card of a row or there is no room for it.
     pub(super) sides: ByCallout<Option<Direction>>,
-    /// The cards in the route's order.
-    callouts: Vec<CalloutId>,
-    /// How much of the frame's height each side keeps for its rows.
-    depths: [f64; 2],
+    /// The part of the frame that is left for the map.
+    pub(super) inside: Rect,
 }
 
 /// Neighbours that stand one behind the other.
@@ -53,7 +37,7 @@ struct Column<'a> {
     pitch: f64,
 }
 
-/// One side's cards, in so many rows.
+/// One side's cards, in one or more rows. Its front is the edge that faces the map.
 struct Block<'a> {
     side: Direction,
     columns: Vec<Column<'a>>,
@@ -62,78 +46,69 @@ struct Block<'a> {
     depth: f64,
 }
 
+/// How far out a box reaches on one side.
+fn reach(bounds: Rect, side: Direction) -> f64 {
+    side.unit().y * bounds.center().y + 0.5 * bounds.height()
+}
+
+fn asked_side(wish: &CalloutWish) -> Option<Direction> {
+    let asked = wish.side?.direction().unit().y;
+    [Direction::NORTH, Direction::SOUTH].into_iter().find(|side| side.unit().y * asked > 0.5)
+}
+
 impl Rows {
     pub(super) fn new(brief: &Brief, frame: Rect) -> Option<Self> {
-        let stop = |callout: &CalloutId| {
-            brief.route.iter().position(|&stop| stop == brief.callouts[*callout].station)
-        };
-        let mut callouts: Vec<CalloutId> = brief
-            .callouts
-            .keys()
-            .filter(|&callout| brief.callouts[callout].is_in_row(&brief.route))
-            .collect();
-        callouts.sort_by_cached_key(stop);
-        let mut rows = Self {
-            frame,
-            gap: GAP * brief.frame.size().min_side(),
-            sides: brief.callouts.iter().map(|_| None).collect(),
-            callouts,
-            depths: [0.0; 2],
-        };
-        for (index, side) in SIDES.into_iter().enumerate() {
-            let wanted = |(place, &callout): (usize, &CalloutId)| {
-                (asked_side(&brief.callouts[callout]).unwrap_or(SIDES[place % 2]) == side)
-                    .then_some(callout)
-            };
-            let all: Vec<CalloutId> = rows.callouts.iter().enumerate().filter_map(wanted).collect();
-            let mut ranked = all.clone();
-            ranked.sort_by(|&a, &b| {
-                brief.callouts[b].priority.total_cmp(&brief.callouts[a].priority)
-            });
-            ranked.retain(|&callout| rows.least_depth(brief, side, &[callout]).is_some());
-            let first = |count: usize| -> Vec<CalloutId> {
-                all.iter().copied().filter(|callout| ranked[..count].contains(callout)).collect()
-            };
-            let counts: Vec<usize> = (1..=ranked.len()).collect();
-            let held =
-                first(counts.partition_point(|&count| {
-                    rows.least_depth(brief, side, &first(count)).is_some()
-                }));
-            rows.depths[index] = rows
-                .least_depth(brief, side, &held)
-                .filter(|_| !held.is_empty())
-                .map_or(0.0, |depth| depth + 2.0 * rows.gap);
-            held.into_iter().for_each(|callout| rows.sides[callout] = Some(side));
-        }
+        let (wishes, route) = (&brief.callouts, &brief.route);
+        let mut callouts: Vec<CalloutId> =
+            wishes.keys().filter(|&callout| wishes[callout].is_in_row(route)).collect();
+        callouts
+            .sort_by_cached_key(|&id| route.iter().position(|&stop| stop == wishes[id].station));
+        let (gap, sides) =
+            (GAP * brief.frame.size().min_side(), wishes.iter().map(|_| None).collect());
+        let mut rows = Self { frame, gap, sides, inside: frame };
+        let turns = [Direction::NORTH, Direction::SOUTH];
+        let [above, below] = turns.map(|side| {
+            let in_turn = callouts.iter().copied().zip(turns.into_iter().cycle());
+            let own = in_turn.filter(|&(id, turn)| asked_side(&wishes[id]).unwrap_or(turn) == side);
+            rows.reserve(brief, side, &own.map(|(id, _)| id).collect::<Vec<_>>())
+        });
+        rows.inside = Rect { y0: frame.y0 + above, y1: frame.y1 - below, ..frame };
         rows.sides.iter().any(Option::is_some).then_some(rows)
     }
 
-    pub(super) fn inside(&self) -> Rect {
-        Rect {
-            y0: self.frame.y0 + self.depths[0],
-            y1: self.frame.y1 - self.depths[1],
-            ..self.frame
-        }
-    }
-
-    /// How far out the frame reaches on one side.
-    fn reach(&self, side: Direction) -> f64 {
-        side.unit().y * self.frame.center().y + 0.5 * self.frame.height()
+    /// Gives a side as many of the most important cards as it holds, and says how much height they take.
+    fn reserve(&mut self, brief: &Brief, side: Direction, callouts: &[CalloutId]) -> f64 {
+        let mut ranked = callouts.to_vec();
+        ranked.retain(|&callout| self.least_depth(brief, side, &[callout]).is_some());
+        ranked.sort_by(|&a, &b| brief.callouts[b].priority.total_cmp(&brief.callouts[a].priority));
+        let depth_of_first = |count: usize| {
+            let first = callouts.iter().copied().filter(|own| ranked[..count].contains(own));
+            self.least_depth(brief, side, &first.collect::<Vec<_>>())
+        };
+        let counts: Vec<usize> = (1..=ranked.len()).collect();
+        let count = counts.partition_point(|&count| depth_of_first(count).is_some());
+        let depth = depth_of_first(count).map_or(0.0, |depth| depth + 2.0 * self.gap);
+        ranked[..count].iter().for_each(|&callout| self.sides[callout] = Some(side));
+        depth
     }
 
     /// How much of the frame's height some cards need, with what is kept out.
     fn least_depth(&self, brief: &Brief, side: Direction, callouts: &[CalloutId]) -> Option<f64> {
-        let deepest = self.frame.height()
-            * if brief.rules.overflow == Overflow::Drop { DEEPEST_IF_DROPPING } else { DEEPEST };
+        let share =
+            if brief.rules.overflow == Overflow::Drop { DEEPEST_IF_DROPPING } else { DEEPEST };
+        let (deepest, edge) = (share * self.frame.height(), reach(self.frame, side));
         let kept_out = || brief.keep_out.iter().map(KeepOut::outline);
         let depth = |block: Block| {
-            let depths =
-                (0..).map(|step| block.depth + STEP * self.frame.height() * f64::from(step));
-            depths
-                .take_while(|&depth| depth <= deepest)
-                .find(|depth| block.fits(&self.strip(&block, self.reach(side) - depth, kept_out())))
+            let fits = |depth: &f64| block.fits(&self.strip(&block, edge - depth, kept_out()));
+            self.steps(block.depth, deepest).find(fits)
         };
         self.blocks(brief, side, callouts, deepest).filter_map(depth).min_by(f64::total_cmp)
+    }
+
+    /// The places at which a block is tried on its way past what is in the way.
+    fn steps(&self, first: f64, last: f64) -> impl Iterator<Item = f64> {
+        let step = GAP * self.frame.height();
+        (0..).map(move |count| first + step * f64::from(count)).take_while(move |&at| at <= last)
     }
 
     /// The cards in one row, then in two, and so on while they are no deeper than this.
@@ -144,234 +119,170 @@ impl Rows {
         callouts: &'a [CalloutId],
         deepest: f64,
     ) -> impl Iterator<Item = Block<'a>> {
-        let gap = self.gap;
+        let height = callouts.iter().map(|&id| brief.callouts[id].size.height).fold(0.0, f64::max);
+        let pitch = height + 0.5 * self.gap;
         let block = move |rows: usize| {
-            let height = callouts
-                .iter()
-                .map(|&callout| brief.callouts[callout].size.height)
-                .fold(0.0, f64::max);
-            let columns = callouts
-                .chunks(rows)
-                .map(|callouts| Column::new(brief, callouts, rows, gap))
-                .collect();
-            let pitch = height + CLOSE * gap;
-            Block { side, columns, pitch, depth: height + pitch * (rows - 1) as f64 }
+            let columns = callouts.chunks(rows).map(|own| Column::new(brief, own, rows, self.gap));
+            Block {
+                side,
+                columns: columns.collect(),
+                pitch,
+                depth: height + pitch * (rows - 1) as f64,
+            }
         };
         (1..=callouts.len()).map(block).take_while(move |block| block.depth <= deepest)
     }
 
-    /// What is free for a block whose `front` is so far out.
+    /// What is free for a block whose `front` is this far out.
     fn strip(&self, block: &Block, front: f64, taken: impl Iterator<Item = Octagon>) -> Strip {
         let [y0, y1] = [front, front + block.depth].map(|reach| block.side.unit().y * reach);
         Strip::new(Rect { y0, y1, ..self.frame }.abs(), Direction::EAST, taken)
     }
 
-    /// The ways of all its cards. Those of the stations that are `turned` change sides, unless they have asked
-    /// for one.
-    pub(super) fn offers(&self, brief: &Brief, ink: &Ink, turned: &[StationId]) -> Vec<Offer> {
-        let offers = |side_of: &dyn Fn(CalloutId) -> Option<Direction>| {
-            SIDES.map(|side| {
-                let mut callouts: Vec<CalloutId> = self
-                    .callouts
-                    .iter()
-                    .copied()
-                    .filter(|&callout| side_of(callout) == Some(side))
-                    .collect();
-                let x = |callout: CalloutId| ink.stations[brief.callouts[callout].station].x;
-                callouts.sort_by(|&a, &b| x(a).total_cmp(&x(b)));
-                if callouts.is_empty() {
-                    Some(Vec::new())
-                } else {
-                    self.offers_on(brief, ink, side, &callouts)
-                }
-            })
-        };
-        // Room was kept only for the sides that the cards had at first.
-        let side_of = |callout: CalloutId| {
-            let (wish, side) = (&brief.callouts[callout], self.sides[callout]?);
-            Some(if turned.contains(&wish.station) && asked_side(wish).is_none() {
-                side.opposite()
-            } else {
-                side
-            })
-        };
-        let found = Some(offers(&side_of)).filter(|found| found.iter().all(Option::is_some));
-        let found = found.unwrap_or_else(|| offers(&|callout| self.sides[callout]));
-        found.into_iter().flatten().flatten().collect()
-    }
-
-    /// In the fewest rows, as near the map as leaves room for the leaders to fan out.
-    fn offers_on(
+    /// Those of all its cards. The cards of the stations that are `turned` change sides if there is room,
+    /// unless they have asked for one.
+    pub(super) fn candidates(
         &self,
         brief: &Brief,
-        ink: &Ink,
-        side: Direction,
-        callouts: &[CalloutId],
-    ) -> Option<Vec<Offer>> {
-        let station = |callout: CalloutId| ink.stations[brief.callouts[callout].station];
-        let beyond_map = f64::from(Octagon::rect(ink.extent())[side]) + 2.0 * self.gap;
-        // A card would best stand where its leader comes out of the map.
-        let way_out = |callout: CalloutId| {
-            let (own, from, out) = (brief.callouts[callout].station, station(callout), side.unit());
-            let price = |step: f64| {
-                let knee = from + Vec2::new(step, step.abs() * out.y);
-                let end = Point::new(knee.x, out.y * beyond_map.max(out.y * knee.y + ink.em));
-                ink.price(&polyline::simplified(&[from, knee, end], 1e-3 * ink.em), own, true)
+        map: &FixedMap,
+        turned: &[StationId],
+    ) -> Vec<CardCandidates> {
+        let on_side = |side: Direction, turned: &[StationId]| {
+            let is_own = |&callout: &CalloutId| {
+                let wish = &brief.callouts[callout];
+                let turns = turned.contains(&wish.station) && asked_side(wish).is_none();
+                self.sides[callout] == Some(if turns { side.opposite() } else { side })
             };
-            from.x
-                + sidesteps(ink.em)
-                    .filter(|step| (self.frame.x0..self.frame.x1).contains(&(from.x + step)))
-                    .min_by(|&a, &b| price(a).total_cmp(&price(b)))
-                    .unwrap_or(0.0)
+            let mut callouts: Vec<CalloutId> = self.sides.keys().filter(is_own).collect();
+            let x = |callout: CalloutId| map.stations[brief.callouts[callout].station].x;
+            callouts.sort_by(|&a, &b| x(a).total_cmp(&x(b)));
+            let mut blocks = self.blocks(brief, side, &callouts, DEEPEST * self.frame.height());
+            let found = blocks.find_map(|block| self.placed(brief, map, &block));
+            found.or(callouts.is_empty().then(Vec::new))
         };
-        let ways_out: BTreeMap<CalloutId, f64> =
-            callouts.iter().map(|&callout| (callout, way_out(callout))).collect();
-        let placed = |block: &Block| {
-            let items: Vec<Item> = block
-                .columns
-                .iter()
-                .map(|column| column.item(|callout| ways_out[&callout]))
-                .collect();
-            let farthest = self.reach(side) - block.depth;
-            let packed = |nearest: f64| {
-                let fronts =
-                    (0..).map(|step| nearest + STEP * self.frame.height() * f64::from(step));
-                // The last is the place that was kept, in case the others fall between what is kept out.
-                let kept =
-                    self.reach(side) - self.depths[usize::from(side == SIDES[1])] + 2.0 * self.gap;
-                let mut fronts = fronts
-                    .take_while(|&front| front < farthest)
-                    .chain([farthest, kept.min(farthest)]);
-                fronts.find_map(|front| {
-                    Some((front, self.strip(block, front, ink.taken()).packed(&items)?))
-                })
-            };
-            let (front, starts) = packed(beyond_map)?;
-            let fanned = block.cards(brief, front, &starts).map(|(callout, _, entry)| {
-                side.unit().y * station(callout).y
-                    + PAST_NAMES * ink.em
-                    + (entry.x - station(callout).x).abs()
-            });
-            let (front, starts) = packed(fanned.fold(front, f64::max))?;
-            let cards: Vec<(CalloutId, Rect, Point)> = block.cards(brief, front, &starts).collect();
-            // A block that is too deep for the room would stand among the lines.
-            (front > beyond_map - 2.0 * self.gap
-                || block.depth < self.depths[usize::from(side == SIDES[1])])
-            .then_some(cards)
-        };
-        let cards = self
-            .blocks(brief, side, callouts, DEEPEST * self.frame.height())
-            .find_map(|block| placed(&block))?;
-        let offer = |(callout, card, entry): (CalloutId, Rect, Point)| Offer {
-            callout,
-            is_in_row: true,
-            ways: self.ways(&brief.callouts[callout], ink, side, card, entry),
-        };
-        Some(cards.into_par_iter().map(offer).collect())
+        let both = |turned| [Direction::NORTH, Direction::SOUTH].map(|side| on_side(side, turned));
+        let found = Some(both(turned)).filter(|found| found.iter().all(Option::is_some));
+        found.unwrap_or_else(|| both(&[])).into_iter().flatten().flatten().collect()
     }
 
-    /// A leader may step aside as it leaves, then runs upright, and ends in a diagonal to where it passes
-    /// the front. The first does not step aside; such leaders never cross.
-    fn ways(
+    /// A block as near the map as leaves room for its leaders to fan out, if it fits at all.
+    fn placed(&self, brief: &Brief, map: &FixedMap, block: &Block) -> Option<Vec<CardCandidates>> {
+        let (side, station) = (block.side, |callout: CalloutId| brief.callouts[callout].station);
+        let beyond_map = reach(map.extent(), side) + 2.0 * self.gap;
+        let exit = |callout: CalloutId| self.exit(map, station(callout), side, beyond_map);
+        let items: Vec<Item> = block.columns.iter().map(|column| column.item(exit)).collect();
+        let farthest = reach(self.frame, side) - block.depth;
+        let reserved = reach(self.inside, side) + 2.0 * self.gap;
+        let packed = |nearest: f64| {
+            // The last is the place that was reserved, in case the steps fall between what is kept out.
+            let mut fronts =
+                self.steps(nearest, farthest).chain([farthest, reserved.min(farthest)]);
+            fronts.find_map(|front| {
+                let starts = self.strip(block, front, map.taken()).packed(&items)?;
+                Some((front, block.cards(brief, front, &starts).collect::<Vec<_>>()))
+            })
+        };
+        let (front, cards) = packed(beyond_map)?;
+        let fanned = cards.into_iter().map(|(callout, _, entry)| {
+            let from = map.stations[station(callout)];
+            side.unit().y * from.y + PAST_NAMES * map.em + (entry.x - from.x).abs()
+        });
+        let (front, cards) = packed(fanned.fold(front, f64::max))?;
+        // A block that is too deep for the room would stand among the lines.
+        let is_outside = front > beyond_map - 2.0 * self.gap || farthest > reach(self.inside, side);
+        let candidates = |(callout, card, entry): (CalloutId, Rect, Point)| {
+            let station = station(callout);
+            let placements = self.placements(map.stations[station], map.em, side, card, entry);
+            CardCandidates { callout, station, is_in_row: true, margin: 0.0, placements }
+        };
+        is_outside.then(|| cards.into_iter().map(candidates).collect())
+    }
+
+    /// Where a leader may turn upright after a diagonal start. The first is its station itself.
+    fn knees(&self, from: Point, em: f64, side: Direction) -> impl Iterator<Item = Point> {
+        let steps = SIDESTEPS.into_iter().flat_map(move |step| [step * em, -step * em]);
+        let knees = steps.map(move |step| from + Vec2::new(step, step.abs() * side.unit().y));
+        [from].into_iter().chain(knees.filter(|&knee| self.frame.contains(knee)))
+    }
+
+    /// How far across the page a station's cheapest leader comes out of the map. Its card would best stand there.
+    fn exit(&self, map: &FixedMap, station: StationId, side: Direction, beyond_map: f64) -> f64 {
+        let (from, out) = (map.stations[station], side.unit().y);
+        let priced = |knee: Point| {
+            let end = Point::new(knee.x, out * beyond_map.max(out * knee.y + map.em));
+            let leader = polyline::simplified(&[from, knee, end], 1e-3 * map.em);
+            (map.shape_price(&leader) + map.passing_price(&leader, station, true), knee.x)
+        };
+        let best = self.knees(from, map.em, side).map(priced).min_by(|a, b| a.0.total_cmp(&b.0));
+        best.map_or(from.x, |(_, x)| x)
+    }
+
+    /// A leader may step aside as it leaves, then runs upright, and ends in a diagonal to its `entry`, where
+    /// it passes the front. The first does not step aside; such leaders never cross.
+    fn placements(
         &self,
-        wish: &CalloutWish,
-        ink: &Ink,
+        from: Point,
+        em: f64,
         side: Direction,
         card: Rect,
         entry: Point,
-    ) -> Vec<Way> {
-        let (from, out) = (ink.stations[wish.station], side.unit());
+    ) -> Vec<Placement> {
+        let out = side.unit();
         let end = Point::new(entry.x, if out.y < 0.0 { card.y1 } else { card.y0 });
-        let is_in_front = end.distance(entry) < 1e-3 * ink.em;
-
-        let mut ways: Vec<Way> = Vec::new();
-        let mut offer = |points: &[Point], extra: f64| {
-            let leader = polyline::simplified(points, 1e-3 * ink.em);
-            let is_wrong = asked_side(wish).is_some_and(|asked| asked != side);
-            let cost =
-                ink.price(&leader, wish.station, true) + extra + WRONG_SIDE * f64::from(is_wrong);
-            ways.push(Way::new(card, 0.0, leader, cost));
+        let is_in_front = end.distance(entry) < 1e-3 * em;
+        // A leg that is too short looks like a slip of the pen.
+        let is_clear = |length: f64| length.abs() < 1e-3 * em || length.abs() > 0.6 * em;
+        let mut placements: Vec<Placement> = Vec::new();
+        let mut offer = |points: &[Point], price: f32| {
+            placements.push(Placement {
+                card,
+                leader: polyline::simplified(points, 1e-3 * em),
+                price,
+            });
         };
-        for step in sidesteps(ink.em).chain([entry.x - from.x]) {
-            let knee = from + Vec2::new(step, step.abs() * out.y);
-            if step != 0.0 && !self.frame.contains(knee) {
-                continue;
+        let in_line = Point::new(entry.x, from.y + (entry.x - from.x).abs() * out.y);
+        for knee in self.knees(from, em, side).chain(is_clear(entry.x - from.x).then_some(in_line))
+        {
+            let (height, aside) = (out.dot(entry - knee), (entry.x - knee.x).abs());
+            let off_middle = 2.0 * aside / card.width();
+            if height > em && is_in_front && off_middle < 0.75 {
+                offer(&[from, knee, Point::new(knee.x, end.y)], UNTIDY * off_middle as f32);
             }
-            let (height, aside) = (out.dot(entry - knee), entry.x - knee.x);
-            // A leg that is too short looks like a slip of the pen.
-            let is_clear =
-                |length: f64| length.abs() < 1e-3 * ink.em || length.abs() > 0.6 * ink.em;
-            let is_within = (knee.x - card.center().x).abs() < MIDDLING * card.width();
-            if height > ink.em && is_in_front && is_within && is_clear(step) {
+            if height > aside && (is_clear(aside) || knee == from) {
+                offer(&[from, knee, Point::new(knee.x, entry.y - aside * out.y), entry, end], 0.0);
+            } else if knee == from {
                 offer(
-                    &[from, knee, Point::new(knee.x, end.y)],
-                    OFF_MIDDLE * aside.abs() / card.width(),
-                );
-            }
-            if height > aside.abs() && is_clear(step) && (is_clear(aside) || step == 0.0) {
-                offer(
-                    &[from, knee, Point::new(knee.x, entry.y - aside.abs() * out.y), entry, end],
-                    0.0,
-                );
-            } else if step == 0.0 {
-                offer(
-                    &[from, from + (0.5 * height).min(PAST_NAMES * ink.em) * out, entry, end],
-                    SLANTED,
+                    &[from, from + (0.5 * height).min(PAST_NAMES * em) * out, entry, end],
+                    LAST_RESORT,
                 );
             }
         }
-        ways
+        placements
     }
-}
-
-/// None comes first.
-fn sidesteps(em: f64) -> impl Iterator<Item = f64> {
-    [0.0].into_iter().chain(SIDESTEPS.into_iter().flat_map(move |step| [step * em, -step * em]))
-}
-
-fn asked_side(wish: &CalloutWish) -> Option<Direction> {
-    let asked = direction_of(wish.side?).unit().y;
-    SIDES.into_iter().find(|side| side.unit().y * asked > 0.5)
 }
 
 impl<'a> Column<'a> {
     fn new(brief: &Brief, callouts: &'a [CalloutId], rows: usize, gap: f64) -> Self {
-        let width = |callout: &CalloutId| brief.callouts[*callout].size.width;
-        let widest = callouts.iter().map(width).fold(0.0, f64::max);
+        let widths = || callouts.iter().map(|&callout| brief.callouts[callout].size.width);
+        let widest = widths().fold(0.0, f64::max);
         // The leaders pass to the right of the front card, and each card stands left of the next leader.
         let lane = |row: usize| widest + gap * (row as f64 - 0.5);
-        let offset = |(row, callout): (usize, &CalloutId)| match row {
-            0 => [0.5 * (widest - width(callout)), 0.5 * widest],
-            _ if row + 1 < rows => {
-                [lane(row) + 0.5 * gap - width(callout).max(0.5 * gap), lane(row)]
-            }
-            _ => [lane(row) - 0.5 * width(callout), lane(row)],
+        let offset = |(row, width): (usize, f64)| match row {
+            0 => [0.5 * (widest - width), 0.5 * widest],
+            _ if row + 1 < rows => [lane(row) + 0.5 * gap - width.max(0.5 * gap), lane(row)],
+            _ => [lane(row) - 0.5 * width, lane(row)],
         };
-        let offsets: Vec<[f64; 2]> = callouts.iter().enumerate().map(offset).collect();
-        let length = offsets
-            .iter()
-            .zip(callouts)
-            .map(|(offset, callout)| offset[0] + width(callout))
-            .fold(widest, f64::max);
+        let offsets: Vec<[f64; 2]> = widths().enumerate().map(offset).collect();
+        let length = widths().zip(&offsets).map(|(width, at)| at[0] + width).fold(widest, f64::max);
         // Cards of unlike widths could meet in the back row, so theirs do not overhang.
-        let is_even = brief.callouts.iter().all(|wish| {
-            !wish.is_in_row(&brief.route)
-                || wish.size.width > widest - gap && wish.size.width < widest + gap
-        });
-        let pitch = if rows > 1 && is_even {
-            widest + gap * (rows - 1) as f64
-        } else {
-            length + CLOSE * gap
-        };
+        let mut in_rows = brief.callouts.iter().filter(|wish| wish.is_in_row(&brief.route));
+        let overhangs = rows > 1 && in_rows.all(|wish| (wish.size.width - widest).abs() < gap);
+        let pitch = if overhangs { widest + gap * (rows - 1) as f64 } else { length + 0.5 * gap };
         Self { callouts, offsets, length, pitch }
     }
 
-    fn item(&self, station_x: impl Fn(CalloutId) -> f64) -> Item {
-        let starts = self
-            .callouts
-            .iter()
-            .zip(&self.offsets)
-            .map(|(&callout, offset)| station_x(callout) - offset[1]);
+    fn item(&self, exit: impl Fn(CalloutId) -> f64) -> Item {
+        let starts = self.callouts.iter().zip(&self.offsets).map(|(&own, at)| exit(own) - at[1]);
         Item { wanted: mean(starts), length: self.length, pitch: self.pitch }
     }
 }
@@ -400,14 +311,9 @@ impl Block<'_> {
         self.columns.iter().zip(starts).flat_map(move |(column, start)| {
             let card = move |(row, (&callout, offset)): (usize, (&CalloutId, &[f64; 2]))| {
                 let Size { width, height } = brief.callouts[callout].size;
-                let near = front + self.pitch * row as f64;
-                let card = Rect::new(
-                    start + offset[0],
-                    out * near,
-                    start + offset[0] + width,
-                    out * (near + height),
-                );
-                (callout, card.abs(), Point::new(start + offset[1], out * front))
+                let corner = (start + offset[0], out * (front + self.pitch * row as f64));
+                let card = Rect::from_origin_size(corner, (width, out * height));
+                (callout, card, Point::new(start + offset[1], out * front))
             };
             column.callouts.iter().zip(&column.offsets).enumerate().map(card)
         })
