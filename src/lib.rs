@@ -1,5 +1,6 @@
 //! Turns a rough SVG sketch into a finished, fully named metro map.
 
+mod bundling;
 #[doc(hidden)]
 pub mod cli;
 mod diagnostic;

@@ -109,6 +109,10 @@ pub struct ReportedTrack {
     pub to: String,
     /// The names of the lines on it.
     pub lines: Vec<String>,
+    /// The same as they are drawn side by side: from the top, or from the left where its middle is upright.
+    /// Empty for a single line, and unless the map was redrawn.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub order: Vec<String>,
     /// Its centre line with sharp corners, or a flattened curve.
     pub points: Vec<[f64; 2]>,
 }

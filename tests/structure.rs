@@ -7,7 +7,7 @@ use std::path::Path;
 use pathfinding::prelude::strongly_connected_components;
 
 /// Each part of `src/` imports only from those before it.
-const ROWS: &str = "diagnostic report options profile templates geometry svg model labelling read solve draw \
+const ROWS: &str = "diagnostic report options profile templates geometry svg model labelling bundling read solve draw \
     map keep mode redraw solver watch import export editor cli";
 
 type Module = Vec<String>;

@@ -98,6 +98,20 @@ impl Call {
             MenuCommand::Callout => {
                 self.on_selection(live, &mut solver, &options, |selection| selection.callout())?
             }
+            MenuCommand::Straighten => {
+                self.on_selection(live, &mut solver, &options, |selection| selection.straighten())?
+            }
+            MenuCommand::SpaceEvenly => {
+                self.on_selection(live, &mut solver, &options, |selection| {
+                    selection.space_evenly()
+                })?
+            }
+            MenuCommand::Align => {
+                self.on_selection(live, &mut solver, &options, |selection| selection.align())?
+            }
+            MenuCommand::SwapLines => {
+                self.on_selection(live, &mut solver, &options, |selection| selection.swap_lines())?
+            }
             // Solving first would take a stroke in Map for a new line.
             MenuCommand::Course => {
                 let report = solver.check(live, &options)?;

@@ -3,9 +3,9 @@
 use kurbo::{Affine, BezPath, Point};
 
 use super::bundles::Bundles;
-use super::joins::DirectedTrack;
 use super::lines::{Crossing, Paths};
 use super::{Artist, Part, Trim};
+use crate::bundling::DirectedTrack;
 use crate::geometry::{MeasuredPolyline, polyline, turn};
 use crate::model::LineId;
 use crate::svg::Tag;

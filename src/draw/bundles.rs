@@ -5,13 +5,10 @@ use std::collections::BTreeSet;
 
 use kurbo::{BezPath, Point};
 
-use super::joins::{DirectedTrack, Joins, LineStroke};
-use super::order;
 use super::rounded::{Corner, add_rounded};
-use super::turnouts::{Mates, shift_into_lanes};
-use crate::geometry::polyline::simplified;
+use crate::bundling::{DirectedTrack, Joins, Lanes, LineStroke};
 use crate::geometry::{self, MeasuredPolyline, turn};
-use crate::model::{ByStation, ByTrack, LineId, Network, Pen, Plan, Track, TrackId};
+use crate::model::{ByStation, ByTrack, LineId, Network, Pen, Plan, TrackId};
 
 /// Directions that differ by less than this many radians run on rather than turn.
 const RUNNING_ON: f64 = 0.35;
@@ -30,7 +27,7 @@ pub(super) struct Bundles<'p> {
     /// The tracks' centre lines without repeated points.
     pub(super) courses: ByTrack<Vec<Point>>,
     pub(super) joins: Joins,
-    orders: ByTrack<Vec<LineId>>,
+    orders: &'p ByTrack<Vec<LineId>>,
     /// Whether each station's tracks end at different places under its symbol.
     is_hub: ByStation<bool>,
 }
@@ -38,47 +35,16 @@ pub(super) struct Bundles<'p> {
 impl<'p> Bundles<'p> {
     pub(super) fn new(network: &'p Network, plan: &'p Plan, are_curved: bool) -> Self {
         let em = plan.type_size.0;
-        let tidy = |(track, course): (&Track, &Vec<Point>)| {
-            let mut course = simplified(course, if are_curved { 0.02 * em } else { 1e-4 * em });
-            if let (true, [first, .., last]) = (are_curved, &course[..]) {
-                // Joining needs a straight piece under each symbol.
-                let ends = [(*first, track.from), (*last, track.to)];
-                let is_clear = |point: &Point| {
-                    ends.iter().all(|&(end, station)| {
-                        let gap = point.distance(end);
-                        gap == 0.0 || gap > 1.5 * plan.stations[station].symbol.radius.0
-                    })
-                };
-                course.retain(is_clear);
-            }
-            course.dedup_by(|a, b| a.distance(*b) < 1e-6 * em);
-            course
-        };
-        let mut courses: ByTrack<_> = network.tracks.iter().zip(&plan.tracks).map(tidy).collect();
-        let mates = if are_curved {
-            Mates::new()
-        } else {
-            shift_into_lanes(network, &mut courses, plan.pen.line_pitch.0)
-        };
-        let places: ByStation<Point> = plan.stations.iter().map(|station| station.at).collect();
-        let joins = Joins::new(network, &courses, &places, mates, em);
-        let mut is_hub: ByStation<bool> = places.iter().map(|_| false).collect();
+        let Lanes { courses, joins } = Lanes::of(network, plan, are_curved);
+        let mut is_hub: ByStation<bool> = plan.stations.iter().map(|_| false).collect();
         for (track, course) in network.tracks.iter().zip(&plan.tracks) {
             for (station, end) in [(track.from, course.first()), (track.to, course.last())] {
-                is_hub[station] |= end.is_some_and(|end| end.distance(places[station]) > 0.1 * em);
+                is_hub[station] |=
+                    end.is_some_and(|end| end.distance(plan.stations[station].at) > 0.1 * em);
             }
         }
         let pen = plan.pen.map(|length| length.0);
-        Self {
-            orders: order::arrange(network, &joins),
-            is_hub,
-            network,
-            plan,
-            pen,
-            are_curved,
-            courses,
-            joins,
-        }
+        Self { orders: &plan.orders, is_hub, network, plan, pen, are_curved, courses, joins }
     }
 
     /// From a bundle's middle to half a usual line inside its edge.

@@ -3,9 +3,8 @@
 use kurbo::{Affine, BezPath};
 
 use super::rounded::{Corner, add_rounded};
-use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
-use crate::model::{PlacedCaption, PlacedOutline};
+use crate::model::{HALF_CAPITAL, PlacedCaption, PlacedOutline};
 use crate::read::{Caption, Feature};
 use crate::svg::{Digits, FontSpec, Tag};
 

@@ -7,8 +7,8 @@ use kurbo::{BezPath, Line, PathEl, Point, Shape as _};
 
 use super::bundles::Bundles;
 use super::dashes::Dashes;
-use super::joins::DirectedTrack;
 use super::{Artist, Part, Trim};
+use crate::bundling::DirectedTrack;
 use crate::geometry::polyline::{self, distance_to, simplified};
 use crate::geometry::{MeasuredPolyline, Nearby, OnStroke, Strokes, turn};
 use crate::model::{ByLine, LineId, TrackId};
@@ -24,6 +24,7 @@ const CORE: f64 = 0.44;
 pub(super) struct Crossing {
     pub(super) at: Point,
     upper: TrackId,
+    lower: TrackId,
     /// How far along the upper track the lower one can be met, either way.
     span: f64,
 }
@@ -73,13 +74,15 @@ impl Artist<'_, '_> {
             lines.keys().map(|line| bundles.path(line, |track| self.is_bright_track(track)));
         let route = dims.then(|| Paths::new(route, self.pen.line_width));
 
+        let mut stacked: Vec<LineId> = lines.keys().collect();
+        stacked.sort_by_key(|&line| lines[line].stack);
         let mut tags = Vec::new();
-        for line in lines.keys() {
+        for &line in &stacked {
             let coats = self.line(line, bundles, whole, false);
             tags.extend(coats.into_iter().map(|tag| self.dimmed(tag, dims)));
         }
         if let Some(route) = &route {
-            lines.keys().for_each(|line| tags.extend(self.line(line, bundles, route, true)));
+            stacked.iter().for_each(|&line| tags.extend(self.line(line, bundles, route, true)));
         }
         let crossings = self.crossings(bundles);
         for crossing in crossings
@@ -173,6 +176,12 @@ impl Artist<'_, '_> {
         coats.map(|coat| self.coated(path.clone(), line, coat, swatch)).collect()
     }
 
+    /// The `stack` of a track's highest line.
+    fn top_of(&self, track: TrackId) -> Option<i32> {
+        let sketch = &self.wishes.sketch;
+        sketch.network.tracks[track].lines.iter().map(|&line| sketch.lines[line].stack).max()
+    }
+
     fn crossings(&self, bundles: &Bundles) -> Vec<Crossing> {
         let (tracks, width) = (&self.wishes.sketch.network.tracks, self.pen.line_width);
         let mut steps: Vec<(TrackId, Line)> = Vec::new();
@@ -180,13 +189,20 @@ impl Artist<'_, '_> {
             steps.extend(course.windows(2).map(|pair| (track, Line::new(pair[0], pair[1]))));
         }
         let index = Nearby::new(steps.iter().map(|(_, step)| step.bounding_box()));
-        // The route passes over the rest, a solid line over a dashed one, and else the later line.
+        // The route passes over the rest, a raised line over a lower one, a solid line over a dashed one,
+        // and else the later line.
         let height = |track: TrackId| {
             let (sketch, lines) = (&self.wishes.sketch, &tracks[track].lines);
             let mut services = lines.iter().zip(&sketch.services[track]);
             let is_solid = services
                 .all(|(line, own)| sketch.lines[*line].liveries[own.livery].dashes.is_empty());
-            (self.is_bright_track(track), is_solid, lines.last().copied(), track)
+            (
+                self.is_bright_track(track),
+                self.top_of(track),
+                is_solid,
+                lines.last().copied(),
+                track,
+            )
         };
         let mut crossings: Vec<Crossing> = Vec::new();
         for &(upper, over) in &steps {
@@ -223,7 +239,7 @@ impl Artist<'_, '_> {
                     let (sine, cosine) = turn(along, across).sin_cos();
                     let edge = |track| bundles.half_width(track) + width;
                     let span = (edge(lower) + edge(upper) * cosine.abs()) / sine.abs().max(0.3);
-                    crossings.push(Crossing { at, upper, span });
+                    crossings.push(Crossing { at, upper, lower, span });
                 }
             }
         }
@@ -238,6 +254,12 @@ impl Artist<'_, '_> {
         for (&line, service) in
             sketch.network.tracks[crossing.upper].lines.iter().zip(&sketch.services[crossing.upper])
         {
+            // A line that was lowered passes under what the rest of its bundle passes over.
+            if Some(sketch.lines[line].stack) < self.top_of(crossing.lower)
+                && self.is_bright_track(crossing.lower)
+            {
+                continue;
+            }
             let pieces = paths.flattened(line);
             let passes =
                 pieces.passes(crossing.at, bundles.half_width(crossing.upper) + 2.0 * width);

@@ -5,18 +5,15 @@ mod bundles;
 mod dashes;
 mod geography;
 mod index;
-mod joins;
 mod legend;
 mod lines;
 mod links;
 mod names;
 mod notes;
-mod order;
 mod platforms;
 mod rounded;
 mod signs;
 mod stations;
-mod turnouts;
 
 use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};

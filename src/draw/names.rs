@@ -2,10 +2,9 @@
 
 use kurbo::{Affine, Line, Point, Vec2};
 
-use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
 use crate::geometry::{Octagon, polyline};
-use crate::model::{Align, PlacedName, StationId};
+use crate::model::{Align, HALF_CAPITAL, PlacedName, StationId};
 use crate::read::SetName;
 use crate::svg::{Tag, TextRun};
 

@@ -4,8 +4,8 @@ use kurbo::{Line, Point, Vec2};
 
 use super::Artist;
 use super::bundles::Bundles;
-use super::joins::DirectedTrack;
 use super::lines::Paths;
+use crate::bundling::DirectedTrack;
 use crate::geometry::{Direction, Octagon, polyline};
 use crate::model::{LineId, StationId, TrackId};
 

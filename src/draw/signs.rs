@@ -2,9 +2,8 @@
 
 use kurbo::{Affine, Point, Rect};
 
-use super::stations::HALF_CAPITAL;
 use super::{Artist, Part};
-use crate::model::{PlacedName, StationId};
+use crate::model::{HALF_CAPITAL, PlacedName, StationId};
 use crate::read::{CODE_OUTLINE, CODE_SIZE, Icon, MeasuredText, Sign};
 use crate::svg::{Colour, Digits, FontSpec, Tag};
 

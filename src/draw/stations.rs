@@ -3,11 +3,11 @@
 use kurbo::{Affine, BezPath, Circle, Point, Rect, Shape as _, Vec2};
 
 use super::bundles::Bundles;
-use super::joins::DirectedTrack;
 use super::lines::Paths;
 use super::platforms::{self, Platform};
 use super::signs::unstyled;
 use super::{Artist, Part, rounded};
+use crate::bundling::DirectedTrack;
 use crate::geometry::{centre, polyline};
 use crate::model::{LineId, StationId, TrackId};
 use crate::read::{CODE_OUTLINE, SymbolKind};
@@ -18,8 +18,6 @@ const OUTLINE: f64 = 0.42;
 const PLAIN_OUTLINE: f64 = 0.24;
 const PLATFORM_OUTLINE: f64 = 0.3;
 const TICK: f64 = 0.7;
-/// Half the height of capital letters, in em.
-pub(super) const HALF_CAPITAL: f64 = 0.355;
 
 impl Artist<'_, '_> {
     /// The symbols and badges, and the ties between the platforms of a station, which go under the lines.

@@ -5,4 +5,5 @@ pub(crate) mod home;
 pub(crate) mod illustrator;
 pub(crate) mod inkscape;
 pub(crate) mod preview;
+mod relating;
 pub(crate) mod selection;

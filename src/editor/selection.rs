@@ -14,12 +14,13 @@ const MARKER_COLOUR: &str = "#e8590c";
 
 /// A solved drawing, and what the designer has selected in it.
 pub(crate) struct Selection<'s, 'a> {
-    drawing: &'s Drawing<'a>,
-    stations: Vec<&'s ReportedStation>,
+    pub(super) drawing: &'s Drawing<'a>,
+    pub(super) report: &'s Report,
+    pub(super) stations: Vec<&'s ReportedStation>,
     /// What is neither the program's nor a part of the sketch.
     objects: Vec<Element<'a>>,
-    /// The name of a drawn line that is selected.
-    line: Option<&'a str>,
+    /// The names of the drawn lines that are selected.
+    pub(super) lines: Vec<&'a str>,
     em: f64,
 }
 
@@ -62,9 +63,11 @@ impl<'s, 'a> Selection<'s, 'a> {
         };
         let objects =
             selected.iter().filter_map(|id| drawing.document.by_id(id)).filter(is_free).collect();
-        let line =
-            selected.iter().find_map(|id| drawing.document.by_id(id)?.attribute("data-line"));
-        Self { drawing, stations, objects, line, em: report.type_size.unwrap_or(12.0) }
+        let lines = selected
+            .iter()
+            .filter_map(|id| drawing.document.by_id(id)?.attribute("data-line"))
+            .collect();
+        Self { drawing, report, stations, objects, lines, em: report.type_size.unwrap_or(12.0) }
     }
 
     /// Puts a marker on each selected station, in place of any that it has.
@@ -72,17 +75,21 @@ impl<'s, 'a> Selection<'s, 'a> {
         if self.stations.is_empty() {
             return Err(nothing_selected("station", "Select stations in the map, and try again."));
         }
-        let (mut edits, digits) = (Edits::default(), self.drawing.document.digits());
+        let mut edits = Edits::default();
         self.markers_of_stations().for_each(|marker| edits.remove(marker));
-        let root = self.drawing.document.root();
+        self.add_to(Role::Handles, self.new_markers(), &mut edits);
+        Ok(edits)
+    }
+
+    pub(super) fn new_markers(&self) -> Vec<Tag> {
+        let (root, digits) = (self.drawing.document.root(), self.drawing.document.digits());
         let marker = |station: &&ReportedStation| {
             ObjectName::given(guide("circle", self.em), address(station), root)
                 .with("cx", digits.number(station.x))
                 .with("cy", digits.number(station.y))
                 .with("r", digits.number(0.7 * self.em))
         };
-        self.add_to(Role::Handles, self.stations.iter().map(marker).collect(), &mut edits);
-        Ok(edits)
+        self.stations.iter().map(marker).collect()
     }
 
     /// Deletes the selected markers, and those of the selected stations.
@@ -150,8 +157,11 @@ impl<'s, 'a> Selection<'s, 'a> {
     /// that runs nearest to the first one's ends. A line's name on a stroke wins over both.
     pub(crate) fn course(&self) -> Result<Edits, Diagnostic> {
         let mut edits = Edits::default();
-        let strokes =
-            self.take_objects(Role::Courses, self.line.or_else(|| self.nearest_line()), &mut edits);
+        let strokes = self.take_objects(
+            Role::Courses,
+            self.lines.first().copied().or_else(|| self.nearest_line()),
+            &mut edits,
+        );
         if strokes.is_empty() {
             return Err(nothing_selected(
                 "stroke",
@@ -193,13 +203,16 @@ impl<'s, 'a> Selection<'s, 'a> {
 
     fn markers_of_stations(&self) -> impl Iterator<Item = Element<'a>> {
         let all = self.drawing.layers(Role::Handles).flat_map(|layer| layer.descendants().skip(1));
-        all.filter(|marker| {
-            let name = read::folded(&ObjectName::of(*marker).name);
-            let is_its = |station: &&ReportedStation| {
-                [&station.name, &station.id].iter().any(|own| read::folded(own) == name)
-            };
-            marker.is_object() && !name.is_empty() && self.stations.iter().any(is_its)
-        })
+        all.filter(|&marker| self.is_marker(marker))
+    }
+
+    /// Whether it bears the name of a selected station.
+    pub(super) fn is_marker(&self, object: Element) -> bool {
+        let name = read::folded(&ObjectName::of(object).name);
+        let is_its = |station: &&ReportedStation| {
+            [&station.name, &station.id].iter().any(|own| read::folded(own) == name)
+        };
+        object.is_object() && !name.is_empty() && self.stations.iter().any(is_its)
     }
 
     /// Cuts out the objects that are not in such a layer yet. Each comes in a group that keeps its
@@ -230,7 +243,7 @@ impl<'s, 'a> Selection<'s, 'a> {
     }
 
     /// `tags` are in the page's coordinates.
-    fn add_to(&self, role: Role, tags: Vec<Tag>, edits: &mut Edits) {
+    pub(super) fn add_to(&self, role: Role, tags: Vec<Tag>, edits: &mut Edits) {
         let is_plain = |layer: &Element| {
             layer.transform() == kurbo::Affine::IDENTITY
                 && self.drawing.own_options(*layer).is_none()

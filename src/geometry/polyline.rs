@@ -1,6 +1,6 @@
 //! Measuring, cutting and crossing polylines.
 
-use kurbo::{BezPath, Line, PathEl, Point};
+use kurbo::{BezPath, Line, PathEl, Point, Vec2};
 
 pub(crate) fn segments(points: &[Point]) -> impl Iterator<Item = Line> + Clone + '_ {
     points.windows(2).map(|pair| Line::new(pair[0], pair[1]))
@@ -146,6 +146,18 @@ pub(crate) fn foot(step: Line, to: Point) -> Point {
 pub(crate) fn nearest(points: &[Point], to: Point) -> Point {
     let feet = segments(points).map(|step| foot(step, to));
     feet.min_by(|a, b| a.distance(to).total_cmp(&b.distance(to))).unwrap_or(points[0])
+}
+
+/// The nearest place at which a straight line through `from` meets a polyline, if all `ways` lie along
+/// one such line.
+pub(crate) fn meeting(points: &[Point], from: Point, ways: &[Vec2]) -> Option<Point> {
+    let way =
+        *ways.first().filter(|first| ways.iter().all(|way| way.cross(**first).abs() < 0.01))?;
+    let reach = 2.0 * nearest(points, from).distance(from) * way;
+    let through = Line::new(from - reach, from + reach);
+    let met = segments(points)
+        .filter_map(|step| Some(step.p0.lerp(step.p1, crossing(step, through, 1e-3)?.0)));
+    met.min_by(|a, b| a.distance(from).total_cmp(&b.distance(from)))
 }
 
 /// How far along a polyline its nearest point to a place lies.

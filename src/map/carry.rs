@@ -7,17 +7,20 @@ use super::record::Record;
 use super::restyle::{Carried, NameInSketch};
 use super::revision::{Revision, StationChange};
 use crate::diagnostic::quoted;
-use crate::geometry::growth;
-use crate::model::StationId;
+use crate::geometry::{growth, polyline, unit};
+use crate::model::{Plan, StationId};
 use crate::read::{
-    self, Directory, Drawing, KnownShape, NameText, ObjectName, Role, SIDES, Seen, Sketch,
-    Steering, Warnings,
+    self, Directory, Drawing, KnownShape, NameText, ObjectName, Role, Seen, Sketch, Steering,
+    Warnings,
 };
 use crate::svg::{Digits, Edits, Element, Shape, Tag};
 
 /// The colours of the markers that the program adds.
 pub(super) const HANDLE_COLOUR: &str = "#ff6a00";
 pub(super) const REGION_COLOUR: &str = "#00a2ff";
+
+/// A hand that drags along a line strays from it by up to this many em.
+pub(super) const SLOP: f64 = 0.2;
 
 pub(super) struct Carrier<'c, 'a> {
     pub(super) drawing: &'c Drawing<'a>,
@@ -54,7 +57,12 @@ impl<'c, 'a> Carrier<'c, 'a> {
     }
 
     /// Also moves the dragged stations in the record, which stands for what the designer saw.
-    pub(super) fn carry(&mut self, revision: &Revision<'a>, record: &mut Record) {
+    pub(super) fn carry(
+        &mut self,
+        revision: &Revision<'a>,
+        record: &mut Record,
+        plan: Option<&Plan>,
+    ) {
         let successors = record.successors(self.sketch);
         let now = |was: &StationId| *successors.get(*was)?;
         let mut drags = Vec::new();
@@ -65,7 +73,9 @@ impl<'c, 'a> Carrier<'c, 'a> {
             };
             self.amend(id, change);
             if let (Some(shift), Some(at)) = (change.shift, &mut record.stations[*was].at) {
-                *at += shift;
+                let [from, to] = [*at, *at + shift].map(|own| self.seen.moved * own);
+                let slid = plan.and_then(|plan| onto_own_track(plan, *was, from, to));
+                *at = slid.map_or(*at + shift, |slid| self.seen.moved.inverse() * slid);
                 drags.push(Drag {
                     station: id,
                     name: self.directory.address(id),
@@ -88,6 +98,7 @@ impl<'c, 'a> Carrier<'c, 'a> {
                 None => self.strays.extend(changes.iter().map(|change| change.object)),
             }
         }
+        revision.stacking.iter().for_each(|order| self.restack(order, record));
         for (shape, object, properties) in &revision.repainted {
             self.repaint(*object, self.sources(&[*shape], record).pop(), properties);
         }
@@ -116,10 +127,14 @@ impl<'c, 'a> Carrier<'c, 'a> {
         let (mut options, title) = (change.options.clone(), station.title());
         let typed = options.iter().map(|(key, value)| quoted(&format!("{key}={value}")));
         self.decisions.extend(typed.map(|option| format!("{title} now has {option}.")));
-        if change.side.is_some() {
-            let word = read::word_for(SIDES, &change.side);
-            options.push(("side".into(), word.to_owned()));
-            self.decisions.push(format!("The name of {title} keeps its new side, {word}."));
+        let was_put = station.options.offset().is_some();
+        if let Some(stance) = change.stance.filter(|own| own.is_moved || own.is_turned || was_put) {
+            let (name, digits) =
+                (change.name.as_ref().unwrap_or(&station.name), self.drawing.document.digits());
+            // What was typed has the last word.
+            options.splice(..0, stance.options(name, &station.options, digits));
+            self.decisions
+                .push(format!("The name of {title} stays where it was put, by dx and dy."));
         }
         if let Some(factor) = change.growth {
             let emphasis = (factor * station.options.emphasis.unwrap_or(1.0)).clamp(0.2, 10.0);
@@ -315,6 +330,29 @@ impl<'c, 'a> Carrier<'c, 'a> {
             );
         }
     }
+}
+
+/// Where on its own tracks, or straight beyond their end, a station was meant to go if it was dragged along them.
+fn onto_own_track(plan: &Plan, station: StationId, from: Point, to: Point) -> Option<Point> {
+    let tracks = plan
+        .memory
+        .asked
+        .tracks
+        .iter()
+        .zip(&plan.tracks)
+        .filter(|own| own.0.ends.contains(&station));
+    let mut courses: Vec<Vec<Point>> = tracks.map(|own| own.1.clone()).collect();
+    if let [only] = &courses[..] {
+        let next = if only[0].distance(from) < only[only.len() - 1].distance(from) {
+            only[1]
+        } else {
+            only[only.len() - 2]
+        };
+        courses.push(vec![from, from + from.distance(to) * unit(from - next)]);
+    }
+    let feet = courses.iter().map(|course| polyline::nearest(course, to));
+    let foot = feet.min_by(|a, b| a.distance(to).total_cmp(&b.distance(to)))?;
+    (foot.distance(to) < (SLOP * plan.type_size.0).min(0.5 * foot.distance(from))).then_some(foot)
 }
 
 /// A station that was moved in `Map`.

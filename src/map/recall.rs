@@ -120,7 +120,7 @@ impl Recalled {
         if let Some(plan) = &mut self.plan {
             self.stretch = carrier.reframe(sweep, plan, record, warnings);
         }
-        carrier.carry(&revision, record);
+        carrier.carry(&revision, record, self.plan.as_ref());
         let Carrier { mut edits, decisions, strays, .. } = carrier;
         self.decisions.extend(decisions);
         revision.strays.objects.extend(strays);

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use kurbo::{Affine, Point, Rect};
+use kurbo::{Affine, Line, Point, Rect};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -14,7 +14,7 @@ use super::layer::{as_left, as_left_all};
 use super::look::Look;
 use super::marks::{is_store, sublayer};
 use super::store::{Loss, Stored};
-use super::{format_1, format_2};
+use super::{format_1, format_2, nodes};
 use crate::draw::Part;
 use crate::geometry::growth;
 use crate::model::{ByLine, ByStation, LineId, Plan, StationId};
@@ -125,6 +125,9 @@ pub(crate) struct KnownObject {
     pub(super) id: String,
     pub(super) part: Part,
     pub(super) look: Look,
+    /// For a line of straight legs, its straight steps. They tell which of its nodes are moved.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) steps: Vec<Line>,
 }
 
 impl Record {
@@ -136,7 +139,10 @@ impl Record {
             let object = *by_id.get(&*id)?;
             let look = Look::of(object, map, Affine::IDENTITY);
             let has_clones = object.descendants().any(|inner| inner.tag() == "use");
-            Some(KnownObject { look: if has_clones { look.summarised() } else { look }, id, part })
+            let look = if has_clones { look.summarised() } else { look };
+            let steps =
+                matches!(part, Part::Line(..)).then(|| nodes::noted(object, map, self.type_size));
+            Some(KnownObject { id, part, look, steps: steps.unwrap_or_default() })
         };
         self.objects = parts.into_par_iter().filter_map(known).collect();
     }

@@ -79,7 +79,7 @@ pub(super) fn rescue(
             group,
             "rescued",
             message,
-            "Only a group called Focus, or with rotate, scale or lock, lasts there.",
+            "Only a group called Focus, or with an option of a region such as lock or straight, lasts there.",
         );
     }
     match layer {
@@ -108,7 +108,7 @@ fn hint(object: Element) -> &'static str {
         ),
         (
             "line",
-            "To reshape a line, move its nodes clear of where it ran, or drag its stations. For thicker lines, set width on Settings.",
+            "To reshape a line, move the nodes of a corner or of a leg, or drag its stations. For thicker lines, set width on Settings.",
         ),
         ("station", "For a symbol of your own, draw it in Stations and give it [symbol=own]."),
     ];

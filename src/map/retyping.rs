@@ -1,27 +1,75 @@
-//! What the designer did to a drawn name: its words, style, size and side.
+//! What the designer did to a drawn name: its words, style, size and place.
 
-use kurbo::{Point, Vec2};
+use kurbo::{Affine, Vec2};
 
-use super::look::{self, Look, REALIGNED, RowLook};
+use super::look::{self, Look};
 use super::record::KnownStation;
 use super::restyle::Restyle;
 use super::revision::StationChange;
-use crate::model::Side;
-use crate::read::{Break, NameText, SIDES};
-use crate::svg::{Element, Fonts, SOFT_HYPHEN, TextRun};
+use crate::geometry::turn;
+use crate::model::{Align, Placement};
+use crate::read::{Break, JUSTIFIED, NameText, OptionSet, SetName, word_for};
+use crate::svg::{Digits, Element, Fonts, SOFT_HYPHEN, TextRun};
 
 /// A change in size or proportions by less than this share is rounding.
 const LEAST_GROWTH: f64 = 0.02;
+
+/// A name that is turned by fewer degrees than this is as it was, but for rounding.
+const LEAST_TURN: f64 = 0.5;
+
+/// How a name stands to its station.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Stance {
+    /// To its middle, in the root's units.
+    offset: Vec2,
+    /// Degrees clockwise.
+    angle: f64,
+    align: Align,
+    rows: usize,
+    pub(super) is_moved: bool,
+    pub(super) is_turned: bool,
+}
+
+impl Stance {
+    /// The options that keep it so, for a station with this `name` and these options.
+    pub(super) fn options(
+        &self,
+        name: &str,
+        had: &OptionSet,
+        digits: Digits,
+    ) -> Vec<(String, String)> {
+        let usual = Placement { offset: Some(self.offset), angle: Some(self.angle), align: None }
+            .alignment();
+        // Each with whether it says anything, and whether an earlier one must be overruled.
+        let all = [
+            ("dx", digits.number(self.offset.x), true, true),
+            ("dy", digits.number(self.offset.y), true, true),
+            ("angle", Digits::FINE.number(self.angle), self.angle != 0.0, had.angle.is_some()),
+            ("rows", self.rows.to_string(), self.rows > name.lines().count(), had.rows.is_some()),
+            (
+                "justify",
+                word_for(JUSTIFIED, &Some(self.align)).to_owned(),
+                self.align != usual,
+                had.justify.is_some(),
+            ),
+        ];
+        all.into_iter().filter(|own| own.2 || own.3).map(|own| (own.0.to_owned(), own.1)).collect()
+    }
+}
 
 /// A drawn name, as it was and as it is.
 pub(super) struct Retyping<'r, 'a> {
     pub(super) object: Element<'a>,
     pub(super) map: Element<'a>,
+    /// How all objects were moved as one within `Map`.
+    pub(super) motion: Affine,
     pub(super) fonts: &'r Fonts,
     pub(super) known: &'r KnownStation,
     pub(super) old: &'r Look,
     pub(super) new: &'r Look,
     pub(super) rounding: f64,
+    /// How many em it may seem to have moved along itself, if an editor has aligned it another way.
+    pub(super) realignment: f64,
     /// Whether it was turned or scaled along with its station and others, and not for its own sake.
     pub(super) is_swept_along: bool,
 }
@@ -58,31 +106,36 @@ impl<'a> Retyping<'_, 'a> {
         if !self.is_swept_along && (growth - 1.0).abs() > LEAST_GROWTH && growth.is_finite() {
             change.growth = Some(growth);
         }
-        let slack =
-            if is.anchor == was.anchor { self.rounding } else { REALIGNED * was.em.hypot() };
-        if let Some(shift) =
-            new.text_shift_from(old, self.fonts).filter(|shift| shift.hypot() > slack)
-        {
-            drags.push(shift);
-            let goes_with_station =
-                change.shift.is_some_and(|drag| (shift - drag).hypot() <= slack);
-            if !goes_with_station && !self.is_swept_along {
-                change.side = self.side(change.shift.unwrap_or_default());
-            }
+        let (along, em) = (was.em.normalize(), was.em.hypot());
+        let slack = if is.anchor == was.anchor { self.rounding } else { self.realignment * em };
+        let shows = |shift: &Vec2| {
+            shift.dot(along).abs() > slack || shift.cross(along).abs() > self.rounding
+        };
+        let shift = new.text_shift_from(old, self.fonts).filter(shows);
+        drags.extend(shift);
+        let dragged = change.shift.unwrap_or_default();
+        let is_moved = shift.is_some_and(|shift| shows(&(shift - dragged)));
+        let is_turned = turn(was.em, is.em).abs().to_degrees() > LEAST_TURN;
+        let is_changed =
+            is_moved || is_turned || change.restyle.is_some() || change.growth.is_some();
+        if is_changed && !self.is_swept_along {
+            // A name that its station has left behind goes after it.
+            let left = if is_moved || is_turned { dragged } else { shift.unwrap_or_default() };
+            // Scaling a name by a corner moves it too, and asks for no place.
+            let is_moved = is_moved && change.growth.is_none();
+            change.stance = self.stance(left).map(|own| Stance { is_moved, is_turned, ..own });
         }
         holds_no_more
             && (self.is_swept_along
-                || !self.is_distorted(was, is) && (is_retyped || self.keeps_its_leading(growth)))
+                || !self.is_distorted() && (is_retyped || self.keeps_its_leading(growth)))
     }
 
-    /// Whether it was turned, squeezed, slanted or mirrored.
-    fn is_distorted(&self, was: &RowLook, is: &RowLook) -> bool {
-        let is_askew = |text: Element| {
+    /// Whether it was squeezed, slanted or mirrored.
+    fn is_distorted(&self) -> bool {
+        look::texts(self.object).any(|text| {
             let [a, b, c, d, ..] = (self.map.transform().inverse() * text.transform()).as_coeffs();
             (Vec2::new(a, b).turn_90() - Vec2::new(c, d)).hypot() > LEAST_GROWTH * a.hypot(b)
-        };
-        (was.em.normalize() - is.em.normalize()).hypot() > LEAST_GROWTH
-            || look::texts(self.object).any(is_askew)
+        })
     }
 
     /// Whether its rows are as far apart as they were, or have grown with its letters.
@@ -96,8 +149,23 @@ impl<'a> Retyping<'_, 'a> {
             .any(|factor| (depth(self.new) - factor * depth(self.old)).abs() <= 2.0 * self.rounding)
     }
 
-    fn side(&self, dragged: Vec2) -> Option<Side> {
-        side_of(self.text()?.bounds, self.map.transform() * (self.known.at? + dragged))
+    /// To its station, which has been `dragged` so far.
+    fn stance(&self, dragged: Vec2) -> Option<Stance> {
+        let aligns = [Align::Left, Align::Centre, Align::Right];
+        let usual = aligns.into_iter().find(|own| own.share() == self.old.rows[0].anchor)?;
+        let text = self.text()?;
+        let (align, middle) = SetName::locate(&text, usual, self.fonts)?;
+        let offset = middle - self.map.transform() * self.motion * (self.known.at? + dragged);
+        let angle = (10.0 * self.new.rows[0].em.atan2().to_degrees()).round() / 10.0;
+        let stance = Stance {
+            offset,
+            angle,
+            align,
+            rows: text.rows.len(),
+            is_moved: false,
+            is_turned: false,
+        };
+        Some(stance).filter(|_| offset.is_finite() && angle.is_finite() && !self.is_distorted())
     }
 
     /// The name as one text, though an editor may have cut it up.
@@ -137,14 +205,4 @@ fn retyped(rows: &[String], breaks: &[Break], has_new_letters: bool) -> String {
         name.extend([joint, row]);
     }
     name
-}
-
-/// The side of a station on which a box lies.
-fn side_of(bounds: kurbo::Rect, station: Point) -> Option<Side> {
-    // The ends of a name count as off its station's axis a little before they are.
-    let core = bounds.inset(-0.25 * bounds.size().min_side());
-    let nearest =
-        Point::new(station.x.max(core.x0).min(core.x1), station.y.max(core.y0).min(core.y1));
-    let way = if nearest == station { bounds.center() - station } else { nearest - station };
-    SIDES[((way.angle().to_degrees() / 45.0).round() as i64).rem_euclid(8) as usize].1
 }

@@ -3,21 +3,23 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kurbo::{Affine, Point, Rect, Vec2};
+use kurbo::{Affine, Line, Point, Rect, Vec2};
 use rayon::prelude::*;
 
 use super::lines::LineChange;
-use super::look::{Look, Silhouette, texts, typed_label};
+use super::look::{Look, REALIGNED, Silhouette, texts, typed_label};
 use super::marks::is_a;
+use super::nodes::{self, MovedStep};
 use super::record::{KnownObject, Record};
 use super::rescue::Strays;
 use super::restyle::Restyle;
-use super::retyping::Retyping;
+use super::retyping::{Retyping, Stance};
+use super::stacking::restacked;
 use super::survey::Survey;
 use crate::draw::{Part, Trim};
 use crate::geometry::{Similarity, growth};
-use crate::model::{LineId, Side, StationId};
-use crate::read::{Drawing, ObjectName, is_focus, split_label};
+use crate::model::{LineId, StationId};
+use crate::read::{Drawing, ObjectName, REGION_KEYS, is_focus, split_label};
 use crate::svg::{Colour, Element};
 
 /// Stations and lines have their ids of the record.
@@ -25,12 +27,14 @@ use crate::svg::{Colour, Element};
 pub(super) struct Revision<'a> {
     pub(super) stations: BTreeMap<StationId, StationChange<'a>>,
     pub(super) lines: BTreeMap<LineId, Vec<LineChange<'a>>>,
-    /// Groups that ask to be magnified, turned, scaled or locked.
+    /// Groups that ask to be magnified, or have the options of a region.
     pub(super) regions: Vec<(Element<'a>, Vec<StationId>)>,
     pub(super) strays: Strays<'a>,
     pub(super) deleted: Vec<KnownObject>,
     /// Lines whose nodes were moved.
-    pub(super) reshaped: Vec<(LineId, Element<'a>)>,
+    pub(super) reshaped: Vec<(LineId, Element<'a>, Vec<MovedStep>)>,
+    /// The lines from the bottom up, if some were raised or lowered.
+    pub(super) stacking: Option<Vec<LineId>>,
     pub(super) badges: Vec<MovedBadge<'a>>,
     /// Shapes of the geography: each by its place among the known ones, as it is drawn, and the properties
     /// of its paint that have changed.
@@ -45,7 +49,8 @@ pub(super) struct Revision<'a> {
 pub(super) struct StationChange<'a> {
     pub(super) shift: Option<Vec2>,
     pub(super) name: Option<String>,
-    pub(super) side: Option<Side>,
+    /// There whenever its name was changed in any way that shows.
+    pub(super) stance: Option<Stance>,
     /// How much larger its name was made.
     pub(super) growth: Option<f64>,
     /// There whenever its name was retyped or restyled.
@@ -66,6 +71,7 @@ struct Compared<'r, 'a> {
     part: Part,
     object: Element<'a>,
     old: &'r Look,
+    steps: &'r [Line],
     new: Look,
 }
 
@@ -74,6 +80,8 @@ struct Reviser<'r, 'a> {
     map: Element<'a>,
     record: &'r Record,
     rounding: f64,
+    /// The most em by which a name that an editor has aligned another way seems to have moved along itself.
+    realignment: f64,
     /// The stations that were turned or scaled as one selection. That is not meant for their symbols.
     swept: BTreeSet<StationId>,
     /// Every shift of a station or a name. What moved by the same was only caught up in the drag.
@@ -92,6 +100,7 @@ impl<'a> Revision<'a> {
                 part: known.part,
                 object,
                 old: &known.look,
+                steps: &known.steps,
                 new: known.compared(Look::of(object, map, motion), object),
             });
             each.collect()
@@ -114,11 +123,21 @@ impl<'a> Revision<'a> {
             strays: Strays { objects: strays, ..Strays::default() },
             deleted,
             motion: motion.unwrap_or_default(),
+            stacking: restacked(record, &found),
             ..Self::default()
         };
         let swept = swept(&objects, rounding);
-        let mut reviser =
-            Reviser { drawing, map, record, rounding, swept, drags: Vec::new(), revision };
+        let realignment = realignment(&objects, drawing);
+        let mut reviser = Reviser {
+            drawing,
+            map,
+            record,
+            rounding,
+            realignment,
+            swept,
+            drags: Vec::new(),
+            revision,
+        };
         groups.into_iter().for_each(|group| reviser.group(group, &objects));
         for compared in &objects {
             if !reviser.understands(compared) {
@@ -194,6 +213,24 @@ fn common_motion(objects: &[Compared], of_sketch: Affine, rounding: f64) -> Opti
     (following(motion) == pairs.len() && has_moved).then_some(motion)
 }
 
+/// An editor's measure of a row differs from ours about alike for all names, so most of them show by how much.
+fn realignment(objects: &[Compared], drawing: &Drawing) -> f64 {
+    /// Fewer names than this show nothing, and no editor's measure is taken to be nearer than this many em.
+    const WITNESSES: (usize, f64) = (10, 0.08);
+    let seeming = |Compared { part, old, new, .. }: &Compared| {
+        let (was, is) = (old.rows.first()?, new.rows.first()?);
+        let counts = matches!(part, Part::Name(_)) && was.anchor != is.anchor;
+        Some(counts.then(|| new.text_shift_from(old, drawing.fonts))??.hypot() / was.em.hypot())
+    };
+    let mut shifts: Vec<f64> =
+        objects.iter().filter_map(seeming).filter(|&own| own < REALIGNED).collect();
+    shifts.sort_by(f64::total_cmp);
+    match shifts.len() < WITNESSES.0 {
+        true => REALIGNED,
+        false => (4.0 * shifts[4 * shifts.len() / 5]).clamp(WITNESSES.1, REALIGNED),
+    }
+}
+
 /// The moved stations whose symbols changed just as the way to another moved station did.
 fn swept(objects: &[Compared], rounding: f64) -> BTreeSet<StationId> {
     /// A selection is told by a few of its stations.
@@ -222,10 +259,8 @@ fn swept(objects: &[Compared], rounding: f64) -> BTreeSet<StationId> {
 
 impl<'a> Reviser<'_, 'a> {
     fn group(&mut self, group: Element<'a>, objects: &[Compared<'_, 'a>]) {
-        let steers = ObjectName::of(group)
-            .options
-            .iter()
-            .any(|(key, _)| matches!(&**key, "rotate" | "scale" | "lock"));
+        let steers =
+            ObjectName::of(group).options.iter().any(|(key, _)| REGION_KEYS.contains(&&**key));
         let inside =
             objects.iter().filter(|compared| compared.object.ancestors().any(|up| up == group));
         let stations = inside.filter_map(|compared| match compared.part {
@@ -250,6 +285,7 @@ impl<'a> Reviser<'_, 'a> {
             Part::Name(station) => self.name(station, compared),
             Part::Line(line, _) => self.line(line, compared, &restyled),
             Part::Trim(line, trim) => self.trim(line, trim, compared, &restyled),
+            _ if restyled.is_empty() && self.has_turned_with_a_name(compared) => true,
             Part::Feature(shape) => self.feature(shape, compared, &restyled),
             _ => {
                 // A halo is only ever moved with its name.
@@ -271,6 +307,19 @@ impl<'a> Reviser<'_, 'a> {
                 is_same && is_in_place || moved.is_some()
             }
         }
+    }
+
+    /// Whether it is a halo or a sign that may have been selected with a name that was turned.
+    fn has_turned_with_a_name(&self, compared: &Compared) -> bool {
+        let is_turned =
+            |change: &StationChange| change.stance.as_ref().is_some_and(|own| own.is_turned);
+        let is_of_one = match compared.part {
+            Part::Icon(own, _) | Part::Plate(own, _) => {
+                self.revision.stations.get(&own).is_some_and(is_turned)
+            }
+            _ => is_a("halo", compared.object) && self.revision.stations.values().any(is_turned),
+        };
+        is_of_one && compared.new.has_content_of(compared.old) && compared.new_label().is_none()
     }
 
     fn feature(&mut self, shape: usize, compared: &Compared<'_, 'a>, restyled: &[String]) -> bool {
@@ -348,8 +397,11 @@ impl<'a> Reviser<'_, 'a> {
         let (map, fonts, rounding) = (self.map, self.drawing.fonts, self.rounding);
         let is_swept_along = self.swept.contains(&station) && compared.shift(rounding).is_some();
         let mut drags: Vec<Vec2> = Vec::new();
-        let retyping =
-            Retyping { object: *object, map, fonts, known, old, new, rounding, is_swept_along };
+        let (motion, realignment) = (self.revision.motion, self.realignment);
+        #[rustfmt::skip]
+        let retyping = Retyping {
+            object: *object, map, motion, fonts, known, old, new, rounding, realignment, is_swept_along,
+        };
         let is_understood = retyping.note(self.change(station, compared), &mut drags);
         self.drags.extend(drags);
         is_understood
@@ -363,8 +415,19 @@ impl<'a> Reviser<'_, 'a> {
             return false;
         };
         let is_understood = self.note(line, change) && is_carried && new.has_content_of(old);
-        if is_understood && !new.has_figure_of(old, self.rounding) {
-            self.revision.reshaped.push((line, *object));
+        let into_map = (self.map.transform() * self.revision.motion).inverse();
+        let moved = nodes::moved(
+            compared.steps,
+            *object,
+            into_map,
+            [self.record.type_size, 2.0 * self.rounding],
+        );
+        let is_caught_up =
+            compared.shift(self.rounding).is_some() && self.is_dragged_along(compared);
+        if is_understood
+            && !((moved.is_empty() || is_caught_up) && new.has_figure_of(old, self.rounding))
+        {
+            self.revision.reshaped.push((line, *object, moved));
             return true;
         }
         is_understood && self.is_dragged_along(compared)
@@ -397,7 +460,7 @@ impl<'a> Reviser<'_, 'a> {
             && !new.has_figure_of(old, self.rounding)
             && trim != Trim::Arrow
         {
-            self.revision.reshaped.push((line, *object));
+            self.revision.reshaped.push((line, *object, Vec::new()));
             return true;
         }
         is_understood

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::geography::{CaptionWish, FeatureWish};
 use super::ids::{ByCallout, ByFeature, ByStation, ByTrack, LineId, StationId, TrackId};
 use super::network::Network;
+use super::relation::{Placement, Relation, RelationKind};
 use super::units::{Em, Page};
 use crate::geometry::{Direction, Octagon};
 
@@ -22,7 +23,8 @@ pub(crate) struct Brief<'a> {
     pub(crate) keep_out: Vec<KeepOut>,
     pub(crate) lenses: Vec<Lens>,
     pub(crate) regions: Vec<Region>,
-
+    /// From the bottom up.
+    pub(crate) relations: Vec<Relation>,
     pub(crate) courses: ByTrack<Option<WishedCourse>>,
     /// The tracks that a link runs beside, since it joins the same two stations.
     pub(crate) escorted: Vec<TrackId>,
@@ -43,6 +45,22 @@ impl Brief<'_> {
     pub(crate) fn on_courses(&self) -> ByStation<bool> {
         let has_course = |&track: &TrackId| self.courses[track].is_some();
         self.network.tracks_by_station().iter().map(|own| own.iter().any(has_course)).collect()
+    }
+
+    /// Whether the designer has said where along its tracks a station is.
+    pub(crate) fn is_placed(&self, station: StationId) -> bool {
+        let places = |own: &Relation| {
+            matches!(own.kind, RelationKind::Even | RelationKind::Course(_))
+                && own.stations.contains(&station)
+        };
+        self.stations[station].pin.is_some() || self.relations.iter().any(places)
+    }
+
+    /// The tracks that are to be straight: those of the route, and those that a relation names.
+    pub(crate) fn straight_tracks(&self) -> Vec<TrackId> {
+        let straight = self.relations.iter().filter(|own| own.kind == RelationKind::Straight);
+        let stretches = straight.map(|own| &own.stations).chain([&self.route]);
+        stretches.flat_map(|stations| self.network.tracks_along(stations)).collect()
     }
 
     /// Whether the map is the sketch with other lengths, which any turn but a whole eighth rules out.
@@ -185,6 +203,7 @@ pub(crate) struct StationWish {
     /// The ways to set its name: as typed first, then with more rows. Empty if it has no name.
     pub(crate) settings: Vec<Setting>,
     pub(crate) side: Option<Side>,
+    pub(crate) placement: Placement,
     pub(crate) may_tilt: bool,
     /// Higher is dropped later.
     pub(crate) priority: f64,
@@ -206,6 +225,7 @@ impl Default for StationWish {
         Self {
             settings: Vec::new(),
             side: None,
+            placement: Placement::default(),
             may_tilt: true,
             priority: 1.0,
             emphasis: 1.0,
@@ -229,7 +249,17 @@ pub(crate) struct Setting {
     pub(crate) signs: f64,
 }
 
+/// Half the height of a capital letter, in em.
+pub(crate) const HALF_CAPITAL: f64 = 0.355;
+
 impl Setting {
+    /// The middle of its rows, from the name's anchor.
+    pub(crate) fn middle(&self, align: Align) -> Vec2 {
+        let width = self.rows.iter().map(|row| row.width).fold(0.0, f64::max);
+        let depth = self.rows.last().map_or(0.0, |row| row.baseline);
+        Vec2::new((0.5 - align.share()) * width, 0.5 * depth - HALF_CAPITAL)
+    }
+
     /// Where its icons stand, from the name's anchor: on the last row, at the end away from the station.
     pub(crate) fn signs_box(&self, align: Align) -> Option<Rect> {
         /// Their distance from the letters, and their top above the baseline, which centres them on capitals.

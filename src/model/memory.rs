@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::brief::{CalloutWish, Rules, Side};
 use super::geography::{AskedShape, Routes};
 use super::ids::{ByCallout, ByStation, ByTrack, LineId, StationId, TrackId};
+use super::relation::{Placement, Relation};
 use super::units::{Em, Page};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -89,12 +90,19 @@ pub(crate) struct Reversal {
     pub(crate) before: Arrangement,
 }
 
-/// A kind of wish that moves stations.
+/// A kind of wish that moves stations, or their names or lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Steer {
     Handle,
     Region,
     Focus,
+    Name,
+    Course,
+    Straight,
+    Even,
+    Level,
+    Upright,
+    Order,
 }
 
 /// A brief, cut down to what shows whether it has changed.
@@ -114,6 +122,8 @@ pub(crate) struct Asked {
     pub(crate) captions: Vec<AskedShape>,
     #[serde(default)]
     pub(crate) escorted: Vec<TrackId>,
+    #[serde(default)]
+    pub(crate) relations: Vec<Relation>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -126,6 +136,8 @@ pub(crate) struct AskedStation {
     pub(crate) options: StationOptions,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) badges: Vec<(LineId, Em<Size>)>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) placement: Placement,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) pin: Option<Page<Point>>,
     #[serde(skip_serializing_if = "is_default")]

@@ -11,12 +11,13 @@ mod motion;
 mod network;
 mod plan;
 mod previous;
+mod relation;
 mod stored;
 mod units;
 
 pub(crate) use brief::{
-    Align, Brief, CalloutWish, KeepOut, LayoutStyle, Lens, NOTABLE_PRIORITY, Overflow, Place,
-    Region, Row, Rules, Setting, Side, StationWish, WishedCourse,
+    Align, Brief, CalloutWish, HALF_CAPITAL, KeepOut, LayoutStyle, Lens, NOTABLE_PRIORITY,
+    Overflow, Place, Region, Row, Rules, Setting, Side, StationWish, WishedCourse,
 };
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use geography::{
@@ -37,4 +38,5 @@ pub(crate) use plan::{
     Cause, Pen, PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Plan, Shortfall,
 };
 pub(crate) use previous::Previous;
+pub(crate) use relation::{Placement, Relation, RelationKind, Rival};
 pub(crate) use units::{Em, Page};

@@ -17,6 +17,7 @@ use super::memory::{
     Arrangement, Asked, AskedKeepOut, AskedStation, AskedTrack, Memory, Reversal, Trace,
 };
 use super::plan::{Pen, PlacedCallout, PlacedName, PlacedStation, PlacedSymbol, Plan, Shortfall};
+use super::relation::{Placement, Relation, RelationKind};
 use super::units::Page;
 use crate::geometry::growth;
 
@@ -83,6 +84,9 @@ values! {
         Shortfall::LockBroken { by, .. } => by.follow(motion),
         _ => {}
     };
+    RelationKind => |kind, motion| if let RelationKind::Course(points) = kind {
+        points.follow(motion)
+    };
     AskedKeepOut => |piece, motion| {
         let turn = Affine::rotate(FRAC_PI_4);
         piece.bounds.follow(motion);
@@ -103,7 +107,7 @@ macro_rules! fields {
 }
 
 fields! {
-    Plan { type_size, pen, stations, tracks, callouts, geography, shortfalls, memory; }
+    Plan { type_size, pen, stations, tracks, callouts, geography, shortfalls, memory; orders }
     Pen<Page> { line_width, line_pitch, corner_radius; }
     PlacedStation { at, symbol, name, badges; }
     PlacedSymbol { spine, radius; }
@@ -119,7 +123,9 @@ fields! {
     Arrangement { type_size, stations, courses; name_poses, callout_poses }
     Reversal { before; wishes }
     Rules { size, line_width, corner_radius; style, rotate, aspect, overflow, bends, geography, compact, leaders, variant }
-    AskedStation { pin; at, settings, options, badges, is_locked, zoom, twist, is_in_focus, is_muted }
+    Relation { kind; stations }
+    Placement { offset; angle, align }
+    AskedStation { pin, placement; at, settings, options, badges, is_locked, zoom, twist, is_in_focus, is_muted }
     AskedTrack { wished; ends, lines, length, course }
     CalloutWish { size, offset; station, place, side, priority }
 }
@@ -128,10 +134,11 @@ impl OnPage for Asked {
     fn follow(&mut self, motion: Affine) {
         #[rustfmt::skip]
         let Self {
-            rules, page, frame, stations, tracks, callouts, keep_out, features, captions,
+            rules, page, frame, stations, tracks, callouts, keep_out, relations, features, captions,
             route: _, escorted: _,
         } = self;
-        let own: [&mut dyn OnPage; 7] = [rules, page, frame, stations, tracks, callouts, keep_out];
+        let own: [&mut dyn OnPage; 8] =
+            [rules, page, frame, stations, tracks, callouts, keep_out, relations];
         own.into_iter().for_each(|field| field.follow(motion));
         let over_map = features.iter_mut().chain(captions).filter(|own| own.basis != Basis::Sketch);
         over_map.for_each(|shape| shape.fingerprint.follow(motion));

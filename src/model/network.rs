@@ -59,6 +59,12 @@ impl Network {
         around
     }
 
+    pub(crate) fn without_walks(&self) -> Self {
+        let mut ridden = self.clone();
+        ridden.tracks.retain(|track| !track.is_walk());
+        ridden
+    }
+
     /// The lines that end at each station.
     pub(crate) fn termini(&self) -> ByStation<Vec<LineId>> {
         let ending = |tracks: Vec<TrackId>| {

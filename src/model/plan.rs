@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::brief::Align;
 use super::geography::{PlacedGeography, ShapeFault};
 use super::ids::{ByCallout, ByStation, ByTrack, CalloutId, FeatureId, LineId, StationId};
-use super::memory::{Memory, Steer};
+use super::memory::{Memory, Steer, Trace};
+use super::relation::Rival;
 use super::units::Page;
 
 /// A solved map. It is stored in the file, and handed back for the next solve.
@@ -20,13 +21,22 @@ pub(crate) struct Plan {
     /// Each track's centre line from `from` to `to`, with sharp corners or as a flattened curve.
     /// At a large interchange it may start anywhere on the symbol's spine.
     pub(crate) tracks: ByTrack<Vec<Point>>,
-
+    /// The lines of each track but the walks, from left to right as it runs. Earlier formats have none.
+    #[serde(default)]
+    pub(crate) orders: ByTrack<Vec<LineId>>,
     pub(crate) callouts: ByCallout<PlacedCallout>,
     #[serde(default)]
     pub(crate) geography: PlacedGeography,
     pub(crate) shortfalls: Vec<Shortfall>,
     /// The solver's own notes for the next solve.
     pub(crate) memory: Memory,
+}
+
+impl Plan {
+    pub(crate) fn trace(&self) -> Trace {
+        let stations = self.stations.iter().map(|station| station.at).collect();
+        Trace { type_size: self.type_size, stations, tracks: self.tracks.clone() }
+    }
 }
 
 /// The measures that the room for lines was made with.
@@ -73,7 +83,7 @@ pub(crate) struct PlacedName {
     /// The point of the first row's baseline that `align` refers to.
     pub(crate) anchor: Point,
     pub(crate) align: Align,
-    /// Degrees clockwise about `anchor`: 0, 45 or -45.
+    /// Degrees clockwise about `anchor`.
     pub(crate) tilt: f64,
     /// The font size.
     pub(crate) size: Page,
@@ -105,6 +115,11 @@ pub(crate) enum Shortfall {
     LockBroken {
         station: StationId,
         by: Page,
+    },
+    /// One of the brief's relations does not hold.
+    RelationMissed {
+        relation: usize,
+        rival: Option<Rival>,
     },
     /// The type is this share of the size asked for, or of what it would be without callouts.
     Shrunk {
@@ -198,6 +213,9 @@ impl Shortfall {
         match *self {
             HandleMissed { station, .. }
             | LockBroken { station, .. }
+            | RelationMissed {
+                rival: Some(Rival::Lock(station) | Rival::Handle(station)), ..
+            }
             | RegionNotTurned { station, .. }
             | RegionNotScaled { station, .. }
             | TypeLost { cause: Cause::Steering(station, _) | Cause::Station(station), .. } => {
@@ -214,6 +232,7 @@ impl Shortfall {
                 ..
             } => usize::from(station) < stations,
             ShapeMissed { .. }
+            | RelationMissed { .. }
             | CaptionCovers { .. }
             | Shrunk { .. }
             | LinesNotKeptOut

@@ -93,10 +93,20 @@ impl Plan {
                     && placed.radii.len() == placed.outline.points.len()
                     && placed.radii.iter().all(|&radius| radius >= Page(0.0))
             })
+            && self.has_sound_orders()
             && memory.legibility > 0.0
             && self.pen.line_width > Page(0.0)
             && self.pen.line_pitch > Page(0.0)
             && self.pen.corner_radius >= Page(0.0)
+    }
+
+    fn has_sound_orders(&self) -> bool {
+        let ridden = self.memory.asked.tracks.iter().filter(|track| !track.lines.is_empty());
+        let sorted = self.orders.iter().cloned().map(|mut lines| {
+            lines.sort_unstable();
+            lines
+        });
+        self.orders.is_empty() || sorted.eq(ridden.map(|track| track.lines.clone()))
     }
 }
 

@@ -3,9 +3,9 @@
 
 use super::document::Others;
 use super::sketch::SketchedStation;
-use super::steering::{Callout, Steering};
+use super::steering::{Callout, StatedRelation, Steering};
 use super::wishes::Wishes;
-use crate::model::{ByStation, StationId, Track};
+use crate::model::{ByStation, RelationKind, StationId, Track};
 
 /// What was taken out of the wishes.
 #[derive(Debug, Default)]
@@ -66,6 +66,14 @@ impl<'a> Wishes<'a> {
         steering.regions.retain_mut(|region| {
             region.stations.retain_mut(renumber);
             !region.stations.is_empty()
+        });
+        steering.relations.retain_mut(|StatedRelation { relation, .. }| {
+            relation.stations.retain_mut(renumber);
+            let tracks = sketch.network.tracks_along(&relation.stations).len();
+            // A course was drawn for the whole map.
+            relation.stations.len() > 1
+                && !matches!(relation.kind, RelationKind::Course(_))
+                && (!relation.kind.is_on_tracks() || tracks + 1 == relation.stations.len())
         });
         for (station, _) in steering.bindings.iter_mut().flat_map(|binding| &mut binding.stations) {
             renumber(station);

@@ -15,9 +15,9 @@ mod steering;
 mod wishes;
 
 pub(crate) use document::{
-    Bearer, Directory, Drawing, Kind, LABEL, LAYOUTS, Layout, MAP_ID, ObjectName, OptionSet,
-    Others, RESCUED_ID, Relabel, Role, SIDES, SymbolKind, Warnings, folded, is_closed, is_layer,
-    join_label, join_list, shown_name, spells, split_label, stems, word_for,
+    Bearer, Directory, Drawing, JUSTIFIED, Kind, LABEL, LAYOUTS, Layout, MAP_ID, ObjectName,
+    OptionSet, Others, REGION_KEYS, RESCUED_ID, Relabel, Role, SIDES, SymbolKind, Warnings, folded,
+    is_closed, is_layer, join_label, join_list, shown_name, spells, split_label, stems, word_for,
 };
 pub(crate) use geography::{Caption, Feature, Geography, check_shapes};
 pub(crate) use hiding::Hidden;
@@ -29,7 +29,7 @@ pub(crate) use links::{Connector, read as links};
 pub(crate) use references::Reference;
 pub(crate) use sketch::{Livery, NameText, Sketch, SketchedLine, SketchedStation, is_focus};
 pub(crate) use steering::{
-    Binding, Callout, KnownShape, Room, Seen, Steering, check_count, check_links, linked_file,
-    local_path, page, percent_decoded,
+    Binding, Callout, KnownShape, Room, Seen, StatedRelation, Steering, check_count, check_links,
+    linked_file, local_path, page, percent_decoded,
 };
 pub(crate) use wishes::{Wishes, check_idle_options};

@@ -6,12 +6,13 @@ use super::document::{
 use crate::svg::{Edits, Element};
 
 /// The options whose values are names. All but those of stations are lists.
-const NAMING_OPTIONS: [(&str, Kind); 6] = [
+const NAMING_OPTIONS: [(&str, Kind); 7] = [
     ("station", Kind::Station),
     ("from", Kind::Station),
     ("to", Kind::Station),
     ("skip", Kind::Line),
     ("unbadged", Kind::Line),
+    ("order", Kind::Line),
     ("icons", Kind::Icon),
 ];
 

@@ -12,8 +12,8 @@ use super::steering::{Room, Seen, Steering};
 use crate::diagnostic::Diagnostic;
 use crate::geometry::median;
 use crate::model::{
-    Brief, ByStation, Em, LayoutStyle, LineId, NOTABLE_PRIORITY, Network, Page, Rules, StationId,
-    StationWish, Track,
+    Brief, ByStation, Em, LayoutStyle, LineId, NOTABLE_PRIORITY, Network, Page, Placement, Rules,
+    StationId, StationWish, Track,
 };
 use crate::report::ReportedLink;
 
@@ -130,6 +130,7 @@ impl<'a> Wishes<'a> {
             keep_out: room.keep_out.clone(),
             lenses: steering.lenses.clone(),
             regions: steering.regions.clone(),
+            relations: steering.relations.iter().map(|own| own.relation.clone()).collect(),
             courses: steering.wished_courses(network),
             escorted: self
                 .links
@@ -153,6 +154,8 @@ impl<'a> Wishes<'a> {
         let loops = loop_badges(network, &termini);
         let span = |station: StationId| stations[station].symbol.bounds().size().max_side();
         let usual_span = median(stations.keys().map(span)).unwrap_or(1.0).max(1e-12);
+        // A name that is farther from its station than this is off the page anyway.
+        let reach = self.room.page.size().to_vec2().hypot();
         let wish = |station: StationId| {
             let options = &stations[station].options;
             let is_interchange = stopping[station].len() > 1;
@@ -180,7 +183,15 @@ impl<'a> Wishes<'a> {
             StationWish {
                 settings: self.lettering.settings(station),
                 side: options.side.flatten(),
+                placement: Placement {
+                    offset: options
+                        .offset()
+                        .map(|offset| offset * (reach / offset.hypot()).min(1.0)),
+                    angle: options.angle.flatten(),
+                    align: options.justify.flatten(),
+                },
                 may_tilt: options.tilt != Some(false)
+                    && options.angle.flatten().is_none()
                     && !self.lettering.names[station].iter().any(SetName::is_vertical),
                 priority: options.priority.unwrap_or(rank),
                 emphasis: options.emphasis.unwrap_or(1.0),

@@ -1,11 +1,13 @@
 //! Redrawing: from a sketch to a finished map in the `Map` layer.
 
 mod output;
+mod relations;
 mod shortfalls;
 mod tangles;
 
 use std::time::{Duration, Instant};
 
+use crate::bundling::from_the_top;
 use crate::diagnostic::Diagnostic;
 use crate::draw;
 use crate::map::{self, Recalled, Record, Stored};
@@ -134,6 +136,12 @@ impl Redraw<'_> {
         report.state = Some(state);
         let places: ByStation<_> = plan.stations.iter().map(|station| station.at).collect();
         wishes.sketch.describe(&places, &plan.tracks, &mut report);
+        for ((track, lines), course) in report.tracks.iter_mut().zip(&plan.orders).zip(&plan.tracks)
+        {
+            let lines =
+                from_the_top(lines, course, plan.type_size).into_iter().filter(|_| lines.len() > 1);
+            track.order = lines.map(|line| wishes.sketch.lines[line].name.clone()).collect();
+        }
         report.type_size = Some(plan.type_size.0);
         report.links = wishes.reported_links();
         report.geography = wishes.geography.reported(&plan);

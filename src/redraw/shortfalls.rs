@@ -2,10 +2,11 @@
 
 use kurbo::Point;
 
+use super::relations;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::draw::Note;
 use crate::model::{
-    CalloutId, Cause, FeatureId, Page, Plan, ShapeFault, Shortfall, StationId, Steer,
+    CalloutId, Cause, FeatureId, Page, Plan, Rival, ShapeFault, Shortfall, StationId, Steer,
 };
 use crate::read::{Drawing, Index, Role, Warnings, Wishes};
 
@@ -17,6 +18,7 @@ enum Concern {
     /// A shape of the geography, at a place on the map.
     Feature(FeatureId, Point),
     Caption(usize),
+    Relation(usize, Option<Rival>),
 }
 
 const MAKE_ROOM: &str = "Enlarge the frame, lower size, or remove some handles or callouts.";
@@ -43,6 +45,10 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
                 let captions = wishes.geography.captions.get(caption).into_iter();
                 captions
                     .for_each(|caption| warnings.add(caption.shape.object, code, &predicate, hint));
+                continue;
+            }
+            Concern::Relation(relation, rival) => {
+                notes.extend(relations::missed(wishes, plan, relation, rival, warnings));
                 continue;
             }
             Concern::Station(station) => (station, None),
@@ -157,6 +163,9 @@ fn describe(
                 "Leave more room round the locked region, or unlock it.",
             )
         }
+        Shortfall::RelationMissed { relation, rival } => {
+            plain(Concern::Relation(relation, rival), "", "", "")
+        }
         Shortfall::Shrunk { factor } => {
             let message =
                 format!("the type was shrunk to {:.0}% to make everything fit", 100.0 * factor);
@@ -178,10 +187,12 @@ fn describe(
                     Some(_) => (Station(station), "the course through {}"),
                     None => (Station(station), "the handle of {}"),
                 },
-                Cause::Steering(station, Steer::Region) => {
-                    (Station(station), "the region round {}")
+                Cause::Steering(station, Steer::Course) => {
+                    (Station(station), "the course through {}")
                 }
+                Cause::Steering(station, Steer::Name) => (Station(station), "the name of {}"),
                 Cause::Steering(station, Steer::Focus) => (Station(station), "the focus round {}"),
+                Cause::Steering(station, _) => (Station(station), "the region round {}"),
                 Cause::Station(station) => (Station(station), "the change at {}"),
                 Cause::Frame => (Map, "the new frame"),
                 Cause::Other => (Map, "this edit"),
@@ -248,7 +259,13 @@ fn describe(
             "Raise its priority, lower size, or set overflow=shrink.",
         ),
         Shortfall::NameCovers { station } => {
-            plain(Station(station), "name-covers", "the name of {} covers something", MAKE_ROOM)
+            let hint = match wishes.sketch.stations[station].options.offset() {
+                Some(_) => {
+                    "It stays where you put it. Move it, or delete dx and dy from its station's name."
+                }
+                None => MAKE_ROOM,
+            };
+            plain(Station(station), "name-covers", "the name of {} covers something", hint)
         }
         Shortfall::SideMissed { station } => plain(
             Station(station),

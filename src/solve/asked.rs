@@ -24,6 +24,7 @@ impl Asked {
             keep_out,
             lenses,
             regions,
+            relations,
             courses,
             escorted,
             features,
@@ -68,6 +69,7 @@ impl Asked {
             keep_out: keep_out.iter().map(of_piece).collect(),
             route: route.clone(),
             escorted: escorted.clone(),
+            relations: relations.clone(),
             features: features.iter().map(|feature| feature.asked(*page)).collect(),
             captions: captions.iter().map(|caption| caption.asked(*page)).collect(),
         }
@@ -78,6 +80,7 @@ fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
     let StationWish {
         settings,
         side,
+        placement,
         may_tilt,
         priority,
         emphasis,
@@ -109,6 +112,7 @@ fn of_station(wish: &StationWish, overflow: Overflow) -> AskedStation {
             extra_breadth: 0.0,
         },
         badges: badges.iter().map(|&(line, Em(badge))| (line, size(badge))).collect(),
+        placement: *placement,
         pin: *pin,
         is_muted: *is_muted,
         ..AskedStation::default()

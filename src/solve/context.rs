@@ -11,12 +11,12 @@ use super::borders::{Borders, Divides, Walls};
 use super::graph::{NodeKind, Passage, PlaneGraph, open_passage};
 use super::junctions::{Junctions, junctions};
 use super::label::lined::Lining;
-use super::label::{Card, Request, Subject};
+use super::label::{Card, Put, Request, Subject};
 use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
 use crate::model::{
-    Asked, Basis, Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, PITCH, Page, Pen,
-    Place, Run, StationId, StationWish, TrackId,
+    Arrangement, Asked, Basis, Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, PITCH,
+    Page, Pen, Place, Run, StationId, StationWish, TrackId,
 };
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
@@ -72,7 +72,17 @@ pub(crate) struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub(super) fn new(brief: &'a Brief<'a>, cancelled: &'a AtomicBool) -> Self {
-        let network = turned(brief.network, brief.rules.rotate);
+        Self::of_sketch(brief, turned(brief.network, brief.rules.rotate), cancelled)
+    }
+
+    /// The same with each stop on the side of each crossing that it has in a map. `None` if it has that.
+    pub(super) fn threaded(&self, map: &Arrangement) -> Option<Self> {
+        let network = turned(self.brief.network, self.brief.rules.rotate);
+        let network = self.graph.threaded(&network, &self.runs, &map.courses)?;
+        Some(Self::of_sketch(self.brief, network, self.cancelled))
+    }
+
+    fn of_sketch(brief: &'a Brief<'a>, network: Network, cancelled: &'a AtomicBool) -> Self {
         let route = network.tracks_along(&brief.route);
         let mut graph = match brief.rules.style {
             LayoutStyle::Stretch => PlaneGraph::of_schematic(&network, &route),
@@ -218,6 +228,13 @@ impl<'a> Context<'a> {
                 subject,
                 last_pose: None,
                 is_settled: false,
+                is_pressed: false,
+                put: (brief.stations[station].placement.offset)
+                    .filter(|_| matches!(subject, Subject::Name(_)))
+                    .map(|offset| Put {
+                        offset: offset / self.sheet.unit.0,
+                        gaps: [f32::INFINITY; 2],
+                    }),
                 level_bias: 0.0,
                 row: rows[station].filter(|_| matches!(subject, Subject::Name(_))),
             })

@@ -29,10 +29,10 @@ pub(super) fn curved<'a>(
 ) -> Result<Fit<'a>, Cancelled> {
     let Problem { start, .. } = problem;
     let (context, network) = (straight.context, straight.context.brief.network);
-    let route = network.tracks_along(&context.brief.route);
+    let kept_straight = context.brief.straight_tracks();
     let bearing = |track: TrackId| {
         let ends = &network.tracks[track];
-        (!route.contains(&track)).then(|| context.bearing(track, ends.from, ends.to))
+        (!kept_straight.contains(&track)).then(|| context.bearing(track, ends.from, ends.to))
     };
     let curves = shape::curved(straight.chart(), network, &context.rings, bearing);
     let Ok(mut chart) = curves else {
@@ -58,7 +58,9 @@ pub(super) fn curved<'a>(
         Goal { pressure: Goal::plain(context, &chart).pressure, ..straight.goal.unsettled() };
     goal.share_legs(&chart, |_| true);
     goal.targets.anchors.clone_from(&anchors);
-    goal.targets.scale = None;
+    (goal.targets.scale, goal.targets.most_scale) = (None, None);
+    goal.targets.relations.clear();
+    goal.short_legs.clear();
     goal.targets.least_scale = goal.targets.least_scale.min(context.least_scale());
     goal.targets.shares.retain(|_, _| start.pins.is_empty());
     goal.targets.balances = context.rings.iter().flat_map(|ring| elliptic(&chart, ring)).collect();
@@ -66,7 +68,6 @@ pub(super) fn curved<'a>(
     let mut lengths = Lengths::new(chart, straight.scale());
     if let Some(past) = held {
         Edit::new(problem).hold_curves(&mut goal, straight, past);
-        problem.add_rows(&lengths.chart, &mut goal);
         goal.targets.anchors.extend(anchors);
         // The curves gain or lose the share of their type that the straight map has.
         let base =
@@ -74,7 +75,9 @@ pub(super) fn curved<'a>(
         lengths.enlarge(base.0 / past.plan.type_size.0);
         (goal.pressure, goal.targets.scale) =
             (0.0, Some((lengths.scale, TYPE_WEIGHT * context.stations() as f64)));
+        goal.targets.most_scale = context.brief.rules.size.map(|_| lengths.scale);
     }
+    problem.add_rows(&lengths.chart, &mut goal);
     Fit::new(context, lengths, goal).settled(Softening::FRESH)
 }
 

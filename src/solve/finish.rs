@@ -9,7 +9,7 @@ use super::label::Subject;
 use super::label::lined::{LinedCard, park};
 use super::shape::faired;
 use crate::model::{
-    ByCallout, ByStation, CalloutId, LabelForm, LayoutStyle, Memory, PlacedCallout,
+    ByCallout, ByStation, ByTrack, CalloutId, LabelForm, LayoutStyle, Memory, PlacedCallout,
     PlacedGeography, PlacedStation, Plan, Pose, Shortfall, StationId, StationWish, Trace,
 };
 use crate::solve::weights::distances::UNSEEN;
@@ -21,7 +21,7 @@ pub(super) fn plan(
     geography: PlacedGeography,
     mut memory: Memory,
 ) -> Plan {
-    let overlapping = fit.overlapping();
+    let (overlapping, covering) = (fit.overlapping(), fit.covering_put_names());
     let (brief, printer) = (fit.context.brief, Printer::new(&fit));
     let mut stations: ByStation<PlacedStation> =
         brief.stations.keys().map(|station| printer.station(station)).collect();
@@ -34,6 +34,7 @@ pub(super) fn plan(
         let (station, pose) = (request.station, candidate.pose);
         match request.subject {
             Subject::Name(size) => {
+                let overlaps = overlaps || covering.contains(&station);
                 printer.letter(&mut stations[station], station, size, candidate, overlaps);
                 let shown = stations[station].name.as_ref().map(|_| pose);
                 shortfalls.extend(of_a_name(station, &brief.stations[station], shown, overlaps));
@@ -60,14 +61,15 @@ pub(super) fn plan(
     shortfalls.extend(fit.lengths.has_broken_down.then_some(Shortfall::Unfinished));
 
     if brief.rules.style == LayoutStyle::Curvilinear {
-        let route = brief.network.tracks_along(&brief.route);
-        tracks = faired(brief.network, &tracks, &route, 0.05 * UNSEEN * type_size.0);
+        tracks =
+            faired(brief.network, &tracks, &brief.straight_tracks(), 0.05 * UNSEEN * type_size.0);
         tracks.iter_mut().flatten().for_each(|at| *at = printer.rounded(*at));
         tracks.iter_mut().for_each(Vec::dedup);
     }
     let pen = fit.context.pen(fit.scale()).map(|length| printer.length(length));
     let callouts = park(brief, callouts, &mut shortfalls);
-    Plan { type_size, pen, stations, tracks, callouts, geography, shortfalls, memory }
+    let orders = ByTrack::new();
+    Plan { type_size, pen, stations, tracks, orders, callouts, geography, shortfalls, memory }
 }
 
 fn of_a_name(
@@ -82,7 +84,8 @@ fn of_a_name(
                 .then_some(Shortfall::NameDropped { station }),
         );
     };
-    let is_elsewhere = wish.side.is_some_and(|side| side != pose.side);
+    let is_elsewhere =
+        pose.form != LabelForm::Put && wish.side.is_some_and(|side| side != pose.side);
     those_that_hold([
         (overlaps, Shortfall::NameCovers { station }),
         (is_elsewhere, Shortfall::SideMissed { station }),

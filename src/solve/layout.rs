@@ -37,15 +37,22 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// A wish that costs the map its type, and is missed even so, may be worth doing without.
+/// A wish that costs the map its type, and is missed even so, may be worth doing without. So may a relation
+/// that is missed, and any new wish that leaves no room in type of a fixed size.
 fn solve<'a>(context: &'a Context<'a>, start: &Start) -> Result<Option<Layout<'a>>, Cancelled> {
     let whole = Problem::new(context, start.clone());
     let best = search::best_map(&whole)?;
     let is_crushed = best.as_ref().is_none_or(|fit| match start.is_blank() {
         true => fit.has_collapsed(),
-        false => NOTICED * fit.type_size() < start.last.type_size,
+        false => NOTICED * fit.type_size() < start.last.type_size || whole.misses_new_relation(fit),
     });
-    if let Some(lesser) = is_crushed.then(|| whole.lesser(start.clone(), best.as_ref())).flatten()
+    let has_room = |fit: &&Fit| {
+        context.brief.rules.size.and(fit.goal.targets.most_scale).is_none()
+            || fit.score().breaches(Rank::Overlap) == 0
+    };
+    let roomy = best.as_ref().filter(has_room);
+    if let Some(lesser) =
+        (is_crushed || roomy.is_none()).then(|| whole.lesser(start.clone(), roomy)).flatten()
         && let Some(other) = search::best_map(&lesser)?
     {
         let score = search::score(&whole, &other);
@@ -56,7 +63,7 @@ fn solve<'a>(context: &'a Context<'a>, start: &Start) -> Result<Option<Layout<'a
     Ok(best.map(|fit| Layout::new(whole, fit)))
 }
 
-/// A new shape, and then an edit of it that meets the handles and `locks`.
+/// A new shape, and then an edit of it that meets the handles, relations and `locks`.
 pub(super) fn from_sketch<'a>(
     context: &'a Context<'a>,
     locks: ByStation<Option<Page<Point>>>,
@@ -65,9 +72,11 @@ pub(super) fn from_sketch<'a>(
     let drawn_round = if free.fit.goal.is_pinned { &free.problem.start.pins[..] } else { &[] };
     let mut start = Start::on_new_map(&free.fit, drawn_round, locks);
     (start.reversals.acts, start.shortfalls) = (free.reversals, missed_on_new_map(&free.fit));
-    let is_steered = context.asked.stations.iter_enumerated().any(|(station, asked)| {
-        start.locks[station].is_some() || asked.pin.is_some_and(|to| !start.had_pin(station, to))
-    });
+    let is_steered = !context.brief.relations.is_empty()
+        || context.asked.stations.iter_enumerated().any(|(station, asked)| {
+            start.locks[station].is_some()
+                || asked.pin.is_some_and(|to| !start.had_pin(station, to))
+        });
     let steered = if is_steered { solve(context, &start)? } else { None };
     let layout = steered.unwrap_or_else(|| Layout::new(Problem::new(context, start), free.fit));
     Ok(Layout { free_scale: free.free_scale, is_local: false, ..layout })

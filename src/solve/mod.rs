@@ -45,6 +45,7 @@ use fit::print;
 use geography::Last;
 use layout::Layout;
 use past::{Change, Past, Reversals, Start};
+use problem::Problem;
 
 /// How long the solver's two halves took.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,10 +66,15 @@ pub(crate) fn make(
     let previous = previous.map(|previous| previous.completed(&context.asked));
     let past = previous.as_ref().map(|previous| Past::new(&context, previous));
     let is_given_up = previous.as_ref().is_some_and(|previous| previous.is_given_up);
-    let plan = match past.as_ref().filter(|_| !is_given_up).map(|past| (past, past.change())) {
+    let mut threaded: Option<Context> = None;
+    let mut plan = match past.as_ref().filter(|_| !is_given_up).map(|past| (past, past.change())) {
         Some((past, change @ (Change::Nothing | Change::Noted))) => past.repeated(change),
         Some((past, change)) => {
-            let layout = layout::from_last_map(&context, past, change)?;
+            let laid =
+                Problem::new(&context, Start::on_last_map(&context, past, change)).start.last;
+            threaded = context.threaded(&laid).filter(|_| change != Change::Fresh);
+            let layout =
+                layout::from_last_map(threaded.as_ref().unwrap_or(&context), past, change)?;
             let start = Start { change, ..layout.problem.start.clone() };
             let mut plan = finished(layout, Some(past))?;
             plan.shortfalls.extend(advice::type_lost(past, &start, plan.type_size));
@@ -79,7 +85,11 @@ pub(crate) fn make(
             finished(layout, past.as_ref())?
         }
     };
-    let label = (context.time_on_labels() / rayon::current_num_threads().min(2) as u32)
+    if plan.orders.is_empty() {
+        plan.orders = constraints::line_orders(brief, &plan).lines;
+    }
+    let label = (threaded.as_ref().unwrap_or(&context).time_on_labels()
+        / rayon::current_num_threads().min(2) as u32)
         .min(began.elapsed());
     Ok((plan, StageTimes { layout: began.elapsed() - label, label }))
 }
@@ -90,6 +100,9 @@ fn finished(layout: Layout, past: Option<&Past>) -> Result<Plan, Cancelled> {
     let (context, held) = (problem.context, past.filter(|_| is_local));
     let legibility = past.map_or(1.0, |past| past.plan.memory.legibility);
     let mut memory = Memory::new(context.asked.clone(), reversals, legibility);
+
+    // Unless its size is fixed, the type may give way to what is still to be laid.
+    fit.goal.targets.most_scale.take_if(|_| context.brief.rules.size.is_none());
 
     // What was dropped is shown again where it has room.
     let mut wanted = constraints::by_importance(context, context.requests(true));

@@ -58,6 +58,12 @@ impl<'a> Problem<'a> {
         Self { context, scope, start, constraints, are_new }
     }
 
+    /// Whether a map misses a relation that is newly asked.
+    pub(crate) fn misses_new_relation(&self, fit: &Fit) -> bool {
+        let mut new = self.constraints.iter().zip(&self.are_new).filter(|own| *own.1);
+        new.any(|(own, _)| own.is_all_or_nothing() && own.miss(fit).count > 0)
+    }
+
     /// The same from the same `start`, without what the `best` map misses anyway. If there is no map,
     /// without all that is new. `None` if that would change nothing.
     pub(crate) fn lesser(&self, start: Start, best: Option<&Fit>) -> Option<Self> {

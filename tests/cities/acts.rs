@@ -21,7 +21,7 @@ fn places(map: &Map) -> BTreeMap<&str, Point> {
 }
 
 /// The file with each element that `change` gives new markup for replaced.
-fn rewritten(svg: &str, change: impl Fn(roxmltree::Node, &str) -> Option<String>) -> String {
+pub fn rewritten(svg: &str, change: impl Fn(roxmltree::Node, &str) -> Option<String>) -> String {
     let document = roxmltree::Document::parse(svg).unwrap();
     let mut changed = svg.to_owned();
     for node in document.descendants().collect::<Vec<_>>().into_iter().rev() {

@@ -16,12 +16,24 @@ pub fn resketched(map: &Map, city: &City) -> String {
             .unwrap()
             .range()
     };
-    format!(
-        "{}{}{}",
-        &map.svg[..range("Lines").start],
-        city.layers(),
-        &map.svg[range("Stations").end..]
-    )
+    // The options that were carried back to stations and lines stay.
+    let mut layers = city.layers();
+    let is_sketched = |node: &roxmltree::Node| {
+        (range("Lines").start..range("Stations").end).contains(&node.range().start)
+    };
+    for node in document.descendants().filter(is_sketched) {
+        if let Some((name, options)) =
+            node.attribute("data-name").and_then(|own| own.split_once(" ["))
+        {
+            let start = node.attribute("id").map_or(format!("<path data-name=\"{name}\""), |id| {
+                format!("id=\"{id}\" data-name=\"")
+            });
+            let from =
+                layers.find(&start).unwrap() + start.len() - usize::from(!node.has_attribute("id"));
+            layers.insert_str(from + layers[from..].find('"').unwrap(), &format!(" [{options}"));
+        }
+    }
+    format!("{}{layers}{}", &map.svg[..range("Lines").start], &map.svg[range("Stations").end..])
 }
 
 /// The share of the first `count` stations that stayed within an em, and of those the share whose

@@ -9,6 +9,9 @@ mod edits;
 mod geography;
 mod illustrator;
 mod map;
+#[path = "../nodes/mod.rs"]
+mod nodes;
+mod promises;
 mod random;
 #[allow(dead_code, reason = "the other test programs use the rest")]
 #[path = "../rewriting/mod.rs"]

@@ -1,4 +1,5 @@
-//! Random series of edits, each of which must leave the rest of the map as it was.
+//! Random series of edits, each of which must leave the rest of the map as it was, and all that was
+//! placed exactly just where it is.
 //!
 //! `METROINK_SITTINGS=0..300` runs other seeds than the quick sample.
 
@@ -10,8 +11,11 @@ use crate::city::{City, between, layer, with_layer};
 use crate::edits::{insert_station, resketched};
 use crate::illustrator;
 use crate::map::Map;
+use crate::promises::{self, Act, Promise};
 
-const STEPS: usize = 8;
+const STEPS: usize = 12;
+
+const EXACT: &str = "an exact act";
 
 struct Sitting {
     city: City,
@@ -20,17 +24,39 @@ struct Sitting {
     /// Each layer that was added, and the stations that it concerns.
     wishes: Vec<(String, Vec<usize>)>,
     locks: Vec<(usize, Point)>,
+    /// The exact acts that stand.
+    acts: Vec<Act>,
 }
 
 impl Sitting {
+    fn is_free(&self, stop: usize) -> bool {
+        self.wishes.iter().all(|wish| !wish.1.contains(&stop))
+            && self.locks.iter().all(|lock| lock.0 != stop)
+            && self.acts.iter().all(|act| !act.stations.contains(&stop))
+    }
+
+    fn exact_act(&mut self) -> Option<(String, Vec<usize>, &'static str)> {
+        let free: Vec<usize> =
+            (0..self.city.stations.len()).filter(|&stop| self.is_free(stop)).collect();
+        let kind = self.random.u8(..8);
+        let act = (0..100)
+            .find_map(|_| promises::act(kind, &mut self.random, &self.city, &self.map, &free))?;
+        let is_topmost = |act: &Act| matches!(act.promise, Promise::Topmost(_));
+        self.acts.retain(|own| !is_topmost(own) || !is_topmost(&act));
+        self.wishes.extend(act.layer.clone().map(|text| (text, act.stations.clone())));
+        self.acts.push(act);
+        self.acts.last().map(|act| (act.svg.clone(), act.stations.clone(), EXACT))
+    }
+
     /// The file with one more edit, the stations that it concerns, and what it is called.
     fn edit(&mut self) -> (String, Vec<usize>, &'static str) {
-        let Self { city, map, random, wishes, locks } = self;
-        let is_free = |stop: &usize| {
-            wishes.iter().all(|wish| !wish.1.contains(stop))
-                && locks.iter().all(|lock| lock.0 != *stop)
-        };
-        let free: Vec<usize> = (0..city.stations.len()).filter(is_free).collect();
+        if let Some(edit) = self.random.bool().then(|| self.exact_act()).flatten() {
+            return edit;
+        }
+        let free: Vec<usize> =
+            (0..self.city.stations.len()).filter(|&stop| self.is_free(stop)).collect();
+        let is_free = |stop: &usize| free.contains(stop);
+        let Self { city, map, random, wishes, locks, acts } = self;
         let station = random.choice(&free).map_or(0, |&stop| stop);
         let mut branches = map.branches();
         branches.retain(|branch| branch.len() > 3 && branch.iter().all(is_free));
@@ -76,6 +102,7 @@ impl Sitting {
             }
             (4, _) if has_wishes => {
                 let (text, stations) = wishes.remove(random.usize(..wishes.len()));
+                acts.retain(|act| act.layer.as_ref() != Some(&text));
                 (map.svg.replace(&text, ""), stations, "a wish taken back")
             }
             _ => {
@@ -91,6 +118,16 @@ impl Sitting {
     fn step(&mut self, turn: usize) -> Result<(), String> {
         let (svg, stations, what) = self.edit();
         let before = std::mem::replace(&mut self.map, Map::solve(&svg));
+        if let Ok(d) = std::env::var("DUMP") {
+            std::fs::write(format!("{d}/{turn}-in.svg"), &svg).unwrap();
+            std::fs::write(format!("{d}/{turn}-out.svg"), &self.map.svg).unwrap();
+            std::fs::write(
+                format!("{d}/{turn}.json"),
+                serde_json::to_string(&self.map.report).unwrap(),
+            )
+            .unwrap();
+            eprintln!("STEP {turn} {what} {stations:?} {:?}", self.acts.last().map(|a| &a.promise));
+        } //DBG
         let map = &self.map;
         let mut near = map.near(&stations, 4);
         near.extend(
@@ -117,6 +154,28 @@ impl Sitting {
         }
         let mut faults = map.faults(&self.city.svg(), self.city.page);
         faults.extend(illustrator::faults(&svg, map, turn));
+        // A relation that cannot be met says so, and promises nothing.
+        let is_refused = |map: &Map| {
+            map.report.warnings.iter().filter(|own| own.code.starts_with("relation")).count()
+        };
+        if what == EXACT && is_refused(map) > is_refused(&before) {
+            self.acts.pop();
+        } else if let Some(act) =
+            self.acts.last().filter(|act| what == EXACT && act.promise.moves_nothing_else())
+        {
+            let others = (0..self.city.stations.len())
+                .filter(|stop| !matches!(act.promise, Promise::Stop(own, _) if own == *stop));
+            let moved = others
+                .filter(|&stop| before.at(stop).distance(map.at(stop)) > 0.05 * map.em())
+                .count();
+            faults.extend((moved > 0).then(|| format!("{:?} moved {moved} stations", act.promise)));
+        }
+        let errors = self.acts.iter().map(|act| (act.promise.error(map), &act.promise));
+        faults.extend(
+            errors
+                .filter(|own| own.0 > 0.05)
+                .map(|(error, own)| format!("{own:?} is off by {error:.2} em")),
+        );
         let checks = [
             (still >= 0.7, format!("{still:.2} of the far stations stayed")),
             (
@@ -148,7 +207,8 @@ fn every_edit_of_a_sitting_keeps_the_places_the_type_and_the_bends() {
         let layout =
             ["octilinear", "octilinear", "octilinear", "orthogonal", "stretch"][random.usize(..5)];
         let map = Map::solve(&with_layer(&city.svg(), &format!("Settings [layout={layout}]"), ""));
-        let mut sitting = Sitting { city, map, random, wishes: Vec::new(), locks: Vec::new() };
+        let mut sitting =
+            Sitting { city, map, random, wishes: Vec::new(), locks: Vec::new(), acts: Vec::new() };
         (0..STEPS).find_map(|step| {
             Some(format!("seed {seed}, {layout}, step {step}: {}", sitting.step(step).err()?))
         })

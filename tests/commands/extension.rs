@@ -130,3 +130,34 @@ fn the_dialogs_set_options_on_the_selected_stations_and_lines() {
         assert!(run.code == 1 && run.out.is_empty() && run.err.contains(words), "{}", run.err);
     }
 }
+
+#[test]
+fn selected_stations_are_straightened_spaced_aligned_and_have_their_lines_swapped() {
+    let solved = choose(TOWN, "solve", &[]);
+    let on = |svg: &str, command: &str, stations: &[u8]| {
+        let flags: Vec<String> =
+            stations.iter().map(|own| format!("--id=metroink-s{own}-station")).collect();
+        choose(svg, command, &flags.iter().map(String::as_str).collect::<Vec<&str>>())
+    };
+    for (command, stations, option) in [
+        ("straighten", &[3, 8, 9][..], "straight=true"),
+        ("even", &[4, 5, 6, 7], "even=true"),
+        ("align", &[8, 12], "align=level"),
+        ("align", &[9, 2], "align=upright"),
+    ] {
+        let twice = on(&on(&solved, command, stations), command, stations);
+        assert_eq!(
+            (twice.matches(&format!("[{option}]\"")).count(), twice.contains("metroink-note\"")),
+            (1, false),
+            "{command}"
+        );
+    }
+    let order = |svg: &str| {
+        solve(svg).1.tracks.into_iter().flat_map(|track| track.order).collect::<Vec<String>>()
+    };
+    let swapped = on(&solved, "swap", &[3, 4]);
+    assert!(order(&swapped).into_iter().rev().eq(order(&solved)) && order(&solved).len() == 2);
+    assert_eq!(order(&on(&swapped, "swap", &[3, 4])), order(&solved));
+    let run = call(&Sandbox::new(), &solved, "swap", &["--id=s1", "--id=s2"]);
+    assert!(run.code == 1 && run.err.contains("no bundle is selected"), "{}", run.err);
+}

@@ -82,16 +82,6 @@ fn an_editors_rounding_is_no_drag() {
 }
 
 #[test]
-fn a_moved_name_keeps_its_new_side() {
-    let town = Canvas::town().with("\"Mill\"", "\"Mill [side=n tilt=off]\"").solved();
-    let below =
-        Vec2::new(0.0, town.at("Mill").y + 1.5 * town.em() - town.number("metroink-s2-name", "y"));
-    let solved = town.dragging("metroink-s2-name", below).solved();
-    assert_eq!(solved.label("s2"), "Mill [tilt=off side=s]");
-    assert!(solved.number("metroink-s2-name", "y") > solved.at("Mill").y);
-}
-
-#[test]
 fn a_retyped_name_renames_the_station_and_what_is_bound_to_it() {
     let town = Canvas::town().solved();
     let card = "<rect id='card' inkscape:label='Zoo [priority=2]' width='40' height='30'/>";

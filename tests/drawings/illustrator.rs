@@ -6,10 +6,10 @@ use metroink::templates;
 use crate::canvas::{Canvas, assert_near, dot};
 use crate::rewriting::{Writer, id_for, saved};
 
-const WRITERS: [Writer; 2] = [Writer::Older, Writer::Newer];
+pub const WRITERS: [Writer; 2] = [Writer::Older, Writer::Newer];
 
 impl Canvas {
-    fn through(&self, writer: Writer) -> Self {
+    pub fn through(&self, writer: Writer) -> Self {
         Self::new(saved(&self.svg, writer))
     }
 

@@ -9,6 +9,7 @@ mod copies;
 mod deletions;
 mod dialects;
 mod dragging;
+mod exact;
 mod framing;
 mod geography;
 mod golden;
@@ -17,11 +18,14 @@ mod inkscape;
 mod lettering;
 mod losses;
 mod memory;
+#[path = "../nodes/mod.rs"]
+mod nodes;
 mod options;
 mod paints;
 mod program;
 mod reading;
 mod references;
+mod relations;
 #[path = "../rewriting/mod.rs"]
 mod rewriting;
 mod services;

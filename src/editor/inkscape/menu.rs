@@ -16,6 +16,10 @@ pub(crate) enum MenuCommand {
     Focus,
     Callout,
     Course,
+    Straighten,
+    SpaceEvenly,
+    Align,
+    SwapLines,
     Variant,
     Sketch,
     StationOptions,
@@ -36,6 +40,11 @@ const STATION_FIELDS: &[Field] = &[
     ("symbol", "Symbol", &["dot", "tick", "own"]),
     ("name", "Name", &["auto", "off"]),
     ("side", "Side of the name", &["auto", "n", "ne", "e", "se", "s", "sw", "w", "nw"]),
+    ("dx", "Middle of the name, to the right (or auto)", &[]),
+    ("dy", "Middle of the name, down (or auto)", &[]),
+    ("angle", "Angle of the name (degrees, or auto)", &[]),
+    ("rows", "Rows of the name", &["auto", "1", "2", "3"]),
+    ("justify", "Its rows are set", &["auto", "left", "centre", "right"]),
     ("weight", "Weight of the name", &["normal", "bold"]),
     ("emphasis", "Size of the name (1 is usual)", &[]),
 ];
@@ -44,6 +53,7 @@ const LINE_FIELDS: &[Field] = &[
     ("thickness", "Thickness (1 is usual)", &[]),
     ("casing", "Casing (a colour, or none)", &[]),
     ("hollow", "Hollow", &["true", "false"]),
+    ("stack", "Height among the lines (0 is usual)", &[]),
     ("note", "Note in the legend", &[]),
     ("badges", "Badges", &["auto", "off"]),
 ];
@@ -67,7 +77,7 @@ const MAP_FIELDS: &[Field] = &[
 ];
 
 impl MenuCommand {
-    pub(crate) const ALL: [Self; 13] = [
+    pub(crate) const ALL: [Self; 17] = [
         Self::Solve,
         Self::Fresh,
         Self::Pin,
@@ -75,6 +85,10 @@ impl MenuCommand {
         Self::Focus,
         Self::Callout,
         Self::Course,
+        Self::Straighten,
+        Self::SpaceEvenly,
+        Self::Align,
+        Self::SwapLines,
         Self::Variant,
         Self::Sketch,
         Self::StationOptions,
@@ -107,6 +121,16 @@ impl MenuCommand {
             Self::Focus => ("focus", "Make Focus Region", "Magnify the selected shape or stations"),
             Self::Callout => ("callout", "Make Callout", "Tie the selected picture to its station"),
             Self::Course => ("course", "Make Course", "Have a line follow the selected stroke"),
+            Self::Straighten => {
+                ("straighten", "Straighten", "Put the selected stations on one straight leg")
+            }
+            Self::SpaceEvenly => ("even", "Space Evenly", "Space the selected stations evenly"),
+            Self::Align => {
+                ("align", "Align", "Put the selected stations at one height, or on one upright")
+            }
+            Self::SwapLines => {
+                ("swap", "Swap Lines", "Swap the lines between the selected stations")
+            }
             Self::Variant => ("variant", "Next Variant", "Draw another map of the same sketch"),
             Self::Sketch => ("sketch", "Show or Hide Sketch", "Switch the sketch layers on or off"),
             Self::StationOptions => {

@@ -233,6 +233,7 @@ impl<'a> Found<'a> {
                     from: self.stations[*from].id.clone(),
                     to: self.stations[*to].id.clone(),
                     lines: Vec::new(),
+                    order: Vec::new(),
                     points: course.iter().map(|point| [point.x, point.y]).collect(),
                 });
                 track.lines.push(line.name.clone());

@@ -102,7 +102,7 @@ impl Carrier<'_, '_> {
             self.bring_along(sweep, is_even, record);
         }
         let factor = if sweep == Sweep::Everything { growth(moved) } else { 1.0 };
-        self.rescale_options(factor, plan, record);
+        self.rescale_options([factor, growth(moved)], plan, record);
         if !is_even {
             return moved;
         }
@@ -191,19 +191,23 @@ impl Carrier<'_, '_> {
     }
 
     /// A plain number is in the drawing's units, so it changes with them. A printed length changes when
-    /// Illustrator first takes each px for a point, which makes the page larger.
-    fn rescale_options(&mut self, factor: f64, plan: &Plan, record: &Record) {
+    /// Illustrator first takes each px for a point, which makes the page larger. The offset of a name changes
+    /// with the map too, by the second factor.
+    fn rescale_options(&mut self, factors: [f64; 2], plan: &Plan, record: &Record) {
         let (drawing, rules) = (self.drawing, &plan.memory.asked.rules);
         let is_in_points = drawing.document.is_illustrators() && !record.is_illustrators;
-        if (factor - 1.0).abs() <= EVEN && !is_in_points {
+        if (factors[1] - 1.0).abs() <= EVEN && !is_in_points {
             return;
         }
         let lengths =
             [("size", rules.size), ("width", rules.line_width), ("corners", rules.corner_radius)];
         let cards = drawing.all_layers(Role::Callouts).flat_map(Element::descendants);
-        for object in
-            cards.chain(drawing.all_layers(Role::Settings)).chain([drawing.document.root()])
-        {
+        let others =
+            cards.chain(drawing.all_layers(Role::Settings)).chain([drawing.document.root()]);
+        let names =
+            [Role::Stations, Role::Names].into_iter().flat_map(|role| drawing.all_layers(role));
+        let names = names.flat_map(Element::descendants).map(|object| (object, factors[1]));
+        for (object, factor) in others.map(|object| (object, factors[0])).chain(names) {
             for (key, value) in ObjectName::of(object).options {
                 let value = value.replace(',', ".");
                 let unit = value.trim_start_matches(|c: char| !c.is_alphabetic());

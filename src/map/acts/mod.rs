@@ -9,6 +9,7 @@ mod deletions;
 mod edges;
 mod framing;
 mod growth;
+mod legs;
 mod misplaced;
 mod reshaping;
 mod routing;

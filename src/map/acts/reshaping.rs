@@ -1,7 +1,8 @@
-//! A line whose nodes were moved gets a course, and a badge that was moved keeps its side.
+//! A line whose nodes were moved gets a course, which is exact for a corner or a leg, and a badge that was moved keeps its side.
 
 use kurbo::Point;
 
+use super::legs::{self, Shifted, Stretch};
 use super::twin::Twin;
 use crate::diagnostic::quoted;
 use crate::geometry::{Direction, MeasuredPolyline, Strokes, polyline};
@@ -9,19 +10,13 @@ use crate::map::carry::{Carrier, HANDLE_COLOUR};
 use crate::map::record::Record;
 use crate::map::revision::Revision;
 use crate::model::{LineId, Plan, StationId};
-use crate::read::{self, Role, SIDES};
+use crate::read::{self, Role, SIDES, Steering, Warnings};
 use crate::svg::{Element, Tag};
 
 /// How many em from its tracks' middles a line may be drawn, and how many more for each line beside it.
 const DRAWN_WITHIN: [f64; 2] = [0.5, 0.18];
 /// A badge that is farther than this many em from its station is no longer beside it.
 const BESIDE: f64 = 8.0;
-
-/// Where a stretch of a line now runs.
-struct Stretch {
-    ends: [usize; 2],
-    points: Vec<Point>,
-}
 
 impl<'a> Carrier<'_, 'a> {
     pub(super) fn keep_badges(&mut self, revision: &mut Revision<'a>, plan: &Plan) {
@@ -50,35 +45,46 @@ impl<'a> Carrier<'_, 'a> {
         twin: &Twin,
     ) {
         let mut tags: Vec<Tag> = Vec::new();
-        for &(was, object) in &revision.reshaped {
-            let line = record.line_now(was, self.sketch);
-            let Some((line, stretches)) =
-                line.and_then(|line| Some((line, changed_stretches(twin, line, object)?)))
+        let steering = (!revision.reshaped.is_empty()).then(|| {
+            Steering::read(self.drawing, self.sketch, &self.seen, &mut Warnings::default())
+        });
+        for (was, object, steps) in &revision.reshaped {
+            let Some((line, steering)) = record.line_now(*was, self.sketch).zip(steering.as_ref())
             else {
-                revision.strays.objects.push(object);
+                revision.strays.objects.push(*object);
                 continue;
             };
-            let name = &self.sketch.lines[line].name;
-            for Stretch { ends, points } in stretches {
-                let ends = ends.map(StationId::from);
-                let options = [("from", ends[0]), ("to", ends[1])]
-                    .map(|(key, end)| (key.to_owned(), self.directory.address(end)));
-                let data = self
-                    .drawing
-                    .document
-                    .digits()
-                    .path(&polyline::path(&polyline::simplified(&points, 0.05 * twin.em)));
-                let path =
-                    self.named(Tag::new("path").with("d", data), &read::join_label(name, &options));
-                tags.push(self.guide(path, HANDLE_COLOUR));
-                let [from, to] = ends.map(|end| self.sketch.stations[end].title());
-                self.decisions.push(format!(
-                    "The line {} follows its new course from {from} to {to}, a stroke in Courses.",
-                    quoted(name)
-                ));
+            if let Some(all) = legs::shifted(twin, line, steps, self.seen.moved, steering) {
+                for Shifted { stretch, replaces, handles } in all {
+                    replaces.into_iter().for_each(|stroke| self.edits.remove(stroke));
+                    handles.into_iter().for_each(|(marker, by)| self.edits.translate(marker, by));
+                    tags.push(self.course(line, &stretch, true));
+                }
+            } else if let Some(all) = changed_stretches(twin, line, *object) {
+                tags.extend(all.iter().map(|stretch| self.course(line, stretch, false)));
+            } else {
+                revision.strays.objects.push(*object);
             }
         }
         self.add(Role::Courses, tags);
+    }
+
+    fn course(&mut self, line: LineId, stretch: &Stretch, is_exact: bool) -> Tag {
+        let (name, ends) = (&self.sketch.lines[line].name, stretch.ends.map(StationId::from));
+        let [from, to] = ends.map(|end| self.sketch.stations[end].title());
+        self.decisions.push(format!(
+            "The line {} follows its new course from {from} to {to}, a stroke in Courses.",
+            quoted(name)
+        ));
+        let options = ["from", "to"].into_iter().zip(ends.map(|end| self.directory.address(end)));
+        let options = options.chain(is_exact.then(|| ("exact", "true".to_owned())));
+        let options: Vec<(String, String)> =
+            options.map(|(key, value)| (key.to_owned(), value)).collect();
+        let data = self.drawing.document.digits().path(&polyline::path(&stretch.points));
+        self.guide(
+            self.named(Tag::new("path").with("d", data), &read::join_label(name, &options)),
+            HANDLE_COLOUR,
+        )
     }
 }
 
@@ -123,7 +129,10 @@ fn changed_stretches(twin: &Twin, line: LineId, object: Element) -> Option<Vec<S
                 stop.or_else(|| Some(left.min_by(|a, b| gap(a.1).total_cmp(&gap(b.1)))?.0))
             };
             let ends = Some([end(pair[0])?, end(pair[1])?]).filter(|ends| ends[0] != ends[1])?;
-            stretches.push(Stretch { ends, points: course.part(from, to) });
+            stretches.push(Stretch {
+                ends,
+                points: polyline::simplified(&course.part(from, to), 0.05 * twin.em),
+            });
         }
     }
     Some(stretches).filter(|stretches| !stretches.is_empty())

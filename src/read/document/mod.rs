@@ -20,7 +20,8 @@ use layers::Layer;
 pub(crate) use layers::{MAP_ID, RESCUED_ID, Role, is_closed};
 pub(crate) use name::{LABEL, ObjectName, is_layer};
 pub(crate) use options::{
-    LAYOUTS, Layout, OptionSet, Others, Relabel, SIDES, StationClass, SymbolKind, Traffic, word_for,
+    Axis, JUSTIFIED, LAYOUTS, Layout, OptionSet, Others, REGION_KEYS, Relabel, SIDES, StationClass,
+    SymbolKind, Traffic, word_for,
 };
 pub(crate) use warnings::Warnings;
 

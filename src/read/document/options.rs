@@ -1,6 +1,7 @@
 //! Every option: its values, and where it has a meaning.
 
 use icu_locale_core::Locale;
+use kurbo::Vec2;
 
 use super::label::split_list;
 use super::layers::Role::{
@@ -8,7 +9,7 @@ use super::layers::Role::{
     Settings, Stations,
 };
 use crate::diagnostic::{Diagnostic, quoted};
-use crate::model::{LayoutStyle, Overflow, Place, Side};
+use crate::model::{Align, LayoutStyle, Overflow, Place, Side};
 use crate::svg::{Colour, Document, FontSpec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +57,17 @@ pub(crate) enum Relabel {
     All,
 }
 
+/// What aligned stations share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Axis {
+    Level,
+    Upright,
+}
+
+/// The options that make a group of stations a region.
+pub(crate) const REGION_KEYS: [&str; 7] =
+    ["rotate", "scale", "lock", "align", "straight", "even", "order"];
+
 type Words<T> = &'static [(&'static str, T)];
 
 pub(crate) const LAYOUTS: Words<Layout> = &[
@@ -77,6 +89,14 @@ pub(crate) const SIDES: Words<Option<Side>> = &[
     ("ne", Some(Side::NorthEast)),
     ("auto", None),
 ];
+pub(crate) const JUSTIFIED: Words<Option<Align>> = &[
+    ("left", Some(Align::Left)),
+    ("centre", Some(Align::Centre)),
+    ("center", Some(Align::Centre)),
+    ("right", Some(Align::Right)),
+    ("auto", None),
+];
+const AXES: Words<Axis> = &[("level", Axis::Level), ("upright", Axis::Upright)];
 const OVERFLOWS: Words<Overflow> = &[("shrink", Overflow::Shrink), ("drop", Overflow::Drop)];
 const SYMBOLS: Words<SymbolKind> =
     &[("dot", SymbolKind::Dot), ("tick", SymbolKind::Tick), ("own", SymbolKind::Own)];
@@ -126,6 +146,19 @@ impl Typed<'_> {
     fn count(&self, most: u32) -> Result<u32, String> {
         let count = self.text.parse().ok().filter(|count| (1..=most).contains(count));
         count.ok_or_else(|| format!("a whole number from 1 to {most}"))
+    }
+
+    fn whole_number(&self, most: i32) -> Result<i32, String> {
+        let number = self.decimal().parse().ok().filter(|number| (-most..=most).contains(number));
+        number.ok_or_else(|| format!("a whole number from -{most} to {most}"))
+    }
+
+    /// `None` for `auto`, which clears what is inherited.
+    fn auto_or<T>(&self, read: fn(&Self) -> Result<T, String>) -> Result<Option<T>, String> {
+        match self.text.eq_ignore_ascii_case("auto") {
+            true => Ok(None),
+            false => read(self).map(Some).map_err(|expected| format!("auto, or {expected}")),
+        }
     }
 
     /// `None` for `auto`.
@@ -239,6 +272,7 @@ options! {
     thickness: f64 = number(0.1, 5.0) in [Settings, Lines];
     casing: Option<Colour> = colour_or_none() in [Settings, Lines];
     hollow: bool = word(TRUTHS) in [Settings, Lines];
+    stack: i32 = whole_number(1000) in [Lines];
     oneway: Traffic = word(TRAFFIC) in [Lines];
     /// What the legend says of a stretch.
     note: String = name() in [Lines];
@@ -257,6 +291,10 @@ options! {
     colour: Colour = colour() in [Settings, Stations, Names];
     tilt: bool = word(AUTO) in [Settings, Stations, Names];
     wrap: bool = word(AUTO) in [Settings, Stations, Names];
+    rows: Option<u32> = auto_or(|typed| typed.count(20)) in [Stations, Names];
+    justify: Option<Align> = word(JUSTIFIED) in [Stations, Names];
+    /// Degrees clockwise.
+    angle: Option<f64> = auto_or(|typed| typed.number(-360.0, 360.0)) in [Stations, Names];
     emphasis: f64 = number(0.2, 10.0) in [Settings, Stations, Names];
     side: Option<Side> = word(SIDES) in [Settings, Stations, Names, Callouts];
     priority: f64 = number(-1000.0, 1000.0) in [Settings, Stations, Names, Callouts];
@@ -268,15 +306,22 @@ options! {
     /// The stations between which a course or a link runs, whatever its ends are near.
     from: String = name() in [Courses, Links];
     to: String = name() in [Courses, Links];
+    /// Whether a course's corners are held to the point, and its stops left where they are.
+    exact: bool = word(TRUTHS) in [Courses];
     /// Whether a shape was drawn over the map, and not over the sketch.
     on: bool = word(&[("sketch", false), ("map", true)]) in [Geography];
     /// The station of a callout that has a name of its own.
     station: String = name() in [Callouts];
-    /// From its station to the centre of a callout that the designer placed.
-    dx: f64 = number(-1e9, 1e9) in [Callouts];
-    dy: f64 = number(-1e9, 1e9) in [Callouts];
+    /// From its station to the centre of a callout or a name that the designer placed.
+    dx: Option<f64> = auto_or(|typed| typed.number(-1e9, 1e9)) in [Callouts, Stations, Names];
+    dy: Option<f64> = auto_or(|typed| typed.number(-1e9, 1e9)) in [Callouts, Stations, Names];
     scale: f64 = number(0.1, 10.0) in [Focus, Regions, Stations];
     lock: bool = word(TRUTHS) in [Regions, Stations];
+    align: Axis = word(AXES) in [Regions, Stations];
+    straight: bool = word(TRUTHS) in [Regions, Stations];
+    even: bool = word(TRUTHS) in [Regions, Stations];
+    /// The names of lines, as they are to run side by side.
+    order: Vec<String> = list(100, 200) in [Regions, Stations];
     others: Others = word(OTHERS) in [Settings, Route];
     /// Whether only the stations in a focus or on the route have names and callouts.
     names: bool = word(&[("all", false), ("focus", true)]) in [Settings, Focus, Route, Stations];
@@ -286,6 +331,20 @@ options! {
 }
 
 impl OptionSet {
+    /// Whether any of the [`REGION_KEYS`] is set.
+    pub(crate) fn makes_a_region(&self) -> bool {
+        self.rotate.or(self.scale).is_some()
+            || self.lock.or(self.straight).or(self.even).is_some()
+            || self.align.is_some()
+            || self.order.is_some()
+    }
+
+    /// What `dx` and `dy` say, if either does.
+    pub(crate) fn offset(&self) -> Option<Vec2> {
+        let [dx, dy] = [self.dx, self.dy].map(Option::flatten);
+        dx.or(dy).map(|_| Vec2::new(dx.unwrap_or(0.0), dy.unwrap_or(0.0)))
+    }
+
     /// Reads the options of an object in a layer with this role. What is wrong with one goes to
     /// `complain`, worded to follow the object's name.
     pub(crate) fn read(

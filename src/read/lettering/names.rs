@@ -7,9 +7,9 @@ use unicode_width::UnicodeWidthChar;
 
 use super::breaks::{Break, balanced, rough_width, shortened, shown};
 use crate::geometry::corners_of;
-use crate::model::{Row, Setting};
+use crate::model::{Align, Row, Setting};
 use crate::read::document::{OptionSet, Warnings};
-use crate::read::sketch::SketchedStation;
+use crate::read::sketch::{NameText, SketchedStation};
 use crate::svg::{Fonts, Measured, Properties, TextRun};
 
 /// A row wider than this many em is also offered in two rows, and in three.
@@ -86,8 +86,15 @@ impl SetName {
         let typed: Vec<(Break, &str)> = name.lines().map(|row| (Break::Typed, row)).collect();
         let runs = styles(station);
         let Some(first) = Self::new(&typed, &runs, fonts) else { return Vec::new() };
+        // A name that the designer has placed or broken is set in that one way.
+        let (options, is_put) = (&station.options, station.options.offset().is_some());
+        if let Some(rows) = options.rows.flatten().or(is_put.then_some(1)) {
+            let added = (rows as usize).saturating_sub(typed.len()).min(WRAP_OVER.len());
+            let broken = (added > 0).then(|| first.broken(&typed, 1 + added)).flatten();
+            return vec![broken.and_then(|rows| Self::new(&rows, &runs, fonts)).unwrap_or(first)];
+        }
         let wrapped =
-            if station.options.wrap == Some(false) { Vec::new() } else { first.wrappings(&typed) };
+            if options.wrap == Some(false) { Vec::new() } else { first.wrappings(&typed) };
         [first]
             .into_iter()
             .chain(wrapped.iter().filter_map(|rows| Self::new(rows, &runs, fonts)))
@@ -112,19 +119,59 @@ impl SetName {
         (!set.is_empty()).then_some(Self { rows: set })
     }
 
-    /// The rows with the widest broken in two, and in three.
-    fn wrappings<'t>(&self, typed: &[(Break, &'t str)]) -> Vec<Vec<(Break, &'t str)>> {
-        let widths = self.rows.iter().map(|row| row.width).enumerate();
-        let Some((widest, width)) = widths.max_by(|a, b| a.1.total_cmp(&b.1)) else {
-            return Vec::new();
+    /// A text in `Map` as it stands: how its rows are aligned, and its middle on the page. Where the rows
+    /// do not tell, they are aligned as is `usual`.
+    pub(crate) fn locate(text: &NameText, usual: Align, fonts: &Fonts) -> Option<(Align, Point)> {
+        let rows: Vec<(Break, &str)> =
+            text.rows.iter().map(|row| (Break::Typed, &*row.text)).collect();
+        let (set, first) = (Self::new(&rows, &text.runs(), fonts)?, &text.rows[0]);
+        let on_page = |step: Vec2| first.origin + step.x * first.em + step.y * first.em.turn_90();
+        if set.is_vertical() {
+            let middle = set.setting(0.0).middle(Align::Left);
+            return Some((usual, on_page(middle - set.column_top(&set.rows[0]).to_vec2())));
+        }
+        let anchors = |align: Align| {
+            text.rows.iter().zip(&set.rows).map(move |(drawn, row)| {
+                (drawn.origin - first.origin).dot(first.em) / first.em.hypot2()
+                    + (align.share() - drawn.anchor) * row.width
+            })
         };
+        let raggedness = |align: Align| {
+            anchors(align).fold(f64::MIN, f64::max) - anchors(align).fold(f64::MAX, f64::min)
+        };
+        let aligns = [usual, Align::Left, Align::Centre, Align::Right].into_iter();
+        let align = aligns.min_by(|&a, &b| raggedness(a).total_cmp(&raggedness(b)))?;
+        let anchor = Vec2::new(anchors(align).next()?, 0.0);
+        Some((align, on_page(anchor + set.setting(0.0).middle(align))))
+    }
+
+    /// Its place and its width.
+    fn widest_row(&self) -> (usize, f64) {
+        let widths = self.rows.iter().map(|row| row.width).enumerate();
+        widths.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+    }
+
+    /// The rows with the widest broken into this many.
+    fn broken<'t>(
+        &self,
+        typed: &[(Break, &'t str)],
+        count: usize,
+    ) -> Option<Vec<(Break, &'t str)>> {
+        let (widest, _) = self.widest_row();
+        Some([&typed[..widest], &balanced(typed[widest].1, count)?, &typed[widest + 1..]].concat())
+    }
+
+    /// The same into two and into three, where that makes the name clearly narrower.
+    fn wrappings<'t>(&self, typed: &[(Break, &'t str)]) -> Vec<Vec<(Break, &'t str)>> {
+        let (widest, width) = self.widest_row();
         let (mut narrowest, mut settings) = (0.9 * rough_width(typed[widest].1), Vec::new());
         for (count, _) in (2..).zip(WRAP_OVER).filter(|&(_, least)| width > least) {
-            let Some(parts) = balanced(typed[widest].1, count) else { continue };
-            let longest = parts.iter().map(|(_, text)| rough_width(text)).fold(0.0, f64::max);
+            let Some(rows) = self.broken(typed, count) else { continue };
+            let parts = rows[widest..widest + count].iter();
+            let longest = parts.map(|(_, text)| rough_width(text)).fold(0.0, f64::max);
             if longest < narrowest {
                 narrowest = 0.9 * longest;
-                settings.push([&typed[..widest], &parts, &typed[widest + 1..]].concat());
+                settings.push(rows);
             }
         }
         settings

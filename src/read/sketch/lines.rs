@@ -24,6 +24,8 @@ pub(crate) struct SketchedLine<'a> {
     /// Its own, and then those of its stretches. Never empty.
     pub(crate) liveries: Vec<Livery>,
     pub(crate) profile: Profile,
+    /// It passes over the lines that have a lower one.
+    pub(crate) stack: i32,
     /// Never empty.
     pub(crate) pieces: Vec<Shape<'a>>,
 }
@@ -94,6 +96,7 @@ pub(super) fn read<'a>(drawing: &Drawing<'a>, warnings: &mut Warnings) -> ByLine
             has_badge: !name.is_empty() && drawing.options(main.object).badges != Some(false),
             name: if name.is_empty() { made_up.next().unwrap_or_default() } else { name },
             liveries: vec![Livery::of(main, None)],
+            stack: options.stack.unwrap_or(0),
             profile: Profile::of(&options.or(&drawing.settings)),
             pieces,
         }

@@ -178,6 +178,7 @@ impl<'a> Sketch<'a> {
             from: self.stations[track.from].key.clone(),
             to: self.stations[track.to].key.clone(),
             lines: track.lines.iter().map(|line| self.lines[*line].name.clone()).collect(),
+            order: Vec::new(),
             points: course.iter().map(|point| [point.x, point.y]).collect(),
         });
         report.tracks = tracks.collect();

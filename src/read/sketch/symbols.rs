@@ -58,10 +58,9 @@ pub(crate) fn units<'a>(drawing: &Drawing<'a>, parent: Element<'a>, all: &mut Ve
     }
 }
 
-/// Whether a group of stations asks to be magnified, turned, scaled or locked.
+/// Whether a group of stations asks for something as a whole.
 pub(crate) fn is_region(drawing: &Drawing, group: Element) -> bool {
-    let steers = |o: &OptionSet| o.rotate.or(o.scale).is_some() || o.lock.is_some();
-    drawing.own_options(group).is_some_and(steers) || is_focus(group)
+    drawing.own_options(group).is_some_and(OptionSet::makes_a_region) || is_focus(group)
 }
 
 pub(crate) fn is_focus(group: Element) -> bool {

@@ -44,11 +44,8 @@ impl<'a> SteeringReader<'_, 'a> {
                 None => self.under(object, role),
             };
             let options = self.drawing.local_options(object);
-            if role == Role::Regions
-                && options.rotate.or(options.scale).is_none()
-                && options.lock.is_none()
-            {
-                let hint = "Add [rotate=90], [scale=1.5] or [lock=true] to its name.";
+            if role == Role::Regions && !options.makes_a_region() {
+                let hint = "Add an option to its name, such as [rotate=90], [lock=true] or [straight=true].";
                 self.warnings.add(
                     object,
                     "idle-region",
@@ -56,7 +53,7 @@ impl<'a> SteeringReader<'_, 'a> {
                     hint,
                 );
             }
-            self.steer(members, &options, role == Role::Focus);
+            self.steer(object, members, &options, role == Role::Focus);
         }
     }
 
@@ -77,11 +74,17 @@ impl<'a> SteeringReader<'_, 'a> {
         for (group, mut stations) in groups.into_values() {
             stations.dedup();
             let options = self.drawing.own_options(group).cloned().unwrap_or_default();
-            self.steer(self.round(&stations), &options, sketch::is_focus(group));
+            self.steer(group, self.round(&stations), &options, sketch::is_focus(group));
         }
     }
 
-    fn steer(&mut self, members: Members, options: &OptionSet, is_focus: bool) {
+    fn steer(
+        &mut self,
+        object: Element<'a>,
+        members: Members,
+        options: &OptionSet,
+        is_focus: bool,
+    ) {
         if members.is_empty() {
             return;
         }
@@ -91,6 +94,7 @@ impl<'a> SteeringReader<'_, 'a> {
             scale: options.scale.filter(|_| !is_focus).unwrap_or(1.0),
             lock: options.lock.unwrap_or(false),
         };
+        self.relate(object, &region.stations, options);
         if region.rotate != 0.0 || region.scale != 1.0 || region.lock {
             self.steering.regions.push(region);
         }

@@ -103,10 +103,7 @@ impl<'a> SteeringReader<'_, 'a> {
             return None;
         };
 
-        let mut offset = options
-            .dx
-            .or(options.dy)
-            .map(|_| Vec2::new(options.dx.unwrap_or(0.0), options.dy.unwrap_or(0.0)));
+        let mut offset = options.offset();
         if let Some(at) = self.seen.places[station]
             && self.was_moved(object, bounds, station, vacated)
         {

@@ -3,20 +3,24 @@
 
 use std::collections::BTreeMap;
 
-use kurbo::Point;
+use kurbo::{Line, Point};
 
 use super::schematic::schematic;
 use super::seen::Binding;
 use super::stretches::Stops;
-use super::{Steering, SteeringReader};
+use super::{StatedRelation, Steering, SteeringReader};
 use crate::diagnostic::quoted;
-use crate::geometry::{MeasuredPolyline, polyline};
-use crate::model::{ByTrack, LayoutStyle, LineId, Network, StationId, WishedCourse};
+use crate::geometry::{Direction, MeasuredPolyline, polyline};
+use crate::model::{
+    ByTrack, LayoutStyle, LineId, Network, Relation, RelationKind, StationId, WishedCourse,
+};
 use crate::read::document::{Layout, ObjectName, Role, is_closed};
 use crate::svg::{Element, Shape};
 
 /// A station stands at least this many em from a corner.
 const FROM_CORNER: f64 = 1.3;
+/// A leg of an exact course that is within this many radians of a direction is taken as it was drawn.
+const AS_DRAWN: f64 = 0.03;
 
 /// The steps by which a track's part of a curve is known. More follow it closer, and are all stored.
 const SAMPLES: u32 = 12;
@@ -87,14 +91,15 @@ impl<'a> SteeringReader<'_, 'a> {
                 continue;
             }
             match self.course(&shape) {
-                Ok(course) => self.steering.courses.push(course),
+                Ok(course) => self.steering.courses.extend(course),
                 Err(_) if names_of(&shape).any(|name| self.sketch.dormant.has_line(&name)) => {}
                 Err((message, hint)) => self.warnings.add(shape.object, "no-course", message, hint),
             }
         }
     }
 
-    fn course(&mut self, shape: &Shape<'a>) -> Result<Course<'a>, Problem> {
+    /// `None` for an exact one, which is a relation.
+    fn course(&mut self, shape: &Shape<'a>) -> Result<Option<Course<'a>>, Problem> {
         let line = self.line_named(shape)?;
         let (name, em) = (quoted(&self.sketch.lines[line].name), self.usual_em());
         let problem =
@@ -122,7 +127,15 @@ impl<'a> SteeringReader<'_, 'a> {
         let style = self.drawing.settings.layout;
         let is_curved = style == Some(Layout::Redraw(LayoutStyle::Curvilinear));
         let step = if style == Some(Layout::Redraw(LayoutStyle::Orthogonal)) { 2 } else { 1 };
-        let mut corners = schematic(&points, step, em);
+        let is_in_style = |leg: Line| {
+            leg.length() == 0.0
+                || Direction::matching(leg.p1 - leg.p0, AS_DRAWN)
+                    .is_some_and(|way| way.index() % step as usize == 0)
+        };
+        let is_exact =
+            self.drawing.options(shape.object).exact == Some(true) && !is_ring && !is_curved;
+        let is_as_drawn = is_exact && polyline::segments(&points).all(is_in_style);
+        let mut corners = if is_as_drawn { points.clone() } else { schematic(&points, step, em) };
         if is_ring && polyline::area(&corners) < 0.0 {
             corners.reverse();
         }
@@ -173,6 +186,13 @@ impl<'a> SteeringReader<'_, 'a> {
             bounds,
             stations: stations.clone(),
         });
+        if is_exact {
+            let stations = stations.into_iter().map(|stop| stop.0).collect();
+            let relation =
+                Relation { stations, kind: RelationKind::Course(path.points().to_vec()) };
+            self.steering.relations.push(StatedRelation { object: shape.object, relation });
+            return Ok(None);
+        }
 
         let length = path.length();
         let path = MeasuredPolyline::new(corners.repeat(if is_ring { 3 } else { 1 }))
@@ -186,13 +206,13 @@ impl<'a> SteeringReader<'_, 'a> {
             });
             (station, corner.map_or(along, |bend| bend + clear.copysign(along - bend)))
         };
-        Ok(Course {
+        Ok(Some(Course {
             object: shape.object,
             line,
             stations: stations.into_iter().map(placed).collect(),
             path,
             curve: is_curved.then_some(points),
-        })
+        }))
     }
 
     /// About the type size of such a map. The real one would not do, since a course that changed with it

@@ -168,7 +168,7 @@ fn arrow(shapes: &[Shape], least: f64) -> Option<(Point, Point)> {
 }
 
 /// The way with the fewest stops through all of `stops`, which passes no station twice.
-fn journey(network: &Network, stops: &[StationId]) -> Option<Vec<StationId>> {
+pub(super) fn journey(network: &Network, stops: &[StationId]) -> Option<Vec<StationId>> {
     let around = network.tracks_by_station();
     let way = |from: StationId, to: StationId, barred: &[StationId]| {
         let next = |&at: &StationId| {

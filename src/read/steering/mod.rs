@@ -6,6 +6,7 @@ mod coarse;
 mod courses;
 mod markers;
 mod muting;
+mod relations;
 mod room;
 mod schematic;
 mod seen;
@@ -22,6 +23,7 @@ pub(crate) use callouts::{
 };
 use courses::Course;
 use markers::Marker;
+pub(crate) use relations::StatedRelation;
 pub(crate) use room::{Room, page};
 pub(crate) use seen::{Binding, KnownShape, Seen};
 
@@ -32,6 +34,8 @@ pub(crate) struct Steering<'a> {
     pub(crate) handles: Vec<Marker<'a>>,
     pub(crate) lenses: Vec<Lens>,
     pub(crate) regions: Vec<Region>,
+    /// From the bottom up, with the exact courses first.
+    pub(crate) relations: Vec<StatedRelation<'a>>,
     pub(crate) route: Option<Route>,
     /// Which stations go without names and callouts under `names=focus`. Empty otherwise.
     pub(crate) muted: ByStation<bool>,

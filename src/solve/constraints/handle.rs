@@ -4,15 +4,16 @@
 use kurbo::{Affine, Point, Vec2};
 
 use super::Constraint;
+use super::section::Slide;
 use crate::geometry::{Similarity, centre};
-use crate::model::{LayoutStyle, Page, Shortfall, StationId, Steer};
+use crate::model::{Em, LayoutStyle, Page, Shortfall, StationId, Steer};
 use crate::solve::context::Context;
 use crate::solve::fit::Fit;
 use crate::solve::graph::SNAP;
-use crate::solve::past::{Change, Start, Wish};
+use crate::solve::past::{Start, Wish};
 use crate::solve::pin::{Hold, Pin, UNDER_MARKER};
 use crate::solve::score::{Miss, Rank};
-use crate::solve::weights::distances::UNSEEN;
+use crate::solve::weights::distances::{SYMBOL_REACH, UNSEEN};
 use crate::solve::weights::score::MISS;
 
 /// It takes this many neighbouring handles to show a straight line.
@@ -42,9 +43,7 @@ impl Pin {
         let tolerance = UNDER_MARKER.on_page(start.last.type_size);
         match start.seen[self.station].filter(|at| at.distance(self.to) > tolerance) {
             _ if !self.is_old => start.reversals.new.push((self.station, Steer::Handle)),
-            Some(at) if start.reversals.undone.is_empty() && start.change <= Change::Refocus => {
-                self.to = at;
-            }
+            Some(at) if !start.may_have_made_way() => self.to = at,
             Some(_) => self.is_old = false,
             None => {}
         }
@@ -73,6 +72,22 @@ impl Handles {
             pins.chunks(size).map(|pins| Self { pins: pins.to_vec() }).collect::<Vec<Self>>()
         };
         pieces.into_iter().flat_map(constraints).collect()
+    }
+
+    /// Moves the stations along their own tracks, if all the markers are new and lie on those.
+    fn slide(&self, context: &Context, start: &mut Start) -> bool {
+        if self.pins.iter().any(|pin| pin.is_old || start.carried[pin.station]) {
+            return false;
+        }
+        let mut slid = start.clone();
+        let has_slid = self.pins.iter().all(|pin| {
+            let slide = Slide::new(context, &slid, pin.station, pin.to.0, Em(SYMBOL_REACH));
+            slide.inspect(|slide| slide.make(context, &mut slid)).is_some()
+        });
+        if has_slid {
+            *start = slid;
+        }
+        has_slid
     }
 
     /// Takes the slant out of the markers, and carries the last map's figure to them if they are one.
@@ -146,7 +161,11 @@ impl Constraint for Handles {
 
     fn lay(&mut self, context: &Context, start: &mut Start) {
         self.pins.iter_mut().for_each(|pin| pin.renew(start));
-        if self.pins.len() > 1 && !self.pins.iter().any(|pin| start.carried[pin.station]) {
+        let has_slid = self.slide(context, start);
+        if self.pins.len() > 1
+            && !has_slid
+            && !self.pins.iter().any(|pin| start.carried[pin.station])
+        {
             self.square(context, start);
         }
         start.pins.extend(&self.pins);

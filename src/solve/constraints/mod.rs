@@ -1,13 +1,21 @@
 //! Every wish is a constraint with a rank. It gives prices to the shape search, rows to the lengths
 //! and a miss to the score, and suggests what to try when it is broken. Each kind is one file.
 
+mod align;
 mod course;
+mod even;
+mod exact;
 mod focus;
 mod handle;
 mod lock;
+mod name;
+mod order;
 mod region;
+mod relation;
 mod route;
+mod section;
 mod size;
+mod straight;
 mod style;
 
 use super::chart::Chart;
@@ -18,6 +26,7 @@ use super::score::{Miss, Rank};
 use crate::model::Shortfall;
 pub(crate) use course::{LOOSELY, are_rails};
 pub(crate) use focus::{can_magnify_as_seen, focus_wishes};
+pub(crate) use order::line_orders;
 pub(crate) use region::missed_on_new_map;
 pub(crate) use size::by_importance;
 
@@ -38,6 +47,11 @@ pub(crate) trait Constraint: Sync {
 
     fn miss(&self, _: &Fit) -> Miss {
         Miss::default()
+    }
+
+    /// Whether coming near it is of no use.
+    fn is_all_or_nothing(&self) -> bool {
+        false
     }
 
     /// Other fits of a map that may break it less.
@@ -64,6 +78,8 @@ pub(crate) fn of(context: &Context, start: &Start) -> Vec<Box<dyn Constraint>> {
     } else {
         all.extend([boxed(region::Regions::default()), boxed(lock::Locks::new(start))]);
         all.extend(courses.chain(handle::Handles::all(context, start).into_iter().map(boxed)));
+        all.extend(relation::Related::all(context).into_iter().map(boxed));
+        all.extend([boxed(order::Crossings), boxed(name::Names)]);
     }
     all.extend([boxed(focus::Focus::new(start)), boxed(size::Size)]);
     all

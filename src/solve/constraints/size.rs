@@ -1,5 +1,6 @@
 //! The type has the size that was asked for, and no card lies on anything. Where not everything fits,
-//! the least important labels go, or the type shrinks.
+//! the least important labels go, or the type shrinks. In an edit it may not, and names tilt or take
+//! leaders.
 
 use super::Constraint;
 use crate::model::{Overflow, Shortfall};
@@ -31,7 +32,8 @@ impl Constraint for Size {
     fn remedies(&self, fit: &Fit) -> Result<Vec<Proposal>, Cancelled> {
         let may_drop = fit.context.brief.rules.overflow == Overflow::Drop && is_shrunk(fit);
         let thinned = if may_drop { thinned(fit)? } else { None };
-        Ok(thinned.map_or_else(|| unstuck(fit), |thinned| vec![thinned]))
+        let others = || unstuck(fit).into_iter().chain(pressed(fit)).collect();
+        Ok(thinned.map_or_else(others, |thinned| vec![thinned]))
     }
 
     fn shortfalls(&self, fit: &Fit) -> Vec<Shortfall> {
@@ -47,14 +49,14 @@ fn is_shrunk(fit: &Fit) -> bool {
     fit.scale() > fit.context.tolerable_scale()
 }
 
-/// The least important first. Labels in focus go last, and of equals a callout goes before a name.
+/// The least important first. Names that the designer put and labels in focus go last, and of equals a callout goes before a name.
 pub(crate) fn by_importance(context: &Context, mut requests: Vec<Request>) -> Vec<Request> {
     let importance = |request: &Request| {
         let (priority, is_name) = match request.subject {
             Subject::Name(_) => (context.brief.stations[request.station].priority, true),
             Subject::Callout(callout, _) => (context.brief.callouts[callout].priority, false),
         };
-        (context.zoom[request.station] > 1.0, priority, is_name)
+        (request.put.is_some(), context.zoom[request.station] > 1.0, priority, is_name)
     };
     requests.sort_by(|a, b| {
         importance(a).partial_cmp(&importance(b)).unwrap_or(std::cmp::Ordering::Equal)
@@ -90,6 +92,33 @@ fn unstuck(fit: &Fit) -> Vec<Proposal> {
     let stuck = by_importance(fit.context, stuck);
     let parked = without(fit, &stuck[..stuck.len().div_ceil(2)]);
     vec![Proposal::refit(goal, Softening::AGAIN), Proposal::refit(parked, Softening::BRISK)]
+}
+
+/// For the names that overlap something in type that may not shrink: every way to stand, or none.
+fn pressed(fit: &Fit) -> Vec<Proposal> {
+    let rules = &fit.context.brief.rules;
+    if rules.size.and(fit.goal.targets.most_scale).is_none() {
+        return Vec::new();
+    }
+    let chosen = fit.overlapping().into_iter().zip(fit.labels.chosen());
+    let mut stuck: Vec<Request> =
+        chosen.filter(|own| own.0).map(|(_, (&request, _))| request).collect();
+    stuck.retain(|request| {
+        matches!(request.subject, Subject::Name(Some(_))) && request.put.is_none()
+    });
+    if stuck.is_empty() {
+        return Vec::new();
+    }
+    let mut goal = fit.goal.clone();
+    for request in
+        goal.requests.iter_mut().filter(|own| stuck.iter().any(|stuck| stuck.key() == own.key()))
+    {
+        (request.is_pressed, request.is_settled) = (true, false);
+    }
+    let stuck = by_importance(fit.context, stuck);
+    let dropped =
+        (rules.overflow == Overflow::Drop).then(|| without(fit, &stuck[..stuck.len().div_ceil(2)]));
+    [goal].into_iter().chain(dropped).map(|goal| Proposal::refit(goal, Softening::BRISK)).collect()
 }
 
 /// Without the fewest labels, least important first, that bring the type up to size.

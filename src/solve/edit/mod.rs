@@ -21,6 +21,7 @@ use crate::solve::weights::distances::NEIGHBOURHOOD;
 use crate::solve::weights::score::{
     DENT, MISLEADING, MISS, MOVEMENT, SHIFTED, SHRINKAGE, TURNED_NAME,
 };
+use holding::gaps_of_put_names;
 use neighbourhood::{Disturbance, Neighbourhood, legs_from};
 pub(crate) use reshaping::Reshaping;
 
@@ -39,6 +40,10 @@ pub(crate) struct Edit<'a, 'p> {
     neighbourhood: Neighbourhood,
     /// About where the names stood that the edit does not move.
     names: Vec<NameRoom>,
+    /// The gaps that the designer has left round the names that they put.
+    gaps: Vec<(StationId, [f32; 2])>,
+    /// Whether the start has every station where it is wanted.
+    is_laid_out: bool,
 }
 
 impl<'a, 'p> Edit<'a, 'p> {
@@ -71,7 +76,8 @@ impl<'a, 'p> Edit<'a, 'p> {
             let to = to_em(context.sheet.nearest_in_room(pin.to));
             stations[pin.station].is_none_or(|at| at.distance(to) > pin.leeway().0)
         };
-        let pulled = start.pins.iter().filter(is_away).map(|pin| pin.station.node());
+        let pins = || start.pins.iter().chain(&start.guides);
+        let pulled = pins().filter(is_away).map(|pin| pin.station.node());
         let junctions = pulled.clone().filter(|&node| graph.around[node].len() > 2);
         let shifted: Vec<TrackId> =
             junctions.flat_map(|node| legs_from(graph, &inherited.draft, node)).collect();
@@ -81,20 +87,28 @@ impl<'a, 'p> Edit<'a, 'p> {
             !is_known || piece.track.is_some_and(|track| start.respaced[track])
         });
         let moved = [marked(&start.carried), marked(&start.released)].concat();
-        let only_adds = moved.is_empty()
-            && start.pins.iter().filter(is_away).all(|pin| pin.hold == Hold::Faint);
+        let is_pulled = pins().filter(is_away).any(|pin| pin.hold != Hold::Faint);
+        let only_adds = moved.is_empty() && !is_pulled;
+        let is_laid_out = !is_pulled
+            && !start.released.contains(&true)
+            && start
+                .carried
+                .iter()
+                .zip(&start.placed)
+                .all(|(&carried, &placed)| placed || !carried);
         let edited: Vec<usize> =
             (pulled.chain(unknown).chain(redrawn.flat_map(|(piece, _)| piece.ends)))
                 .chain(moved)
                 .collect();
         let mut places = inherited.draft.at.clone();
-        start.pins.iter().for_each(|pin| places[pin.station.node()] = to_em(pin.to));
+        pins().for_each(|pin| places[pin.station.node()] = to_em(pin.to));
         let nodes = Nearby::points(inherited.draft.at.iter().copied());
         let round = |&node: &usize| {
             let (at, near) = (places[node], nodes.around(places[node], NEIGHBOURHOOD).into_iter());
             near.map(move |other| (other, inherited.draft.at[other].distance(at)))
         };
-        let in_the_way: Vec<(usize, f64)> = edited.iter().flat_map(round).collect();
+        let in_the_way: Vec<(usize, f64)> =
+            edited.iter().chain(&marked(&start.placed)).flat_map(round).collect();
         let disturbance = Disturbance { edited, in_the_way, shifted, only_adds };
         let last = Chart::new(graph, &inherited.draft, &inherited.draft.turnouts);
         let mut edit = Self {
@@ -103,6 +117,8 @@ impl<'a, 'p> Edit<'a, 'p> {
             wanted_scale: if start.has_freed { scale.min(start.best_scale) } else { scale },
             bends: score::bends(context, &last),
             names: Vec::new(),
+            gaps: gaps_of_put_names(problem, &last, scale),
+            is_laid_out,
             neighbourhood: Neighbourhood::round(context, &disturbance),
             reshaper,
         };

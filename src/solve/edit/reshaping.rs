@@ -9,7 +9,7 @@ use crate::solve::chart::{Chart, Draft, IN_PLACE, SPACING};
 use crate::solve::context::Context;
 use crate::solve::fit::stretch;
 use crate::solve::junctions::{Before, charted};
-use crate::solve::label::{level_outlines, rough_outline};
+use crate::solve::label::{level_outlines, put_outline, rough_outline};
 use crate::solve::lengths::Anchor;
 use crate::solve::pin::{Hold, Pin};
 use crate::solve::problem::Problem;
@@ -75,7 +75,7 @@ impl Edit<'_, '_> {
             pulls: (0..context.graph.at.len()).map(pull).collect(),
             rigid: &start.rigid,
             scaled: &start.scaled,
-            pins: start.pins.iter().map(pin).collect(),
+            pins: start.pins.iter().chain(&start.guides).map(pin).collect(),
             room_weight: room_weight as f32,
             names: &self.names,
             frame: context.sheet.room.scale_from_origin(self.scale),
@@ -102,6 +102,11 @@ impl Edit<'_, '_> {
         let (Problem { context, start, .. }, node) = (self.problem, station.node());
         let wish = &context.brief.stations[station];
         let at = start.last.stations[station].map(|_| Octagon::point(last.at[node].to_vec2()))?;
+        if let Some(offset) = wish.placement.offset {
+            let outline = put_outline(wish, offset / start.last.type_size.0)? + at;
+            let room = NameRoom { node, outline, weight: DEAR_ROOM as f32, is_new: false };
+            return Some(room).filter(|_| self.neighbourhood.stops[node] > 0.0);
+        }
         let depth = |outline: Octagon| -> f32 {
             let legs = last.legs.iter().map(|leg| Octagon::line(last.line(leg)));
             legs.map(|leg| (-leg.gap_to(outline)).max(0.0)).sum()

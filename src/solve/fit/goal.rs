@@ -34,6 +34,8 @@ pub(crate) struct Goal {
     pub(crate) passages: Vec<Strut>,
     /// Each leg's share of its track's length, and the weight of that.
     pub(crate) leg_shares: Vec<(f64, f64)>,
+    /// Legs beside a station that the designer has placed, which need be no longer than they are.
+    pub(crate) short_legs: Vec<(usize, f64)>,
     /// What needs room besides the network and its labels.
     pub(crate) fixtures: Vec<Body>,
     pub(crate) pressure: f64,
@@ -87,6 +89,7 @@ impl Goal {
             },
             passages: passages(context, chart),
             leg_shares: Vec::new(),
+            short_legs: Vec::new(),
             fixtures: Vec::new(),
             pressure: PRESSURE
                 * if context.brief.rules.size.is_some() { INSISTENCE } else { 1.0 }
@@ -191,6 +194,9 @@ impl Goal {
             },
         );
         targets.legs = legs.collect();
+        for &(leg, length) in &self.short_legs {
+            targets.legs[leg].least = targets.legs[leg].least.min(length);
+        }
         targets
     }
 }

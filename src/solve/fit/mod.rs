@@ -224,6 +224,16 @@ impl<'a> Fit<'a> {
             }
         }
         self.clear();
+        // Where the type may not shrink, any other place is better than an overlap.
+        for _ in 0..HARD.len() {
+            let is_stuck =
+                self.goal.targets.most_scale.is_some() && self.overlapping().contains(&true);
+            if !is_stuck || !self.choose(HARD[2], 0.0, 0) {
+                break;
+            }
+            self.relax(HARD[2], true)?;
+            self.clear();
+        }
         // Enlarging moves a hub's ports, and changes what a length on the page is in em.
         for _ in 0..HARD.len() {
             if !self.resurvey(0.01) {
@@ -243,7 +253,8 @@ impl<'a> Fit<'a> {
     fn resurvey(&mut self, tolerance: f64) -> bool {
         let rules = &self.context.brief.rules;
         let follows_scale = rules.line_width.or(rules.corner_radius).is_some()
-            || self.goal.requests.len() > self.context.stations();
+            || self.goal.requests.len() > self.context.stations()
+            || self.goal.requests.iter().any(|request| request.put.is_some());
         let is_stale = follows_scale && (self.scale() / self.surveyed_at).ln().abs() > tolerance
             || self.scene.is_stale(self.chart(), 4.0 * tolerance);
         if is_stale {
@@ -260,6 +271,7 @@ impl<'a> Fit<'a> {
         let penalties = Penalties {
             stiffness: stiffness as f32,
             first_touch: FIRST_TOUCH[usize::from(self.goal.is_free)],
+            forgiven: if stiffness > HARD[0] { FORGIVEN } else { 0.0 },
             consistency: self.goal.consistency,
         };
         let chooser = || Chooser::new(&self.labels, fixed, &self.lengths, Some(penalties));
@@ -291,8 +303,35 @@ impl<'a> Fit<'a> {
 
     pub(crate) fn score(&self) -> Score {
         let all = self.overlapping().into_iter().chain([self.trespasses()]);
-        let overlaps = all.map(|overlaps| Miss::new(overlaps, 0.0));
-        self.rough_score().with_miss(Rank::Overlap, overlaps.sum())
+        let count = all.filter(|&overlaps| overlaps).count() + self.collisions();
+        self.rough_score().with_miss(Rank::Overlap, Miss { count, price: 0.0 })
+    }
+
+    /// How often the network touches itself or a wall. Only where the map may not be enlarged can it.
+    pub(crate) fn collisions(&self) -> usize {
+        let Some(_) = self.goal.targets.most_scale else { return 0 };
+        let bodies = self.scene.bodies.iter().chain(&self.context.sheet.bodies);
+        let placed: Vec<PlacedBody> =
+            bodies.map(|body| body.placed(&self.chart().at, self.scale())).collect();
+        let mut count = 0;
+        close_pairs(
+            &placed,
+            |body| placed[body].body.kind.is_network(),
+            -OVERLAP,
+            |_, _, separation| {
+                count += usize::from(separation.spare + (separation.clearance as f32) < FORGIVEN);
+            },
+        );
+        count
+    }
+
+    /// The stations whose names the designer has put on something.
+    pub(crate) fn covering_put_names(&self) -> Vec<StationId> {
+        let all = self.labels.gaps_of_put_names(&self.fixed, &self.chart().at, self.scale(), true);
+        all.into_iter()
+            .filter(|(_, gaps)| gaps[0] < -FORGIVEN)
+            .map(|(station, _)| station)
+            .collect()
     }
 
     /// Shows each of the `wanted` labels that was dropped but has room as the map is.
@@ -384,8 +423,11 @@ impl<'a> Fit<'a> {
 
     /// Enlarges the map by the least factor that clears whatever the springs have left.
     fn clear(&mut self) {
-        let (bodies, _) = self.bodies();
         self.lengths.enlarge((self.goal.targets.least_scale / self.scale()).max(1.0));
+        if let Some(most) = self.goal.targets.most_scale {
+            return self.lengths.enlarge((most / self.scale()).min(1.0));
+        }
+        let (bodies, _) = self.bodies();
         for _ in 0..6 {
             let placed: Vec<PlacedBody> =
                 bodies.iter().map(|body| body.placed(&self.chart().at, self.scale())).collect();
@@ -402,8 +444,9 @@ impl<'a> Fit<'a> {
                 }
                 // Two tracks that are a little close, or that the last map let pass, must not cost the type.
                 let is_as_held = [a, b].iter().all(|&own| self.lengths.is_as_held(&bodies[own]));
-                if [a, b].iter().all(|&own| bodies[own].kind == BodyKind::Track)
-                    && (is_as_held || f64::from(separation.spare) > -0.3 * separation.clearance)
+                let is_slight = f64::from(separation.spare) > -0.3 * separation.clearance;
+                if is_as_held && [a, b].iter().all(|&own| bodies[own].kind.is_network())
+                    || is_slight && [a, b].iter().all(|&own| bodies[own].kind == BodyKind::Track)
                 {
                     return;
                 }

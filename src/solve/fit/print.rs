@@ -67,16 +67,11 @@ impl<'a> Printer<'a> {
         let Content::Name { text, badges } = &candidate.content else { return };
         placed.name = text.as_ref().zip(size).map(|(text, size)| PlacedName {
             setting: candidate.pose.style.into(),
-            anchor: self.beside(station, text.anchor),
+            anchor: self.beside(station, text.anchor + self.fit.scale() * text.offset),
             align: text.align,
             tilt: text.tilt,
             size: self.length(Em(size)),
-            leader: text
-                .leader
-                .iter()
-                .flatten()
-                .map(|&offset| self.beside(station, offset))
-                .collect(),
+            leader: text.leader.iter().map(|&offset| self.beside(station, offset)).collect(),
             halo,
         });
         if let Some(corner) = *badges {

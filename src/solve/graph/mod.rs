@@ -4,6 +4,7 @@
 
 mod courses;
 mod hubs;
+mod threading;
 mod turnouts;
 
 use std::cmp::Reverse;

@@ -33,13 +33,13 @@ const SHIFTS: [i8; 5] = [0, 1, -1, 2, -2];
 
 /// The tracks whose shape matters more than a turnout.
 pub(crate) struct Shaped {
-    route: Vec<TrackId>,
+    straight: Vec<TrackId>,
     rings: Vec<TrackId>,
 }
 
 impl Shaped {
     pub(crate) fn new(brief: &Brief, rings: impl IntoIterator<Item = TrackId>) -> Self {
-        Self { route: brief.network.tracks_along(&brief.route), rings: rings.into_iter().collect() }
+        Self { straight: brief.straight_tracks(), rings: rings.into_iter().collect() }
     }
 }
 
@@ -78,7 +78,7 @@ impl Junction {
         Some(Self {
             lines,
             passing: passing.into_iter().collect(),
-            is_fixed: tracks.iter().map(|track| shaped.route.contains(track)).collect(),
+            is_fixed: tracks.iter().map(|track| shaped.straight.contains(track)).collect(),
             is_on_ring: tracks.iter().map(|track| shaped.rings.contains(track)).collect(),
             is_orthogonal: brief.rules.style == LayoutStyle::Orthogonal,
             bend_weight: brief.rules.bend_weight() as f32,

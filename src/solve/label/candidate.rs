@@ -38,10 +38,12 @@ pub(crate) enum Content {
 #[derive(Clone, Debug)]
 pub(crate) struct PlacedText {
     pub(crate) anchor: Vec2,
+    /// How much farther its anchor is, as a share of the scale.
+    pub(crate) offset: Vec2,
     pub(crate) align: Align,
     /// Degrees clockwise.
     pub(crate) tilt: f64,
-    pub(crate) leader: Option<[Vec2; 2]>,
+    pub(crate) leader: Vec<Vec2>,
 }
 
 pub(super) fn side_cost(side: Side, asked: Option<Side>) -> f32 {

@@ -17,6 +17,8 @@ pub(crate) struct Penalties {
     pub(crate) stiffness: f32,
     /// How steeply its price starts. Pressed overlaps are shallow, yet worth ending.
     pub(crate) first_touch: f32,
+    /// How deep an intrusion is let pass.
+    pub(crate) forgiven: f32,
     /// The weight of how neighbours stand to each other.
     pub(crate) consistency: f32,
 }
@@ -116,7 +118,8 @@ impl<'a> Chooser<'a> {
     /// It grows with the square of the depth up to an em, and from there on evenly.
     #[inline]
     fn overlap_price(&self, a: &PlacedBody, b: &PlacedBody) -> f32 {
-        let (depth, Penalties { stiffness, first_touch, .. }) = (a.intrusion(b), self.penalties);
+        let Penalties { stiffness, first_touch, forgiven, .. } = self.penalties;
+        let depth = (a.intrusion(b) - forgiven).max(0.0);
         let firmness = if b.body.kind == BodyKind::Wall { BodyKind::WALL_FIRMNESS } else { 1.0 };
         let deepening = if depth < 1.0 { 0.5 * depth * depth } else { depth - 0.5 };
         firmness as f32 * stiffness * (first_touch * depth + deepening)

@@ -13,6 +13,7 @@ mod leaders;
 pub(crate) mod lined;
 mod names;
 mod neighbours;
+mod put;
 mod scene;
 mod site;
 mod stubs;
@@ -32,6 +33,7 @@ pub(crate) use candidate::{Candidate, Content};
 pub(crate) use choose::{Chooser, Penalties};
 pub(crate) use names::{level_outlines, rough_outline};
 use neighbours::Link;
+pub(crate) use put::{Put, put_outline};
 pub(crate) use scene::Scene;
 
 /// What a label shows.
@@ -58,6 +60,10 @@ pub(crate) struct Request {
     pub(crate) last_pose: Option<(Pose, f32)>,
     /// Whether it is so far from an edit that no other pose is looked at.
     pub(crate) is_settled: bool,
+    /// Whether it may tilt or take a leader wherever it is, since the type may not shrink for it.
+    pub(crate) is_pressed: bool,
+    /// For a name that the designer has put somewhere.
+    pub(crate) put: Option<Put>,
     /// What a tilt or a leader costs it beyond the usual.
     pub(crate) level_bias: f32,
     /// For a name, the side of the route on which its station's card would best stand.
@@ -121,10 +127,13 @@ impl Label {
     ) -> Option<Self> {
         let (site, wish) = (&scene.sites[request.station], &brief.stations[request.station]);
         let was_tilted = request.last_pose.is_some_and(|(pose, _)| pose.tilt().is_some());
-        let may_tilt = wish.may_tilt && (was_tilted || is_on_level_stretch);
-        let mut candidates = match request.subject {
-            Subject::Name(size) => names::candidates(site, wish, &request, size, may_tilt),
-            Subject::Callout(_, card) => {
+        let may_tilt = wish.may_tilt && (was_tilted || is_on_level_stretch || request.is_pressed);
+        let mut candidates = match (request.subject, request.put.zip(wish.settings.first())) {
+            (Subject::Name(Some(size)), Some((put, setting))) => {
+                put.candidates(site, wish, setting, size, scale)
+            }
+            (Subject::Name(size), _) => names::candidates(site, wish, &request, size, may_tilt),
+            (Subject::Callout(_, card), _) => {
                 callouts::candidates(site, card, scale, request.last_pose.is_some())
             }
         };

@@ -9,9 +9,9 @@ use super::candidate::{Candidate, Content, PlacedText, facing, side_cost};
 use super::site::{Site, slide};
 use super::{Request, badges};
 use crate::geometry::{Direction, Octagon, bounds, corners_of};
-use crate::model::{Align, LabelForm, Pose, Row, Setting, StationWish};
+use crate::model::{Align, LabelForm, Placement, Pose, Row, Setting, StationWish};
 use crate::solve::lengths::{Body, BodyKind};
-use crate::solve::weights::distances::{SNUG, SYMBOL_REACH};
+use crate::solve::weights::distances::{PAST_NAMES, SNUG, SYMBOL_REACH};
 use crate::solve::weights::labels::{
     EXTRA_ROW, IRREGULAR, LAST_RESORT, LED_NAME, LOOSE_NAME, TILTED_NAME, UNTIDY,
 };
@@ -24,18 +24,18 @@ const CLEAR: f64 = 0.2;
 const FARTHEST: f64 = 1.05;
 
 /// A name's rows, aligned and turned about its anchor.
-struct Block {
+pub(super) struct Block {
     align: Align,
     tilt: f64,
     /// From the name's own measure to that of the map.
-    turn: Affine,
+    pub(super) turn: Affine,
     /// Before it is turned.
-    bounds: Rect,
-    shape: Octagon,
+    pub(super) bounds: Rect,
+    pub(super) shape: Octagon,
 }
 
 /// The room that each row takes, from the left end of its baseline.
-fn rooms(setting: &Setting) -> Vec<Rect> {
+pub(super) fn rooms(setting: &Setting) -> Vec<Rect> {
     let room = |row: &Row| {
         let least = Rect::new(0.0, ROW.start, row.width, ROW.end);
         row.ink
@@ -50,7 +50,13 @@ fn start_of(row: &Row, align: Align) -> Vec2 {
 }
 
 impl Block {
-    fn new(setting: &Setting, rooms: &[Rect], size: f64, align: Align, tilt: f64) -> Self {
+    pub(super) fn new(
+        setting: &Setting,
+        rooms: &[Rect],
+        size: f64,
+        align: Align,
+        tilt: f64,
+    ) -> Self {
         let rows = setting.rows.iter().zip(rooms).map(|(row, &room)| room + start_of(row, align));
         let corners = rows.chain(setting.signs_box(align)).flat_map(corners_of);
         let turn = if tilt == 0.0 { Affine::IDENTITY } else { Affine::rotate(tilt.to_radians()) }
@@ -96,8 +102,10 @@ pub(super) fn candidates(
     };
     let setter = |style: usize| {
         let (setting, rooms) = wish.settings.get(style).map(|setting| (setting, rooms(setting)))?;
-        let level = [Align::Left, Align::Centre, Align::Right]
-            .map(|align| Block::new(setting, &rooms, size, align, 0.0));
+        let Placement { align: asked, angle, .. } = wish.placement;
+        let level = [Align::Left, Align::Centre, Align::Right].map(|align| {
+            Block::new(setting, &rooms, size, asked.unwrap_or(align), angle.unwrap_or(0.0))
+        });
         Some(NameSetter { site, setting, rooms, size, style, level })
     };
     let again = |pose: Pose| {
@@ -125,8 +133,21 @@ pub(super) fn candidates(
         let diagonals = Direction::all().filter(|side| side.is_diagonal());
         found.extend(diagonals.filter_map(|side| setter.tilted(side)));
     }
-    for setter in setters.iter().filter(|_| is_hemmed_in) {
-        found.extend(site.wedges().filter_map(|wedge| setter.led(wedge)));
+    let was_led = request.last_pose.is_some_and(|(pose, _)| pose.form == LabelForm::Led);
+    for setter in &setters {
+        let wedges = site.wedges().filter(|_| is_hemmed_in);
+        found.extend(
+            wedges.filter_map(|(start, sweep)| setter.led(start + 0.5 * sweep, SYMBOL_REACH)),
+        );
+        for way in
+            Direction::all().filter(|&way| (request.is_pressed || was_led) && site.is_free(way))
+        {
+            found.extend(
+                [SYMBOL_REACH, PAST_NAMES]
+                    .into_iter()
+                    .filter_map(|own| setter.led(way.angle(), own)),
+            );
+        }
     }
     if found.is_empty() {
         let block = &setters[0].level[0];
@@ -172,9 +193,20 @@ struct NameSetter<'a> {
 }
 
 impl NameSetter<'_> {
+    /// A side as the name sees it, which differs if the designer has given it an angle.
+    fn own_side(&self, side: Direction) -> Direction {
+        side.turned(-(self.level[0].tilt / 45.0).round() as i32)
+    }
+
     /// Rows align towards the station.
     fn block_for(&self, side: Direction) -> &Block {
-        &self.level[(1 - side.lattice_step().0) as usize]
+        &self.level[(1 - self.own_side(side).lattice_step().0) as usize]
+    }
+
+    /// The point of the block for a side that faces the station.
+    fn handle(&self, side: Direction) -> Vec2 {
+        let block = self.block_for(side);
+        (block.turn * facing(block.bounds, self.own_side(side)).to_point()).to_vec2() / self.size
     }
 
     /// The anchor of a block that starts with `handle` on the station and slides clear along `way`.
@@ -190,7 +222,7 @@ impl NameSetter<'_> {
 
     fn beside(&self, side: Direction) -> Option<Candidate> {
         let block = self.block_for(side);
-        let mut handle = facing(block.bounds, side);
+        let mut handle = self.handle(side);
         if side.is_diagonal() {
             // A corner name sits nearly level with its station.
             handle.y += 0.2 * self.size * side.step().y;
@@ -227,15 +259,14 @@ impl NameSetter<'_> {
         self.if_near(self.candidate(&block, anchor, side, LabelForm::Tilted, cost))
     }
 
-    fn led(&self, (start, sweep): (f64, f64)) -> Option<Candidate> {
-        let way = Vec2::from_angle(start + 0.5 * sweep);
-        let least = self.site.edge(way, SYMBOL_REACH);
-        let sides = [-0.3, 0.3]
-            .map(|nudge| Direction::nearest(Vec2::from_angle(start + 0.5 * sweep + nudge)));
+    /// On a leader at a `bearing`, of which at least `shown` em are seen.
+    fn led(&self, bearing: f64, shown: f64) -> Option<Candidate> {
+        let way = Vec2::from_angle(bearing);
+        let least = self.site.edge(way, shown);
+        let sides = [-0.3, 0.3].map(|nudge| Direction::nearest(Vec2::from_angle(bearing + nudge)));
         let placings = sides.into_iter().filter_map(|side| {
             let block = self.block_for(side);
-            let (anchor, moved) =
-                self.slid(block, facing(block.bounds, side) - least * way, way, 40.0)?;
+            let (anchor, moved) = self.slid(block, self.handle(side) - least * way, way, 40.0)?;
             Some((side, anchor, least + moved))
         });
         let (side, anchor, length) = placings.min_by(|a, b| a.2.total_cmp(&b.2))?;
@@ -248,7 +279,7 @@ impl NameSetter<'_> {
             .parts
             .push(self.site.body(BodyKind::Leader, Octagon::segment(leader[0], leader[1])));
         if let Content::Name { text: Some(text), .. } = &mut candidate.content {
-            text.leader = Some(leader);
+            text.leader = leader.to_vec();
         }
         Some(candidate)
     }
@@ -256,7 +287,7 @@ impl NameSetter<'_> {
     /// Names of one row that are set alike along a line make a flight of stairs.
     fn stair(&self, side: Direction, form: LabelForm) -> Option<Direction> {
         let is_stepped = match form {
-            LabelForm::Level => {
+            LabelForm::Level | LabelForm::Led => {
                 self.site.axis()?.is_diagonal() && self.site.rays.len() == self.site.tracks
             }
             _ => form == LabelForm::Tilted,
@@ -281,14 +312,20 @@ impl NameSetter<'_> {
         let shape = block.shape + Octagon::point(anchor);
         let own_gap = self.site.distance_to_symbol(block.nearest_ink(self.setting, anchor)) as f32;
         let extra_rows = (1..=self.style).sum::<usize>() as f32;
-        let text = PlacedText { anchor, align: block.align, tilt: block.tilt, leader: None };
+        let text = PlacedText {
+            anchor,
+            offset: Vec2::ZERO,
+            align: block.align,
+            tilt: block.tilt,
+            leader: Vec::new(),
+        };
         Candidate {
             pose: Pose { style: self.style as u8, ..Pose::plain(side, form) },
             cost: cost + EXTRA_ROW * extra_rows + LAST_RESORT * f32::from(self.setting.has_stub),
             parts: vec![Body {
                 own_gap,
                 stair: self.stair(side, form),
-                reads: Direction::EAST.turned((block.tilt / 45.0) as i32),
+                reads: Direction::EAST.turned((block.tilt / 45.0).round() as i32),
                 ..self.site.body(BodyKind::Name, shape)
             }],
             centre: shape.centre().to_vec2(),

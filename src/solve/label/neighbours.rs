@@ -95,7 +95,7 @@ pub(super) fn links(labels: &[Label], chart: &Chart, runs: &[Run]) -> Vec<Option
     for (index, Label { request, .. }) in labels.iter().enumerate() {
         let of_kind =
             if matches!(request.subject, Subject::Name(_)) { &mut names } else { &mut cards };
-        if chart.around[request.station.node()].len() <= 2 {
+        if chart.around[request.station.node()].len() <= 2 && request.put.is_none() {
             of_kind[request.station.node()].get_or_insert(index);
         }
     }

@@ -18,6 +18,10 @@ use crate::solve::weights::distances::SYMBOL_REACH;
 const STOP_RADIUS: f64 = 0.34;
 const INTERCHANGE_RADIUS: f64 = 0.46;
 
+/// How much farther a name is from a symbol than from its own, in em, and from one that the designer has
+/// put there.
+const FARTHER: [f32; 2] = [0.33, 0.1];
+
 /// The straight part that a leg keeps between what stands at its ends, in em.
 const STRAIGHT: f64 = 0.12;
 
@@ -111,6 +115,10 @@ impl SceneBuilder<'_> {
         0.5 * (self.pen.line_width + (span - 1.0) * self.pen.line_pitch)
     }
 
+    fn is_placed(&self, vertex: usize) -> bool {
+        self.chart.kinds[vertex].station().is_some_and(|station| self.brief.is_placed(station))
+    }
+
     fn site(&self, station: StationId) -> Site {
         let chart = self.chart;
         let covered = spine_vertices(chart, station);
@@ -180,11 +188,13 @@ impl SceneBuilder<'_> {
     /// A hub's symbol follows its ports, so it is known by the edges between them.
     fn symbol_bodies(&self, site: &Site) -> Vec<Body> {
         let covered = spine_vertices(self.chart, site.station);
+        let own_gap = FARTHER[usize::from(self.brief.stations[site.station].pin.is_some())];
         if covered.len() == 1 {
-            return vec![site.body(BodyKind::Symbol, site.symbol)];
+            return vec![Body { own_gap, ..site.body(BodyKind::Symbol, site.symbol) }];
         }
         let edge = |ends: [usize; 2]| Body {
             tie: Tie::Slant(ends),
+            own_gap,
             ..site.body(BodyKind::Symbol, Octagon::disc(site.radius as f32))
         };
         (1..covered.len())
@@ -198,9 +208,13 @@ impl SceneBuilder<'_> {
         let tie = if leg.direction.is_some() { Tie::Leg(leg.ends) } else { Tie::Slant(leg.ends) };
         let is_wide_curve = self.brief.rules.style == LayoutStyle::Curvilinear
             && self.half_width(index) > self.pen.line_width;
-        let beyond = |end: usize| match self.chart.around[end].len() {
-            2 if is_wide_curve => self.chart.far_end(end, self.chart.next_leg(end, index)) as u32,
-            _ => u32::MAX,
+        let beyond = |end: usize| {
+            let next = (self.chart.around[end].len() == 2)
+                .then(|| self.chart.far_end(end, self.chart.next_leg(end, index)));
+            let is_placed =
+                |next: usize| self.chart.kinds[end] == NodeKind::Waypoint && self.is_placed(next);
+            next.filter(|&next| is_wide_curve || is_placed(next))
+                .map_or(u32::MAX, |next| next as u32)
         };
         Some(Body {
             beyond: leg.ends.map(beyond),

@@ -81,12 +81,15 @@ pub(crate) struct Body {
     pub(crate) stations: [Option<StationId>; 2],
     /// For a track, where its two ends count as being. It does not keep off the others that end there.
     pub(crate) roots: [u32; 2],
-    /// For a leg of a curve, the next vertex beyond each end. Its legs are too short to part a wide bundle from itself.
+    /// For a leg, the next vertex beyond each end if it need not keep off that. The legs of a curve are too
+    /// short to part a wide bundle from itself, and the designer may put a stop close to a corner.
     pub(crate) beyond: [u32; 2],
     /// One bit for each run that it belongs to. Runs share bits, which at worst costs some margin.
     pub(crate) runs: u64,
-    /// How far a name is from its own symbol. It keeps farther from all others.
+    /// How far a name is from its own symbol. For a symbol, how much farther other names keep from it.
     pub(crate) own_gap: f32,
+    /// For a name that the designer put, the most room that it wants from the map, and from other labels.
+    pub(crate) wants_at_most: [f32; 2],
     /// The way that a name reads, or about that in which a track or a long leader runs.
     pub(crate) reads: Direction,
     /// The side of its line, for a name that is one step in a flight of stairs.
@@ -119,6 +122,7 @@ impl Body {
             beyond: [u32::MAX; 2],
             runs: 0,
             own_gap: 0.0,
+            wants_at_most: [f32::INFINITY; 2],
             stair: None,
             reads: Direction::EAST,
             roams: tie == Tie::Page,
@@ -231,7 +235,7 @@ impl Body {
                 return None;
             }
             (Name, Name) => BETWEEN_LABELS,
-            (Name, Symbol) => a.own_gap + 0.33,
+            (Name, Symbol) => a.own_gap + b.own_gap,
             (Name | Badge | Card | Leader, Track) if a.runs & b.runs != 0 => 0.15,
             (Name, Track) => 0.4,
             (Leader, Leader) if is_own => return None,
@@ -242,7 +246,17 @@ impl Body {
             (Symbol, _) => 0.4,
             (Track, _) => 1.0,
         };
+        if a.kind == Name && a.roams | b.roams {
+            let most =
+                |own: &Self, other: &Self| own.wants_at_most[usize::from(other.can_step_aside())];
+            return Some(gap.min(most(a, b)).min(most(b, a)));
+        }
         Some(gap)
+    }
+
+    /// Whether it is part of a label that may take another side.
+    pub(crate) fn can_step_aside(&self) -> bool {
+        self.kind <= BodyKind::Leader && !self.roams
     }
 
     /// The gap that they want in each direction, given the widest.
@@ -252,6 +266,9 @@ impl Body {
             return Octagon::disc(widest);
         }
         let between = BETWEEN_NAMES[if self.reads == other.reads { self.reads.axis() } else { 0 }];
+        if self.roams | other.roams {
+            return Octagon(between.0.map(|gap| gap.min(widest)));
+        }
         let are_steps =
             self.stair.is_some() && self.stair == other.stair && self.runs & other.runs != 0;
         if are_steps { between } else { between.union(Octagon::disc(BETWEEN_STACKED)) }

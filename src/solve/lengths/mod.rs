@@ -23,6 +23,7 @@ use crate::solve::squares::{
     Effort, EliminationOrder, Embedding, MAX_LOOKS_AHEAD, Squares, sound_step,
 };
 use crate::solve::weights::distances::{SYMBOL_REACH, UNSEEN};
+use crate::solve::weights::edit::PIN_FORCE;
 use crate::solve::weights::lengths::{FIRM, HARD, LEG_SHAPE, MAX_STRETCH, TOO_LONG, TOO_SHORT};
 use bodies::Separation;
 pub(crate) use bodies::{
@@ -314,6 +315,16 @@ impl Lengths {
                 .for_each(|&(vertex, along)| self.freedom.add(problem, vertex, along));
             problem.equal(0.0, balance.weight);
         }
+        for terms in
+            targets.relations.iter().filter(|own| !own.iter().all(|term| self.are_held(&[term.0])))
+        {
+            let off: f64 = terms
+                .iter()
+                .map(|&(vertex, along)| along.dot(self.chart.at[vertex].to_vec2()))
+                .sum();
+            terms.iter().for_each(|&(vertex, along)| self.freedom.add(problem, vertex, along));
+            problem.equal(0.0, PIN_FORCE / off.abs().max(0.2 * UNSEEN));
+        }
         for proportion in &targets.proportions {
             self.add_proportion(problem, proportion, firm);
         }
@@ -360,6 +371,10 @@ impl Lengths {
         }
         problem.add(scale, 1.0);
         problem.at_least(targets.least_scale, 1e4);
+        if let Some(most) = targets.most_scale {
+            problem.add(scale, -1.0);
+            problem.at_least(-most, 100.0 * HARD);
+        }
         // The logarithm is only linear nearby, so the scale is also held a little.
         problem.add(scale, 1.0);
         problem.equal(self.scale, (2.0 * push.pressure + 1.0) / self.scale.powi(2));

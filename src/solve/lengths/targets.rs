@@ -88,9 +88,13 @@ pub(crate) struct Targets {
     pub(crate) anchors: Vec<Anchor>,
     pub(crate) struts: Vec<Strut>,
     pub(crate) balances: Vec<Balance>,
+    /// Sums like a balance's that the designer wants to be zero. They hold as firmly as handles.
+    pub(crate) relations: Vec<Vec<(usize, Vec2)>>,
     pub(crate) proportions: Vec<Proportion>,
     /// Type larger than at this scale is not wanted.
     pub(crate) least_scale: f64,
+    /// Nor may it be smaller than at this one, whatever overlaps.
+    pub(crate) most_scale: Option<f64>,
     /// A scale to stay near, and the weight of a relative change.
     pub(crate) scale: Option<(f64, f64)>,
 }

@@ -10,7 +10,7 @@ use super::gap::Gap;
 use super::{CalloutsWere, Past, ROUNDING, rounding};
 use crate::model::{
     Asked, AskedKeepOut, AskedStation, AskedTrack, ByCallout, CalloutId, CalloutWish, LayoutStyle,
-    Place, Rules, StationId, StationOptions,
+    Place, Placement, Relation, Rules, StationId, StationOptions,
 };
 use crate::solve::weights::distances::CLEAR;
 
@@ -74,6 +74,7 @@ impl Past<'_> {
                 features,
                 captions,
                 escorted: _,
+                relations,
             },
         ) = (self.then, self.now);
         let route: Option<Vec<StationId>> =
@@ -93,6 +94,8 @@ impl Past<'_> {
                     .any(|(then, now)| then.wished.gap(&now.wished) > self.rounding()),
             ),
             Local.when((features, captions) != (&then.features, &then.captions)),
+            Local.when(!self.relations_were().into_iter().eq((0..relations.len()).map(Some))),
+            Local.when(relations.len() != then.relations.len()),
             self.of_all_stations(),
             self.of_all_callouts(callouts),
         ];
@@ -179,8 +182,9 @@ impl Past<'_> {
     fn of_all_stations(&self) -> Change {
         let (count, stations) = (self.was.len() as f64, || self.was.keys());
         let unknown = stations().filter(|&station| self.unmoved(station).is_none()).count() as f64;
-        let is_renamed =
-            |&station: &StationId| self.was[station].is_some() && self.is_relabelled(station);
+        let is_renamed = |&own: &StationId| {
+            self.was[own].is_some() && self.is_relabelled(own) && !self.is_name_moved(own)
+        };
         let renamed = stations().filter(is_renamed).count() as f64;
         let has_shrunk = self.then.stations.len() as f64 * (1.0 - MOST_UNKNOWN) > count;
         Fresh
@@ -202,7 +206,7 @@ impl Past<'_> {
                 zoom: if is_focal { Refocus } else { Local }, beyond LEAST_ZOOM;
                 twist: Local, beyond EXACT;
                 is_muted: Refocus, beyond EXACT;
-                .. at, is_in_focus, settings, options, badges;
+                .. at, is_in_focus, settings, options, badges, placement;
             }),
         )
     }
@@ -226,8 +230,34 @@ impl Past<'_> {
             tracks.flat_map(|track| track.ends).any(|end| Some(end) == station)
         };
         options != Nothing
+            || self.is_name_moved(station)
             || is_escorted(self.now, Some(station)) != is_escorted(self.then, self.was[station])
             || then.badges.gap(&now.badges).max(then.settings.gap(&now.settings)) > ROUNDING
+    }
+
+    /// Whether the designer has put its name elsewhere, or has let go of it.
+    pub(super) fn is_name_moved(&self, station: StationId) -> bool {
+        let then = self.asked_of(station).map(|then| then.placement).unwrap_or_default();
+        Nothing
+            != compare!(then, &self.now.stations[station].placement, Placement {
+                offset: Local, beyond RESCALED * self.plan.type_size.0;
+                angle: Local, beyond EXACT;
+                align: Local, beyond EXACT;
+            })
+    }
+
+    /// Which of the last plan's relations each of today's is.
+    pub(super) fn relations_were(&self) -> Vec<Option<usize>> {
+        let mut free: Vec<(usize, &Relation)> = self.then.relations.iter().enumerate().collect();
+        let matched = |now: &Relation| {
+            let is_same = |(_, then): &(usize, &Relation)| {
+                let stations = now.stations.iter().map(|&station| self.was[station]);
+                stations.eq(then.stations.iter().copied().map(Some))
+                    && then.kind.gap(&now.kind) <= self.rounding()
+            };
+            Some(free.remove(free.iter().position(is_same)?).0)
+        };
+        self.now.relations.iter().map(matched).collect()
     }
 
     fn of_track(&self, then: &AskedTrack, now: &AskedTrack) -> Change {

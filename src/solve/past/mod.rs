@@ -11,7 +11,7 @@ use typed_index_collections::ti_vec;
 
 use crate::model::{
     Arrangement, Asked, AskedStation, ByCallout, ByStation, CalloutId, Memory, Page, Place,
-    PlacedCallout, Plan, Previous, Shortfall, StationId, Trace,
+    PlacedCallout, Plan, Previous, Rival, Shortfall, StationId, Trace,
 };
 use crate::solve::context::Context;
 use crate::solve::label::LabelKey;
@@ -19,7 +19,7 @@ pub(crate) use change::{Change, LEAST_ZOOM};
 use gap::Gap;
 use matching::Path;
 pub(crate) use reversals::{Reversals, Wish};
-pub(crate) use start::Start;
+pub(crate) use start::{Standing, Start};
 
 /// What is this share of a usual track from where it was sketched has been moved on purpose.
 const MOVED: f64 = 0.25;
@@ -99,12 +99,6 @@ impl<'a> Past<'a> {
         self.was[station].filter(|_| is_unmoved)
     }
 
-    fn trace(&self) -> Trace {
-        let Plan { type_size, stations, tracks, .. } = self.plan;
-        let stations = stations.iter().map(|station| station.at).collect();
-        Trace { type_size: *type_size, stations, tracks: tracks.clone() }
-    }
-
     fn with_poses(&self, trace: Trace) -> Arrangement {
         let memory = &self.plan.memory;
         Arrangement::whole(trace, (memory.name_poses.clone(), memory.callout_poses.clone()))
@@ -147,7 +141,7 @@ impl<'a> Past<'a> {
 
     /// The last map as the designer saw it, by today's stations and tracks.
     pub(crate) fn as_seen(&self) -> Arrangement {
-        let mut old = self.with_poses(self.trace());
+        let mut old = self.with_poses(self.plan.trace());
         old.transform(self.stretch);
         let drawn = |station: StationId| self.drawn[station].map(Page);
         let mut new = self.carried(&old, &self.matched_paths(), &ByCallout::new(), drawn);
@@ -211,6 +205,26 @@ impl<'a> Past<'a> {
             Some(shortfall)
         };
         self.plan.shortfalls.iter().filter_map(standing).collect()
+    }
+
+    /// How each of today's relations fared in the last map.
+    fn standings(&self) -> Vec<Standing> {
+        let were = self.relations_were();
+        let has_one_gone = were.iter().flatten().count() < self.then.relations.len();
+        let standing = |was: Option<usize>| {
+            let rival = self.plan.shortfalls.iter().find_map(|shortfall| match *shortfall {
+                Shortfall::RelationMissed { relation, rival } if Some(relation) == was => {
+                    Some(rival)
+                }
+                _ => None,
+            });
+            match (was, rival) {
+                (Some(_), None) => Standing::Met,
+                (_, Some(None | Some(Rival::Relation(_)))) if !has_one_gone => Standing::Missed,
+                _ => Standing::New,
+            }
+        };
+        were.into_iter().map(standing).collect()
     }
 
     /// Where each of today's callouts stood, if that was at the border or in a row.

@@ -94,9 +94,14 @@ impl Reversals {
             self.has_withdrawn |= !gone.is_empty();
             let rivals: Vec<Wish> =
                 left.iter().chain(later.iter().flat_map(|later| &later.wishes)).copied().collect();
+            let moves_stations = |wish: &&Wish| !matches!(wish.1, Steer::Name | Steer::Order);
             // A focus moves every station, so nothing under it, over it or beside it can be put back alone.
             let is_tangled = !restores
-                || !rivals.is_empty()
+                || rivals
+                    .iter()
+                    .find(moves_stations)
+                    .and(gone.iter().find(moves_stations))
+                    .is_some()
                     && gone.iter().chain(&rivals).any(|wish| wish.1 == Steer::Focus);
             let [to_gone, to_left, to_rivals] =
                 [&gone, &left, &rivals].map(|wishes| stops_from(context, wishes));

@@ -31,6 +31,15 @@ impl From<&AskedStation> for Steering {
     }
 }
 
+/// How a map has fared with a relation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    /// It was not asked for, or what it gave way to may have gone.
+    New,
+    Met,
+    Missed,
+}
+
 #[derive(Clone)]
 pub(crate) struct Start {
     /// Constraints move it towards what they ask.
@@ -51,6 +60,9 @@ pub(crate) struct Start {
     /// The scale of the largest type that it has had.
     pub(crate) best_scale: f64,
     pub(crate) pins: Vec<Pin>,
+    /// Pins for the shape search alone. The rows of a relation hold their stations.
+    pub(crate) guides: Vec<Pin>,
+    pub(crate) standings: Vec<Standing>,
     /// Tracks on an old course that has gained or lost stations.
     pub(crate) respaced: ByTrack<bool>,
     /// Tracks that keep their directions, and those that keep their lengths too.
@@ -58,7 +70,11 @@ pub(crate) struct Start {
     pub(crate) scaled: ByTrack<bool>,
     /// Stations whose labels have changed.
     pub(crate) relabelled: ByStation<bool>,
-    /// Stations that a constraint has moved.
+    /// Those of them whose names the designer has moved.
+    pub(crate) moved_names: ByStation<bool>,
+    /// Stations that a constraint has put just where they are wanted, with their tracks.
+    pub(crate) placed: ByStation<bool>,
+    /// Stations that a constraint has moved, so that the lines round them are drawn again.
     pub(crate) carried: ByStation<bool>,
     /// Stations that look to the sketch again: their handle is gone and they could not be put back, or
     /// a new shape is wanted round a lock.
@@ -85,10 +101,14 @@ impl Start {
             shortfalls: Vec::new(),
             best_scale: context.sheet.scale_for(last.type_size),
             pins: Vec::new(),
+            guides: Vec::new(),
+            standings: vec![Standing::New; context.brief.relations.len()],
             respaced: no_tracks.clone(),
             rigid: no_tracks.clone(),
             scaled: no_tracks,
             relabelled: no_stations.clone(),
+            moved_names: no_stations.clone(),
+            placed: no_stations.clone(),
             carried: no_stations.clone(),
             released: no_stations,
             is_resketched: false,
@@ -132,7 +152,7 @@ impl Start {
         let (memory, paths, callouts) =
             (&past.plan.memory, past.matched_paths(), past.callouts_were());
         let carried = |old: &Arrangement| past.carried(old, &paths, &callouts, |_| None);
-        let trace = memory.base.clone().unwrap_or_else(|| past.trace());
+        let trace = memory.base.clone().unwrap_or_else(|| past.plan.trace());
         let mut last = carried(&past.with_poses(trace));
         for (at, drawn) in last.stations.iter_mut().zip(past.drawn) {
             *at = at.or(drawn.map(Page));
@@ -151,6 +171,8 @@ impl Start {
             shortfalls: past.missed_regions(),
             best_scale: memory.free_scale(context),
             relabelled: stations().map(|station| past.is_relabelled(station)).collect(),
+            moved_names: stations().map(|station| past.is_name_moved(station)).collect(),
+            standings: past.standings(),
             is_resketched: past.is_resketched(),
             is_focused: past.then.stations.iter().any(|then| then.is_in_focus),
             has_freed: past.has_freed(),
@@ -186,6 +208,9 @@ impl Start {
             // A map that is put back whole has its type back too.
             self.has_freed |= self.last.type_size == type_size;
         }
+        for &(station, _) in undone.iter().filter(|wish| wish.1 == Steer::Name) {
+            (self.relabelled[station], self.placed[station]) = (false, true);
+        }
         if undone.iter().any(|wish| wish.1 == Steer::Focus) {
             self.is_focused = false;
             self.best_scale = context.sheet.scale_for(self.last.type_size);
@@ -197,6 +222,11 @@ impl Start {
                     || self.change == Change::Fresh && !now.is_locked;
         }
         self.has_freed |= self.released.contains(&true);
+    }
+
+    /// Whether what was missed has a better chance now.
+    pub(crate) fn may_have_made_way(&self) -> bool {
+        !self.reversals.undone.is_empty() || self.change > Change::Refocus
     }
 
     pub(crate) fn is_blank(&self) -> bool {

@@ -1,6 +1,6 @@
 //! The one search: propose, fit, score, under one budget of work.
 //!
-//! Shapes are proposed in rounds, until the best map is good enough or the budget is spent. Then that
+//! The first thing tried is that nothing moves. Otherwise shapes are proposed in rounds, until the best map is good enough or the budget is spent. Then that
 //! map is improved for as long as it gets better: by other fits of its shape, and by what its broken
 //! constraints suggest.
 
@@ -16,6 +16,7 @@ use super::edit::Edit;
 use super::fit::{Fit, Proposal};
 use super::problem::{Problem, Scope};
 use super::score::Score;
+use super::weights::score::{PRESSED_NAMES, SLIGHT_REGRET};
 
 /// Each round proposes this many shapes, which are drawn side by side.
 const SHAPES_A_ROUND: usize = 2;
@@ -39,6 +40,11 @@ trait Shapes<'a>: Sync {
     /// What one of its rounds costs, as a share of a round of new shapes.
     fn cost(&self) -> f64 {
         1.0
+    }
+
+    /// The fits in which nothing moves, from the least change up.
+    fn stills(&self) -> impl Iterator<Item = Proposal> {
+        std::iter::empty()
     }
 
     /// One of a round's proposals. One more than usual is asked for.
@@ -84,11 +90,36 @@ impl<'a, 'p, Source: Shapes<'a>> Search<'a, 'p, Source> {
     fn run(problem: &'p Problem<'a>, shapes: Source) -> Result<Option<Fit<'a>>, Cancelled> {
         let budget = problem.context.rounds(shapes.cost());
         let mut search = Self { problem, shapes, tried: Vec::new() };
-        search.explore(budget)?;
-        search.improve(budget, |shapes, best| shapes.improve(best))?;
+        if !search.stands_still()? {
+            search.explore(budget)?;
+            search.improve(budget, |shapes, best| shapes.improve(best))?;
+        }
         search.tried.retain(|candidate| !candidate.is_rough);
         search.improve(MOST_REMEDIES, |_, best| problem.remedies(&best.fit))?;
         Ok(search.tried.into_iter().next().map(|best| best.fit))
+    }
+
+    /// Says whether a map in which nothing moves will do. It does not if type could be won back, or if
+    /// many names have to tilt or take leaders.
+    fn stands_still(&mut self) -> Result<bool, Cancelled> {
+        let mut tried: Vec<Candidate> = Vec::new();
+        for still in self.shapes.stills() {
+            tried.extend(self.fitted(rayon::iter::once(still), None)?);
+            let (first, Score { looks, regret, .. }) =
+                (tried[0].score, tried[tried.len() - 1].score);
+            if tried[tried.len() - 1].score.is_sound()
+                && regret.type_size < SLIGHT_REGRET
+                && looks < first.looks + PRESSED_NAMES
+            {
+                self.tried.extend(tried.pop());
+                return Ok(true);
+            }
+        }
+        if std::env::var("DBG").is_ok() {
+            eprintln!("DBG stills {}", tried.len());
+        } //DBG
+        self.add(tried);
+        Ok(false)
     }
 
     fn explore(&mut self, rounds: usize) -> Result<(), Cancelled> {
@@ -139,6 +170,23 @@ impl<'a, 'p, Source: Shapes<'a>> Search<'a, 'p, Source> {
             let fit = proposal.fitted(self.problem.context, parent.map(|parent| &parent.fit))?;
             let score = if is_rough { fit.rough_score() } else { fit.score() };
             let score = self.shapes.judge(&fit, self.problem.judge(&fit, score));
+            if std::env::var("DBG").is_ok() {
+                let o: Vec<_> = fit
+                    .overlapping()
+                    .into_iter()
+                    .zip(fit.labels.chosen())
+                    .filter(|o| o.0)
+                    .map(|o| usize::from(o.1.0.station))
+                    .collect();
+                eprintln!(
+                    "DBG {:?} scale {:.2} cap {} coll {} over {:?}",
+                    score,
+                    fit.scale(),
+                    fit.goal.targets.most_scale.is_some(),
+                    fit.collisions(),
+                    o
+                );
+            } //DBG
             Ok(Candidate { score, fit, shape, is_rough })
         };
         let candidates = proposals.map(candidate).collect();

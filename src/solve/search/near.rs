@@ -49,11 +49,6 @@ impl<'a, 'p> Near<'a, 'p> {
         Proposal { lengths: Some(lengths), goal, softening: Some(Softening::BRISK) }
     }
 
-    /// The first round in which stations may move. Labels, and a map that is put back, try first with none moved.
-    fn first_move(&self) -> usize {
-        usize::from(!self.edit.has_work_for_shapes())
-    }
-
     /// The larger the map, the less one bend is noticed.
     fn is_enough(&self, best: &Candidate) -> bool {
         let lenience = (self.edit.problem.context.size() / USUAL_STATIONS).sqrt()
@@ -67,11 +62,15 @@ impl<'a> Shapes<'a> for Near<'a, '_> {
         COST
     }
 
+    fn stills(&self) -> impl Iterator<Item = Proposal> {
+        self.edit.stills()
+    }
+
     fn propose(&self, round: usize, index: usize) -> Option<Proposal> {
         let (edit, seed) = (&self.edit, (SHAPES_A_ROUND * round + index) as u64);
         let shape = if index == SHAPES_A_ROUND {
             // With no direction changed, whole lines slide to a handle.
-            (round == self.first_move()).then(|| edit.last_shape())??
+            (round == 0).then(|| edit.last_shape())??
         } else if self.reshapes {
             let mut random = fastrand::Rng::with_seed(seed);
             let spread = 0.5 * if round == 0 { 1.0 } else { random.f64() };
@@ -86,14 +85,14 @@ impl<'a> Shapes<'a> for Near<'a, '_> {
                 room_weight: if self.has_lost_type && index == round % 2 { DEAR_ROOM } else { 1.0 },
                 seed,
             })?
-        } else if (round, index) == (0, 0) {
-            return Some(self.proposal(edit.last_shape()?, Some(Em(0.0)), edit.scale, 1.0));
+        } else if round == 0 {
+            let reach = Em(NEIGHBOURHOOD * index as f64);
+            return Some(self.proposal(edit.last_shape()?, Some(reach), edit.scale, 1.0));
         } else {
             return None;
         };
         // Stations farther than this from what has changed do not move at all.
-        let reach =
-            Em(NEIGHBOURHOOD * 2f64.powi((1 + round - self.first_move().min(round)) as i32));
+        let reach = Em(NEIGHBOURHOOD * 2f64.powi(1 + round as i32));
         // Type that has been freed is worth having only if little moves for it.
         let scale = if index == 1 { edit.scale } else { edit.wanted_scale };
         let reach = Some(reach).filter(|_| index < SHAPES_A_ROUND || !self.reshapes);
@@ -102,14 +101,17 @@ impl<'a> Shapes<'a> for Near<'a, '_> {
 
     fn review(&mut self, round: usize, best: Option<&Candidate<'a>>) -> bool {
         self.round = round;
-        self.reshapes |= best.is_none_or(|best| best.score.breaches(Rank::Handle) > 0);
+        let has_placed = self.edit.problem.start.placed.contains(&true);
+        self.reshapes |= best.is_none_or(|Candidate { score, .. }| {
+            score.breaches(Rank::Handle) > 0 || has_placed && !score.is_sound()
+        });
         let Some(best) = best else { return false };
         let regret = best.score.regret;
         self.has_lost_type = best.fit.scale() > NOTICED * self.edit.wanted_scale;
         let lean =
             regret.movement / (regret.movement + regret.bends.max(0.0) + regret.misses + 1.0);
         self.stiffness = lean.midpoint(0.5);
-        self.is_enough(best) || !self.reshapes && round >= self.first_move()
+        self.is_enough(best) || !self.reshapes
     }
 
     /// With the whole map free: one fit that moves more stations for the type, one that moves fewer, and

@@ -44,6 +44,8 @@ pub(crate) struct Aim {
     /// 1 if it runs clockwise round a ring, -1 if against that, and 0 if it is on none.
     pub(super) sense: i32,
     pub(super) is_on_route: bool,
+    /// Whether it is on the route, or is to be straight for another reason.
+    pub(super) is_straight: bool,
 }
 
 impl Aim {
@@ -74,6 +76,7 @@ impl Aim {
 
 /// One aim for each piece of `graph`, which is already turned by the map's rotation.
 pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim> {
+    let straight = brief.straight_tracks();
     let aim = |index: usize| {
         let piece = &graph.pieces[index];
         let is_whole = piece.ends.iter().all(|&node| graph.kinds[node].station().is_some());
@@ -102,6 +105,7 @@ pub(crate) fn aims(brief: &Brief, graph: &PlaneGraph, rings: &[Run]) -> Vec<Aim>
             forced: None,
             sense: 0,
             is_on_route: false,
+            is_straight: piece.track.is_some_and(|track| straight.contains(&track)),
         }
     };
     let mut aims: Vec<Aim> = (0..graph.pieces.len()).map(aim).collect();

@@ -110,7 +110,7 @@ fn want_angles(problem: &mut Squares, chart: &Chart, network: &Network, vertex: 
 }
 
 /// Each track as a flattened spline through its points, which runs on smoothly into the next track. Those
-/// that are `level` stay straight.
+/// that are `level`, or otherwise straight, stay so.
 pub(crate) fn faired(
     network: &Network,
     tracks: &ByTrack<Vec<Point>>,

@@ -123,7 +123,7 @@ fn slide_off_corner(draft: &mut Draft, graph: &PlaneGraph, aims: &[Aim], node: u
     {
         return;
     }
-    let merit = |piece: usize| (aims[piece].is_on_route, leaving(piece).hypot());
+    let merit = |piece: usize| (aims[piece].is_straight, leaving(piece).hypot());
     let (onto, other) = if merit(a) > merit(b) { (a, b) } else { (b, a) };
     let way = leaving(onto);
     draft.at[node] += way * (0.35 * SPACING / way.hypot()).min(0.35);

@@ -43,5 +43,7 @@ pub(crate) const ADDED_BEND: f64 = 4.5;
 pub(crate) const SHRINKAGE: Rising = Rising { at_first: 1.2, beyond: 0.04, steeply: 6.0 };
 /// A search ends once an edit has cost no more than this that the designer did not ask for.
 pub(crate) const SLIGHT_REGRET: f64 = 6.0;
+/// So that no station moves, names may look this much worse. That is about two leaders.
+pub(crate) const PRESSED_NAMES: f64 = 40.0;
 /// A search for a new shape ends once small type and uneven tracks cost each station no more than this.
 pub(crate) const SLIGHT_CRAMPING: f64 = 0.9;

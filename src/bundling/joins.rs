@@ -12,18 +12,18 @@ const PARTING: f64 = 0.002;
 
 /// A track as it is left from one of its stations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct DirectedTrack {
-    pub(super) track: TrackId,
+pub(crate) struct DirectedTrack {
+    pub(crate) track: TrackId,
     /// Whether it runs from the track's `from` to its `to`.
-    pub(super) forward: bool,
+    pub(crate) forward: bool,
 }
 
 impl DirectedTrack {
-    pub(super) fn reversed(self) -> Self {
+    pub(crate) fn reversed(self) -> Self {
         Self { forward: !self.forward, ..self }
     }
 
-    pub(super) fn start(self, network: &Network) -> StationId {
+    pub(crate) fn start(self, network: &Network) -> StationId {
         let track = &network.tracks[self.track];
         if self.forward { track.from } else { track.to }
     }
@@ -31,16 +31,16 @@ impl DirectedTrack {
 
 /// A part of a line that can be drawn in one stroke.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct LineStroke {
+pub(crate) struct LineStroke {
     /// Never empty.
-    pub(super) legs: Vec<DirectedTrack>,
-    pub(super) is_ring: bool,
+    pub(crate) legs: Vec<DirectedTrack>,
+    pub(crate) is_ring: bool,
     /// The trunk that a branch comes out of, and the one it runs into.
-    pub(super) trunks: [Option<DirectedTrack>; 2],
+    pub(crate) trunks: [Option<DirectedTrack>; 2],
 }
 
 #[derive(Debug)]
-pub(super) struct Joins {
+pub(crate) struct Joins {
     /// For a line that arrives on a leg, the leg on which it leaves.
     onward: BTreeMap<(LineId, DirectedTrack), DirectedTrack>,
     /// For each track, the ways in which it leaves its `to` and its `from`.
@@ -111,21 +111,21 @@ impl Joins {
     }
 
     /// The legs that leave a station beside this one, and whether each is on its right.
-    pub(super) fn mates(&self, leg: DirectedTrack) -> &[(DirectedTrack, bool)] {
+    pub(crate) fn mates(&self, leg: DirectedTrack) -> &[(DirectedTrack, bool)] {
         self.mates.get(&leg).map_or(&[], Vec::as_slice)
     }
 
     /// The unit direction in which a leg leaves its station.
-    pub(super) fn way(&self, leg: DirectedTrack) -> Vec2 {
+    pub(crate) fn way(&self, leg: DirectedTrack) -> Vec2 {
         self.ways[leg.track][usize::from(leg.forward)]
     }
 
-    pub(super) fn onward(&self, line: LineId, leg: DirectedTrack) -> Option<DirectedTrack> {
+    pub(crate) fn onward(&self, line: LineId, leg: DirectedTrack) -> Option<DirectedTrack> {
         self.onward.get(&(line, leg)).copied()
     }
 
     /// The line over the given tracks, in as few strokes as its branches allow.
-    pub(super) fn strands(&self, line: LineId, tracks: &BTreeSet<TrackId>) -> Vec<LineStroke> {
+    pub(crate) fn strands(&self, line: LineId, tracks: &BTreeSet<TrackId>) -> Vec<LineStroke> {
         let onward = |leg| self.onward(line, leg).filter(|next| tracks.contains(&next.track));
         let through = |leg: DirectedTrack| {
             onward(leg).filter(|next| onward(next.reversed()) == Some(leg.reversed()))

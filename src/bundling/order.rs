@@ -2,18 +2,25 @@
 //!
 //! Two lines keep their sides for as long as they run together. Where they part, the one that
 //! turns right wants to be on the right. Each shared stretch follows its ends' wishes, the clearest
-//! first, so a swap that cannot be avoided falls at a fork, where one line turns off anyway.
+//! first, so a swap that cannot be avoided falls at a fork, where one line turns off anyway. An order
+//! that the designer asks for comes before all, and holds for as long as those lines run together.
 
 use std::collections::BTreeSet;
 use typed_index_collections::ti_vec;
 
+use kurbo::{Line, Point};
+
 use super::joins::{DirectedTrack, Joins};
-use crate::model::{ByTrack, LineId, Network, Track, TrackId};
+use crate::geometry::polyline;
+use crate::model::{ByTrack, LineId, Network, Page, Track, TrackId};
 
 /// The lines that one word of bits can order. Further ones stay in the sketch's order.
 const MOST_ORDERED: usize = 32;
 /// The wish of a line that would otherwise lie on top of another, against 1 for a fork.
 const SHARED: f64 = 20.0;
+
+/// A track is upright if the two em in its middle lean by less than this.
+const UPRIGHT: f64 = 0.14;
 
 /// The tracks on which two lines run together, all taken in the same direction.
 struct Stretch {
@@ -21,6 +28,27 @@ struct Stretch {
     legs: Vec<DirectedTrack>,
     /// Positive if the first line wants to be on the right.
     wish: f64,
+    /// At how many forks the first line turns off to the left, and to the right.
+    forks: [usize; 2],
+}
+
+pub(crate) struct Orders {
+    /// Each track's lines from left to right, looking from its `from` to its `to`.
+    pub(crate) lines: ByTrack<Vec<LineId>>,
+    /// How often two lines cross where they part.
+    pub(crate) swaps: usize,
+}
+
+/// A track's lines from the top, or from the left where its middle is upright, if they are given from left
+/// to right as its `course` runs. And the other way round.
+pub(crate) fn from_the_top(lines: &[LineId], course: &[Point], Page(em): Page) -> Vec<LineId> {
+    let middle = 0.5 * polyline::length(course);
+    let part = polyline::part(course, (middle - em).max(0.0), middle + em);
+    let is_upright = |step: Line| (step.p1.x - step.p0.x).abs() <= UPRIGHT * step.length();
+    let way = part[part.len() - 1] - part[0];
+    let is_reversed =
+        if polyline::segments(&part).all(is_upright) { way.y > 0.0 } else { way.x < 0.0 };
+    if is_reversed { lines.iter().rev().copied().collect() } else { lines.to_vec() }
 }
 
 /// What is settled about one track: for each line, the set of lines to its left.
@@ -42,12 +70,32 @@ impl Settled {
     }
 }
 
-/// Each track's lines from left to right, looking from its `from` to its `to`.
-pub(super) fn arrange(network: &Network, joins: &Joins) -> ByTrack<Vec<LineId>> {
-    let mut stretches = stretches(network, joins);
-    stretches.sort_by(|a, b| b.wish.abs().total_cmp(&a.wish.abs()));
+/// `asked` has some lines of some tracks from left to right. Of two that disagree, the first counts.
+pub(crate) fn arrange(
+    network: &Network,
+    joins: &Joins,
+    asked: &[(TrackId, Vec<LineId>)],
+) -> Orders {
     let mut settled: ByTrack<Settled> = ti_vec![Settled([0; MOST_ORDERED]); network.tracks.len()];
-    for Stretch { lines, legs, wish } in stretches {
+    for (track, lines) in asked {
+        let places: Vec<usize> =
+            lines.iter().filter_map(|&line| place(network, *track, line)).collect();
+        for pair in places.windows(2).filter(|pair| pair[0] != pair[1]) {
+            if !settled[*track].is_right_of(pair[0], pair[1]) {
+                settled[*track].put_right_of(pair[1], pair[0]);
+            }
+        }
+    }
+    let is_asked = |stretch: &Stretch| {
+        asked.iter().any(|(track, lines)| {
+            stretch.lines.iter().all(|line| lines.contains(line))
+                && stretch.legs.iter().any(|leg| leg.track == *track)
+        })
+    };
+    let (mut stretches, mut swaps) = (stretches(network, joins), 0);
+    stretches.sort_by(|a, b| b.wish.abs().total_cmp(&a.wish.abs()));
+    stretches.sort_by_cached_key(|stretch| !is_asked(stretch));
+    for Stretch { lines, legs, wish, forks } in stretches {
         let sides = |leg: &DirectedTrack, first_on_right: bool| {
             let [a, b] = lines.map(|line| place(network, leg.track, line).unwrap_or(0));
             if first_on_right == leg.forward { (a, b) } else { (b, a) }
@@ -61,6 +109,7 @@ pub(super) fn arrange(network: &Network, joins: &Joins) -> ByTrack<Vec<LineId>> 
         };
         let wanted = wish > 0.0;
         let choice = if clashes(wanted) <= clashes(!wanted) { wanted } else { !wanted };
+        swaps += forks[usize::from(!choice)];
         for leg in &legs {
             let (right, left) = sides(leg, choice);
             if !settled[leg.track].is_right_of(left, right) {
@@ -75,7 +124,7 @@ pub(super) fn arrange(network: &Network, joins: &Joins) -> ByTrack<Vec<LineId>> 
         });
         places.into_iter().map(|place| track.lines[place]).collect()
     };
-    network.tracks.iter().zip(settled).map(in_order).collect()
+    Orders { lines: network.tracks.iter().zip(settled).map(in_order).collect(), swaps }
 }
 
 fn place(network: &Network, track: TrackId, line: LineId) -> Option<usize> {
@@ -105,7 +154,7 @@ fn follow(
     seed: DirectedTrack,
     seen: &mut BTreeSet<([LineId; 2], TrackId)>,
 ) -> Stretch {
-    let mut stretch = Stretch { lines, legs: vec![seed], wish: 0.0 };
+    let mut stretch = Stretch { lines, legs: vec![seed], wish: 0.0, forks: [0; 2] };
     let mut done = 0;
     while let Some(&leg) = stretch.legs.get(done) {
         done += 1;
@@ -132,7 +181,9 @@ fn follow(
                 .map(|next| heading.cross(joins.way(next)).atan2(heading.dot(joins.way(next))));
             // Of two ends that disagree, the swap goes to the sharper fork, where it reads best.
             let weight = 1.0 - 0.05 * (turn_a - turn_b).abs();
-            stretch.wish += if (turn_a > turn_b) == is_ahead { weight } else { -weight };
+            let is_on_right = (turn_a > turn_b) == is_ahead;
+            stretch.wish += if is_on_right { weight } else { -weight };
+            stretch.forks[usize::from(is_on_right)] += 1;
         }
     }
     stretch
@@ -140,8 +191,6 @@ fn follow(
 
 #[cfg(test)]
 mod tests {
-    use kurbo::Point;
-
     use super::*;
     use crate::model::{StationId, Track};
 
@@ -167,8 +216,9 @@ mod tests {
         let orders = arrange(
             &network,
             &Joins::new(&network, &courses, &network.stations, Default::default(), 1.0),
+            &[],
         );
-        [0, 1].map(|track| orders.raw[track].iter().map(|&line| line.into()).collect())
+        [0, 1].map(|track| orders.lines.raw[track].iter().map(|&line| line.into()).collect())
     }
 
     #[test]
