@@ -45,6 +45,10 @@ picture handle "$work/town.svg" Handles '<circle data-name="Dunes" cx="300" cy="
 picture focus "$work/town.svg" 'Focus [scale=3]' "<g>$(markers Mill Market Central Abbey)</g>"
 picture names-focus "$work/town.svg" 'Focus [names=focus]' "<g>$(markers Mill Market Central Abbey)</g>"
 picture region "$work/town.svg" 'Regions [rotate=90]' "<g>$(markers Baths Dunes)</g>"
+sed -E 's/label="Mill"/label="Mill [dx=-20 dy=-50 angle=-20]"/; s/label="Hall of the Seven Winds"/label="Hall of the Seven Winds [dx=110 dy=130 rows=2]"/' \
+    "$work/town.svg" >"$work/put.svg"
+picture exact "$work/put.svg" Regions "<g data-name='[align=level]'>$(markers Zoo Heath)</g>
+    <g data-name='[even=true]'>$(markers Central Harbour)</g><g data-name='[order=Blue;Red]'>$(markers Market Central)</g>"
 picture route "$work/town.svg" Route "$(markers Zoo Harbour)"
 cards=$(printf '<rect data-name="%s" width="130" height="85" rx="6" fill="#cfe3f0"/>' Zoo Abbey Market Central Harbour)
 picture rows "$work/route.svg" Callouts "$cards"

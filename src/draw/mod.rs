@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{LayoutStyle, LineId, Pen, Plan, StationId, TrackId};
 use crate::read::{Index, Others, Wishes};
-use crate::svg::{Colour, Copier, Digits, Tag};
+use crate::svg::{Colour, Copier, Digits, Document, Tag};
 use bundles::Bundles;
 use lines::Paths;
 pub(crate) use notes::Note;
@@ -81,6 +81,8 @@ struct Artist<'s, 'a> {
     /// The plan's, as bare numbers: all here is on the page.
     pen: Pen<f64>,
     digits: Digits,
+    /// Illustrator saves every row by its left end, as it has measured it. That would hide a small move.
+    sets_from_the_left: bool,
     /// The colour of names and interchanges.
     ink: Colour,
     /// The route's steps in both directions, if all else is dimmed.
@@ -96,8 +98,9 @@ pub(crate) fn artwork(
     plan: &Plan,
     index: Option<&Index>,
     notes: &[Note],
-    digits: Digits,
+    document: &Document,
 ) -> Artwork {
+    let digits = document.digits();
     let dimming = wishes.steering.route.as_ref().filter(|route| route.others == Others::Dim);
     let journey = dimming.map(|route| {
         route.stations.windows(2).flat_map(|s| [(s[0], s[1]), (s[1], s[0])]).collect()
@@ -109,6 +112,7 @@ pub(crate) fn artwork(
         plan,
         pen,
         digits,
+        sets_from_the_left: document.is_illustrators(),
         ink,
         journey,
         parts: Vec::new(),

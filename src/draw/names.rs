@@ -88,7 +88,7 @@ impl<'s> Artist<'s, '_> {
     /// Each property stands on the outermost element that all its letters share it with.
     fn lettered(&self, text: Tag, set: &SetName, name: &PlacedName) -> Tag {
         let (size, digits) = (name.size.0, self.digits);
-        let (anchor, origins) = origins(set, name.align);
+        let (anchor, origins) = origins(set, name.align, self.sets_from_the_left);
         let place = |tag: Tag, origin: Vec2| {
             let at = name.anchor + origin * size;
             tag.with("x", digits.number(at.x)).with("y", digits.number(at.y))
@@ -183,7 +183,7 @@ impl<'s> Artist<'s, '_> {
 }
 
 /// The text's anchor, and each row's origin in em from the name's.
-fn origins(set: &SetName, align: Align) -> (Option<&'static str>, Vec<Vec2>) {
+fn origins(set: &SetName, align: Align, from_the_left: bool) -> (Option<&'static str>, Vec<Vec2>) {
     let rows = set.rows.iter();
     if set.is_vertical() {
         let left = Vec2::new(-align.share() * set.width(), 0.0);
@@ -194,6 +194,12 @@ fn origins(set: &SetName, align: Align) -> (Option<&'static str>, Vec<Vec2>) {
         return (
             Some("middle"),
             rows.map(|row| Vec2::new((0.5 - align.share()) * row.width, row.baseline)).collect(),
+        );
+    }
+    if from_the_left {
+        return (
+            None,
+            rows.map(|row| Vec2::new(-align.share() * row.width, row.baseline)).collect(),
         );
     }
     let anchor = match align {

@@ -129,10 +129,9 @@ impl<'c, 'a> Carrier<'c, 'a> {
         self.decisions.extend(typed.map(|option| format!("{title} now has {option}.")));
         let was_put = station.options.offset().is_some();
         if let Some(stance) = change.stance.filter(|own| own.is_moved || own.is_turned || was_put) {
-            let (name, digits) =
-                (change.name.as_ref().unwrap_or(&station.name), self.drawing.document.digits());
+            let name = change.name.as_ref().unwrap_or(&station.name);
             // What was typed has the last word.
-            options.splice(..0, stance.options(name, &station.options, digits));
+            options.splice(..0, stance.options(name, &station.options, self.drawing.document));
             self.decisions
                 .push(format!("The name of {title} stays where it was put, by dx and dy."));
         }

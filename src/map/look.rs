@@ -139,12 +139,10 @@ impl Look {
         Some(if a.hypot() < b.hypot() { a } else { b })
     }
 
-    /// Whether it is a text that was aligned another way and is where it was.
-    pub(super) fn is_realigned(&self, old: &Self, fonts: &Fonts) -> bool {
-        let rows = self.rows.first().zip(old.rows.first()).filter(|_| self.figure.is_none());
-        rows.is_some_and(|(is, was)| {
-            is.anchor != was.anchor
-                && self.letters() == old.letters()
+    /// Whether it is a text that is where it was, as far as another editor's measure of it can tell.
+    pub(super) fn is_about_at(&self, old: &Self, fonts: &Fonts) -> bool {
+        old.rows.first().filter(|_| self.figure.is_none()).is_some_and(|was| {
+            self.letters() == old.letters()
                 && self
                     .text_shift_from(old, fonts)
                     .is_some_and(|shift| shift.hypot() <= REALIGNED * was.em.hypot())

@@ -166,6 +166,12 @@ impl Record {
         Some(record)
     }
 
+    /// Whether an editor may have aligned a text another way. Without a stored record, that is not known.
+    pub(super) fn may_be_realigned(&self, object: Element, new: &Look, old: &Look) -> bool {
+        new.rows.iter().zip(&old.rows).take(1).any(|(is, was)| is.anchor != was.anchor)
+            || self.stations.is_empty() && object.document().is_illustrators()
+    }
+
     pub(super) fn station_bearers(&self) -> Vec<Bearer> {
         self.stations.iter().map(|known| known.bearer.clone()).collect()
     }

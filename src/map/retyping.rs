@@ -2,14 +2,14 @@
 
 use kurbo::{Affine, Vec2};
 
-use super::look::{self, Look};
+use super::look::{self, Look, REALIGNED};
 use super::record::KnownStation;
 use super::restyle::Restyle;
 use super::revision::StationChange;
 use crate::geometry::turn;
 use crate::model::{Align, Placement};
 use crate::read::{Break, JUSTIFIED, NameText, OptionSet, SetName, word_for};
-use crate::svg::{Digits, Element, Fonts, SOFT_HYPHEN, TextRun};
+use crate::svg::{Digits, Document, Element, Fonts, SOFT_HYPHEN, TextRun};
 
 /// A change in size or proportions by less than this share is rounding.
 const LEAST_GROWTH: f64 = 0.02;
@@ -36,10 +36,11 @@ impl Stance {
         &self,
         name: &str,
         had: &OptionSet,
-        digits: Digits,
+        document: &Document,
     ) -> Vec<(String, String)> {
         let usual = Placement { offset: Some(self.offset), angle: Some(self.angle), align: None }
             .alignment();
+        let digits = document.digits();
         // Each with whether it says anything, and whether an earlier one must be overruled.
         let all = [
             ("dx", digits.number(self.offset.x), true, true),
@@ -49,7 +50,7 @@ impl Stance {
             (
                 "justify",
                 word_for(JUSTIFIED, &Some(self.align)).to_owned(),
-                self.align != usual,
+                self.align != usual && (self.rows > 1 || !document.is_illustrators()),
                 had.justify.is_some(),
             ),
         ];
@@ -68,8 +69,6 @@ pub(super) struct Retyping<'r, 'a> {
     pub(super) old: &'r Look,
     pub(super) new: &'r Look,
     pub(super) rounding: f64,
-    /// How many em it may seem to have moved along itself, if an editor has aligned it another way.
-    pub(super) realignment: f64,
     /// Whether it was turned or scaled along with its station and others, and not for its own sake.
     pub(super) is_swept_along: bool,
 }
@@ -106,8 +105,9 @@ impl<'a> Retyping<'_, 'a> {
         if !self.is_swept_along && (growth - 1.0).abs() > LEAST_GROWTH && growth.is_finite() {
             change.growth = Some(growth);
         }
+        // Another editor's measure of a row moves it only along itself.
         let (along, em) = (was.em.normalize(), was.em.hypot());
-        let slack = if is.anchor == was.anchor { self.rounding } else { self.realignment * em };
+        let slack = if is.anchor == was.anchor { self.rounding } else { REALIGNED * em };
         let shows = |shift: &Vec2| {
             shift.dot(along).abs() > slack || shift.cross(along).abs() > self.rounding
         };

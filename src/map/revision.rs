@@ -7,7 +7,7 @@ use kurbo::{Affine, Line, Point, Rect, Vec2};
 use rayon::prelude::*;
 
 use super::lines::LineChange;
-use super::look::{Look, REALIGNED, Silhouette, texts, typed_label};
+use super::look::{Look, Silhouette, texts, typed_label};
 use super::marks::is_a;
 use super::nodes::{self, MovedStep};
 use super::record::{KnownObject, Record};
@@ -80,8 +80,6 @@ struct Reviser<'r, 'a> {
     map: Element<'a>,
     record: &'r Record,
     rounding: f64,
-    /// The most em by which a name that an editor has aligned another way seems to have moved along itself.
-    realignment: f64,
     /// The stations that were turned or scaled as one selection. That is not meant for their symbols.
     swept: BTreeSet<StationId>,
     /// Every shift of a station or a name. What moved by the same was only caught up in the drag.
@@ -127,17 +125,8 @@ impl<'a> Revision<'a> {
             ..Self::default()
         };
         let swept = swept(&objects, rounding);
-        let realignment = realignment(&objects, drawing);
-        let mut reviser = Reviser {
-            drawing,
-            map,
-            record,
-            rounding,
-            realignment,
-            swept,
-            drags: Vec::new(),
-            revision,
-        };
+        let mut reviser =
+            Reviser { drawing, map, record, rounding, swept, drags: Vec::new(), revision };
         groups.into_iter().for_each(|group| reviser.group(group, &objects));
         for compared in &objects {
             if !reviser.understands(compared) {
@@ -213,24 +202,6 @@ fn common_motion(objects: &[Compared], of_sketch: Affine, rounding: f64) -> Opti
     (following(motion) == pairs.len() && has_moved).then_some(motion)
 }
 
-/// An editor's measure of a row differs from ours about alike for all names, so most of them show by how much.
-fn realignment(objects: &[Compared], drawing: &Drawing) -> f64 {
-    /// Fewer names than this show nothing, and no editor's measure is taken to be nearer than this many em.
-    const WITNESSES: (usize, f64) = (10, 0.08);
-    let seeming = |Compared { part, old, new, .. }: &Compared| {
-        let (was, is) = (old.rows.first()?, new.rows.first()?);
-        let counts = matches!(part, Part::Name(_)) && was.anchor != is.anchor;
-        Some(counts.then(|| new.text_shift_from(old, drawing.fonts))??.hypot() / was.em.hypot())
-    };
-    let mut shifts: Vec<f64> =
-        objects.iter().filter_map(seeming).filter(|&own| own < REALIGNED).collect();
-    shifts.sort_by(f64::total_cmp);
-    match shifts.len() < WITNESSES.0 {
-        true => REALIGNED,
-        false => (4.0 * shifts[4 * shifts.len() / 5]).clamp(WITNESSES.1, REALIGNED),
-    }
-}
-
 /// The moved stations whose symbols changed just as the way to another moved station did.
 fn swept(objects: &[Compared], rounding: f64) -> BTreeSet<StationId> {
     /// A selection is told by a few of its stations.
@@ -289,7 +260,8 @@ impl<'a> Reviser<'_, 'a> {
             Part::Feature(shape) => self.feature(shape, compared, &restyled),
             _ => {
                 // A halo is only ever moved with its name.
-                let is_realigned = new.is_realigned(old, self.drawing.fonts)
+                let is_realigned = self.record.may_be_realigned(compared.object, new, old)
+                    && new.is_about_at(old, self.drawing.fonts)
                     || is_a("halo", compared.object)
                         && old.rows.first().map(|row| row.anchor)
                             != new.rows.first().map(|row| row.anchor);
@@ -397,11 +369,9 @@ impl<'a> Reviser<'_, 'a> {
         let (map, fonts, rounding) = (self.map, self.drawing.fonts, self.rounding);
         let is_swept_along = self.swept.contains(&station) && compared.shift(rounding).is_some();
         let mut drags: Vec<Vec2> = Vec::new();
-        let (motion, realignment) = (self.revision.motion, self.realignment);
-        #[rustfmt::skip]
-        let retyping = Retyping {
-            object: *object, map, motion, fonts, known, old, new, rounding, realignment, is_swept_along,
-        };
+        let (object, motion) = (*object, self.revision.motion);
+        let retyping =
+            Retyping { object, map, motion, fonts, known, old, new, rounding, is_swept_along };
         let is_understood = retyping.note(self.change(station, compared), &mut drags);
         self.drags.extend(drags);
         is_understood

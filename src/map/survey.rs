@@ -129,7 +129,8 @@ impl<'r, 'a> Surveyor<'r, 'a> {
         let looks_alike = |known: &&KnownObject| {
             let places = known.look.place().zip(look.place());
             (places.is_some_and(|(a, b)| a.distance(b) <= self.rounding)
-                || look.is_realigned(&known.look, self.fonts))
+                || self.record.may_be_realigned(object, &look, &known.look)
+                    && look.is_about_at(&known.look, self.fonts))
                 && known.compared(look.clone(), object).is_like(&known.look, self.rounding)
         };
         // What it says of itself counts only while nothing else is that object.

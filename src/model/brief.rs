@@ -56,6 +56,13 @@ impl Brief<'_> {
         self.stations[station].pin.is_some() || self.relations.iter().any(places)
     }
 
+    /// Whether a relation decides the directions of some tracks, whatever the sketch has.
+    pub(crate) fn overrules_directions(&self) -> bool {
+        self.relations
+            .iter()
+            .any(|own| matches!(own.kind, RelationKind::Straight | RelationKind::Course(_)))
+    }
+
     /// The tracks that are to be straight: those of the route, and those that a relation names.
     pub(crate) fn straight_tracks(&self) -> Vec<TrackId> {
         let straight = self.relations.iter().filter(|own| own.kind == RelationKind::Straight);

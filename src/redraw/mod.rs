@@ -114,7 +114,7 @@ impl Redraw<'_> {
         let mut notes = shortfalls::explain(&wishes, &plan, &mut warnings);
         notes.extend(shortfalls::of_the_index(drawing, &wishes, index.as_ref(), &mut warnings));
         let (mut artwork, stored) = rayon::join(
-            || draw::artwork(&wishes, &plan, index.as_ref(), &notes, drawing.document.digits()),
+            || draw::artwork(&wishes, &plan, index.as_ref(), &notes, drawing.document),
             || plan.pack(),
         );
         if is_lost {

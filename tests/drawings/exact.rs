@@ -23,7 +23,7 @@ pub fn steps() -> Canvas {
         ("Mid", (250.0, 450.0)), ("Low", (250.0, 700.0)), ("Top", (880.0, 100.0)), ("End", (880.0, 700.0)),
     ];
     let dots: String = stops.into_iter().map(|(name, at)| dot(name, at)).collect();
-    Canvas::sketch(lines, &dots).with_settings("size=18").solved()
+    Canvas::sketch(lines, &dots).with_settings("size=18 layout=stretch").solved()
 }
 
 impl Canvas {
@@ -209,11 +209,7 @@ fn a_moved_leg_is_there_and_only_its_stop_goes_along() {
         moved.clone().moving_nodes("A", &moved.bends("A"), Vec2::new(-0.4 * em, 0.0)).solved();
     assert_near(again.bends("A")[0], corners[0] + (1.1 * em, 0.0), 0.02 * em);
     assert_eq!(again.layer("Courses").unwrap().matches("exact=true").count(), 1);
-    assert_near(
-        again.clone().solved_from_scratch().bends("A")[0],
-        again.bends("A")[0],
-        0.05 * em,
-    );
+    assert_near(again.clone().solved_from_scratch().bends("A")[0], again.bends("A")[0], 0.05 * em);
 
     let courses = again.layer("Courses").unwrap().to_owned();
     assert_eq!(again.with(&courses, "").solved().moved_from(&map), [""; 0]);
@@ -280,20 +276,20 @@ fn a_raised_or_lowered_line_stays_there_and_the_legend_keeps_its_order() {
 #[test]
 fn exact_acts_count_through_illustrator_and_an_idle_save_there_changes_nothing() {
     for writer in WRITERS {
-        let map = steps();
+        let map = steps().through(writer).solved();
         let (em, corners, name) = (map.em(), map.bends("A"), map.drawn("name", "Hill").remove(0));
         let edited = map
             .clone()
             .moving_nodes("A", &corners, Vec2::new(em, 0.0))
             .sliding("Mid", Vec2::new(0.0, em));
-        let edited = edited.dragging(&name, Vec2::new(0.5 * em, 0.0));
+        let edited = edited.dragging(&name, Vec2::new(0.15 * em, 0.0));
         let solved = edited.through(writer).solved();
         assert_eq!((solved.moved_from(&map), solved.warnings()), (vec!["Elm", "Mid"], vec![]));
         assert_near(solved.bends("A")[0], corners[0] + (em, 0.0), 0.05 * em);
         assert_near(
             solved.stance(&solved.drawn("name", "Hill")[0]).0,
             edited.stance(&name).0,
-            0.1 * em,
+            0.02 * em,
         );
 
         let idle = solved.through(writer).try_solve(&Options::default()).unwrap();

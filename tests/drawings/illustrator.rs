@@ -94,7 +94,7 @@ fn each_act_counts_and_shows_in_the_layers_panel() {
             above.y - name - map.em(),
         );
         map = map.dragging("metroink-Harbour-name", shift).through(writer).solved();
-        assert!(map.svg.contains(&format!("id=\"{}", id_for("Harbour [side="))));
+        assert!(map.svg.contains(&format!("id=\"{}", id_for("Harbour [dx="))));
 
         let last = map.through(writer).solved();
         last.assert_clean();

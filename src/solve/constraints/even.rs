@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use super::handle::miss_price;
 use super::relation::{Laying, Rule, guide};
 use super::section::{Lie, Section};
 use crate::geometry::polyline;
 use crate::model::{Page, Rival};
 use crate::solve::chart::Chart;
 use crate::solve::context::Context;
-use crate::solve::fit::Goal;
+use crate::solve::fit::{Fit, Goal};
 use crate::solve::past::{Change, Start};
 use crate::solve::pin::{Hold, Pin};
 use crate::solve::weights::distances::UNSEEN;
@@ -17,6 +18,7 @@ use crate::solve::weights::distances::UNSEEN;
 pub(super) struct Even {
     /// The places of the inner stations that are held.
     cuts: Vec<usize>,
+    ends: Vec<Pin>,
 }
 
 impl Even {
@@ -36,17 +38,18 @@ impl Even {
         Lie::on(&lie.path(), &alongs)
     }
 
-    /// The ends stay where the designer saw them when they asked.
-    fn pin_ends(laying: &Laying, start: &mut Start) {
+    /// The ends stay where the designer saw them when they asked, unless that leaves no room.
+    fn pin_ends(&mut self, laying: &Laying, start: &mut Start) {
         let stations = &laying.section.stations;
         for station in [stations[0], stations[stations.len() - 1]] {
             let is_free = start.pins.iter().chain(&start.guides).all(|pin| pin.station != station);
             if let Some(to) =
                 start.last.stations[station].filter(|_| is_free && !start.carried[station])
             {
-                start.pins.push(Pin { station, to, hold: Hold::Firm, is_old: true });
+                self.ends.push(Pin { station, to, hold: Hold::Faint, is_old: true });
             }
         }
+        start.pins.extend(&self.ends);
     }
 }
 
@@ -64,7 +67,7 @@ impl Rule for Even {
         let inner =
             || laying.fixed.iter().filter(|own| (1..section.tracks.len()).contains(&own.place));
         if laying.is_new && start.change == Change::Local {
-            Self::pin_ends(laying, start);
+            self.pin_ends(laying, start);
         }
         let lie = section.in_start(start).filter(|lie| lie.is_whole(em));
         let even = lie.as_ref().map(|lie| self.spaced(lie));
@@ -90,6 +93,10 @@ impl Rule for Even {
             places.for_each(|(&station, to)| guide(start, station, to));
         }
         rival
+    }
+
+    fn price(&self, fit: &Fit) -> f64 {
+        self.ends.iter().map(|end| miss_price(fit.distance(end.station, end.to).0)).sum()
     }
 
     fn add_rows(&self, _: &Context, section: &Section, chart: &Chart, goal: &mut Goal) {

@@ -22,6 +22,8 @@ const FEWEST_IN_A_FIGURE: usize = 3;
 /// One handle, or a figure of new ones.
 pub(super) struct Handles {
     pins: Vec<Pin>,
+    /// How far off they may be. What was exact is to stay so.
+    leeway: Em,
 }
 
 impl Pin {
@@ -69,7 +71,9 @@ impl Handles {
         let constraints = |piece: Vec<StationId>| {
             let pins: Vec<Pin> = piece.into_iter().filter_map(pin).collect();
             let size = if pins.len() >= FEWEST_IN_A_FIGURE { pins.len() } else { 1 };
-            pins.chunks(size).map(|pins| Self { pins: pins.to_vec() }).collect::<Vec<Self>>()
+            pins.chunks(size)
+                .map(|pins| Self { pins: pins.to_vec(), leeway: UNDER_MARKER })
+                .collect::<Vec<Self>>()
         };
         pieces.into_iter().flat_map(constraints).collect()
     }
@@ -168,6 +172,9 @@ impl Constraint for Handles {
         {
             self.square(context, start);
         }
+        if self.pins.iter().all(|pin| start.has_met(pin) && !start.carried[pin.station]) {
+            self.leeway = Em(UNSEEN);
+        }
         start.pins.extend(&self.pins);
     }
 
@@ -175,7 +182,7 @@ impl Constraint for Handles {
     fn miss(&self, fit: &Fit) -> Miss {
         let miss = |pin: &Pin| {
             let away = fit.distance_in_room(pin.station, pin.to);
-            Miss::new(away > UNDER_MARKER, miss_price(away.0))
+            Miss::new(away > self.leeway, miss_price(away.0))
         };
         self.pins.iter().map(miss).sum()
     }

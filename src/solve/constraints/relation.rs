@@ -50,6 +50,11 @@ pub(super) trait Rule: Sync {
     fn lay(&mut self, laying: &Laying, start: &mut Start) -> Option<Rival>;
 
     fn add_rows(&self, _: &Context, _: &Section, _: &Chart, _: &mut Goal) {}
+
+    /// What a map pays that meets it in a poor way.
+    fn price(&self, _: &Fit) -> f64 {
+        0.0
+    }
 }
 
 pub(super) struct Related {
@@ -187,7 +192,7 @@ impl Constraint for Related {
 
     fn miss(&self, fit: &Fit) -> Miss {
         let is_missed = self.is_laid && self.is_missed(fit);
-        Miss::new(is_missed, MISS * f64::from(is_missed))
+        Miss::new(is_missed, MISS * f64::from(is_missed) + self.rule.price(fit))
     }
 
     fn is_all_or_nothing(&self) -> bool {

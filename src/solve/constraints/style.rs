@@ -1,7 +1,7 @@
 //! Every leg has one of the style's directions, or under `stretch` the one that it was sketched with.
 
 use super::Constraint;
-use crate::model::{LayoutStyle, Relation, RelationKind, Shortfall};
+use crate::model::{LayoutStyle, Shortfall};
 use crate::solve::fit::{Fit, stretch};
 use crate::solve::score::{Miss, Rank};
 
@@ -20,10 +20,7 @@ impl Constraint for Style {
         match fit.context.brief.rules.style {
             LayoutStyle::Curvilinear => Vec::new(),
             LayoutStyle::Stretch => {
-                let turns = |own: &Relation| {
-                    matches!(own.kind, RelationKind::Straight | RelationKind::Course(_))
-                };
-                let is_unasked = !fit.context.brief.relations.iter().any(turns);
+                let is_unasked = !fit.context.brief.overrules_directions();
                 vec![
                     Shortfall::DirectionsChanged;
                     usize::from(is_unasked && stretch::has_strayed(fit))

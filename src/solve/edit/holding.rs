@@ -59,7 +59,7 @@ impl Edit<'_, '_> {
         shifts.keys().map(is_near).collect()
     }
 
-    /// Fixes locked stations on the page, with all that lies over `reach` from a disturbance.
+    /// Fixes locked stations on the page and those that are at their handles, with all that lies over `reach` from a disturbance.
     pub(crate) fn fix(&self, lengths: &mut Lengths, reach: Option<Em>) {
         let Problem { context, start, .. } = self.problem;
         let (chart, shifts) = (&lengths.chart, self.shifts(&lengths.chart));
@@ -73,6 +73,7 @@ impl Edit<'_, '_> {
             let to = context.sheet.to_em(pin.to, lengths.scale);
             is_fixed[pin.station] = match pin.hold {
                 Hold::Exact => Em(chart.station(pin.station).distance(to)) < IN_PLACE,
+                Hold::Firm if start.has_met(pin) && shifts[pin.station] < IN_PLACE => true,
                 _ => is_fixed[pin.station] && pin.is_old,
             };
         }

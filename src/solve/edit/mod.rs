@@ -136,9 +136,10 @@ impl<'a, 'p> Edit<'a, 'p> {
         self.neighbourhood.stops.contains(&0.0)
     }
 
-    /// Under `stretch`, a changed sketch is the new shape.
+    /// Under `stretch`, a changed sketch is the new shape, unless the designer has shaped the map.
     pub(crate) fn is_resketched(&self) -> bool {
-        self.problem.start.is_resketched && self.problem.context.brief.keeps_sketch()
+        let brief = self.problem.context.brief;
+        self.problem.start.is_resketched && brief.keeps_sketch() && !brief.overrules_directions()
     }
 
     /// Adds what `fit` has cost against the last map.

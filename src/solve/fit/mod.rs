@@ -271,7 +271,7 @@ impl<'a> Fit<'a> {
         let penalties = Penalties {
             stiffness: stiffness as f32,
             first_touch: FIRST_TOUCH[usize::from(self.goal.is_free)],
-            forgiven: if stiffness > HARD[0] { FORGIVEN } else { 0.0 },
+            is_last_resort: stiffness > HARD[0],
             consistency: self.goal.consistency,
         };
         let chooser = || Chooser::new(&self.labels, fixed, &self.lengths, Some(penalties));
@@ -327,7 +327,8 @@ impl<'a> Fit<'a> {
 
     /// The stations whose names the designer has put on something.
     pub(crate) fn covering_put_names(&self) -> Vec<StationId> {
-        let all = self.labels.gaps_of_put_names(&self.fixed, &self.chart().at, self.scale(), true);
+        let within_frame = &self.fixed[..self.fixed.len() - Sheet::WALLS];
+        let all = self.labels.gaps_of_put_names(within_frame, &self.chart().at, self.scale(), true);
         all.into_iter()
             .filter(|(_, gaps)| gaps[0] < -FORGIVEN)
             .map(|(station, _)| station)
@@ -445,7 +446,8 @@ impl<'a> Fit<'a> {
                 // Two tracks that are a little close, or that the last map let pass, must not cost the type.
                 let is_as_held = [a, b].iter().all(|&own| self.lengths.is_as_held(&bodies[own]));
                 let is_slight = f64::from(separation.spare) > -0.3 * separation.clearance;
-                if is_as_held && [a, b].iter().all(|&own| bodies[own].kind.is_network())
+                let is_network = [a, b].iter().all(|&own| bodies[own].kind.is_network());
+                if is_as_held && (is_network || placed[a].fault(&placed[b]) < FORGIVEN)
                     || is_slight && [a, b].iter().all(|&own| bodies[own].kind == BodyKind::Track)
                 {
                     return;

@@ -3,11 +3,11 @@
 //! The limit on each closed region's proportions is that of "Mental Map Preservation for
 //! Progressively Labeling Railway Networks". Names are fitted all at once, not from the centre out.
 
-use kurbo::Rect;
+use kurbo::{Rect, Vec2};
 
 use super::{Fit, Goal, framed, relaxed_bare};
 use crate::geometry::{bounds, median};
-use crate::model::LayoutStyle;
+use crate::model::{LayoutStyle, Run};
 use crate::solve::chart::{Chart, Draft, SPACING};
 use crate::solve::context::Context;
 use crate::solve::graph::Turnout;
@@ -16,6 +16,9 @@ use crate::solve::weights::fit::TRACK;
 
 /// The springs give a little, so they aim inside the limit by this share of it.
 const MARGIN: f64 = 0.12;
+
+/// Two legs run the same way if the cosine between them is more than this.
+const ALIKE: f64 = 0.99;
 
 /// The sketch in em, if its directions can be kept.
 pub(crate) fn sketched(context: &Context) -> Option<Chart> {
@@ -80,7 +83,7 @@ fn has_same_legs(a: &Chart, b: &Chart) -> bool {
         && a.legs
             .iter()
             .zip(&b.legs)
-            .all(|(a, b)| a.ends == b.ends && a.heading.dot(b.heading) > 0.99)
+            .all(|(a, b)| a.ends == b.ends && a.heading.dot(b.heading) > ALIKE)
 }
 
 /// The limits for each closed region of a chart that still has the sketch's directions.
@@ -100,7 +103,26 @@ pub(crate) fn proportions(context: &Context, chart: &Chart) -> Vec<Proportion> {
 /// Whether the style is `stretch`, and the map has other directions than the sketch.
 pub(crate) fn has_strayed(fit: &Fit) -> bool {
     let is_turned_freely = fit.context.brief.rules.rotate % 45.0 != 0.0;
+    // A stop may pass a corner, so whole runs are compared.
+    let ways = |chart: &Chart, run: &Run| {
+        let mut ways: Vec<Vec2> = Vec::new();
+        for (&track, &from) in run.tracks.iter().zip(&run.stations) {
+            let legs = chart.legs_of(track).iter().map(|leg| leg.heading);
+            match fit.context.brief.network.tracks[track].from == from {
+                true => ways.extend(legs),
+                false => ways.extend(legs.rev().map(|way| -way)),
+            }
+        }
+        ways.dedup_by(|a, b| a.dot(*b) > ALIKE);
+        ways
+    };
+    let has_kept = |sketch: &Chart| {
+        fit.context.runs.iter().all(|run| {
+            let (was, is) = (ways(sketch, run), ways(fit.chart(), run));
+            was.len() == is.len() && was.iter().zip(is).all(|(a, b)| a.dot(b) > ALIKE)
+        })
+    };
     fit.context.brief.rules.style == LayoutStyle::Stretch
         && !is_turned_freely
-        && sketched(fit.context).is_none_or(|sketch| !has_same_legs(&sketch, fit.chart()))
+        && sketched(fit.context).is_none_or(|sketch| !has_kept(&sketch))
 }

@@ -9,7 +9,7 @@ use super::callouts::Distance;
 use super::{Candidate, Label, Labels, Subject};
 use crate::geometry::{Lists, Octagon, near_pairs_with};
 use crate::labelling::{Choice, Problem, Search};
-use crate::solve::lengths::{BETWEEN_LABELS, Body, BodyKind, Lengths, PlacedBody};
+use crate::solve::lengths::{BETWEEN_LABELS, Body, BodyKind, FORGIVEN, Lengths, PlacedBody};
 
 /// What overlap costs.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,8 +17,8 @@ pub(crate) struct Penalties {
     pub(crate) stiffness: f32,
     /// How steeply its price starts. Pressed overlaps are shallow, yet worth ending.
     pub(crate) first_touch: f32,
-    /// How deep an intrusion is let pass.
-    pub(crate) forgiven: f32,
+    /// Whether only what would count as an overlap is priced.
+    pub(crate) is_last_resort: bool,
     /// The weight of how neighbours stand to each other.
     pub(crate) consistency: f32,
 }
@@ -91,7 +91,7 @@ impl<'a> Chooser<'a> {
             let of_part = |part: PlacedBody| {
                 let labels = self.neighbours(label).flat_map(|other| self.parts(chosen(other)));
                 let others = self.fixed_near(label, part.outline).chain(labels);
-                others.map(|other| part.intrusion(&other)).fold(0.0, f32::max)
+                others.map(|other| part.fault(&other)).fold(0.0, f32::max)
             };
             self.parts(chosen(label)).map(of_part).fold(0.0, f32::max)
         };
@@ -118,8 +118,8 @@ impl<'a> Chooser<'a> {
     /// It grows with the square of the depth up to an em, and from there on evenly.
     #[inline]
     fn overlap_price(&self, a: &PlacedBody, b: &PlacedBody) -> f32 {
-        let Penalties { stiffness, first_touch, forgiven, .. } = self.penalties;
-        let depth = (a.intrusion(b) - forgiven).max(0.0);
+        let Penalties { stiffness, first_touch, is_last_resort, .. } = self.penalties;
+        let depth = if is_last_resort { (a.fault(b) - FORGIVEN).max(0.0) } else { a.intrusion(b) };
         let firmness = if b.body.kind == BodyKind::Wall { BodyKind::WALL_FIRMNESS } else { 1.0 };
         let deepening = if depth < 1.0 { 0.5 * depth * depth } else { depth - 0.5 };
         firmness as f32 * stiffness * (first_touch * depth + deepening)

@@ -18,10 +18,6 @@ use crate::solve::weights::distances::SYMBOL_REACH;
 const STOP_RADIUS: f64 = 0.34;
 const INTERCHANGE_RADIUS: f64 = 0.46;
 
-/// How much farther a name is from a symbol than from its own, in em, and from one that the designer has
-/// put there.
-const FARTHER: [f32; 2] = [0.33, 0.1];
-
 /// The straight part that a leg keeps between what stands at its ends, in em.
 const STRAIGHT: f64 = 0.12;
 
@@ -160,6 +156,7 @@ impl SceneBuilder<'_> {
             ),
         };
         let mut site = Site::new(station, spine, radius, rays, exits.len(), runs);
+        site.is_pinned = self.brief.stations[station].pin.is_some();
         site.is_on_route = self.brief.route.contains(&station);
         site
     }
@@ -188,13 +185,11 @@ impl SceneBuilder<'_> {
     /// A hub's symbol follows its ports, so it is known by the edges between them.
     fn symbol_bodies(&self, site: &Site) -> Vec<Body> {
         let covered = spine_vertices(self.chart, site.station);
-        let own_gap = FARTHER[usize::from(self.brief.stations[site.station].pin.is_some())];
         if covered.len() == 1 {
-            return vec![Body { own_gap, ..site.body(BodyKind::Symbol, site.symbol) }];
+            return vec![site.body(BodyKind::Symbol, site.symbol)];
         }
         let edge = |ends: [usize; 2]| Body {
             tie: Tie::Slant(ends),
-            own_gap,
             ..site.body(BodyKind::Symbol, Octagon::disc(site.radius as f32))
         };
         (1..covered.len())

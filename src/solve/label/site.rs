@@ -49,6 +49,7 @@ pub(crate) struct Site {
     pub(super) barriers: Vec<Barrier>,
     runs: u64,
     pub(super) is_on_route: bool,
+    pub(super) is_pinned: bool,
 }
 
 impl Ray {
@@ -145,7 +146,18 @@ impl Site {
             .into_iter()
             .chain(rays.iter().map(|ray| ray.barrier(ENDLESS)))
             .collect();
-        Self { station, spine, radius, symbol, rays, tracks, barriers, runs, is_on_route: false }
+        Self {
+            station,
+            spine,
+            radius,
+            symbol,
+            rays,
+            tracks,
+            barriers,
+            runs,
+            is_on_route: false,
+            is_pinned: false,
+        }
     }
 
     /// A body that belongs to the station and moves with it.
@@ -155,6 +167,7 @@ impl Site {
             stations: [own; 2],
             runs: self.runs,
             is_on_route: self.is_on_route,
+            is_pinned: self.is_pinned,
             ..Body::new(kind, Tie::Vertex(self.station.node()), shape)
         }
     }

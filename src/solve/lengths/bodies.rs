@@ -7,7 +7,7 @@ use kurbo::{Point, Vec2};
 
 use crate::geometry::{Direction, Octagon, unit};
 use crate::model::StationId;
-use crate::solve::weights::distances::{BESIDE_LEADER, SYMBOL_REACH, UNSEEN};
+use crate::solve::weights::distances::{BESIDE_LEADER, CLEAR, SYMBOL_REACH, UNSEEN};
 
 /// Every clearance has this much to give, in em. A pair that is so nearly clear along any direction is kept apart along that one.
 pub(crate) const FORGIVEN: f32 = 0.1;
@@ -15,6 +15,8 @@ pub(crate) const FORGIVEN: f32 = 0.1;
 pub(crate) const WIDEST_CLEARANCE: f32 = 1.6;
 /// Nor do two labels want more than this.
 pub(crate) const BETWEEN_LABELS: f32 = BETWEEN_NAMES[0].0[0];
+/// No less than this is left between labels that are let pass.
+const LEAST_CLEARANCE: f32 = 0.3;
 /// Stands for the gap of two bodies that no stretching would part.
 const INSEPARABLE: f32 = -6.0;
 
@@ -86,7 +88,7 @@ pub(crate) struct Body {
     pub(crate) beyond: [u32; 2],
     /// One bit for each run that it belongs to. Runs share bits, which at worst costs some margin.
     pub(crate) runs: u64,
-    /// How far a name is from its own symbol. For a symbol, how much farther other names keep from it.
+    /// How far a name is from its own symbol. It keeps farther from all others.
     pub(crate) own_gap: f32,
     /// For a name that the designer put, the most room that it wants from the map, and from other labels.
     pub(crate) wants_at_most: [f32; 2],
@@ -98,6 +100,8 @@ pub(crate) struct Body {
     pub(crate) roams: bool,
     /// Whether its station is on the route. A row's leader may cross the names of all others.
     pub(crate) is_on_route: bool,
+    /// Whether the designer has put its station where it is.
+    pub(crate) is_pinned: bool,
 }
 
 /// A body where it is now.
@@ -127,6 +131,7 @@ impl Body {
             reads: Direction::EAST,
             roams: tie == Tie::Page,
             is_on_route: false,
+            is_pinned: false,
         }
     }
 
@@ -235,7 +240,7 @@ impl Body {
                 return None;
             }
             (Name, Name) => BETWEEN_LABELS,
-            (Name, Symbol) => a.own_gap + b.own_gap,
+            (Name, Symbol) => a.own_gap + 0.33,
             (Name | Badge | Card | Leader, Track) if a.runs & b.runs != 0 => 0.15,
             (Name, Track) => 0.4,
             (Leader, Leader) if is_own => return None,
@@ -319,6 +324,25 @@ impl PlacedBody<'_> {
             .across_slants(other, clearance)
             .map_or(spare, |separation| separation.spare.max(spare));
         (-if spare == f32::MIN { INSEPARABLE } else { spare }).max(0.0)
+    }
+
+    /// The same, less what is let pass round a station that the designer has placed. A map that is free to
+    /// make that room still does.
+    #[inline]
+    pub(crate) fn fault(&self, other: &Self) -> f32 {
+        use BodyKind::*;
+        let depth = self.intrusion(other);
+        if depth == 0.0 || !(self.body.is_pinned | other.body.is_pinned) {
+            return depth;
+        }
+        let clearance = self.separation(other).map_or(0.0, |own| own.clearance as f32);
+        let most = match (self.body.kind.min(other.body.kind), self.body.kind.max(other.body.kind))
+        {
+            (Name, Name | Symbol) => CLEAR as f32,
+            (Name, Badge) | (Badge, Symbol) => f32::INFINITY,
+            _ => 0.0,
+        };
+        (depth - (clearance - LEAST_CLEARANCE).clamp(0.0, most)).max(0.0)
     }
 
     /// `None` if they may touch, or nothing would part them.

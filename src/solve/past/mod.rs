@@ -176,7 +176,7 @@ impl<'a> Past<'a> {
         };
         let is_freed = |(station, now): (StationId, &AskedStation)| {
             self.asked_of(station).is_some_and(|then| {
-                room(now) < 0.9 * room(then)
+                room(now) < 0.9 * room(then) && !self.is_name_moved(station)
                     || then.is_locked && !now.is_locked
                     || then.options.side.is_some() && then.options.side != now.options.side
             })

@@ -233,6 +233,12 @@ impl Start {
         self.change == Change::Fresh && self.locks.iter().all(Option::is_none)
     }
 
+    /// Whether a pin's station is at it.
+    pub(crate) fn has_met(&self, pin: &Pin) -> bool {
+        self.last.stations[pin.station]
+            .is_some_and(|at| at.distance(pin.to) < Em(UNSEEN).on_page(self.last.type_size))
+    }
+
     /// Whether a station's pin is where it was for this map.
     pub(crate) fn had_pin(&self, station: StationId, to: Page<Point>) -> bool {
         let then = self.steering[station].and_then(|then| then.pin);

@@ -102,12 +102,11 @@ impl<'a> Shapes<'a> for Near<'a, '_> {
     fn review(&mut self, round: usize, best: Option<&Candidate<'a>>) -> bool {
         self.round = round;
         let has_placed = self.edit.problem.start.placed.contains(&true);
-        self.reshapes |= best.is_none_or(|Candidate { score, .. }| {
-            score.breaches(Rank::Handle) > 0 || has_placed && !score.is_sound()
-        });
+        self.reshapes |= best.is_none_or(|best| best.score.breaches(Rank::Handle) > 0);
         let Some(best) = best else { return false };
         let regret = best.score.regret;
         self.has_lost_type = best.fit.scale() > NOTICED * self.edit.wanted_scale;
+        self.reshapes |= has_placed && (self.has_lost_type || !best.score.is_sound());
         let lean =
             regret.movement / (regret.movement + regret.bends.max(0.0) + regret.misses + 1.0);
         self.stiffness = lean.midpoint(0.5);

@@ -1,6 +1,7 @@
 //! The last shape as the start of a fit in which every length and label is free again.
 
 use super::{Candidate, Shapes};
+use crate::model::{Relation, RelationKind};
 use crate::solve::edit::{Edit, Reshaping};
 use crate::solve::fit::{Goal, Proposal, Softening, framed, slackened, stretch};
 use crate::solve::lengths::Lengths;
@@ -17,10 +18,14 @@ impl<'a> Shapes<'a> for Refit<'a, '_> {
         let is_kept = round > 0 || !edit.has_work_for_shapes();
         let chart = if is_kept { edit.last_shape() } else { edit.reshaped(Reshaping::SUPPLE) };
         let (pins, is_as_seen) = (&problem.start.pins, problem.scope == Scope::Magnified);
+        let is_course = |own: &Relation| matches!(own.kind, RelationKind::Course(_));
+        let is_on_the_page = !pins.is_empty() || context.brief.relations.iter().any(is_course);
         let plain = |lengths: Lengths| (Goal::plain(context, &lengths.chart), lengths);
-        let (mut goal, mut lengths) = if is_as_seen || !pins.is_empty() {
+        let (mut goal, mut lengths) = if is_as_seen || is_on_the_page {
             plain(Lengths::new(chart?, edit.scale))
-        } else if let Some((lengths, goal)) = stretch::start(context) {
+        } else if let Some((lengths, goal)) =
+            stretch::start(context).filter(|_| !context.brief.overrules_directions())
+        {
             (goal, lengths)
         } else {
             plain(framed(context, slackened(context, chart?, edit.scale)))
