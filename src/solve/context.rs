@@ -16,7 +16,7 @@ use super::shape::{Aim, aims, rings};
 use super::sheet::Sheet;
 use crate::model::{
     Arrangement, Asked, Basis, Brief, ByStation, CalloutId, Em, LayoutStyle, Lens, Network, PITCH,
-    Page, Pen, Place, Run, StationId, StationWish, TrackId,
+    Page, Pen, Place, RelationKind, Run, StationId, StationWish, TrackId,
 };
 
 /// Type size in thousandths of the frame, times the root of the number of stations. Past this
@@ -269,14 +269,15 @@ fn turned(network: &Network, degrees: f64) -> Network {
     network
 }
 
-/// What is `inside` the border and the rows, but reaching to any handle that is on the page.
+/// What is `inside` the border and the rows, but reaching to any handle or exact corner that is on the page.
 fn room(brief: &Brief, inside: Rect) -> Rect {
     let margin = 0.02 * inside.size().min_side();
-    let pins = brief
-        .stations
-        .iter()
-        .filter_map(|wish| Some(wish.pin?.0))
-        .filter(|&pin| brief.page.contains(pin));
+    let corners = brief.relations.iter().flat_map(|own| match &own.kind {
+        RelationKind::Course(points) => &points[..],
+        _ => &[],
+    });
+    let pins = brief.stations.iter().filter_map(|wish| Some(wish.pin?.0)).chain(corners.copied());
+    let pins = pins.filter(|&pin| brief.page.contains(pin));
     let around = pins
         .map(|pin| Rect::from_center_size(pin, (2.0 * margin, 2.0 * margin)).intersect(brief.page));
     around.fold(inside, |room, pin| room.union(pin))

@@ -180,8 +180,8 @@ pub fn act(kind: u8, random: &mut Rng, city: &City, map: &Map, free: &[usize]) -
                 .filter(|&own| leg.nearest(map.at(own), 1e-6).distance_sq < 0.01 * em * em);
             let stations: Vec<usize> =
                 map.near(&on_leg.chain(ends).collect::<Vec<usize>>(), 1).into_iter().collect();
-            let is_plain =
-                stations.iter().all(|own| free.contains(own) && map.neighbours(*own).len() < 3);
+            let is_plain = map.off_angle() < 0.2
+                && stations.iter().all(|own| free.contains(own) && map.neighbours(*own).len() < 3);
             in_map(svg, stations, Promise::Corner(corner + by))
                 .filter(|_| is_plain && corner.distance(from).min(corner.distance(to)) > 1.2 * em)
         }

@@ -257,11 +257,10 @@ impl<'t> Strand<'t> {
             };
             rails.extend(corner.map_or(vec![plain], |corner| self.stepped(leg, by, corner)));
         }
-        // The end of a leg that was moved itself goes along.
-        let ends = [(0, 0), (shifts.len() - 1, shifts.len())].map(|(leg, end)| match shifts[leg] {
-            (by, None) => self.corners[end] + by,
-            _ => self.corners[end],
-        });
+        let ends = [
+            self.corners[0] + shifts[0].0,
+            self.corners[shifts.len()] + shifts[shifts.len() - 1].0,
+        ];
         loop {
             let line = |rail: &Rail| Line::new(rail.through, rail.through + rail.way);
             let foot =

@@ -14,7 +14,7 @@ use crate::solve::lengths::Anchor;
 use crate::solve::past::Start;
 use crate::solve::weights::distances::{SYMBOL_REACH, UNSEEN};
 use crate::solve::weights::edit::PIN_FORCE;
-use crate::solve::weights::fit::BARE_TRACK;
+use crate::solve::weights::fit::TRACK;
 
 pub(super) struct Exact(pub(super) Vec<Point>);
 
@@ -35,45 +35,52 @@ impl Exact {
         path
     }
 
-    /// Each stop as near to where it is as the path lets it be, and a junction along its other line. Where that
-    /// crowds them, they keep the proportions that they have.
+    /// A stop that is on the path stays, and a junction slides there along its other line. Those between them
+    /// come to its nearest places, or where that crowds them keep their proportions.
     fn spread(laying: &Laying, start: &Start, path: &[Point]) -> Vec<f64> {
-        let (section, Page(em), length) =
-            (laying.section, start.last.type_size, polyline::length(path));
+        let (section, Page(em)) = (laying.section, start.last.type_size);
         let (count, corners) = (section.tracks.len(), polyline::corner_distances(path));
         let clear = |along: f64| {
             let room = 1.2 * SYMBOL_REACH * em;
             let corner = corners.iter().find(|&&corner| (corner - along).abs() < room);
             corner.map_or(along, |corner| corner + room.copysign(along - corner))
         };
-        let nearest = |place: usize| {
+        let evenly = || (0..=count).map(|place| place as f64 * TRACK.wanted * em).collect();
+        let old: Vec<f64> = section.in_start(start).map_or_else(evenly, |lie| lie.alongs());
+        let mut alongs: Vec<f64> = vec![0.0; count + 1];
+        let mut sure: Vec<usize> = vec![0];
+        alongs[count] = polyline::length(path);
+        for place in 1..count {
             let fixed = laying.fixed.iter().find(|own| own.place == place).map(|own| own.at);
-            let at = fixed.or(start.last.stations[section.stations[place]].map(|at| at.0))?;
+            let Some(at) = fixed.or(start.last.stations[section.stations[place]].map(|at| at.0))
+            else {
+                continue;
+            };
             let is_on = polyline::nearest(path, at).distance(at) < UNSEEN * em;
             let ways = ways_out(laying.context, start, section.stations[place], &section.tracks);
             let exact = if is_on { Some(at) } else { polyline::meeting(path, at, &ways) };
             let along = polyline::distance_along(path, exact.unwrap_or(at));
-            Some((if exact.is_some() { along } else { clear(along) }, exact.is_some()))
-        };
-        let inner: Option<Vec<(f64, bool)>> = (1..count).map(nearest).collect();
-        let all = inner.map(|inner| [&[(0.0, true)], &inner[..], &[(length, true)]].concat());
-        let has_room = |pair: &[(f64, bool)]| {
-            pair[1].0 - pair[0].0
-                > if pair[0].1 && pair[1].1 { UNSEEN } else { BARE_TRACK.least } * em
-        };
-        if let Some(all) = all.filter(|all| all.windows(2).all(has_room)) {
-            return all.into_iter().map(|own| own.0).collect();
+            let is_in_order = alongs[sure[sure.len() - 1]] + UNSEEN * em < along
+                && along < alongs[count] - UNSEEN * em;
+            sure.extend(exact.filter(|_| is_in_order).map(|_| place));
+            alongs[place] = if exact.is_some() { along } else { clear(along) };
         }
-        let old = section
-            .in_start(start)
-            .map_or_else(|| (0..=count).map(|place| place as f64).collect(), |lie| lie.alongs());
-        let mut alongs: Vec<f64> = old.iter().map(|along| along * length / old[count]).collect();
-        for place in 1..count {
-            let moved = clear(alongs[place]);
-            if alongs[place - 1] + SYMBOL_REACH * em < moved
-                && moved < alongs[place + 1] - SYMBOL_REACH * em
-            {
-                alongs[place] = moved;
+        sure.push(count);
+        for pair in sure.windows(2) {
+            let (first, last) = (pair[0], pair[1]);
+            let factor = (alongs[last] - alongs[first]) / (old[last] - old[first]);
+            let has_room = |place: usize| {
+                alongs[place + 1] - alongs[place]
+                    > (factor * (old[place + 1] - old[place])).min(TRACK.wanted * em) - UNSEEN * em
+            };
+            if !(first..last).all(has_room) {
+                for place in first + 1..last {
+                    let along = alongs[first] + factor * (old[place] - old[first]);
+                    let is_roomy = factor
+                        * (old[place + 1] - old[place]).min(old[place] - old[place - 1])
+                        > TRACK.wanted * em;
+                    alongs[place] = if is_roomy { clear(along) } else { along };
+                }
             }
         }
         alongs

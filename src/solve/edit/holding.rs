@@ -23,7 +23,7 @@ use crate::solve::weights::fit::{SCALED_TRACK, TRACK};
 enum Names {
     Stay,
     ChangeSides,
-    /// They tilt or take leaders. That is worth it only round what the designer has placed exactly.
+    /// They shift, tilt or take leaders. That is worth it only round what the designer has placed exactly.
     DoAnything,
 }
 

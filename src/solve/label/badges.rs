@@ -58,7 +58,7 @@ fn with_badges(
 ) -> Candidate {
     candidate.parts.push(site.body(BodyKind::Badge, Octagon::rect(block)));
     candidate.cost += cost;
-    candidate.pose.variant = variant;
+    candidate.pose.variant += variant;
     if let Content::Name { badges, .. } = &mut candidate.content {
         *badges = Some(block.origin().to_vec2());
     }

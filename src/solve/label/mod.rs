@@ -60,7 +60,7 @@ pub(crate) struct Request {
     pub(crate) last_pose: Option<(Pose, f32)>,
     /// Whether it is so far from an edit that no other pose is looked at.
     pub(crate) is_settled: bool,
-    /// Whether it may tilt or take a leader wherever it is, since the type may not shrink for it.
+    /// Whether it may shift, tilt or take a leader wherever it is, since the type may not shrink for it.
     pub(crate) is_pressed: bool,
     /// For a name that the designer has put somewhere.
     pub(crate) put: Option<Put>,

@@ -23,6 +23,11 @@ const CLEAR: f64 = 0.2;
 /// A name farther than this from its symbol needs a leader.
 const FARTHEST: f64 = 1.05;
 
+/// How many em a name that is hard pressed may be shifted along its side of the station. Each pose's variant
+/// counts these in steps that leave room for the places of badges.
+const SHIFTS: [f64; 5] = [0.0, 0.4, -0.4, 0.9, -0.9];
+const VARIANTS_A_SHIFT: u8 = 8;
+
 /// A name's rows, aligned and turned about its anchor.
 pub(super) struct Block {
     align: Align,
@@ -111,7 +116,7 @@ pub(super) fn candidates(
     let again = |pose: Pose| {
         let (setter, side) = (setter(usize::from(pose.style))?, pose.side.direction());
         let mut name = match pose.form {
-            LabelForm::Level => setter.beside(side),
+            LabelForm::Level => setter.beside(side, pose.variant / VARIANTS_A_SHIFT),
             LabelForm::Tilted => setter.tilted(side),
             LabelForm::Led | LabelForm::Put => None,
         }?;
@@ -126,9 +131,16 @@ pub(super) fn candidates(
     let setters: Vec<NameSetter> = (0..wish.settings.len()).filter_map(setter).collect();
     let mut found: Vec<Candidate> = Vec::with_capacity(12 * setters.len());
     for setter in &setters {
-        found.extend(Direction::all().filter_map(|side| setter.beside(side)));
+        found.extend(Direction::all().filter_map(|side| setter.beside(side, 0)));
     }
     let is_hemmed_in = found.len() < 2 * setters.len() || site.rays.len() > 4;
+    let was_shifted = request.last_pose.is_some_and(|(pose, _)| pose.variant >= VARIANTS_A_SHIFT);
+    for (setter, shift) in
+        setters.iter().flat_map(|own| (1..SHIFTS.len() as u8).map(move |shift| (own, shift)))
+    {
+        let sides = Direction::all().filter(|_| request.is_pressed || was_shifted);
+        found.extend(sides.filter_map(|side| setter.beside(side, shift)));
+    }
     for setter in setters.iter().take(2).filter(|_| may_tilt) {
         let diagonals = Direction::all().filter(|side| side.is_diagonal());
         found.extend(diagonals.filter_map(|side| setter.tilted(side)));
@@ -220,9 +232,10 @@ impl NameSetter<'_> {
         f64::from(self.site.symbol.largest()) + FARTHEST + 0.6
     }
 
-    fn beside(&self, side: Direction) -> Option<Candidate> {
+    fn beside(&self, side: Direction, shift: u8) -> Option<Candidate> {
         let block = self.block_for(side);
-        let mut handle = self.handle(side);
+        let by = SHIFTS.get(usize::from(shift))?;
+        let mut handle = self.handle(side) + *by * side.unit().turn_90();
         if side.is_diagonal() {
             // A corner name sits nearly level with its station.
             handle.y += 0.2 * self.size * side.step().y;
@@ -239,7 +252,10 @@ impl NameSetter<'_> {
             Some(_) => IRREGULAR * f32::from(side.is_diagonal()),
             None => 0.5 * IRREGULAR * f32::from(side.is_diagonal()),
         };
-        self.if_near(self.candidate(block, anchor, side, LabelForm::Level, cost))
+        let mut name =
+            self.candidate(block, anchor, side, LabelForm::Level, cost + UNTIDY * by.abs() as f32);
+        name.pose.variant = shift * VARIANTS_A_SHIFT;
+        self.if_near(name)
     }
 
     fn tilted(&self, side: Direction) -> Option<Candidate> {

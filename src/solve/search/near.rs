@@ -130,6 +130,12 @@ impl<'a> Shapes<'a> for Near<'a, '_> {
             let mut priced = refit(edit.wanted_scale, 1.0);
             priced.goal.requests = best.fit.requests_with_burdens(edit.wanted_scale)?;
             proposals.push(priced);
+            // What the designer has placed cannot make way, so names may have to, at any price.
+            if edit.problem.start.placed.contains(&true) {
+                let mut capped = refit(edit.scale, 1.0);
+                capped.goal.targets.most_scale = Some(edit.scale);
+                proposals.push(capped);
+            }
         }
         Ok(proposals)
     }
