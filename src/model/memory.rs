@@ -22,6 +22,9 @@ pub(crate) struct Memory {
     pub(crate) legibility: f64,
     /// The octilinear map that a curvilinear one was drawn from.
     pub(crate) base: Option<Trace>,
+    /// That curvilinear one, before splines were drawn through its points.
+    #[serde(default)]
+    pub(crate) curves: Option<Trace>,
     /// What the border and the rows left of the frame, if there were any.
     #[serde(default)]
     pub(crate) inside: Option<Rect>,
@@ -42,6 +45,7 @@ impl Memory {
             reversals,
             legibility,
             base: None,
+            curves: None,
             inside: None,
             obstructions: 0,
             routes: None,

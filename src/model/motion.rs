@@ -118,7 +118,7 @@ fields! {
     PlacedCaption { centre; turn }
     Outline { points; is_closed }
     Lattice { origin, em; size }
-    Memory { asked, reversals, legibility, base, inside, routes; name_poses, callout_poses, obstructions }
+    Memory { asked, reversals, legibility, base, curves, inside, routes; name_poses, callout_poses, obstructions }
     Trace { type_size, stations, tracks; }
     Arrangement { type_size, stations, courses; name_poses, callout_poses }
     Reversal { before; wishes }

@@ -56,12 +56,10 @@ impl Plan {
                     course.len() > 1 && course.iter().all(|&at| area.contains(at))
                 })
         };
-        let bases = memory.base.iter().flat_map(|base| &base.stations);
+        let traces = || memory.base.iter().chain(&memory.curves);
+        let bases = traces().flat_map(|base| &base.stations);
         is_whole(self.type_size, self.stations.len(), &self.tracks)
-            && memory
-                .base
-                .as_ref()
-                .is_none_or(|base| is_whole(base.type_size, base.stations.len(), &base.tracks))
+            && traces().all(|base| is_whole(base.type_size, base.stations.len(), &base.tracks))
             && bases
                 .chain(self.stations.iter().map(|station| &station.at))
                 .all(|&at| area.contains(at))

@@ -7,7 +7,7 @@ mod tangles;
 
 use std::time::{Duration, Instant};
 
-use crate::bundling::from_the_top;
+use crate::bundling::{Lanes, from_the_top};
 use crate::diagnostic::Diagnostic;
 use crate::draw;
 use crate::map::{self, Recalled, Record, Stored};
@@ -136,8 +136,9 @@ impl Redraw<'_> {
         report.state = Some(state);
         let places: ByStation<_> = plan.stations.iter().map(|station| station.at).collect();
         wishes.sketch.describe(&places, &plan.tracks, &mut report);
-        for ((track, lines), course) in report.tracks.iter_mut().zip(&plan.orders).zip(&plan.tracks)
-        {
+        let are_curved = wishes.rules.style == LayoutStyle::Curvilinear;
+        let Lanes { courses, .. } = Lanes::of(&wishes.sketch.network, &plan, are_curved);
+        for ((track, lines), course) in report.tracks.iter_mut().zip(&plan.orders).zip(&courses) {
             let lines =
                 from_the_top(lines, course, plan.type_size).into_iter().filter(|_| lines.len() > 1);
             track.order = lines.map(|line| wishes.sketch.lines[line].name.clone()).collect();

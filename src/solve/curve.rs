@@ -12,13 +12,13 @@ use super::context::Cancelled;
 use super::edit::Edit;
 use super::fit::{Fit, Goal, Softening};
 use super::lengths::{Anchor, Lengths, elliptic};
-use super::past::Past;
+use super::past::{Change, Past, Reversals, Start};
 use super::pin::{Pin, UNDER_MARKER};
 use super::problem::Problem;
-use super::shape;
 use super::weights::edit::{PIN_FORCE, TYPE_WEIGHT};
+use super::{search, shape};
 use crate::geometry::{polyline, unit};
-use crate::model::{Page, TrackId};
+use crate::model::{Page, Steer, TrackId};
 use crate::solve::weights::distances::UNSEEN;
 
 /// After a local edit, the curves are `held` where they were last time.
@@ -27,6 +27,9 @@ pub(super) fn curved<'a>(
     straight: &Fit<'a>,
     held: Option<&Past>,
 ) -> Result<Fit<'a>, Cancelled> {
+    if let Some(still) = held.map(|past| as_they_were(problem, past)).transpose()?.flatten() {
+        return Ok(still);
+    }
     let Problem { start, .. } = problem;
     let (context, network) = (straight.context, straight.context.brief.network);
     let kept_straight = context.brief.straight_tracks();
@@ -79,6 +82,18 @@ pub(super) fn curved<'a>(
     }
     problem.add_rows(&lengths.chart, &mut goal);
     Fit::new(context, lengths, goal).settled(Softening::FRESH)
+}
+
+/// The last curves themselves, if the edit asks for no other shape and nothing has to move for it.
+fn as_they_were<'a>(problem: &Problem<'a>, past: &Past) -> Result<Option<Fit<'a>>, Cancelled> {
+    let Reversals { new, undone, .. } = &problem.start.reversals;
+    let keeps_shape = problem.start.change == Change::Local
+        && undone.iter().all(|wish| matches!(wish.1, Steer::Name | Steer::Order))
+        && new
+            .iter()
+            .all(|wish| matches!(wish.1, Steer::Name | Steer::Order | Steer::Handle | Steer::Even));
+    let start = Start::on_last_curves(problem.context, past).filter(|_| keeps_shape);
+    start.map_or(Ok(None), |start| search::still(&Problem::new(problem.context, start)))
 }
 
 /// Moves the tracks that have a course onto the designer's own curve, unless that makes a crossing, and

@@ -61,6 +61,7 @@ pub(super) fn plan(
     shortfalls.extend(fit.lengths.has_broken_down.then_some(Shortfall::Unfinished));
 
     if brief.rules.style == LayoutStyle::Curvilinear {
+        memory.curves = Some(trace(&fit));
         tracks =
             faired(brief.network, &tracks, &brief.straight_tracks(), 0.05 * UNSEEN * type_size.0);
         tracks.iter_mut().flatten().for_each(|at| *at = printer.rounded(*at));

@@ -296,3 +296,17 @@ fn exact_acts_count_through_illustrator_and_an_idle_save_there_changes_nothing()
         assert_eq!((idle.moved_from(&solved), idle.report().decisions.len()), (vec![], 0));
     }
 }
+
+#[test]
+fn curves_stay_as_they_are_when_a_name_is_put_or_a_stop_is_slid() {
+    let town = Canvas::town().with_settings("layout=curvilinear").solved();
+    let put = town.clone().dragging(MILL, Vec2::new(5.0, -4.0)).solved();
+    assert_eq!((put.moved_from(&town), put.em()), (vec![], town.em()));
+    let track = put.report().tracks.iter().find(|own| own.from == "s9" || own.to == "s9").unwrap();
+    let points = track.points.iter().map(|&[x, y]| Point::new(x, y));
+    let gap = |at: &Point| (at.distance(put.at("Abbey")) - put.em()).abs();
+    let to = points.min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap();
+    let slid = put.clone().sliding("Abbey", to - put.at("Abbey")).solved();
+    assert_near(slid.at("Abbey"), to, 0.02 * put.em());
+    assert_eq!((slid.moved_from(&put), slid.em()), (vec!["Abbey"], town.em()));
+}

@@ -6,8 +6,7 @@ use super::relation::{Laying, Rule, shared};
 use super::section::Lie;
 use crate::bundling::{Lanes, Orders, arrange, from_the_top};
 use crate::model::{
-    Brief, LayoutStyle, LineId, Page, Plan, Relation, RelationKind, Rival, StationId, Trace,
-    TrackId,
+    Brief, LayoutStyle, LineId, Page, Plan, Relation, RelationKind, Rival, StationId, TrackId,
 };
 use crate::solve::context::Context;
 use crate::solve::fit::Fit;
@@ -43,16 +42,14 @@ pub(super) fn disagree(
 }
 
 /// What is asked of each track, from left to right as it runs, and from the topmost relation down.
-fn asked(brief: &Brief, trace: &Trace) -> Vec<(TrackId, Vec<LineId>)> {
+fn asked(brief: &Brief, lanes: &Lanes, em: Page) -> Vec<(TrackId, Vec<LineId>)> {
     let mut asked: Vec<(TrackId, Vec<LineId>)> = Vec::new();
     for relation in brief.relations.iter().rev() {
         if let RelationKind::Order(lines) = &relation.kind {
             let tracks = brief.network.tracks_along(&relation.stations).into_iter();
             let ridden = tracks.filter(|&track| !brief.network.tracks[track].is_walk());
             asked.extend(
-                ridden.map(|track| {
-                    (track, from_the_top(lines, &trace.tracks[track], trace.type_size))
-                }),
+                ridden.map(|track| (track, from_the_top(lines, &lanes.courses[track], em))),
             );
         }
     }
@@ -63,7 +60,7 @@ fn asked(brief: &Brief, trace: &Trace) -> Vec<(TrackId, Vec<LineId>)> {
 pub(crate) fn line_orders(brief: &Brief, plan: &Plan) -> Orders {
     let network = brief.network.without_walks();
     let lanes = Lanes::of(&network, plan, brief.rules.style == LayoutStyle::Curvilinear);
-    arrange(&network, &lanes.joins, &asked(brief, &plan.trace()))
+    arrange(&network, &lanes.joins, &asked(brief, &lanes, plan.type_size))
 }
 
 /// Prices the crossings that the orders force on a map, so that of two shapes the one that suits them wins.
@@ -82,9 +79,9 @@ impl Constraint for Crossings {
         let (network, trace) = (brief.network.without_walks(), trace(fit));
         let pitch = fit.context.pen(fit.scale()).line_pitch.on_page(trace.type_size);
         let radius = |station: StationId| Page(fit.scene.sites[station].radius * trace.type_size.0);
-        let Lanes { joins, .. } = Lanes::new(&network, &trace, pitch, radius, false);
-        let [forced, free] =
-            [&asked(brief, &trace)[..], &[]].map(|own| arrange(&network, &joins, own).swaps);
+        let lanes = Lanes::new(&network, &trace, pitch, radius, false);
+        let [forced, free] = [&asked(brief, &lanes, trace.type_size)[..], &[]]
+            .map(|own| arrange(&network, &lanes.joins, own).swaps);
         Miss::new(false, forced.saturating_sub(free) as f64)
     }
 }

@@ -8,7 +8,7 @@ use crate::solve::chart::{Chart, IN_PLACE};
 use crate::solve::context::Context;
 use crate::solve::fit::Fit;
 use crate::solve::past::Start;
-use crate::solve::weights::distances::UNSEEN;
+use crate::solve::weights::distances::{CLEAR, SNUG, UNSEEN};
 
 pub(super) struct Section {
     pub(super) stations: Vec<StationId>,
@@ -233,7 +233,15 @@ impl Slide {
         }
         let alongs = [0.0, polyline::distance_along(&path, to), polyline::length(&path)];
         let alongs = &alongs[..stations.len()];
-        let lie = Lie::on(&path, alongs);
+        let mut lie = Lie::on(&path, alongs);
+        // A curve bulges a little from between its points.
+        if start.is_curved && lie.at[1].distance(to) < CLEAR * em.0 {
+            let was = std::mem::replace(&mut lie.at[1], to);
+            for part in &mut lie.parts {
+                part.retain(|at| *at == was || at.distance(was) > SNUG * em.0);
+                part.iter_mut().filter(|at| **at == was).for_each(|at| *at = to);
+            }
+        }
         let fits = lie.at[1].distance(to) < 0.5 * UNSEEN * em.0
             && alongs.windows(2).all(|pair| pair[1] - pair[0] >= least.on_page(em).0)
             && section.crosses_alike(context, start, &lie);

@@ -34,8 +34,9 @@ pub(crate) use proposal::Proposal;
 const HARD: [f64; 3] = [1000.0, 5000.0, 30_000.0];
 /// The frame presses in full from this stiffness on. Sooner, it would crush names together.
 const FULL_PRESSURE_FROM: f64 = 65.0;
-/// What a label's first touch costs where the map is held, and where it is free to give way.
-const FIRST_TOUCH: [f32; 2] = [0.7, 0.25];
+/// What a label's first touch costs where the map is held, where it is free to give way, and as a last
+/// resort. Then the slightest overlap outweighs any rule of style.
+const FIRST_TOUCH: [f32; 3] = [0.7, 0.25, 5.0];
 
 /// An intrusion deeper than this may be an overlap.
 const OVERLAP: f32 = 0.13;
@@ -268,10 +269,12 @@ impl<'a> Fit<'a> {
         // A map that was spread to fill the frame can shrink again for a label at its edge.
         let heeds_frame = self.spread() < CLEARLY || stiffness > 0.5 * ROOM_TO_COME * FIRM;
         let fixed = &self.fixed[..self.fixed.len() - if heeds_frame { 0 } else { Sheet::WALLS }];
+        let is_still = self.goal.targets.most_scale.is_some() && self.lengths.is_all_held();
         let penalties = Penalties {
             stiffness: stiffness as f32,
-            first_touch: FIRST_TOUCH[usize::from(self.goal.is_free)],
-            is_last_resort: stiffness > HARD[0],
+            first_touch: FIRST_TOUCH
+                [if stiffness > HARD[0] { 2 } else { self.goal.is_free.into() }],
+            is_last_resort: stiffness > HARD[0] || is_still,
             consistency: self.goal.consistency,
         };
         let chooser = || Chooser::new(&self.labels, fixed, &self.lengths, Some(penalties));

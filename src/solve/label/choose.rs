@@ -166,9 +166,11 @@ impl Problem for Chooser<'_> {
         self.near_labels[label].iter().map(|&other| other as usize)
     }
 
-    /// Longer tracks part any two labels but those of one station.
+    /// Longer tracks part any two labels but those of one station, if tracks can be made longer.
     fn may_eject(&self, label: usize, other: usize) -> bool {
-        self.labels.labels[label].request.station == self.labels.labels[other].request.station
+        self.penalties.is_last_resort
+            || self.labels.labels[label].request.station
+                == self.labels.labels[other].request.station
     }
 
     fn previous(&self, label: usize) -> Option<usize> {

@@ -113,6 +113,10 @@ impl Lengths {
         self.hold(held.into_iter().chain(vertices));
     }
 
+    pub(crate) fn is_all_held(&self) -> bool {
+        self.freedom.len() == 0
+    }
+
     fn are_held(&self, vertices: &[usize]) -> bool {
         vertices.iter().all(|&vertex| self.freedom.is_held(vertex))
     }

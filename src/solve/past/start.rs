@@ -7,7 +7,7 @@ use super::reversals::{Reversals, Wish};
 use super::{Change, Past};
 use crate::geometry::Direction;
 use crate::model::{
-    Arrangement, AskedStation, ByStation, ByTrack, Em, Page, Shortfall, StationId, Steer,
+    Arrangement, AskedStation, ByStation, ByTrack, Em, Page, Shortfall, StationId, Steer, Trace,
 };
 
 use crate::solve::context::Context;
@@ -80,6 +80,8 @@ pub(crate) struct Start {
     /// a new shape is wanted round a lock.
     pub(crate) released: ByStation<bool>,
     pub(crate) is_resketched: bool,
+    /// Whether its courses are curves, whose points are no corners.
+    pub(crate) is_curved: bool,
     /// Whether it is magnified by a lens.
     pub(crate) is_focused: bool,
     /// Whether something has gone that may have cost type.
@@ -112,6 +114,7 @@ impl Start {
             carried: no_stations.clone(),
             released: no_stations,
             is_resketched: false,
+            is_curved: false,
             is_focused: false,
             has_freed: false,
             last,
@@ -149,18 +152,28 @@ impl Start {
 
     /// The map of the last solve.
     pub(crate) fn on_last_map(context: &Context, past: &Past, change: Change) -> Self {
+        let trace = past.plan.memory.base.clone().unwrap_or_else(|| past.plan.trace());
+        Self::on_trace(context, past, change, &trace)
+    }
+
+    /// The curves of the last solve, if it drew any. The ways back and the type belong to the map under them.
+    pub(crate) fn on_last_curves(context: &Context, past: &Past) -> Option<Self> {
+        let start = Self::on_trace(context, past, Change::Local, past.plan.memory.curves.as_ref()?);
+        Some(Self { is_curved: true, reversals: Reversals::default(), has_freed: false, ..start })
+    }
+
+    fn on_trace(context: &Context, past: &Past, change: Change, trace: &Trace) -> Self {
         let (memory, paths, callouts) =
             (&past.plan.memory, past.matched_paths(), past.callouts_were());
         let carried = |old: &Arrangement| past.carried(old, &paths, &callouts, |_| None);
-        let trace = memory.base.clone().unwrap_or_else(|| past.plan.trace());
-        let mut last = carried(&past.with_poses(trace));
+        let mut last = carried(&past.with_poses(trace.clone()));
         for (at, drawn) in last.stations.iter_mut().zip(past.drawn) {
             *at = at.or(drawn.map(Page));
         }
         let stations = || past.was.keys();
         let curving = |station: StationId| {
             let was = past.unmoved(station)?;
-            Some(past.plan.stations[was].at - memory.base.as_ref()?.stations[was])
+            Some(past.plan.stations[was].at - trace.stations[was])
         };
         let mut start = Self {
             curving: stations().map(|station| curving(station).unwrap_or_default()).collect(),

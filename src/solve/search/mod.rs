@@ -73,6 +73,13 @@ pub(super) fn best_map<'a>(problem: &Problem<'a>) -> Result<Option<Fit<'a>>, Can
     }
 }
 
+/// The start itself, if that will do with nothing moved.
+pub(super) fn still<'a>(problem: &Problem<'a>) -> Result<Option<Fit<'a>>, Cancelled> {
+    let mut search =
+        Search { problem, shapes: near::Near::new(Edit::new(problem)), tried: Vec::new() };
+    Ok(search.stands_still()?.then(|| search.tried.remove(0).fit))
+}
+
 /// The score that the search gives a map.
 pub(super) fn score(problem: &Problem, fit: &Fit) -> Score {
     let score = problem.score(fit);
