@@ -118,16 +118,6 @@ impl Sitting {
     fn step(&mut self, turn: usize) -> Result<(), String> {
         let (svg, stations, what) = self.edit();
         let before = std::mem::replace(&mut self.map, Map::solve(&svg));
-        if let Ok(d) = std::env::var("DUMP") {
-            std::fs::write(format!("{d}/{turn}-in.svg"), &svg).unwrap();
-            std::fs::write(format!("{d}/{turn}-out.svg"), &self.map.svg).unwrap();
-            std::fs::write(
-                format!("{d}/{turn}.json"),
-                serde_json::to_string(&self.map.report).unwrap(),
-            )
-            .unwrap();
-            eprintln!("STEP {turn} {what} {stations:?} {:?}", self.acts.last().map(|a| &a.promise));
-        } //DBG
         let map = &self.map;
         let mut near = map.near(&stations, 4);
         near.extend(

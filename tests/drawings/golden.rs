@@ -80,7 +80,7 @@ macro_rules! goldens {
 
 goldens!(octilinear, orthogonal, curvilinear, stretch, size, kept);
 goldens!(ring, bundle, hub, services, names, geography, walk);
-goldens!(handle, lock, region, focus, course, route, callouts, border, keep_out);
+goldens!(handle, relations, lock, region, focus, course, route, callouts, border, keep_out);
 
 #[test]
 fn junction() {

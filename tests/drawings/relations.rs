@@ -179,3 +179,23 @@ fn a_relation_that_can_mean_nothing_says_why() {
         assert!(solved.warning(code).message.contains(words) && solved.moved_from(&map).is_empty());
     }
 }
+
+#[test]
+fn aligning_never_lays_one_line_on_another() {
+    let lines = "<path d='M100,300H600'/><path stroke='red' d='M100,360H1100'/>";
+    let stops = [
+        ("A", 100.0, 300.0),
+        ("B", 350.0, 300.0),
+        ("C", 600.0, 300.0),
+        ("D", 100.0, 360.0),
+        ("E", 800.0, 360.0),
+        ("F", 1100.0, 360.0),
+    ];
+    let dots: String = stops.into_iter().map(|(name, x, y)| dot(name, (x, y))).collect();
+    for settings in ["size=18", "size=auto"] {
+        let map = Canvas::sketch(lines, &dots).with_settings(settings).solved();
+        let level = map.relating("[align=level]", &["C", "F"]).solved();
+        assert!((level.at("C").y - level.at("F").y).abs() < 0.05 * level.em(), "{settings}");
+        assert!((level.at("B").y - level.at("D").y).abs() > level.em(), "{settings}");
+    }
+}

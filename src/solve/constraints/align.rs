@@ -5,13 +5,16 @@ use kurbo::{Point, Vec2};
 
 use super::relation::{Fixed, Laying, Rule, guide};
 use super::section::{Lie, Section, Slide, ways_out};
-use crate::geometry::Direction;
-use crate::model::{Em, RelationKind, Rival, StationId};
+use crate::geometry::{Direction, polyline};
+use crate::model::{Em, Page, RelationKind, Rival, StationId};
 use crate::solve::chart::{Chart, IN_PLACE};
 use crate::solve::context::Context;
 use crate::solve::fit::Goal;
 use crate::solve::past::Start;
 use crate::solve::weights::fit::TRACK;
+
+/// Another line that lies where a station's leg would shift to counts as this many disturbed tracks.
+const TAKEN: usize = 10;
 
 pub(super) struct Align {
     /// The way in which their places are to be the same.
@@ -53,6 +56,16 @@ impl Align {
         let to = at + way * (height - self.height(at)) / way.dot(self.across);
         let slides = Slide::new(context, start, station, to, Em(TRACK.least)).is_some();
         let disturbed = if slides { 0 } else { ways.len() * if own.is_some() { 1 } else { 3 } };
+        let tracks = context.brief.network.tracks.iter().zip(&start.last.courses);
+        let is_taken = tracks.filter_map(|(track, course)| Some((track, course.as_ref()?))).any(
+            |(track, Page(course))| {
+                let gap = |at: Point| Page(polyline::nearest(course, at).distance(at));
+                ![track.from, track.to].contains(&station)
+                    && gap(to) < Em(TRACK.least).on_page(em)
+                    && gap(at) > gap(to)
+            },
+        );
+        let disturbed = disturbed + if is_taken && own.is_none() { TAKEN } else { 0 };
         let far = (at.distance(to) / em.0).ln_1p();
         Some(Move { station, to, upheaval: far * (1 + disturbed) as f64 })
     }

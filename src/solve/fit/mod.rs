@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 
 use kurbo::{Point, Rect, Vec2};
 
-use crate::geometry::bounds;
+use crate::geometry::{bounds, near_pairs_with};
 use crate::model::{Em, Page, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::context::{COLLAPSED, Cancelled, Context};
@@ -310,19 +310,26 @@ impl<'a> Fit<'a> {
         self.rough_score().with_miss(Rank::Overlap, Miss { count, price: 0.0 })
     }
 
-    /// How often the network touches itself or a wall. Only where the map may not be enlarged can it.
-    pub(crate) fn collisions(&self) -> usize {
-        let Some(_) = self.goal.targets.most_scale else { return 0 };
+    /// How often the network touches itself or a wall. It can only where the map may not be enlarged, or a
+    /// relation draws two lines together.
+    fn collisions(&self) -> usize {
+        if self.goal.targets.most_scale.is_none() && self.context.brief.relations.is_empty() {
+            return 0;
+        }
         let bodies = self.scene.bodies.iter().chain(&self.context.sheet.bodies);
         let placed: Vec<PlacedBody> =
             bodies.map(|body| body.placed(&self.chart().at, self.scale())).collect();
+        let boxes: Vec<Rect> = placed.iter().map(|own| own.outline.bounds()).collect();
         let mut count = 0;
-        close_pairs(
-            &placed,
+        near_pairs_with(
+            &boxes,
             |body| placed[body].body.kind.is_network(),
-            -OVERLAP,
-            |_, _, separation| {
-                count += usize::from(separation.spare + (separation.clearance as f32) < FORGIVEN);
+            FORGIVEN.into(),
+            |a, b| {
+                let gap = placed[a]
+                    .separation(&placed[b])
+                    .map_or(0.0, |own| own.spare + own.clearance as f32);
+                count += usize::from(gap < FORGIVEN && placed[a].intrusion(&placed[b]) > OVERLAP);
             },
         );
         count

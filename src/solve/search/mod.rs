@@ -1,8 +1,8 @@
 //! The one search: propose, fit, score, under one budget of work.
 //!
-//! The first thing tried is that nothing moves. Otherwise shapes are proposed in rounds, until the best map is good enough or the budget is spent. Then that
-//! map is improved for as long as it gets better: by other fits of its shape, and by what its broken
-//! constraints suggest.
+//! The first thing tried is that nothing moves. Otherwise shapes are proposed in rounds, until the best
+//! map is good enough or the budget is spent. Then that map is improved for as long as it gets better: by
+//! other fits of its shape, and by what its broken constraints suggest.
 
 mod from_sketch;
 mod near;
@@ -112,19 +112,15 @@ impl<'a, 'p, Source: Shapes<'a>> Search<'a, 'p, Source> {
         let mut tried: Vec<Candidate> = Vec::new();
         for still in self.shapes.stills() {
             tried.extend(self.fitted(rayon::iter::once(still), None)?);
-            let (first, Score { looks, regret, .. }) =
-                (tried[0].score, tried[tried.len() - 1].score);
-            if tried[tried.len() - 1].score.is_sound()
-                && regret.type_size < SLIGHT_REGRET
-                && looks < first.looks + PRESSED_NAMES
+            let (first, last) = (tried[0].score, tried[tried.len() - 1].score);
+            if last.is_sound()
+                && last.regret.type_size < SLIGHT_REGRET
+                && last.looks < first.looks + PRESSED_NAMES
             {
                 self.tried.extend(tried.pop());
                 return Ok(true);
             }
         }
-        if std::env::var("DBG").is_ok() {
-            eprintln!("DBG stills {}", tried.len());
-        } //DBG
         self.add(tried);
         Ok(false)
     }
@@ -177,23 +173,6 @@ impl<'a, 'p, Source: Shapes<'a>> Search<'a, 'p, Source> {
             let fit = proposal.fitted(self.problem.context, parent.map(|parent| &parent.fit))?;
             let score = if is_rough { fit.rough_score() } else { fit.score() };
             let score = self.shapes.judge(&fit, self.problem.judge(&fit, score));
-            if std::env::var("DBG").is_ok() {
-                let o: Vec<_> = fit
-                    .overlapping()
-                    .into_iter()
-                    .zip(fit.labels.chosen())
-                    .filter(|o| o.0)
-                    .map(|o| usize::from(o.1.0.station))
-                    .collect();
-                eprintln!(
-                    "DBG {:?} scale {:.2} cap {} coll {} over {:?}",
-                    score,
-                    fit.scale(),
-                    fit.goal.targets.most_scale.is_some(),
-                    fit.collisions(),
-                    o
-                );
-            } //DBG
             Ok(Candidate { score, fit, shape, is_rough })
         };
         let candidates = proposals.map(candidate).collect();

@@ -2,10 +2,12 @@
 
 use super::{Candidate, Shapes};
 use crate::model::{Relation, RelationKind};
+use crate::solve::context::Cancelled;
 use crate::solve::edit::{Edit, Reshaping};
 use crate::solve::fit::{Goal, Proposal, Softening, framed, slackened, stretch};
 use crate::solve::lengths::Lengths;
 use crate::solve::problem::Scope;
+use crate::solve::score::Rank;
 
 pub(super) struct Refit<'a, 'p>(pub(super) Edit<'a, 'p>);
 
@@ -37,6 +39,22 @@ impl<'a> Shapes<'a> for Refit<'a, '_> {
         problem.add_rows(&lengths.chart, &mut goal);
         let softening = is_as_seen.then_some(Softening::FRESH);
         Some(Proposal { lengths: Some(lengths), goal, softening })
+    }
+
+    /// A type size that is smaller than the last map's can always be had, by leaving all where it is.
+    fn improve(&self, best: &Candidate<'a>) -> Result<Vec<Proposal>, Cancelled> {
+        if best.is_rough {
+            return Ok(best.fit.finishes());
+        }
+        let (Self(edit), scale) = (self, best.fit.context.least_scale());
+        let is_of_use = best.score.breaches(Rank::Size) > 0 && edit.scale <= scale;
+        let smaller = |mut still: Proposal| {
+            still.lengths.iter_mut().for_each(|lengths| lengths.enlarge(scale / edit.scale));
+            let targets = &mut still.goal.targets;
+            (targets.least_scale, targets.most_scale, targets.scale) = (scale, Some(scale), None);
+            still
+        };
+        Ok(edit.stills().take(is_of_use.into()).map(smaller).collect())
     }
 
     fn review(&mut self, round: usize, best: Option<&Candidate>) -> bool {
