@@ -1,55 +1,51 @@
 //! The relations that do not hold, each named together with what it gave way to.
 
 use crate::diagnostic::quoted;
-use crate::draw::Note;
-use crate::model::{Plan, Relation, RelationKind, Rival, StationId};
-use crate::read::{ObjectName, StatedRelation, Warnings, Wishes, join_list};
+use crate::model::{Relation, RelationKind, Rival, StationId};
+use crate::read::{ObjectName, StatedRelation, Wishes, join_list};
 
-/// Warns of it, and returns the note to draw.
+/// The code, what is said of the relation, and the hint.
 pub(super) fn missed(
     wishes: &Wishes,
-    plan: &Plan,
-    relation: usize,
     rival: Option<Rival>,
-    warnings: &mut Warnings,
-) -> Option<Note> {
-    let (stated, steering) = (wishes.steering.relations.get(relation)?, &wishes.steering);
-    let station_title = |station: StationId| wishes.sketch.stations[station].title();
-    let stations = &stated.relation.stations;
-    let (rival, place) = match rival {
-        None => (None, stations[stations.len() / 2]),
-        Some(Rival::Lock(station)) => {
-            (Some(format!("the lock on {}", station_title(station))), station)
+) -> (&'static str, String, &'static str) {
+    let station = |station: StationId| wishes.sketch.stations[station].title();
+    let rival = rival.and_then(|rival| match rival {
+        Rival::Lock(own) => Some(format!("the lock on {}", station(own))),
+        Rival::Handle(own) if wishes.steering.course_of(own).is_some() => {
+            Some(format!("the course through {}", station(own)))
         }
-        Some(Rival::Handle(station)) => {
-            let kind =
-                if steering.course_of(station).is_some() { "course through" } else { "handle of" };
-            (Some(format!("the {kind} {}", station_title(station))), station)
-        }
-        Some(Rival::Relation(other)) => {
-            let other = steering.relations.get(other)?;
-            let shared = stations.iter().find(|own| other.relation.stations.contains(own));
-            (Some(title(wishes, other)), *shared.unwrap_or(&stations[0]))
-        }
-    };
-    let own = title(wishes, stated);
-    let (code, message, hint) = match rival {
+        Rival::Handle(own) => Some(format!("the handle of {}", station(own))),
+        Rival::Relation(other) => Some(title(wishes, wishes.steering.relations.get(other)?)),
+    });
+    match rival {
         Some(rival) => (
             "relations-contradict",
-            format!("{own} contradicts {rival}, and gives way"),
+            format!("contradicts {rival}, and gives way"),
             "Delete one of the two.",
         ),
         None => (
             "relation-missed",
-            format!("{own} could not be met"),
+            "could not be met".to_owned(),
             "It would force a crossing or an overlap, or leave the frame. Make room, or take in fewer stations.",
         ),
-    };
-    warnings.add(stated.object, code, &message, hint);
-    Some(Note { at: plan.stations[place].at, from: None, message })
+    }
 }
 
-fn title(wishes: &Wishes, stated: &StatedRelation) -> String {
+/// The station at which its note stands.
+pub(super) fn place(wishes: &Wishes, stated: &StatedRelation, rival: Option<Rival>) -> StationId {
+    let stations = &stated.relation.stations;
+    let shared = rival.and_then(|rival| match rival {
+        Rival::Lock(station) | Rival::Handle(station) => Some(station),
+        Rival::Relation(other) => {
+            let others = &wishes.steering.relations.get(other)?.relation.stations;
+            stations.iter().copied().find(|own| others.contains(own))
+        }
+    });
+    shared.unwrap_or(stations[stations.len() / 2])
+}
+
+pub(super) fn title(wishes: &Wishes, stated: &StatedRelation) -> String {
     let (Relation { stations, kind }, sketch) = (&stated.relation, &wishes.sketch);
     let option = match kind {
         RelationKind::Course(_) => "the course".to_owned(),

@@ -48,7 +48,12 @@ pub(super) fn explain(wishes: &Wishes, plan: &Plan, warnings: &mut Warnings) -> 
                 continue;
             }
             Concern::Relation(relation, rival) => {
-                notes.extend(relations::missed(wishes, plan, relation, rival, warnings));
+                if let Some(stated) = wishes.steering.relations.get(relation) {
+                    let message = format!("{} {predicate}", relations::title(wishes, stated));
+                    let at = plan.stations[relations::place(wishes, stated, rival)].at;
+                    notes.push(Note { at, from: None, message: message.clone() });
+                    warnings.add(stated.object, code, message, hint);
+                }
                 continue;
             }
             Concern::Station(station) => (station, None),
@@ -164,7 +169,8 @@ fn describe(
             )
         }
         Shortfall::RelationMissed { relation, rival } => {
-            plain(Concern::Relation(relation, rival), "", "", "")
+            let (code, predicate, hint) = relations::missed(wishes, rival);
+            (Concern::Relation(relation, rival), code, predicate, hint)
         }
         Shortfall::Shrunk { factor } => {
             let message =

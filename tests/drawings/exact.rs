@@ -310,3 +310,11 @@ fn curves_stay_as_they_are_when_a_name_is_put_or_a_stop_is_slid() {
     assert_near(slid.at("Abbey"), to, 0.02 * put.em());
     assert_eq!((slid.moved_from(&put), slid.em()), (vec!["Abbey"], town.em()));
 }
+
+#[test]
+fn an_exact_course_says_that_curves_cannot_keep_its_corners() {
+    let map = steps();
+    let moved = map.clone().moving_nodes("A", &map.bends("A"), Vec2::new(map.em(), 0.0)).solved();
+    let curved = moved.with("layout=stretch", "layout=curvilinear").solved();
+    assert!(curved.warning("course-not-exact").message.contains("\"A\""));
+}

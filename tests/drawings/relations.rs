@@ -199,3 +199,15 @@ fn aligning_never_lays_one_line_on_another() {
         assert!((level.at("B").y - level.at("D").y).abs() > level.em(), "{settings}");
     }
 }
+
+#[test]
+fn a_group_of_stations_in_the_sketch_or_in_the_map_is_a_relation_too() {
+    let town = Canvas::town().solved();
+    for ids in [["s8", "s12"], ["metroink-s8-station", "metroink-s12-station"]] {
+        let members = ids.map(|id| town.markup(id)).concat();
+        let group = format!("<g inkscape:label='[align=level]'>{members}</g>");
+        let solved = town.clone().without(ids[0]).editing(ids[1], |_| group).solved();
+        assert!((solved.at("Zoo").y - solved.at("Heath").y).abs() < 0.05 * solved.em());
+        assert_eq!(solved.warnings(), [""; 0]);
+    }
+}

@@ -1,4 +1,5 @@
-//! A line whose nodes were moved gets a course, which is exact for a corner or a leg, and a badge that was moved keeps its side.
+//! A line whose nodes were moved gets a course, which is exact for a corner or a leg. A badge that was moved
+//! keeps its side.
 
 use kurbo::Point;
 

@@ -132,8 +132,15 @@ impl<'a> SteeringReader<'_, 'a> {
                 || Direction::matching(leg.p1 - leg.p0, AS_DRAWN)
                     .is_some_and(|way| way.index() % step as usize == 0)
         };
-        let is_exact =
-            self.drawing.options(shape.object).exact == Some(true) && !is_ring && !is_curved;
+        let is_asked = self.drawing.options(shape.object).exact == Some(true);
+        let is_exact = is_asked && !is_ring && !is_curved;
+        if is_asked && !is_exact {
+            let (message, hint) = problem(
+                "cannot be exact on a ring or under layout=curvilinear, and is followed as any other",
+                "Delete exact=true from its name.",
+            );
+            self.warnings.add(shape.object, "course-not-exact", message, hint);
+        }
         let is_as_drawn = is_exact && polyline::segments(&points).all(is_in_style);
         let mut corners = if is_as_drawn { points.clone() } else { schematic(&points, step, em) };
         if is_ring && polyline::area(&corners) < 0.0 {

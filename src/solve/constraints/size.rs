@@ -49,7 +49,8 @@ fn is_shrunk(fit: &Fit) -> bool {
     fit.scale() > fit.context.tolerable_scale()
 }
 
-/// The least important first. Names that the designer put and labels in focus go last, and of equals a callout goes before a name.
+/// The least important first. Names that the designer put and labels in focus go last, and of
+/// equals a callout goes before a name.
 pub(crate) fn by_importance(context: &Context, mut requests: Vec<Request>) -> Vec<Request> {
     let importance = |request: &Request| {
         let (priority, is_name) = match request.subject {

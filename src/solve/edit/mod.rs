@@ -4,6 +4,7 @@
 mod holding;
 mod neighbourhood;
 mod reshaping;
+mod still;
 
 use kurbo::Point;
 
@@ -21,9 +22,9 @@ use crate::solve::weights::distances::NEIGHBOURHOOD;
 use crate::solve::weights::score::{
     DENT, MISLEADING, MISS, MOVEMENT, SHIFTED, SHRINKAGE, TURNED_NAME,
 };
-use holding::gaps_of_put_names;
 use neighbourhood::{Disturbance, Neighbourhood, legs_from};
 pub(crate) use reshaping::Reshaping;
+use still::gaps_of_put_names;
 
 /// Lost type, or a share of the stations moved, is as plain on a small map as on one of this many stations.
 /// So it pays as that would.

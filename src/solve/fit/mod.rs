@@ -7,6 +7,7 @@
 mod goal;
 pub(crate) mod lining;
 mod obstacles;
+mod overlaps;
 mod passages;
 pub(crate) mod print;
 mod proposal;
@@ -16,7 +17,7 @@ use std::collections::BTreeSet;
 
 use kurbo::{Point, Rect, Vec2};
 
-use crate::geometry::{bounds, near_pairs_with};
+use crate::geometry::bounds;
 use crate::model::{Em, Page, StationId};
 use crate::solve::chart::Chart;
 use crate::solve::context::{COLLAPSED, Cancelled, Context};
@@ -282,23 +283,6 @@ impl<'a> Fit<'a> {
         self.labels.take(picks)
     }
 
-    /// For each label, whether it overlaps something.
-    pub(super) fn overlapping(&self) -> Vec<bool> {
-        self.intrusions().into_iter().map(|depth| depth > OVERLAP).collect()
-    }
-
-    fn intrusions(&self) -> Vec<f32> {
-        Chooser::new(&self.labels, &self.fixed, &self.lengths, None).intrusions()
-    }
-
-    /// Whether the network lies in what the designer keeps free.
-    pub(super) fn trespasses(&self) -> bool {
-        let place = |body| Body::placed(body, &self.chart().at, self.scale());
-        let mut kept_out = self.context.sheet.kept_out().iter().map(place);
-        kept_out
-            .any(|kept| self.scene.bodies.iter().any(|own| place(own).intrusion(&kept) > OVERLAP))
-    }
-
     /// Its score, for a fit that is not hardened yet and may still overlap.
     pub(crate) fn rough_score(&self) -> Score {
         Score::of(self.context, self.chart(), &self.labels, self.scale(), self.extent())
@@ -308,41 +292,6 @@ impl<'a> Fit<'a> {
         let all = self.overlapping().into_iter().chain([self.trespasses()]);
         let count = all.filter(|&overlaps| overlaps).count() + self.collisions();
         self.rough_score().with_miss(Rank::Overlap, Miss { count, price: 0.0 })
-    }
-
-    /// How often the network touches itself or a wall. It can only where the map may not be enlarged, or a
-    /// relation draws two lines together.
-    fn collisions(&self) -> usize {
-        if self.goal.targets.most_scale.is_none() && self.context.brief.relations.is_empty() {
-            return 0;
-        }
-        let bodies = self.scene.bodies.iter().chain(&self.context.sheet.bodies);
-        let placed: Vec<PlacedBody> =
-            bodies.map(|body| body.placed(&self.chart().at, self.scale())).collect();
-        let boxes: Vec<Rect> = placed.iter().map(|own| own.outline.bounds()).collect();
-        let mut count = 0;
-        near_pairs_with(
-            &boxes,
-            |body| placed[body].body.kind.is_network(),
-            FORGIVEN.into(),
-            |a, b| {
-                let gap = placed[a]
-                    .separation(&placed[b])
-                    .map_or(0.0, |own| own.spare + own.clearance as f32);
-                count += usize::from(gap < FORGIVEN && placed[a].intrusion(&placed[b]) > OVERLAP);
-            },
-        );
-        count
-    }
-
-    /// The stations whose names the designer has put on something.
-    pub(crate) fn covering_put_names(&self) -> Vec<StationId> {
-        let within_frame = &self.fixed[..self.fixed.len() - Sheet::WALLS];
-        let all = self.labels.gaps_of_put_names(within_frame, &self.chart().at, self.scale(), true);
-        all.into_iter()
-            .filter(|(_, gaps)| gaps[0] < -FORGIVEN)
-            .map(|(station, _)| station)
-            .collect()
     }
 
     /// Shows each of the `wanted` labels that was dropped but has room as the map is.
