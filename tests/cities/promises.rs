@@ -176,7 +176,7 @@ pub fn act(kind: u8, random: &mut Rng, city: &City, map: &Map, free: &[usize]) -
                 });
             // The stations of the leg that shifts, and the next ones.
             let leg = Line::new(corner, corner + 1e4 * (to - corner));
-            let on_leg = (0..city.stations.len())
+            let on_leg = (0..map.report.stations.len())
                 .filter(|&own| leg.nearest(map.at(own), 1e-6).distance_sq < 0.01 * em * em);
             let stations: Vec<usize> =
                 map.near(&on_leg.chain(ends).collect::<Vec<usize>>(), 1).into_iter().collect();

@@ -37,7 +37,7 @@ impl Sitting {
 
     fn exact_act(&mut self) -> Option<(String, Vec<usize>, &'static str)> {
         let free: Vec<usize> =
-            (0..self.city.stations.len()).filter(|&stop| self.is_free(stop)).collect();
+            (0..self.map.report.stations.len()).filter(|&stop| self.is_free(stop)).collect();
         let kind = self.random.u8(..8);
         let act = (0..100)
             .find_map(|_| promises::act(kind, &mut self.random, &self.city, &self.map, &free))?;
@@ -54,7 +54,7 @@ impl Sitting {
             return edit;
         }
         let free: Vec<usize> =
-            (0..self.city.stations.len()).filter(|&stop| self.is_free(stop)).collect();
+            (0..self.map.report.stations.len()).filter(|&stop| self.is_free(stop)).collect();
         let is_free = |stop: &usize| free.contains(stop);
         let Self { city, map, random, wishes, locks, acts } = self;
         let station = random.choice(&free).map_or(0, |&stop| stop);
@@ -153,7 +153,7 @@ impl Sitting {
         } else if let Some(act) =
             self.acts.last().filter(|act| what == EXACT && act.promise.moves_nothing_else())
         {
-            let others = (0..self.city.stations.len())
+            let others = (0..before.report.stations.len())
                 .filter(|stop| !matches!(act.promise, Promise::Stop(own, _) if own == *stop));
             let moved = others
                 .filter(|&stop| before.at(stop).distance(map.at(stop)) > 0.05 * map.em())

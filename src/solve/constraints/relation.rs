@@ -12,11 +12,14 @@ use crate::model::{Em, Page, Relation, RelationKind, Rival, Shortfall, StationId
 use crate::solve::chart::Chart;
 use crate::solve::context::Context;
 use crate::solve::fit::{Fit, Goal};
-use crate::solve::past::{Standing, Start, Wish};
+use crate::solve::past::{Change, Standing, Start, Wish};
 use crate::solve::pin::{Hold, Pin};
 use crate::solve::score::{Miss, Rank};
 use crate::solve::weights::distances::UNSEEN;
 use crate::solve::weights::score::MISS;
+
+/// A relation that leaves less than this share of the type size is better missed.
+const KEPT_TYPE: f64 = 0.8;
 
 /// A station that a lock or a handle holds: its place in the section, and on the page.
 #[derive(Clone, Copy)]
@@ -64,6 +67,8 @@ pub(super) struct Related {
     section: Section,
     rule: Box<dyn Rule>,
     is_laid: bool,
+    /// If it is new, it is not worth smaller type than this.
+    least_type: Page,
     rival: Option<Rival>,
 }
 
@@ -84,7 +89,18 @@ impl Related {
                 true => Section::new(context, stations),
                 false => Section { stations: stations.clone(), tracks: Vec::new() },
             };
-            (turn, Self { index, steer: kind.steer(), section, rule, is_laid: false, rival: None })
+            (
+                turn,
+                Self {
+                    index,
+                    steer: kind.steer(),
+                    section,
+                    rule,
+                    is_laid: false,
+                    least_type: Page(0.0),
+                    rival: None,
+                },
+            )
         };
         let mut all: Vec<(u8, Self)> =
             context.brief.relations.iter().enumerate().map(related).collect();
@@ -175,6 +191,9 @@ impl Constraint for Related {
             self.rival.is_none() && (standing != Standing::Missed || start.may_have_made_way());
         if self.is_laid {
             let is_new = standing != Standing::Met;
+            if is_new && start.change == Change::Local {
+                self.least_type = KEPT_TYPE * start.last.type_size;
+            }
             start.reversals.new.extend(self.wishes(context).into_iter().filter(|_| is_new));
             let holds =
                 self.section.in_start(start).is_some_and(|lie| self.rule.error(&lie) < 0.5 * slack);
@@ -191,7 +210,7 @@ impl Constraint for Related {
     }
 
     fn miss(&self, fit: &Fit) -> Miss {
-        let is_missed = self.is_laid && self.is_missed(fit);
+        let is_missed = self.is_laid && (self.is_missed(fit) || fit.type_size() < self.least_type);
         Miss::new(is_missed, MISS * f64::from(is_missed) + self.rule.price(fit))
     }
 

@@ -8,6 +8,9 @@ use super::{NodeKind, PlaneGraph};
 use crate::geometry::{crossings, polyline};
 use crate::model::{ByTrack, Network, Page, Run, TrackId};
 
+/// Legs that meet within this share of an end of either only touch.
+const TOUCHING: f64 = 1e-3;
+
 type Courses = ByTrack<Option<Page<Vec<Point>>>>;
 
 impl PlaneGraph {
@@ -91,7 +94,7 @@ impl PlaneGraph {
     }
 }
 
-/// Tracks that share a station do not count, since they touch where they part.
+/// Tracks that share a station touch where they part, which is no crossing.
 fn crossing_counts(network: &Network, map: &Courses) -> ByTrack<usize> {
     let courses =
         map.iter_enumerated().filter_map(|(track, course)| Some((track, &course.as_ref()?.0)));
@@ -99,10 +102,12 @@ fn crossing_counts(network: &Network, map: &Courses) -> ByTrack<usize> {
         .flat_map(|(track, course)| polyline::segments(course).map(move |leg| (track, leg)))
         .unzip();
     let mut counts: ByTrack<usize> = ti_vec![0; map.len()];
-    for (pair, _) in crossings(&legs, |_| true) {
+    for (pair, shares) in crossings(&legs, |_| true) {
         let [a, b] =
             pair.map(|leg| [network.tracks[tracks[leg]].from, network.tracks[tracks[leg]].to]);
-        if !a.iter().any(|end| b.contains(end)) {
+        let is_inner =
+            [shares.0, shares.1].iter().all(|share| (TOUCHING..1.0 - TOUCHING).contains(share));
+        if is_inner || !a.iter().any(|end| b.contains(end)) {
             pair.iter().for_each(|&leg| counts[tracks[leg]] += 1);
         }
     }
