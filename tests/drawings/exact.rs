@@ -318,3 +318,16 @@ fn an_exact_course_says_that_curves_cannot_keep_its_corners() {
     let curved = moved.with("layout=stretch", "layout=curvilinear").solved();
     assert!(curved.warning("course-not-exact").message.contains("\"A\""));
 }
+
+#[test]
+fn a_stop_stays_past_a_bridge_on_a_map_of_slanted_tracks() {
+    let town = Canvas::town().with_settings("layout=stretch").solved();
+    let (from, to) = (town.at("Café Royal"), town.at("Hall of the Seven Winds"));
+    let (top, bottom) = (town.at("College"), town.at("Foundry"));
+    let bridge = kurbo::Line::new(from, to).crossing_point(kurbo::Line::new(top, bottom)).unwrap();
+    let spot = bridge - 1.5 * town.em() * (to - from).normalize();
+    let slid = town.clone().sliding("Hall of the Seven Winds", spot - to).solved();
+    let put = slid.clone().dragging(MILL, Vec2::new(3.0, 0.0)).solved();
+    assert_near(put.at("Hall of the Seven Winds"), spot, 0.05 * put.em());
+    assert_eq!((put.moved_from(&town), put.warnings()), (vec!["Hall of the Seven Winds"], vec![]));
+}

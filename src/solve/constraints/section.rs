@@ -120,10 +120,18 @@ impl Section {
         let legs: Vec<Line> =
             others.flat_map(|own| own.1).flat_map(|own| polyline::segments(&own.0)).collect();
         let crossings = |lie: &Lie| -> usize {
-            let cuts = |own: Line| {
-                legs.iter().filter_map(|&other| polyline::crossing(own, other, 0.0)).count()
+            let mut found: Vec<Point> = Vec::new();
+            for own in polyline::segments(&lie.path()) {
+                let shares = legs.iter().filter_map(|&other| polyline::crossing(own, other, 1e-6));
+                found.extend(shares.map(|shares| own.p0.lerp(own.p1, shares.0)));
+            }
+            // One at a point of a slanted track is found on the legs before and after it.
+            let is_new = |&place: &usize| {
+                found[..place]
+                    .iter()
+                    .all(|at| at.distance(found[place]) > UNSEEN * start.last.type_size.0)
             };
-            polyline::segments(&lie.path()).map(cuts).sum()
+            (0..found.len()).filter(is_new).count()
         };
         self.in_start(start).is_none_or(|old| crossings(&old) == crossings(lie))
     }

@@ -102,13 +102,21 @@ fn crossing_counts(network: &Network, map: &Courses) -> ByTrack<usize> {
         .flat_map(|(track, course)| polyline::segments(course).map(move |leg| (track, leg)))
         .unzip();
     let mut counts: ByTrack<usize> = ti_vec![0; map.len()];
+    // One at a point of a slanted track is found on the legs before and after it.
+    let mut found: Vec<([TrackId; 2], Point)> = Vec::new();
     for (pair, shares) in crossings(&legs, |_| true) {
         let [a, b] =
             pair.map(|leg| [network.tracks[tracks[leg]].from, network.tracks[tracks[leg]].to]);
         let is_inner =
             [shares.0, shares.1].iter().all(|share| (TOUCHING..1.0 - TOUCHING).contains(share));
-        if is_inner || !a.iter().any(|end| b.contains(end)) {
-            pair.iter().for_each(|&leg| counts[tracks[leg]] += 1);
+        let (leg, own) = (legs[pair[0]], pair.map(|leg| tracks[leg]));
+        let at = leg.p0.lerp(leg.p1, shares.0);
+        let is_new = found
+            .iter()
+            .all(|other| other.0 != own || other.1.distance(at) > TOUCHING * leg.length());
+        if is_new && (is_inner || !a.iter().any(|end| b.contains(end))) {
+            found.push((own, at));
+            own.into_iter().for_each(|track| counts[track] += 1);
         }
     }
     counts
